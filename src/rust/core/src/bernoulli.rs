@@ -1,0 +1,199 @@
+//! The Bernoulli model: likelihoods, binomial coefficients and distances.
+//!
+//! A cell `(n, s)` is `s` successes in `n` observations. Its likelihood is that of
+//! one sequence, so it is the sum of the likelihoods of the cell's two children.
+
+use crate::wide::Wide;
+use crate::{Error, Result};
+
+/// A host's binomial probability of `(successes, trials, theta)`. Its rounding
+/// settles ties as the paper's script does.
+pub type Pmf<'a> = &'a dyn Fn(u32, u32, f64) -> f64;
+
+/// The powers of a number, each the product of two table entries.
+struct Powers {
+    shift: u32,
+    low: Vec<Wide>,
+    high: Vec<Wide>,
+}
+
+impl Powers {
+    /// Powers up to `largest` of `base * (1 + residual)`, for a residual below rounding.
+    fn new(base: f64, residual: f64, largest: u32) -> Self {
+        let table = |base: Wide, last: u32, residual: f64| -> Vec<Wide> {
+            let mut power = Wide::ONE;
+            (0..=last)
+                .map(|m| {
+                    let mantissa = power.mantissa * (1.0 + f64::from(m) * residual);
+                    let entry = Wide { mantissa, ..power };
+                    power = (power * base).normalised();
+                    entry
+                })
+                .collect()
+        };
+        let shift = (largest.max(1).ilog2() + 1).div_ceil(2);
+        let low = table(base.into(), 1 << shift, residual);
+        let high = table(low[1 << shift], largest >> shift, 0.0);
+        Self { shift, low, high }
+    }
+
+    #[inline]
+    fn at(&self, m: u32) -> Wide {
+        self.low[(m & ((1 << self.shift) - 1)) as usize] * self.high[(m >> self.shift) as usize]
+    }
+}
+
+/// `theta^s (1 - theta)^(n - s)` in any cell up to a horizon. It is made of
+/// products alone, so every processor gives the same bits.
+pub struct Likelihood {
+    success: Powers,
+    failure: Powers,
+}
+
+impl Likelihood {
+    pub fn new(theta: f64, horizon: u32) -> Self {
+        let failure = 1.0 - theta;
+        // What the subtraction rounded away would grow a million-fold in the powers.
+        let residual = ((1.0 - failure) - theta) / failure.max(0.5);
+        Self {
+            success: Powers::new(theta, 0.0, horizon),
+            failure: Powers::new(failure, residual, horizon),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, n: u32, s: u32) -> Wide {
+        self.success.at(s) * self.failure.at(n - s)
+    }
+}
+
+/// The binomial coefficients `C(n, 0..=n)`.
+pub fn coefficients(n: u32) -> impl Iterator<Item = Wide> {
+    (0..=n).scan(Wide::ONE, move |next, s| {
+        let current = *next;
+        let mantissa = current.mantissa * f64::from(n - s) / f64::from(s + 1);
+        *next = Wide {
+            mantissa,
+            ..current
+        }
+        .normalised();
+        Some(current)
+    })
+}
+
+/// The binomial probabilities from a first count on, leaving out both tails from
+/// where they fall below `negligible` times the largest probability.
+pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
+    let mode = ((f64::from(n + 1) * theta) as u32).min(n);
+    let tail = |from: u32, odds: f64| {
+        (from..n)
+            .scan(1.0, move |mass, s| {
+                *mass *= f64::from(n - s) / f64::from(s + 1) * odds;
+                Some(*mass)
+            })
+            .take_while(move |&mass| mass > negligible)
+    };
+    let mut masses: Vec<f64> = tail(n - mode, (1.0 - theta) / theta).collect();
+    let first = mode - masses.len() as u32;
+    masses.reverse();
+    masses.push(1.0);
+    masses.extend(tail(mode, theta / (1.0 - theta)));
+    let total: f64 = masses.iter().sum();
+    masses.iter_mut().for_each(|mass| *mass /= total);
+    (first, masses)
+}
+
+/// The Bhattacharyya distance `d`: after `n` observations from one probability, the
+/// other is the likelier with a chance of at most `exp(-n d)`.
+pub fn distance(a: f64, b: f64) -> f64 {
+    let hellinger = (a.sqrt() - b.sqrt()).powi(2) + ((1.0 - a).sqrt() - (1.0 - b).sqrt()).powi(2);
+    -(-0.5 * hellinger).ln_1p()
+}
+
+/// The least [`distance`] between two of the probabilities.
+pub fn least_distance(theta: &[f64]) -> f64 {
+    (0..theta.len())
+        .flat_map(|i| (0..i).map(move |j| distance(theta[i], theta[j])))
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// The log-likelihood ratio of one probability to another, linear in the cell.
+#[derive(Clone, Copy)]
+pub struct LogRatio {
+    numerator: f64,
+    denominator: f64,
+    pub per_success: f64,
+    pub per_failure: f64,
+}
+
+impl LogRatio {
+    pub fn new(numerator: f64, denominator: f64) -> Self {
+        Self {
+            numerator,
+            denominator,
+            per_success: numerator.ln() - denominator.ln(),
+            per_failure: (-numerator).ln_1p() - (-denominator).ln_1p(),
+        }
+    }
+
+    /// Not a number where the cell is impossible under both probabilities.
+    pub fn at(&self, n: u32, s: u32) -> f64 {
+        let times = |count: u32, step: f64| match count {
+            0 => 0.0,
+            _ => f64::from(count) * step,
+        };
+        times(s, self.per_success) + times(n - s, self.per_failure)
+    }
+
+    /// The ratio as the host rounds it, unless its probabilities underflow.
+    pub fn rounded_as(&self, pmf: Pmf, n: u32, s: u32) -> f64 {
+        let (above, below) = (pmf(s, n, self.numerator), pmf(s, n, self.denominator));
+        if above.is_normal() && below.is_normal() {
+            (above / below).ln()
+        } else {
+            self.at(n, s)
+        }
+    }
+}
+
+/// The log-likelihood ratios at `0..=n` successes.
+pub fn log_ratios(n: u32, numerator: f64, denominator: f64, pmf: Pmf) -> Result<Vec<f64>> {
+    let ratio = LogRatio::new(numerator, denominator);
+    (0..=n)
+        .map(|successes| match ratio.rounded_as(pmf, n, successes) {
+            value if value.is_nan() => Err(Error::UndefinedRatio { successes }),
+            value => Ok(value),
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn certain_hypotheses_allow_one_cell() {
+        let never = Likelihood::new(0.0, 9);
+        assert_eq!(never.at(9, 0).to_f64(), 1.0);
+        assert!(never.at(9, 1).is_zero());
+        assert_eq!(Likelihood::new(1.0, 9).at(9, 9).to_f64(), 1.0);
+    }
+
+    #[test]
+    fn a_million_rare_trials_keep_their_precision() {
+        let (n, theta) = (1_000_000, 5e-5);
+        let likelihood = Likelihood::new(theta, n);
+        let total: f64 = (0..)
+            .zip(coefficients(n))
+            .map(|(s, paths)| (paths * likelihood.at(n, s)).to_f64())
+            .sum();
+        assert!((total - 1.0).abs() < 5e-12, "{total}");
+    }
+
+    #[test]
+    fn the_window_holds_binomial_probabilities() {
+        assert_eq!(binomial_window(2, 0.5, 0.0), (0, vec![0.25, 0.5, 0.25]));
+        assert_eq!(binomial_window(7, 0.0, 0.0), (0, vec![1.0]));
+        assert_eq!(binomial_window(7, 1.0, 0.0), (7, vec![1.0]));
+    }
+}

@@ -1,0 +1,46 @@
+//! Why a computation gave no result. The caller words the message.
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Error {
+    /// The caller's poll asked to stop.
+    Interrupted,
+    /// A cell that sampling can reach has no usable action.
+    MissingCell { stage: u32, successes: u32 },
+    /// The bytes are not an encoded rule.
+    DamagedRule,
+    /// An MSPRT's thresholds let two hypotheses win in this cell.
+    TwoWinners { stage: u32, successes: u32 },
+    /// Both probabilities of a likelihood ratio are zero.
+    UndefinedRatio { successes: u32 },
+    /// One pass would take about this many steps, more than [`crate::limits::WORK`].
+    TooMuchWork { steps: f64 },
+    /// The problem needs more observations than the longest horizon allowed.
+    TooLong { longest: u32 },
+    /// No test within the horizon was found that meets the targets.
+    Unmet {
+        /// No such test exists, even a randomised one.
+        proved: bool,
+        /// A longer horizon with which the same search succeeds.
+        works: Option<u32>,
+    },
+    /// The outcome depends on the unknown order within a batch, counted from 0.
+    AmbiguousBatch {
+        batch: usize,
+        /// The first stage at which some order stops.
+        stage: u32,
+        /// The decision, if every order comes to the same one.
+        decision: Option<u8>,
+    },
+    /// A numerical method broke down, which is a fault of the engine.
+    Numerical(String),
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Debug::fmt(self, formatter)
+    }
+}
+
+impl std::error::Error for Error {}

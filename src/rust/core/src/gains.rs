@@ -1,0 +1,176 @@
+//! The gain from continuing, carried backwards over the cells where it is positive.
+//!
+//! With `g` the cost of an observation and `D` what one observation saves on the cost
+//! of stopping, the gain is `G = max(0, D + G(failure) + G(success) - g)`. `D` is zero
+//! except where the decision can change, so the gain is exactly zero, and is never
+//! computed, away from those cells and from the parents of cells that gain.
+
+use std::ops::Range;
+
+use crate::kernel::{scale, GainCells, RESCALE_EVERY};
+use crate::reach::push_cells;
+use crate::wide::Wide;
+use crate::{Result, Runtime};
+
+/// One stage, by number of successes. `g` is carried beside the gain, as the sum of
+/// the children's, so the loop does not grow with the number of ESS points.
+pub(crate) struct Gains {
+    gain: Vec<f64>,
+    cost: Vec<f64>,
+    exponent: Vec<f64>,
+    /// The cells of positive gain. The vectors mean nothing elsewhere.
+    pub positive: Vec<Range<u32>>,
+    parents: Vec<Range<u32>>,
+    edges: Vec<(Wide, Wide)>,
+    /// The cells computed so far.
+    pub visited: u64,
+}
+
+impl Gains {
+    /// The last stage, where nothing is gained.
+    pub fn new(horizon: u32) -> Self {
+        let cells = horizon as usize + 1;
+        Self {
+            gain: vec![0.0; cells],
+            cost: vec![0.0; cells],
+            exponent: vec![0.0; cells],
+            positive: Vec::new(),
+            parents: Vec::new(),
+            edges: Vec::new(),
+            visited: 0,
+        }
+    }
+
+    /// The gain and the cost of an observation.
+    #[inline]
+    pub fn get(&self, s: u32) -> (Wide, Wide) {
+        let s = s as usize;
+        let exponent = self.exponent[s] as i64;
+        let at = |mantissa: f64| Wide { mantissa, exponent };
+        (at(self.gain[s]), at(self.cost[s]))
+    }
+
+    #[inline]
+    fn set(&mut self, s: u32, gain: Wide, cost: Wide) {
+        let (s, gain, cost) = (s as usize, gain.normalised(), cost.normalised());
+        let top = gain.exponent.max(cost.exponent);
+        self.exponent[s] = top as f64;
+        self.gain[s] = gain.mantissa * scale((gain.exponent - top) as f64);
+        self.cost[s] = cost.mantissa * scale((cost.exponent - top) as f64);
+    }
+
+    /// Finds the cells of stage `n` that can gain.
+    #[inline]
+    fn find_parents(&mut self, n: u32, savings: &[(u32, Wide)]) {
+        self.parents.clear();
+        let mut savers = savings.iter().map(|&(s, _)| s).peekable();
+        for cells in &self.positive {
+            let start = cells.start.saturating_sub(1);
+            while let Some(s) = savers.next_if(|&s| s < start) {
+                push_cells(&mut self.parents, s..s + 1);
+            }
+            push_cells(&mut self.parents, start..cells.end.min(n + 1));
+        }
+        savers.for_each(|s| push_cells(&mut self.parents, s..s + 1));
+    }
+
+    /// Fills in the parents' children that gain nothing.
+    #[inline]
+    fn fill_children(&mut self, sampling_cost: impl Fn(u32) -> Wide) {
+        let mut known = self.positive.iter().peekable();
+        for parents in &self.parents {
+            let mut s = parents.start;
+            while s <= parents.end {
+                if let Some(cells) = known.next_if(|cells| cells.start <= s) {
+                    s = cells.end;
+                } else {
+                    let (cell, cost) = (s as usize, sampling_cost(s));
+                    self.gain[cell] = 0.0;
+                    self.cost[cell] = cost.mantissa;
+                    self.exponent[cell] = cost.exponent as f64;
+                    s += 1;
+                }
+            }
+        }
+    }
+
+    /// Records which of these cells gain, knowing that `count` of them do.
+    #[inline]
+    fn record_positive(&mut self, cells: Range<u32>, count: usize) {
+        let gains = |s: &u32| self.gain[*s as usize] > 0.0;
+        let Some(start) = cells.clone().find(gains) else {
+            return;
+        };
+        let end = cells.rev().find(gains).map_or(start, |last| last + 1);
+        if (end - start) as usize == count {
+            self.positive.push(start..end);
+        } else {
+            for s in (start..end).filter(gains) {
+                push_cells(&mut self.positive, s..s + 1);
+            }
+        }
+    }
+
+    /// Moves from stage `n + 1` to stage `n`, where going on costs `charge`
+    /// observations. `savings` holds the non-zero `D` of stage `n` in order, and
+    /// `sampling_cost` gives `g` at stage `n + 1`.
+    #[inline]
+    pub fn step_back(
+        &mut self,
+        n: u32,
+        charge: f64,
+        savings: &[(u32, Wide)],
+        sampling_cost: impl Fn(u32) -> Wide,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        self.find_parents(n, savings);
+        self.fill_children(sampling_cost);
+        // The kernel knows no savings and overwrites the children, so these go first.
+        self.edges.clear();
+        for &(s, saving) in savings {
+            let (failure, success) = (self.get(s), self.get(s + 1));
+            let cost = failure.1 + success.1;
+            let charged = Wide {
+                mantissa: cost.mantissa * charge,
+                ..cost
+            };
+            let gain = saving + (failure.0 + success.0) + -charged;
+            let gain = if gain.mantissa > 0.0 {
+                gain
+            } else {
+                Wide::ZERO
+            };
+            self.edges.push((gain, cost));
+        }
+
+        self.positive.clear();
+        let (mut edge, mut visited) = (0, 0);
+        for index in 0..self.parents.len() {
+            let parents = self.parents[index].clone();
+            let children = parents.start as usize..=parents.end as usize;
+            let cells = GainCells {
+                gain: &mut self.gain[children.clone()],
+                cost: &mut self.cost[children.clone()],
+                exponent: &mut self.exponent[children],
+            };
+            let mut count = runtime.kernel.step_gains(cells, charge);
+            while let Some(&(s, _)) = savings.get(edge).filter(|(s, _)| *s < parents.end) {
+                let (gain, cost) = self.edges[edge];
+                count += usize::from(!gain.is_zero());
+                count -= usize::from(self.gain[s as usize] > 0.0);
+                self.set(s, gain, cost);
+                edge += 1;
+            }
+            if n % RESCALE_EVERY == 0 {
+                for s in parents.clone() {
+                    let (gain, cost) = self.get(s);
+                    self.set(s, gain, cost);
+                }
+            }
+            visited += parents.len();
+            self.record_positive(parents, count);
+        }
+        self.visited += visited as u64;
+        runtime.spend(visited)
+    }
+}

@@ -1,0 +1,186 @@
+//! The rule that minimises a Lagrangian, by backward induction (Novikov 2023, section 3.1).
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use crate::bernoulli::{coefficients, Pmf};
+use crate::costs::{Costs, Lagrangian, Prefer};
+use crate::gains::Gains;
+use crate::regions::{Judge, Regions};
+use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
+use crate::wide::Wide;
+use crate::{limits, Result, Runtime, Schedule};
+
+/// Between looks, the observations were paid for at the look before. A charge far
+/// below rounding still lets cells of negligible gain drop out.
+const PREPAID: f64 = 1e-21;
+
+pub struct Optimum {
+    pub rule: Rule,
+    /// The least Lagrangian. It is a difference of numbers as large as the
+    /// multipliers, so a forward pass gives it more precisely when they are huge.
+    pub value: f64,
+    /// The cells whose gain was computed.
+    pub visited: u64,
+}
+
+struct Decisions<'a> {
+    costs: Costs<'a>,
+    pmf: Option<Pmf<'a>>,
+}
+
+impl Judge for Decisions<'_> {
+    #[inline]
+    fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
+        let cheapest = self.costs.cheapest(n, s);
+        (Action::stop(cheapest.accept), cheapest.tied)
+    }
+
+    fn settle(&self, n: u32, s: u32) -> Option<Action> {
+        let (accept, ..) = self.costs.rounded_as(self.pmf?, n, s)?;
+        Some(Action::stop(accept))
+    }
+
+    fn settles(&self) -> bool {
+        self.pmf.is_some()
+    }
+
+    fn steps(&self) -> usize {
+        self.costs.steps()
+    }
+}
+
+/// Replaces `runs` by the decisions of stage `n`, continuing in the given cells.
+#[inline]
+fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<Run>) {
+    runs.clear();
+    let mut switches = continuing
+        .iter()
+        .flat_map(|cells| [cells.start, cells.end])
+        .peekable();
+    let mut continues = false;
+    for (cells, action) in spans(decisions, n) {
+        let mut start = cells.start;
+        while start < cells.end {
+            while switches.next_if(|&at| at <= start).is_some() {
+                continues = !continues;
+            }
+            push_run(runs, start, action.continuing(continues));
+            start = switches.peek().copied().unwrap_or(cells.end);
+        }
+    }
+}
+
+/// The least Lagrangian, from the gains at the first look.
+fn value_at(first: u32, costs: &mut Costs, gains: &Gains, runtime: &Runtime) -> Result<f64> {
+    let mut value = Wide::from(f64::from(first)) * costs.sampling(0, 0);
+    for (s, paths) in (0..).zip(coefficients(first)) {
+        let mut cost = costs.cheapest(first, s).cost;
+        if gains.positive.iter().any(|cells| cells.contains(&s)) {
+            cost = cost + -gains.get(s).0;
+        }
+        value = (value + paths * cost).normalised();
+        runtime.spend(costs.steps())?;
+    }
+    Ok(value.to_f64())
+}
+
+impl Lagrangian {
+    /// Refuses a problem whose induction would pass the work limit. Only a cell whose
+    /// stopping cost exceeds that of an observation can gain; a grid counts those.
+    pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
+        const GRID: u32 = 64;
+        let horizon = schedule.horizon();
+        let mut costs = Costs::new(self, horizon, Prefer::Last);
+        let edges = f64::from(horizon) * self.theta.len() as f64 * costs.steps() as f64;
+        let triangle = f64::from(horizon).powi(2) / 2.0;
+        if edges + triangle <= limits::WORK {
+            return Ok(());
+        }
+        limits::check_work(edges)?;
+        let mut cells = 0.0;
+        for point in 0..GRID * GRID {
+            // Even in area, with the share of successes stepping by the golden ratio.
+            let n = f64::from(horizon) * (f64::from(point) / f64::from(GRID * GRID)).sqrt();
+            let (n, s) = (
+                n as u32,
+                (n * (f64::from(point) * 0.618_034).fract()) as u32,
+            );
+            if costs.cheapest(n, s).cost.compare(costs.sampling(n, s)) == Ordering::Greater {
+                cells += triangle / f64::from(GRID * GRID);
+            }
+        }
+        // Between looks, gains spread some ten standard deviations from each edge.
+        let deviations: f64 = self.theta.iter().map(|p| (p * (1.0 - p)).sqrt()).sum();
+        let between_looks: f64 = (schedule.looks().zip(schedule.looks().skip(1)))
+            .map(|(look, next)| f64::from(next - look - 1))
+            .map(|gap| 10.0 * deviations * gap * gap.sqrt())
+            .sum();
+        limits::check_work(edges + cells + between_looks)
+    }
+
+    /// The optimal rule among those that stop only at the schedule's looks. Ties
+    /// between decisions go to the last, unless a `pmf` settles them.
+    pub fn minimise(
+        &self,
+        schedule: &Schedule,
+        pmf: Option<Pmf>,
+        runtime: &Runtime,
+    ) -> Result<Optimum> {
+        let (first, horizon) = (schedule.first(), schedule.horizon());
+        let costs = Costs::new(self, horizon, Prefer::Last);
+        let mut regions = Regions::new(Decisions { costs, pmf }, horizon, runtime)?;
+        let mut gains = Gains::new(horizon);
+        let mut rule = Rule::with_capacity(horizon, 3 * self.theta.len() - 2);
+        let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
+        regions.write_runs(&mut decisions);
+        rule.push_stage(&decisions);
+
+        let mut looks = schedule.looks().rev().skip(1).peekable();
+        let mut next_look = horizon;
+        for n in (1..horizon).rev() {
+            savings.clear();
+            regions.step_back(runtime, |judge, s, action, children| {
+                let accept = |action: Action| action.accept.unwrap_or_default();
+                let saving = judge.costs.saving(accept(action), children.map(accept));
+                if saving.mantissa > 0.0 {
+                    savings.push((s, saving));
+                }
+            })?;
+            let is_look = looks.next_if_eq(&n).is_some();
+            if n >= first {
+                let charge = if is_look {
+                    f64::from(next_look - n)
+                } else {
+                    PREPAID
+                };
+                let sampling_cost = |s: u32| regions.judge.costs.sampling(n + 1, s);
+                gains.step_back(n, charge, &savings, sampling_cost, runtime)?;
+            }
+            regions.write_runs(&mut decisions);
+            if is_look {
+                overlay(&decisions, n, &gains.positive, &mut runs);
+                next_look = n;
+            } else {
+                overlay(&decisions, n, std::slice::from_ref(&(0..n + 1)), &mut runs);
+            }
+            rule.push_stage(&runs);
+        }
+
+        let value = value_at(first, &mut regions.judge.costs, &gains, runtime)?;
+        let mut rule = rule.reversed();
+        let mut settled = regions.into_settled();
+        if !settled.is_empty() {
+            for change in &mut settled {
+                change.action.continues =
+                    action_at(rule.stage(change.stage), change.successes).continues;
+            }
+            rule = rule.changed(&settled);
+        }
+        Ok(Optimum {
+            rule,
+            value,
+            visited: gains.visited,
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! The largest problems that the engine takes on.
+
+use crate::{Error, Result};
+
+/// Observations in one test.
+pub const HORIZON: u32 = 5_000_000;
+/// Hypotheses in one test.
+pub const HYPOTHESES: usize = 100;
+/// Horizon times hypotheses, which bounds the memory of a rule.
+pub const RULE_SIZE: u32 = 15_000_000;
+/// Steps in one pass. A step is about the time that one cell takes.
+pub const WORK: f64 = 3e10;
+
+/// The longest horizon for this many hypotheses.
+pub fn longest_horizon(hypotheses: usize) -> u32 {
+    HORIZON.min(RULE_SIZE / hypotheses.max(1) as u32)
+}
+
+pub(crate) fn check_work(steps: f64) -> Result<()> {
+    if steps > WORK {
+        return Err(Error::TooMuchWork { steps });
+    }
+    Ok(())
+}

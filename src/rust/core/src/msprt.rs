@@ -1,0 +1,169 @@
+//! The matrix sequential probability ratio test: accept a hypothesis as soon as its
+//! log-likelihood ratio to each other one is above that one's threshold.
+
+use std::ops::Range;
+
+use ndarray::ArrayView2;
+
+use crate::bernoulli::{LogRatio, Pmf};
+use crate::rule::{push_run, spans, Action, Rule, Run};
+use crate::wide::TIE;
+use crate::{limits, Error, Result, Runtime, Schedule};
+
+const UNDECIDED: Action = Action::new(true, 0);
+
+/// One hypothesis against one rival.
+struct Duel {
+    ratio: LogRatio,
+    threshold: f64,
+    /// The rise of the ratio from one cell of a stage to the next.
+    slope: f64,
+}
+
+impl Duel {
+    fn is_won(&self, n: u32, s: u32, pmf: Pmf) -> bool {
+        let mut ratio = self.ratio.at(n, s);
+        if (ratio - self.threshold).abs() <= TIE {
+            ratio = self.ratio.rounded_as(pmf, n, s);
+        }
+        ratio > self.threshold
+    }
+
+    /// The cells of stage `n` in which the duel is won.
+    #[inline]
+    fn won(&self, n: u32, pmf: Pmf) -> Range<u32> {
+        if self.slope.is_finite() && self.slope != 0.0 {
+            let crossing = (self.threshold - f64::from(n) * self.ratio.per_failure) / self.slope;
+            let nearest = ((crossing + 0.5) as u32).min(n);
+            let won = u32::from(self.is_won(n, nearest, pmf));
+            return if self.slope > 0.0 {
+                nearest + 1 - won..n + 1
+            } else {
+                0..nearest + won
+            };
+        }
+        // With equal or certain hypotheses, all inner cells of a stage are alike.
+        [0..1, 1..n, n..n + 1]
+            .into_iter()
+            .filter(|cells| !cells.is_empty() && self.is_won(n, cells.start, pmf))
+            .reduce(|first, last| first.start..last.end)
+            .unwrap_or(0..0)
+    }
+}
+
+pub struct Msprt<'a> {
+    /// For each hypothesis, its duels with the others.
+    duels: Vec<Vec<Duel>>,
+    pmf: Pmf<'a>,
+}
+
+impl<'a> Msprt<'a> {
+    /// `thresholds[[i, j]]` is what the log-likelihood ratio of `j` to `i` must exceed.
+    pub fn new(theta: &[f64], thresholds: ArrayView2<f64>, pmf: Pmf<'a>) -> Self {
+        let duel = |i: usize, j: usize| {
+            let ratio = LogRatio::new(theta[j], theta[i]);
+            Duel {
+                ratio,
+                threshold: thresholds[[i, j]],
+                slope: ratio.per_success - ratio.per_failure,
+            }
+        };
+        let k = theta.len();
+        let duels = (0..k)
+            .map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect())
+            .collect();
+        Self { duels, pmf }
+    }
+
+    fn steps(&self) -> usize {
+        15 * self.duels.len().pow(2)
+    }
+
+    /// Replaces `runs` by those of a look.
+    fn look(&self, n: u32, wins: &mut Vec<(Range<u32>, u8)>, runs: &mut Vec<Run>) -> Result<()> {
+        wins.clear();
+        for (accept, duels) in (1..).zip(&self.duels) {
+            let cells = duels.iter().fold(0..n + 1, |cells, duel| {
+                let won = duel.won(n, self.pmf);
+                cells.start.max(won.start)..cells.end.min(won.end)
+            });
+            if !cells.is_empty() {
+                wins.push((cells, accept));
+            }
+        }
+        wins.sort_unstable_by_key(|(cells, _)| cells.start);
+        runs.clear();
+        let mut next = 0;
+        for (cells, accept) in wins.iter() {
+            if cells.start < next {
+                return Err(Error::TwoWinners {
+                    stage: n,
+                    successes: cells.start,
+                });
+            }
+            if cells.start > next {
+                push_run(runs, next, UNDECIDED);
+            }
+            push_run(runs, cells.start, Action::stop(*accept));
+            next = cells.end;
+        }
+        if next <= n {
+            push_run(runs, next, UNDECIDED);
+        }
+        Ok(())
+    }
+
+    /// The test cut off at the horizon, where it may be left undecided.
+    pub fn rule(&self, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
+        let horizon = schedule.horizon();
+        limits::check_work(f64::from(horizon) * self.steps() as f64)?;
+        let mut rule = Rule::with_capacity(horizon, 2 * self.duels.len() - 1);
+        let (mut wins, mut runs) = (Vec::new(), Vec::new());
+        for n in schedule.looks() {
+            for _ in rule.horizon() + 1..n {
+                rule.push_stage(&[Run {
+                    start: 0,
+                    action: UNDECIDED,
+                }]);
+            }
+            self.look(n, &mut wins, &mut runs)?;
+            rule.push_stage(&runs);
+            runtime.spend(self.steps())?;
+        }
+        Ok(rule)
+    }
+
+    /// The hypothesis that falls least short in its worst duel; the first of equals.
+    fn nearest_winner(&self, n: u32, s: u32) -> u8 {
+        let mut nearest = (1, f64::NEG_INFINITY);
+        for (accept, duels) in (1..).zip(&self.duels) {
+            let lead = duels
+                .iter()
+                .map(|duel| duel.ratio.at(n, s) - duel.threshold)
+                .fold(f64::INFINITY, f64::min);
+            if lead > nearest.1 + TIE {
+                nearest = (accept, lead);
+            }
+        }
+        nearest.0
+    }
+
+    /// The test that, at the horizon, accepts the hypothesis nearest to winning.
+    pub fn deciding_rule(&self, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
+        let mut rule = self.rule(schedule, runtime)?;
+        let (horizon, mut runs) = (rule.horizon(), Vec::new());
+        for (cells, action) in spans(rule.stage(horizon), horizon) {
+            if action != UNDECIDED {
+                push_run(&mut runs, cells.start, action);
+                continue;
+            }
+            for s in cells {
+                push_run(&mut runs, s, Action::stop(self.nearest_winner(horizon, s)));
+                runtime.spend(self.steps())?;
+            }
+        }
+        rule.truncate(horizon - 1);
+        rule.push_stage(&runs);
+        Ok(rule)
+    }
+}

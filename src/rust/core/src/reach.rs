@@ -1,0 +1,177 @@
+//! Which cells of a rule sampling can reach.
+
+use std::ops::Range;
+
+use crate::rule::{push_run, Action, Effect, Rule, Run};
+use crate::{Error, Result, Runtime};
+
+/// Adds cells that start no earlier than the others, joining ranges that touch.
+#[inline]
+pub(crate) fn push_cells(ranges: &mut Vec<Range<u32>>, cells: Range<u32>) {
+    match ranges.last_mut() {
+        Some(last) if cells.start <= last.end => last.end = last.end.max(cells.end),
+        _ => ranges.push(cells),
+    }
+}
+
+/// The cells of one stage in which sampling may still be going on.
+pub(crate) struct Reach {
+    pub live: Vec<Range<u32>>,
+    spare: Vec<Range<u32>>,
+}
+
+impl Reach {
+    pub fn from_cell(successes: u32) -> Self {
+        Self {
+            live: std::iter::once(successes..successes + 1).collect(),
+            spare: Vec::new(),
+        }
+    }
+
+    /// Takes more observations.
+    #[inline]
+    pub fn spread(&mut self, observations: u32) {
+        std::mem::swap(&mut self.live, &mut self.spare);
+        self.live.clear();
+        for cells in &self.spare {
+            push_cells(&mut self.live, cells.start..cells.end + observations);
+        }
+    }
+
+    /// Shows `visit` the live cells, run by run, and keeps those that continue.
+    #[inline]
+    pub fn obey(&mut self, runs: &[Run], last: bool, mut visit: impl FnMut(Range<u32>, Action)) {
+        std::mem::swap(&mut self.live, &mut self.spare);
+        self.live.clear();
+        let mut index = 0;
+        for cells in &self.spare {
+            let mut start = cells.start;
+            while start < cells.end {
+                let next = runs.get(index + 1).map_or(u32::MAX, |run| run.start);
+                if next <= start {
+                    index += 1;
+                    continue;
+                }
+                let (end, action) = (next.min(cells.end), runs[index].action);
+                visit(start..end, action);
+                if action.effect(last) == Effect::Continue {
+                    push_cells(&mut self.live, start..end);
+                }
+                start = end;
+            }
+        }
+    }
+}
+
+/// Neighbouring reachable cells of one stage with the same effect.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stretch {
+    pub stage: u32,
+    pub cells: Range<u32>,
+    pub effect: Effect,
+}
+
+/// Which cells to take from a test that was made elsewhere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Reachable,
+    Everything,
+}
+
+impl Rule {
+    /// Builds a rule from `read(n, cells, runs)`, which pushes the runs of some cells
+    /// of stage `n`. Cells out of scope are left missing; a reachable gap is an error.
+    pub fn read(
+        horizon: u32,
+        scope: Scope,
+        runtime: &Runtime,
+        mut read: impl FnMut(u32, Range<u32>, &mut Vec<Run>) -> Result<()>,
+    ) -> Result<Self> {
+        let mut rule = Self::default();
+        let mut reach = Reach::from_cell(0);
+        let mut runs = Vec::new();
+        for n in 1..=horizon {
+            reach.spread(1);
+            runs.clear();
+            if scope == Scope::Everything {
+                read(n, 0..n + 1, &mut runs)?;
+            } else {
+                if reach.live.first().is_none_or(|cells| cells.start > 0) {
+                    push_run(&mut runs, 0, Action::MISSING);
+                }
+                for cells in &reach.live {
+                    read(n, cells.clone(), &mut runs)?;
+                    if cells.end <= n {
+                        push_run(&mut runs, cells.end, Action::MISSING);
+                    }
+                }
+            }
+            let mut gap = None;
+            reach.obey(&runs, n == horizon, |cells, action| {
+                if action.checked_effect(n == horizon).is_none() {
+                    gap.get_or_insert(cells.start);
+                }
+            });
+            if let Some(successes) = gap {
+                return Err(Error::MissingCell {
+                    stage: n,
+                    successes,
+                });
+            }
+            rule.push_stage(&runs);
+            runtime.spend(40 * runs.len())?;
+        }
+        Ok(rule)
+    }
+
+    /// Shows `visit` what can be reached up to stage `until`, in order.
+    pub fn walk(
+        &self,
+        until: u32,
+        runtime: &Runtime,
+        mut visit: impl FnMut(Stretch),
+    ) -> Result<()> {
+        let mut reach = Reach::from_cell(0);
+        for stage in 1..=until.min(self.horizon()) {
+            let last = stage == self.horizon();
+            let mut open: Option<Stretch> = None;
+            reach.spread(1);
+            reach.obey(self.stage(stage), last, |cells, action| {
+                let effect = action.effect(last);
+                match &mut open {
+                    Some(stretch)
+                        if stretch.effect == effect && stretch.cells.end == cells.start =>
+                    {
+                        stretch.cells.end = cells.end;
+                    }
+                    _ => {
+                        let stretch = Stretch {
+                            stage,
+                            cells,
+                            effect,
+                        };
+                        open.replace(stretch).into_iter().for_each(&mut visit);
+                    }
+                }
+            });
+            open.into_iter().for_each(&mut visit);
+            if reach.live.is_empty() {
+                break;
+            }
+            runtime.spend(40 * self.stage(stage).len())?;
+        }
+        Ok(())
+    }
+
+    /// The largest sample size that can occur, and the highest decision that can.
+    pub fn extent(&self, runtime: &Runtime) -> Result<(u32, u8)> {
+        let (mut largest, mut highest) = (0, 0);
+        self.walk(self.horizon(), runtime, |stretch| {
+            largest = stretch.stage;
+            if let Effect::Stop(accept) = stretch.effect {
+                highest = highest.max(accept);
+            }
+        })?;
+        Ok((largest, highest))
+    }
+}

@@ -1,0 +1,253 @@
+//! The rule of a test: at each stage, a few runs of cells with one action each.
+
+use std::ops::Range;
+
+/// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Action {
+    pub continues: Option<bool>,
+    /// The hypothesis to accept on stopping, counted from 1; 0 is no decision.
+    pub accept: Option<u8>,
+}
+
+/// What happens to sampling that arrives in a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    Continue,
+    Stop(u8),
+}
+
+impl Action {
+    pub const MISSING: Self = Self {
+        continues: None,
+        accept: None,
+    };
+
+    pub const fn new(continues: bool, accept: u8) -> Self {
+        Self {
+            continues: Some(continues),
+            accept: Some(accept),
+        }
+    }
+
+    pub const fn stop(accept: u8) -> Self {
+        Self::new(false, accept)
+    }
+
+    pub(crate) fn continuing(self, continues: bool) -> Self {
+        Self {
+            continues: Some(continues),
+            ..self
+        }
+    }
+
+    /// `None` if the part that sampling needs is missing. The last stage always stops.
+    #[inline]
+    pub(crate) fn checked_effect(self, last_stage: bool) -> Option<Effect> {
+        if !last_stage && self.continues? {
+            Some(Effect::Continue)
+        } else {
+            self.accept.map(Effect::Stop)
+        }
+    }
+
+    /// The effect in a rule whose gaps are known to be out of reach.
+    #[inline]
+    pub(crate) fn effect(self, last_stage: bool) -> Effect {
+        self.checked_effect(last_stage).unwrap_or(Effect::Stop(0))
+    }
+}
+
+/// The cells from `start` successes up to the next run, or to the end of the stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub start: u32,
+    pub action: Action,
+}
+
+/// Starts a run after the others, unless it only prolongs the last one.
+#[inline]
+pub fn push_run(runs: &mut Vec<Run>, start: u32, action: Action) {
+    if runs.last().is_none_or(|last| last.action != action) {
+        runs.push(Run { start, action });
+    }
+}
+
+/// The action at `s` successes among the runs of a stage.
+#[inline]
+pub(crate) fn action_at(runs: &[Run], s: u32) -> Action {
+    runs[runs.partition_point(|run| run.start <= s) - 1].action
+}
+
+/// The runs of stage `n`, each with its cells.
+pub(crate) fn spans(runs: &[Run], n: u32) -> impl Iterator<Item = (Range<u32>, Action)> + '_ {
+    let ends = runs[1..].iter().map(|run| run.start).chain([n + 1]);
+    runs.iter()
+        .zip(ends)
+        .map(|(run, end)| (run.start..end, run.action))
+}
+
+/// Gives one cell of stage `n` a new action.
+pub(crate) fn set_action(runs: &mut Vec<Run>, n: u32, s: u32, action: Action) {
+    let after = (s < n).then(|| Run {
+        start: s + 1,
+        action: action_at(runs, s + 1),
+    });
+    let from = runs.partition_point(|run| run.start < s);
+    let to = runs.partition_point(|run| run.start <= s + 1);
+    runs.splice(
+        from..to,
+        [Run { start: s, action }].into_iter().chain(after),
+    );
+    runs.dedup_by_key(|run| run.action);
+}
+
+/// A new action for one cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change {
+    pub stage: u32,
+    pub successes: u32,
+    pub action: Action,
+}
+
+/// The stages from 1 to the horizon. The first run of each starts at 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rule {
+    runs: Vec<Run>,
+    /// Where each stage's runs end.
+    ends: Vec<u32>,
+}
+
+impl Rule {
+    /// An empty rule with room for this many stages, of about `runs` runs each.
+    pub(crate) fn with_capacity(stages: u32, runs: usize) -> Self {
+        Self {
+            runs: Vec::with_capacity(stages as usize * runs),
+            ends: Vec::with_capacity(stages as usize),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push_stage(&mut self, runs: &[Run]) {
+        self.runs.extend_from_slice(runs);
+        self.ends.push(self.runs.len() as u32);
+    }
+
+    /// Turns stages that were pushed from the last to the first the right way round.
+    pub(crate) fn reversed(mut self) -> Self {
+        let (total, mut start) = (self.runs.len() as u32, 0);
+        for end in &mut self.ends {
+            self.runs[start as usize..*end as usize].reverse();
+            (start, *end) = (*end, total - start);
+        }
+        self.runs.reverse();
+        self.ends.reverse();
+        self
+    }
+
+    pub(crate) fn truncate(&mut self, horizon: u32) {
+        self.ends.truncate(horizon as usize);
+        self.runs
+            .truncate(self.ends.last().map_or(0, |&end| end as usize));
+    }
+
+    /// Repeats a last stage that stops everywhere, up to a later horizon.
+    pub(crate) fn padded_to(mut self, horizon: u32) -> Self {
+        let last = self.stage(self.horizon()).to_vec();
+        for _ in self.horizon()..horizon {
+            self.push_stage(&last);
+        }
+        self
+    }
+
+    /// The rule after changes that are sorted by stage.
+    pub(crate) fn changed(&self, changes: &[Change]) -> Self {
+        let mut rule = Self::default();
+        rule.runs.reserve(self.runs.len() + changes.len());
+        let mut changes = changes.iter().peekable();
+        let mut runs = Vec::new();
+        for n in 1..=self.horizon() {
+            self.stage(n).clone_into(&mut runs);
+            while let Some(change) = changes.next_if(|change| change.stage == n) {
+                set_action(&mut runs, n, change.successes, change.action);
+            }
+            rule.push_stage(&runs);
+        }
+        rule
+    }
+
+    #[inline]
+    pub fn horizon(&self) -> u32 {
+        self.ends.len() as u32
+    }
+
+    #[inline]
+    pub fn stage(&self, n: u32) -> &[Run] {
+        let index = n as usize - 1;
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.runs[start as usize..self.ends[index] as usize]
+    }
+
+    #[inline]
+    pub fn effect(&self, n: u32, s: u32) -> Effect {
+        action_at(self.stage(n), s).effect(n == self.horizon())
+    }
+
+    /// The stages at which some cell stops, whether or not it can be reached.
+    pub fn looks(&self) -> impl Iterator<Item = u32> + '_ {
+        (1..=self.horizon()).filter(|&n| {
+            let stops = |run: &Run| run.action.continues != Some(true);
+            n == self.horizon() || self.stage(n).iter().any(stops)
+        })
+    }
+
+    /// The first stage at which no cell continues, reachable or not, else the horizon.
+    pub fn first_closed_stage(&self) -> u32 {
+        let continues = |run: &Run| run.action.continues == Some(true);
+        (1..self.horizon())
+            .find(|&n| !self.stage(n).iter().any(continues))
+            .unwrap_or(self.horizon())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn runs_of(decisions: &[u8]) -> Vec<Run> {
+        let mut runs = Vec::new();
+        for (s, &accept) in (0..).zip(decisions) {
+            push_run(&mut runs, s, Action::stop(accept));
+        }
+        runs
+    }
+
+    #[test]
+    fn setting_a_cell_keeps_runs_minimal() {
+        let decisions = [1, 1, 2, 3, 3, 3];
+        for s in 0..6 {
+            for accept in 1..=3 {
+                let (mut runs, mut expected) = (runs_of(&decisions), decisions);
+                set_action(&mut runs, 5, s, Action::stop(accept));
+                expected[s as usize] = accept;
+                assert_eq!(runs, runs_of(&expected));
+            }
+        }
+    }
+
+    #[test]
+    fn reversing_turns_stages_but_not_runs() {
+        let stages = [
+            runs_of(&[1, 1]),
+            runs_of(&[1, 2, 3]),
+            runs_of(&[1, 1, 2, 2]),
+        ];
+        let (mut forward, mut backward) = (Rule::default(), Rule::default());
+        stages.iter().for_each(|runs| forward.push_stage(runs));
+        stages
+            .iter()
+            .rev()
+            .for_each(|runs| backward.push_stage(runs));
+        assert_eq!(backward.reversed(), forward);
+    }
+}

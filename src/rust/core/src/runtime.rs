@@ -1,0 +1,131 @@
+//! What a computation borrows from its caller: a way to be stopped, threads, and
+//! the processor's vector instructions.
+
+use std::cell::Cell;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use crate::{Error, Kernel, Result};
+
+/// Steps between two polls: a few milliseconds.
+const POLL_EVERY: usize = 1 << 23;
+
+/// Steps that repay starting a thread.
+const WORTH_A_THREAD: usize = 1 << 19;
+
+/// The part of a search that is running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    Multipliers,
+    Horizon,
+    Edges,
+    Thresholds,
+}
+
+pub struct Runtime<'a> {
+    pub kernel: Kernel,
+    threads: usize,
+    poll: &'a dyn Fn(Option<Task>) -> bool,
+    task: Cell<Option<Task>>,
+    steps: Cell<usize>,
+}
+
+impl<'a> Runtime<'a> {
+    /// `poll` is called now and then, on this thread only, and returns whether to go on.
+    pub fn new(threads: usize, poll: &'a dyn Fn(Option<Task>) -> bool) -> Self {
+        Self {
+            kernel: Kernel::fastest(),
+            threads,
+            poll,
+            task: Cell::new(None),
+            steps: Cell::new(0),
+        }
+    }
+
+    pub(crate) fn begin(&self, task: Task) {
+        self.task.set(Some(task));
+    }
+
+    /// Counts work done, and polls when enough has passed.
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        let steps = self.steps.get().saturating_add(steps);
+        if steps < POLL_EVERY {
+            self.steps.set(steps);
+            return Ok(());
+        }
+        self.steps.set(0);
+        if (self.poll)(self.task.get()) {
+            Ok(())
+        } else {
+            Err(Error::Interrupted)
+        }
+    }
+
+    /// The results of `job(0..jobs)`, in order. Each job takes about `steps`.
+    ///
+    /// The threads end with the call. A pool would not survive the `fork` of
+    /// R's `mclapply()`.
+    pub(crate) fn map<T: Send>(
+        &self,
+        jobs: usize,
+        steps: usize,
+        job: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let worthwhile = jobs.saturating_mul(steps) / WORTH_A_THREAD;
+        let threads = self.threads.min(jobs).min(worthwhile);
+        let next = AtomicUsize::new(0);
+        let take = || {
+            let index = next.fetch_add(1, Relaxed);
+            (index < jobs).then(|| (index, job(index)))
+        };
+        let mut done = Vec::with_capacity(jobs);
+        thread::scope(|scope| {
+            // A thread that the system refuses leaves its share to the others.
+            let helpers: Vec<_> = (1..threads)
+                .filter_map(|_| {
+                    thread::Builder::new()
+                        .spawn_scoped(scope, || std::iter::from_fn(take).collect::<Vec<_>>())
+                        .ok()
+                })
+                .collect();
+            while let Some(result) = take() {
+                done.push(result);
+                self.spend(steps)
+                    .inspect_err(|_| next.store(jobs, Relaxed))?;
+            }
+            for helper in helpers {
+                done.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            }
+            Ok(())
+        })?;
+        done.sort_unstable_by_key(|&(index, _)| index);
+        Ok(done.into_iter().map(|(_, result)| result).collect())
+    }
+}
+
+impl Default for Runtime<'_> {
+    /// One thread, never interrupted.
+    fn default() -> Self {
+        Self::new(1, &|_| true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn map_keeps_the_order_of_jobs() {
+        let runtime = Runtime::new(3, &|_| true);
+        let squares = runtime.map(100, WORTH_A_THREAD, |i| i * i).unwrap();
+        assert_eq!(squares, (0..100).map(|i| i * i).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_refusing_poll_interrupts() {
+        let runtime = Runtime::new(1, &|_| false);
+        assert_eq!(runtime.map(9, POLL_EVERY, |i| i), Err(Error::Interrupted));
+    }
+}

@@ -1,0 +1,70 @@
+//! The optimal test without its backward induction: sampling goes on while every
+//! decision costs more than one observation.
+
+use std::cmp::Ordering;
+
+use crate::bernoulli::Pmf;
+use crate::costs::{Costs, Lagrangian, Prefer};
+use crate::regions::{Judge, Regions};
+use crate::rule::{push_run, Action, Rule};
+use crate::{limits, Result, Runtime};
+
+struct OneStep<'a> {
+    costs: Costs<'a>,
+    pmf: Pmf<'a>,
+}
+
+impl Judge for OneStep<'_> {
+    #[inline]
+    fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
+        let cheapest = self.costs.cheapest(n, s);
+        let order = cheapest.cost.compare(self.costs.sampling(n, s));
+        let tied = cheapest.tied || order == Ordering::Equal && !cheapest.cost.is_zero();
+        (
+            Action::new(order == Ordering::Greater, cheapest.accept),
+            tied,
+        )
+    }
+
+    fn settle(&self, n: u32, s: u32) -> Option<Action> {
+        let (accept, stopping, sampling) = self.costs.rounded_as(self.pmf, n, s)?;
+        Some(Action::new(stopping > sampling, accept))
+    }
+
+    fn settles(&self) -> bool {
+        true
+    }
+
+    fn steps(&self) -> usize {
+        self.costs.steps()
+    }
+}
+
+impl Lagrangian {
+    /// The simplified rule, up to the first stage at which no cell continues.
+    pub fn simplified_rule(&self, horizon: u32, pmf: Pmf, runtime: &Runtime) -> Result<Rule> {
+        let costs = Costs::new(self, horizon, Prefer::First);
+        let runs_per_stage = 3 * self.theta.len() - 2;
+        limits::check_work(f64::from(horizon) * (runs_per_stage * costs.steps()) as f64)?;
+        let mut regions = Regions::new(OneStep { costs, pmf }, horizon, runtime)?;
+        let mut rule = Rule::with_capacity(horizon, runs_per_stage);
+        let mut runs = Vec::new();
+        for n in (1..=horizon).rev() {
+            if n < horizon {
+                regions.step_back(runtime, |_, _, _, _| ())?;
+            }
+            regions.write_runs(&mut runs);
+            rule.push_stage(&runs);
+        }
+        let mut rule = rule.reversed().changed(&regions.into_settled());
+
+        let last = rule.first_closed_stage();
+        runs.clear();
+        for run in rule.stage(last) {
+            push_run(&mut runs, run.start, run.action.continuing(false));
+        }
+        rule.truncate(last - 1);
+        rule.push_stage(&runs);
+        Ok(rule)
+    }
+}

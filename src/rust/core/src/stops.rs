@@ -1,0 +1,180 @@
+//! The cells in which a test stops, and the exact characteristics that follow.
+
+use ndarray::Array2;
+
+use crate::bernoulli::Likelihood;
+use crate::paths::{check_work, Paths};
+use crate::wide::Wide;
+use crate::{Result, Rule, Runtime};
+
+/// A reachable cell that stops.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    pub stage: u32,
+    pub successes: u32,
+    pub accept: u8,
+    /// The number of sequences that end here.
+    pub paths: Wide,
+}
+
+/// All stops of a rule, in order of stage.
+pub struct Stops {
+    pub(crate) cells: Vec<Stop>,
+    decisions: usize,
+}
+
+/// How a test behaves at one probability of success.
+#[derive(Clone, Debug)]
+pub struct Behaviour {
+    /// The probability of each decision up to the highest that can occur; 0 is none.
+    decisions: Vec<f64>,
+    pub ess: f64,
+}
+
+impl Behaviour {
+    /// The probability of a decision: a hypothesis counted from 1, or 0 for none.
+    pub fn accepts(&self, decision: usize) -> f64 {
+        self.decisions.get(decision).map_or(0.0, |p| p.min(1.0))
+    }
+}
+
+/// The probabilities of wrong acceptance, from the behaviour under each hypothesis.
+pub fn error_matrix(behaviours: &[Behaviour]) -> Array2<f64> {
+    let k = behaviours.len();
+    let error = |(i, j): (usize, usize)| {
+        if i == j {
+            0.0
+        } else {
+            behaviours[i].accepts(j + 1)
+        }
+    };
+    Array2::from_shape_fn((k, k), error)
+}
+
+impl Stops {
+    pub fn of(rule: &Rule, runtime: &Runtime) -> Result<Self> {
+        check_work(rule)?;
+        let mut paths = Paths::from_cell(0, 0, rule.horizon());
+        let (mut cells, mut highest) = (Vec::new(), 0);
+        for stage in rule.looks() {
+            paths.advance_to(stage, runtime)?;
+            let last = stage == rule.horizon();
+            paths.obey(rule.stage(stage), last, |successes, paths, accept| {
+                highest = highest.max(accept);
+                cells.push(Stop {
+                    stage,
+                    successes,
+                    accept,
+                    paths,
+                });
+            });
+            if paths.reach.live.is_empty() {
+                break;
+            }
+        }
+        Ok(Self {
+            cells,
+            decisions: usize::from(highest) + 1,
+        })
+    }
+
+    /// The largest sample size that can occur.
+    pub fn max_n(&self) -> u32 {
+        self.cells.last().map_or(0, |stop| stop.stage)
+    }
+
+    /// The steps that one probability of success takes.
+    pub(crate) fn steps(&self) -> usize {
+        12 * self.cells.len() + 1000
+    }
+
+    /// `summarise(theta)` for each of many values, on several threads.
+    pub fn at_each<T: Send>(
+        &self,
+        theta: &[f64],
+        runtime: &Runtime,
+        summarise: impl Fn(&Self, f64) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
+    }
+
+    /// Each stop with the probability of ending there.
+    #[inline]
+    pub(crate) fn probabilities(&self, theta: f64) -> impl Iterator<Item = (&Stop, f64)> {
+        let likelihood = Likelihood::new(theta, self.max_n());
+        self.cells.iter().map(move |stop| {
+            let probability = stop.paths * likelihood.at(stop.stage, stop.successes);
+            (stop, probability.to_f64())
+        })
+    }
+
+    pub fn behaviour(&self, theta: f64) -> Behaviour {
+        let mut decisions = vec![0.0; self.decisions];
+        // Counting from the first stop makes the ESS of a fixed-size test exact.
+        let first = self.cells.first().map_or(0, |stop| stop.stage);
+        let mut later = 0.0;
+        for (stop, probability) in self.probabilities(theta) {
+            decisions[usize::from(stop.accept)] += probability;
+            later += probability * f64::from(stop.stage - first);
+        }
+        Behaviour {
+            decisions,
+            ess: f64::from(first) + later,
+        }
+    }
+
+    /// Each sample size that can occur, with its probability.
+    pub fn distribution(&self, theta: f64) -> Vec<(u32, f64)> {
+        let mut sizes: Vec<(u32, f64)> = Vec::new();
+        for (stop, probability) in self.probabilities(theta) {
+            match sizes.last_mut() {
+                Some((n, sum)) if *n == stop.stage => *sum = (*sum + probability).min(1.0),
+                _ => sizes.push((stop.stage, probability)),
+            }
+        }
+        sizes
+    }
+
+    /// The standard deviation of the sample size, given its mean.
+    pub fn deviation(&self, theta: f64, ess: f64) -> f64 {
+        self.probabilities(theta)
+            .map(|(stop, probability)| probability * (f64::from(stop.stage) - ess).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    /// The probability that the sample size exceeds `n`.
+    pub fn survival(&self, theta: f64, n: u32) -> f64 {
+        if self.cells.first().is_some_and(|stop| stop.stage > n) {
+            return 1.0;
+        }
+        self.probabilities(theta)
+            .filter(|(stop, _)| stop.stage > n)
+            .fold(0.0, |sum, (_, probability)| sum + probability)
+            .min(1.0)
+    }
+
+    /// For each level, the least possible sample size `n` with `P(N <= n) >= level`.
+    pub fn quantiles(&self, theta: f64, levels: &[f64]) -> Vec<u32> {
+        // As in R's discrete quantiles, a level that is met but for rounding is met.
+        const FUZZ: f64 = 1.0 - 1e-12;
+        let mut total = 0.0;
+        let mut sizes = self.distribution(theta);
+        if theta == 0.0 || theta == 1.0 {
+            sizes.retain(|&(_, probability)| probability > 0.0);
+        }
+        for (_, probability) in &mut sizes {
+            total += *probability;
+            *probability = total;
+        }
+        let last = sizes.len() - 1;
+        levels
+            .iter()
+            .map(|&level| match level {
+                1.0 => last,
+                _ => sizes.partition_point(|&(_, sum)| sum < level * total * FUZZ),
+            })
+            .map(|index| sizes[index.min(last)].0)
+            .collect()
+    }
+}
