@@ -1,1 +1,27 @@
+//! The R binding: conversions, compact vectors, R's generator and interrupts.
+//!
+//! R checks every argument before it calls a routine here. Each routine takes a
+//! `host` last, and returns its value or a failure for R to word.
 
+use extendr_api::prelude::*;
+
+mod compact;
+mod convert;
+mod design;
+mod dropin;
+mod evaluate;
+mod failure;
+mod host;
+mod list_matrix;
+mod running;
+mod stored;
+
+extendr_module! {
+    mod multihypothesis;
+    use design;
+    use dropin;
+    use evaluate;
+    use host;
+    use running;
+    use stored;
+}

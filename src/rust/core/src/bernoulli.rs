@@ -4,7 +4,7 @@
 //! one sequence, so it is the sum of the likelihoods of the cell's two children.
 
 use crate::wide::Wide;
-use crate::{Error, Result};
+use crate::{Error, Result, Runtime};
 
 /// A host's binomial probability of `(successes, trials, theta)`. Its rounding
 /// settles ties as the paper's script does.
@@ -72,11 +72,7 @@ pub fn coefficients(n: u32) -> impl Iterator<Item = Wide> {
     (0..=n).scan(Wide::ONE, move |next, s| {
         let current = *next;
         let mantissa = current.mantissa * f64::from(n - s) / f64::from(s + 1);
-        *next = Wide {
-            mantissa,
-            ..current
-        }
-        .normalised();
+        *next = Wide { mantissa, ..current }.normalised();
         Some(current)
     })
 }
@@ -157,12 +153,18 @@ impl LogRatio {
 }
 
 /// The log-likelihood ratios at `0..=n` successes.
-pub fn log_ratios(n: u32, numerator: f64, denominator: f64, pmf: Pmf) -> Result<Vec<f64>> {
+pub fn log_ratios(
+    n: u32,
+    numerator: f64,
+    denominator: f64,
+    pmf: Pmf,
+    runtime: &Runtime,
+) -> Result<Vec<f64>> {
     let ratio = LogRatio::new(numerator, denominator);
     (0..=n)
         .map(|successes| match ratio.rounded_as(pmf, n, successes) {
             value if value.is_nan() => Err(Error::UndefinedRatio { successes }),
-            value => Ok(value),
+            value => runtime.spend(400).map(|()| value),
         })
         .collect()
 }

@@ -52,9 +52,7 @@ impl<'a> Costs<'a> {
         let k = problem.theta.len();
         let likelihood = |&theta: &f64| Likelihood::new(theta, horizon);
         let terms = |j: usize| {
-            (0..k)
-                .map(move |i| (problem.lambda[[i, j]], i))
-                .filter(|&(lambda, _)| lambda > 0.0)
+            (0..k).map(move |i| (problem.lambda[[i, j]], i)).filter(|&(lambda, _)| lambda > 0.0)
         };
         let mut contenders: Vec<usize> = (0..k).collect();
         if prefer == Prefer::First {
@@ -144,11 +142,7 @@ impl<'a> Costs<'a> {
             }
             (best, least) = (j, cost);
         }
-        Cheapest {
-            accept: best as u8 + 1,
-            cost: least,
-            tied,
-        }
+        Cheapest { accept: best as u8 + 1, cost: least, tied }
     }
 
     /// What one more observation saves on the cost of stopping in the cell last asked
@@ -169,12 +163,7 @@ impl<'a> Costs<'a> {
     /// The cheapest decision, its cost and the sampling cost as the host rounds them,
     /// unless its probabilities underflow.
     pub fn rounded_as(&self, pmf: Pmf, n: u32, s: u32) -> Option<(u8, f64, f64)> {
-        let Lagrangian {
-            theta,
-            lambda,
-            ess_at,
-            weights,
-        } = self.problem;
+        let Lagrangian { theta, lambda, ess_at, weights } = self.problem;
         let masses: Vec<f64> = theta.iter().map(|&theta| pmf(s, n, theta)).collect();
         let (best, least) = (self.contenders.iter())
             .map(|&j| {
@@ -182,12 +171,9 @@ impl<'a> Costs<'a> {
                 (j, terms.map(|(lambda, mass)| lambda * mass).sum::<f64>())
             })
             .reduce(|best, next| if next.1 <= best.1 { next } else { best })?;
-        let sampling = (weights.iter().zip(ess_at))
-            .map(|(weight, &theta)| weight * pmf(s, n, theta))
-            .sum();
+        let sampling =
+            (weights.iter().zip(ess_at)).map(|(weight, &theta)| weight * pmf(s, n, theta)).sum();
         let largest = lambda.column(best).fold(1.0, |a: f64, &b| a.max(b));
-        (least / largest)
-            .is_normal()
-            .then_some((best as u8 + 1, least, sampling))
+        (least / largest).is_normal().then_some((best as u8 + 1, least, sampling))
     }
 }

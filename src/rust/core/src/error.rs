@@ -6,6 +6,10 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// The caller's poll asked to stop.
     Interrupted,
+    /// A stage of a test made elsewhere has the wrong type or number of cells.
+    MalformedStage { stage: u32 },
+    /// A rule accepts a hypothesis beyond those that the caller knows.
+    UnknownDecision { highest: u8 },
     /// A cell that sampling can reach has no usable action.
     MissingCell { stage: u32, successes: u32 },
     /// The bytes are not an encoded rule.
@@ -33,8 +37,8 @@ pub enum Error {
         /// The decision, if every order comes to the same one.
         decision: Option<u8>,
     },
-    /// A numerical method broke down, which is a fault of the engine.
-    Numerical(String),
+    /// A fault of the engine or of its caller, not of the user.
+    Internal(String),
 }
 
 impl std::fmt::Display for Error {

@@ -47,11 +47,7 @@ impl Rule {
             reach.obey(self.stage(stage), last, |cells, action| {
                 let effect = action.effect(last);
                 if effect != Effect::Continue {
-                    let stop = Position {
-                        stage,
-                        successes: cells.start,
-                        effect,
-                    };
+                    let stop = Position { stage, successes: cells.start, effect };
                     agree &= first_stop.get_or_insert(stop).effect == effect;
                     stops += cells.len();
                 }
@@ -79,11 +75,7 @@ impl Rule {
         batches: impl Iterator<Item = Batch>,
         runtime: &Runtime,
     ) -> Result<Position> {
-        let mut position = Position {
-            stage: 0,
-            successes: 0,
-            effect: Effect::Continue,
-        };
+        let mut position = Position { stage: 0, successes: 0, effect: Effect::Continue };
         for (index, batch) in batches.enumerate() {
             position = self.cross(position, batch, index, runtime)?;
             if position.effect != Effect::Continue {

@@ -130,16 +130,9 @@ impl Gains {
         for &(s, saving) in savings {
             let (failure, success) = (self.get(s), self.get(s + 1));
             let cost = failure.1 + success.1;
-            let charged = Wide {
-                mantissa: cost.mantissa * charge,
-                ..cost
-            };
+            let charged = Wide { mantissa: cost.mantissa * charge, ..cost };
             let gain = saving + (failure.0 + success.0) + -charged;
-            let gain = if gain.mantissa > 0.0 {
-                gain
-            } else {
-                Wide::ZERO
-            };
+            let gain = if gain.mantissa > 0.0 { gain } else { Wide::ZERO };
             self.edges.push((gain, cost));
         }
 

@@ -54,10 +54,7 @@ impl Judge for Decisions<'_> {
 #[inline]
 fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<Run>) {
     runs.clear();
-    let mut switches = continuing
-        .iter()
-        .flat_map(|cells| [cells.start, cells.end])
-        .peekable();
+    let mut switches = continuing.iter().flat_map(|cells| [cells.start, cells.end]).peekable();
     let mut continues = false;
     for (cells, action) in spans(decisions, n) {
         let mut start = cells.start;
@@ -102,10 +99,7 @@ impl Lagrangian {
         for point in 0..GRID * GRID {
             // Even in area, with the share of successes stepping by the golden ratio.
             let n = f64::from(horizon) * (f64::from(point) / f64::from(GRID * GRID)).sqrt();
-            let (n, s) = (
-                n as u32,
-                (n * (f64::from(point) * 0.618_034).fract()) as u32,
-            );
+            let (n, s) = (n as u32, (n * (f64::from(point) * 0.618_034).fract()) as u32);
             if costs.cheapest(n, s).cost.compare(costs.sampling(n, s)) == Ordering::Greater {
                 cells += triangle / f64::from(GRID * GRID);
             }
@@ -149,11 +143,7 @@ impl Lagrangian {
             })?;
             let is_look = looks.next_if_eq(&n).is_some();
             if n >= first {
-                let charge = if is_look {
-                    f64::from(next_look - n)
-                } else {
-                    PREPAID
-                };
+                let charge = if is_look { f64::from(next_look - n) } else { PREPAID };
                 let sampling_cost = |s: u32| regions.judge.costs.sampling(n + 1, s);
                 gains.step_back(n, charge, &savings, sampling_cost, runtime)?;
             }
@@ -177,10 +167,6 @@ impl Lagrangian {
             }
             rule = rule.changed(&settled);
         }
-        Ok(Optimum {
-            rule,
-            value,
-            visited: gains.visited,
-        })
+        Ok(Optimum { rule, value, visited: gains.visited })
     }
 }

@@ -43,23 +43,13 @@ impl Stops {
         let limit = |in_tail: fn(std::cmp::Ordering) -> bool| -> Result<f64> {
             let excess = |&theta: &f64| {
                 runtime.spend(self.steps())?;
-                let stops = self
-                    .probabilities(theta)
-                    .filter(|(stop, _)| in_tail(order(stop)));
+                let stops = self.probabilities(theta).filter(|(stop, _)| in_tail(order(stop)));
                 Ok(stops.map(|(_, probability)| probability).sum::<f64>() - tail)
             };
             Ok(solve(BrentRoot::new(0.0, 1.0, 1e-300), 2000, &excess)?.0)
         };
-        let lower = if s == 0 {
-            0.0
-        } else {
-            limit(std::cmp::Ordering::is_ge)?
-        };
-        let upper = if s == n {
-            1.0
-        } else {
-            limit(std::cmp::Ordering::is_le)?
-        };
+        let lower = if s == 0 { 0.0 } else { limit(std::cmp::Ordering::is_ge)? };
+        let upper = if s == n { 1.0 } else { limit(std::cmp::Ordering::is_le)? };
         Ok([lower, upper])
     }
 }

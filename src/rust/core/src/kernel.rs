@@ -49,10 +49,7 @@ fn align(left: f64, right: f64) -> (f64, f64, f64) {
 #[inline(always)]
 fn neighbours<const N: usize>(cells: &[f64], at: usize) -> ([f64; N], [f64; N]) {
     let cells = &cells[at..=at + N];
-    (
-        std::array::from_fn(|i| cells[i]),
-        std::array::from_fn(|i| cells[i + 1]),
-    )
+    (std::array::from_fn(|i| cells[i]), std::array::from_fn(|i| cells[i + 1]))
 }
 
 /// Neighbouring cells of the backward pass: both mantissas share the exponent.
@@ -95,9 +92,7 @@ fn gains<const N: usize>(cells: GainCells, charge: f64) -> usize {
         positive = std::array::from_fn(|i| positive[i] + block[i]);
         at += N;
     }
-    let rest: u64 = (at + 1..length)
-        .map(|next| gain_block::<1>(cells, next - 1, charge)[0])
-        .sum();
+    let rest: u64 = (at + 1..length).map(|next| gain_block::<1>(cells, next - 1, charge)[0]).sum();
     (positive.iter().sum::<u64>() + rest) as usize
 }
 

@@ -8,10 +8,12 @@
 //! Callers check their arguments: probabilities lie in `[0, 1]`, multipliers and weights
 //! are finite and non-negative, shapes agree, and sizes are within [`limits`].
 
+mod assessed;
 mod bernoulli;
 mod chart;
 mod codec;
 mod costs;
+pub mod design;
 mod error;
 mod follow;
 mod gains;
@@ -33,6 +35,7 @@ mod solve;
 mod stops;
 mod wide;
 
+pub use assessed::Assessed;
 pub use bernoulli::{log_ratios, Pmf};
 pub use chart::Tile;
 pub use costs::Lagrangian;
@@ -48,4 +51,4 @@ pub use rule::{push_run, Action, Effect, Rule, Run};
 pub use runtime::{Runtime, Task};
 pub use schedule::Schedule;
 pub use simulation::{Estimates, Outcome};
-pub use stops::{error_matrix, Behaviour, Stops};
+pub use stops::{Behaviour, Stops};

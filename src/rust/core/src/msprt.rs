@@ -10,7 +10,7 @@ use crate::rule::{push_run, spans, Action, Rule, Run};
 use crate::wide::TIE;
 use crate::{limits, Error, Result, Runtime, Schedule};
 
-const UNDECIDED: Action = Action::new(true, 0);
+const UNDECIDED: Action = Run::UNDECIDED.action;
 
 /// One hypothesis against one rival.
 struct Duel {
@@ -36,11 +36,7 @@ impl Duel {
             let crossing = (self.threshold - f64::from(n) * self.ratio.per_failure) / self.slope;
             let nearest = ((crossing + 0.5) as u32).min(n);
             let won = u32::from(self.is_won(n, nearest, pmf));
-            return if self.slope > 0.0 {
-                nearest + 1 - won..n + 1
-            } else {
-                0..nearest + won
-            };
+            return if self.slope > 0.0 { nearest + 1 - won..n + 1 } else { 0..nearest + won };
         }
         // With equal or certain hypotheses, all inner cells of a stage are alike.
         [0..1, 1..n, n..n + 1]
@@ -69,9 +65,8 @@ impl<'a> Msprt<'a> {
             }
         };
         let k = theta.len();
-        let duels = (0..k)
-            .map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect())
-            .collect();
+        let duels =
+            (0..k).map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect()).collect();
         Self { duels, pmf }
     }
 
@@ -96,10 +91,7 @@ impl<'a> Msprt<'a> {
         let mut next = 0;
         for (cells, accept) in wins.iter() {
             if cells.start < next {
-                return Err(Error::TwoWinners {
-                    stage: n,
-                    successes: cells.start,
-                });
+                return Err(Error::TwoWinners { stage: n, successes: cells.start });
             }
             if cells.start > next {
                 push_run(runs, next, UNDECIDED);
@@ -120,12 +112,7 @@ impl<'a> Msprt<'a> {
         let mut rule = Rule::with_capacity(horizon, 2 * self.duels.len() - 1);
         let (mut wins, mut runs) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
-            for _ in rule.horizon() + 1..n {
-                rule.push_stage(&[Run {
-                    start: 0,
-                    action: UNDECIDED,
-                }]);
-            }
+            rule.sample_until(n);
             self.look(n, &mut wins, &mut runs)?;
             rule.push_stage(&runs);
             runtime.spend(self.steps())?;

@@ -42,10 +42,7 @@ impl Paths {
 
     #[inline]
     fn get(&self, s: u32) -> Wide {
-        Wide {
-            mantissa: self.mantissa[s as usize],
-            exponent: self.exponent[s as usize] as i64,
-        }
+        Wide { mantissa: self.mantissa[s as usize], exponent: self.exponent[s as usize] as i64 }
     }
 
     #[inline]
@@ -73,10 +70,9 @@ impl Paths {
             let (start, end) = (cells.start as usize, cells.end as usize);
             self.mantissa[end] = self.mantissa[end - 1];
             self.exponent[end] = self.exponent[end - 1];
-            runtime.kernel.step_paths(
-                &mut self.mantissa[start..end],
-                &mut self.exponent[start..end],
-            );
+            runtime
+                .kernel
+                .step_paths(&mut self.mantissa[start..end], &mut self.exponent[start..end]);
         }
         self.reach.spread(1);
     }

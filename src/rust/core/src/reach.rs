@@ -22,10 +22,7 @@ pub(crate) struct Reach {
 
 impl Reach {
     pub fn from_cell(successes: u32) -> Self {
-        Self {
-            live: std::iter::once(successes..successes + 1).collect(),
-            spare: Vec::new(),
-        }
+        Self { live: std::iter::once(successes..successes + 1).collect(), spare: Vec::new() }
     }
 
     /// Takes more observations.
@@ -113,10 +110,7 @@ impl Rule {
                 }
             });
             if let Some(successes) = gap {
-                return Err(Error::MissingCell {
-                    stage: n,
-                    successes,
-                });
+                return Err(Error::MissingCell { stage: n, successes });
             }
             rule.push_stage(&runs);
             runtime.spend(40 * runs.len())?;
@@ -145,11 +139,7 @@ impl Rule {
                         stretch.cells.end = cells.end;
                     }
                     _ => {
-                        let stretch = Stretch {
-                            stage,
-                            cells,
-                            effect,
-                        };
+                        let stretch = Stretch { stage, cells, effect };
                         open.replace(stretch).into_iter().for_each(&mut visit);
                     }
                 }
@@ -161,17 +151,5 @@ impl Rule {
             runtime.spend(40 * self.stage(stage).len())?;
         }
         Ok(())
-    }
-
-    /// The largest sample size that can occur, and the highest decision that can.
-    pub fn extent(&self, runtime: &Runtime) -> Result<(u32, u8)> {
-        let (mut largest, mut highest) = (0, 0);
-        self.walk(self.horizon(), runtime, |stretch| {
-            largest = stretch.stage;
-            if let Effect::Stop(accept) = stretch.effect {
-                highest = highest.max(accept);
-            }
-        })?;
-        Ok((largest, highest))
     }
 }

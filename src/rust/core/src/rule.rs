@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::{Error, Result, Schedule};
+
 /// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Action {
@@ -18,16 +20,10 @@ pub enum Effect {
 }
 
 impl Action {
-    pub const MISSING: Self = Self {
-        continues: None,
-        accept: None,
-    };
+    pub const MISSING: Self = Self { continues: None, accept: None };
 
     pub const fn new(continues: bool, accept: u8) -> Self {
-        Self {
-            continues: Some(continues),
-            accept: Some(accept),
-        }
+        Self { continues: Some(continues), accept: Some(accept) }
     }
 
     pub const fn stop(accept: u8) -> Self {
@@ -35,10 +31,7 @@ impl Action {
     }
 
     pub(crate) fn continuing(self, continues: bool) -> Self {
-        Self {
-            continues: Some(continues),
-            ..self
-        }
+        Self { continues: Some(continues), ..self }
     }
 
     /// `None` if the part that sampling needs is missing. The last stage always stops.
@@ -65,6 +58,11 @@ pub struct Run {
     pub action: Action,
 }
 
+impl Run {
+    /// A whole stage that continues, with no decision in view.
+    pub(crate) const UNDECIDED: Self = Self { start: 0, action: Action::new(true, 0) };
+}
+
 /// Starts a run after the others, unless it only prolongs the last one.
 #[inline]
 pub fn push_run(runs: &mut Vec<Run>, start: u32, action: Action) {
@@ -82,23 +80,15 @@ pub(crate) fn action_at(runs: &[Run], s: u32) -> Action {
 /// The runs of stage `n`, each with its cells.
 pub(crate) fn spans(runs: &[Run], n: u32) -> impl Iterator<Item = (Range<u32>, Action)> + '_ {
     let ends = runs[1..].iter().map(|run| run.start).chain([n + 1]);
-    runs.iter()
-        .zip(ends)
-        .map(|(run, end)| (run.start..end, run.action))
+    runs.iter().zip(ends).map(|(run, end)| (run.start..end, run.action))
 }
 
 /// Gives one cell of stage `n` a new action.
 pub(crate) fn set_action(runs: &mut Vec<Run>, n: u32, s: u32, action: Action) {
-    let after = (s < n).then(|| Run {
-        start: s + 1,
-        action: action_at(runs, s + 1),
-    });
+    let after = (s < n).then(|| Run { start: s + 1, action: action_at(runs, s + 1) });
     let from = runs.partition_point(|run| run.start < s);
     let to = runs.partition_point(|run| run.start <= s + 1);
-    runs.splice(
-        from..to,
-        [Run { start: s, action }].into_iter().chain(after),
-    );
+    runs.splice(from..to, [Run { start: s, action }].into_iter().chain(after));
     runs.dedup_by_key(|run| run.action);
 }
 
@@ -147,17 +137,23 @@ impl Rule {
 
     pub(crate) fn truncate(&mut self, horizon: u32) {
         self.ends.truncate(horizon as usize);
-        self.runs
-            .truncate(self.ends.last().map_or(0, |&end| end as usize));
+        self.runs.truncate(self.ends.last().map_or(0, |&end| end as usize));
     }
 
-    /// Repeats a last stage that stops everywhere, up to a later horizon.
-    pub(crate) fn padded_to(mut self, horizon: u32) -> Self {
-        let last = self.stage(self.horizon()).to_vec();
-        for _ in self.horizon()..horizon {
+    /// Carries the rule on, out of reach, to the horizon of a longer schedule.
+    pub(crate) fn padded_to(mut self, schedule: &Schedule) -> Self {
+        let (horizon, last) = (self.horizon(), self.stage(self.horizon()).to_vec());
+        for look in schedule.looks().skip_while(|&look| look <= horizon) {
+            self.sample_until(look);
             self.push_stage(&last);
         }
         self
+    }
+
+    /// Adds stages that do not stop, so that the next one is `look`.
+    #[inline]
+    pub(crate) fn sample_until(&mut self, look: u32) {
+        (self.horizon() + 1..look).for_each(|_| self.push_stage(&[Run::UNDECIDED]));
     }
 
     /// The rule after changes that are sorted by stage.
@@ -193,12 +189,25 @@ impl Rule {
         action_at(self.stage(n), s).effect(n == self.horizon())
     }
 
-    /// The stages at which some cell stops, whether or not it can be reached.
+    /// Whether some cell of stage `n` stops, reachable or not.
+    #[inline]
+    pub fn is_look(&self, n: u32) -> bool {
+        let stops = |run: &Run| run.action.continues != Some(true);
+        n == self.horizon() || self.stage(n).iter().any(stops)
+    }
+
     pub fn looks(&self) -> impl Iterator<Item = u32> + '_ {
-        (1..=self.horizon()).filter(|&n| {
-            let stops = |run: &Run| run.action.continues != Some(true);
-            n == self.horizon() || self.stage(n).iter().any(stops)
-        })
+        (1..=self.horizon()).filter(|&n| self.is_look(n))
+    }
+
+    /// Refuses a rule in which a cell accepts more than the first `hypotheses`.
+    pub fn check_decisions(&self, hypotheses: usize) -> Result<()> {
+        match self.runs.iter().filter_map(|run| run.action.accept).max() {
+            Some(highest) if usize::from(highest) > hypotheses => {
+                Err(Error::UnknownDecision { highest })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The first stage at which no cell continues, reachable or not, else the horizon.
@@ -237,17 +246,10 @@ mod tests {
 
     #[test]
     fn reversing_turns_stages_but_not_runs() {
-        let stages = [
-            runs_of(&[1, 1]),
-            runs_of(&[1, 2, 3]),
-            runs_of(&[1, 1, 2, 2]),
-        ];
+        let stages = [runs_of(&[1, 1]), runs_of(&[1, 2, 3]), runs_of(&[1, 1, 2, 2])];
         let (mut forward, mut backward) = (Rule::default(), Rule::default());
         stages.iter().for_each(|runs| forward.push_stage(runs));
-        stages
-            .iter()
-            .rev()
-            .for_each(|runs| backward.push_stage(runs));
+        stages.iter().rev().for_each(|runs| backward.push_stage(runs));
         assert_eq!(backward.reversed(), forward);
     }
 }

@@ -92,8 +92,7 @@ impl<'a> Runtime<'a> {
                 .collect();
             while let Some(result) = take() {
                 done.push(result);
-                self.spend(steps)
-                    .inspect_err(|_| next.store(jobs, Relaxed))?;
+                self.spend(steps).inspect_err(|_| next.store(jobs, Relaxed))?;
             }
             for helper in helpers {
                 done.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));

@@ -30,9 +30,7 @@ impl Schedule {
     /// The looks up to the first one at or after `stage`.
     pub fn through(&self, stage: u32) -> Self {
         match self {
-            Self::EveryStage { horizon } => Self::EveryStage {
-                horizon: stage.clamp(1, *horizon),
-            },
+            Self::EveryStage { horizon } => Self::EveryStage { horizon: stage.clamp(1, *horizon) },
             Self::Looks(looks) => {
                 let kept = looks.partition_point(|&look| look < stage) + 1;
                 Self::Looks(looks[..kept.min(looks.len())].to_vec())

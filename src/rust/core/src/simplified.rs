@@ -20,10 +20,7 @@ impl Judge for OneStep<'_> {
         let cheapest = self.costs.cheapest(n, s);
         let order = cheapest.cost.compare(self.costs.sampling(n, s));
         let tied = cheapest.tied || order == Ordering::Equal && !cheapest.cost.is_zero();
-        (
-            Action::new(order == Ordering::Greater, cheapest.accept),
-            tied,
-        )
+        (Action::new(order == Ordering::Greater, cheapest.accept), tied)
     }
 
     fn settle(&self, n: u32, s: u32) -> Option<Action> {

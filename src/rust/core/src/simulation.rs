@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::rule::{Effect, Rule};
-use crate::{limits, Result, Runtime, Stops};
+use crate::{limits, Error, Result, Runtime, Stops};
 
 /// The steps of one observation from a host's generator.
 const HOST_STEPS: usize = 60;
@@ -34,11 +34,7 @@ impl Rule {
             stage += 1;
             successes += u32::from(is_success());
             if let Effect::Stop(accept) = self.effect(stage, successes) {
-                return Outcome {
-                    stage,
-                    successes,
-                    accept,
-                };
+                return Outcome { stage, successes, accept };
             }
         }
     }
@@ -49,7 +45,7 @@ impl Rule {
         if steps * theta.len() as f64 * f64::from(self.horizon()) <= limits::WORK {
             return Ok(());
         }
-        let ess = Stops::of(self, runtime)?.at_each(theta, runtime, |s, at| s.behaviour(at).ess)?;
+        let ess = Stops::of(self, runtime)?.ess_at_each(theta, runtime)?;
         limits::check_work(steps * ess.iter().sum::<f64>())
     }
 
@@ -79,8 +75,7 @@ impl Rule {
         Ok(jobs.concat())
     }
 
-    /// Makes runs one after another, on a host's draws with probability `theta`. The
-    /// rule must accept none but the first `hypotheses`.
+    /// Makes runs one after another, on a host's draws with probability `theta`.
     pub fn estimate(
         &self,
         hypotheses: usize,
@@ -89,6 +84,15 @@ impl Rule {
         mut is_success: impl FnMut() -> bool,
         runtime: &Runtime,
     ) -> Result<Estimates> {
+        let mut highest = 0;
+        self.walk(self.horizon(), runtime, |stretch| {
+            if let Effect::Stop(accept) = stretch.effect {
+                highest = highest.max(accept);
+            }
+        })?;
+        if usize::from(highest) > hypotheses {
+            return Err(Error::UnknownDecision { highest });
+        }
         self.check_runs(&[theta], runs, runtime)?;
         let mut decisions = vec![0_u64; hypotheses + 1];
         let (mut sum, mut squares) = (0_u128, 0_u128);
@@ -102,9 +106,7 @@ impl Rule {
         let count = runs as f64;
         let acceptance: Vec<f64> = decisions[1..].iter().map(|&d| d as f64 / count).collect();
         Ok(Estimates {
-            acceptance_error: (acceptance.iter())
-                .map(|p| (p * (1.0 - p) / count).sqrt())
-                .collect(),
+            acceptance_error: (acceptance.iter()).map(|p| (p * (1.0 - p) / count).sqrt()).collect(),
             acceptance,
             ess: sum as f64 / count,
             ess_error: ((squares * runs as u128 - sum * sum) as f64 / count).sqrt() / count,

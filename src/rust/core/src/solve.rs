@@ -1,6 +1,6 @@
 //! argmin's solvers on closures that can be interrupted.
 
-use argmin::core::{CostFunction, Executor, IterState, Solver, State};
+use argmin::core::{CostFunction, Executor, IterState, Solver};
 
 use crate::{Error, Result};
 
@@ -26,12 +26,10 @@ pub(crate) fn solve<'a, P: Clone>(
         .timer(false)
         .run()
         .map_err(|error| {
-            error
-                .downcast()
-                .unwrap_or_else(|other| Error::Numerical(other.to_string()))
+            error.downcast().unwrap_or_else(|other| Error::Internal(other.to_string()))
         })?
         .state;
     let point = state.take_best_param();
-    let point = point.ok_or_else(|| Error::Numerical("the solver found no point".into()))?;
+    let point = point.ok_or_else(|| Error::Internal("the solver found no point".into()))?;
     Ok((point, state.get_best_cost()))
 }

@@ -61,21 +61,13 @@ impl Stops {
             let last = stage == rule.horizon();
             paths.obey(rule.stage(stage), last, |successes, paths, accept| {
                 highest = highest.max(accept);
-                cells.push(Stop {
-                    stage,
-                    successes,
-                    accept,
-                    paths,
-                });
+                cells.push(Stop { stage, successes, accept, paths });
             });
             if paths.reach.live.is_empty() {
                 break;
             }
         }
-        Ok(Self {
-            cells,
-            decisions: usize::from(highest) + 1,
-        })
+        Ok(Self { cells, decisions: usize::from(highest) + 1 })
     }
 
     /// The largest sample size that can occur.
@@ -98,6 +90,33 @@ impl Stops {
         runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
     }
 
+    pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
+        self.at_each(theta, runtime, |stops, theta| stops.behaviour(theta).ess)
+    }
+
+    pub(crate) fn weighted_ess(
+        &self,
+        theta: &[f64],
+        weights: &[f64],
+        runtime: &Runtime,
+    ) -> Result<f64> {
+        Ok(self.ess_at_each(theta, runtime)?.iter().zip(weights).map(|(ess, w)| ess * w).sum())
+    }
+
+    /// The stops that move some digit of the ESS between two probabilities.
+    pub(crate) fn relevant_to(&self, low: f64, high: f64) -> Self {
+        const NEGLIGIBLE: i64 = -80;
+        let ends = [low, high].map(|theta| Likelihood::new(theta, self.max_n()));
+        let matters = |stop: &&Stop| {
+            let share = f64::from(stop.successes) / f64::from(stop.stage);
+            let chance = |end: &Likelihood| stop.paths * end.at(stop.stage, stop.successes);
+            // Outside the range, a stop is likeliest at the nearer end.
+            (low..=high).contains(&share)
+                || chance(&ends[usize::from(share > high)]).normalised().exponent > NEGLIGIBLE
+        };
+        Self { cells: self.cells.iter().filter(matters).copied().collect(), ..*self }
+    }
+
     /// Each stop with the probability of ending there.
     #[inline]
     pub(crate) fn probabilities(&self, theta: f64) -> impl Iterator<Item = (&Stop, f64)> {
@@ -117,10 +136,7 @@ impl Stops {
             decisions[usize::from(stop.accept)] += probability;
             later += probability * f64::from(stop.stage - first);
         }
-        Behaviour {
-            decisions,
-            ess: f64::from(first) + later,
-        }
+        Behaviour { decisions, ess: f64::from(first) + later }
     }
 
     /// Each sample size that can occur, with its probability.

@@ -21,14 +21,8 @@ fn power_of_two(exponent: i64) -> f64 {
 
 impl Wide {
     /// Its exponent is below that of any other number, so it never leads a sum.
-    pub const ZERO: Self = Self {
-        mantissa: 0.0,
-        exponent: -(1 << 44),
-    };
-    pub const ONE: Self = Self {
-        mantissa: 1.0,
-        exponent: 0,
-    };
+    pub const ZERO: Self = Self { mantissa: 0.0, exponent: -(1 << 44) };
+    pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
 
     #[inline]
     pub fn is_zero(self) -> bool {
@@ -67,15 +61,8 @@ impl Wide {
 
     /// `self / other`, for a quotient below `2^1024`.
     pub fn share_of(self, other: Self) -> f64 {
-        Self {
-            mantissa: self.mantissa / other.mantissa,
-            exponent: self.exponent - other.exponent,
-        }
-        .to_f64()
-    }
-
-    pub fn ln(self) -> f64 {
-        self.mantissa.ln() + self.exponent as f64 * std::f64::consts::LN_2
+        Self { mantissa: self.mantissa / other.mantissa, exponent: self.exponent - other.exponent }
+            .to_f64()
     }
 
     /// The order of two non-negative numbers, `Equal` if they are tied.
@@ -89,9 +76,7 @@ impl Wide {
     /// The sum of the terms, and the sum of their sizes.
     #[inline]
     pub fn sum_and_size(terms: impl Iterator<Item = Self> + Clone) -> (Self, Self) {
-        let exponent = terms
-            .clone()
-            .fold(Self::ZERO.exponent, |top, term| top.max(term.exponent));
+        let exponent = terms.clone().fold(Self::ZERO.exponent, |top, term| top.max(term.exponent));
         let (sum, size) = terms
             .map(|term| term.mantissa_at(exponent))
             .fold((0.0, 0.0), |(sum, size), m| (sum + m, size + m.abs()));
@@ -103,11 +88,7 @@ impl Wide {
 impl From<f64> for Wide {
     #[inline]
     fn from(mantissa: f64) -> Self {
-        Self {
-            mantissa,
-            exponent: 0,
-        }
-        .normalised()
+        Self { mantissa, exponent: 0 }.normalised()
     }
 }
 
@@ -116,10 +97,7 @@ impl Mul for Wide {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        Self {
-            mantissa: self.mantissa * other.mantissa,
-            exponent: self.exponent + other.exponent,
-        }
+        Self { mantissa: self.mantissa * other.mantissa, exponent: self.exponent + other.exponent }
     }
 }
 
@@ -129,10 +107,7 @@ impl Add for Wide {
     #[inline]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        Self {
-            mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent),
-            exponent,
-        }
+        Self { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
     }
 }
 
@@ -141,10 +116,7 @@ impl Neg for Wide {
 
     #[inline]
     fn neg(self) -> Self {
-        Self {
-            mantissa: -self.mantissa,
-            ..self
-        }
+        Self { mantissa: -self.mantissa, ..self }
     }
 }
 

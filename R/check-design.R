@@ -1,0 +1,119 @@
+# The arguments that the design functions share.
+
+# Distinct probabilities, named only if the user named some.
+check_hypotheses <- function(theta, call = caller_env()) {
+  values <- check_probabilities(theta, "theta", 2, rs_limits()$hypotheses, "hypotheses", call)
+  check_each(values, !duplicated(values), "distinct probabilities", "theta", call)
+  labels <- names(theta)
+  if (!is.null(labels)) {
+    blank <- is.na(labels) | labels == ""
+    labels[blank] <- default_labels(length(values))[blank]
+    ok <- is_text(labels) & !duplicated(labels)
+    names(values) <- check_each(labels, ok, "distinct names in valid text", "theta", call)
+  }
+  values
+}
+
+is_text <- function(x) {
+  validEnc(x) & Encoding(x) != "bytes"
+}
+
+# Where each hypothesis is among `names`, if those are its labels in some order.
+# Names that are none of the labels mean nothing.
+positions_by_name <- function(names, labels, arg, call) {
+  if (!any(names %in% labels)) {
+    return(seq_along(labels))
+  }
+  if (!setequal(names, labels) || length(names) != length(labels)) {
+    abort_about(arg, "The names of {.arg {arg}} must be those of {.arg theta}, or absent.", call)
+  }
+  match(labels, names)
+}
+
+# One value for each hypothesis, or a matrix with NA on its diagonal.
+check_by_hypothesis <- function(x, theta, arg, call) {
+  k <- length(theta)
+  position <- function(names) positions_by_name(names, hypothesis_labels(theta), arg, call)
+  if (is.data.frame(x)) {
+    x <- as.matrix(x)
+  }
+  values <- check_numeric(x, arg, call)
+  if (identical(unname(dim(x)), c(k, k))) {
+    values <- matrix(values, k)[position(rownames(x)), position(colnames(x))]
+    diag(values) <- NA
+    return(values)
+  }
+  if (!length(values) %in% c(1, k) || sum(dim(x) > 1) > 1) {
+    abort_about(arg, "{.arg {arg}} must be one number, {k} numbers or a {k} x {k} matrix,
+                      not {describe(x)}.", call)
+  }
+  rep_len(values, k)[position(names(x))]
+}
+
+check_alpha <- function(alpha, theta, call = caller_env()) {
+  check_given(alpha, "alpha", call)
+  alpha <- check_by_hypothesis(alpha, theta, "alpha", call)
+  free <- is.matrix(alpha) & is.na(alpha) & !is.nan(alpha)
+  needs <- paste("error rates from", least_target, "to below 1")
+  check_each(alpha, free | (alpha >= least_target & alpha < 1), needs, "alpha", call)
+  if (all(free)) {
+    abort_about("alpha", "{.arg alpha} must set a target for at least one pair.", call)
+  }
+  alpha
+}
+
+# A full matrix with a zero diagonal, which `check` has passed.
+check_pairs <- function(x, theta, arg, check, call = caller_env()) {
+  x <- check_by_hypothesis(x, theta, arg, call)
+  if (is.matrix(x)) {
+    diag(x) <- 0
+  }
+  x <- matrix(check(x, arg, call), length(theta), length(theta))
+  diag(x) <- 0
+  x
+}
+
+check_weights <- function(weights, ess_at, call = caller_env()) {
+  values <- check_numeric(weights %||% rep(1, length(ess_at)), "weights", call)
+  check_length(values, length(ess_at), "weights", call, "ess_at")
+  check_non_negative(values, "weights", call)
+  if (all(values == 0)) {
+    abort_about("weights", "{.arg weights} must not all be zero.", call)
+  }
+  if (!is.null(names(ess_at)) && setequal(names(weights), names(ess_at))) {
+    values <- values[match(make.unique(names(ess_at)), make.unique(names(weights)))]
+  }
+  values <- values / max(values)
+  values / sum(values)
+}
+
+# The hypotheses and the schedule. A NULL horizon is left to the engine.
+check_problem <- function(theta, horizon, looks, call = caller_env()) {
+  theta <- check_hypotheses(theta, call)
+  if (!is.null(horizon)) {
+    horizon <- check_whole(horizon, "horizon", call = call)
+    check_horizon_limit(horizon, length(theta), "horizon", call)
+  }
+  if (!is.null(looks)) {
+    looks <- check_looks(looks, length(theta), call)
+    last <- looks[length(looks)]
+    if (!is.null(horizon) && horizon != last) {
+      abort_about("horizon", c(
+        "{.arg horizon} must be the last of {.arg looks}, which is {last}.",
+        i = "Leave {.arg horizon} out when you give {.arg looks}."
+      ), call)
+    }
+  }
+  list(theta = theta, horizon = horizon, looks = looks)
+}
+
+check_looks <- function(looks, k, call) {
+  check_horizon_limit(length(looks), k, "looks", call)
+  looks <- check_counts(looks, "looks", 1, call)
+  if (length(looks) == 0) {
+    abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
+  }
+  check_each(looks, c(TRUE, diff(looks) > 0), "increasing sample sizes", "looks", call)
+  check_horizon_limit(max(looks), k, "looks", call)
+  as.integer(looks)
+}

@@ -1,0 +1,90 @@
+# The two forms of a test. The engine checks their cells as it reads them.
+
+check_any_test <- function(test, call = caller_env()) {
+  check_given(test, "test", call)
+  if (inherits(test, "sequential_test")) {
+    return(check_test(test, "test", call))
+  }
+  check_list_matrix(test, "test", call)
+}
+
+check_list_matrix <- function(x, arg, call = caller_env()) {
+  if (typeof(x) != "list" || !is.matrix(x) || nrow(x) != 2 || ncol(x) == 0) {
+    abort_about(arg, c(
+      "{.arg {arg}} must be a test, not {describe(x)}.",
+      i = "Use {.fn OptTest}, {.fn design_optimal} or the like, or {.code rbind(cont, accept)}
+           on two lists."
+    ), call)
+  }
+  check_limit(ncol(x), most_columns, "stages", arg, call)
+  x
+}
+
+check_test <- function(test, arg = "test", call = caller_env()) {
+  check_given(test, arg, call)
+  if (!inherits(test, "sequential_test") || typeof(test) != "list") {
+    abort_about(arg, c(
+      "{.arg {arg}} must be a {.cls sequential_test}, not {describe(test)}.",
+      i = "Design one with {.fn design_optimal}, or convert one with {.fn as_sequential_test}."
+    ), call)
+  }
+  version <- test[["format_version"]]
+  if (is_numbers(version, 1) && version > current_format) {
+    abort_about(arg, c(
+      "{.arg {arg}} has format {version}, and this version of multihypothesis reads up to
+       format {current_format}.",
+      i = "Update the package."
+    ), call, "format")
+  }
+  soundness <- field_soundness(unclass(test))
+  for (field in names(soundness)) {
+    if (!isTRUE(soundness[[field]](test[[field]]))) {
+      abort_about(arg, "{.arg {arg}} is damaged: its field {.field {field}} is not valid.", call)
+    }
+  }
+  test
+}
+
+# Whether `x` is a plain vector of `size` numbers within a range.
+is_numbers <- function(x, size, least = 0, most = .Machine$double.xmax) {
+  is.numeric(x) && !is.object(x) && length(x) == size && isTRUE(all(x >= least & x <= most))
+}
+
+is_sizes <- function(x, size, most) {
+  is_numbers(x, size, 1, most) && is.null(dim(x)) && all(x == trunc(x))
+}
+
+passes <- function(check) {
+  tryCatch(!is.null(check), multihypothesis_error = function(error) FALSE)
+}
+
+# A check for each field, which may rely on the fields before it.
+field_soundness <- function(test) {
+  k <- length(test[["theta"]])
+  is_square <- function(x, ...) is.matrix(x) && nrow(x) == k && is_numbers(x, k^2, ...)
+  optional <- function(check) function(x) is.null(x) || check(x)
+  list(
+    format_version = function(x) is_numbers(x, 1, 1),
+    theta = function(x) passes(check_hypotheses(x)) && identical(x, check_hypotheses(x)),
+    horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
+    looks = optional(function(x) {
+      is_sizes(x, max(length(x), 1), test[["horizon"]]) && !is.unsorted(x, strictly = TRUE)
+    }),
+    max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
+    errors = function(x) is_square(x, 0, 1),
+    ess = function(x) is_numbers(x, k) && is.null(dim(x)),
+    method = function(x) rlang::is_string(x) && x %in% names(method_titles),
+    alpha = optional(function(x) {
+      is_numbers(x, k) || (is.matrix(x) && passes(check_alpha(x, test[["theta"]])))
+    }),
+    certificate = optional(is_certificate),
+    accept_mode = function(x) rlang::is_string(x) && x %in% c("integer", "double"),
+    rule = is.raw
+  )
+}
+
+is_certificate <- function(x) {
+  is.list(x) && is_numbers(x[["objective"]], 1, 0.5) && is_numbers(x[["lower_bound"]], 1, 0.5) &&
+    is_numbers(x[["ess_at"]], length(x[["weights"]]), 0, 1) &&
+    is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)
+}

@@ -1,0 +1,107 @@
+# Each check returns its argument in the plain form that the engine takes.
+
+check_given <- function(x, arg, call) {
+  if (missing(x)) {
+    abort_about(arg, "{.arg {arg}} is missing, with no default.", call)
+  }
+}
+
+check_numeric <- function(x, arg, call) {
+  check_given(x, arg, call)
+  if (!is.numeric(x)) {
+    abort_about(arg, "{.arg {arg}} must be numeric, not {describe(x)}.", call)
+  }
+  as.double(x)
+}
+
+# `ok` says of each element whether it is what the argument `needs`; NA is no.
+check_each <- function(x, ok, needs, arg, call) {
+  if (!isTRUE(all(ok))) {
+    bad <- which(!ok | is.na(ok))[1]
+    place <- if (is.matrix(x)) paste0("[", toString(arrayInd(bad, dim(x))), "]") else bad
+    abort_about(arg, c(
+      "{.arg {arg}} must hold {needs}.",
+      x = paste(if (length(x) > 1) "Element {place}" else "It", "is {describe(x[[bad]])}.")
+    ), call, position = bad, frame = rlang::env(place = place))
+  }
+  x
+}
+
+check_length <- function(x, size, arg, call, per = NULL) {
+  if (length(x) != size) {
+    abort_about(arg, c(
+      "{.arg {arg}} must have length {size}, not {length(x)}.",
+      i = if (!is.null(per)) "It needs one value for each element of {.arg {per}}."
+    ), call)
+  }
+  x
+}
+
+# From `least` to `most` probabilities, which are called `what` if there are too many.
+check_probabilities <- function(x, arg, least = 0, most = most_probabilities,
+                                what = "probabilities", call = caller_env()) {
+  check_given(x, arg, call)
+  check_limit(length(x), most, what, arg, call)
+  x <- check_numeric(x, arg, call)
+  if (length(x) < least) {
+    abort_about(arg, "{.arg {arg}} must hold at least {least} probabilit{?y/ies}.", call)
+  }
+  check_each(x, x >= 0 & x <= 1, "probabilities from 0 to 1", arg, call)
+}
+
+check_probability <- function(x, arg, call = caller_env()) {
+  check_length(check_probabilities(x, arg, call = call), 1, arg, call)
+}
+
+check_non_negative <- function(x, arg, call) {
+  check_each(x, is.finite(x) & x >= 0, "finite numbers that are not negative", arg, call)
+}
+
+# One whole number, as a double. Infinities count as whole.
+check_whole <- function(x, arg, least = 1, call = caller_env()) {
+  check_given(x, arg, call)
+  if (!is.numeric(x) || length(x) != 1 || !isTRUE(x >= least && x == trunc(x))) {
+    abort_about(arg, paste0(
+      "{.arg {arg}} must be one whole number", if (is.finite(least)) " of at least {least}",
+      ", not {describe(x)}."
+    ), call)
+  }
+  as.double(x)
+}
+
+check_count <- function(x, arg, most, what, least = 1, call = caller_env()) {
+  x <- check_whole(x, arg, least, call)
+  check_limit(x, most, what, arg, call)
+  as.integer(x)
+}
+
+check_counts <- function(x, arg, least, call) {
+  x <- check_numeric(x, arg, call)
+  needs <- paste("whole numbers of at least", least)
+  check_each(x, is.finite(x) & x >= least & x == trunc(x), needs, arg, call)
+}
+
+check_choice <- function(x, choices, arg, call = caller_env()) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!rlang::is_string(x) || !x %in% choices) {
+    abort_about(arg, "{.arg {arg}} must be one of {.val {choices}}, not {describe(x)}.", call)
+  }
+  x
+}
+
+check_one_of <- function(first, second, args, call = caller_env()) {
+  if (is.null(first) == is.null(second)) {
+    abort_about(args[1], "Give exactly one of {.arg {args[1]}} and {.arg {args[2]}}.", call)
+  }
+}
+
+# A misspelt argument would otherwise vanish into a method's dots.
+check_no_dots <- function(..., call = caller_env()) {
+  if (...length() > 0) {
+    name <- c(...names(), "")[1]
+    arg <- if (is.na(name) || name == "") "..." else name
+    abort_about(arg, "{.arg {arg}} is not an argument that this function uses.", call)
+  }
+}

@@ -1,0 +1,68 @@
+#' Compare tests of the same hypotheses
+#'
+#' @param ... For `compare_tests()`, one or more [sequential_test] objects, or one list of
+#'   them. Their names label the rows. For `plot()`, not used.
+#' @param x A data frame from `compare_tests()`.
+#' @return A data frame of class `test_comparison` with a row for each test. The columns
+#'   are `test`; `error_<label>` and `ess_<label>`, the probability of a wrong decision
+#'   and the expected sample size under each hypothesis; `max_ess`, the largest expected
+#'   sample size between the outer hypotheses; and `max_n`, the largest sample size. The
+#'   first test gives the labels. If some test can end without a decision,
+#'   `undecided_<label>` follows.
+#'
+#'   `plot()` returns a ggplot object of the expected sample sizes.
+#' @examples
+#' theta <- c(low = 0.3, mid = 0.5, high = 0.7)
+#' comparison <- compare_tests(
+#'   Optimal = design_optimal(theta, 0.05),
+#'   Minimax = design_minimax(theta, 0.05),
+#'   Fixed = design_fixed(theta, 0.05)
+#' )
+#' comparison
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' plot(comparison)
+#' @export
+compare_tests <- function(...) {
+  call <- current_env()
+  tests <- check_rivals(list(...), as.list(substitute(list(...)))[-1], call)
+  theta <- tests[[1]]$theta
+  by_hypothesis <- function(prefix, values) {
+    values <- vapply(tests, function(test) values(test)[match(theta, test$theta)], unname(theta))
+    columns <- lapply(seq_along(theta), function(i) unname(values[i, ]))
+    stats::setNames(columns, paste0(prefix, hypothesis_labels(theta)))
+  }
+  undecided <- by_hypothesis("undecided_", function(test) PAccept(test, test$theta, 0))
+  columns <- c(
+    list(test = names(tests)),
+    by_hypothesis("error_", function(test) rowSums(test$errors)),
+    by_hypothesis("ess_", function(test) test$ess),
+    list(
+      max_ess = vapply(unname(tests), function(test) largest_ess(test, call)$ess, 0),
+      max_n = vapply(unname(tests), function(test) as.integer(test$max_n), 0L)
+    ),
+    if (any(unlist(undecided) > 0)) undecided
+  )
+  structure(list2DF(columns), tests = tests, class = c("test_comparison", "data.frame"))
+}
+
+# Tests of the same hypotheses, with distinct names.
+check_rivals <- function(tests, expressions, call) {
+  if (length(tests) == 1 && rlang::is_bare_list(tests[[1]]) && !is.matrix(tests[[1]])) {
+    tests <- tests[[1]]
+    expressions <- vector("list", length(tests))
+  }
+  if (length(tests) == 0) {
+    abort_about("...", "{.arg ...} must hold at least one test.", call)
+  }
+  labels <- rlang::names2(tests)
+  for (i in which(labels == "")) {
+    labels[i] <- if (is.name(expressions[[i]])) as.character(expressions[[i]]) else paste("Test", i)
+  }
+  check_each(labels, is_text(labels) & !duplicated(labels), "distinct names", "...", call)
+  for (i in seq_along(tests)) {
+    if (!setequal(check_test(tests[[i]], labels[i], call)$theta, tests[[1]]$theta)) {
+      abort_about(labels[i], "{.arg {labels[i]}} must have the {.arg theta} of the first test.", call)
+    }
+  }
+  stats::setNames(tests, labels)
+}

@@ -1,0 +1,21 @@
+#' The smallest fixed-size test
+#'
+#' The yardstick for what a sequential test saves. It takes all its observations, then
+#' decides by cut-offs on the number of successes: each hypothesis gets one interval, in
+#' the order of their probabilities.
+#'
+#' @inheritParams design_optimal
+#' @return A [sequential_test] with one look. Its size is in the field `max_n`.
+#' @family designs
+#' @examples
+#' test <- design_fixed(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
+#' test
+#' boundaries(test)
+#' @export
+design_fixed <- function(theta, alpha) {
+  problem <- check_problem(theta, horizon = NULL, looks = NULL)
+  problem$alpha <- check_alpha(alpha, problem$theta)
+  found <- search_engine(rs_design_fixed, problem)
+  problem$looks <- found$fields$horizon
+  new_sequential_test("fixed", problem, found)
+}

@@ -1,0 +1,22 @@
+#' The test with the least maximum expected sample size
+#'
+#' Solves the Kiefer-Weiss problem: among the tests that meet the targets, find the one
+#' whose expected sample size, at its worst between the smallest and the largest
+#' hypothesis, is least. The search finds those worst probabilities itself, and the
+#' [certificate] lists them.
+#'
+#' @inheritParams design_optimal
+#' @inheritSection design_optimal Targets
+#' @return A [sequential_test].
+#' @family designs
+#' @examples
+#' test <- design_minimax(c(low = 0.3, mid = 0.5, high = 0.7), alpha = c(0.037, 0.07, 0.037))
+#' test
+#' test$certificate$ess_at
+#' @export
+design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL) {
+  problem <- check_problem(theta, horizon, looks)
+  problem$alpha <- check_alpha(alpha, problem$theta)
+  found <- search_engine(rs_design_minimax, problem)
+  new_sequential_test("minimax", problem, found)
+}

@@ -1,0 +1,60 @@
+#' The test with the least weighted expected sample size
+#'
+#' Give the error rates that you can afford, and get a test that keeps to them with
+#' nearly the fewest observations possible. Its [certificate] proves how nearly.
+#'
+#' @section Targets:
+#' No exact error probability of the result exceeds its target. The test is not
+#' randomised, and the same call always gives the same test.
+#'
+#' If no test is found, the error has class `multihypothesis_error_unmet`. Its field
+#' `proved` says whether the targets are proved impossible within the horizon, and its
+#' field `horizon` holds one that works.
+#'
+#' A pair left free really is free: the test may accept that wrong hypothesis often, if
+#' that saves observations.
+#'
+#' @param theta A numeric vector of two or more distinct probabilities, in any order:
+#'   the hypotheses. Names label them everywhere.
+#' @param alpha Numeric error targets between 0 and 1. One number, or one for each
+#'   hypothesis, limits the probability of accepting any other when that one is true.
+#'   A k x k matrix limits each pair: the row is the true hypothesis, the column the
+#'   accepted one, and `NA` leaves a pair free. Names, if they are the hypotheses'
+#'   labels, may come in any order.
+#' @param lambda Numeric Lagrange multipliers, in one of the shapes of `alpha` and in
+#'   place of it. The result is then the test of [OptTest()], with normalised weights.
+#' @param ess_at A numeric vector of the probabilities at which the expected sample size
+#'   (ESS) counts.
+#' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
+#'   to 1. Equal by default.
+#' @param horizon A whole number: the most observations allowed. By default, enough
+#'   that twice as many would save less than a millionth of the ESS.
+#' @param looks An increasing numeric vector of the sample sizes at which the test may
+#'   stop, such as `seq(20, 100, 20)` for batches or `10:25` for a minimum size. The last
+#'   is the horizon. By default it may stop after any observation.
+#' @return A [sequential_test].
+#' @family designs
+#' @examples
+#' design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
+#'
+#' # A trial that should end early when the treatment does not work
+#' design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)
+#'
+#' # Batches of 30
+#' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))
+#' @export
+design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
+                           horizon = NULL, looks = NULL) {
+  problem <- check_problem(theta, horizon, looks)
+  check_one_of(alpha, lambda, c("alpha", "lambda"))
+  problem$ess_at <- check_probabilities(ess_at, "ess_at", 1, most_points, "ESS points")
+  problem$weights <- check_weights(weights, ess_at)
+  if (is.null(alpha)) {
+    problem$lambda <- check_pairs(lambda, problem$theta, "lambda", check_non_negative)
+    found <- search_engine(rs_design_lagrangian, problem)
+  } else {
+    problem$alpha <- check_alpha(alpha, problem$theta)
+    found <- search_engine(rs_design_weighted, problem)
+  }
+  new_sequential_test("optimal", problem, found)
+}

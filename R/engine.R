@@ -1,0 +1,47 @@
+# Calls a Rust routine, and turns a failure into an error. `blame` names, for each kind
+# of failure that the routine can have, the user's argument to change.
+engine <- function(routine, ..., blame = NULL, progress = NULL, call = caller_env()) {
+  result <- routine(..., host = list(threads = thread_count(call), progress = progress))
+  if (!inherits(result, "multihypothesis_failure")) {
+    return(result)
+  }
+  if (result$kind == "interrupted") {
+    rs_resume_jump()
+  }
+  abort_failure(result, c(blame, test = "test", work = "test"), call)
+}
+
+thread_count <- function(call) {
+  threads <- getOption("multihypothesis.threads")
+  if (is.null(threads)) {
+    return(2L)
+  }
+  check_count(threads, "multihypothesis.threads", 1024, "threads", call = call)
+}
+
+# Runs a search, with a spinner if it takes a while.
+search_engine <- function(routine, problem, call = caller_env()) {
+  frame <- current_env()
+  bar <- NULL
+  now <- function() proc.time()[["elapsed"]]
+  due <- now() + getOption("cli.progress_show_after", 2)
+  progress <- function(task) {
+    if (now() < due) {
+      return()
+    }
+    due <<- now() + 0.2
+    bar <<- bar %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} {cli::pb_status}", .envir = frame
+    )
+    status <- switch(task,
+      Multipliers = "Fitting the multipliers",
+      Horizon = "Choosing the horizon",
+      Edges = "Moving the edges of the regions",
+      Thresholds = "Fitting the thresholds"
+    )
+    cli::cli_progress_update(id = bar, status = status, force = TRUE, .envir = frame)
+  }
+  schedule <- if (is.null(problem$looks)) "horizon" else "looks"
+  blame <- c(work = schedule, schedule = schedule, thresholds = "log_threshold")
+  engine(routine, problem, blame = blame, progress = progress, call = call)
+}

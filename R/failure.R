@@ -1,0 +1,88 @@
+# Puts a failure of the engine into words.
+abort_failure <- function(failure, blame, call) {
+  switch(failure$kind,
+    malformed_stage = ,
+    missing_cell = ,
+    damaged_rule = ,
+    unknown_decision = abort_bad_test(failure, blame, call),
+    two_winners = abort_about(blame[["thresholds"]], c(
+      "{.arg {blame[['thresholds']]}} must not let two hypotheses win at once.",
+      x = "Two win in the cell n = {failure$stage}, successes = {failure$successes}.",
+      i = "Thresholds that are not negative always work."
+    ), call),
+    undefined_ratio = abort_about("th2", c(
+      "{.arg th1} and {.arg th2} must not both rule out a number of successes.",
+      x = "The ratio at {failure$successes} is 0 / 0."
+    ), call),
+    too_much_work = abort_too_much_work(failure$steps, blame[["work"]], call),
+    too_long = abort_about("theta", c(
+      "{.arg theta} has hypotheses too close to tell apart within the limit of
+       {format_count(failure$longest)} observations.",
+      i = "Move them further apart, or accept larger errors. See {.code ?limits}."
+    ), call, "limit"),
+    unmet = abort_unmet(failure, blame[["schedule"]], call),
+    ambiguous_batch = abort_ambiguous_batch(failure, call),
+    abort_about(NA_character_, "The engine failed: {failure$detail}.", call, "internal")
+  )
+}
+
+abort_bad_test <- function(failure, blame, call) {
+  arg <- blame[[if (failure$kind == "unknown_decision") "hypotheses" else "test"]]
+  message <- switch(failure$kind,
+    malformed_stage = c(
+      "{.arg {arg}} must hold two logical or numeric vectors of length n + 1 in column n.",
+      x = "Column {failure$stage} does not."
+    ),
+    missing_cell = c(
+      "{.arg {arg}} must have an action in every cell that sampling can reach.",
+      x = "The cell n = {failure$stage}, successes = {failure$successes} has none.",
+      i = "{.code cont} must be TRUE or FALSE, and {.code accept} a hypothesis's number or 0."
+    ),
+    damaged_rule = "{.arg {arg}} is damaged: its rule is unreadable or belongs to another test.",
+    unknown_decision = c(
+      "{.arg {arg}} must cover every hypothesis of the test.",
+      x = "The test can accept hypothesis {failure$highest}."
+    )
+  )
+  abort_about(arg, message, call)
+}
+
+abort_too_much_work <- function(steps, arg, call) {
+  abort_about(arg, c(
+    "{.arg {arg}} asks for too much work: about {signif(steps, 2)} steps, where the limit is
+     {rs_limits()$work}.",
+    i = if (arg == "test") "Use a shorter test." else "Make {.arg {arg}} smaller.",
+    i = "See {.code ?limits}."
+  ), call, "limit")
+}
+
+abort_unmet <- function(failure, arg, call) {
+  verdict <- if (failure$proved) {
+    "The targets in {.arg alpha} are proved impossible within {.arg {arg}}."
+  } else {
+    "No test was found that meets {.arg alpha} within {.arg {arg}}, though one may exist."
+  }
+  advice <- if (is.na(failure$works)) {
+    "No longer horizon within the limits was found to work. Relax {.arg alpha}."
+  } else if (arg == "looks") {
+    "A horizon of {failure$works} works: add it to {.arg looks}."
+  } else {
+    "A horizon of {failure$works} works. A longer one lowers the expected sample size."
+  }
+  abort_about(
+    arg, c(verdict, i = advice), call, "unmet",
+    proved = failure$proved, horizon = as.integer(failure$works)
+  )
+}
+
+abort_ambiguous_batch <- function(failure, call) {
+  abort_about("trials", c(
+    "Batch {failure$batch} in {.arg trials} skips over the look at {failure$stage}
+     observation{?s}.",
+    x = "The outcome depends on the order within the batch, which is unknown.",
+    i = if (!is.na(failure$decision)) {
+      "Every order accepts hypothesis {failure$decision}, but they stop in different places."
+    },
+    i = "Give the observations in order as {.arg x}, or split the batch at each look."
+  ), call, "batch", decision = failure$decision)
+}

@@ -1,0 +1,31 @@
+format_count <- function(x) {
+  format(x, big.mark = ",", decimal.mark = ".", scientific = any(x >= 1e15, na.rm = TRUE),
+         trim = TRUE)
+}
+
+# Each number to its own significant digits.
+format_each <- function(x, digits = 4) {
+  vapply(x, function(value) format(value, digits = digits), "", USE.NAMES = FALSE)
+}
+
+format_size <- function(x, decimals = 1) {
+  formatC(x, format = "f", digits = decimals)
+}
+
+count_of <- function(n, noun, plural = paste0(noun, "s")) {
+  paste(format_count(n), if (n == 1) noun else plural)
+}
+
+# The lines of a table with its first column on the left and the others on the right.
+format_table <- function(columns) {
+  justify <- c("left", rep("right", length(columns) - 1))
+  cells <- Map(
+    function(name, column, justify) format(c(name, column), justify = justify),
+    names(columns), columns, justify
+  )
+  paste0("  ", do.call(paste, c(unname(cells), sep = "  ")))
+}
+
+format_prose <- function(...) {
+  strwrap(paste0(...), width = min(getOption("width"), 80))
+}

@@ -1,0 +1,55 @@
+#' The largest problems
+#'
+#' A problem beyond one of these limits is refused at once, with an error of class
+#' `multihypothesis_error_limit` that says what to change.
+#'
+#' | Quantity | Limit |
+#' | --- | --- |
+#' | Horizon of a `sequential_test`; `n` in [pmf()] and [llRatio()] | 5,000,000 |
+#' | Horizon of a list-matrix: `H`, and [as.matrix()][as.matrix.sequential_test()] | 100,000 |
+#' | Hypotheses | 100 |
+#' | Horizon times hypotheses | 15,000,000 |
+#' | ESS points (`ess_at`, `thgam`) | 1,000 |
+#' | Probabilities to evaluate at in one call | 1,000,000 |
+#' | Rows of a result: runs of `simulate()`, quantiles, sample sizes | 20,000,000 |
+#' | Replications (`nMC`) | 1,000,000,000 |
+#' | Smallest error target | 1e-100 |
+#' | Work in one pass | 3e10 steps |
+#'
+#' A step is one cell of the triangle of sample sizes and successes, one simulated
+#' observation, or about as much arithmetic. A search makes some tens of passes, or
+#' hundreds with many targets.
+#'
+#' Only cells in which sampling can go on count as work. When each pair of neighbouring
+#' hypotheses has an ESS point at or beyond each of its ends, as with the default
+#' `ess_at`, their number grows in step with the horizon. With all the weight on one
+#' side it can grow with the square, and the work limit is met at a horizon of a few
+#' hundred thousand.
+#'
+#' @name limits
+#' @examples
+#' try(design_optimal(c(0.4, 0.6), alpha = 0.05, horizon = 1e12))
+#' try(design_optimal(c(0.5, 0.5000001), alpha = 0.05))
+NULL
+
+# The limits on what R holds. The engine's own come from `rs_limits()`.
+most_columns <- 1e5
+most_points <- 1000
+most_probabilities <- 1e6
+most_rows <- 2e7
+most_replications <- 1e9
+least_target <- 1e-100
+
+check_limit <- function(size, limit, what, arg, call) {
+  if (size > limit) {
+    abort_about(arg, c(
+      "{.arg {arg}} asks for {format_count(size)} {what}, and the limit is {format_count(limit)}.",
+      i = "Make {.arg {arg}} smaller. See {.code ?limits}."
+    ), call, "limit")
+  }
+}
+
+check_horizon_limit <- function(horizon, k, arg, call) {
+  limits <- rs_limits()
+  check_limit(horizon, min(limits$horizon, limits$rule_size %/% k), "observations", arg, call)
+}

@@ -1,0 +1,35 @@
+#' @section Where to start:
+#' * [design_optimal()] and [design_minimax()] turn error rates into a test.
+#' * [plot()][plot.sequential_test()] and [boundaries()] show it, and [run_test()]
+#'   applies it to data.
+#' * [OptTest()], [PAccept()] and their relatives are the functions of the script that
+#'   came with the paper.
+#' * [certificate] explains the method, and [limits] the largest problems.
+#'
+#' @section Threads:
+#' Evaluating at many probabilities and [simulate()][simulate.sequential_test()] use
+#' two threads. Set `options(multihypothesis.threads = 8)`, or any whole number from 1
+#' to 1024, for another number. Results do not depend on it.
+#'
+#' @section Errors:
+#' Every error has class `multihypothesis_error`, a field `arg` with the name of the
+#' argument to change, and one of these classes:
+#'
+#' | Class | Meaning |
+#' | --- | --- |
+#' | `multihypothesis_error_argument` | An argument is not of the kind needed. |
+#' | `multihypothesis_error_limit` | The problem is beyond the [limits]. |
+#' | `multihypothesis_error_unmet` | No test was found; see [design_optimal()]. |
+#' | `multihypothesis_error_batch` | The order within a batch matters; see [run_test()]. |
+#' | `multihypothesis_error_format` | The test was saved by a newer version. |
+#' | `multihypothesis_error_internal` | A fault in the package. |
+#'
+#' @references Novikov, A. (2023). A numerical approach to sequential multi-hypothesis
+#'   testing for Bernoulli model. *Sequential Analysis*, 42(3), 303-322.
+#'   \doi{10.1080/07474946.2023.2215825}
+#' @examples
+#' design_minimax(c(low = 0.3, mid = 0.5, high = 0.7), alpha = c(0.037, 0.07, 0.037))
+#' @importFrom rlang %||% .data caller_env current_env
+#' @importFrom stats quantile simulate
+#' @useDynLib multihypothesis, .registration = TRUE
+"_PACKAGE"

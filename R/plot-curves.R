@@ -1,0 +1,77 @@
+# The hypotheses and a fine grid around them, even on the arcsine scale.
+theta_grid <- function(theta) {
+  angles <- range(asin(sqrt(theta)))
+  margin <- diff(angles) / length(theta)
+  grid <- seq(max(angles[1] - margin, 0), min(angles[2] + margin, pi / 2), length.out = 241)
+  sort(unique(c(sin(grid)^2, theta)))
+}
+
+# Curves of `value` against `theta`, with the hypotheses named along the top.
+plot_against_theta <- function(curves, hypotheses, title) {
+  top <- ggplot2::dup_axis(name = NULL, breaks = unname(hypotheses), labels = hypothesis_labels(hypotheses))
+  ggplot2::ggplot(curves, ggplot2::aes(.data$theta, .data$value)) +
+    ggplot2::geom_vline(xintercept = unname(hypotheses), colour = "grey50", linetype = "dotted") +
+    ggplot2::scale_x_continuous("True probability of success", sec.axis = top) +
+    ggplot2::scale_y_continuous(title, limits = c(0, NA), labels = format_count) +
+    paper_theme()
+}
+
+coloured_lines <- function(colours) {
+  list(
+    ggplot2::geom_line(ggplot2::aes(colour = .data$curve), linewidth = 0.8),
+    ggplot2::scale_colour_manual(NULL, values = colours)
+  )
+}
+
+# One data frame of named curves over the same `theta`.
+stack_curves <- function(values, theta) {
+  data.frame(
+    theta = theta,
+    value = unlist(values, use.names = FALSE),
+    curve = factor(rep(names(values), each = length(theta)), names(values))
+  )
+}
+
+plot_decisions <- function(test, theta) {
+  found <- operating_characteristics(test, theta)
+  values <- found[c(paste0("accept_", hypothesis_labels(test$theta)), "undecided")]
+  names(values) <- decision_labels(test, c(seq_along(test$theta), 0), capital = TRUE)
+  values <- values[seq_len(length(test$theta) + any(found$undecided > 0))]
+  plot_against_theta(stack_curves(values, theta), test$theta, "Probability of the decision") +
+    coloured_lines(action_colours(test)[names(values)])
+}
+
+# One unnamed test, or several named ones.
+plot_ess <- function(tests, theta) {
+  values <- stats::setNames(lapply(tests, ESS, theta), names(tests) %||% "")
+  plot <- plot_against_theta(stack_curves(values, theta), tests[[1]]$theta, "Expected sample size")
+  if (is.null(names(tests))) {
+    return(plot + ggplot2::geom_line(linewidth = 0.8))
+  }
+  plot + coloured_lines(safe_colours(names(tests)))
+}
+
+plot_sample_size <- function(test, theta, max_n, call) {
+  until <- shown_size(test, max_n, theta, 0.999, call)
+  labels <- format_each(theta, 15)
+  named <- match(theta, test$theta)
+  labels <- ifelse(is.na(named), labels, paste0(hypothesis_labels(test$theta)[named], " (", labels, ")"))
+  labels <- make.unique(labels)
+  curves <- Map(function(theta, label) {
+    sizes <- sample_size_distribution(test, theta)
+    n <- c(0, sizes$n)
+    # No picture shows more than a few thousand steps.
+    shown <- n <= until & !duplicated(ceiling(2000 * n / until), fromLast = TRUE)
+    stopped <- cumsum(c(0, sizes$probability))[shown]
+    data.frame(n = c(n[shown], until), stopped = c(stopped, max(stopped)), curve = label)
+  }, unname(theta), labels)
+  curves <- do.call(rbind, curves)
+  curves$curve <- factor(curves$curve, labels)
+  ggplot2::ggplot(curves, ggplot2::aes(.data$n, .data$stopped, colour = .data$curve)) +
+    ggplot2::geom_step(linewidth = 0.8) +
+    ggplot2::scale_colour_manual("True probability", values = safe_colours(labels)) +
+    sample_size_axis("Observations") +
+    ggplot2::labs(y = "Probability of having stopped") +
+    ggplot2::coord_cartesian(ylim = c(0, 1)) +
+    paper_theme()
+}

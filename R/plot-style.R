@@ -1,0 +1,37 @@
+# Okabe and Ito's colours, and viridis when they run out. Both suit colour-blind readers.
+safe_colours <- function(labels) {
+  okabe_ito <- c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
+  k <- length(labels)
+  colours <- if (k <= length(okabe_ito)) okabe_ito[seq_len(k)] else grDevices::hcl.colors(k)
+  stats::setNames(colours, labels)
+}
+
+# The colours of a test's actions, named by their labels.
+action_colours <- function(test) {
+  accept <- decision_labels(test, seq_along(test$theta), capital = TRUE)
+  others <- decision_labels(test, c(0, NA), capital = TRUE)
+  c(safe_colours(accept), stats::setNames(c("grey20", "grey85"), others))
+}
+
+paper_theme <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom")
+}
+
+whole_breaks <- function(limits) {
+  breaks <- pretty(limits, 6)
+  breaks[breaks == round(breaks)]
+}
+
+sample_size_axis <- function(name, breaks = whole_breaks, ...) {
+  ggplot2::scale_x_continuous(name, breaks = breaks, labels = format_count, ...)
+}
+
+# The last sample size to show: by default, one that is rarely passed at any of `theta`.
+shown_size <- function(test, max_n, theta, level, call) {
+  if (!is.null(max_n)) {
+    return(min(check_whole(max_n, "max_n", call = call), test$max_n))
+  }
+  usual <- max(quantile(test, level, theta))
+  if (test$max_n <= 1.25 * usual) test$max_n else usual
+}

@@ -1,0 +1,72 @@
+#' Plot a test
+#'
+#' These plots need the ggplot2 package.
+#'
+#' @param x A [sequential_test].
+#' @param type A string:
+#'   * `"regions"`: the chart to follow while sampling. It shows the cells that can be
+#'     reached, and marks the looks.
+#'   * `"oc"`: the probability of each decision, against the true probability.
+#'   * `"ess"`: the expected sample size, against the true probability.
+#'   * `"sample_size"`: the probability of having stopped by each sample size.
+#' @param theta A numeric vector of true probabilities. By default, a grid around the
+#'   hypotheses for `"oc"` and `"ess"`, and the hypotheses for `"sample_size"`.
+#' @param max_n A whole number: the last sample size to show in `"regions"` and
+#'   `"sample_size"`. By default, one by which the test has all but surely stopped. Give
+#'   `Inf` to see everything.
+#' @param tilt A number from 0 to 1. The regions are drawn against the successes less
+#'   `tilt` times the observations, which opens up a narrow band. By default that is done
+#'   only if the band would be too thin to read. Give 0 for plain counts.
+#' @param ... Not used.
+#' @return A ggplot object.
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' test <- design_minimax(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
+#' plot(test)
+#' plot(test, "oc")
+#' plot(test, "ess")
+#' plot(test, "sample_size")
+#' @export
+plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_size"),
+                                 theta = NULL, max_n = NULL, tilt = NULL, ...) {
+  call <- current_env()
+  check_test(x, "x")
+  check_no_dots(...)
+  type <- check_choice(type, c("regions", "oc", "ess", "sample_size"), "type")
+  if (!is.null(theta)) {
+    most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
+    theta <- unique(check_probabilities(theta, "theta", 1, most))
+  }
+  check_ggplot2()
+  switch(type,
+    regions = plot_regions(x, max_n, tilt, call),
+    oc = plot_decisions(x, theta %||% theta_grid(x$theta)),
+    ess = plot_ess(list(x), theta %||% theta_grid(x$theta)),
+    sample_size = plot_sample_size(x, theta %||% x$theta, max_n, call)
+  )
+}
+
+#' @rdname run_test
+#' @export
+plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, ...) {
+  check_test(x$test, "x")
+  check_no_dots(...)
+  check_ggplot2()
+  plot_regions(x$test, max_n, tilt, current_env(), x$path) +
+    ggplot2::labs(subtitle = verdict_sentence(x))
+}
+
+#' @rdname compare_tests
+#' @export
+plot.test_comparison <- function(x, ...) {
+  check_no_dots(...)
+  tests <- attr(x, "tests")
+  if (length(x[["test"]]) == 0 || !all(x[["test"]] %in% names(tests))) {
+    abort_about("x", "{.arg x} must be rows of the result of {.fn compare_tests}.", current_env())
+  }
+  check_ggplot2()
+  plot_ess(tests[unique(x[["test"]])], theta_grid(tests[[1]]$theta))
+}
+
+check_ggplot2 <- function(call = caller_env()) {
+  rlang::check_installed("ggplot2", "to draw plots.", version = "3.4.0", call = call)
+}

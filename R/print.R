@@ -1,0 +1,82 @@
+#' @rdname summary.sequential_test
+#' @export
+print.sequential_test <- function(x, ...) {
+  check_test(x, "x")
+  writeLines(test_lines(x))
+  invisible(x)
+}
+
+test_lines <- function(test) {
+  c(
+    paste(method_titles[[test$method]], "of", length(test$theta), "hypotheses on a probability"),
+    format_prose(schedule_sentence(test)),
+    "",
+    format_table(c(
+      list(`If true` = hypothesis_labels(test$theta), Probability = format_each(test$theta, 7)),
+      error_columns(test),
+      list(`Expected sample size` = format_size(test$ess))
+    )),
+    if (!is.null(test$certificate)) c("", certificate_lines(test))
+  )
+}
+
+schedule_sentence <- function(test) {
+  looks <- test$looks
+  if (length(looks) == 1) {
+    return(paste0("It takes exactly ", count_of(looks, "observation"), "."))
+  }
+  if (length(looks) > 6) {
+    looks <- c(looks[1:3], "...", looks[length(looks)])
+  }
+  paste0(
+    "It can stop after ",
+    if (is.null(looks)) "any observation" else paste(toString(looks), "observations"),
+    ", and takes at most ", format_count(test$max_n), "."
+  )
+}
+
+# With targets for pairs, each row shows the error that comes nearest to its target.
+error_columns <- function(test) {
+  alpha <- test$alpha
+  if (!is.matrix(alpha)) {
+    errors <- list(`Error rate` = format_each(rowSums(test$errors)))
+    return(c(errors, if (!is.null(alpha)) list(Target = format_each(alpha, 7))))
+  }
+  share <- ifelse(is.na(alpha), test$errors - 2, test$errors / alpha)
+  diag(share) <- -Inf
+  pairs <- cbind(seq_len(nrow(alpha)), apply(share, 1, which.max))
+  list(
+    `Taken for` = hypothesis_labels(test$theta)[pairs[, 2]],
+    `Error rate` = format_each(test$errors[pairs]),
+    Target = ifelse(is.na(alpha[pairs]), "none", format_each(alpha[pairs], 7))
+  )
+}
+
+range_phrase <- function(test) {
+  paste("from", paste(format_each(range(test$theta), 7), collapse = " to "))
+}
+
+certificate_lines <- function(test) {
+  proof <- test$certificate
+  goal <- if (test$method == "minimax") {
+    paste("Largest expected sample size", range_phrase(test))
+  } else if (length(proof$ess_at) == 1) {
+    paste("Expected sample size at", format_each(proof$ess_at))
+  } else {
+    "Weighted expected sample size"
+  }
+  # Both figures are rounded so that the claim stays true.
+  bound <- format_size(floor(100 * proof$lower_bound) / 100, 2)
+  gap <- format_size(ceiling(1e4 * (proof$objective / proof$lower_bound - 1)) / 100, 2)
+  claim <- if (proof$objective <= proof$lower_bound) {
+    "That is the optimum: no test with errors as small does better with "
+  } else {
+    paste0("That is within ", gap, "% of the optimum: no test that meets the targets gets below ",
+           bound, " with ")
+  }
+  scope <- if (is.null(test$looks)) paste("a horizon of", format_count(test$horizon))
+  c(
+    paste0(goal, ": ", format_size(proof$objective, 2)),
+    format_prose(claim, scope %||% "these looks", ".")
+  )
+}

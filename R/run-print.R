@@ -1,0 +1,41 @@
+#' @rdname run_test
+#' @export
+print.sequential_run <- function(x, ...) {
+  writeLines(c(verdict_sentence(x), format_prose(paste(run_details(x), collapse = " "))))
+  invisible(x)
+}
+
+verdict_sentence <- function(run) {
+  state <- paste(
+    count_of(run$successes, "success", "successes"), "in", count_of(run$n, "observation")
+  )
+  if (!run$stopped) {
+    return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
+  }
+  if (is.na(run$decision)) {
+    return(paste0("The test ended undecided, with ", state, "."))
+  }
+  paste0(
+    "Stop and accept ", hypothesis_labels(run$test$theta)[run$decision],
+    " (", format_each(run$test$theta[run$decision], 7), "), with ", state, "."
+  )
+}
+
+run_details <- function(run) {
+  c(
+    if (run$stopped) {
+      paste0(
+        "Allowing for the stopping rule, the probability is estimated at ",
+        format_each(run$estimate, 3), " (", format_each(100 * run$conf_level, 7), "% interval ",
+        paste(format_each(run$conf_int, 3), collapse = " to "), ")."
+      )
+    } else {
+      paste0(
+        "The test can next stop at observation ", format_count(run$earliest_stop),
+        ", and takes at most ", format_count(run$test$max_n), "."
+      )
+    },
+    if (run$unused > 0) paste0("Not used: ", count_of(run$unused, "later observation"), "."),
+    if (!is.null(run$failure)) paste0("Counted as a failure: ", describe(run$failure), ".")
+  )
+}

@@ -1,0 +1,83 @@
+#' A sequential test
+#'
+#' The design functions and [as_sequential_test()] return a plain list of class
+#' `sequential_test`. It holds no pointers and is small at any horizon, so it can be
+#' stored with [saveRDS()] and sent to other R processes. Later versions of the package
+#' will open it.
+#'
+#' In every matrix the row is the true hypothesis and the column the accepted one.
+#'
+#' | Field | Holds |
+#' | --- | --- |
+#' | `theta` | The hypotheses. Without names they are labelled `H1`, `H2` and so on. |
+#' | `horizon` | The most observations allowed. |
+#' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
+#' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
+#' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
+#' | `ess` | The expected sample size under each hypothesis. |
+#' | `max_n` | The largest sample size that can occur. |
+#' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
+#' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
+#' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
+#' | `format_version` | 1. |
+#'
+#' The fields `rule` and `accept_mode` are internal. Read the rule with [boundaries()] or
+#' [as.matrix()][as.matrix.sequential_test()]. Editing a field does not change the test.
+#'
+#' @name sequential_test
+#' @examples
+#' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.05)
+#' test$errors
+#' test$max_n
+NULL
+
+current_format <- 1L
+
+method_titles <- c(
+  optimal = "Optimal sequential test",
+  minimax = "Minimax (Kiefer-Weiss) sequential test",
+  msprt = "Matrix sequential probability ratio test",
+  fixed = "Fixed-size test",
+  converted = "Sequential test"
+)
+
+default_labels <- function(k) {
+  paste0("H", seq_len(k))
+}
+
+hypothesis_labels <- function(theta) {
+  names(theta) %||% default_labels(length(theta))
+}
+
+# `found` is the engine's answer to `problem`.
+new_sequential_test <- function(method, problem, found, accept_mode = "integer") {
+  labels <- hypothesis_labels(problem$theta)
+  labelled <- function(x) {
+    if (is.matrix(x)) {
+      dimnames(x) <- list(true = labels, accepted = labels)
+    } else if (!is.null(x)) {
+      names(x) <- labels
+    }
+    x
+  }
+  certificate <- found$certificate
+  certificate$lambda <- labelled(certificate$lambda)
+  structure(
+    list(
+      theta = problem$theta,
+      horizon = found$fields$horizon,
+      looks = problem$looks,
+      alpha = labelled(problem$alpha),
+      errors = labelled(found$fields$errors),
+      ess = labelled(found$fields$ess),
+      max_n = found$fields$max_n,
+      certificate = certificate,
+      log_threshold = labelled(found$log_threshold),
+      method = method,
+      rule = found$fields$rule,
+      accept_mode = accept_mode,
+      format_version = current_format
+    ),
+    class = "sequential_test"
+  )
+}

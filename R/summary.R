@@ -1,0 +1,92 @@
+#' Print and summarise a test
+#'
+#' `print()` shows the errors against their targets, the expected and the largest sample
+#' size, and the distance from the optimum. With targets for pairs, each row shows the
+#' error that comes nearest to its target.
+#'
+#' `summary()` adds the probability of every decision, the spread of the sample size, and
+#' the saving against [design_fixed()]. That test is given the same targets or, if there
+#' are none, the same chance of missing each true hypothesis.
+#'
+#' @param x,object A [sequential_test], or for `x` its summary.
+#' @param ... Not used.
+#' @return `print()` returns `x`, invisibly. `summary()` returns a list of class
+#'   `summary.sequential_test`:
+#'
+#'   | Field | Holds |
+#'   | --- | --- |
+#'   | `test` | The test. |
+#'   | `characteristics` | Its [operating_characteristics()] under the hypotheses. |
+#'   | `quantiles` | The median, 90% and 99% points of the sample size under each. |
+#'   | `max_ess`, `max_ess_at` | The largest ESS between the outer hypotheses, and where. |
+#'   | `fixed_n` | The size of the fixed test, or `NA` if there is none within the [limits]. |
+#'   | `saving` | The share of `fixed_n` that is saved under each hypothesis. |
+#' @examples
+#' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
+#' test
+#' summary(test)
+#' @export
+summary.sequential_test <- function(object, ...) {
+  check_test(object, "object")
+  characteristics <- operating_characteristics(object)
+  peak <- largest_ess(object)
+  fixed_n <- fixed_size(object, characteristics$undecided)
+  structure(
+    list(
+      test = object,
+      characteristics = characteristics,
+      quantiles = quantile(object, c(0.5, 0.9, 0.99)),
+      max_ess = peak$ess,
+      max_ess_at = peak$theta,
+      fixed_n = fixed_n,
+      saving = 1 - object$ess / fixed_n
+    ),
+    class = "summary.sequential_test"
+  )
+}
+
+fixed_size <- function(test, undecided) {
+  alpha <- test$alpha %||% pmax(rowSums(test$errors) + undecided, least_target)
+  if (any(alpha >= 1, na.rm = TRUE)) {
+    return(NA_integer_)
+  }
+  tryCatch(
+    design_fixed(test$theta, alpha)$max_n,
+    multihypothesis_error_limit = function(error) NA_integer_
+  )
+}
+
+#' @rdname summary.sequential_test
+#' @export
+print.summary.sequential_test <- function(x, ...) {
+  labels <- hypothesis_labels(x$test$theta)
+  rows <- list(`If true` = labels)
+  decisions <- x$characteristics[c(paste0("accept_", labels), "undecided")]
+  names(decisions) <- decision_labels(x$test, c(seq_along(labels), 0), capital = TRUE)
+  decisions <- decisions[c(rep(TRUE, length(labels)), any(x$characteristics$undecided > 0))]
+  percent <- function(share) paste0(format_size(100 * share, 0), "%")
+  writeLines(c(
+    test_lines(x$test),
+    "", "Probability of each decision",
+    format_table(c(rows, lapply(decisions, format_each))),
+    "", "Sample size",
+    format_table(c(
+      rows,
+      list(Mean = format_size(x$test$ess), SD = format_size(x$characteristics$sd)),
+      list(Median = x$quantiles[, 1], `90%` = x$quantiles[, 2], `99%` = x$quantiles[, 3]),
+      if (!is.na(x$fixed_n)) list(Saving = percent(x$saving))
+    )),
+    "",
+    format_prose(
+      "The expected sample size ", range_phrase(x$test), " is largest at ",
+      format_each(x$max_ess_at), ", where it is ", format_size(x$max_ess), ". ",
+      if (is.na(x$fixed_n)) {
+        "There is no fixed-size test to compare with."
+      } else {
+        paste0("Savings are against the ", count_of(x$fixed_n, "observation"),
+               " of the smallest fixed-size test with these error rates.")
+      }
+    )
+  ))
+  invisible(x)
+}

@@ -1,0 +1,28 @@
+//! A rule with its exact characteristics under each hypothesis.
+
+use ndarray::Array2;
+
+use crate::stops::error_matrix;
+use crate::{Result, Rule, Runtime, Stops};
+
+pub struct Assessed {
+    pub rule: Rule,
+    /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
+    pub errors: Array2<f64>,
+    pub ess: Vec<f64>,
+    /// The largest sample size that can occur.
+    pub max_n: u32,
+}
+
+impl Assessed {
+    pub fn new(rule: Rule, theta: &[f64], runtime: &Runtime) -> Result<Self> {
+        let stops = Stops::of(&rule, runtime)?;
+        let behaviours = stops.at_each(theta, runtime, Stops::behaviour)?;
+        Ok(Self {
+            rule,
+            errors: error_matrix(&behaviours),
+            ess: behaviours.iter().map(|behaviour| behaviour.ess).collect(),
+            max_n: stops.max_n(),
+        })
+    }
+}

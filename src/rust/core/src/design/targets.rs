@@ -1,0 +1,88 @@
+//! The error rates that a test must not exceed.
+
+use ndarray::{Array2, ArrayView2};
+
+use crate::Assessed;
+
+/// Searches aim at this share of each target, so that the rounding of another
+/// exact evaluation cannot carry an error over it.
+pub(super) const AIM: f64 = 1.0 - 1e-9;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Target {
+    pub truth: usize,
+    /// One wrong hypothesis, or all of them together.
+    pub accepted: Option<usize>,
+    pub alpha: f64,
+}
+
+impl Target {
+    /// Whether accepting hypothesis `j`, counted from 0, is an error under this target.
+    #[inline]
+    pub fn covers(&self, j: usize) -> bool {
+        self.accepted.map_or(j != self.truth, |accepted| j == accepted)
+    }
+}
+
+/// Distinct hypotheses, and at least one limit in `(0, 1)` on their errors.
+#[derive(Clone, Debug)]
+pub struct Targets {
+    pub(super) theta: Vec<f64>,
+    pub(super) list: Vec<Target>,
+}
+
+impl Targets {
+    /// A limit, under each hypothesis, on accepting any other.
+    pub fn per_hypothesis(theta: Vec<f64>, alpha: &[f64]) -> Self {
+        let target = |(truth, &alpha): (usize, &f64)| Target { truth, accepted: None, alpha };
+        Self { theta, list: alpha.iter().enumerate().map(target).collect() }
+    }
+
+    /// A limit for each true (row) and accepted (column) hypothesis. NaN is no limit.
+    pub fn per_pair(theta: Vec<f64>, alpha: ArrayView2<f64>) -> Self {
+        let list = alpha
+            .indexed_iter()
+            .filter(|&((i, j), alpha)| i != j && !alpha.is_nan())
+            .map(|((truth, j), &alpha)| Target { truth, accepted: Some(j), alpha })
+            .collect();
+        Self { theta, list }
+    }
+
+    pub(super) fn are_per_pair(&self) -> bool {
+        self.list[0].accepted.is_some()
+    }
+
+    pub(super) fn smallest(&self) -> f64 {
+        self.list.iter().map(|target| target.alpha).fold(1.0, f64::min)
+    }
+
+    /// Each error divided by its target.
+    pub(super) fn ratios(&self, errors: &Array2<f64>) -> Vec<f64> {
+        let ratio = |target: &Target| {
+            let covered = (0..self.theta.len()).filter(|&j| target.covers(j));
+            covered.map(|j| errors[[target.truth, j]]).sum::<f64>() / target.alpha
+        };
+        self.list.iter().map(ratio).collect()
+    }
+
+    pub fn are_met_by(&self, test: &Assessed) -> bool {
+        self.ratios(&test.errors).iter().all(|&ratio| ratio <= 1.0)
+    }
+
+    /// A matrix with each target's value in the pairs that it covers, and zero elsewhere.
+    pub(super) fn spread(&self, values: impl IntoIterator<Item = f64>) -> Array2<f64> {
+        let k = self.theta.len();
+        let mut matrix = Array2::zeros((k, k));
+        for (target, value) in self.list.iter().zip(values) {
+            (0..k).filter(|&j| target.covers(j)).for_each(|j| matrix[[target.truth, j]] = value);
+        }
+        matrix
+    }
+
+    /// The positions of the hypotheses, from the smallest probability to the largest.
+    pub(super) fn order(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.theta.len()).collect();
+        order.sort_by(|&a, &b| self.theta[a].total_cmp(&self.theta[b]));
+        order
+    }
+}

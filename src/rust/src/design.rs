@@ -1,0 +1,94 @@
+//! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::design::{msprt, Certified, Goal, Targets};
+use multihypothesis_core::Result;
+
+use crate::convert::{field, lagrangian, r_matrix, schedule, square_matrix};
+use crate::host::{answer, pmf};
+use crate::stored::fields;
+
+fn targets(problem: &List) -> Result<Targets> {
+    let (theta, alpha): (Vec<f64>, Vec<f64>) = (field(problem, "theta")?, field(problem, "alpha")?);
+    if alpha.len() == theta.len() {
+        return Ok(Targets::per_hypothesis(theta, &alpha));
+    }
+    let alpha = square_matrix(alpha, theta.len())?;
+    Ok(Targets::per_pair(theta, alpha.view()))
+}
+
+fn certified(design: Certified) -> List {
+    let certificate = list!(
+        objective = design.objective,
+        lower_bound = design.lower_bound,
+        lambda = r_matrix(&design.proof.lambda),
+        ess_at = design.proof.ess_at,
+        weights = design.proof.weights
+    );
+    list!(fields = fields(&design.test), certificate = certificate)
+}
+
+#[extendr]
+fn rs_design_weighted(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let goal = Goal::Weighted {
+            ess_at: field(&problem, "ess_at")?,
+            weights: field(&problem, "weights")?,
+        };
+        targets(&problem)?.optimal_test(&goal, schedule(&problem)?.as_ref(), runtime).map(certified)
+    })
+}
+
+#[extendr]
+fn rs_design_minimax(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        targets(&problem)?
+            .optimal_test(&Goal::Minimax, schedule(&problem)?.as_ref(), runtime)
+            .map(certified)
+    })
+}
+
+#[extendr]
+fn rs_design_lagrangian(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        lagrangian(&problem)?
+            .optimal_test(schedule(&problem)?.as_ref(), &pmf, runtime)
+            .map(certified)
+    })
+}
+
+#[extendr]
+fn rs_design_msprt(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (test, thresholds) =
+            targets(&problem)?.fitted_msprt(schedule(&problem)?.as_ref(), &pmf, runtime)?;
+        Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
+    })
+}
+
+#[extendr]
+fn rs_design_given_msprt(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let theta: Vec<f64> = field(&problem, "theta")?;
+        let thresholds = square_matrix(field(&problem, "log_threshold")?, theta.len())?;
+        let test = msprt(&theta, thresholds.view(), schedule(&problem)?.as_ref(), &pmf, runtime)?;
+        Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
+    })
+}
+
+#[extendr]
+fn rs_design_fixed(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        Ok(list!(fields = fields(&targets(&problem)?.smallest_fixed_test(1, runtime)?)))
+    })
+}
+
+extendr_module! {
+    mod design;
+    fn rs_design_weighted;
+    fn rs_design_minimax;
+    fn rs_design_lagrangian;
+    fn rs_design_msprt;
+    fn rs_design_given_msprt;
+    fn rs_design_fixed;
+}

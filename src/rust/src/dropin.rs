@@ -1,0 +1,91 @@
+//! The routines that only the functions of the paper's script need.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::{log_ratios, Msprt, Optimum, Result, Runtime, Schedule, Scope};
+
+use crate::compact::{DoubleAccept, IntegerAccept};
+use crate::convert::{lagrangian, square_matrix};
+use crate::host::{answer, pmf, with_draws};
+use crate::list_matrix;
+use crate::stored::rule_of;
+
+fn optimum(problem: &List, horizon: u32, runtime: &Runtime) -> Result<Optimum> {
+    let (problem, schedule) = (lagrangian(problem)?, Schedule::EveryStage { horizon });
+    problem.check_work(&schedule)?;
+    problem.minimise(&schedule, Some(&pmf), runtime)
+}
+
+#[extendr]
+fn rs_optimal_matrix(problem: List, horizon: u32, host: List) -> Robj {
+    answer(&host, |runtime| {
+        list_matrix::write::<IntegerAccept>(&optimum(&problem, horizon, runtime)?.rule)
+    })
+}
+
+// The benchmark divides its times by this count.
+#[extendr]
+fn rs_visited_cells(problem: List, horizon: u32, host: List) -> Robj {
+    answer(&host, |runtime| Ok(optimum(&problem, horizon, runtime)?.visited as f64))
+}
+
+#[extendr]
+fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let rule = lagrangian(&problem)?.simplified_rule(horizon, &pmf, runtime)?;
+        list_matrix::write::<DoubleAccept>(&rule)
+    })
+}
+
+#[extendr]
+fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let test = Msprt::new(theta, square_matrix(thresholds, theta.len())?.view(), &pmf);
+        list_matrix::write::<DoubleAccept>(&test.rule(&Schedule::EveryStage { horizon }, runtime)?)
+    })
+}
+
+#[extendr]
+fn rs_first_closed_stage(test: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        Ok(f64::from(rule_of(&test, Scope::Everything, runtime)?.first_closed_stage()))
+    })
+}
+
+#[extendr]
+fn rs_estimate(test: List, hypotheses: usize, theta: f64, runs: usize, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let rule = rule_of(&test, Scope::Reachable, runtime)?;
+        let estimates =
+            with_draws(theta, |draw| rule.estimate(hypotheses, theta, runs, draw, runtime))?;
+        Ok(list!(
+            OC = estimates.acceptance,
+            SEOC = estimates.acceptance_error,
+            ESS = estimates.ess,
+            SEESS = estimates.ess_error
+        ))
+    })
+}
+
+#[extendr]
+fn rs_pmf(n: u32, theta: f64, host: List) -> Robj {
+    answer(&host, |runtime| {
+        (0..=n).map(|s| runtime.spend(200).map(|()| pmf(s, n, theta))).collect::<Result<Vec<f64>>>()
+    })
+}
+
+#[extendr]
+fn rs_log_ratios(n: u32, numerator: f64, denominator: f64, host: List) -> Robj {
+    answer(&host, |runtime| log_ratios(n, numerator, denominator, &pmf, runtime))
+}
+
+extendr_module! {
+    mod dropin;
+    fn rs_optimal_matrix;
+    fn rs_visited_cells;
+    fn rs_simplified_matrix;
+    fn rs_msprt_matrix;
+    fn rs_first_closed_stage;
+    fn rs_estimate;
+    fn rs_pmf;
+    fn rs_log_ratios;
+}

@@ -1,0 +1,37 @@
+//! The engine's errors as R lists, which `R/failure.R` puts into words.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::Error;
+
+pub fn describe(error: Error) -> Robj {
+    let failure = match error {
+        Error::Interrupted => list!(kind = "interrupted"),
+        Error::MalformedStage { stage } => list!(kind = "malformed_stage", stage = stage),
+        Error::MissingCell { stage, successes } => {
+            list!(kind = "missing_cell", stage = stage, successes = successes)
+        }
+        Error::DamagedRule => list!(kind = "damaged_rule"),
+        Error::UnknownDecision { highest } => {
+            list!(kind = "unknown_decision", highest = i32::from(highest))
+        }
+        Error::TwoWinners { stage, successes } => {
+            list!(kind = "two_winners", stage = stage, successes = successes)
+        }
+        Error::UndefinedRatio { successes } => {
+            list!(kind = "undefined_ratio", successes = successes)
+        }
+        Error::TooMuchWork { steps } => list!(kind = "too_much_work", steps = steps),
+        Error::TooLong { longest } => list!(kind = "too_long", longest = longest),
+        Error::Unmet { proved, works } => list!(kind = "unmet", proved = proved, works = works),
+        Error::AmbiguousBatch { batch, stage, decision } => list!(
+            kind = "ambiguous_batch",
+            batch = batch + 1,
+            stage = stage,
+            decision = decision.map(i32::from)
+        ),
+        Error::Internal(detail) => list!(kind = "internal", detail = detail),
+    };
+    let mut failure = Robj::from(failure);
+    failure.set_class(["multihypothesis_failure"]).expect("a list takes a class");
+    failure
+}

@@ -1,0 +1,60 @@
+//! Running a test, on data and on random observations.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::{unbiased_estimate, Batch, Effect, Scope, Stops};
+
+use crate::convert::{decision, integers};
+use crate::host::answer;
+use crate::stored::rule_of;
+
+#[extendr]
+fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let rule = rule_of(&test, Scope::Reachable, runtime)?;
+        let batches = successes
+            .iter()
+            .zip(trials)
+            .map(|(&s, &n)| Batch { successes: s as u32, trials: n as u32 });
+        let position = rule.follow(batches, runtime)?;
+        let (n, s) = (position.stage, position.successes);
+        let (mut next_look, mut earliest_stop) = (None, None);
+        let (mut estimate, mut interval) = (None, [None; 2]);
+        if position.effect == Effect::Continue {
+            next_look = rule.looks().find(|&look| look > n);
+            earliest_stop = Some(rule.earliest_stop(position));
+        } else {
+            interval = Stops::of(&rule, runtime)?.interval(n, s, level, runtime)?.map(Some);
+            estimate = Some(unbiased_estimate(&rule, n, s, runtime)?);
+        }
+        Ok(list!(
+            decision = decision(position.effect),
+            n = n as i32,
+            successes = s as i32,
+            next_look = next_look.map(|n| n as i32),
+            earliest_stop = earliest_stop.map(|n| n as i32),
+            estimate = estimate,
+            conf_int = interval
+        ))
+    })
+}
+
+#[extendr]
+fn rs_simulate(test: List, theta: &[f64], runs: usize, seed: &[f64], host: List) -> Robj {
+    answer(&host, |runtime| {
+        // Each uniform number from R supplies 16 bits, which all of its generators have.
+        let seed = seed.iter().fold(0, |bits, u| bits << 16 | (u * 65536.0) as u64);
+        let outcomes =
+            rule_of(&test, Scope::Reachable, runtime)?.simulate(theta, runs, seed, runtime)?;
+        Ok(list!(
+            n = integers(&outcomes, |run| run.stage),
+            successes = integers(&outcomes, |run| run.successes),
+            decision = integers(&outcomes, |run| run.accept.into())
+        ))
+    })
+}
+
+extendr_module! {
+    mod running;
+    fn rs_follow;
+    fn rs_simulate;
+}

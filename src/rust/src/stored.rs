@@ -1,0 +1,62 @@
+//! The two forms in which R holds a test, and the way from each to the other.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::{Assessed, Error, Result, Rule, Runtime, Scope};
+
+use crate::compact::{DoubleAccept, IntegerAccept};
+use crate::convert::{field, integers, r_matrix};
+use crate::host::answer;
+use crate::list_matrix;
+
+/// The rule of a `sequential_test`, or those cells of a list-matrix that are in scope.
+pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
+    if !test.inherits("sequential_test") {
+        return list_matrix::read(test, scope, runtime);
+    }
+    let rule = Rule::decode(field::<Raw>(test, "rule")?.as_slice(), runtime)?;
+    let hypotheses = field::<Robj>(test, "theta")?.len();
+    if rule.horizon() != field::<u32>(test, "horizon")? || rule.check_decisions(hypotheses).is_err()
+    {
+        return Err(Error::DamagedRule);
+    }
+    Ok(rule)
+}
+
+/// The fields of a `sequential_test` that follow from its rule.
+pub fn fields(test: &Assessed) -> List {
+    list!(
+        horizon = test.rule.horizon() as i32,
+        errors = r_matrix(&test.errors),
+        ess = test.ess.clone(),
+        max_n = test.max_n as i32,
+        rule = Raw::from_bytes(&test.rule.encode())
+    )
+}
+
+#[extendr]
+fn rs_from_matrix(test: List, theta: &[f64], host: List) -> Robj {
+    answer(&host, |runtime| {
+        let rule = list_matrix::read(&test, Scope::Everything, runtime)?;
+        rule.check_decisions(theta.len())?;
+        let looks = integers(rule.looks(), |n| n);
+        Ok(list!(fields = fields(&Assessed::new(rule, theta, runtime)?), looks = looks))
+    })
+}
+
+#[extendr]
+fn rs_to_matrix(test: List, double: bool, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let rule = rule_of(&test, Scope::Everything, runtime)?;
+        if double {
+            list_matrix::write::<DoubleAccept>(&rule)
+        } else {
+            list_matrix::write::<IntegerAccept>(&rule)
+        }
+    })
+}
+
+extendr_module! {
+    mod stored;
+    fn rs_from_matrix;
+    fn rs_to_matrix;
+}

@@ -1,0 +1,27 @@
+# Writes src/Makevars, or src/Makevars.win, from its template.
+source("tools/msrv.R")
+
+windows <- .Platform$OS.type == "windows"
+makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
+
+# A source package carries its crates, builds offline and leaves nothing behind.
+# A checkout downloads them, and keeps cargo's output for the next build.
+bundled <- file.exists("src/rust/vendor.tar.xz")
+offline <- "--jobs 2 --offline --config rust/vendor-config.toml"
+values <- c(
+  CARGO_BIN = check_rust(),
+  PREPARE = if (bundled) "tar -xf rust/vendor.tar.xz -C rust" else "true",
+  CARGO_ENV = if (bundled) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
+  CARGO_FLAGS = if (bundled) offline else "",
+  CLEAN = if (bundled) "rm -rf .cargo rust/vendor rust/target" else "true",
+  TARGET = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+)
+
+lines <- readLines(paste0(makevars, ".in"))
+for (name in names(values)) {
+  lines <- gsub(paste0("@", name, "@"), values[[name]], lines, fixed = TRUE)
+}
+# Binary mode keeps Unix line ends on Windows.
+output <- file(makevars, open = "wb")
+writeLines(lines, output)
+close(output)
