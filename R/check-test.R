@@ -78,7 +78,7 @@ field_soundness <- function(test) {
       is_numbers(x, k) || (is.matrix(x) && passes(check_alpha(x, test[["theta"]])))
     }),
     certificate = optional(is_certificate),
-    accept_mode = function(x) rlang::is_string(x) && x %in% c("integer", "double"),
+    integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     rule = is.raw
   )
 }

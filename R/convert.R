@@ -33,8 +33,8 @@ as_sequential_test <- function(x, theta) {
   found <- engine(rs_from_matrix, x, theta, blame = c(test = "x", hypotheses = "theta"))
   # Many tests cannot stop in their first stages. That alone is no schedule.
   looks <- if (any(diff(found$looks) > 1) || length(found$looks) == 1) found$looks
-  accept_mode <- if (is.double(x[[2]])) "double" else "integer"
-  new_sequential_test("converted", list(theta = theta, looks = looks), found, accept_mode)
+  integer_stages <- sum(!vapply(unclass(x)[2, ], is.double, NA))
+  new_sequential_test("converted", list(theta = theta, looks = looks), found, integer_stages)
 }
 
 #' @rdname as_sequential_test
@@ -48,5 +48,5 @@ as.matrix.sequential_test <- function(x, ...) {
       i = "Use {.fn boundaries} to see the rule. {.fn ESS} and the like take the test as it is."
     ), current_env(), "limit")
   }
-  engine(rs_to_matrix, x, x$accept_mode == "double", blame = c(test = "x"))
+  engine(rs_to_matrix, x, as.integer(x$integer_stages), blame = c(test = "x"))
 }

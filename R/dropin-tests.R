@@ -41,7 +41,8 @@
 #' @return A list-matrix with rows `cont` and `accept` and a column for each stage.
 #'   `test[1, ][[n]]` and `test[2, ][[n]]` have length `n + 1`, and element `s + 1` is
 #'   the cell of `s` successes. `cont` is logical. `accept` is integer from `OptTest()`
-#'   and double from the others.
+#'   and double from the others (as in the script, `DBCTest()` can have integers in its
+#'   first stages).
 #'
 #'   Parts of `lam`, `gam` or `lA` that are not read give a warning of class
 #'   `multihypothesis_warning_ignored`.

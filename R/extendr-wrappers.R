@@ -57,6 +57,6 @@ rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, 
 
 rs_from_matrix <- function(test, theta, host) .Call(wrap__rs_from_matrix, test, theta, host)
 
-rs_to_matrix <- function(test, double, host) .Call(wrap__rs_to_matrix, test, double, host)
+rs_to_matrix <- function(test, integer_stages, host) .Call(wrap__rs_to_matrix, test, integer_stages, host)
 
 # nolint end

@@ -21,7 +21,7 @@
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
 #' | `format_version` | 1. |
 #'
-#' The fields `rule` and `accept_mode` are internal. Read the rule with [boundaries()] or
+#' The fields `rule` and `integer_stages` are internal. Read the rule with [boundaries()] or
 #' [as.matrix()][as.matrix.sequential_test()]. Editing a field does not change the test.
 #'
 #' @name sequential_test
@@ -49,8 +49,9 @@ hypothesis_labels <- function(theta) {
   names(theta) %||% default_labels(length(theta))
 }
 
-# `found` is the engine's answer to `problem`.
-new_sequential_test <- function(method, problem, found, accept_mode = "integer") {
+# `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
+# list-matrix holds decisions as integers.
+new_sequential_test <- function(method, problem, found, integer_stages = found$fields$horizon) {
   labels <- hypothesis_labels(problem$theta)
   labelled <- function(x) {
     if (is.matrix(x)) {
@@ -75,7 +76,7 @@ new_sequential_test <- function(method, problem, found, accept_mode = "integer")
       log_threshold = labelled(found$log_threshold),
       method = method,
       rule = found$fields$rule,
-      accept_mode = accept_mode,
+      integer_stages = integer_stages,
       format_version = current_format
     ),
     class = "sequential_test"

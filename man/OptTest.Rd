@@ -35,7 +35,8 @@ counts.}
 A list-matrix with rows \code{cont} and \code{accept} and a column for each stage.
 \code{test[1, ][[n]]} and \code{test[2, ][[n]]} have length \code{n + 1}, and element \code{s + 1} is
 the cell of \code{s} successes. \code{cont} is logical. \code{accept} is integer from \code{OptTest()}
-and double from the others.
+and double from the others (as in the script, \code{DBCTest()} can have integers in its
+first stages).
 
 Parts of \code{lam}, \code{gam} or \code{lA} that are not read give a warning of class
 \code{multihypothesis_warning_ignored}.

@@ -26,7 +26,7 @@ In every matrix the row is the true hypothesis and the column the accepted one.\
 }
 
 
-The fields \code{rule} and \code{accept_mode} are internal. Read the rule with \code{\link[=boundaries]{boundaries()}} or
+The fields \code{rule} and \code{integer_stages} are internal. Read the rule with \code{\link[=boundaries]{boundaries()}} or
 \link[=as.matrix.sequential_test]{as.matrix()}. Editing a field does not change the test.
 }
 \examples{

@@ -1,8 +1,8 @@
 //! R vectors that hold one stage of a rule as runs, on R's own ALTREP interface.
 //!
-//! `data1` is an integer vector, shared by the two rows of a stage: the length, then
-//! the start and the packed action of each run. `data2` is `NULL` until R asks for a
-//! pointer, and then the expansion, which may be edited and so is read from then on.
+//! `data1` is a block of packed stages, shared by their vectors. `data2` is one raw byte,
+//! the stage's place in the block, until R asks for a pointer. Then it is the expansion,
+//! which may be edited and so is read from then on.
 //! There is no serialisation method, so a saved test is made of plain vectors.
 
 use std::ffi::{c_int, c_void};
@@ -11,7 +11,9 @@ use std::slice;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use extendr_ffi::*;
-use multihypothesis_core::{Action, Run};
+use multihypothesis_core::Action;
+
+use crate::packed::Packed;
 
 const NA_INTEGER: c_int = c_int::MIN;
 
@@ -65,117 +67,85 @@ fn class(index: usize) -> R_altrep_class_t {
     R_altrep_class_t { ptr: CLASSES[index].load(Relaxed) }
 }
 
-fn pack(action: Action) -> c_int {
-    action.continues.map_or(0, |flag| c_int::from(flag) + 1)
-        | action.accept.map_or(0, |j| c_int::from(j) + 1) << 2
-}
-
-fn unpack(code: c_int) -> Action {
-    Action {
-        continues: (code & 3 != 0).then_some(code & 3 == 2),
-        accept: (code >> 2 != 0).then(|| ((code >> 2) - 1) as u8),
-    }
-}
-
-/// The contents of a `data1`.
-#[derive(Clone, Copy)]
-pub struct Packed<'a>(&'a [c_int]);
-
-impl Packed<'_> {
-    /// # Safety
-    /// `x` must be a compact vector that outlives the result.
-    unsafe fn of(x: SEXP) -> Self {
-        let runs = R_altrep_data1(x);
-        Self(slice::from_raw_parts(INTEGER(runs), XLENGTH(runs) as usize))
-    }
-
-    /// The runs of `x`, if it is a compact vector of row `R` that has not expanded.
-    ///
-    /// # Safety
-    /// `x` must be an R object that outlives the result.
-    pub unsafe fn behind<R: Row>(x: SEXP) -> Option<Self> {
-        let compact = bool::from(R_altrep_inherits(x, class(R::CLASS)));
-        (compact && R_altrep_data2(x) == R_NilValue).then(|| Self::of(x))
-    }
-
-    pub fn len(self) -> usize {
-        self.0[0] as usize
-    }
-
-    /// The action of cell `s`, and the end of its run.
-    #[inline]
-    pub fn run_at(self, s: usize) -> (Action, usize) {
-        let (mut low, mut high) = (0, self.0.len() / 2);
-        while high - low > 1 {
-            let middle = (low + high) / 2;
-            if self.0[1 + 2 * middle] as usize <= s {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        let end = self.0.get(3 + 2 * low).map_or(self.len(), |&s| s as usize);
-        (unpack(self.0[2 + 2 * low]), end)
-    }
-}
-
-/// A new `data1` for stage `n`.
+/// The stage behind a compact vector.
 ///
 /// # Safety
-/// It allocates, so R may collect unprotected objects or jump.
+/// `x` must be a compact vector that outlives the result.
 #[inline]
-pub unsafe fn packed_runs(n: u32, runs: &[Run]) -> SEXP {
-    let packed = Rf_allocVector(SEXPTYPE::INTSXP, 1 + 2 * runs.len() as R_xlen_t);
-    let data = INTEGER(packed);
-    data.write(n as c_int + 1);
-    for (index, run) in runs.iter().enumerate() {
-        data.add(1 + 2 * index).write(run.start as c_int);
-        data.add(2 + 2 * index).write(pack(run.action));
-    }
-    packed
+unsafe fn stage_of<'a>(x: SEXP) -> Option<Packed<'a>> {
+    let place = R_altrep_data2(x);
+    (TYPEOF(place) == SEXPTYPE::RAWSXP).then(|| {
+        let block = R_altrep_data1(x);
+        let block = slice::from_raw_parts(INTEGER(block), XLENGTH(block) as usize);
+        Packed::in_block(block, RAW(place).read())
+    })
+}
+
+/// The stage behind `x`, if it is a compact vector of row `R` that has not expanded.
+///
+/// # Safety
+/// `x` must be an R object that outlives the result.
+#[inline]
+pub unsafe fn packed_stage<'a, R: Row>(x: SEXP) -> Option<Packed<'a>> {
+    bool::from(R_altrep_inherits(x, class(R::CLASS))).then(|| stage_of(x))?
+}
+
+/// Whether `x` is a compact vector of decisions for the very stage of `cont`.
+///
+/// # Safety
+/// `x` must be an R object, and `cont` a compact vector that has not expanded.
+#[inline]
+pub unsafe fn is_twin(x: SEXP, cont: SEXP) -> bool {
+    let is = |index: usize| bool::from(R_altrep_inherits(x, class(index)));
+    (is(IntegerAccept::CLASS) || is(DoubleAccept::CLASS))
+        && R_altrep_data1(x) == R_altrep_data1(cont)
+        && R_altrep_data2(x) == R_altrep_data2(cont)
 }
 
 /// # Safety
-/// `packed` must come from [`packed_runs`]. R may collect unprotected objects or jump.
+/// `block` must be an integer vector of a packed block, and `place` a raw vector that
+/// holds a place in it. R may collect unprotected objects or jump.
 #[inline]
-pub unsafe fn compact_vector<R: Row>(packed: SEXP) -> SEXP {
-    R_new_altrep(class(R::CLASS), packed, R_NilValue)
+pub unsafe fn compact_vector<R: Row>(block: SEXP, place: SEXP) -> SEXP {
+    R_new_altrep(class(R::CLASS), block, place)
 }
 
 // R calls the methods below on its own thread, with a vector of the matching class.
 
 unsafe extern "C" fn length(x: SEXP) -> R_xlen_t {
-    Packed::of(x).len() as R_xlen_t
+    stage_of(x).map_or_else(|| XLENGTH(R_altrep_data2(x)), |stage| stage.len() as R_xlen_t)
 }
 
 unsafe extern "C" fn element<R: Row>(x: SEXP, index: R_xlen_t) -> R::Value {
-    match Packed::behind::<R>(x) {
-        Some(runs) => R::value(runs.run_at(index as usize).0),
+    match stage_of(x) {
+        Some(stage) => R::value(stage.run_at(index as usize).0),
         None => R::DATA(R_altrep_data2(x)).offset(index).read(),
     }
 }
 
-/// R asks for a region only while [`pointer_if_expanded`] gives none.
 unsafe extern "C" fn region<R: Row>(
     x: SEXP,
     from: R_xlen_t,
     count: R_xlen_t,
     buffer: *mut R::Value,
 ) -> R_xlen_t {
-    let runs = Packed::of(x);
-    let (from, to) = (from as usize, runs.len().min((from + count) as usize));
+    let (from, to) = (from as usize, length(x).min(from + count).max(from) as usize);
+    let Some(stage) = stage_of(x) else {
+        buffer.copy_from(R::DATA(R_altrep_data2(x)).add(from), to - from);
+        return (to - from) as R_xlen_t;
+    };
     let mut s = from;
     while s < to {
-        let (action, end) = runs.run_at(s);
+        let (action, end) = stage.run_at(s);
         let value = R::value(action);
         (s..end.min(to)).for_each(|s| buffer.add(s - from).write(value));
         s = end;
     }
-    to.saturating_sub(from) as R_xlen_t
+    (to - from) as R_xlen_t
 }
 
 unsafe extern "C" fn pointer<R: Row>(x: SEXP, _writable: Rboolean) -> *mut c_void {
-    if R_altrep_data2(x) == R_NilValue {
+    if stage_of(x).is_some() {
         Rf_protect(x);
         let expansion = Rf_allocVector(R::TYPE, length(x));
         region::<R>(x, 0, length(x), R::DATA(expansion));
@@ -186,7 +156,7 @@ unsafe extern "C" fn pointer<R: Row>(x: SEXP, _writable: Rboolean) -> *mut c_voi
 }
 
 unsafe extern "C" fn pointer_if_expanded<R: Row>(x: SEXP) -> *const c_void {
-    match Packed::behind::<R>(x) {
+    match stage_of(x) {
         Some(_) => null(),
         None => R::DATA(R_altrep_data2(x)).cast(),
     }
@@ -194,8 +164,8 @@ unsafe extern "C" fn pointer_if_expanded<R: Row>(x: SEXP) -> *const c_void {
 
 /// A null pointer asks R to copy the expansion.
 unsafe extern "C" fn duplicate<R: Row>(x: SEXP, _deep: Rboolean) -> SEXP {
-    match Packed::behind::<R>(x) {
-        Some(_) => compact_vector::<R>(R_altrep_data1(x)),
+    match stage_of(x) {
+        Some(_) => compact_vector::<R>(R_altrep_data1(x), R_altrep_data2(x)),
         None => null_mut(),
     }
 }

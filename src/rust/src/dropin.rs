@@ -3,10 +3,9 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::{log_ratios, Msprt, Optimum, Result, Runtime, Schedule, Scope};
 
-use crate::compact::{DoubleAccept, IntegerAccept};
 use crate::convert::{lagrangian, square_matrix};
 use crate::host::{answer, pmf, with_draws};
-use crate::list_matrix;
+use crate::matrix_out::list_matrix;
 use crate::stored::rule_of;
 
 fn optimum(problem: &List, horizon: u32, runtime: &Runtime) -> Result<Optimum> {
@@ -18,7 +17,7 @@ fn optimum(problem: &List, horizon: u32, runtime: &Runtime) -> Result<Optimum> {
 #[extendr]
 fn rs_optimal_matrix(problem: List, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        list_matrix::write::<IntegerAccept>(&optimum(&problem, horizon, runtime)?.rule)
+        list_matrix(&optimum(&problem, horizon, runtime)?.rule, horizon)
     })
 }
 
@@ -31,8 +30,10 @@ fn rs_visited_cells(problem: List, horizon: u32, host: List) -> Robj {
 #[extendr]
 fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = lagrangian(&problem)?.simplified_rule(horizon, &pmf, runtime)?;
-        list_matrix::write::<DoubleAccept>(&rule)
+        let problem = lagrangian(&problem)?;
+        let rule = problem.simplified_rule(horizon, &pmf, runtime)?;
+        // The script's decisions turn from double to integer where one overwrites all.
+        list_matrix(&rule, problem.undercut_stages(rule.horizon(), &pmf, runtime)?)
     })
 }
 
@@ -40,7 +41,7 @@ fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
 fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
         let test = Msprt::new(theta, square_matrix(thresholds, theta.len())?.view(), &pmf);
-        list_matrix::write::<DoubleAccept>(&test.rule(&Schedule::EveryStage { horizon }, runtime)?)
+        list_matrix(&test.rule(&Schedule::EveryStage { horizon }, runtime)?, 0)
     })
 }
 

@@ -12,7 +12,9 @@ mod dropin;
 mod evaluate;
 mod failure;
 mod host;
-mod list_matrix;
+mod matrix_in;
+mod matrix_out;
+mod packed;
 mod running;
 mod stored;
 

@@ -3,15 +3,15 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::{Assessed, Error, Result, Rule, Runtime, Scope};
 
-use crate::compact::{DoubleAccept, IntegerAccept};
 use crate::convert::{field, integers, r_matrix};
 use crate::host::answer;
-use crate::list_matrix;
+use crate::matrix_in::read_matrix;
+use crate::matrix_out::list_matrix;
 
 /// The rule of a `sequential_test`, or those cells of a list-matrix that are in scope.
 pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
     if !test.inherits("sequential_test") {
-        return list_matrix::read(test, scope, runtime);
+        return read_matrix(test, scope, runtime);
     }
     let rule = Rule::decode(field::<Raw>(test, "rule")?.as_slice(), runtime)?;
     let hypotheses = field::<Robj>(test, "theta")?.len();
@@ -36,7 +36,7 @@ pub fn fields(test: &Assessed) -> List {
 #[extendr]
 fn rs_from_matrix(test: List, theta: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = list_matrix::read(&test, Scope::Everything, runtime)?;
+        let rule = read_matrix(&test, Scope::Everything, runtime)?;
         rule.check_decisions(theta.len())?;
         let looks = integers(rule.looks(), |n| n);
         Ok(list!(fields = fields(&Assessed::new(rule, theta, runtime)?), looks = looks))
@@ -44,15 +44,8 @@ fn rs_from_matrix(test: List, theta: &[f64], host: List) -> Robj {
 }
 
 #[extendr]
-fn rs_to_matrix(test: List, double: bool, host: List) -> Robj {
-    answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Everything, runtime)?;
-        if double {
-            list_matrix::write::<DoubleAccept>(&rule)
-        } else {
-            list_matrix::write::<IntegerAccept>(&rule)
-        }
-    })
+fn rs_to_matrix(test: List, integer_stages: u32, host: List) -> Robj {
+    answer(&host, |runtime| list_matrix(&rule_of(&test, Scope::Everything, runtime)?, integer_stages))
 }
 
 extendr_module! {

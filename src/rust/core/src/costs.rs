@@ -122,10 +122,30 @@ impl<'a> Costs<'a> {
     }
 
     #[inline]
-    pub fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
+    fn move_to(&mut self, n: u32, s: u32) {
         for (here, likelihood) in self.here.iter_mut().zip(&self.hypotheses) {
             *here = likelihood.at(n, s);
         }
+    }
+
+    /// A bit for each decision but the first that is strictly cheaper than all before it.
+    pub fn undercutters(&mut self, pmf: Pmf, n: u32, s: u32) -> u128 {
+        self.move_to(n, s);
+        let (mut best, mut least, mut bits) = (0, self.accepting(0), 0);
+        for j in 1..self.here.len() {
+            let cost = self.accepting(j);
+            let rounded = |j: usize| self.rounded_cost(j, &self.rounded_masses(pmf, n, s));
+            let order = cost.compare(least);
+            if order == Ordering::Less || order == Ordering::Equal && rounded(j) < rounded(best) {
+                (best, least, bits) = (j, cost, bits | 1 << j);
+            }
+        }
+        bits
+    }
+
+    #[inline]
+    pub fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
+        self.move_to(n, s);
         let mut best = self.contenders[0];
         let (mut least, mut tied) = (self.accepting(best), false);
         for &j in &self.contenders[1..] {
@@ -160,16 +180,21 @@ impl<'a> Costs<'a> {
         saving
     }
 
+    fn rounded_masses(&self, pmf: Pmf, n: u32, s: u32) -> Vec<f64> {
+        self.problem.theta.iter().map(|&theta| pmf(s, n, theta)).collect()
+    }
+
+    fn rounded_cost(&self, j: usize, masses: &[f64]) -> f64 {
+        self.problem.lambda.column(j).into_iter().zip(masses).map(|(lambda, p)| lambda * p).sum()
+    }
+
     /// The cheapest decision, its cost and the sampling cost as the host rounds them,
     /// unless its probabilities underflow.
     pub fn rounded_as(&self, pmf: Pmf, n: u32, s: u32) -> Option<(u8, f64, f64)> {
-        let Lagrangian { theta, lambda, ess_at, weights } = self.problem;
-        let masses: Vec<f64> = theta.iter().map(|&theta| pmf(s, n, theta)).collect();
+        let Lagrangian { lambda, ess_at, weights, .. } = self.problem;
+        let masses = self.rounded_masses(pmf, n, s);
         let (best, least) = (self.contenders.iter())
-            .map(|&j| {
-                let terms = lambda.column(j).into_iter().zip(&masses);
-                (j, terms.map(|(lambda, mass)| lambda * mass).sum::<f64>())
-            })
+            .map(|&j| (j, self.rounded_cost(j, &masses)))
             .reduce(|best, next| if next.1 <= best.1 { next } else { best })?;
         let sampling =
             (weights.iter().zip(ess_at)).map(|(weight, &theta)| weight * pmf(s, n, theta)).sum();

@@ -88,11 +88,11 @@ impl Rule {
         let mut reach = Reach::from_cell(0);
         let mut runs = Vec::new();
         for n in 1..=horizon {
-            reach.spread(1);
             runs.clear();
             if scope == Scope::Everything {
                 read(n, 0..n + 1, &mut runs)?;
             } else {
+                reach.spread(1);
                 if reach.live.first().is_none_or(|cells| cells.start > 0) {
                     push_run(&mut runs, 0, Action::MISSING);
                 }
@@ -102,20 +102,34 @@ impl Rule {
                         push_run(&mut runs, cells.end, Action::MISSING);
                     }
                 }
-            }
-            let mut gap = None;
-            reach.obey(&runs, n == horizon, |cells, action| {
-                if action.checked_effect(n == horizon).is_none() {
-                    gap.get_or_insert(cells.start);
-                }
-            });
-            if let Some(successes) = gap {
-                return Err(Error::MissingCell { stage: n, successes });
+                reach.obey(&runs, n == horizon, |_, _| ());
             }
             rule.push_stage(&runs);
             runtime.spend(40 * runs.len())?;
         }
-        Ok(rule)
+        rule.check_gaps(runtime).map(|()| rule)
+    }
+
+    /// Refuses a rule in which sampling can reach a cell that has no action.
+    pub fn check_gaps(&self, runtime: &Runtime) -> Result<()> {
+        if !self.has_gaps() {
+            return Ok(());
+        }
+        let mut reach = Reach::from_cell(0);
+        for stage in 1..=self.horizon() {
+            let (last, mut gap) = (stage == self.horizon(), None);
+            reach.spread(1);
+            reach.obey(self.stage(stage), last, |cells, action| {
+                if action.checked_effect(last).is_none() {
+                    gap.get_or_insert(cells.start);
+                }
+            });
+            if let Some(successes) = gap {
+                return Err(Error::MissingCell { stage, successes });
+            }
+            runtime.spend(40 * self.stage(stage).len())?;
+        }
+        Ok(())
     }
 
     /// Shows `visit` what can be reached up to stage `until`, in order.

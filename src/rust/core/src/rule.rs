@@ -123,6 +123,18 @@ impl Rule {
         self.ends.push(self.runs.len() as u32);
     }
 
+    /// Adds a stage from runs that start at 0 and rise within it.
+    #[inline]
+    pub fn push_runs(&mut self, runs: impl Iterator<Item = Run>) {
+        self.runs.extend(runs);
+        self.ends.push(self.runs.len() as u32);
+    }
+
+    /// Whether some cell lacks a part of its action, reachable or not.
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.runs.iter().any(|run| run.action.continues.is_none() || run.action.accept.is_none())
+    }
+
     /// Turns stages that were pushed from the last to the first the right way round.
     pub(crate) fn reversed(mut self) -> Self {
         let (total, mut start) = (self.runs.len() as u32, 0);

@@ -64,4 +64,24 @@ impl Lagrangian {
         rule.push_stage(&runs);
         Ok(rule)
     }
+
+    /// The number of stages in which one decision, not the first, is strictly cheaper
+    /// than all before it in every cell. They come first, since costs add over children.
+    pub fn undercut_stages(&self, horizon: u32, pmf: Pmf, runtime: &Runtime) -> Result<u32> {
+        let mut costs = Costs::new(self, horizon, Prefer::First);
+        let (mut holds, mut fails) = (0, horizon + 1);
+        while fails - holds > 1 {
+            let n = (2 * holds + 1).min((holds + fails) / 2);
+            let mut common = u128::MAX;
+            for s in 0..=n {
+                common &= costs.undercutters(pmf, n, s);
+                runtime.spend(costs.steps())?;
+                if common == 0 {
+                    break;
+                }
+            }
+            *(if common == 0 { &mut fails } else { &mut holds }) = n;
+        }
+        Ok(holds)
+    }
 }

@@ -1,39 +1,14 @@
-//! The paper's list-matrix: two rows, `cont` and `accept`, and a column for each stage.
+//! The rule in a list-matrix, which may be compact, edited, reloaded or home-made.
 
 use std::slice;
 
 use extendr_api::prelude::*;
-use extendr_ffi::{
-    Rf_allocMatrix, Rf_isFactor, Rf_protect, Rf_unprotect, INTEGER, REAL, SET_VECTOR_ELT, SEXP,
-    SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH,
-};
+use extendr_ffi::{Rf_isFactor, INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 use multihypothesis_core::{push_run, Action, Error, Result, Rule, Runtime, Scope};
 
-use crate::compact::{compact_vector, packed_runs};
-use crate::compact::{Continues, DoubleAccept, IntegerAccept, Packed, Row};
+use crate::compact::{is_twin, packed_stage, Continues, DoubleAccept, IntegerAccept};
 use crate::host::guarded;
-
-/// The list-matrix of a rule, with its decisions in the type of `Accept`.
-pub fn write<Accept: Row>(rule: &Rule) -> Result<Robj> {
-    let mut matrix = std::ptr::null_mut();
-    // SAFETY: each new object is protected, or stored in one that is, before the next
-    // is made. `R_new_altrep` protects its arguments. A jump is held by `guarded`.
-    guarded(|| unsafe {
-        matrix = Rf_protect(Rf_allocMatrix(SEXPTYPE::VECSXP, 2, rule.horizon() as i32));
-        for (column, n) in (0..).zip(1..=rule.horizon()) {
-            let runs = packed_runs(n, rule.stage(n));
-            SET_VECTOR_ELT(matrix, 2 * column, compact_vector::<Continues>(runs));
-            SET_VECTOR_ELT(matrix, 2 * column + 1, compact_vector::<Accept>(runs));
-        }
-        Rf_unprotect(1);
-    })?;
-    // SAFETY: nothing has been allocated since the matrix was last protected.
-    let mut matrix = unsafe { Robj::from_sexp(matrix) };
-    matrix
-        .set_attrib("dimnames", list!(["cont", "accept"], NULL))
-        .map_err(|error| Error::Internal(error.to_string()))?;
-    Ok(matrix)
-}
+use crate::packed::Packed;
 
 /// One row of one stage, read as whole numbers.
 enum Cells<'a> {
@@ -54,15 +29,15 @@ impl Cells<'_> {
         let plain = || XLENGTH(x) as usize == length && !bool::from(Rf_isFactor(x));
         let integers = || plain().then(|| Self::Integer(slice::from_raw_parts(INTEGER(x), length)));
         match TYPEOF(x) {
-            SEXPTYPE::LGLSXP => match Packed::behind::<Continues>(x) {
+            SEXPTYPE::LGLSXP => match packed_stage::<Continues>(x) {
                 Some(runs) => fits(&runs).then_some(Self::Continues(runs)),
                 None => integers(),
             },
-            SEXPTYPE::INTSXP => match Packed::behind::<IntegerAccept>(x) {
+            SEXPTYPE::INTSXP => match packed_stage::<IntegerAccept>(x) {
                 Some(runs) => fits(&runs).then_some(Self::Accept(runs)),
                 None => integers(),
             },
-            SEXPTYPE::REALSXP => match Packed::behind::<DoubleAccept>(x) {
+            SEXPTYPE::REALSXP => match packed_stage::<DoubleAccept>(x) {
                 Some(runs) => fits(&runs).then_some(Self::Accept(runs)),
                 None => plain().then(|| Self::Double(slice::from_raw_parts(REAL(x), length))),
             },
@@ -100,12 +75,29 @@ impl Cells<'_> {
     }
 }
 
-/// The rule in a list with two elements for each stage.
-pub fn read(matrix: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
+/// The rule, if every stage is still as the package made it.
+fn untouched_rule(matrix: &List, runtime: &Runtime) -> Result<Option<Rule>> {
+    let (horizon, mut rule) = (matrix.len() / 2, Rule::default());
+    for n in 1..=horizon {
+        // SAFETY: the indices are within `matrix`, which keeps its elements alive.
+        let stage = unsafe {
+            let [cont, accept] = [2, 1].map(|back| VECTOR_ELT(matrix.get(), 2 * n as isize - back));
+            packed_stage::<Continues>(cont).filter(|_| is_twin(accept, cont))
+        };
+        match stage.filter(|stage| stage.len() == n + 1) {
+            Some(stage) => rule.push_runs(stage.runs()),
+            None => return Ok(None),
+        }
+    }
+    rule.check_gaps(runtime).map(|()| Some(rule))
+}
+
+/// Both rows of every stage, in order.
+fn rows(matrix: &List) -> Result<Vec<Cells<'_>>> {
     let count = matrix.len();
     let mut rows = Vec::with_capacity(count);
-    // SAFETY: `matrix` keeps its elements alive, and no R code runs that could edit
-    // them in place while it does. A jump is held by `guarded`.
+    // SAFETY: `matrix` keeps its elements alive, and R does not edit an object in place
+    // while a call holds it. A jump is held by `guarded`.
     guarded(|| unsafe {
         let row = |index: usize| Cells::of(VECTOR_ELT(matrix.get(), index as isize), index / 2 + 2);
         while let Some(cells) = (rows.len() < count).then(|| row(rows.len())).flatten() {
@@ -113,10 +105,18 @@ pub fn read(matrix: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
         }
     })?;
     if rows.len() < count {
-        let stage = rows.len() as u32 / 2 + 1;
-        return Err(Error::MalformedStage { stage });
+        return Err(Error::MalformedStage { stage: rows.len() as u32 / 2 + 1 });
     }
-    Rule::read(count as u32 / 2, scope, runtime, |n, cells, runs| {
+    Ok(rows)
+}
+
+/// The rule in a list with two elements for each stage.
+pub fn read_matrix(matrix: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
+    if let Some(rule) = untouched_rule(matrix, runtime)? {
+        return Ok(rule);
+    }
+    let rows = rows(matrix)?;
+    Rule::read(rows.len() as u32 / 2, scope, runtime, |n, cells, runs| {
         let (cont, accept) = (&rows[2 * n as usize - 2], &rows[2 * n as usize - 1]);
         let (mut s, limit) = (cells.start as usize, cells.end as usize);
         while s < limit {
