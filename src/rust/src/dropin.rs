@@ -16,9 +16,7 @@ fn optimum(problem: &List, horizon: u32, runtime: &Runtime) -> Result<Optimum> {
 
 #[extendr]
 fn rs_optimal_matrix(problem: List, horizon: u32, host: List) -> Robj {
-    answer(&host, |runtime| {
-        list_matrix(&optimum(&problem, horizon, runtime)?.rule, horizon)
-    })
+    answer(&host, |runtime| list_matrix(&optimum(&problem, horizon, runtime)?.rule, horizon))
 }
 
 // The benchmark divides its times by this count.

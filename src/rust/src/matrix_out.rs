@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::*;
 use extendr_ffi::{
-    Rf_allocMatrix, Rf_allocVector, Rf_protect, Rf_unprotect, INTEGER, RAW, SET_VECTOR_ELT, SEXPTYPE,
-    VECTOR_ELT,
+    Rf_allocMatrix, Rf_allocVector, Rf_protect, Rf_unprotect, INTEGER, RAW, SET_VECTOR_ELT,
+    SEXPTYPE, VECTOR_ELT,
 };
 use multihypothesis_core::{Error, Result, Rule};
 

@@ -45,7 +45,9 @@ fn rs_from_matrix(test: List, theta: &[f64], host: List) -> Robj {
 
 #[extendr]
 fn rs_to_matrix(test: List, integer_stages: u32, host: List) -> Robj {
-    answer(&host, |runtime| list_matrix(&rule_of(&test, Scope::Everything, runtime)?, integer_stages))
+    answer(&host, |runtime| {
+        list_matrix(&rule_of(&test, Scope::Everything, runtime)?, integer_stages)
+    })
 }
 
 extendr_module! {

@@ -31,9 +31,9 @@ impl Powers {
                 })
                 .collect()
         };
-        let shift = (largest.max(1).ilog2() + 1).div_ceil(2);
+        let shift = Likelihood::shift(largest);
         let low = table(base.into(), 1 << shift, residual);
-        let high = table(low[1 << shift], largest >> shift, 0.0);
+        let high = table(low[1 << shift], 1 << shift, 0.0);
         Self { shift, low, high }
     }
 
@@ -59,6 +59,17 @@ impl Likelihood {
             success: Powers::new(theta, 0.0, horizon),
             failure: Powers::new(failure, residual, horizon),
         }
+    }
+
+    /// A count up to the horizon splits into a low and a high part of this many bits.
+    pub fn shift(horizon: u32) -> u32 {
+        (horizon.max(1).ilog2() + 1).div_ceil(2)
+    }
+
+    /// The factors for `m` as the low and the high part of the successes, then the failures.
+    pub fn factors(&self, m: u32) -> [Wide; 4] {
+        let (success, failure, m) = (&self.success, &self.failure, m as usize);
+        [success.low[m], success.high[m], failure.low[m], failure.high[m]]
     }
 
     #[inline]

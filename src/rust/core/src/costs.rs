@@ -1,10 +1,13 @@
 //! The costs in a cell: of accepting each hypothesis, and of one more observation.
 
+use std::array::from_fn;
 use std::cmp::Ordering;
 
 use ndarray::Array2;
 
-use crate::bernoulli::{Likelihood, Pmf};
+use crate::bernoulli::Pmf;
+use crate::kernel::LANES;
+use crate::lanes::{total, with_groups, Likelihoods};
 use crate::wide::{Wide, TIE};
 
 /// The function to minimise: the weighted expected sample size, plus each error
@@ -29,28 +32,41 @@ pub(crate) enum Prefer {
 pub(crate) struct Cheapest {
     /// Counted from 1.
     pub accept: u8,
-    pub cost: Wide,
+    /// Its cost over `2^top`, if plain arithmetic found that.
+    plain_cost: f64,
     /// Another decision costs so nearly the same that rounding could choose it.
     pub tied: bool,
 }
 
+/// Plain arithmetic at one common exponent is exact for sums above this: what it lifts
+/// or drops is far smaller. Smaller sums, and ties, take wide arithmetic.
+const PLAIN_ABOVE: f64 = 1e-60;
+
 pub(crate) struct Costs<'a> {
     problem: &'a Lagrangian,
-    hypotheses: Vec<Likelihood>,
-    /// The ESS points of positive weight.
-    points: Vec<(Wide, Likelihood)>,
-    /// For each decision, its positive multipliers and their true hypotheses.
-    columns: Vec<Vec<(Wide, usize)>>,
+    /// These stay at the cell last asked about.
+    hypotheses: Likelihoods,
+    points: Likelihoods,
     /// The decisions that can win, the most preferred last.
     contenders: Vec<usize>,
-    /// The likelihoods of the hypotheses in the cell last asked about.
-    here: Vec<Wide>,
+    /// The multipliers over `2^unit`, in lanes: a column for each decision in turn.
+    columns: Vec<[f64; LANES]>,
+    unit: i64,
+    /// The hypotheses' probabilities of a failure and of a success, in lanes.
+    chances: [Vec<[f64; LANES]>; 2],
+    /// The hypotheses' likelihoods over `2^top`.
+    aligned: Vec<[f64; LANES]>,
+    top: i64,
+}
+
+fn in_lanes(count: usize, value: impl Fn(usize) -> f64) -> Vec<[f64; LANES]> {
+    let lane = |i: usize| if i < count { value(i) } else { 0.0 };
+    (0..count).step_by(LANES).map(|first| from_fn(|i| lane(first + i))).collect()
 }
 
 impl<'a> Costs<'a> {
     pub fn new(problem: &'a Lagrangian, horizon: u32, prefer: Prefer) -> Self {
         let k = problem.theta.len();
-        let likelihood = |&theta: &f64| Likelihood::new(theta, horizon);
         let terms = |j: usize| {
             (0..k).map(move |i| (problem.lambda[[i, j]], i)).filter(|&(lambda, _)| lambda > 0.0)
         };
@@ -67,53 +83,56 @@ impl<'a> Costs<'a> {
             })
             .map(|at| contenders[at])
             .collect();
+        let unit = Wide::from(problem.lambda.fold(f64::MIN_POSITIVE, |a, &b| a.max(b))).exponent;
+        let column =
+            |j: usize| in_lanes(k, |i| Wide::from(problem.lambda[[i, j]]).mantissa_at(unit));
+        let points = problem.ess_at.iter().copied().zip(problem.weights.iter().copied());
         Self {
             problem,
-            hypotheses: problem.theta.iter().map(likelihood).collect(),
-            points: (problem.weights.iter().zip(&problem.ess_at))
-                .filter(|(&weight, _)| weight > 0.0)
-                .map(|(&weight, theta)| (weight.into(), likelihood(theta)))
-                .collect(),
-            columns: (0..k)
-                .map(|j| terms(j).map(|(lambda, i)| (lambda.into(), i)).collect())
-                .collect(),
+            hypotheses: Likelihoods::new(problem.theta.iter().map(|&theta| (theta, 1.0)), horizon),
+            points: Likelihoods::new(points.filter(|&(_, weight)| weight > 0.0), horizon),
             contenders,
-            here: vec![Wide::ZERO; k],
+            columns: (0..k).flat_map(column).collect(),
+            unit,
+            chances: [in_lanes(k, |i| 1.0 - problem.theta[i]), in_lanes(k, |i| problem.theta[i])],
+            aligned: in_lanes(k, |_| 0.0),
+            top: 0,
         }
     }
 
     /// The steps that the costs of one cell take.
     pub fn steps(&self) -> usize {
-        4 * (self.here.len().pow(2) + 4 * self.points.len()) + 60
+        self.problem.theta.len().pow(2) + 16 * self.points.groups() + 60
     }
 
     /// The cost of one more observation.
-    #[inline]
-    pub fn sampling(&self, n: u32, s: u32) -> Wide {
-        self.points
-            .iter()
-            .map(|(weight, likelihood)| *weight * likelihood.at(n, s))
-            .reduce(|sum, term| sum + term)
-            .unwrap_or(Wide::ZERO)
+    #[inline(always)]
+    pub fn sampling(&mut self, n: u32, s: u32) -> Wide {
+        self.points.sum_at(n, s)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn column(&self, groups: usize, j: usize) -> &[[f64; LANES]] {
+        &self.columns[j * groups..][..groups]
+    }
+
+    /// The sum over the hypotheses of `factor(i)` times the likelihood, and of its sizes.
+    fn wide_sum(&self, factor: impl Fn(usize) -> f64) -> (Wide, Wide) {
+        let terms =
+            (0..self.problem.theta.len()).map(|i| Wide::from(factor(i)) * self.hypotheses.get(i));
+        Wide::sum_and_size(terms)
+    }
+
     fn accepting(&self, j: usize) -> Wide {
-        self.columns[j]
-            .iter()
-            .map(|&(lambda, i)| lambda * self.here[i])
-            .reduce(|sum, term| sum + term)
-            .unwrap_or(Wide::ZERO)
+        self.wide_sum(|i| self.problem.lambda[[i, j]]).0
     }
 
     /// How much more accepting `j` costs than accepting `other`, with each likelihood
-    /// times `factor(theta)`. Shared terms cancel exactly, and a tie gives zero.
-    #[inline]
-    fn difference(&self, j: usize, other: usize, factor: impl Fn(f64) -> f64 + Copy) -> Wide {
-        let Lagrangian { theta, lambda, .. } = self.problem;
-        let (sum, size) = Wide::sum_and_size((0..theta.len()).map(|i| {
-            Wide::from((lambda[[i, j]] - lambda[[i, other]]) * factor(theta[i])) * self.here[i]
-        }));
+    /// times `factor(i)`. Shared terms cancel exactly, and a tie gives zero.
+    #[cold]
+    fn difference(&self, j: usize, other: usize, factor: impl Fn(usize) -> f64) -> Wide {
+        let lambda = &self.problem.lambda;
+        let (sum, size) = self.wide_sum(|i| (lambda[[i, j]] - lambda[[i, other]]) * factor(i));
         if sum.mantissa.abs() > TIE * size.mantissa {
             sum
         } else {
@@ -121,18 +140,11 @@ impl<'a> Costs<'a> {
         }
     }
 
-    #[inline]
-    fn move_to(&mut self, n: u32, s: u32) {
-        for (here, likelihood) in self.here.iter_mut().zip(&self.hypotheses) {
-            *here = likelihood.at(n, s);
-        }
-    }
-
     /// A bit for each decision but the first that is strictly cheaper than all before it.
     pub fn undercutters(&mut self, pmf: Pmf, n: u32, s: u32) -> u128 {
-        self.move_to(n, s);
+        self.hypotheses.move_to(self.aligned.len(), n, s);
         let (mut best, mut least, mut bits) = (0, self.accepting(0), 0);
-        for j in 1..self.here.len() {
+        for j in 1..self.problem.theta.len() {
             let cost = self.accepting(j);
             let rounded = |j: usize| self.rounded_cost(j, &self.rounded_masses(pmf, n, s));
             let order = cost.compare(least);
@@ -145,7 +157,45 @@ impl<'a> Costs<'a> {
 
     #[inline]
     pub fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
-        self.move_to(n, s);
+        with_groups!(self.aligned.len(), |groups| self.cheapest_in(groups, n, s))
+    }
+
+    #[inline(always)]
+    fn cheapest_in(&mut self, groups: usize, n: u32, s: u32) -> Cheapest {
+        let top = self.hypotheses.move_to(groups, n, s);
+        self.aligned[..groups]
+            .iter_mut()
+            .zip(self.hypotheses.aligned(groups, top))
+            .for_each(|(to, from)| *to = from);
+        self.top = top as i64 + self.unit;
+        let (mut best, mut least, mut second) = (0, f64::INFINITY, f64::INFINITY);
+        for &j in &self.contenders {
+            let terms = self.column(groups, j).iter().zip(&self.aligned[..groups]);
+            let cost =
+                terms.fold(0.0, |sum, (lambda, p)| sum + total(from_fn(|i| lambda[i] * p[i])));
+            if cost < least {
+                (best, least, second) = (j, cost, least);
+            } else if cost < second {
+                second = cost;
+            }
+        }
+        if least.max(PLAIN_ABOVE) < second * (1.0 - 2.0 * TIE) {
+            return Cheapest { accept: best as u8 + 1, plain_cost: least, tied: false };
+        }
+        self.cheapest_of_close()
+    }
+
+    /// The cost of the cheapest decision in the cell last asked about.
+    #[inline]
+    pub fn stopping(&self, cheapest: &Cheapest) -> Wide {
+        if cheapest.plain_cost > PLAIN_ABOVE {
+            return Wide { mantissa: cheapest.plain_cost, exponent: self.top };
+        }
+        self.accepting(usize::from(cheapest.accept) - 1)
+    }
+
+    #[cold]
+    fn cheapest_of_close(&self) -> Cheapest {
         let mut best = self.contenders[0];
         let (mut least, mut tied) = (self.accepting(best), false);
         for &j in &self.contenders[1..] {
@@ -162,22 +212,42 @@ impl<'a> Costs<'a> {
             }
             (best, least) = (j, cost);
         }
-        Cheapest { accept: best as u8 + 1, cost: least, tied }
+        Cheapest { accept: best as u8 + 1, plain_cost: 0.0, tied }
+    }
+
+    /// What is saved, in the cell last asked about, by accepting `other` in place of `j`
+    /// after one more observation: a failure for `outcome` 0, a success for 1.
+    #[inline(always)]
+    fn saving_after(&self, groups: usize, outcome: usize, j: usize, other: usize) -> Wide {
+        let chances = &self.chances[outcome][..groups];
+        let (mut mantissa, mut size) = (0.0, 0.0);
+        let columns = self.column(groups, j).iter().zip(self.column(groups, other));
+        for ((ours, theirs), (chance, p)) in
+            columns.zip(chances.iter().zip(&self.aligned[..groups]))
+        {
+            let terms: [f64; LANES] = from_fn(|i| (ours[i] - theirs[i]) * chance[i] * p[i]);
+            mantissa += total(terms);
+            size += total(terms.map(f64::abs));
+        }
+        if mantissa > PLAIN_ABOVE && mantissa > TIE * size {
+            return Wide { mantissa, exponent: self.top };
+        }
+        self.difference(j, other, |i| chances[i / LANES][i % LANES])
     }
 
     /// What one more observation saves on the cost of stopping in the cell last asked
     /// about, given its decision and those after a failure and after a success.
-    #[inline]
+    #[inline(always)]
     pub fn saving(&self, accept: u8, children: [u8; 2]) -> Wide {
-        let index = |accept: u8| usize::from(accept) - 1;
-        let mut saving = Wide::ZERO;
-        if children[0] != accept {
-            saving = self.difference(index(accept), index(children[0]), |theta| 1.0 - theta);
+        let after = |outcome: usize| {
+            let (j, other) = (usize::from(accept) - 1, usize::from(children[outcome]) - 1);
+            with_groups!(self.aligned.len(), |groups| self.saving_after(groups, outcome, j, other))
+        };
+        match children.map(|child| child != accept) {
+            [true, true] => after(0).normalised() + after(1).normalised(),
+            [false, false] => Wide::ZERO,
+            [_, success] => after(usize::from(success)).normalised(),
         }
-        if children[1] != accept {
-            saving = saving + self.difference(index(accept), index(children[1]), |theta| theta);
-        }
-        saving
     }
 
     fn rounded_masses(&self, pmf: Pmf, n: u32, s: u32) -> Vec<f64> {

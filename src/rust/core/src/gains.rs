@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{scale, GainCells, RESCALE_EVERY};
+use crate::kernel::{larger, scale, GainCells, RESCALE_EVERY};
 use crate::reach::push_cells;
 use crate::wide::Wide;
 use crate::{Result, Runtime};
@@ -18,10 +18,13 @@ pub(crate) struct Gains {
     gain: Vec<f64>,
     cost: Vec<f64>,
     exponent: Vec<f64>,
-    /// The cells of positive gain. The vectors mean nothing elsewhere.
     pub positive: Vec<Range<u32>>,
+    /// The cells that were computed, the positive ones among them, at this stage and at
+    /// the one after it. The vectors mean nothing elsewhere.
     parents: Vec<Range<u32>>,
-    edges: Vec<(Wide, Wide)>,
+    known: Vec<Range<u32>>,
+    /// The gain, cost and exponent of each cell with a saving.
+    edges: Vec<[f64; 3]>,
     /// The cells computed so far.
     pub visited: u64,
 }
@@ -36,6 +39,7 @@ impl Gains {
             exponent: vec![0.0; cells],
             positive: Vec::new(),
             parents: Vec::new(),
+            known: Vec::new(),
             edges: Vec::new(),
             visited: 0,
         }
@@ -50,8 +54,10 @@ impl Gains {
         (at(self.gain[s]), at(self.cost[s]))
     }
 
+    /// Brings the larger mantissa of a cell back near 1.
     #[inline]
-    fn set(&mut self, s: u32, gain: Wide, cost: Wide) {
+    fn rescale(&mut self, s: u32) {
+        let (gain, cost) = self.get(s);
         let (s, gain, cost) = (s as usize, gain.normalised(), cost.normalised());
         let top = gain.exponent.max(cost.exponent);
         self.exponent[s] = top as f64;
@@ -62,36 +68,57 @@ impl Gains {
     /// Finds the cells of stage `n` that can gain.
     #[inline]
     fn find_parents(&mut self, n: u32, savings: &[(u32, Wide)]) {
+        std::mem::swap(&mut self.parents, &mut self.known);
         self.parents.clear();
-        let mut savers = savings.iter().map(|&(s, _)| s).peekable();
+        let mut savers = savings;
         for cells in &self.positive {
             let start = cells.start.saturating_sub(1);
-            while let Some(s) = savers.next_if(|&s| s < start) {
-                push_cells(&mut self.parents, s..s + 1);
+            while let Some((&(s, _), later)) =
+                savers.split_first().filter(|(saver, _)| saver.0 < cells.end)
+            {
+                if s < start {
+                    push_cells(&mut self.parents, s..s + 1);
+                }
+                savers = later;
             }
             push_cells(&mut self.parents, start..cells.end.min(n + 1));
         }
-        savers.for_each(|s| push_cells(&mut self.parents, s..s + 1));
+        savers.iter().for_each(|&(s, _)| push_cells(&mut self.parents, s..s + 1));
     }
 
-    /// Fills in the parents' children that gain nothing.
+    /// Fills in the parents' children that were not computed, and so gain nothing.
     #[inline]
-    fn fill_children(&mut self, sampling_cost: impl Fn(u32) -> Wide) {
-        let mut known = self.positive.iter().peekable();
+    fn fill_children(&mut self, mut sampling_cost: impl FnMut(u32) -> Wide) {
+        let mut known = self.known.as_slice();
         for parents in &self.parents {
             let mut s = parents.start;
             while s <= parents.end {
-                if let Some(cells) = known.next_if(|cells| cells.start <= s) {
-                    s = cells.end;
-                } else {
-                    let (cell, cost) = (s as usize, sampling_cost(s));
-                    self.gain[cell] = 0.0;
-                    self.cost[cell] = cost.mantissa;
-                    self.exponent[cell] = cost.exponent as f64;
-                    s += 1;
+                match known.first() {
+                    Some(cells) if cells.end <= s => known = &known[1..],
+                    Some(cells) if cells.start <= s => s = cells.end,
+                    _ => {
+                        let (cell, cost) = (s as usize, sampling_cost(s));
+                        self.gain[cell] = 0.0;
+                        self.cost[cell] = cost.mantissa;
+                        self.exponent[cell] = cost.exponent as f64;
+                        s += 1;
+                    }
                 }
             }
         }
+    }
+
+    /// The kernel's step for a cell with a saving: its gain, cost and exponent.
+    #[inline]
+    fn edge(&self, s: u32, saving: Wide, charge: f64) -> [f64; 3] {
+        let pair = |cells: &[f64]| [cells[s as usize], cells[s as usize + 1]];
+        let (exponents, saved) = (pair(&self.exponent), saving.exponent as f64);
+        let top = larger(saved, larger(exponents[0], exponents[1]));
+        let weights = exponents.map(|exponent| scale(exponent - top));
+        let sum = |[failure, success]: [f64; 2]| weights[0] * failure + weights[1] * success;
+        let cost = sum(pair(&self.cost));
+        let gain = saving.mantissa * scale(saved - top) + sum(pair(&self.gain)) - charge * cost;
+        [larger(gain, 0.0), cost, top]
     }
 
     /// Records which of these cells gain, knowing that `count` of them do.
@@ -120,7 +147,7 @@ impl Gains {
         n: u32,
         charge: f64,
         savings: &[(u32, Wide)],
-        sampling_cost: impl Fn(u32) -> Wide,
+        sampling_cost: impl FnMut(u32) -> Wide,
         runtime: &Runtime,
     ) -> Result<()> {
         self.find_parents(n, savings);
@@ -128,12 +155,7 @@ impl Gains {
         // The kernel knows no savings and overwrites the children, so these go first.
         self.edges.clear();
         for &(s, saving) in savings {
-            let (failure, success) = (self.get(s), self.get(s + 1));
-            let cost = failure.1 + success.1;
-            let charged = Wide { mantissa: cost.mantissa * charge, ..cost };
-            let gain = saving + (failure.0 + success.0) + -charged;
-            let gain = if gain.mantissa > 0.0 { gain } else { Wide::ZERO };
-            self.edges.push((gain, cost));
+            self.edges.push(self.edge(s, saving, charge));
         }
 
         self.positive.clear();
@@ -148,17 +170,14 @@ impl Gains {
             };
             let mut count = runtime.kernel.step_gains(cells, charge);
             while let Some(&(s, _)) = savings.get(edge).filter(|(s, _)| *s < parents.end) {
-                let (gain, cost) = self.edges[edge];
-                count += usize::from(!gain.is_zero());
-                count -= usize::from(self.gain[s as usize] > 0.0);
-                self.set(s, gain, cost);
+                let s = s as usize;
+                count -= usize::from(self.gain[s] > 0.0);
+                [self.gain[s], self.cost[s], self.exponent[s]] = self.edges[edge];
+                count += usize::from(self.gain[s] > 0.0);
                 edge += 1;
             }
             if n % RESCALE_EVERY == 0 {
-                for s in parents.clone() {
-                    let (gain, cost) = self.get(s);
-                    self.set(s, gain, cost);
-                }
+                parents.clone().for_each(|s| self.rescale(s));
             }
             visited += parents.len();
             self.record_positive(parents, count);

@@ -7,7 +7,7 @@ use crate::bernoulli::{coefficients, Pmf};
 use crate::costs::{Costs, Lagrangian, Prefer};
 use crate::gains::Gains;
 use crate::regions::{Judge, Regions};
-use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
+use crate::rule::{action_at, spans, Action, Rule, Run};
 use crate::wide::Wide;
 use crate::{limits, Result, Runtime, Schedule};
 
@@ -54,16 +54,22 @@ impl Judge for Decisions<'_> {
 #[inline]
 fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<Run>) {
     runs.clear();
-    let mut switches = continuing.iter().flat_map(|cells| [cells.start, cells.end]).peekable();
-    let mut continues = false;
-    for (cells, action) in spans(decisions, n) {
+    let mut continuing = continuing;
+    for (cells, stop) in spans(decisions, n) {
         let mut start = cells.start;
-        while start < cells.end {
-            while switches.next_if(|&at| at <= start).is_some() {
-                continues = !continues;
+        while let Some(next) = continuing.first().filter(|next| next.start < cells.end) {
+            if start < next.start {
+                runs.push(Run { start, action: stop });
             }
-            push_run(runs, start, action.continuing(continues));
-            start = switches.peek().copied().unwrap_or(cells.end);
+            runs.push(Run { start: start.max(next.start), action: stop.continuing(true) });
+            start = next.end;
+            if next.end > cells.end {
+                break;
+            }
+            continuing = &continuing[1..];
+        }
+        if start < cells.end {
+            runs.push(Run { start, action: stop });
         }
     }
 }
@@ -72,7 +78,8 @@ fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<
 fn value_at(first: u32, costs: &mut Costs, gains: &Gains, runtime: &Runtime) -> Result<f64> {
     let mut value = Wide::from(f64::from(first)) * costs.sampling(0, 0);
     for (s, paths) in (0..).zip(coefficients(first)) {
-        let mut cost = costs.cheapest(first, s).cost;
+        let cheapest = costs.cheapest(first, s);
+        let mut cost = costs.stopping(&cheapest);
         if gains.positive.iter().any(|cells| cells.contains(&s)) {
             cost = cost + -gains.get(s).0;
         }
@@ -100,7 +107,8 @@ impl Lagrangian {
             // Even in area, with the share of successes stepping by the golden ratio.
             let n = f64::from(horizon) * (f64::from(point) / f64::from(GRID * GRID)).sqrt();
             let (n, s) = (n as u32, (n * (f64::from(point) * 0.618_034).fract()) as u32);
-            if costs.cheapest(n, s).cost.compare(costs.sampling(n, s)) == Ordering::Greater {
+            let cheapest = costs.cheapest(n, s);
+            if costs.stopping(&cheapest).compare(costs.sampling(n, s)) == Ordering::Greater {
                 cells += triangle / f64::from(GRID * GRID);
             }
         }

@@ -9,7 +9,7 @@
 const DEPTH: f64 = 300.0;
 
 /// The cells taken at once.
-const LANES: usize = 4;
+pub(crate) const LANES: usize = 4;
 
 /// Stages after which mantissas must be brought back near 1.
 pub(crate) const RESCALE_EVERY: u32 = 64;
@@ -22,7 +22,7 @@ pub struct Kernel {
 
 /// `f64::max` without its handling of NaN, which would cost extra instructions.
 #[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if a > b {
         a
     } else {

@@ -20,6 +20,7 @@ mod gains;
 mod induction;
 mod inference;
 mod kernel;
+mod lanes;
 pub mod limits;
 mod msprt;
 mod paths;

@@ -18,8 +18,9 @@ impl Judge for OneStep<'_> {
     #[inline]
     fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
         let cheapest = self.costs.cheapest(n, s);
-        let order = cheapest.cost.compare(self.costs.sampling(n, s));
-        let tied = cheapest.tied || order == Ordering::Equal && !cheapest.cost.is_zero();
+        let stopping = self.costs.stopping(&cheapest);
+        let order = stopping.compare(self.costs.sampling(n, s));
+        let tied = cheapest.tied || order == Ordering::Equal && !stopping.is_zero();
         (Action::new(order == Ordering::Greater, cheapest.accept), tied)
     }
 

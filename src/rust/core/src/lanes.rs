@@ -1,0 +1,123 @@
+//! The likelihoods of a cell under several probabilities, four at a time.
+
+use std::array::from_fn;
+
+use crate::bernoulli::Likelihood;
+use crate::kernel::{larger, scale, LANES};
+use crate::wide::Wide;
+
+/// Compiles a body twice, so that for the usual single group of lanes its loops vanish.
+macro_rules! with_groups {
+    ($count:expr, |$groups:ident| $body:expr) => {
+        match $count {
+            1 => {
+                let $groups = 1;
+                $body
+            }
+            $groups => $body,
+        }
+    };
+}
+pub(crate) use with_groups;
+
+#[inline(always)]
+pub(crate) fn total([a, b, c, d]: [f64; LANES]) -> f64 {
+    (a + c) + (b + d)
+}
+
+/// Four numbers of wide range. The exponents are whole numbers.
+#[derive(Clone, Copy)]
+struct Lanes {
+    mantissa: [f64; LANES],
+    exponent: [f64; LANES],
+}
+
+impl Lanes {
+    fn of(number: impl Fn(usize) -> Wide) -> Self {
+        let numbers: [Wide; LANES] = from_fn(number);
+        Self { mantissa: numbers.map(|x| x.mantissa), exponent: numbers.map(|x| x.exponent as f64) }
+    }
+
+    #[inline(always)]
+    fn times(&self, other: &Self) -> Self {
+        Self {
+            mantissa: from_fn(|i| self.mantissa[i] * other.mantissa[i]),
+            exponent: from_fn(|i| self.exponent[i] + other.exponent[i]),
+        }
+    }
+}
+
+/// Weighted likelihoods. Lanes beyond the last probability hold zero.
+pub(crate) struct Likelihoods {
+    shift: u32,
+    /// For each group of lanes, the low and the high powers of success, then of failure.
+    tables: Vec<Vec<[Lanes; 4]>>,
+    here: Vec<Lanes>,
+}
+
+impl Likelihoods {
+    /// For pairs of a probability and its weight.
+    pub fn new(terms: impl Iterator<Item = (f64, f64)>, horizon: u32) -> Self {
+        let terms: Vec<(Likelihood, Wide)> =
+            terms.map(|(theta, weight)| (Likelihood::new(theta, horizon), weight.into())).collect();
+        let shift = Likelihood::shift(horizon);
+        let table = |group: &[(Likelihood, Wide)]| {
+            let entry = |m: u32| {
+                from_fn(|part| {
+                    Lanes::of(|i| match group.get(i) {
+                        Some((likelihood, weight)) if part == 0 => {
+                            likelihood.factors(m)[0] * *weight
+                        }
+                        Some((likelihood, _)) => likelihood.factors(m)[part],
+                        None => Wide::ZERO,
+                    })
+                })
+            };
+            (0..1 << shift).map(entry).collect()
+        };
+        let tables: Vec<Vec<[Lanes; 4]>> = terms.chunks(LANES).map(table).collect();
+        Self { shift, here: vec![Lanes::of(|_| Wide::ZERO); tables.len()], tables }
+    }
+
+    pub fn groups(&self) -> usize {
+        self.here.len()
+    }
+
+    /// Moves to a cell, and returns the largest exponent there.
+    #[inline(always)]
+    pub fn move_to(&mut self, groups: usize, n: u32, s: u32) -> f64 {
+        let (s, failures, mask) = (s as usize, (n - s) as usize, (1 << self.shift) - 1);
+        let mut top = Wide::ZERO.exponent as f64;
+        for (here, table) in self.here[..groups].iter_mut().zip(&self.tables[..groups]) {
+            let success = table[s & mask][0].times(&table[s >> self.shift][1]);
+            *here =
+                success.times(&table[failures & mask][2].times(&table[failures >> self.shift][3]));
+            let [a, b, c, d] = here.exponent;
+            top = larger(top, larger(larger(a, c), larger(b, d)));
+        }
+        top
+    }
+
+    /// The likelihoods over `2^top`. One that is far smaller is lifted, as by [`scale`].
+    #[inline(always)]
+    pub fn aligned(&self, groups: usize, top: f64) -> impl Iterator<Item = [f64; LANES]> + '_ {
+        self.here[..groups]
+            .iter()
+            .map(move |here| from_fn(|i| here.mantissa[i] * scale(here.exponent[i] - top)))
+    }
+
+    pub fn get(&self, index: usize) -> Wide {
+        let (here, lane) = (&self.here[index / LANES], index % LANES);
+        Wide { mantissa: here.mantissa[lane], exponent: here.exponent[lane] as i64 }.normalised()
+    }
+
+    /// The sum of the weighted likelihoods in a cell.
+    #[inline(always)]
+    pub fn sum_at(&mut self, n: u32, s: u32) -> Wide {
+        with_groups!(self.groups(), |groups| {
+            let top = self.move_to(groups, n, s);
+            let mantissa = self.aligned(groups, top).map(total).sum();
+            Wide { mantissa, exponent: top as i64 }
+        })
+    }
+}
