@@ -29,7 +29,8 @@ search_engine <- function(routine, problem, call = caller_env()) {
     if (now() < due) {
       return()
     }
-    due <<- now() + 0.2
+    # A log file gets a line for each update.
+    due <<- now() + if (cli::is_dynamic_tty()) 0.2 else 10
     bar <<- bar %||% cli::cli_progress_bar(
       format = "{cli::pb_spin} {cli::pb_status}", .envir = frame
     )

@@ -84,6 +84,7 @@ impl Problem<'_> {
 
     /// Climbs to the optimum by cutting planes within a box.
     pub fn climb(&self, dual: &mut Dual) -> Result<()> {
+        self.runtime.begin(Task::Multipliers);
         let dimensions = dual.centre.prices.len() + 2 * (dual.centre.weights.len() - 1);
         let mut radius = 0.1;
         for _ in 0..(100 + 30 * dimensions).min(800) {
@@ -117,6 +118,35 @@ impl Problem<'_> {
             } else if achieved < 0.0 {
                 radius = (radius * if achieved < -1.0 { 0.7 } else { 0.95 }).max(1e-4);
             }
+        }
+        Ok(())
+    }
+
+    /// The bound hardly depends on a tiny weight or price, so the climb leaves them
+    /// wherever they fall. This steers them until their terms and targets are in line.
+    pub fn steer_minor(&self, dual: &mut Dual) -> Result<()> {
+        const MINOR: f64 = 1e-3;
+        let at = &mut dual.centre;
+        for round in 0..40 {
+            let (trial, mut steered) = (self.trial(&self.rule(at)?)?, false);
+            for (g, curve) in trial.curves.iter().enumerate() {
+                let (place, height) = curve.top();
+                if at.weights[g] < MINOR && height > 1.02 * dual.level {
+                    at.places[g] += (place - at.places[g]) / f64::from(2 + round);
+                    at.weights[g] *= 1.5;
+                    steered = true;
+                }
+            }
+            for (price, ratio) in at.prices.iter_mut().zip(&trial.ratios) {
+                if *price < MINOR * dual.level / trial.ratios.len() as f64 && *ratio > 1.1 {
+                    *price *= ratio.min(3.0);
+                    steered = true;
+                }
+            }
+            if !steered {
+                break;
+            }
+            self.tidy(at, dual.level);
         }
         Ok(())
     }

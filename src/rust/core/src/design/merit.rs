@@ -1,12 +1,16 @@
 //! How the local search scores a test: a Lagrangian that stiffens into the constraints.
 
 use super::goal::Term;
+use crate::kernel::larger;
 
-/// `exp(x)`, carried on as a straight line before it can overflow.
+/// Past this exponent a price stops growing. With a steeper wall, a large flip could
+/// not move an excess to a target where small flips can work it off.
+const BEND: f64 = 0.3;
+
+/// The factor on a price. It is never subnormal.
 #[inline]
-fn growth(x: f64) -> f64 {
-    const BEND: f64 = 30.0;
-    x.min(BEND).exp() * (1.0 + (x - BEND).max(0.0))
+fn growth(exponent: f64) -> f64 {
+    exponent.clamp(-30.0, BEND).exp()
 }
 
 /// Scores the totals of the measures: first the targets' ratios, then each term's probes.
@@ -15,7 +19,7 @@ pub(super) struct Merit<'a> {
     pub terms: Vec<(&'a Term, usize)>,
     pub prices: Vec<f64>,
     pub weights: Vec<f64>,
-    /// A price grows by a factor of e when its ratio rises by one over this.
+    /// How fast a price grows with its ratio, on the log scale.
     pub stiffness: f64,
     /// About the objective.
     pub level: f64,
@@ -42,17 +46,33 @@ impl Merit<'_> {
         errors + self.heights(totals).zip(&self.weights).map(|(height, w)| w * height).sum::<f64>()
     }
 
+    /// The largest change in a measure, in observations.
+    #[inline]
+    pub fn distance(&self, before: &[f64], after: &[f64]) -> f64 {
+        let unit = |f: usize| if f < self.prices.len() { self.level } else { 1.0 };
+        let changes = before.iter().zip(after).enumerate();
+        changes.map(|(f, (before, after))| (after - before).abs() * unit(f)).fold(0.0, larger)
+    }
+
+    /// The slope of the score along each ratio.
+    #[inline]
+    pub fn marginal_prices<'t>(&'t self, totals: &'t [f64]) -> impl Iterator<Item = f64> + 't {
+        self.prices
+            .iter()
+            .zip(totals)
+            .map(|(price, ratio)| price * growth(self.stiffness * (ratio - 1.0)))
+    }
+
     /// The Lagrangian at no stiffness. As that rises, the weighted mean of the terms
-    /// turns into their maximum, and the priced errors into a wall at the targets.
+    /// turns into their maximum, and an error costs nothing below its target.
     #[inline]
     pub fn score(&self, totals: &[f64]) -> f64 {
         let (objective, stiffness) = (self.objective(totals), self.stiffness);
-        let errors = self
-            .prices
-            .iter()
-            .zip(totals)
-            .map(|(price, ratio)| price * growth(stiffness * (ratio - 1.0)));
-        let mut excess = errors.sum::<f64>();
+        let charge = |(price, ratio): (&f64, &f64)| {
+            let exponent = stiffness * (ratio - 1.0);
+            price * growth(exponent) * (1.0 + (exponent - BEND).max(0.0))
+        };
+        let mut excess: f64 = self.prices.iter().zip(totals).map(charge).sum();
         if self.weights.len() > 1 {
             let terms = self.heights(totals).zip(&self.weights);
             let mean: f64 = terms
@@ -61,5 +81,14 @@ impl Merit<'_> {
             excess += self.level * mean.ln();
         }
         objective + excess / stiffness
+    }
+
+    /// Moves each price towards the one that keeps its ratio a shade below 1, as in the
+    /// method of multipliers.
+    pub fn reprice(&mut self, totals: &[f64]) {
+        let shade = (self.stiffness / 100.0).min(1.0);
+        for (price, ratio) in self.prices.iter_mut().zip(totals) {
+            *price *= (0.5 * (self.stiffness * (ratio - 1.0) + shade).clamp(-0.2, 1.0)).exp();
+        }
     }
 }

@@ -5,6 +5,7 @@
 //! search maximises that bound (`dual`), then mends the test that attains it (`primal`).
 
 mod curve;
+mod descent;
 mod dual;
 mod fixed;
 mod goal;

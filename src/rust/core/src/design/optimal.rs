@@ -76,6 +76,7 @@ impl Targets {
                 dual = problem.approach(dual.centre)?;
                 problem.climb(&mut dual)?;
             }
+            problem.steer_minor(&mut dual)?;
             problem.close_gap(&dual, &mut best)?;
             problem.free_lambda = 0.0;
         }

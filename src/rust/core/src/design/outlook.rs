@@ -40,7 +40,8 @@ pub(super) struct Flip {
 
 /// Adds the flips of a look, by falling number of successes: the cells on both sides
 /// of each edge, and a first stopping cell for each decision that has none.
-fn push_flips(runs: &[Run], stage: u32, last: bool, flips: &mut Vec<Flip>) {
+fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
+    let (runs, last) = (rule.stage(stage), stage == rule.horizon());
     let first = flips.len();
     for (index, (cells, from)) in spans(runs, stage).enumerate() {
         let mut push = |successes: u32, to: Action| flips.push(Flip { stage, successes, from, to });
@@ -51,12 +52,14 @@ fn push_flips(runs: &[Run], stage: u32, last: bool, flips: &mut Vec<Flip>) {
         };
         let below = index.checked_sub(1).and_then(|index| copy(&runs[index]));
         let above = runs.get(index + 1).and_then(copy);
-        below.into_iter().for_each(|to| push(cells.start, to));
         let stop = from.continuing(false);
-        if from.effect(last) == Effect::Continue
-            && from.accept != Some(0)
-            && ![below, above].contains(&Some(stop))
-        {
+        below.into_iter().for_each(|to| push(cells.start, to));
+        if from == Run::UNDECIDED.action && !last {
+            // No decision is in view, so the outer cells borrow those of the last stage.
+            let closing = rule.stage(rule.horizon());
+            (cells.start == 0).then(|| push(0, closing[0].action));
+            (cells.end > stage).then(|| push(stage, closing[closing.len() - 1].action));
+        } else if from.effect(last) == Effect::Continue && ![below, above].contains(&Some(stop)) {
             match (cells.start, cells.end) {
                 (0, _) => push(0, stop),
                 (_, end) if end > stage => push(stage, stop),
@@ -157,7 +160,7 @@ impl Outlook {
         };
         let mut carriers: Vec<Carrier> = measures.iter().map(carrier).collect();
         self.flips.clear();
-        push_flips(rule.stage(horizon), horizon, true, &mut self.flips);
+        push_flips(rule, horizon, &mut self.flips);
         self.onward.clear();
         self.onward.resize(self.flips.len() * measures.len(), 0.0);
         self.steps = 0;
@@ -166,7 +169,9 @@ impl Outlook {
             let n = if index == 0 { 0 } else { looks[index - 1] };
             let runs = if index == 0 { &[Run::UNDECIDED] } else { rule.stage(n) };
             let first_flip = self.flips.len();
-            push_flips(runs, n, false, &mut self.flips);
+            if n > 0 {
+                push_flips(rule, n, &mut self.flips);
+            }
             cells.clear();
             for (span, action) in spans(runs, n) {
                 if action.continues == Some(true) {

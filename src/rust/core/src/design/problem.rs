@@ -46,6 +46,12 @@ impl Trial {
     }
 }
 
+/// A rule that meets the targets.
+pub(super) struct Found {
+    pub rule: Rule,
+    pub objective: f64,
+}
+
 pub(super) struct Problem<'a> {
     pub targets: &'a Targets,
     pub goal: &'a Goal,
@@ -145,5 +151,17 @@ impl<'a> Problem<'a> {
         let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, self.runtime)?;
         let ratios = self.ratios(&stops)?;
         Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - 1.0)).sum::<f64>())
+    }
+
+    /// Keeps a rule if exact evaluation shows it within the targets and the best so far.
+    pub fn offer(&self, rule: Rule, best: &mut Option<Found>) -> Result<()> {
+        let stops = Stops::of(&rule, self.runtime)?;
+        if self.ratios(&stops)?.iter().all(|&ratio| ratio <= 1.0) {
+            let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
+            if best.as_ref().is_none_or(|best| objective < best.objective) {
+                *best = Some(Found { rule, objective });
+            }
+        }
+        Ok(())
     }
 }

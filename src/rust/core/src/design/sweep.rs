@@ -24,6 +24,9 @@ pub(super) struct Swept {
     /// The least objective within the targets on the way, and how many changes give it.
     pub best: Option<(f64, usize)>,
     pub steps: usize,
+    /// The score and the marginal prices at these totals.
+    score: f64,
+    prices: Vec<f64>,
 }
 
 pub(super) struct Sweeper {
@@ -49,6 +52,25 @@ impl Sweeper {
         Self { looks, measures, likelihoods, outlook: Outlook::default() }
     }
 
+    /// The stop that is cheapest in a cell at these prices, if targets are for pairs.
+    /// Several decisions can then be nearly tied along a whole edge.
+    fn cheapest_stop(
+        &self,
+        chances: &[f64],
+        prices: &[f64],
+        costs: &mut Vec<f64>,
+    ) -> Option<Action> {
+        costs.clear();
+        for ((measure, chance), price) in self.measures.iter().zip(chances).zip(prices) {
+            let target = measure.target?;
+            let j = target.accepted?;
+            costs.resize(costs.len().max(j + 1), 0.0);
+            costs[j] += price * chance / target.alpha;
+        }
+        let priced = (1..).zip(costs.iter()).filter(|(_, &cost)| cost > 0.0);
+        priced.min_by(|a, b| a.1.total_cmp(b.1)).map(|(accept, _)| Action::stop(accept))
+    }
+
     /// Takes each flip that lowers the score, or that `kick` asks for.
     pub fn sweep(
         &mut self,
@@ -59,14 +81,8 @@ impl Sweeper {
     ) -> Result<Swept> {
         self.outlook.survey(rule, &self.looks, &self.measures, runtime)?;
         let (count, horizon) = (self.measures.len(), rule.horizon());
-        let mut swept = Swept {
-            changes: Vec::new(),
-            totals: self.outlook.totals.clone(),
-            best: None,
-            steps: self.outlook.steps,
-        };
-        swept.record(merit);
-        let (mut score, mut after) = (merit.score(&swept.totals), vec![0.0; count]);
+        let mut swept = Swept::new(&self.outlook, merit);
+        let (mut chances, mut after, mut costs) = (vec![0.0; count], vec![0.0; count], Vec::new());
         let mut flips =
             self.outlook.flips.iter().zip(self.outlook.onward.chunks(count)).rev().peekable();
         let mut paths = Paths::from_cell(0, 0, horizon);
@@ -74,46 +90,36 @@ impl Sweeper {
         for &n in &self.looks {
             paths.advance_to(n, runtime)?;
             rule.stage(n).clone_into(&mut runs);
-            let mut free_from = 0;
+            let (mut free_from, steps) = (0, swept.steps);
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
                 let s = flip.successes;
-                let Some(arrivals) = paths.count(s).filter(|_| s >= free_from) else {
+                let notch = || previous == Some(n - 1) && makes_a_notch(flip, &runs, &before);
+                let Some(arrivals) = paths.count(s).filter(|_| s >= free_from && !notch()) else {
                     continue;
                 };
-                if previous == Some(n - 1) && makes_a_notch(flip, &runs, &before) {
-                    continue;
+                for (chance, likelihood) in chances.iter_mut().zip(&self.likelihoods) {
+                    *chance = (arrivals * likelihood.at(n, s)).to_f64();
                 }
-                let mut size = 0.0;
-                for (f, measure) in self.measures.iter().enumerate() {
-                    let value = |action: Action| match action.effect(n == horizon) {
-                        Effect::Continue => onward[f],
-                        Effect::Stop(_) => measure.on_stopping(n, action),
-                    };
-                    let chance = (arrivals * self.likelihoods[f].at(n, s)).to_f64();
-                    let change = chance * (value(flip.to) - value(flip.from));
-                    after[f] = swept.totals[f] + change;
-                    size = f64::max(
-                        size,
-                        change.abs() * if f < merit.prices.len() { merit.level } else { 1.0 },
-                    );
-                }
-                swept.steps += 10 * count;
-                if size < NEGLIGIBLE * merit.level {
-                    continue;
-                }
-                swept.steps += 20 * count;
-                let new_score = merit.score(&after);
-                if new_score < score
-                    || kick.as_mut().is_some_and(|kick| kick(&swept.totals, &after, size))
-                {
-                    set_action(&mut runs, n, s, flip.to);
-                    swept.changes.push(Change { stage: n, successes: s, action: flip.to });
-                    std::mem::swap(&mut swept.totals, &mut after);
-                    swept.record(merit);
-                    // The neighbour's flip was to copy this cell's old action.
-                    (score, free_from) = (new_score, s + 2);
+                let other = self.cheapest_stop(&chances, &swept.prices, &mut costs);
+                for action in [flip.to].into_iter().chain(other.filter(|&other| other != flip.to)) {
+                    for (f, measure) in self.measures.iter().enumerate() {
+                        let value = |action: Action| match action.effect(n == horizon) {
+                            Effect::Continue => onward[f],
+                            Effect::Stop(_) => measure.on_stopping(n, action),
+                        };
+                        after[f] =
+                            swept.totals[f] + chances[f] * (value(action) - value(flip.from));
+                    }
+                    let change = Change { stage: n, successes: s, action };
+                    if swept.consider(change, &after, merit, &mut kick) {
+                        set_action(&mut runs, n, s, action);
+                        // The neighbour's flip was to copy this cell's old action.
+                        free_from = s + 2;
+                        break;
+                    }
                 }
             }
+            runtime.spend(swept.steps - steps)?;
             paths.obey(&runs, n == horizon, |_, _, _| ());
             if paths.reach.live.is_empty() {
                 break;
@@ -121,15 +127,55 @@ impl Sweeper {
             std::mem::swap(&mut runs, &mut before);
             previous = Some(n);
         }
-        runtime.spend(swept.steps - self.outlook.steps)?;
         Ok(swept)
     }
 }
 
 impl Swept {
-    fn record(&mut self, merit: &Merit) {
-        if self.totals[..merit.prices.len()].iter().all(|&ratio| ratio <= AIM) {
-            let objective = merit.objective(&self.totals);
+    fn new(outlook: &Outlook, merit: &Merit) -> Self {
+        let mut swept = Self {
+            changes: Vec::new(),
+            totals: Vec::new(),
+            best: None,
+            steps: outlook.steps + 2000,
+            score: 0.0,
+            prices: Vec::new(),
+        };
+        swept.move_to(&outlook.totals, merit);
+        swept
+    }
+
+    /// Makes a change that leads to the totals `after`, if it is wanted.
+    #[inline]
+    fn consider(
+        &mut self,
+        change: Change,
+        after: &[f64],
+        merit: &Merit,
+        kick: &mut Option<Kick>,
+    ) -> bool {
+        self.steps += 10 * after.len();
+        let size = merit.distance(&self.totals, after);
+        if size < NEGLIGIBLE * merit.level {
+            return false;
+        }
+        self.steps += 20 * after.len();
+        let wanted = merit.score(after) < self.score
+            || kick.as_mut().is_some_and(|kick| kick(&self.totals, after, size));
+        if wanted {
+            self.changes.push(change);
+            self.move_to(after, merit);
+        }
+        wanted
+    }
+
+    fn move_to(&mut self, totals: &[f64], merit: &Merit) {
+        totals.clone_into(&mut self.totals);
+        self.score = merit.score(totals);
+        self.prices.clear();
+        self.prices.extend(merit.marginal_prices(totals));
+        if totals[..merit.prices.len()].iter().all(|&ratio| ratio <= AIM) {
+            let objective = merit.objective(totals);
             if self.best.is_none_or(|(best, _)| objective < best) {
                 self.best = Some((objective, self.changes.len()));
             }
