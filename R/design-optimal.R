@@ -11,8 +11,11 @@
 #' `proved` says whether the targets are proved impossible within the horizon, and its
 #' field `horizon` holds one that works.
 #'
-#' A pair left free really is free: the test may accept that wrong hypothesis often, if
-#' that saves observations.
+#' Targets for pairs are taken literally. A test can save observations by spending the
+#' allowance of a distant pair, or of a free one: for instance, by sometimes accepting the
+#' highest hypothesis after few successes. [design_optimal()] and [design_minimax()] do so
+#' only if no orderly test comes within 1% of the bound. Very small targets for the
+#' distant pairs rule it out.
 #'
 #' @param theta A numeric vector of two or more distinct probabilities, in any order:
 #'   the hypotheses. Names label them everywhere.

@@ -56,8 +56,11 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether the targets are proved impossible within the horizon, and its
 field \code{horizon} holds one that works.
 
-A pair left free really is free: the test may accept that wrong hypothesis often, if
-that saves observations.
+Targets for pairs are taken literally. A test can save observations by spending the
+allowance of a distant pair, or of a free one: for instance, by sometimes accepting the
+highest hypothesis after few successes. \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} do so
+only if no orderly test comes within 1\% of the bound. Very small targets for the
+distant pairs rule it out.
 }
 
 \examples{

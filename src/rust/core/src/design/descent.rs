@@ -14,7 +14,7 @@ use crate::{Result, Rule, Runtime};
 const MOST_VALUES: usize = 30_000_000;
 
 /// The errors end about one part in this many below their targets.
-const STIFFEST: f64 = 1e4;
+const STIFFEST: f64 = 5e4;
 
 /// Where a descent starts.
 pub(super) struct Start {
@@ -92,8 +92,10 @@ impl<'a> Descent<'a> {
                 break;
             }
             self.merit.reprice(&swept.totals);
-            self.merit.stiffness =
-                STIFFEST.min(self.merit.stiffness * if idle > 0 { 2.5 } else { 1.25 });
+            self.merit.stiffness = STIFFEST.min(
+                self.merit.stiffness
+                    * if idle > 0 || self.merit.stiffness > 2000.0 { 2.0 } else { 1.25 },
+            );
             rule = rule.changed(&swept.changes);
         }
         Ok(best)

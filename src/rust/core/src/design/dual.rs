@@ -87,7 +87,7 @@ impl Problem<'_> {
         self.runtime.begin(Task::Multipliers);
         let dimensions = dual.centre.prices.len() + 2 * (dual.centre.weights.len() - 1);
         let mut radius = 0.1;
-        for _ in 0..(100 + 30 * dimensions).min(800) {
+        for _ in 0..(100 + 30 * dimensions).min(800).min(10 + 25_000 / dimensions) {
             if self.is_refuted_by(dual) {
                 break;
             }

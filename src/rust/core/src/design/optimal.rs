@@ -1,15 +1,17 @@
 //! The optimal test for error targets or for multipliers, with its certificate.
 
+use super::dual::Dual;
 use super::goal::Goal;
 use super::horizon::{longest, rounded_up};
-use super::problem::Problem;
+use super::problem::{Found, Problem};
 use super::targets::Targets;
 use crate::bernoulli::least_distance;
 use crate::{Assessed, Error, Lagrangian, Pmf, Result, Runtime, Schedule, Stops};
 
-/// The multiplier of a pair without a target, as a share of the objective. It makes
-/// the test prefer the right decision where the targets do not care.
-const FREE_PAIR: f64 = 2e-3;
+/// With targets for pairs, a test can save observations by passing a wrong decision to a
+/// distant hypothesis. It is allowed to only if the orderly test is further than this
+/// share from the bound.
+const ORDERLY_WITHIN: f64 = 0.01;
 
 pub struct Certified {
     pub test: Assessed,
@@ -45,40 +47,25 @@ impl Targets {
         let size = self.smallest_fixed_test(1, runtime)?.max_n;
         let start = whole.through(rounded_up(2.0 * f64::from(size) + 10.0));
         let mut problem = Problem::new(self, goal, start, size, runtime);
-        let mut at = problem.first_guess();
-        problem.lagrangian(&at).check_work(schedule.unwrap_or(&problem.schedule))?;
+        let mut proof = problem.first_guess();
+        problem.lagrangian(&proof).check_work(schedule.unwrap_or(&problem.schedule))?;
 
-        let mut best = None;
-        let (mut lower_bound, first) = (f64::from(whole.first()), whole.first());
-        if let Some(test) = self.fixed_test(first, runtime)? {
-            // No test stops sooner, as multipliers of zero prove.
-            problem.schedule = whole.through(first);
+        // No test stops before the first look, as multipliers of zero prove.
+        proof.prices.fill(0.0);
+        let (mut lower_bound, mut best) = (f64::from(whole.first()), None);
+        if let Some(test) = self.fixed_test(whole.first(), runtime)? {
+            problem.schedule = whole.through(whole.first());
             problem.offer(test.rule, &mut best)?;
-            at.prices.fill(0.0);
         } else {
-            let mut dual = problem.solve_within(&whole)?;
+            let dual = problem.solve_within(&whole)?;
             let bound = problem.bound(&dual.centre, schedule.unwrap_or(&problem.schedule))?;
             if bound > f64::from(whole.horizon()) * (1.0 + 1e-6) {
                 return Err(self.unmet(whole.horizon(), true, runtime));
-            } else if bound > lower_bound {
-                (at, lower_bound) = (dual.centre.clone(), bound);
-            } else {
-                at.prices.fill(0.0);
             }
-            for n in problem.schedule.looks().skip_while(|&n| n < size) {
-                if let Some(test) = self.fixed_test(n, runtime)? {
-                    problem.offer(test.rule.padded_to(&problem.schedule), &mut best)?;
-                    break;
-                }
+            if bound > lower_bound {
+                (proof, lower_bound) = (dual.centre.clone(), bound);
             }
-            if self.list.len() < self.theta.len() * (self.theta.len() - 1) && self.are_per_pair() {
-                problem.free_lambda = FREE_PAIR * dual.level;
-                dual = problem.approach(dual.centre)?;
-                problem.climb(&mut dual)?;
-            }
-            problem.steer_minor(&mut dual)?;
-            problem.close_gap(&dual, &mut best)?;
-            problem.free_lambda = 0.0;
+            best = problem.best_test(dual, size)?;
         }
 
         let Some(best) = best else {
@@ -86,11 +73,42 @@ impl Targets {
         };
         let rule = best.rule.padded_to(schedule.unwrap_or(&problem.schedule));
         Ok(Certified {
-            test: Assessed::new(rule, &self.theta, runtime)?,
+            test: self.confirm(Assessed::new(rule, &self.theta, runtime)?)?,
             objective: best.objective,
             lower_bound: lower_bound.min(best.objective),
-            proof: problem.lagrangian(&at),
+            proof: problem.lagrangian(&proof),
         })
+    }
+}
+
+impl Problem<'_> {
+    /// The best test that can be found, given that no fixed one is smaller than `size`.
+    fn best_test(&self, dual: Dual, size: u32) -> Result<Option<Found>> {
+        let mut best = None;
+        for n in self.schedule.looks().skip_while(|&n| n < size) {
+            if let Some(test) = self.targets.fixed_test(n, self.runtime)? {
+                self.offer(test.rule.padded_to(&self.schedule), &mut best)?;
+                break;
+            }
+        }
+        if self.targets.are_per_pair() && self.targets.theta.len() > 2 {
+            let targets = self.targets.cumulative();
+            let orderly =
+                Problem::new(&targets, self.goal, self.schedule.clone(), size, self.runtime);
+            let mut stricter = orderly.approach(orderly.first_guess())?;
+            orderly.climb(&mut stricter)?;
+            if !orderly.is_refuted_by(&stricter) {
+                orderly.close_gap(stricter, &mut best)?;
+            }
+            if best
+                .as_ref()
+                .is_some_and(|best| best.objective <= dual.value * (1.0 + ORDERLY_WITHIN))
+            {
+                return Ok(best);
+            }
+        }
+        self.close_gap(dual, &mut best)?;
+        Ok(best)
     }
 }
 

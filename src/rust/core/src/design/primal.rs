@@ -57,7 +57,9 @@ impl Problem<'_> {
     }
 
     /// Improves on `best`, or finds a first test, starting from the dual's optimum.
-    pub fn close_gap(&self, dual: &Dual, best: &mut Option<Found>) -> Result<()> {
+    pub fn close_gap(&self, mut dual: Dual, best: &mut Option<Found>) -> Result<()> {
+        self.steer_minor(&mut dual)?;
+        let dual = &dual;
         self.runtime.begin(Task::Edges);
         if let Some(rule) = self.overprice(dual)? {
             self.offer(rule, best)?;

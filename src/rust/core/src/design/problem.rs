@@ -59,8 +59,6 @@ pub(super) struct Problem<'a> {
     pub schedule: Schedule,
     /// The size of the fixed test, which sets the scale of everything.
     size: f64,
-    /// The multiplier of the pairs that have no target.
-    pub free_lambda: f64,
     pub runtime: &'a Runtime<'a>,
 }
 
@@ -74,7 +72,7 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let sorted: Vec<f64> = targets.order().iter().map(|&i| targets.theta[i]).collect();
         let terms = goal.terms(&sorted, size);
-        Self { targets, goal, terms, schedule, size: size.into(), free_lambda: 0.0, runtime }
+        Self { targets, goal, terms, schedule, size: size.into(), runtime }
     }
 
     /// An error rate costs about `size / log(1 / alpha)` observations for each factor of e.
@@ -112,12 +110,7 @@ impl<'a> Problem<'a> {
             })
             .unzip();
         let prices = at.prices.iter().zip(&self.targets.list);
-        let mut lambda = self.targets.spread(prices.map(|(price, target)| price / target.alpha));
-        for ((i, j), lambda) in lambda.indexed_iter_mut() {
-            if i != j && *lambda == 0.0 {
-                *lambda = self.free_lambda;
-            }
-        }
+        let lambda = self.targets.spread(prices.map(|(price, target)| price / target.alpha));
         Lagrangian { theta: self.targets.theta.clone(), lambda, ess_at, weights }
     }
 

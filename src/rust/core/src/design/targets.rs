@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::Assessed;
+use crate::{Assessed, Error, Result};
 
 /// Searches aim at this share of each target, so that the rounding of another
 /// exact evaluation cannot carry an error over it.
@@ -11,8 +11,10 @@ pub(super) const AIM: f64 = 1.0 - 1e-9;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Target {
     pub truth: usize,
-    /// One wrong hypothesis, or all of them together.
+    /// The wrong hypothesis, in a target for a pair.
     pub accepted: Option<usize>,
+    /// A bit for each decision that counts as an error.
+    covered: u128,
     pub alpha: f64,
 }
 
@@ -20,7 +22,7 @@ impl Target {
     /// Whether accepting hypothesis `j`, counted from 0, is an error under this target.
     #[inline]
     pub fn covers(&self, j: usize) -> bool {
-        self.accepted.map_or(j != self.truth, |accepted| j == accepted)
+        self.covered >> j & 1 == 1
     }
 }
 
@@ -34,7 +36,12 @@ pub struct Targets {
 impl Targets {
     /// A limit, under each hypothesis, on accepting any other.
     pub fn per_hypothesis(theta: Vec<f64>, alpha: &[f64]) -> Self {
-        let target = |(truth, &alpha): (usize, &f64)| Target { truth, accepted: None, alpha };
+        let target = |(truth, &alpha): (usize, &f64)| Target {
+            truth,
+            accepted: None,
+            covered: !(1 << truth),
+            alpha,
+        };
         Self { theta, list: alpha.iter().enumerate().map(target).collect() }
     }
 
@@ -43,13 +50,30 @@ impl Targets {
         let list = alpha
             .indexed_iter()
             .filter(|&((i, j), alpha)| i != j && !alpha.is_nan())
-            .map(|((truth, j), &alpha)| Target { truth, accepted: Some(j), alpha })
+            .map(|((truth, j), &alpha)| Target { truth, accepted: Some(j), covered: 1 << j, alpha })
             .collect();
         Self { theta, list }
     }
 
     pub(super) fn are_per_pair(&self) -> bool {
         self.list[0].accepted.is_some()
+    }
+
+    /// Stricter targets, in which a pair's error includes accepting any hypothesis beyond
+    /// the wrong one. Their optimum gains nothing from distant decisions.
+    pub(super) fn cumulative(&self) -> Self {
+        let widen = |target: &Target| {
+            let beyond = |wrong: usize, j: usize| {
+                (self.theta[j] - self.theta[wrong])
+                    * (self.theta[wrong] - self.theta[target.truth]).signum()
+                    > 0.0
+            };
+            let further = (0..self.theta.len())
+                .filter(|&j| target.accepted.is_some_and(|wrong| beyond(wrong, j)));
+            let covered = further.fold(target.covered, |bits, j| bits | 1 << j);
+            Target { accepted: None, covered, ..*target }
+        };
+        Self { theta: self.theta.clone(), list: self.list.iter().map(widen).collect() }
     }
 
     pub(super) fn smallest(&self) -> f64 {
@@ -65,16 +89,24 @@ impl Targets {
         self.list.iter().map(ratio).collect()
     }
 
-    pub fn are_met_by(&self, test: &Assessed) -> bool {
+    pub(super) fn are_met_by(&self, test: &Assessed) -> bool {
         self.ratios(&test.errors).iter().all(|&ratio| ratio <= 1.0)
     }
 
-    /// A matrix with each target's value in the pairs that it covers, and zero elsewhere.
+    /// The last check before a test is handed over.
+    pub(super) fn confirm(&self, test: Assessed) -> Result<Assessed> {
+        if !self.are_met_by(&test) {
+            return Err(Error::Internal("the test that was found misses a target".into()));
+        }
+        Ok(test)
+    }
+
+    /// A matrix with, for each pair, the sum of the values of the targets that cover it.
     pub(super) fn spread(&self, values: impl IntoIterator<Item = f64>) -> Array2<f64> {
         let k = self.theta.len();
         let mut matrix = Array2::zeros((k, k));
         for (target, value) in self.list.iter().zip(values) {
-            (0..k).filter(|&j| target.covers(j)).for_each(|j| matrix[[target.truth, j]] = value);
+            (0..k).filter(|&j| target.covers(j)).for_each(|j| matrix[[target.truth, j]] += value);
         }
         matrix
     }

@@ -142,8 +142,10 @@ impl Targets {
         let fit = Fit { targets: self, schedule, pmf, runtime, best: RefCell::new(None) };
         fit.refine(fit.settle()?)?;
         let best = fit.best.take();
-        best.map(|(_, thresholds)| Ok((fit.test(&thresholds)?, fit.matrix(&thresholds))))
-            .transpose()
+        best.map(|(_, thresholds)| {
+            Ok((self.confirm(fit.test(&thresholds)?)?, fit.matrix(&thresholds)))
+        })
+        .transpose()
     }
 
     /// The MSPRT of least mean ESS that was found to meet the targets, and its thresholds.
