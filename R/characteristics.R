@@ -24,3 +24,10 @@ operating_characteristics <- function(test, theta = test$theta) {
 largest_ess <- function(test, call = caller_env()) {
   engine(rs_largest_ess, test, min(test$theta), max(test$theta), call = call)
 }
+
+# The columns of the decisions that occur, named for display.
+decision_columns <- function(test, characteristics) {
+  columns <- characteristics[c(paste0("accept_", hypothesis_labels(test$theta)), "undecided")]
+  names(columns) <- decision_labels(test, c(seq_along(test$theta), 0), capital = TRUE)
+  columns[seq_len(length(test$theta) + any(characteristics$undecided > 0))]
+}

@@ -72,6 +72,7 @@ field_soundness <- function(test) {
     }),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
     errors = function(x) is_square(x, 0, 1),
+    undecided = function(x) is_numbers(x, k, 0, 1) && is.null(dim(x)),
     ess = function(x) is_numbers(x, k) && is.null(dim(x)),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     alpha = optional(function(x) {

@@ -11,6 +11,7 @@ check_numeric <- function(x, arg, call) {
   if (!is.numeric(x)) {
     abort_about(arg, "{.arg {arg}} must be numeric, not {describe(x)}.", call)
   }
+  check_limit(length(x), most_rows, "values", arg, call)
   as.double(x)
 }
 

@@ -31,7 +31,7 @@ compare_tests <- function(...) {
     columns <- lapply(seq_along(theta), function(i) unname(values[i, ]))
     stats::setNames(columns, paste0(prefix, hypothesis_labels(theta)))
   }
-  undecided <- by_hypothesis("undecided_", function(test) PAccept(test, test$theta, 0))
+  undecided <- by_hypothesis("undecided_", function(test) test$undecided)
   columns <- c(
     list(test = names(tests)),
     by_hypothesis("error_", function(test) rowSums(test$errors)),

@@ -8,7 +8,8 @@ theta_grid <- function(theta) {
 
 # Curves of `value` against `theta`, with the hypotheses named along the top.
 plot_against_theta <- function(curves, hypotheses, title) {
-  top <- ggplot2::dup_axis(name = NULL, breaks = unname(hypotheses), labels = hypothesis_labels(hypotheses))
+  labels <- hypothesis_labels(hypotheses)
+  top <- ggplot2::dup_axis(name = NULL, breaks = unname(hypotheses), labels = labels)
   ggplot2::ggplot(curves, ggplot2::aes(.data$theta, .data$value)) +
     ggplot2::geom_vline(xintercept = unname(hypotheses), colour = "grey50", linetype = "dotted") +
     ggplot2::scale_x_continuous("True probability of success", sec.axis = top) +
@@ -33,10 +34,7 @@ stack_curves <- function(values, theta) {
 }
 
 plot_decisions <- function(test, theta) {
-  found <- operating_characteristics(test, theta)
-  values <- found[c(paste0("accept_", hypothesis_labels(test$theta)), "undecided")]
-  names(values) <- decision_labels(test, c(seq_along(test$theta), 0), capital = TRUE)
-  values <- values[seq_len(length(test$theta) + any(found$undecided > 0))]
+  values <- decision_columns(test, operating_characteristics(test, theta))
   plot_against_theta(stack_curves(values, theta), test$theta, "Probability of the decision") +
     coloured_lines(action_colours(test)[names(values)])
 }
@@ -53,10 +51,9 @@ plot_ess <- function(tests, theta) {
 
 plot_sample_size <- function(test, theta, max_n, call) {
   until <- shown_size(test, max_n, theta, 0.999, call)
-  labels <- format_each(theta, 15)
-  named <- match(theta, test$theta)
-  labels <- ifelse(is.na(named), labels, paste0(hypothesis_labels(test$theta)[named], " (", labels, ")"))
-  labels <- make.unique(labels)
+  named <- hypothesis_labels(test$theta)[match(theta, test$theta)]
+  labels <- format_each(theta)
+  labels <- make.unique(ifelse(is.na(named), labels, paste0(named, " (", labels, ")")), " #")
   curves <- Map(function(theta, label) {
     sizes <- sample_size_distribution(test, theta)
     n <- c(0, sizes$n)
@@ -67,8 +64,11 @@ plot_sample_size <- function(test, theta, max_n, call) {
   }, unname(theta), labels)
   curves <- do.call(rbind, curves)
   curves$curve <- factor(curves$curve, labels)
+  dashes <- ifelse(seq_along(labels) <= (length(labels) + 1) / 2, "solid", "21")
   ggplot2::ggplot(curves, ggplot2::aes(.data$n, .data$stopped, colour = .data$curve)) +
-    ggplot2::geom_step(linewidth = 0.8) +
+    # Symmetric hypotheses have the same curve, which dashes let show through.
+    ggplot2::geom_step(ggplot2::aes(linetype = .data$curve), linewidth = 0.7) +
+    ggplot2::scale_linetype_manual("True probability", values = dashes) +
     ggplot2::scale_colour_manual("True probability", values = safe_colours(labels)) +
     sample_size_axis("Observations") +
     ggplot2::labs(y = "Probability of having stopped") +

@@ -6,7 +6,7 @@ plot_regions <- function(test, max_n, tilt, call, path = NULL) {
   if (is.null(max_n)) {
     until <- max(until, min(ceiling(1.1 * max(path$n, 0)), test$max_n))
   }
-  tilt <- if (is.null(tilt)) useful_tilt(test, until, call) else check_probability(tilt, "tilt", call)
+  tilt <- check_probability(tilt %||% useful_tilt(test, until, call), "tilt", call)
   tiles <- region_tiles(test, until, tilt, call)
   heights <- range(shown_heights(test, tiles, until, tilt), path$successes - tilt * path$n)
   tiles$bottom <- pmax(tiles$bottom, heights[1] - diff(heights))
@@ -18,10 +18,11 @@ plot_regions <- function(test, max_n, tilt, call, path = NULL) {
     xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
     fill = .data$action, colour = .data$action
   )
+  # An outline keeps a stop visible when its cell is thinner than a line.
+  thin <- diff(heights) > 200 || (until > 250 && !length(looks) %in% 1:60)
   height <- if (tilt == 0) "Successes" else paste("Successes -", tilt, "\u00d7 observations")
   ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
-    # The outline keeps a stop visible when its cell is thinner than a line.
-    ggplot2::geom_rect(rectangles, linewidth = if (until > 100) 0.5 else 0.1) +
+    ggplot2::geom_rect(rectangles, linewidth = if (thin) 0.5 else 0.1) +
     look_marks(looks) +
     path_layers(path, tilt) +
     ggplot2::scale_fill_manual(NULL, values = colours, aesthetics = c("fill", "colour")) +
@@ -66,9 +67,15 @@ useful_tilt <- function(test, until, call) {
 }
 
 look_marks <- function(looks) {
-  if (length(looks) %in% 1:200) {
+  if (length(looks) > 60) {
+    ticks <- data.frame(n = looks[unique(round(seq(1, length(looks), length.out = 2000)))])
     list(
-      ggplot2::geom_vline(xintercept = looks, colour = "grey30", linetype = "dotted", linewidth = 0.3),
+      ggplot2::geom_rug(ggplot2::aes(.data$n), ticks, colour = "grey30", linewidth = 0.2),
+      ggplot2::labs(caption = "Ticks above the axis mark the looks.")
+    )
+  } else if (length(looks) > 0) {
+    list(
+      ggplot2::geom_vline(xintercept = looks, colour = "grey30", linetype = 3, linewidth = 0.3),
       ggplot2::labs(caption = "Dotted lines mark the looks.")
     )
   }

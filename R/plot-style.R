@@ -14,12 +14,11 @@ action_colours <- function(test) {
 }
 
 paper_theme <- function() {
-  ggplot2::theme_bw() +
-    ggplot2::theme(panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom")
+  ggplot2::theme_bw() + ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
 }
 
 whole_breaks <- function(limits) {
-  breaks <- pretty(limits, 6)
+  breaks <- pretty(limits, 4)
   breaks[breaks == round(breaks)]
 }
 

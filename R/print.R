@@ -14,6 +14,7 @@ test_lines <- function(test) {
     format_table(c(
       list(`If true` = hypothesis_labels(test$theta), Probability = format_each(test$theta, 7)),
       error_columns(test),
+      if (any(test$undecided > 0)) list(Undecided = format_each(test$undecided)),
       list(`Expected sample size` = format_size(test$ess))
     )),
     if (!is.null(test$certificate)) c("", certificate_lines(test))

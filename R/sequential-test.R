@@ -14,6 +14,7 @@
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
+#' | `undecided` | The probability of ending without a decision, under each hypothesis. |
 #' | `ess` | The expected sample size under each hypothesis. |
 #' | `max_n` | The largest sample size that can occur. |
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
@@ -70,6 +71,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       looks = problem$looks,
       alpha = labelled(problem$alpha),
       errors = labelled(found$fields$errors),
+      undecided = labelled(found$fields$undecided),
       ess = labelled(found$fields$ess),
       max_n = found$fields$max_n,
       certificate = certificate,

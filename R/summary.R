@@ -28,13 +28,12 @@
 #' @export
 summary.sequential_test <- function(object, ...) {
   check_test(object, "object")
-  characteristics <- operating_characteristics(object)
   peak <- largest_ess(object)
-  fixed_n <- fixed_size(object, characteristics$undecided)
+  fixed_n <- fixed_size(object)
   structure(
     list(
       test = object,
-      characteristics = characteristics,
+      characteristics = operating_characteristics(object),
       quantiles = quantile(object, c(0.5, 0.9, 0.99)),
       max_ess = peak$ess,
       max_ess_at = peak$theta,
@@ -45,8 +44,8 @@ summary.sequential_test <- function(object, ...) {
   )
 }
 
-fixed_size <- function(test, undecided) {
-  alpha <- test$alpha %||% pmax(rowSums(test$errors) + undecided, least_target)
+fixed_size <- function(test) {
+  alpha <- test$alpha %||% pmax(rowSums(test$errors) + test$undecided, least_target)
   if (any(alpha >= 1, na.rm = TRUE)) {
     return(NA_integer_)
   }
@@ -61,9 +60,7 @@ fixed_size <- function(test, undecided) {
 print.summary.sequential_test <- function(x, ...) {
   labels <- hypothesis_labels(x$test$theta)
   rows <- list(`If true` = labels)
-  decisions <- x$characteristics[c(paste0("accept_", labels), "undecided")]
-  names(decisions) <- decision_labels(x$test, c(seq_along(labels), 0), capital = TRUE)
-  decisions <- decisions[c(rep(TRUE, length(labels)), any(x$characteristics$undecided > 0))]
+  decisions <- decision_columns(x$test, x$characteristics)
   percent <- function(share) paste0(format_size(100 * share, 0), "%")
   writeLines(c(
     test_lines(x$test),
@@ -83,8 +80,11 @@ print.summary.sequential_test <- function(x, ...) {
       if (is.na(x$fixed_n)) {
         "There is no fixed-size test to compare with."
       } else {
-        paste0("Savings are against the ", count_of(x$fixed_n, "observation"),
-               " of the smallest fixed-size test with these error rates.")
+        paste(
+          "Savings are against the", count_of(x$fixed_n, "observation"),
+          "of the smallest fixed-size test that",
+          if (is.null(x$test$alpha)) "is right as often." else "meets the targets."
+        )
       }
     )
   ))

@@ -17,6 +17,7 @@ In every matrix the row is the true hypothesis and the column the accepted one.\
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
+   \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
    \code{ess} \tab The expected sample size under each hypothesis. \cr
    \code{max_n} \tab The largest sample size that can occur. \cr
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr

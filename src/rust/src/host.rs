@@ -1,6 +1,7 @@
 //! What the engine borrows from R: interrupts, progress and the binomial distribution.
 
 use std::ffi::{c_int, c_void};
+use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
 use extendr_ffi::{R_BaseEnv, R_NilValue, Rf_protect, Rf_unprotect, SEXP};
@@ -62,7 +63,13 @@ pub fn answer<T: Into<Robj>>(host: &List, compute: impl FnOnce(&Runtime) -> Resu
         let poll = |task: Option<Task>| poll(&progress, task).is_ok();
         compute(&Runtime::new(field(host, "threads")?, &poll))
     };
-    outcome().map_or_else(describe, T::into)
+    catch_unwind(AssertUnwindSafe(outcome))
+        .unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied());
+            Err(Error::Internal(text.unwrap_or("no reason given").into()))
+        })
+        .map_or_else(describe, T::into)
 }
 
 /// R's `dbinom()`.

@@ -27,6 +27,7 @@ pub fn fields(test: &Assessed) -> List {
     list!(
         horizon = test.rule.horizon() as i32,
         errors = r_matrix(&test.errors),
+        undecided = test.undecided.clone(),
         ess = test.ess.clone(),
         max_n = test.max_n as i32,
         rule = Raw::from_bytes(&test.rule.encode())

@@ -9,6 +9,7 @@ pub struct Assessed {
     pub rule: Rule,
     /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
     pub errors: Array2<f64>,
+    pub undecided: Vec<f64>,
     pub ess: Vec<f64>,
     /// The largest sample size that can occur.
     pub max_n: u32,
@@ -21,6 +22,7 @@ impl Assessed {
         Ok(Self {
             rule,
             errors: error_matrix(&behaviours),
+            undecided: behaviours.iter().map(|behaviour| behaviour.accepts(0)).collect(),
             ess: behaviours.iter().map(|behaviour| behaviour.ess).collect(),
             max_n: stops.max_n(),
         })

@@ -7,8 +7,9 @@ use crate::{limits, Lagrangian, Result, Runtime, Schedule, Stops, Task};
 /// A horizon is enough if twice as much lowers the Lagrangian by less than this share.
 const WORTHLESS: f64 = 1e-6;
 
-/// The next number with at most two significant digits.
+/// The next number with at most two significant digits, or one far beyond every limit.
 pub(super) fn rounded_up(horizon: f64) -> u32 {
+    let horizon = horizon.min(1e9);
     let unit = 10.0_f64.powf((horizon.log10().floor() - 1.0).max(0.0));
     ((horizon / unit).ceil() * unit) as u32
 }

@@ -1,0 +1,65 @@
+# See CONTRIBUTING.md. Each target first installs what it needs.
+
+PACKAGE := multihypothesis
+VERSION := $(shell sed -n 's/^Version: //p' DESCRIPTION)
+TARBALL := $(PACKAGE)_$(VERSION).tar.gz
+MANIFEST := --manifest-path src/rust/Cargo.toml
+GENERATED := NAMESPACE R/extendr-wrappers.R man/*.Rd
+
+# rustup's directory, and Ubuntu's for a Rust newer than its default.
+export PATH := $(HOME)/.cargo/bin:/usr/lib/rust-1.82/bin:$(PATH)
+# Everything but `demo` and `install` uses a library inside the checkout.
+LOCAL := R_LIBS="$(CURDIR)/.lib:$$R_LIBS"
+
+.PHONY: demo install test lint current local document dist check memcheck benchmark
+.NOTPARALLEL:
+
+demo: install
+	Rscript tools/dev/demo.R
+
+install:
+	tools/dev/setup.sh build
+	Rscript -e 'own <- Sys.getenv("R_LIBS_USER")' \
+	  -e 'if (file.access(.libPaths()[1], 2) != 0) invisible(dir.create(own, recursive = TRUE))'
+	R CMD INSTALL .
+
+local:
+	tools/dev/setup.sh test
+	mkdir -p .lib
+	R CMD INSTALL --library=.lib .
+
+test: lint current
+	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core
+	$(LOCAL) NOT_CRAN=true Rscript -e \
+	  'testthat::test_local(load_package = "installed", reporter = "summary")'
+
+lint: local
+	cargo fmt $(MANIFEST) --all --check
+	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
+	$(LOCAL) Rscript tools/dev/lint.R
+
+# Fails if regenerating the help, NAMESPACE or the wrappers changes them.
+current: local
+	before=$$(cksum $(GENERATED)) && Rscript tools/dev/document.R && \
+	  { test "$$before" = "$$(cksum $(GENERATED))" || \
+	    { echo "Generated files were stale. They are now current: commit them."; exit 1; }; }
+
+document: local
+	Rscript tools/dev/document.R
+	$(LOCAL) Rscript tools/dev/readme.R
+
+dist:
+	tools/dev/setup.sh dist
+	tools/dev/dist.sh
+
+check: dist
+	tools/dev/setup.sh check
+	tools/dev/check.sh $(TARBALL)
+
+memcheck: local
+	tools/dev/setup.sh memcheck
+	$(LOCAL) R --vanilla --no-echo -f tests/testthat/scripts/boundary.R -d \
+	  "valgrind --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite"
+
+benchmark: local
+	$(LOCAL) Rscript inst/benchmarks/run.R "$(ORIGINAL)" inst/benchmarks

@@ -1,0 +1,26 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Design a test
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed]
+  - title: Examine it
+    contents:
+      - summary.sequential_test
+      - plot.sequential_test
+      - boundaries
+      - operating_characteristics
+      - sample_size_distribution
+      - compare_tests
+      - simulate.sequential_test
+  - title: Run it on data
+    contents: [run_test]
+  - title: The functions of the paper's script
+    contents: [OptTest, PAccept, monte_carlo_simulation, pmf, as_sequential_test]
+  - title: Background
+    contents: [multihypothesis-package, sequential_test, certificate, limits]
+
+articles:
+  - title: Vignettes
+    navbar: ~
+    contents: [multihypothesis, kiefer-weiss, paper, switching]

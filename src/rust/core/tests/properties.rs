@@ -1,0 +1,131 @@
+//! Properties that hold for every problem, on seeded random ones.
+
+use multihypothesis_core::{
+    Assessed, Effect, Kernel, Lagrangian, Optimum, Rule, Runtime, Schedule, Stops,
+};
+use ndarray::Array2;
+use proptest::collection::{btree_set, vec};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+fn check<S: Strategy>(strategy: S, property: impl Fn(S::Value)) {
+    let config = Config { cases: 300, failure_persistence: None, ..Config::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
+        .run(&strategy, |value| {
+            property(value);
+            Ok(())
+        })
+        .unwrap();
+}
+
+/// Multiples of `2^-20`, so that `1 - theta` is exact, with the ends now and then.
+fn probability() -> impl Strategy<Value = f64> {
+    let inner = (1..1_u32 << 20).prop_map(|m| f64::from(m) / f64::from(1 << 20));
+    prop_oneof![20 => inner, 1 => Just(0.0), 1 => Just(1.0)]
+}
+
+fn problem() -> impl Strategy<Value = Lagrangian> {
+    let multiplier = || prop_oneof![5 => (0.0..9.0).prop_map(f64::exp), 1 => Just(0.0)];
+    (2..=6_usize)
+        .prop_flat_map(move |k| {
+            (vec(probability(), k), vec(multiplier(), k * k), vec((probability(), 0.01..1.0), 1..7))
+        })
+        .prop_map(|(theta, multipliers, points)| {
+            let k = theta.len();
+            let entry = |(i, j)| if i == j { 0.0 } else { multipliers[i * k + j] };
+            let (ess_at, weights) = points.into_iter().unzip();
+            Lagrangian { theta, lambda: Array2::from_shape_fn((k, k), entry), ess_at, weights }
+        })
+}
+
+fn schedule() -> impl Strategy<Value = Schedule> {
+    prop_oneof![
+        (1..600_u32).prop_map(|horizon| Schedule::EveryStage { horizon }),
+        btree_set(1..600_u32, 1..8).prop_map(|looks| Schedule::Looks(Vec::from_iter(looks))),
+    ]
+}
+
+fn minimise(problem: &Lagrangian, schedule: &Schedule) -> Optimum {
+    problem.minimise(schedule, None, &Runtime::default()).unwrap()
+}
+
+/// The backward value is a difference of numbers as large as the multipliers.
+fn rounding(problem: &Lagrangian) -> f64 {
+    1e-11 * (problem.lambda.sum() + 1000.0)
+}
+
+#[test]
+fn probabilities_sum_to_one() {
+    check((problem(), schedule(), probability()), |(problem, schedule, theta)| {
+        let stops = Stops::of(&minimise(&problem, &schedule).rule, &Runtime::default()).unwrap();
+        let behaviour = stops.behaviour(theta);
+        let decisions: f64 = (1..=problem.theta.len()).map(|j| behaviour.accepts(j)).sum();
+        let sizes: f64 = stops.distribution(theta).iter().map(|&(_, chance)| chance).sum();
+        assert!((decisions - 1.0).abs() < 1e-12 && (sizes - 1.0).abs() < 1e-12);
+    });
+}
+
+#[test]
+fn the_forward_pass_rebuilds_the_backward_value() {
+    check((problem(), schedule()), |(problem, schedule)| {
+        let (optimum, runtime) = (minimise(&problem, &schedule), &Runtime::default());
+        let stops = Stops::of(&optimum.rule, runtime).unwrap();
+        let ess = stops.ess_at_each(&problem.ess_at, runtime).unwrap();
+        let errors = Assessed::new(optimum.rule, &problem.theta, runtime).unwrap().errors;
+        let sampling: f64 = ess.iter().zip(&problem.weights).map(|(ess, w)| ess * w).sum();
+        let forward = sampling + (errors * &problem.lambda).sum();
+        assert!(
+            (forward - optimum.value).abs() < rounding(&problem),
+            "{forward} {}",
+            optimum.value
+        );
+    });
+}
+
+#[test]
+fn a_longer_horizon_never_raises_the_value() {
+    check((problem(), schedule(), 1..200_u32), |(problem, schedule, more)| {
+        let longer = minimise(&problem, &schedule.extended_to(schedule.horizon() + more));
+        assert!(longer.value <= minimise(&problem, &schedule).value + rounding(&problem));
+    });
+}
+
+#[test]
+fn swapping_success_and_failure_mirrors_the_test() {
+    check((problem(), schedule()), |(problem, schedule)| {
+        let swap = |theta: &[f64]| theta.iter().map(|p| 1.0 - p).collect();
+        let (theta, ess_at) = (swap(&problem.theta), swap(&problem.ess_at));
+        let mirrored = minimise(&Lagrangian { theta, ess_at, ..problem.clone() }, &schedule).rule;
+        let rule = minimise(&problem, &schedule).rule;
+        for n in schedule.looks() {
+            let effects: Vec<Effect> = (0..=n).map(|s| rule.effect(n, s)).collect();
+            assert_eq!(effects, Vec::from_iter((0..=n).rev().map(|s| mirrored.effect(n, s))));
+        }
+    });
+}
+
+#[test]
+fn vectorised_and_plain_loops_give_the_same_bits() {
+    check((problem(), schedule(), probability()), |(problem, schedule, theta)| {
+        let [fastest, plain] = [Kernel::fastest(), Kernel::PLAIN].map(|kernel| {
+            let mut runtime = Runtime::default();
+            runtime.kernel = kernel;
+            let optimum = problem.minimise(&schedule, None, &runtime).unwrap();
+            let ess = Stops::of(&optimum.rule, &runtime).unwrap().behaviour(theta).ess;
+            (optimum.rule, optimum.value, ess)
+        });
+        assert_eq!(fastest, plain);
+    });
+}
+
+#[test]
+fn a_rule_survives_encoding_and_damage_never_changes_it() {
+    check((problem(), schedule(), any::<usize>(), 1..=255_u8), |(problem, schedule, at, bits)| {
+        let (rule, runtime) = (minimise(&problem, &schedule).rule, &Runtime::default());
+        let mut bytes = rule.encode();
+        assert_eq!(Rule::decode(&bytes, runtime).as_ref(), Ok(&rule));
+        let at = at % bytes.len();
+        bytes[at] ^= bits;
+        assert!(Rule::decode(&bytes, runtime).ok().is_none_or(|decoded| decoded == rule));
+    });
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(multihypothesis)
+
+test_check("multihypothesis")

@@ -1,0 +1,106 @@
+# The paper's formulas, written out slowly with binomial probabilities and no shortcuts.
+
+# A row for each number of successes, a column for each probability.
+direct_masses <- function(n, theta) {
+  outer(0:n, theta, function(s, p) dbinom(s, n, p))
+}
+
+# Summed term by term, in order, so that rounding falls as it does in the script.
+direct_sum <- function(masses, weights) {
+  Reduce(`+`, lapply(seq_along(weights), function(i) weights[i] * masses[, i]))
+}
+
+direct_costs <- function(n, lambda, theta) {
+  diag(lambda) <- 0
+  apply(lambda, 2, direct_sum, masses = direct_masses(n, theta))
+}
+
+list_matrix <- function(cont, accept) {
+  rbind(cont, accept)
+}
+
+# The optimal test, its Lagrangian, and the cells in which stopping and going on tie.
+direct_optimal <- function(horizon, lambda, theta, weights, ess_at, looks = seq_len(horizon)) {
+  cont <- accept <- tied <- vector("list", horizon)
+  onward <- Inf
+  for (n in horizon:1) {
+    costs <- direct_costs(n, lambda, theta)
+    accept[[n]] <- max.col(-costs, ties.method = "last")
+    stopping <- if (n %in% looks) apply(costs, 1, min) else rep(Inf, n + 1)
+    going_on <- onward + direct_sum(direct_masses(n, ess_at), weights)
+    cont[[n]] <- going_on < stopping
+    tied[[n]] <- abs(going_on - stopping) < 1e-9 * pmin(going_on, stopping)
+    value <- pmin(stopping, going_on)
+    onward <- (value[-1] * (1:n) + value[-(n + 1)] * (n:1)) / n
+  }
+  list(test = list_matrix(cont, accept), value = sum(weights) + onward, tied = tied)
+}
+
+direct_simplified <- function(horizon, lambda, theta, weights, ess_at) {
+  cont <- accept <- list()
+  for (n in seq_len(horizon)) {
+    costs <- direct_costs(n, lambda, theta)
+    accept[[n]] <- max.col(-costs, ties.method = "first")
+    cont[[n]] <- n < horizon & apply(costs, 1, min) > direct_sum(direct_masses(n, ess_at), weights)
+    if (!any(cont[[n]])) break
+  }
+  list_matrix(cont, accept)
+}
+
+direct_msprt <- function(horizon, thresholds, theta) {
+  accept <- lapply(seq_len(horizon), function(n) {
+    masses <- direct_masses(n, theta)
+    wins <- vapply(seq_along(theta), function(i) {
+      beats <- t(log(masses[, i] / masses[, -i, drop = FALSE])) > thresholds[-i]
+      i * (colSums(beats, na.rm = TRUE) == length(theta) - 1)
+    }, numeric(n + 1))
+    rowSums(wins)
+  })
+  list_matrix(lapply(accept, `==`, 0), accept)
+}
+
+# Each reachable stopping cell of a list-matrix, with its probability.
+direct_stops <- function(test, theta) {
+  live <- 1
+  reached <- TRUE
+  stops <- list()
+  for (n in seq_len(ncol(test))) {
+    live <- c(live * (1 - theta), 0) + c(0, live * theta)
+    reached <- c(reached, FALSE) | c(FALSE, reached)
+    ends <- which(reached & (n == ncol(test) | !test[[1, n]]))
+    stops[[n]] <- cbind(rep(n, length(ends)), ends - 1, test[[2, n]][ends], live[ends])
+    live[ends] <- 0
+    reached[ends] <- FALSE
+    if (!any(reached)) break
+  }
+  setNames(as.data.frame(do.call(rbind, stops)), c("n", "successes", "accept", "probability"))
+}
+
+direct_ess <- function(test, theta) {
+  vapply(theta, function(p) with(direct_stops(test, p), sum(n * probability)), 0)
+}
+
+# A row for each of `theta`, a column for each decision.
+direct_acceptance <- function(test, theta, decisions) {
+  row <- function(p) {
+    stops <- direct_stops(test, p)
+    vapply(decisions, function(j) sum(stops$probability[stops$accept == j]), 0)
+  }
+  matrix(unlist(lapply(theta, row)), length(theta), byrow = TRUE)
+}
+
+direct_errors <- function(test, theta) {
+  direct_acceptance(test, theta, seq_along(theta)) * (1 - diag(length(theta)))
+}
+
+# Every sequence of `horizon` observations, a row each.
+all_paths <- function(horizon) {
+  as.matrix(expand.grid(rep(list(0:1), horizon)))
+}
+
+# The stage and the decision at which a list-matrix stops on a sequence.
+follow_path <- function(test, path) {
+  s <- cumsum(path)
+  n <- Position(function(n) n == ncol(test) || !test[[1, n]][s[n] + 1], seq_along(path))
+  c(n = n, accept = test[[2, n]][s[n] + 1])
+}

@@ -1,0 +1,46 @@
+# Every element agrees to a relative tolerance, however small it is.
+expect_relative <- function(actual, expected, tolerance = 1e-10) {
+  testthat::expect_length(actual, length(expected))
+  excess <- abs(actual - expected) - tolerance * abs(expected)
+  testthat::expect_lte(max(excess), 0)
+}
+
+expect_within <- function(actual, expected, distance) {
+  testthat::expect_length(actual, length(expected))
+  testthat::expect_lte(max(abs(actual - expected)), distance)
+}
+
+# The call fails with a classed error that names the argument.
+expect_refusal <- function(call, arg, kind = "argument") {
+  error <- testthat::expect_error(call, class = paste0("multihypothesis_error_", kind))
+  testthat::expect_identical(error$arg, arg)
+  testthat::expect_match(conditionMessage(error), paste0("`", arg, "`"), fixed = TRUE)
+  invisible(error)
+}
+
+# By the direct implementation, the test reports its errors truly and meets its targets.
+expect_targets_met <- function(test) {
+  errors <- direct_errors(as.matrix(test), test$theta)
+  expect_relative(unname(test$errors), errors)
+  shares <- (if (is.matrix(test$alpha)) errors else rowSums(errors)) / test$alpha
+  testthat::expect_lte(max(shares, na.rm = TRUE), 1)
+}
+
+# The direct implementation finds the certificate's bound from its multipliers.
+expect_bound_recomputes <- function(test) {
+  proof <- test$certificate
+  looks <- test$looks %||% seq_len(test$horizon)
+  least <- direct_optimal(test$horizon, proof$lambda, test$theta, proof$weights, proof$ess_at, looks)
+  lambda <- if (is.matrix(test$alpha)) proof$lambda else apply(proof$lambda, 1, max)
+  expect_relative(proof$lower_bound, least$value - sum(lambda * test$alpha, na.rm = TRUE), 1e-8)
+  testthat::expect_equal(sum(proof$weights), 1)
+}
+
+gap <- function(test) {
+  test$certificate$objective / test$certificate$lower_bound - 1
+}
+
+# Other R processes can load only an installed package, not one from `load_all()`.
+skip_unless_installed <- function() {
+  testthat::skip_if(system.file("Meta", package = "multihypothesis") == "", "not installed")
+}

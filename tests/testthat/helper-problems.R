@@ -1,0 +1,39 @@
+three <- c(low = 0.3, mid = 0.5, high = 0.7)
+kw_alpha <- c(0.037, 0.07, 0.037)
+
+# Designs that many tests share, each made once.
+example_test <- local({
+  made <- list()
+  function(name) {
+    made[[name]] <<- made[[name]] %||% switch(name,
+      two = design_optimal(c(good = 0.1, bad = 0.35), 0.1, horizon = 40),
+      minimax = design_minimax(three, kw_alpha),
+      batches = design_optimal(three, 0.05, looks = seq(30, 150, 30)),
+      four = design_msprt(c(0.6, 0.1, 0.35, 0.9), 0.15, horizon = 50),
+      pairs = design_optimal(three, rbind(c(NA, 0.05, 0.001), c(0.05, NA, 0.05), c(NA, 0.05, NA))),
+      fixed = design_fixed(three, 0.05),
+      undecided = as_sequential_test(MSPRT(40, rep(2.5, 3), three), three)
+    )
+    made[[name]]
+  }
+})
+
+# Hypotheses in any order, multipliers with zeros, ESS points anywhere.
+random_lagrangian <- function(k = sample(2:6, 1)) {
+  points <- sample(4, 1)
+  list(
+    lambda = matrix(exp(runif(k^2, 0, 9)) * (runif(k^2) > 0.2), k),
+    theta = runif(k, 0.02, 0.98),
+    weights = runif(points),
+    ess_at = runif(points, 0.02, 0.98)
+  )
+}
+
+random_hypotheses <- function(k) {
+  gaps <- runif(k + 1, 1, 2) * c(0.4, rep(1, k - 1), 0.4)
+  sample(cumsum(gaps)[seq_len(k)] / sum(gaps))
+}
+
+paper_table <- function(number) {
+  read.csv(system.file("extdata", paste0("paper-table-", number, ".csv"), package = "multihypothesis"))
+}

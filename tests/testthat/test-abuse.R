@@ -1,0 +1,120 @@
+odd_values <- list(
+  NULL, NA, NA_real_, NA_integer_, NA_character_, NaN, Inf, -Inf, 0, -1, 1, 0.5, 2L, 1e-320, 1e-17,
+  1 - 1e-16, 2^31, 1e308, -1e308, TRUE, "a", "%s{x}", "\xff", "", 1i, as.raw(1), numeric(),
+  character(), list(), list(0.5), c(0, 1), c(0.5, NA), c(1e-300, 1e300), c(0.2, 0.2, 0.2), 3:1,
+  1:1e10, factor("a"), Sys.Date(), matrix(0.1, 2, 2), matrix(NA, 2, 2), matrix(0, 0, 0),
+  matrix(0.1, 1, 2), array(0.1, c(2, 2, 2)), matrix(list(1), 2, 2), data.frame(), data.frame(a = 0:1),
+  table(1:2), I(0.5), identity, quote(x), emptyenv(), structure(list(), class = "sequential_test"),
+  structure(1, class = "sequential_test")
+)
+
+# The call works and gives no silent NA, or fails with one of the package's own errors.
+expect_graceful <- function(f, args, what) {
+  # Values go in by name, since a backtrace would spell out those written into the call.
+  call <- as.call(c(f, setNames(lapply(seq_along(args), function(i) bquote(args[[.(i)]])), names(args))))
+  result <- tryCatch(
+    suppressWarnings(
+      capture.output(value <- eval(call)),
+      classes = "multihypothesis_warning_ignored"
+    ),
+    error = identity, warning = identity
+  )
+  graceful <- if (inherits(result, "condition")) {
+    inherits(result, "multihypothesis_error") && !inherits(result, "multihypothesis_error_internal")
+  } else {
+    !(is.numeric(value) && anyNA(value))
+  }
+  testthat::expect(graceful, paste(what, "gave", toString(result, width = 300)))
+}
+
+# Set MULTIHYPOTHESIS_ABUSE=all to try every value everywhere.
+some <- function(values, size) {
+  if (Sys.getenv("MULTIHYPOTHESIS_ABUSE") == "all") seq_along(values) else sample(length(values), size)
+}
+
+theta <- c(0.2, 0.7)
+old <- MSPRT(12, c(2, 2), theta)
+test <- design_optimal(theta, 0.05, looks = c(10, 20))
+lagrangian <- list(H = 9, lam = c(30, 30), th = theta, gam = 1, thgam = 0.5)
+calls <- list(
+  OptTest = lagrangian, DBCTest = lagrangian, SimplifiedOpt = lagrangian,
+  MSPRT = list(H = 9, lA = 1:2, th = theta),
+  PAccept = list(test = old, th = 0.5, i = 1),
+  ESS = list(test = old, th = 0.5), ASN = list(test = test, th = 0.5),
+  prob_to_stop_after = list(test = old, th = 0.5, k = 3),
+  maxNumber = list(test = old),
+  monte_carlo_simulation = list(K = 2, test = old, hyp = 0.5, nMC = 5),
+  pmf = list(n = 3, th = 0.5), llRatio = list(n = 3, th1 = 0.2, th2 = 0.5),
+  design_optimal = list(theta = theta, alpha = 0.2, ess_at = 0.5, weights = 1, horizon = 20),
+  design_optimal = list(theta = theta, lambda = 30, looks = NULL),
+  design_minimax = list(theta = theta, alpha = 0.2, looks = 1:9),
+  design_msprt = list(theta = theta, alpha = 0.2, horizon = 20),
+  design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),
+  design_fixed = list(theta = theta, alpha = 0.2),
+  as_sequential_test = list(x = old, theta = theta),
+  operating_characteristics = list(test = test, theta = 0.5),
+  sample_size_distribution = list(test = test, theta = 0.5),
+  boundaries = list(test = test), compare_tests = list(a = test, b = test),
+  run_test = list(test = test, x = 1, conf_level = 0.9),
+  run_test = list(test = test, x = "a", success = "a"),
+  run_test = list(test = test, successes = 0, trials = 10),
+  quantile.sequential_test = list(x = test, probs = 0.5, theta = 0.5),
+  simulate.sequential_test = list(object = test, nsim = 2, seed = 1, theta = 0.5)
+)
+if (requireNamespace("ggplot2", quietly = TRUE)) {
+  calls <- c(calls, list(
+    plot.sequential_test = list(x = test, type = "regions", max_n = 9, tilt = 0),
+    plot.sequential_test = list(x = test, type = "sample_size", theta = 0.5)
+  ))
+}
+
+test_that("every exported function is covered", {
+  skip_unless_installed()
+  expect_identical(setdiff(getNamespaceExports("multihypothesis"), names(calls)), character())
+})
+
+test_that("no argument crashes R or surfaces a panic", {
+  skip_on_cran()
+  withr::local_seed(11)
+  withr::local_pdf(NULL)
+  for (i in seq_along(calls)) {
+    for (arg in names(calls[[i]])) {
+      for (v in some(odd_values, 5)) {
+        args <- calls[[i]]
+        args[arg] <- odd_values[v]
+        expect_graceful(get(names(calls)[i]), args, paste(names(calls)[i], arg, "with value", v))
+      }
+    }
+  }
+})
+
+test_that("no edit of a list-matrix does", {
+  withr::local_seed(12)
+  for (f in c("ESS", "maxNumber", "monte_carlo_simulation", "as_sequential_test")) {
+    for (v in some(odd_values, 8)) {
+      args <- calls[[f]]
+      at <- match(TRUE, names(args) %in% c("test", "x"))
+      args[[at]][sample(4, 1)] <- odd_values[v]
+      expect_graceful(get(f), args, paste(f, "with value", v))
+    }
+  }
+})
+
+test_that("no damage to a sequential_test does", {
+  skip_on_cran()
+  withr::local_seed(13)
+  uses <- list(
+    print, function(x) print(summary(x)), as.matrix, boundaries, quantile, simulate, compare_tests,
+    operating_characteristics, function(x) print(run_test(x, rep(1, 20)))
+  )
+  fields <- c(as.list(names(test)), lapply(names(test$certificate), function(x) c("certificate", x)))
+  for (field in fields) {
+    for (v in some(odd_values, 6)) {
+      damaged <- test
+      damaged[[field]] <- odd_values[[v]]
+      for (use in some(uses, 2)) {
+        expect_graceful(uses[[use]], list(damaged), paste(toString(field), "as", v, "in use", use))
+      }
+    }
+  }
+})

@@ -1,0 +1,19 @@
+test_that("the objective is the highest of several peaks", {
+  test <- design_minimax(c(0.65, 0.2, 0.4), c(0.05, 0.01, 0.1))
+  curve <- ESS(test, seq(0.2, 0.65, length.out = 4001))
+  expect_gte(sum(diff(sign(diff(curve))) < 0), 2)
+  expect_gte(test$certificate$objective, max(curve))
+  expect_relative(test$certificate$objective, max(curve), 1e-6)
+})
+
+test_that("an easy pair beside a hard one does not spoil the test", {
+  test <- design_minimax(c(0.1, 0.5, 0.6), 0.05)
+  expect_targets_met(test)
+  expect_lt(gap(test), 0.005)
+})
+
+test_that("certain hypotheses are allowed", {
+  expect_identical(design_minimax(c(0, 1), 0.05)$max_n, 1L)
+  # Under 0.1, the first 28 observations all fail with a chance of over 0.05.
+  expect_identical(design_minimax(c(0, 0.1), 0.05)$max_n, 29L)
+})

@@ -1,0 +1,95 @@
+test_that("multipliers give the test of OptTest()", {
+  test <- design_optimal(three, lambda = c(90, 130, 90), weights = c(1, 1, 2), horizon = 150)
+  expect_identical(as.matrix(test), OptTest(150, c(90, 130, 90), three, c(1, 1, 2) / 4, three))
+  expect_equal(test$certificate$objective, sum(c(1, 1, 2) / 4 * test$ess))
+  expect_identical(gap(test), 0)
+})
+
+test_that("a test with looks is optimal for that schedule", {
+  withr::local_seed(7)
+  for (problem in replicate(20, random_lagrangian(), simplify = FALSE)) {
+    looks <- sort(sample(120, sample(6, 1)))
+    test <- do.call(design_optimal, c(problem, list(looks = looks)))
+    proof <- test$certificate
+    direct <- direct_optimal(max(looks), proof$lambda, test$theta, proof$weights, proof$ess_at, looks)
+    expect_relative(proof$objective + sum(proof$lambda * test$errors), direct$value)
+  }
+})
+
+test_that("the default horizon is enough", {
+  test <- design_optimal(c(0.2, 0.35), c(0.02, 0.1))
+  longer <- design_optimal(c(0.2, 0.35), c(0.02, 0.1), horizon = 5 * test$horizon)
+  expect_relative(test$certificate$lower_bound, longer$certificate$lower_bound, 1e-5)
+
+  lagrangian <- function(test) test$certificate$objective + 200 * sum(test$errors)
+  test <- design_optimal(three, lambda = 200)
+  longer <- design_optimal(three, lambda = 200, horizon = 5 * test$horizon)
+  expect_relative(lagrangian(test), lagrangian(longer), 1e-5)
+})
+
+test_that("a single look gives a fixed-size test", {
+  test <- design_optimal(c(0.3, 0.5), 0.05, looks = 100)
+  expect_targets_met(test)
+  expect_bound_recomputes(test)
+  expect_identical(c(test$certificate$objective, test$max_n), c(100, 100))
+})
+
+test_that("the same call gives the same test, and leaves R's generator alone", {
+  withr::local_seed(1)
+  state <- .Random.seed
+  expect_identical(design_minimax(three, kw_alpha), example_test("minimax"))
+  expect_identical(.Random.seed, state)
+})
+
+test_that("ten hypotheses and tiny errors are within reach", {
+  skip_on_cran()
+  ten <- design_optimal(c(0.02, 0.08, 0.17, 0.29, 0.42, 0.56, 0.7, 0.82, 0.92, 0.98), 0.1)
+  for (test in list(ten, design_optimal(c(0.2, 0.5, 0.8), 1e-12), design_minimax(c(0.2, 0.7), 1e-12))) {
+    expect_targets_met(test)
+    expect_lt(gap(test), 0.005)
+  }
+})
+
+test_that("a rare event is designed, stored, drawn and run at a horizon of a million", {
+  skip_on_cran()
+  test <- design_optimal(c(5e-5, 1e-4), alpha = c(0.05, 0.1), horizon = 1e6)
+  expect_true(all(rowSums(test$errors) <= c(0.05, 0.1)))
+  expect_lt(gap(test), 0.01)
+  expect_lt(length(serialize(test, NULL)), 1e5)
+  expect_output(print(test), "1,000,000")
+  expect_identical(run_test(test, integer(1e5))$decision, 1L)
+  expect_refusal(as.matrix(test), "x", "limit")
+  skip_if_not_installed("ggplot2")
+  expect_lt(nrow(plot(test)$data), 5000)
+})
+
+test_that("targets out of reach name a horizon that works", {
+  for (design in list(design_optimal, design_minimax, design_msprt)) {
+    error <- expect_refusal(design(c(0.5, 0.55), 0.05, horizon = 400), "horizon", "unmet")
+    expect_true(error$proved)
+    expect_lte(max(design(c(0.5, 0.55), 0.05, horizon = error$horizon)$errors), 0.05)
+
+    error <- expect_refusal(design(three, matrix(0.01, 3, 3), looks = c(10, 20)), "looks", "unmet")
+    expect_targets_met(design(three, matrix(0.01, 3, 3), looks = c(10, 20, error$horizon)))
+  }
+})
+
+test_that("targets that only a randomised test meets are not called impossible", {
+  # One observation and a coin give errors of 0.4 under both; no plain test does.
+  error <- expect_refusal(design_optimal(c(0.1, 0.5), 0.4, horizon = 1), "horizon", "unmet")
+  expect_false(error$proved)
+})
+
+test_that("a very small test is at least curtailed", {
+  # Two observations are needed, but a first success already settles the matter.
+  test <- design_optimal(c(0.09, 0.78), 0.2)
+  expect_lte(test$certificate$objective, mean(2 - c(0.09, 0.78)) + 1e-12)
+})
+
+test_that("targets for pairs give an orderly test when that costs little", {
+  rows <- boundaries(example_test("pairs"))
+  rows <- rows[rows$action != "continue", ]
+  rank <- match(rows$action, paste("accept", names(three)))
+  expect_false(any(tapply(rank, rows$n, is.unsorted)))
+  expect_lt(gap(design_optimal(1:4 / 5, matrix(0.03, 4, 4))), 0.02)
+})

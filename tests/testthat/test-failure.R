@@ -1,0 +1,20 @@
+test_that("errors say what is wrong and what to do", {
+  batches <- example_test("batches")
+  old <- MSPRT(5, c(1, 1), c(0.3, 0.7))
+  old[[1, 1]][2] <- NA
+  expect_snapshot(error = TRUE, {
+    OptTest(1e6, 1:2, c(0.3, 0.7), 1, 0.5)
+    OptTest(10, c(1, -2), c(0.3, 0.7), 1, 0.5)
+    MSPRT(10, c(-1, -1), c(0.3, 0.7))
+    ESS(old, 0.5)
+    ESS(old[, -1], 0.5)
+    design_optimal(c(0.5, 0.55), 0.05, horizon = 400)
+    design_optimal(c(0.1, 0.5), 0.4, looks = 1)
+    design_minimax(c(0.5, 0.5000001), 0.05)
+    design_minimax(three, c(0.05, 0.1))
+    boundaries(old)
+    run_test(batches, c("yes", "maybe", "no", "no"), success = "yes")
+    run_test(batches, successes = 25, trials = 60)
+    run_test(batches, successes = 1, trials = 60)
+  })
+})

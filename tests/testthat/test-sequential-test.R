@@ -1,0 +1,40 @@
+test_that("a test has the documented fields", {
+  test <- example_test("batches")
+  expect_s3_class(test, "sequential_test", exact = TRUE)
+  expect_identical(test$theta, three)
+  expect_identical(test$horizon, 150L)
+  expect_identical(test$looks, seq(30L, 150L, 30L))
+  expect_identical(diag(test$errors), 0 * three)
+  expect_named(test$certificate, c("objective", "lower_bound", "lambda", "ess_at", "weights"))
+  expect_identical(test$format_version, 1L)
+  test <- example_test("minimax")
+  expect_equal(test$max_n, max(direct_stops(as.matrix(test), 0.5)$n))
+})
+
+test_that("tests saved in format 1 open whole", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  expect_setequal(vapply(saved, function(case) case$test$method, ""), names(method_titles))
+  for (case in saved) {
+    expect_identical(as.matrix(case$test), case$matrix)
+    expect_relative(ESS(case$test, case$test$theta), unname(case$test$ess))
+    expect_output(print(summary(case$test)), "Probability of each decision")
+    expect_true(run_test(case$test, rep(1, case$test$max_n))$stopped)
+  }
+})
+
+test_that("a newer format is refused", {
+  test <- example_test("two")
+  test$format_version <- 2L
+  expect_refusal(boundaries(test), "test", "format")
+  expect_refusal(ESS(test, 0.5), "test", "format")
+  expect_refusal(print(test), "x", "format")
+})
+
+test_that("a damaged test is refused", {
+  damaged <- function(...) utils::modifyList(example_test("batches"), list(...))
+  rule <- example_test("batches")$rule
+  expect_refusal(boundaries(damaged(rule = rule[-9])), "test")
+  expect_refusal(boundaries(damaged(rule = example_test("two")$rule)), "test")
+  expect_refusal(boundaries(damaged(theta = three[1:2])), "test")
+  expect_refusal(boundaries(damaged(errors = NULL)), "test")
+})
