@@ -68,7 +68,8 @@ field_soundness <- function(test) {
     theta = function(x) passes(check_hypotheses(x)) && identical(x, check_hypotheses(x)),
     horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
     looks = optional(function(x) {
-      is_sizes(x, max(length(x), 1), test[["horizon"]]) && !is.unsorted(x, strictly = TRUE)
+      size <- min(max(length(x), 1), test[["horizon"]])
+      is_sizes(x, size, test[["horizon"]]) && !is.unsorted(x, strictly = TRUE)
     }),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
     errors = function(x) is_square(x, 0, 1),
@@ -76,7 +77,8 @@ field_soundness <- function(test) {
     ess = function(x) is_numbers(x, k) && is.null(dim(x)),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     alpha = optional(function(x) {
-      is_numbers(x, k) || (is.matrix(x) && passes(check_alpha(x, test[["theta"]])))
+      (is.null(dim(x)) && length(x) == k || identical(dim(x), c(k, k))) &&
+        passes(check_alpha(x, test[["theta"]]))
     }),
     certificate = optional(is_certificate),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),

@@ -54,15 +54,20 @@ check_rivals <- function(tests, expressions, call) {
   if (length(tests) == 0) {
     abort_about("...", "{.arg ...} must hold at least one test.", call)
   }
-  labels <- rlang::names2(tests)
+  labels <- rival_labels(rlang::names2(tests), expressions, call)
+  for (i in seq_along(tests)) {
+    arg <- labels[i]
+    if (!setequal(check_test(tests[[i]], arg, call)$theta, tests[[1]]$theta)) {
+      abort_about(arg, "{.arg {arg}} must have the {.arg theta} of the first test.", call)
+    }
+  }
+  stats::setNames(tests, labels)
+}
+
+# A test without a name is called after its variable, or else its position.
+rival_labels <- function(labels, expressions, call) {
   for (i in which(labels == "")) {
     labels[i] <- if (is.name(expressions[[i]])) as.character(expressions[[i]]) else paste("Test", i)
   }
   check_each(labels, is_text(labels) & !duplicated(labels), "distinct names", "...", call)
-  for (i in seq_along(tests)) {
-    if (!setequal(check_test(tests[[i]], labels[i], call)$theta, tests[[1]]$theta)) {
-      abort_about(labels[i], "{.arg {labels[i]}} must have the {.arg theta} of the first test.", call)
-    }
-  }
-  stats::setNames(tests, labels)
 }

@@ -25,7 +25,8 @@ simulate.sequential_test <- function(object, nsim = 1, seed = NULL, theta = obje
   theta <- check_probabilities(theta, "theta", least = 1)
   nsim <- check_count(nsim, "nsim", most_rows %/% length(theta), "runs at each probability")
   stream <- draw_stream(seed, current_env())
-  runs <- engine(rs_simulate, object, theta, nsim, stream, blame = c(test = "object", work = "nsim"))
+  blame <- c(test = "object", work = "nsim")
+  runs <- engine(rs_simulate, object, theta, nsim, stream, blame = blame)
   runs$decision[runs$decision == 0L] <- NA
   if (length(theta) > 1) {
     runs <- c(list(theta = rep(theta, each = nsim)), runs)

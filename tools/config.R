@@ -2,6 +2,7 @@
 source("tools/msrv.R")
 
 windows <- .Platform$OS.type == "windows"
+arm <- R.version$arch == "aarch64"
 makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
 
 # A source package carries its crates, builds offline and leaves nothing behind.
@@ -14,7 +15,7 @@ values <- c(
   CARGO_ENV = if (bundled) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
   CARGO_FLAGS = if (bundled) offline else "",
   CLEAN = if (bundled) "rm -rf .cargo rust/vendor rust/target" else "true",
-  TARGET = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+  TARGET = if (arm) "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
 )
 
 lines <- readLines(paste0(makevars, ".in"))

@@ -7,8 +7,6 @@ arguments <- commandArgs(TRUE)
 if (!file.exists(arguments[1])) {
   stop("Give the path of the original multihypothesis.R.", call. = FALSE)
 }
-original <- new.env()
-sys.source(arguments[1], original)
 
 here <- system.file("benchmarks", package = "multihypothesis")
 results <- list(

@@ -1,7 +1,9 @@
 # Time and peak memory of large problems. Each runs three times in a fresh R that may use
 # 4 GB, and the figures are medians.
 in_fresh_r <- function(code) {
-  peak <- function() as.double(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)))
+  peak <- function() {
+    as.double(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)))
+  }
   script <- tempfile()
   writeLines(c(
     "library(multihypothesis)",

@@ -1,5 +1,8 @@
-# The package beside the script, which run.R has loaded into `original`. The two take
-# turns, three times, and each figure is the median of its turns.
+# The package beside the script, whose path run.R was given. The two take turns, three
+# times, and each figure is the median of its turns.
+original <- new.env()
+sys.source(commandArgs(TRUE)[1], original)
+
 th <- c(0.3, 0.4, 0.5)
 lam <- array(c(200, 500, 200), c(3, 3))
 three <- c(0.3, 0.5, 0.7)
@@ -42,12 +45,13 @@ table_2 <- function() {
 }
 
 bayes <- quote(OptTest(4000, lam, th, rep(1 / 3, 3), th))
+wide <- quote(OptTest(4000, lam, th, 1, 0.5))
 original$test <- eval(bayes, original)
 test <- eval(bayes)
 
 rbind(
   race("OptTest, equal weights", bayes, cells = visited(rep(1 / 3, 3), th)),
-  race("OptTest, all weight on 0.5", quote(OptTest(4000, lam, th, 1, 0.5)), cells = visited(1, 0.5)),
+  race("OptTest, all weight on 0.5", wide, cells = visited(1, 0.5)),
   race("DBCTest", quote(DBCTest(4000, lam, th, rep(1 / 3, 3), th))),
   race("MSPRT", quote(MSPRT(4000, c(4.9, 3, 1.69), th))),
   race("PAccept", quote(PAccept(test, 0.4, 2))),

@@ -36,6 +36,13 @@ direct_optimal <- function(horizon, lambda, theta, weights, ess_at, looks = seq_
   list(test = list_matrix(cont, accept), value = sum(weights) + onward, tied = tied)
 }
 
+# The least Lagrangian for the multipliers, points and schedule of a certified test.
+direct_least <- function(test) {
+  proof <- test$certificate
+  looks <- if (is.null(test$looks)) seq_len(test$horizon) else test$looks
+  direct_optimal(test$horizon, proof$lambda, test$theta, proof$weights, proof$ess_at, looks)$value
+}
+
 direct_simplified <- function(horizon, lambda, theta, weights, ess_at) {
   cont <- accept <- list()
   for (n in seq_len(horizon)) {
@@ -77,7 +84,8 @@ direct_stops <- function(test, theta) {
 }
 
 direct_ess <- function(test, theta) {
-  vapply(theta, function(p) with(direct_stops(test, p), sum(n * probability)), 0)
+  stops <- lapply(theta, direct_stops, test = test)
+  vapply(stops, function(stops) sum(stops$n * stops$probability), 0)
 }
 
 # A row for each of `theta`, a column for each decision.

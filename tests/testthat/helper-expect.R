@@ -29,10 +29,9 @@ expect_targets_met <- function(test) {
 # The direct implementation finds the certificate's bound from its multipliers.
 expect_bound_recomputes <- function(test) {
   proof <- test$certificate
-  looks <- test$looks %||% seq_len(test$horizon)
-  least <- direct_optimal(test$horizon, proof$lambda, test$theta, proof$weights, proof$ess_at, looks)
   lambda <- if (is.matrix(test$alpha)) proof$lambda else apply(proof$lambda, 1, max)
-  expect_relative(proof$lower_bound, least$value - sum(lambda * test$alpha, na.rm = TRUE), 1e-8)
+  bound <- direct_least(test) - sum(lambda * test$alpha, na.rm = TRUE)
+  expect_relative(proof$lower_bound, bound, 1e-8)
   testthat::expect_equal(sum(proof$weights), 1)
 }
 

@@ -35,5 +35,6 @@ random_hypotheses <- function(k) {
 }
 
 paper_table <- function(number) {
-  read.csv(system.file("extdata", paste0("paper-table-", number, ".csv"), package = "multihypothesis"))
+  file <- paste0("paper-table-", number, ".csv")
+  read.csv(system.file("extdata", file, package = "multihypothesis"))
 }

@@ -3,15 +3,16 @@ odd_values <- list(
   1 - 1e-16, 2^31, 1e308, -1e308, TRUE, "a", "%s{x}", "\xff", "", 1i, as.raw(1), numeric(),
   character(), list(), list(0.5), c(0, 1), c(0.5, NA), c(1e-300, 1e300), c(0.2, 0.2, 0.2), 3:1,
   1:1e10, factor("a"), Sys.Date(), matrix(0.1, 2, 2), matrix(NA, 2, 2), matrix(0, 0, 0),
-  matrix(0.1, 1, 2), array(0.1, c(2, 2, 2)), matrix(list(1), 2, 2), data.frame(), data.frame(a = 0:1),
-  table(1:2), I(0.5), identity, quote(x), emptyenv(), structure(list(), class = "sequential_test"),
-  structure(1, class = "sequential_test")
+  matrix(0.1, 1, 2), array(0.1, c(2, 2, 2)), matrix(list(1), 2, 2), data.frame(),
+  data.frame(a = 0:1), table(1:2), I(0.5), identity, quote(x), emptyenv(),
+  structure(list(), class = "sequential_test"), structure(1, class = "sequential_test")
 )
 
 # The call works and gives no silent NA, or fails with one of the package's own errors.
 expect_graceful <- function(f, args, what) {
   # Values go in by name, since a backtrace would spell out those written into the call.
-  call <- as.call(c(f, setNames(lapply(seq_along(args), function(i) bquote(args[[.(i)]])), names(args))))
+  references <- lapply(seq_along(args), function(i) bquote(args[[.(i)]]))
+  call <- as.call(c(f, setNames(references, names(args))))
   result <- tryCatch(
     suppressWarnings(
       capture.output(value <- eval(call)),
@@ -29,7 +30,7 @@ expect_graceful <- function(f, args, what) {
 
 # Set MULTIHYPOTHESIS_ABUSE=all to try every value everywhere.
 some <- function(values, size) {
-  if (Sys.getenv("MULTIHYPOTHESIS_ABUSE") == "all") seq_along(values) else sample(length(values), size)
+  sample(length(values), if (Sys.getenv("MULTIHYPOTHESIS_ABUSE") == "all") length(values) else size)
 }
 
 theta <- c(0.2, 0.7)
@@ -107,8 +108,8 @@ test_that("no damage to a sequential_test does", {
     print, function(x) print(summary(x)), as.matrix, boundaries, quantile, simulate, compare_tests,
     operating_characteristics, function(x) print(run_test(x, rep(1, 20)))
   )
-  fields <- c(as.list(names(test)), lapply(names(test$certificate), function(x) c("certificate", x)))
-  for (field in fields) {
+  nested <- lapply(names(test$certificate), function(name) c("certificate", name))
+  for (field in c(as.list(names(test)), nested)) {
     for (v in some(odd_values, 6)) {
       damaged <- test
       damaged[[field]] <- odd_values[[v]]

@@ -9,7 +9,8 @@ test_that("following the table by hand agrees with run_test()", {
       rows <- table[table$from <= s & s <= table$to, ]
       stop <- rows[rows$action != "continue", ][1, ]
       run <- run_test(test, x)
-      verdict <- if (is.na(run$decision)) "undecided" else paste("accept", names(test$ess)[run$decision])
+      label <- names(test$ess)[run$decision]
+      verdict <- if (is.na(label)) "undecided" else paste("accept", label)
       expect_identical(list(run$n, verdict), list(stop$n, stop$action))
       expect_identical(rows$n[rows$n <= run$n], unique(table$n[table$n <= run$n]))
     }

@@ -3,7 +3,7 @@ lam <- array(c(100, 200, 150), c(3, 3))
 plain <- OptTest(30, lam, th, c(1, 2), c(0.4, 0.6))
 
 test_that("odd input that works in the script keeps working", {
-  optimal <- function(lam, th = c(0.3, 0.5, 0.7)) OptTest(30L, lam, th, c(a = 1L, b = 2L), c(0.4, 0.6))
+  optimal <- function(lam, th = c(0.3, 0.5, 0.7)) OptTest(30L, lam, th, c(a = 1L, 2L), c(0.4, 0.6))
   expect_identical(optimal(array(as.integer(lam), c(3, 3)), three), plain)
   expect_identical(optimal(as.data.frame(lam)), plain)
   expect_identical(optimal(`diag<-`(lam, NA)), plain)

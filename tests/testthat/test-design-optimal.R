@@ -11,8 +11,7 @@ test_that("a test with looks is optimal for that schedule", {
     looks <- sort(sample(120, sample(6, 1)))
     test <- do.call(design_optimal, c(problem, list(looks = looks)))
     proof <- test$certificate
-    direct <- direct_optimal(max(looks), proof$lambda, test$theta, proof$weights, proof$ess_at, looks)
-    expect_relative(proof$objective + sum(proof$lambda * test$errors), direct$value)
+    expect_relative(proof$objective + sum(proof$lambda * test$errors), direct_least(test))
   }
 })
 
@@ -44,7 +43,8 @@ test_that("the same call gives the same test, and leaves R's generator alone", {
 test_that("ten hypotheses and tiny errors are within reach", {
   skip_on_cran()
   ten <- design_optimal(c(0.02, 0.08, 0.17, 0.29, 0.42, 0.56, 0.7, 0.82, 0.92, 0.98), 0.1)
-  for (test in list(ten, design_optimal(c(0.2, 0.5, 0.8), 1e-12), design_minimax(c(0.2, 0.7), 1e-12))) {
+  strict <- list(design_optimal(c(0.2, 0.5, 0.8), 1e-12), design_minimax(c(0.2, 0.7), 1e-12))
+  for (test in c(list(ten), strict)) {
     expect_targets_met(test)
     expect_lt(gap(test), 0.005)
   }

@@ -72,7 +72,8 @@ test_that("the longest horizon works in little memory", {
   used <- function() sum(gc()[, 2])
   before <- used()
   test <- OptTest(1e5, rep(200, 3), three, rep(1 / 3, 3), three)
-  expect_relative(ESS(test, three), ESS(OptTest(2000, rep(200, 3), three, rep(1 / 3, 3), three), three))
+  shorter <- OptTest(2000, rep(200, 3), three, rep(1 / 3, 3), three)
+  expect_relative(ESS(test, three), ESS(shorter, three))
   expect_lt(used() - before, 50)
 })
 

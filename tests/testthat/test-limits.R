@@ -21,7 +21,7 @@ test_that("a problem past a limit is refused", {
 })
 
 test_that("too much work is refused before it starts", {
-  expect_refusal(design_optimal(three, lambda = 200, ess_at = 0.7, horizon = 2e6), "horizon", "limit")
+  expect_refusal(design_optimal(three, 0.05, ess_at = 0.7, horizon = 2e6), "horizon", "limit")
   long <- design_fixed(c(0.5, 0.51), 0.05)
   expect_refusal(simulate(long, 1e7, theta = 0.5), "nsim", "limit")
   expect_refusal(monte_carlo_simulation(2, long, 0.5, 1e8), "nMC", "limit")

@@ -1,8 +1,10 @@
 test <- example_test("minimax")
 
 test_that("a column from read.csv() is read in each of its forms", {
-  csv <- "number,flag,text,coded\n1,TRUE,Yes,2\n0,FALSE,no,1\n1,TRUE,yes ,2\n0,FALSE, NO,1\n1,T,YES,2"
-  data <- read.csv(text = csv)
+  data <- read.csv(text = c(
+    "number,flag,text,coded",
+    "1,TRUE,Yes,2", "0,FALSE,no,1", "1,TRUE,yes ,2", "0,FALSE, NO,1", "1,T,YES,2"
+  ))
   path <- data.frame(n = 0:5, successes = c(0L, 1L, 1L, 2L, 2L, 3L))
   expect_identical(run_test(test, data$number)$path, path)
   expect_identical(run_test(test, data["flag"])$path, path)

@@ -62,8 +62,8 @@ test_that("a test that is going on says where it stands", {
   }
   expect_identical(run_test(example_test("batches"), successes = 12, trials = 30)$next_look, 60L)
   run <- run_test(example_test("minimax"), c(0, 1, 1))
-  soonest <- vapply(0:1, function(x) run_test(example_test("minimax"), c(0, 1, 1, rep(x, 99)))$n, 0L)
-  expect_identical(run$earliest_stop, min(soonest))
+  stop_after_all <- function(x) run_test(run$test, c(0, 1, 1, rep(x, 99)))$n
+  expect_identical(run$earliest_stop, min(stop_after_all(0), stop_after_all(1)))
 })
 
 test_that("data past the stop change nothing", {
