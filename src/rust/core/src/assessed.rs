@@ -17,7 +17,15 @@ pub struct Assessed {
 
 impl Assessed {
     pub fn new(rule: Rule, theta: &[f64], runtime: &Runtime) -> Result<Self> {
-        let stops = Stops::of(&rule, runtime)?;
+        Self::from_stops(&Stops::of(&rule, runtime)?, rule, theta, runtime)
+    }
+
+    pub(crate) fn from_stops(
+        stops: &Stops,
+        rule: Rule,
+        theta: &[f64],
+        runtime: &Runtime,
+    ) -> Result<Self> {
         let behaviours = stops.at_each(theta, runtime, Stops::behaviour)?;
         Ok(Self {
             rule,

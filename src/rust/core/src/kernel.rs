@@ -41,8 +41,10 @@ pub(crate) fn scale(places: f64) -> f64 {
 /// The common exponent of two cells, and the factor that brings each to it.
 #[inline(always)]
 fn align(left: f64, right: f64) -> (f64, f64, f64) {
-    let top = larger(left, right);
-    (top, scale(left - top), scale(right - top))
+    // A plain maximum compiles to a masked store, which is slow on AMD processors.
+    let lead = right - left;
+    let rise = larger(lead, 0.0);
+    (left + rise, scale(-rise), scale(lead - rise))
 }
 
 /// `N` cells from `at`, and the `N` that are one place further on.

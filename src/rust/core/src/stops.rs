@@ -13,7 +13,7 @@ pub(crate) struct Stop {
     pub stage: u32,
     pub successes: u32,
     pub accept: u8,
-    /// The number of sequences that end here.
+    /// The number of sequences that end here, normalised.
     pub paths: Wide,
 }
 
@@ -61,7 +61,7 @@ impl Stops {
             let last = stage == rule.horizon();
             paths.obey(rule.stage(stage), last, |successes, paths, accept| {
                 highest = highest.max(accept);
-                cells.push(Stop { stage, successes, accept, paths });
+                cells.push(Stop { stage, successes, accept, paths: paths.normalised() });
             });
             if paths.reach.live.is_empty() {
                 break;
@@ -118,12 +118,11 @@ impl Stops {
     }
 
     /// Each stop with the probability of ending there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn probabilities(&self, theta: f64) -> impl Iterator<Item = (&Stop, f64)> {
         let likelihood = Likelihood::new(theta, self.max_n());
         self.cells.iter().map(move |stop| {
-            let probability = stop.paths * likelihood.at(stop.stage, stop.successes);
-            (stop, probability.to_f64())
+            (stop, (stop.paths * likelihood.at(stop.stage, stop.successes)).mantissa_at(0))
         })
     }
 

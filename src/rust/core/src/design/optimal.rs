@@ -136,9 +136,9 @@ impl Lagrangian {
         };
         self.check_work(&schedule)?;
         let rule = self.minimise(&schedule, Some(pmf), runtime)?.rule;
-        let objective =
-            Stops::of(&rule, runtime)?.weighted_ess(&self.ess_at, &self.weights, runtime)?;
-        let test = Assessed::new(rule, &self.theta, runtime)?;
+        let stops = Stops::of(&rule, runtime)?;
+        let objective = stops.weighted_ess(&self.ess_at, &self.weights, runtime)?;
+        let test = Assessed::from_stops(&stops, rule, &self.theta, runtime)?;
         Ok(Certified { test, objective, lower_bound: objective, proof: self })
     }
 }

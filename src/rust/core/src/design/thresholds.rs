@@ -12,7 +12,7 @@ use crate::solve::solve;
 use crate::{limits, Assessed, Error, Msprt, Pmf, Result, Runtime, Schedule, Task};
 
 /// Stages times pairs of hypotheses that the refinement of a fit may go through.
-const EFFORT: f64 = 3e7;
+const EFFORT: f64 = 4e6;
 
 /// A horizon that the test passes with a chance of about one in a million at most.
 fn ample_horizon(theta: &[f64], largest_threshold: f64) -> u32 {
