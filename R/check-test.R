@@ -61,29 +61,31 @@ passes <- function(check) {
 # A check for each field, which may rely on the fields before it.
 field_soundness <- function(test) {
   k <- length(test[["theta"]])
-  is_square <- function(x, ...) is.matrix(x) && nrow(x) == k && is_numbers(x, k^2, ...)
   optional <- function(check) function(x) is.null(x) || check(x)
   list(
     format_version = function(x) is_numbers(x, 1, 1),
     theta = function(x) passes(check_hypotheses(x)) && identical(x, check_hypotheses(x)),
     horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
-    looks = optional(function(x) {
-      size <- min(max(length(x), 1), test[["horizon"]])
-      is_sizes(x, size, test[["horizon"]]) && !is.unsorted(x, strictly = TRUE)
-    }),
+    looks = optional(function(x) is_looks(x, test[["horizon"]])),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
-    errors = function(x) is_square(x, 0, 1),
+    errors = function(x) identical(dim(x), c(k, k)) && is_numbers(x, k^2, 0, 1),
     undecided = function(x) is_numbers(x, k, 0, 1) && is.null(dim(x)),
     ess = function(x) is_numbers(x, k) && is.null(dim(x)),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
-    alpha = optional(function(x) {
-      (is.null(dim(x)) && length(x) == k || identical(dim(x), c(k, k))) &&
-        passes(check_alpha(x, test[["theta"]]))
-    }),
+    alpha = optional(function(x) is_alpha(x, test[["theta"]])),
     certificate = optional(is_certificate),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     rule = is.raw
   )
+}
+
+is_looks <- function(x, horizon) {
+  is_sizes(x, min(max(length(x), 1), horizon), horizon) && !is.unsorted(x, strictly = TRUE)
+}
+
+is_alpha <- function(x, theta) {
+  shape <- dim(x) %||% length(x)
+  all(shape == length(theta)) && passes(check_alpha(x, theta))
 }
 
 is_certificate <- function(x) {
