@@ -1,4 +1,5 @@
 test_that("each observation is one draw of rbinom(), under any generator", {
+  withr::defer(RNGkind("default"))
   test <- MSPRT(25, c(2, 2), c(0.4, 0.6))
   one_run <- function(hyp) {
     s <- 0
