@@ -25,6 +25,7 @@ describe <- function(x) {
   } else if (is.character(x)) {
     encodeString(x, quote = "\"")
   } else {
-    format(x, digits = 15)
+    # Enough digits to tell the value from a round neighbour.
+    format(x, digits = if (isTRUE(is.double(x) && signif(x, 15) != x)) 17 else 15)
   }
 }

@@ -2,7 +2,7 @@
 #'
 #' A table for a protocol or a spreadsheet. At each look, find the row whose range holds
 #' the number of successes so far, and do what it says. Only cells that sampling can
-#' reach are listed, and only at the sample sizes at which the rule can stop.
+#' reach are listed, and only at the looks.
 #'
 #' @param test,x A [sequential_test].
 #' @param row.names,optional,... Not used.
@@ -15,7 +15,7 @@
 #' @export
 boundaries <- function(test) {
   check_test(test)
-  found <- engine(rs_boundaries, test)
+  found <- engine(rs_boundaries, test, scheduled_looks(test))
   data.frame(found[c("n", "from", "to")], action = decision_labels(test, found$decision))
 }
 

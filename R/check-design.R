@@ -21,11 +21,11 @@ is_text <- function(x) {
 # Where each hypothesis is among `names`, if those are its labels in some order.
 # Names that are none of the labels mean nothing.
 positions_by_name <- function(names, labels, arg, call) {
-  if (!any(names %in% labels)) {
+  if (!any(names %in% labels) || identical(names, labels)) {
     return(seq_along(labels))
   }
-  if (!setequal(names, labels) || length(names) != length(labels)) {
-    abort_about(arg, "The names of {.arg {arg}} must be those of {.arg theta}, or absent.", call)
+  if (!setequal(names, labels) || length(names) != length(labels) || anyDuplicated(names)) {
+    abort_about(arg, "The names of {.arg {arg}} must be {.val {labels}}, or absent.", call)
   }
   match(labels, names)
 }
@@ -73,16 +73,15 @@ check_pairs <- function(x, theta, arg, check, call = caller_env()) {
   x
 }
 
-check_weights <- function(weights, ess_at, call = caller_env()) {
+check_weights <- function(weights, ess_at, theta, call = caller_env()) {
   values <- check_numeric(weights %||% rep(1, length(ess_at)), "weights", call)
   check_length(values, length(ess_at), "weights", call, "ess_at")
   check_non_negative(values, "weights", call)
   if (all(values == 0)) {
     abort_about("weights", "{.arg weights} must not all be zero.", call)
   }
-  if (!is.null(names(ess_at)) && setequal(names(weights), names(ess_at))) {
-    values <- values[match(make.unique(names(ess_at)), make.unique(names(weights)))]
-  }
+  labels <- names(ess_at) %||% hypothesis_labels(theta)[match(ess_at, theta)]
+  values <- values[positions_by_name(names(weights), labels, "weights", call)]
   values <- values / max(values)
   values / sum(values)
 }

@@ -5,6 +5,10 @@ check_columns <- function(horizon, call = caller_env()) {
 }
 
 check_th <- function(th, call = caller_env()) {
+  check_given(th, "th", call)
+  if (is.list(th) && all(lengths(th) == 1)) {
+    th <- unlist(th)
+  }
   check_probabilities(th, "th", 1, rs_limits()$hypotheses, "hypotheses", call)
 }
 
@@ -17,7 +21,7 @@ check_lam <- function(lam, k, call) {
     lam <- lam + 0
   }
   values <- check_numeric(lam, "lam", call)
-  if (length(values) == k) {
+  if (length(values) == k && sum(dim(lam) > 1) < 2) {
     lam <- matrix(check_non_negative(if (k == 1) 0 else values, "lam", call), k, k)
   } else if (!is.matrix(lam) || any(dim(lam) < k)) {
     abort_about("lam", c(

@@ -58,16 +58,22 @@ check_non_negative <- function(x, arg, call) {
   check_each(x, is.finite(x) & x >= 0, "finite numbers that are not negative", arg, call)
 }
 
+# Products such as `0.3 * 100` miss a whole number by a rounding error.
+round_if_near <- function(x) {
+  ifelse(is.finite(x) & abs(x - round(x)) < 1e-7, round(x), x)
+}
+
 # One whole number, as a double. Infinities count as whole.
 check_whole <- function(x, arg, least = 1, call = caller_env()) {
   check_given(x, arg, call)
-  if (!is.numeric(x) || length(x) != 1 || !isTRUE(x >= least && x == trunc(x))) {
+  value <- if (is.numeric(x) && length(x) == 1) round_if_near(as.double(x)) else NA
+  if (!isTRUE(value >= least && value == trunc(value))) {
     abort_about(arg, paste0(
       "{.arg {arg}} must be one whole number", if (is.finite(least)) " of at least {least}",
       ", not {describe(x)}."
     ), call)
   }
-  as.double(x)
+  value
 }
 
 check_count <- function(x, arg, most, what, least = 1, call = caller_env()) {
@@ -77,7 +83,7 @@ check_count <- function(x, arg, most, what, least = 1, call = caller_env()) {
 }
 
 check_counts <- function(x, arg, least, call) {
-  x <- check_numeric(x, arg, call)
+  x <- round_if_near(check_numeric(x, arg, call))
   needs <- paste("whole numbers of at least", least)
   check_each(x, is.finite(x) & x >= least & x == trunc(x), needs, arg, call)
 }

@@ -45,6 +45,16 @@ compare_tests <- function(...) {
   structure(list2DF(columns), tests = tests, class = c("test_comparison", "data.frame"))
 }
 
+# A part of the table keeps the tests, which its plot needs.
+#' @export
+`[.test_comparison` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part)) {
+    attr(part, "tests") <- attr(x, "tests")
+  }
+  part
+}
+
 # Tests of the same hypotheses, with distinct names.
 check_rivals <- function(tests, expressions, call) {
   if (length(tests) == 1 && rlang::is_bare_list(tests[[1]]) && !is.matrix(tests[[1]])) {

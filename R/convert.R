@@ -23,7 +23,7 @@ as_sequential_test <- function(x, theta) {
   check_given(x, "x", call)
   if (inherits(x, "sequential_test")) {
     check_test(x, "x")
-    if (!missing(theta) && !identical(unname(check_hypotheses(theta)), unname(x$theta))) {
+    if (!missing(theta) && !is_same_theta(check_hypotheses(theta), x$theta)) {
       abort_about("theta", "{.arg theta} must be that of {.arg x}, or left out.", call)
     }
     return(x)
@@ -35,6 +35,10 @@ as_sequential_test <- function(x, theta) {
   looks <- if (any(diff(found$looks) > 1) || length(found$looks) == 1) found$looks
   integer_stages <- sum(!vapply(unclass(x)[2, ], is.double, NA))
   new_sequential_test("converted", list(theta = theta, looks = looks), found, integer_stages)
+}
+
+is_same_theta <- function(given, own) {
+  identical(given, own) || identical(given, unname(own))
 }
 
 #' @rdname as_sequential_test

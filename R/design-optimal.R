@@ -29,9 +29,10 @@
 #' @param ess_at A numeric vector of the probabilities at which the expected sample size
 #'   (ESS) counts.
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
-#'   to 1. Equal by default.
+#'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number: the most observations allowed. By default, enough
-#'   that twice as many would save less than a millionth of the ESS.
+#'   that twice as many would save less than a millionth of the ESS, as far as the
+#'   [limits] allow.
 #' @param looks An increasing numeric vector of the sample sizes at which the test may
 #'   stop, such as `seq(20, 100, 20)` for batches or `10:25` for a minimum size. The last
 #'   is the horizon. By default it may stop after any observation.
@@ -51,7 +52,7 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
   problem <- check_problem(theta, horizon, looks)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
   problem$ess_at <- check_probabilities(ess_at, "ess_at", 1, most_points, "ESS points")
-  problem$weights <- check_weights(weights, ess_at)
+  problem$weights <- check_weights(weights, ess_at, problem$theta)
   if (is.null(alpha)) {
     problem$lambda <- check_pairs(lambda, problem$theta, "lambda", check_non_negative)
     found <- search_engine(rs_design_lagrangian, problem)

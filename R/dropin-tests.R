@@ -29,7 +29,8 @@
 #' `H = 100000`. To save a long test or send it to a worker, first convert it with
 #' [as_sequential_test()].
 #'
-#' @param H A whole number from 1 to 100,000: the horizon.
+#' @param H A whole number from 1 to 100,000: the horizon. `DBCTest()` takes any larger
+#'   one if its test ends within that many stages.
 #' @param lam A numeric k x k matrix or data frame of multipliers, with a row for each
 #'   true hypothesis and a column for each accepted one; the diagonal is not read. Or a
 #'   numeric vector with one value for each row.
@@ -65,9 +66,15 @@ OptTest <- function(H, lam, th, gam, thgam) { # nolint: object_name_linter.
 #' @rdname OptTest
 #' @export
 DBCTest <- function(H, lam, th, gam, thgam) { # nolint: object_name_linter.
-  horizon <- check_columns(H)
+  horizon <- check_whole(H, "H")
   problem <- check_lagrangian(lam, th, gam, thgam, spare_weights = FALSE)
-  engine(rs_simplified_matrix, problem, horizon, blame = c(work = "H"))
+  tried <- min(horizon, most_columns + 1)
+  test <- engine(rs_simplified_matrix, problem, tried, blame = c(work = "H"))
+  # Any horizon will do for a test that ends by itself within the limit.
+  if (ncol(test) > most_columns) {
+    check_columns(horizon)
+  }
+  test
 }
 
 #' @rdname OptTest

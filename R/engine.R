@@ -1,6 +1,7 @@
 # Calls a Rust routine, and turns a failure into an error. `blame` names, for each kind
-# of failure that the routine can have, the user's argument to change.
-engine <- function(routine, ..., blame = NULL, progress = NULL, call = caller_env()) {
+# of failure that the routine can have, the user's argument to change. `labels` name the
+# hypotheses.
+engine <- function(routine, ..., blame = NULL, labels = NULL, progress = NULL, call = caller_env()) {
   result <- routine(..., host = list(threads = thread_count(call), progress = progress))
   if (!inherits(result, "multihypothesis_failure")) {
     return(result)
@@ -8,7 +9,7 @@ engine <- function(routine, ..., blame = NULL, progress = NULL, call = caller_en
   if (result$kind == "interrupted") {
     rs_resume_jump()
   }
-  abort_failure(result, c(blame, test = "test", work = "test"), call)
+  abort_failure(result, c(blame, test = "test", work = "test"), labels, call)
 }
 
 thread_count <- function(call) {
@@ -43,6 +44,7 @@ search_engine <- function(routine, problem, call = caller_env()) {
     cli::cli_progress_update(id = bar, status = status, force = TRUE, .envir = frame)
   }
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
-  blame <- c(work = schedule, schedule = schedule, thresholds = "log_threshold")
+  work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule
+  blame <- c(work = work, schedule = schedule, thresholds = "log_threshold")
   engine(routine, problem, blame = blame, progress = progress, call = call)
 }

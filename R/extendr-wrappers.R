@@ -43,7 +43,7 @@ rs_quantiles <- function(test, theta, levels, host) .Call(wrap__rs_quantiles, te
 
 rs_largest_ess <- function(test, low, high, host) .Call(wrap__rs_largest_ess, test, low, high, host)
 
-rs_boundaries <- function(test, host) .Call(wrap__rs_boundaries, test, host)
+rs_boundaries <- function(test, looks, host) .Call(wrap__rs_boundaries, test, looks, host)
 
 rs_tiles <- function(test, until, columns, tilt, host) .Call(wrap__rs_tiles, test, until, columns, tilt, host)
 

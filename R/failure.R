@@ -1,5 +1,5 @@
 # Puts a failure of the engine into words.
-abort_failure <- function(failure, blame, call) {
+abort_failure <- function(failure, blame, labels, call) {
   switch(failure$kind,
     malformed_stage = ,
     missing_cell = ,
@@ -21,7 +21,7 @@ abort_failure <- function(failure, blame, call) {
       i = "Move them further apart, or accept larger errors. See {.code ?limits}."
     ), call, "limit"),
     unmet = abort_unmet(failure, blame[["schedule"]], call),
-    ambiguous_batch = abort_ambiguous_batch(failure, call),
+    ambiguous_batch = abort_ambiguous_batch(failure, labels, call),
     abort_about(NA_character_, "The engine failed: {failure$detail}.", call, "internal")
   )
 }
@@ -51,7 +51,11 @@ abort_too_much_work <- function(steps, arg, call) {
   abort_about(arg, c(
     "{.arg {arg}} asks for too much work: about {signif(steps, 2)} steps, where the limit is
      {rs_limits()$work}.",
-    i = if (arg == "test") "Use a shorter test." else "Make {.arg {arg}} smaller.",
+    i = switch(arg,
+      test = "Use a shorter test.",
+      theta = "Use fewer hypotheses, move them further apart, or accept larger errors.",
+      "Make {.arg {arg}} smaller."
+    ),
     i = "See {.code ?limits}."
   ), call, "limit")
 }
@@ -67,7 +71,7 @@ abort_unmet <- function(failure, arg, call) {
   } else if (arg == "looks") {
     "A horizon of {failure$works} works: add it to {.arg looks}."
   } else {
-    "A horizon of {failure$works} works. A longer one lowers the expected sample size."
+    "A horizon of {failure$works} works."
   }
   abort_about(
     arg, c(verdict, i = advice), call, "unmet",
@@ -75,13 +79,13 @@ abort_unmet <- function(failure, arg, call) {
   )
 }
 
-abort_ambiguous_batch <- function(failure, call) {
+abort_ambiguous_batch <- function(failure, labels, call) {
   abort_about("trials", c(
     "Batch {failure$batch} in {.arg trials} skips over the look at {failure$stage}
      observation{?s}.",
-    x = "The outcome depends on the order within the batch, which is unknown.",
-    i = if (!is.na(failure$decision)) {
-      "Every order accepts hypothesis {failure$decision}, but they stop in different places."
+    x = "Where the test stops depends on the order within the batch, which is unknown.",
+    i = if (isTRUE(failure$decision > 0)) {
+      "Every order accepts {labels[failure$decision]}, but not after as many observations."
     },
     i = "Give the observations in order as {.arg x}, or split the batch at each look."
   ), call, "batch", decision = failure$decision)

@@ -32,6 +32,7 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   check_test(x, "x")
   check_no_dots(...)
   type <- check_choice(type, c("regions", "oc", "ess", "sample_size"), "type")
+  check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt), call)
   if (!is.null(theta)) {
     most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
     theta <- unique(check_probabilities(theta, "theta", 1, most))
@@ -65,6 +66,13 @@ plot.test_comparison <- function(x, ...) {
   }
   check_ggplot2()
   plot_ess(tests[unique(x[["test"]])], theta_grid(tests[[1]]$theta))
+}
+
+check_plot_options <- function(type, options, call) {
+  used <- switch(type, regions = c("max_n", "tilt"), sample_size = c("theta", "max_n"), "theta")
+  for (arg in setdiff(names(Filter(Negate(is.null), options)), used)) {
+    abort_about(arg, "{.arg {arg}} does not apply to a plot of type {.val {type}}.", call)
+  }
 }
 
 check_ggplot2 <- function(call = caller_env()) {

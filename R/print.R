@@ -26,13 +26,15 @@ schedule_sentence <- function(test) {
   if (length(looks) == 1) {
     return(paste0("It takes exactly ", count_of(looks, "observation"), "."))
   }
+  if (is.null(looks)) {
+    return(paste0("It takes observations one at a time, ", format_count(test$max_n), " at most."))
+  }
   if (length(looks) > 6) {
     looks <- c(looks[1:3], "...", looks[length(looks)])
   }
   paste0(
-    "It can stop after ",
-    if (is.null(looks)) "any observation" else paste(toString(looks), "observations"),
-    ", and takes at most ", format_count(test$max_n), "."
+    "It can stop after ", toString(looks), " observations, and takes at most ",
+    format_count(test$max_n), "."
   )
 }
 

@@ -6,9 +6,10 @@ print.sequential_run <- function(x, ...) {
 }
 
 verdict_sentence <- function(run) {
-  state <- paste(
-    count_of(run$successes, "success", "successes"), "in", count_of(run$n, "observation")
-  )
+  state <- count_of(run$n, "observation")
+  if (!is.na(run$successes)) {
+    state <- paste(count_of(run$successes, "success", "successes"), "in", state)
+  }
   if (!run$stopped) {
     return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
   }
@@ -24,11 +25,7 @@ verdict_sentence <- function(run) {
 run_details <- function(run) {
   c(
     if (run$stopped) {
-      paste0(
-        "Allowing for the stopping rule, the probability is estimated at ",
-        format_each(run$estimate, 3), " (", format_each(100 * run$conf_level, 7), "% interval ",
-        paste(format_each(run$conf_int, 3), collapse = " to "), ")."
-      )
+      estimate_sentence(run)
     } else {
       paste0(
         "The test can next stop at observation ", format_count(run$earliest_stop),
@@ -37,5 +34,21 @@ run_details <- function(run) {
     },
     if (run$unused > 0) paste0("Not used: ", count_of(run$unused, "later observation"), "."),
     if (!is.null(run$failure)) paste0("Counted as a failure: ", describe(run$failure), ".")
+  )
+}
+
+estimate_sentence <- function(run) {
+  # Two digits of the interval's width, and three of each number at least.
+  digits <- min(max(3, 2 + ceiling(log10(run$conf_int[2] / diff(run$conf_int)))), 15)
+  interval <- paste0(
+    format_each(100 * run$conf_level, 7), "% interval ",
+    paste(format_each(run$conf_int, digits), collapse = " to ")
+  )
+  if (is.na(run$estimate)) {
+    return(paste0("The last batch hides the count at the stop (", interval, ")."))
+  }
+  paste0(
+    "Allowing for the stopping rule, the probability is estimated at ",
+    format_each(run$estimate, digits), " (", interval, ")."
   )
 }

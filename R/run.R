@@ -3,10 +3,13 @@
 #' Follows the rule through the data so far, and says whether to stop. Give either the
 #' observations in order, or one count for each batch.
 #'
-#' A batch may pass over a look only if every order of its observations leads to the same
-#' result: the same stop, with the same count, or none. Otherwise the error has class
-#' `multihypothesis_error_batch`, and its field `decision` holds the decision if all
-#' orders at least agree on that.
+#' A batch may pass over a look if every order of its observations has the same outcome:
+#' no stop, or the same decision at the same look. If the orders then differ in the count
+#' at that look, there is a warning, `successes` and `estimate` are `NA`, and the interval
+#' spans those of all the possible counts.
+#'
+#' Otherwise the error has class `multihypothesis_error_batch`. Its field `decision` holds
+#' the decision if all orders at least agree on that.
 #'
 #' @section Estimate and interval:
 #' Stopping early biases the plain proportion, and the plain binomial interval can cover
@@ -36,7 +39,7 @@
 #'   | `decision` | The accepted hypothesis's position in `theta`; `NA` if there is none. |
 #'   | `n`, `successes` | Where the test stopped, or stands now. |
 #'   | `unused` | How many observations came after the stop. They change nothing. |
-#'   | `next_look` | The next sample size at which the rule can stop; `NA` after a stop. |
+#'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
 #'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
 #'   | `failure` | With `success`, the value that was counted as a failure, if any. |
@@ -62,10 +65,22 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
   data <- check_data(x, successes, trials, success)
   level <- check_probability(conf_level, "conf_level")
   check_each(level, level > 0 & level < 1, "a level between 0 and 1", "conf_level", current_env())
-  found <- engine(rs_follow, test, data$successes, data$trials, level)
+  labels <- hypothesis_labels(test$theta)
+  found <- engine(rs_follow, test, data$successes, data$trials, level, labels = labels)
+  if (is.na(found$successes)) {
+    cli::cli_warn(
+      "A batch in {.arg trials} hides the count at the stop, so there is no estimate.",
+      class = "multihypothesis_warning_batch"
+    )
+  }
+  looks <- if (is.na(found$decision)) scheduled_looks(test) else integer()
 
   totals <- cumsum(c(0L, data$trials))
   before <- totals < found$n
+  path <- data.frame(
+    n = c(totals[before], found$n),
+    successes = c(cumsum(c(0L, data$successes))[before], found$successes)
+  )
   structure(
     list(
       stopped = !is.na(found$decision),
@@ -73,16 +88,13 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
       n = found$n,
       successes = found$successes,
       unused = sum(data$trials) - found$n,
-      next_look = found$next_look,
+      next_look = looks[looks > found$n][1],
       earliest_stop = found$earliest_stop,
       estimate = found$estimate,
       conf_int = found$conf_int,
       conf_level = level,
       failure = data$failure,
-      path = data.frame(
-        n = c(totals[before], found$n),
-        successes = c(cumsum(c(0L, data$successes))[before], found$successes)
-      ),
+      path = path[!is.na(path$successes), ],
       test = test
     ),
     class = "sequential_run"

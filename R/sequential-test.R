@@ -50,6 +50,10 @@ hypothesis_labels <- function(theta) {
   names(theta) %||% default_labels(length(theta))
 }
 
+scheduled_looks <- function(test) {
+  as.integer(test$looks %||% seq_len(test$horizon))
+}
+
 # `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
 # list-matrix holds decisions as integers.
 new_sequential_test <- function(method, problem, found, integer_stages = found$fields$horizon) {

@@ -16,7 +16,8 @@ SimplifiedOpt(H, lam, th, gam, thgam)
 MSPRT(H, lA, th)
 }
 \arguments{
-\item{H}{A whole number from 1 to 100,000: the horizon.}
+\item{H}{A whole number from 1 to 100,000: the horizon. \code{DBCTest()} takes any larger
+one if its test ends within that many stages.}
 
 \item{lam}{A numeric k x k matrix or data frame of multipliers, with a row for each
 true hypothesis and a column for each accepted one; the diagonal is not read. Or a

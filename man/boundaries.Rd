@@ -22,7 +22,7 @@ A data frame with the integer columns \code{n} (observations), \code{from} and \
 \description{
 A table for a protocol or a spreadsheet. At each look, find the row whose range holds
 the number of successes so far, and do what it says. Only cells that sampling can
-reach are listed, and only at the sample sizes at which the rule can stop.
+reach are listed, and only at the looks.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))

@@ -17,7 +17,8 @@ accepted one, and \code{NA} leaves a pair free. Names, if they are the hypothese
 labels, may come in any order.}
 
 \item{horizon}{A whole number: the most observations allowed. By default, enough
-that twice as many would save less than a millionth of the ESS.}
+that twice as many would save less than a millionth of the ESS, as far as the
+\link{limits} allow.}
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may
 stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last

@@ -31,10 +31,11 @@ place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, w
 (ESS) counts.}
 
 \item{weights}{A numeric vector with a weight for each of \code{ess_at}, scaled to sum
-to 1. Equal by default.}
+to 1. Equal by default. Names are matched as in \code{alpha}.}
 
 \item{horizon}{A whole number: the most observations allowed. By default, enough
-that twice as many would save less than a millionth of the ESS.}
+that twice as many would save less than a millionth of the ESS, as far as the
+\link{limits} allow.}
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may
 stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last

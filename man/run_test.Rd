@@ -46,7 +46,7 @@ ggplot object of the path over the regions.\tabular{ll}{
    \code{decision} \tab The accepted hypothesis's position in \code{theta}; \code{NA} if there is none. \cr
    \code{n}, \code{successes} \tab Where the test stopped, or stands now. \cr
    \code{unused} \tab How many observations came after the stop. They change nothing. \cr
-   \code{next_look} \tab The next sample size at which the rule can stop; \code{NA} after a stop. \cr
+   \code{next_look} \tab The next sample size at which stopping is allowed; \code{NA} after a stop. \cr
    \code{earliest_stop} \tab The first look at which further data could stop this run. \cr
    \code{estimate}, \code{conf_int} \tab The estimate and the interval; \code{NA} before a stop. \cr
    \code{failure} \tab With \code{success}, the value that was counted as a failure, if any. \cr
@@ -59,10 +59,13 @@ Follows the rule through the data so far, and says whether to stop. Give either 
 observations in order, or one count for each batch.
 }
 \details{
-A batch may pass over a look only if every order of its observations leads to the same
-result: the same stop, with the same count, or none. Otherwise the error has class
-\code{multihypothesis_error_batch}, and its field \code{decision} holds the decision if all
-orders at least agree on that.
+A batch may pass over a look if every order of its observations has the same outcome:
+no stop, or the same decision at the same look. If the orders then differ in the count
+at that look, there is a warning, \code{successes} and \code{estimate} are \code{NA}, and the interval
+spans those of all the possible counts.
+
+Otherwise the error has class \code{multihypothesis_error_batch}. Its field \code{decision} holds
+the decision if all orders at least agree on that.
 }
 \section{Estimate and interval}{
 

@@ -5,7 +5,18 @@ test_that("named values are matched to the hypotheses", {
   expect_identical(design_fixed(three, pairs)$alpha[["low", "high"]], pairs[["low", "high"]])
   test <- design_optimal(three, lambda = 50, weights = alpha, horizon = 9)
   expect_equal(test$certificate$weights, c(2, 5, 10) / 17)
+  weights <- function(...) design_optimal(lambda = 50, horizon = 9, ...)$certificate$weights
+  expect_identical(weights(c(0.1, 0.3), weights = c(H2 = 1, H1 = 0)), c(0, 1))
+  expect_identical(weights(three, ess_at = c(0.3, 0.7), weights = c(high = 1, low = 0)), c(0, 1))
+  expect_refusal(weights(c(a = 0.1, b = 0.3), weights = c(b = 1, A = 0)), "weights")
   expect_named(design_fixed(c(0.2, b = 0.8), 0.1)$ess, c("H1", "b"))
+})
+
+test_that("a product that just misses a whole number is taken for it", {
+  test <- design_optimal(three, lambda = 50, looks = seq(0.1, 1, 0.1) * 100)
+  expect_identical(test$looks, 1:10 * 10L)
+  expect_identical(ncol(MSPRT(1.1 * 100, 1:3, three)), 110L)
+  expect_error(design_fixed(c(0.5, 1 + 3e-16), 0.1), "1.0000000000000002")
 })
 
 test_that("bad arguments are refused by name", {

@@ -22,5 +22,6 @@ test_that("the hypotheses must be those of the test", {
   expect_refusal(as_sequential_test(MSPRT(50, rep(2, 3), three), three[1:2]), "theta")
   expect_refusal(as_sequential_test(MSPRT(50, rep(2, 3), three)), "theta")
   expect_refusal(as_sequential_test(example_test("two"), c(0.2, 0.3)), "theta")
+  expect_refusal(as_sequential_test(example_test("two"), c(a = 0.1, b = 0.35)), "theta")
   expect_identical(as_sequential_test(example_test("two")), example_test("two"))
 })

@@ -12,6 +12,11 @@ test_that("in a matrix of thresholds the row is the rival and the column the win
   expect_lt(prob_to_stop_after(test, 0.25, test$horizon - 1), 1e-6)
 })
 
+test_that("a generous horizon does not change the fit", {
+  fit <- function(...) design_msprt(c(0.05, 0.2, 0.4), c(0.1, 0.1, 0.05), ...)$log_threshold
+  expect_identical(fit(horizon = 20000), fit())
+})
+
 test_that("fitted thresholds reproduce their test", {
   test <- design_msprt(three, kw_alpha, looks = seq(10, 200, 10))
   expect_targets_met(test)

@@ -26,6 +26,25 @@ test_that("the default horizon is enough", {
   expect_relative(lagrangian(test), lagrangian(longer), 1e-5)
 })
 
+test_that("the default horizon sees past a stretch in which stopping at once is best", {
+  lagrangian <- function(test) test$certificate$objective + sum(c(1e3, 1e10) * test$errors)
+  test <- design_optimal(c(0.1, 0.3), lambda = c(1e3, 1e10))
+  longer <- design_optimal(c(0.1, 0.3), lambda = c(1e3, 1e10), horizon = 3000)
+  expect_relative(lagrangian(test), lagrangian(longer), 1e-5)
+})
+
+test_that("lopsided targets keep their bound at a long horizon", {
+  test <- design_optimal(c(0.4, 0.6), c(0.9, 1e-6), horizon = 1500)
+  expect_gt(test$certificate$lower_bound, 7.86)
+  expect_bound_recomputes(test)
+})
+
+test_that("a horizon that is too much work is not said to work", {
+  error <- expect_refusal(design_minimax(c(0.5, 0.501), 0.05, horizon = 1000), "horizon", "unmet")
+  expect_identical(error$horizon, NA_integer_)
+  expect_refusal(design_minimax(c(0.5, 0.501), 0.05), "theta", "limit")
+})
+
 test_that("a single look gives a fixed-size test", {
   test <- design_optimal(c(0.3, 0.5), 0.05, looks = 100)
   expect_targets_met(test)

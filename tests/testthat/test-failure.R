@@ -15,6 +15,6 @@ test_that("errors say what is wrong and what to do", {
     boundaries(old)
     run_test(batches, c("yes", "maybe", "no", "no"), success = "yes")
     run_test(batches, successes = 25, trials = 60)
-    run_test(batches, successes = 1, trials = 60)
+    run_test(example_test("undecided"), successes = 2, trials = 40)
   })
 })

@@ -21,7 +21,7 @@ test_that("the chart shows exactly the cells that can be reached", {
   tiles <- plot(test, max_n = Inf)$data
   shown <- with(tiles, paste(left + 0.5, bottom + 0.5, top - 0.5, tolower(action)))
   listed <- with(boundaries(test), paste(n, from, to, action))
-  expect_setequal(shown[tiles$left + 0.5 >= boundaries(test)$n[1]], listed)
+  expect_setequal(shown, listed)
   expect_identical(levels(tiles$action), c("Accept good", "Accept bad", "Continue"))
 })
 
@@ -42,7 +42,7 @@ test_that("curves and paths hold the exact values", {
 
   comparison <- compare_tests(KW = test, Fixed = example_test("fixed"))
   expect_identical(levels(plot(comparison)$data$curve), c("KW", "Fixed"))
-  expect_identical(levels(plot(comparison[2, ])$data$curve), "Fixed")
+  expect_identical(levels(plot(subset(comparison, max_n < 100, c(test, max_n)))$data$curve), "Fixed")
 
   chart <- plot(run_test(test, c(1, 0, 1)))
   expect_equal(ggplot2::layer_data(chart, 2)$y, c(0, 1, 1, 2))
@@ -50,5 +50,6 @@ test_that("curves and paths hold the exact values", {
 
 test_that("a bad option is refused", {
   expect_refusal(plot(example_test("two"), "power"), "type")
+  expect_refusal(plot(example_test("two"), "oc", tilt = 0), "tilt")
   expect_refusal(plot(example_test("two"), main = "Chart"), "main")
 })

@@ -19,6 +19,7 @@ test_that("runs read as sentences", {
     run_test(saved$minimax)
     run_test(saved$minimax, c("no", "Yes", "no"), success = "yes")
     run_test(saved$minimax, rep(c(0, 0, 0, 1), 20), conf_level = 0.9)
+    run_test(saved$batches, successes = 1, trials = 20)
     run_test(saved$converted, rep(c(0, 1, 0, 1, 0), 8))
   })
 })

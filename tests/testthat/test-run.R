@@ -62,6 +62,7 @@ test_that("a test that is going on says where it stands", {
   }
   expect_identical(run_test(example_test("batches"), successes = 12, trials = 30)$next_look, 60L)
   run <- run_test(example_test("minimax"), c(0, 1, 1))
+  expect_identical(run$next_look, 4L)
   stop_after_all <- function(x) run_test(run$test, c(0, 1, 1, rep(x, 99)))$n
   expect_identical(run$earliest_stop, min(stop_after_all(0), stop_after_all(1)))
 })
@@ -76,19 +77,30 @@ test_that("data past the stop change nothing", {
 })
 
 test_that("a batch gives the outcome that all its orders share, or an error", {
-  test <- design_optimal(c(0.2, 0.7), 0.1, looks = c(3, 6, 9))
+  test <- design_msprt(c(0.2, 0.7), log_threshold = 1.5, looks = c(5, 9))
   paths <- all_paths(8)
-  outcome <- function(run) unlist(run[c("stopped", "decision", "n", "successes")])
-  outcomes <- t(apply(paths, 1, function(x) outcome(run_test(test, x))))
-  kinds <- vapply(0:8, function(s) {
-    shared <- unique(outcomes[rowSums(paths) == s, , drop = FALSE])
-    if (nrow(shared) == 1) {
-      expect_identical(outcome(run_test(test, successes = s, trials = 8)), shared[1, ])
-    } else {
-      error <- expect_refusal(run_test(test, successes = s, trials = 8), "trials", "batch")
-      expect_identical(!is.na(error$decision), nrow(unique(shared[, 1:2])) == 1)
+  runs <- apply(paths, 1, run_test, test = test)
+  outcome <- function(run) run[c("stopped", "decision", "n")]
+  kind <- function(s) {
+    orders <- runs[rowSums(paths) == s]
+    batch <- function() run_test(test, successes = s, trials = 8)
+    if (length(unique(lapply(orders, outcome))) > 1) {
+      expect_refusal(batch(), "trials", "batch")
+      return("ambiguous")
     }
-    nrow(shared) == 1
-  }, NA)
-  expect_setequal(kinds, c(TRUE, FALSE))
+    known <- length(unique(sapply(orders, `[[`, "successes"))) == 1
+    expect_warning(run <- batch(), if (!known) "hides the count" else NA)
+    expect_identical(outcome(run), outcome(orders[[1]]))
+    expect_identical(run$estimate, if (known) orders[[1]]$estimate else NA_real_)
+    expect_identical(run$conf_int, range(sapply(orders, `[[`, "conf_int")))
+    if (known) "known" else "hidden"
+  }
+  expect_setequal(vapply(0:8, kind, ""), c("ambiguous", "known", "hidden"))
+})
+
+test_that("the error for a batch keeps a decision that all its orders share", {
+  test <- example_test("two")
+  error <- expect_refusal(run_test(test, successes = 18, trials = 20), "trials", "batch")
+  expect_identical(error$decision, 2L)
+  expect_match(conditionMessage(error), "accepts bad")
 })

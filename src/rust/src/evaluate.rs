@@ -78,12 +78,12 @@ fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
 }
 
 #[extendr]
-fn rs_boundaries(test: List, host: List) -> Robj {
+fn rs_boundaries(test: List, looks: &[i32], host: List) -> Robj {
     answer(&host, |runtime| {
         let rule = rule_of(&test, Scope::Reachable, runtime)?;
         let mut rows = Vec::new();
         rule.walk(rule.horizon(), runtime, |stretch| {
-            if rule.is_look(stretch.stage) {
+            if looks.binary_search(&(stretch.stage as i32)).is_ok() {
                 rows.push(stretch);
             }
         })?;

@@ -17,21 +17,21 @@ fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: Li
             .map(|(&s, &n)| Batch { successes: s as u32, trials: n as u32 });
         let position = rule.follow(batches, runtime)?;
         let (n, s) = (position.stage, position.successes);
-        let (mut next_look, mut earliest_stop) = (None, None);
-        let (mut estimate, mut interval) = (None, [None; 2]);
+        let (mut earliest_stop, mut estimate, mut interval) = (None, None, [None; 2]);
         if position.effect == Effect::Continue {
-            next_look = rule.looks().find(|&look| look > n);
-            earliest_stop = Some(rule.earliest_stop(position));
+            earliest_stop = Some(rule.earliest_stop(position) as i32);
         } else {
-            interval = Stops::of(&rule, runtime)?.interval(n, s, level, runtime)?.map(Some);
-            estimate = Some(unbiased_estimate(&rule, n, s, runtime)?);
+            let counts = s..=s + position.hidden;
+            interval = Stops::of(&rule, runtime)?.interval(n, counts, level, runtime)?.map(Some);
+            if position.hidden == 0 {
+                estimate = Some(unbiased_estimate(&rule, n, s, runtime)?);
+            }
         }
         Ok(list!(
             decision = decision(position.effect),
             n = n as i32,
-            successes = s as i32,
-            next_look = next_look.map(|n| n as i32),
-            earliest_stop = earliest_stop.map(|n| n as i32),
+            successes = (position.hidden == 0).then_some(s as i32),
+            earliest_stop = earliest_stop,
             estimate = estimate,
             conf_int = interval
         ))

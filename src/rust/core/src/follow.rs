@@ -16,6 +16,8 @@ pub struct Batch {
 pub struct Position {
     pub stage: u32,
     pub successes: u32,
+    /// How many more successes there may be, if a batch hid the count at the stop.
+    pub hidden: u32,
     pub effect: Effect,
 }
 
@@ -31,10 +33,11 @@ impl Rule {
         let end = Position {
             stage: from.stage + batch.trials,
             successes: from.successes + batch.successes,
+            hidden: 0,
             effect: Effect::Continue,
         };
         let mut reach = Reach::from_cell(from.successes);
-        let (mut first_stop, mut stops, mut agree) = (None::<Position>, 0, true);
+        let (mut first_stop, mut same_stage, mut agree) = (None::<Position>, true, true);
         for stage in from.stage + 1..=end.stage.min(self.horizon()) {
             let last = stage == self.horizon();
             reach.spread(1);
@@ -47,9 +50,11 @@ impl Rule {
             reach.obey(self.stage(stage), last, |cells, action| {
                 let effect = action.effect(last);
                 if effect != Effect::Continue {
-                    let stop = Position { stage, successes: cells.start, effect };
-                    agree &= first_stop.get_or_insert(stop).effect == effect;
-                    stops += cells.len();
+                    let stop = Position { stage, successes: cells.start, hidden: 0, effect };
+                    let first = first_stop.get_or_insert(stop);
+                    first.hidden = (cells.end - 1).saturating_sub(first.successes);
+                    agree &= first.effect == effect;
+                    same_stage &= first.stage == stage;
                 }
             });
             runtime.spend(100)?;
@@ -57,7 +62,7 @@ impl Rule {
         let all_stop = reach.live.is_empty();
         match first_stop {
             None => Ok(end),
-            Some(stop) if all_stop && stops == 1 => Ok(stop),
+            Some(stop) if all_stop && agree && same_stage => Ok(stop),
             Some(stop) => Err(Error::AmbiguousBatch {
                 batch: index,
                 stage: stop.stage,
@@ -75,7 +80,7 @@ impl Rule {
         batches: impl Iterator<Item = Batch>,
         runtime: &Runtime,
     ) -> Result<Position> {
-        let mut position = Position { stage: 0, successes: 0, effect: Effect::Continue };
+        let mut position = Position { stage: 0, successes: 0, hidden: 0, effect: Effect::Continue };
         for (index, batch) in batches.enumerate() {
             position = self.cross(position, batch, index, runtime)?;
             if position.effect != Effect::Continue {

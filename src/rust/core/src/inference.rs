@@ -1,5 +1,8 @@
 //! An estimate and an interval that allow for the stopping rule.
 
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
 use argmin::solver::brent::BrentRoot;
 
 use crate::paths::Paths;
@@ -28,19 +31,26 @@ pub fn unbiased_estimate(rule: &Rule, n: u32, s: u32, runtime: &Runtime) -> Resu
 }
 
 impl Stops {
-    /// The exact equal-tailed interval at the stop `(n, s)`, with stops ordered by
-    /// their proportion of successes.
+    /// The exact equal-tailed interval at a stop of stage `n`, with stops ordered by
+    /// their proportion of successes. For a range of counts, it spans all their intervals.
     ///
     /// For any rule, `P(S / N >= t)` rises with `theta`: its derivative is a multiple
     /// of the mean of `S - N theta` over that event, and Wald's identity `E(S - N theta)
     /// = 0` makes this non-negative on either side of `t`. So each limit is one root.
-    pub fn interval(&self, n: u32, s: u32, level: f64, runtime: &Runtime) -> Result<[f64; 2]> {
+    pub fn interval(
+        &self,
+        n: u32,
+        successes: RangeInclusive<u32>,
+        level: f64,
+        runtime: &Runtime,
+    ) -> Result<[f64; 2]> {
         // A tail a shade too small keeps rounding from costing coverage.
         let tail = (1.0 - level) / 2.0 * (1.0 - 1e-10);
-        let order = |stop: &Stop| {
-            (u64::from(stop.successes) * u64::from(n)).cmp(&(u64::from(s) * u64::from(stop.stage)))
-        };
-        let limit = |in_tail: fn(std::cmp::Ordering) -> bool| -> Result<f64> {
+        let limit = |s: u32, in_tail: fn(Ordering) -> bool| -> Result<f64> {
+            let order = |stop: &Stop| {
+                (u64::from(stop.successes) * u64::from(n))
+                    .cmp(&(u64::from(s) * u64::from(stop.stage)))
+            };
             let excess = |&theta: &f64| {
                 runtime.spend(self.steps())?;
                 let stops = self.probabilities(theta).filter(|(stop, _)| in_tail(order(stop)));
@@ -48,8 +58,9 @@ impl Stops {
             };
             Ok(solve(BrentRoot::new(0.0, 1.0, 1e-300), 2000, &excess)?.0)
         };
-        let lower = if s == 0 { 0.0 } else { limit(std::cmp::Ordering::is_ge)? };
-        let upper = if s == n { 1.0 } else { limit(std::cmp::Ordering::is_le)? };
+        let (fewest, most) = successes.into_inner();
+        let lower = if fewest == 0 { 0.0 } else { limit(fewest, Ordering::is_ge)? };
+        let upper = if most == n { 1.0 } else { limit(most, Ordering::is_le)? };
         Ok([lower, upper])
     }
 }

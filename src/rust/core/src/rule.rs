@@ -203,7 +203,7 @@ impl Rule {
 
     /// Whether some cell of stage `n` stops, reachable or not.
     #[inline]
-    pub fn is_look(&self, n: u32) -> bool {
+    fn is_look(&self, n: u32) -> bool {
         let stops = |run: &Run| run.action.continues != Some(true);
         n == self.horizon() || self.stage(n).iter().any(stops)
     }

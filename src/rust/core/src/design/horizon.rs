@@ -2,7 +2,7 @@
 
 use super::dual::Dual;
 use super::problem::Problem;
-use crate::{limits, Lagrangian, Result, Runtime, Schedule, Stops, Task};
+use crate::{limits, Error, Lagrangian, Result, Runtime, Schedule, Stops, Task};
 
 /// A horizon is enough if twice as much lowers the Lagrangian by less than this share.
 const WORTHLESS: f64 = 1e-6;
@@ -33,7 +33,8 @@ impl Lagrangian {
         ))
     }
 
-    /// The first part of `whole`, of `from` stages at least, that is enough.
+    /// The first part of `whole`, of `from` stages at least, that is enough, or else the
+    /// longest within the work limit.
     pub(super) fn enough_of(
         &self,
         whole: &Schedule,
@@ -47,7 +48,12 @@ impl Lagrangian {
             if tried.is_empty() && next.horizon() == whole.horizon() {
                 return Ok(next);
             }
-            let (ess, errors) = self.parts(&next, runtime)?;
+            let (ess, errors) = match self.parts(&next, runtime) {
+                Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
+                    return Ok(tried.swap_remove(tried.len() - 1).0)
+                }
+                parts => parts?,
+            };
             let (horizon, value) = (next.horizon(), ess + errors);
             let is_last = horizon == whole.horizon();
             tried.push((next, value));
@@ -65,16 +71,19 @@ impl Lagrangian {
 impl Problem<'_> {
     /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
     pub fn solve_within(&mut self, whole: &Schedule) -> Result<Dual> {
-        let mut dual = self.approach(self.first_guess())?;
+        let (mut dual, mut climbed) = (self.approach(self.first_guess())?, false);
         loop {
             let lagrangian = self.lagrangian(&dual.centre);
             let enough = lagrangian.enough_of(whole, self.schedule.horizon(), self.runtime)?;
-            if enough.horizon() == self.schedule.horizon() {
-                self.climb(&mut dual)?;
+            if enough.horizon() > self.schedule.horizon() {
+                self.schedule = enough;
+                (dual, climbed) = (self.approach(dual.centre)?, false);
+            } else if climbed {
                 return Ok(dual);
+            } else {
+                self.climb(&mut dual)?;
+                climbed = true;
             }
-            self.schedule = enough;
-            dual = self.approach(dual.centre)?;
         }
     }
 }

@@ -24,10 +24,17 @@ pub struct Certified {
 
 impl Targets {
     /// The error for targets that were not met within a horizon.
-    fn unmet(&self, horizon: u32, proved: bool, runtime: &Runtime) -> Error {
-        match self.smallest_fixed_test(horizon + 1, runtime) {
-            Ok(test) => Error::Unmet { proved, works: Some(test.max_n) },
-            Err(Error::TooLong { .. }) => Error::Unmet { proved, works: None },
+    fn unmet(&self, goal: &Goal, tried: &Schedule, proved: bool, runtime: &Runtime) -> Error {
+        let works = self.smallest_fixed_test(tried.horizon() + 1, runtime).and_then(|test| {
+            let problem =
+                Problem::new(self, goal, tried.extended_to(test.max_n), test.max_n, runtime);
+            problem.lagrangian(&problem.first_guess()).check_work(&problem.schedule)?;
+            Ok(test.max_n)
+        });
+        match works {
+            Ok(_) | Err(Error::TooLong { .. } | Error::TooMuchWork { .. }) => {
+                Error::Unmet { proved, works: works.ok() }
+            }
             Err(other) => other,
         }
     }
@@ -42,7 +49,7 @@ impl Targets {
     ) -> Result<Certified> {
         let whole = longest(schedule, self.theta.len());
         if schedule.is_some() && self.are_impossible_within(whole.horizon(), runtime)? {
-            return Err(self.unmet(whole.horizon(), true, runtime));
+            return Err(self.unmet(goal, &whole, true, runtime));
         }
         let size = self.smallest_fixed_test(1, runtime)?.max_n;
         let start = whole.through(rounded_up(2.0 * f64::from(size) + 10.0));
@@ -60,7 +67,7 @@ impl Targets {
             let dual = problem.solve_within(&whole)?;
             let bound = problem.bound(&dual.centre, schedule.unwrap_or(&problem.schedule))?;
             if bound > f64::from(whole.horizon()) * (1.0 + 1e-6) {
-                return Err(self.unmet(whole.horizon(), true, runtime));
+                return Err(self.unmet(goal, &whole, true, runtime));
             }
             if bound > lower_bound {
                 (proof, lower_bound) = (dual.centre.clone(), bound);
@@ -69,11 +76,15 @@ impl Targets {
         }
 
         let Some(best) = best else {
-            return Err(self.unmet(whole.horizon(), false, runtime));
+            return Err(self.unmet(goal, &whole, false, runtime));
         };
         let rule = best.rule.padded_to(schedule.unwrap_or(&problem.schedule));
+        let test = Assessed::new(rule, &self.theta, runtime)?;
+        if !self.are_met_by(&test) {
+            return Err(Error::Internal("the test that was found misses a target".into()));
+        }
         Ok(Certified {
-            test: self.confirm(Assessed::new(rule, &self.theta, runtime)?)?,
+            test,
             objective: best.objective,
             lower_bound: lower_bound.min(best.objective),
             proof: problem.lagrangian(&proof),
@@ -124,13 +135,15 @@ impl Lagrangian {
         let schedule = match schedule {
             Some(schedule) => schedule.clone(),
             None => {
-                // An observation lowers the errors by a share of about `distance` at most.
-                let (whole, distance) =
-                    (longest(None, self.theta.len()), least_distance(&self.theta));
-                let from = rounded_up(10.0 + 1.0 / distance);
-                if from > whole.horizon() {
+                // Until the errors have had time to fall by the size of the multipliers, at
+                // a rate of twice the distance or more, a longer test may show no gain.
+                let whole = longest(None, self.theta.len());
+                let scale = least_distance(&self.theta).recip();
+                if scale > f64::from(whole.horizon()) {
                     return Err(Error::TooLong { longest: whole.horizon() });
                 }
+                let largest = self.lambda.fold(1.0, |a: f64, &b| a.max(b));
+                let from = rounded_up(10.0 + scale * (1.0 + largest.ln() / 2.0));
                 self.enough_of(&whole, from, runtime)?
             }
         };

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::{Assessed, Error, Result};
+use crate::Assessed;
 
 /// Searches aim at this share of each target, so that the rounding of another
 /// exact evaluation cannot carry an error over it.
@@ -91,14 +91,6 @@ impl Targets {
 
     pub(super) fn are_met_by(&self, test: &Assessed) -> bool {
         self.ratios(&test.errors).iter().all(|&ratio| ratio <= 1.0)
-    }
-
-    /// The last check before a test is handed over.
-    pub(super) fn confirm(&self, test: Assessed) -> Result<Assessed> {
-        if !self.are_met_by(&test) {
-            return Err(Error::Internal("the test that was found misses a target".into()));
-        }
-        Ok(test)
     }
 
     /// A matrix with, for each pair, the sum of the values of the targets that cover it.

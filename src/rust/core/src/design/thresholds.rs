@@ -53,19 +53,11 @@ impl Fit<'_> {
         self.targets.spread(thresholds.iter().map(|threshold| threshold.max(0.0)))
     }
 
-    fn test(&self, thresholds: &[f64]) -> Result<Assessed> {
-        msprt(
-            &self.targets.theta,
-            self.matrix(thresholds).view(),
-            Some(self.schedule),
-            self.pmf,
-            self.runtime,
-        )
-    }
-
     /// The mean ESS, and the logarithm of each error over its target.
     fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
-        let test = self.test(thresholds)?;
+        let matrix = self.matrix(thresholds);
+        let test =
+            msprt(&self.targets.theta, matrix.view(), Some(self.schedule), self.pmf, self.runtime)?;
         let ess = test.ess.iter().sum::<f64>() / test.ess.len() as f64;
         let ratios = self.targets.ratios(&test.errors);
         let mut best = self.best.borrow_mut();
@@ -139,13 +131,27 @@ impl Targets {
         runtime: &Runtime,
     ) -> Result<Option<(Assessed, Array2<f64>)>> {
         runtime.begin(Task::Thresholds);
-        let fit = Fit { targets: self, schedule, pmf, runtime, best: RefCell::new(None) };
-        fit.refine(fit.settle()?)?;
-        let best = fit.best.take();
-        best.map(|(_, thresholds)| {
-            Ok((self.confirm(fit.test(&thresholds)?)?, fit.matrix(&thresholds)))
-        })
-        .transpose()
+        // Stages that are all but never reached hardly move the errors, so the fit first
+        // does without them.
+        let shorter = schedule.through(self.ample_horizon());
+        let schedules = [&shorter, schedule];
+        for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
+            let fit =
+                Fit { targets: self, schedule: working, pmf, runtime, best: RefCell::new(None) };
+            fit.refine(fit.settle()?)?;
+            if let Some((_, thresholds)) = fit.best.take() {
+                let thresholds = fit.matrix(&thresholds);
+                let test = msprt(&self.theta, thresholds.view(), Some(schedule), pmf, runtime)?;
+                if self.are_met_by(&test) {
+                    return Ok(Some((test, thresholds)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn ample_horizon(&self) -> u32 {
+        ample_horizon(&self.theta, -self.smallest().ln())
     }
 
     /// The MSPRT of least mean ESS that was found to meet the targets, and its thresholds.
@@ -156,7 +162,7 @@ impl Targets {
         runtime: &Runtime,
     ) -> Result<(Assessed, Array2<f64>)> {
         let longest = limits::longest_horizon(self.theta.len());
-        let ample = ample_horizon(&self.theta, -self.smallest().ln());
+        let ample = self.ample_horizon();
         if schedule.is_none() && self.are_impossible_within(longest, runtime)? {
             return Err(Error::TooLong { longest });
         }
