@@ -15,7 +15,10 @@
 #' @export
 boundaries <- function(test) {
   check_test(test)
-  found <- engine(rs_boundaries, test, scheduled_looks(test))
+  looks <- scheduled_looks(test)
+  rows <- sum(looks <= test$max_n) * (3 * length(test$theta) - 2)
+  check_limit(rows, most_rows, "rows", "test", current_env())
+  found <- engine(rs_boundaries, test, looks)
   data.frame(found[c("n", "from", "to")], action = decision_labels(test, found$decision))
 }
 

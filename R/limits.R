@@ -11,7 +11,7 @@
 #' | Horizon times hypotheses | 15,000,000 |
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
 #' | Probabilities to evaluate at in one call | 1,000,000 |
-#' | Rows of a result: runs of `simulate()`, quantiles, sample sizes | 20,000,000 |
+#' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
 #' | Replications (`nMC`) | 1,000,000,000 |
 #' | Smallest error target | 1e-100 |
 #' | Work in one pass | 3e10 steps |

@@ -18,7 +18,8 @@ paper_theme <- function() {
 }
 
 whole_breaks <- function(limits) {
-  breaks <- pretty(limits, 4)
+  # Long numbers need more room.
+  breaks <- pretty(limits, if (max(limits) < 1e4) 7 else 4)
   breaks[breaks == round(breaks)]
 }
 

@@ -16,7 +16,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Horizon times hypotheses \tab 15,000,000 \cr
    ESS points (\code{ess_at}, \code{thgam}) \tab 1,000 \cr
    Probabilities to evaluate at in one call \tab 1,000,000 \cr
-   Rows of a result: runs of \code{simulate()}, quantiles, sample sizes \tab 20,000,000 \cr
+   Values in one argument or result, such as \code{x}, \code{nsim} or \code{\link[=boundaries]{boundaries()}} \tab 20,000,000 \cr
    Replications (\code{nMC}) \tab 1,000,000,000 \cr
    Smallest error target \tab 1e-100 \cr
    Work in one pass \tab 3e10 steps \cr

@@ -16,6 +16,8 @@ test_that("a problem past a limit is refused", {
 
   test <- example_test("two")
   expect_refusal(ESS(test, 1:1e10), "th", "limit")
+  long <- design_optimal(three, lambda = 200, horizon = 3e6)
+  expect_refusal(boundaries(long), "test", "limit")
   expect_refusal(simulate(test, 1e9), "nsim", "limit")
   expect_refusal(monte_carlo_simulation(2, test, 0.2, 1e10), "nMC", "limit")
 })
