@@ -13,7 +13,7 @@ warn_ignored <- function(arg, message, frame = caller_env()) {
 }
 
 # A few words on a value that was refused.
-describe <- function(x) {
+in_words <- function(x) {
   if (is.null(x)) {
     "NULL"
   } else if (is.object(x) || !is.atomic(x)) {

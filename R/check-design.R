@@ -45,7 +45,7 @@ check_by_hypothesis <- function(x, theta, arg, call) {
   }
   if (!length(values) %in% c(1, k) || sum(dim(x) > 1) > 1) {
     abort_about(arg, "{.arg {arg}} must be one number, {k} numbers or a {k} x {k} matrix,
-                      not {describe(x)}.", call)
+                      not {in_words(x)}.", call)
   }
   rep_len(values, k)[position(names(x))]
 }

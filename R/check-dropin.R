@@ -25,7 +25,7 @@ check_lam <- function(lam, k, call) {
     lam <- matrix(check_non_negative(if (k == 1) 0 else values, "lam", call), k, k)
   } else if (!is.matrix(lam) || any(dim(lam) < k)) {
     abort_about("lam", c(
-      "{.arg lam} must be a {k} x {k} matrix or a vector of length {k}, not {describe(lam)}.",
+      "{.arg lam} must be a {k} x {k} matrix or a vector of length {k}, not {in_words(lam)}.",
       i = "It needs a row for each element of {.arg th}."
     ), call)
   } else if (any(dim(lam) > k)) {

@@ -11,7 +11,7 @@ check_any_test <- function(test, call = caller_env()) {
 check_list_matrix <- function(x, arg, call = caller_env()) {
   if (typeof(x) != "list" || !is.matrix(x) || nrow(x) != 2 || ncol(x) == 0) {
     abort_about(arg, c(
-      "{.arg {arg}} must be a test, not {describe(x)}.",
+      "{.arg {arg}} must be a test, not {in_words(x)}.",
       i = "Use {.fn OptTest}, {.fn design_optimal} or the like, or {.code rbind(cont, accept)}
            on two lists."
     ), call)
@@ -24,7 +24,7 @@ check_test <- function(test, arg = "test", call = caller_env()) {
   check_given(test, arg, call)
   if (!inherits(test, "sequential_test") || typeof(test) != "list") {
     abort_about(arg, c(
-      "{.arg {arg}} must be a {.cls sequential_test}, not {describe(test)}.",
+      "{.arg {arg}} must be a {.cls sequential_test}, not {in_words(test)}.",
       i = "Design one with {.fn design_optimal}, or convert one with {.fn as_sequential_test}."
     ), call)
   }

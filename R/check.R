@@ -9,7 +9,7 @@ check_given <- function(x, arg, call) {
 check_numeric <- function(x, arg, call) {
   check_given(x, arg, call)
   if (!is.numeric(x)) {
-    abort_about(arg, "{.arg {arg}} must be numeric, not {describe(x)}.", call)
+    abort_about(arg, "{.arg {arg}} must be numeric, not {in_words(x)}.", call)
   }
   check_limit(length(x), most_rows, "values", arg, call)
   as.double(x)
@@ -22,7 +22,7 @@ check_each <- function(x, ok, needs, arg, call) {
     place <- if (is.matrix(x)) paste0("[", toString(arrayInd(bad, dim(x))), "]") else bad
     abort_about(arg, c(
       "{.arg {arg}} must hold {needs}.",
-      x = paste(if (length(x) > 1) "Element {place}" else "It", "is {describe(x[[bad]])}.")
+      x = paste(if (length(x) > 1) "Element {place}" else "It", "is {in_words(x[[bad]])}.")
     ), call, position = bad, frame = rlang::env(place = place))
   }
   x
@@ -70,7 +70,7 @@ check_whole <- function(x, arg, least = 1, call = caller_env()) {
   if (!isTRUE(value >= least && value == trunc(value))) {
     abort_about(arg, paste0(
       "{.arg {arg}} must be one whole number", if (is.finite(least)) " of at least {least}",
-      ", not {describe(x)}."
+      ", not {in_words(x)}."
     ), call)
   }
   value
@@ -93,7 +93,7 @@ check_choice <- function(x, choices, arg, call = caller_env()) {
     return(choices[1])
   }
   if (!rlang::is_string(x) || !x %in% choices) {
-    abort_about(arg, "{.arg {arg}} must be one of {.val {choices}}, not {describe(x)}.", call)
+    abort_about(arg, "{.arg {arg}} must be one of {.val {choices}}, not {in_words(x)}.", call)
   }
   x
 }

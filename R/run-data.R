@@ -34,7 +34,7 @@ check_column <- function(x, call) {
   }
   known <- any(is.null(x), is.numeric(x), is.logical(x), is.character(x), is.factor(x))
   if (!known || sum(dim(x) > 1) > 1) {
-    abort_about("x", "{.arg x} must be a vector of observations, not {describe(x)}.", call)
+    abort_about("x", "{.arg x} must be a vector of observations, not {in_words(x)}.", call)
   }
   check_limit(length(x), most_rows, "observations", "x", call)
   if (is.factor(x)) x else as.vector(x)
@@ -54,7 +54,7 @@ check_success <- function(success, x, call) {
   if (!usable || !any(textual, is.numeric(success), is.logical(success))) {
     abort_about("success", c(
       "{.arg success} must be the value of {.arg x} that counts as a success, not
-       {describe(success)}.",
+       {in_words(success)}.",
       i = "For example, {.code success = \"yes\"} for text, or {.code success = 1} for numbers."
     ), call)
   }
@@ -88,9 +88,9 @@ check_levels <- function(x, success, call) {
 
 abort_third_level <- function(values, failure, third, success, call) {
   abort_about("x", c(
-    "{.arg x} must hold only {.arg success}, which is {describe(as.vector(success))}, and one
+    "{.arg x} must hold only {.arg success}, which is {in_words(as.vector(success))}, and one
      other value.",
-    x = "Element {third} is {describe(values[third])}, but element {failure} is
-         {describe(values[failure])}."
+    x = "Element {third} is {in_words(values[third])}, but element {failure} is
+         {in_words(values[failure])}."
   ), call, position = third)
 }
