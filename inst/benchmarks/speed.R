@@ -1,4 +1,4 @@
-# The package beside the script, whose path run.R was given. The two take turns, three
+# The package beside the script, whose path run.R was given. The two take turns, five
 # times, and each figure is the median of its turns.
 original <- new.env()
 sys.source(commandArgs(TRUE)[1], original)
@@ -23,7 +23,7 @@ seconds <- function(call, functions) {
 }
 
 race <- function(task, theirs, ours = theirs, cells = NA) {
-  turns <- replicate(3, c(seconds(theirs, original), seconds(ours, globalenv())))
+  turns <- replicate(5, c(seconds(theirs, original), seconds(ours, globalenv())))
   times <- apply(turns, 1, median)
   data.frame(
     task = task, original_s = signif(times[1], 3), package_ms = signif(1e3 * times[2], 3),

@@ -67,18 +67,23 @@ fn class(index: usize) -> R_altrep_class_t {
     R_altrep_class_t { ptr: CLASSES[index].load(Relaxed) }
 }
 
-/// The stage behind a compact vector.
+/// The stage that a `data1` and a `data2` stand for, unless that is an expansion.
 ///
+/// # Safety
+/// They must belong to a compact vector that outlives the result.
+#[inline]
+unsafe fn stage_in<'a>(block: SEXP, place: SEXP) -> Option<Packed<'a>> {
+    (TYPEOF(place) == SEXPTYPE::RAWSXP).then(|| {
+        let block = slice::from_raw_parts(INTEGER(block), XLENGTH(block) as usize);
+        Packed::in_block(block, RAW(place).read())
+    })
+}
+
 /// # Safety
 /// `x` must be a compact vector that outlives the result.
 #[inline]
 unsafe fn stage_of<'a>(x: SEXP) -> Option<Packed<'a>> {
-    let place = R_altrep_data2(x);
-    (TYPEOF(place) == SEXPTYPE::RAWSXP).then(|| {
-        let block = R_altrep_data1(x);
-        let block = slice::from_raw_parts(INTEGER(block), XLENGTH(block) as usize);
-        Packed::in_block(block, RAW(place).read())
-    })
+    stage_in(R_altrep_data1(x), R_altrep_data2(x))
 }
 
 /// The stage behind `x`, if it is a compact vector of row `R` that has not expanded.
@@ -90,16 +95,21 @@ pub unsafe fn packed_stage<'a, R: Row>(x: SEXP) -> Option<Packed<'a>> {
     bool::from(R_altrep_inherits(x, class(R::CLASS))).then(|| stage_of(x))?
 }
 
-/// Whether `x` is a compact vector of decisions for the very stage of `cont`.
+/// The stage behind both rows of a column, if they are compact vectors of the same one.
 ///
 /// # Safety
-/// `x` must be an R object, and `cont` a compact vector that has not expanded.
+/// Both must be R objects that outlive the result.
 #[inline]
-pub unsafe fn is_twin(x: SEXP, cont: SEXP) -> bool {
-    let is = |index: usize| bool::from(R_altrep_inherits(x, class(index)));
-    (is(IntegerAccept::CLASS) || is(DoubleAccept::CLASS))
-        && R_altrep_data1(x) == R_altrep_data1(cont)
-        && R_altrep_data2(x) == R_altrep_data2(cont)
+pub unsafe fn shared_stage<'a>(cont: SEXP, accept: SEXP) -> Option<Packed<'a>> {
+    let is = |x: SEXP, index: usize| bool::from(R_altrep_inherits(x, class(index)));
+    if !is(cont, Continues::CLASS)
+        || !(is(accept, IntegerAccept::CLASS) || is(accept, DoubleAccept::CLASS))
+    {
+        return None;
+    }
+    let (block, place) = (R_altrep_data1(cont), R_altrep_data2(cont));
+    (R_altrep_data1(accept) == block && R_altrep_data2(accept) == place)
+        .then(|| stage_in(block, place))?
 }
 
 /// # Safety

@@ -6,7 +6,7 @@ use extendr_api::prelude::*;
 use extendr_ffi::{Rf_isFactor, INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 use multihypothesis_core::{push_run, Action, Error, Result, Rule, Runtime, Scope};
 
-use crate::compact::{is_twin, packed_stage, Continues, DoubleAccept, IntegerAccept};
+use crate::compact::{packed_stage, shared_stage, Continues, DoubleAccept, IntegerAccept};
 use crate::host::guarded;
 use crate::packed::Packed;
 
@@ -77,12 +77,13 @@ impl Cells<'_> {
 
 /// The rule, if every stage is still as the package made it.
 fn untouched_rule(matrix: &List, runtime: &Runtime) -> Result<Option<Rule>> {
-    let (horizon, mut rule) = (matrix.len() / 2, Rule::default());
-    for n in 1..=horizon {
+    let horizon = matrix.len() / 2;
+    let mut rule = Rule::with_capacity(horizon as u32, 8);
+    for n in 1..horizon + 1 {
         // SAFETY: the indices are within `matrix`, which keeps its elements alive.
         let stage = unsafe {
-            let [cont, accept] = [2, 1].map(|back| VECTOR_ELT(matrix.get(), 2 * n as isize - back));
-            packed_stage::<Continues>(cont).filter(|_| is_twin(accept, cont))
+            let row = |back: isize| VECTOR_ELT(matrix.get(), 2 * n as isize - back);
+            shared_stage(row(2), row(1))
         };
         match stage.filter(|stage| stage.len() == n + 1) {
             Some(stage) => rule.push_runs(stage.runs()),

@@ -28,11 +28,14 @@ impl Reach {
     /// Takes more observations.
     #[inline]
     pub fn spread(&mut self, observations: u32) {
-        std::mem::swap(&mut self.live, &mut self.spare);
-        self.live.clear();
-        for cells in &self.spare {
-            push_cells(&mut self.live, cells.start..cells.end + observations);
-        }
+        self.live.iter_mut().for_each(|cells| cells.end += observations);
+        self.live.dedup_by(|next, kept| {
+            let touches = next.start <= kept.end;
+            if touches {
+                kept.end = next.end;
+            }
+            touches
+        });
     }
 
     /// Shows `visit` the live cells, run by run, and keeps those that continue.

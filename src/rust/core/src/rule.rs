@@ -110,7 +110,7 @@ pub struct Rule {
 
 impl Rule {
     /// An empty rule with room for this many stages, of about `runs` runs each.
-    pub(crate) fn with_capacity(stages: u32, runs: usize) -> Self {
+    pub fn with_capacity(stages: u32, runs: usize) -> Self {
         Self {
             runs: Vec::with_capacity(stages as usize * runs),
             ends: Vec::with_capacity(stages as usize),
@@ -132,7 +132,9 @@ impl Rule {
 
     /// Whether some cell lacks a part of its action, reachable or not.
     pub(crate) fn has_gaps(&self) -> bool {
-        self.runs.iter().any(|run| run.action.continues.is_none() || run.action.accept.is_none())
+        // With no early exit, the loop is vectorised.
+        let has_gap = |run: &Run| run.action.continues.is_none() | run.action.accept.is_none();
+        self.runs.iter().fold(false, |any, run| any | has_gap(run))
     }
 
     /// Turns stages that were pushed from the last to the first the right way round.
@@ -209,7 +211,7 @@ impl Rule {
     }
 
     pub fn looks(&self) -> impl Iterator<Item = u32> + '_ {
-        (1..=self.horizon()).filter(|&n| self.is_look(n))
+        (1..self.horizon() + 1).filter(|&n| self.is_look(n))
     }
 
     /// Refuses a rule in which a cell accepts more than the first `hypotheses`.

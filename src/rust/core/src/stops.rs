@@ -55,7 +55,8 @@ impl Stops {
     pub fn of(rule: &Rule, runtime: &Runtime) -> Result<Self> {
         check_work(rule)?;
         let mut paths = Paths::from_cell(0, 0, rule.horizon());
-        let (mut cells, mut highest) = (Vec::new(), 0);
+        let (mut cells, mut highest) =
+            (Vec::with_capacity(rule.horizon().min(1 << 14) as usize * 2), 0);
         for stage in rule.looks() {
             paths.advance_to(stage, runtime)?;
             let last = stage == rule.horizon();
