@@ -3,7 +3,7 @@ long <- design_msprt(c(0.5, 0.505), log_threshold = 5)
 
 wait_after <- function(delay, code) {
   job <- parallel::mcparallel(
-    tryCatch(eval(str2lang(code)), interrupt = function(condition) Sys.time())
+    tryCatch(repeat eval(str2lang(code)), interrupt = function(condition) Sys.time())
   )
   Sys.sleep(delay)
   sent <- Sys.time()

@@ -8,19 +8,18 @@ if (!file.exists(arguments[1])) {
   stop("Give the path of the original multihypothesis.R.", call. = FALSE)
 }
 
-here <- system.file("benchmarks", package = "multihypothesis")
-results <- list(
-  speed = source(file.path(here, "speed.R"))$value,
-  scale = source(file.path(here, "scale.R"))$value,
-  interrupts = source(file.path(here, "interrupts.R"))$value,
-  machine = data.frame(
-    processor = sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1]),
-    cores = parallel::detectCores(), system = osVersion, r = format(getRversion())
-  )
-)
-print(results, row.names = FALSE)
-if (length(arguments) > 1) {
-  for (name in names(results)) {
-    write.csv(results[[name]], file.path(arguments[2], paste0(name, ".csv")), row.names = FALSE)
+report <- function(name, table) {
+  print(table, row.names = FALSE)
+  if (length(arguments) > 1) {
+    write.csv(table, file.path(arguments[2], paste0(name, ".csv")), row.names = FALSE)
   }
+}
+
+report("machine", data.frame(
+  processor = sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1]),
+  cores = parallel::detectCores(), system = osVersion, r = format(getRversion())
+))
+for (part in c("speed", "scale", "interrupts")) {
+  script <- system.file("benchmarks", paste0(part, ".R"), package = "multihypothesis")
+  report(part, source(script)$value)
 }
