@@ -1,7 +1,8 @@
 # Calls a Rust routine, and turns a failure into an error. `blame` names, for each kind
 # of failure that the routine can have, the user's argument to change. `labels` name the
 # hypotheses.
-engine <- function(routine, ..., blame = NULL, labels = NULL, progress = NULL, call = caller_env()) {
+engine <- function(routine, ..., blame = NULL, labels = NULL, progress = NULL,
+                   call = caller_env()) {
   result <- routine(..., host = list(threads = thread_count(call), progress = progress))
   if (!inherits(result, "multihypothesis_failure")) {
     return(result)

@@ -42,7 +42,8 @@ test_that("curves and paths hold the exact values", {
 
   comparison <- compare_tests(KW = test, Fixed = example_test("fixed"))
   expect_identical(levels(plot(comparison)$data$curve), c("KW", "Fixed"))
-  expect_identical(levels(plot(subset(comparison, max_n < 100, c(test, max_n)))$data$curve), "Fixed")
+  part <- subset(comparison, max_n < 100, c(test, max_n))
+  expect_identical(levels(plot(part)$data$curve), "Fixed")
 
   chart <- plot(run_test(test, c(1, 0, 1)))
   expect_equal(ggplot2::layer_data(chart, 2)$y, c(0, 1, 1, 2))
