@@ -1,8 +1,9 @@
 #' The matrix sequential probability ratio test
 #'
 #' Accepts hypothesis `j` as soon as its log-likelihood ratio to each other hypothesis
-#' `i` is above `log_threshold[i, j]`. Unlike [MSPRT()] it always decides: at the horizon
-#' it accepts the hypothesis that falls least short of its thresholds.
+#' `i` is above `log_threshold[i, j]`. A ratio that agrees with its threshold to nine
+#' decimals is not above it. Unlike [MSPRT()] it always decides: at the horizon it accepts
+#' the hypothesis that falls least short of its thresholds.
 #'
 #' Given `alpha`, it searches for the thresholds that meet the targets with the least
 #' mean expected sample size under the hypotheses. There is one threshold for each

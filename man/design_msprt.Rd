@@ -37,8 +37,9 @@ A \link{sequential_test}, with the thresholds in its field \code{log_threshold}.
 }
 \description{
 Accepts hypothesis \code{j} as soon as its log-likelihood ratio to each other hypothesis
-\code{i} is above \code{log_threshold[i, j]}. Unlike \code{\link[=MSPRT]{MSPRT()}} it always decides: at the horizon
-it accepts the hypothesis that falls least short of its thresholds.
+\code{i} is above \code{log_threshold[i, j]}. A ratio that agrees with its threshold to nine
+decimals is not above it. Unlike \code{\link[=MSPRT]{MSPRT()}} it always decides: at the horizon it accepts
+the hypothesis that falls least short of its thresholds.
 }
 \details{
 Given \code{alpha}, it searches for the thresholds that meet the targets with the least

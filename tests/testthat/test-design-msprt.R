@@ -23,3 +23,9 @@ test_that("fitted thresholds reproduce their test", {
   again <- design_msprt(three, log_threshold = test$log_threshold, looks = test$looks)
   expect_identical(as.matrix(again), as.matrix(test))
 })
+
+test_that("a ratio that equals its threshold is not above it", {
+  # The ratio is 9 after a lead of two, so the test waits for a lead of three.
+  test <- design_msprt(c(0.25, 0.75), log_threshold = log(9), horizon = 400)
+  expect_relative(unname(rowSums(test$errors)), c(1, 1) / 28)
+})

@@ -61,7 +61,7 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
 fn rs_design_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let (test, thresholds) =
-            targets(&problem)?.fitted_msprt(schedule(&problem)?.as_ref(), &pmf, runtime)?;
+            targets(&problem)?.fitted_msprt(schedule(&problem)?.as_ref(), runtime)?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }
@@ -71,7 +71,7 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let theta: Vec<f64> = field(&problem, "theta")?;
         let thresholds = square_matrix(field(&problem, "log_threshold")?, theta.len())?;
-        let test = msprt(&theta, thresholds.view(), schedule(&problem)?.as_ref(), &pmf, runtime)?;
+        let test = msprt(&theta, thresholds.view(), schedule(&problem)?.as_ref(), runtime)?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }

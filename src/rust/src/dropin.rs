@@ -38,7 +38,7 @@ fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
 #[extendr]
 fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        let test = Msprt::new(theta, square_matrix(thresholds, theta.len())?.view(), &pmf);
+        let test = Msprt::new(theta, square_matrix(thresholds, theta.len())?.view(), Some(&pmf));
         list_matrix(&test.rule(&Schedule::EveryStage { horizon }, runtime)?, 0)
     })
 }

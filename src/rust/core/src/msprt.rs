@@ -21,17 +21,17 @@ struct Duel {
 }
 
 impl Duel {
-    fn is_won(&self, n: u32, s: u32, pmf: Pmf) -> bool {
-        let mut ratio = self.ratio.at(n, s);
+    fn is_won(&self, n: u32, s: u32, pmf: Option<Pmf>) -> bool {
+        let ratio = self.ratio.at(n, s);
         if (ratio - self.threshold).abs() <= TIE {
-            ratio = self.ratio.rounded_as(pmf, n, s);
+            return pmf.is_some_and(|pmf| self.ratio.rounded_as(pmf, n, s) > self.threshold);
         }
         ratio > self.threshold
     }
 
     /// The cells of stage `n` in which the duel is won.
     #[inline]
-    fn won(&self, n: u32, pmf: Pmf) -> Range<u32> {
+    fn won(&self, n: u32, pmf: Option<Pmf>) -> Range<u32> {
         if self.slope.is_finite() && self.slope != 0.0 {
             let crossing = (self.threshold - f64::from(n) * self.ratio.per_failure) / self.slope;
             let nearest = ((crossing + 0.5) as u32).min(n);
@@ -50,12 +50,13 @@ impl Duel {
 pub struct Msprt<'a> {
     /// For each hypothesis, its duels with the others.
     duels: Vec<Vec<Duel>>,
-    pmf: Pmf<'a>,
+    pmf: Option<Pmf<'a>>,
 }
 
 impl<'a> Msprt<'a> {
     /// `thresholds[[i, j]]` is what the log-likelihood ratio of `j` to `i` must exceed.
-    pub fn new(theta: &[f64], thresholds: ArrayView2<f64>, pmf: Pmf<'a>) -> Self {
+    /// A ratio that equals its threshold does not, unless a `pmf` rounds it above.
+    pub fn new(theta: &[f64], thresholds: ArrayView2<f64>, pmf: Option<Pmf<'a>>) -> Self {
         let duel = |i: usize, j: usize| {
             let ratio = LogRatio::new(theta[j], theta[i]);
             Duel {

@@ -9,7 +9,7 @@ use super::horizon::rounded_up;
 use super::targets::{Targets, AIM};
 use crate::bernoulli::least_distance;
 use crate::solve::solve;
-use crate::{limits, Assessed, Error, Msprt, Pmf, Result, Runtime, Schedule, Task};
+use crate::{limits, Assessed, Error, Msprt, Result, Runtime, Schedule, Task};
 
 /// Stages times pairs of hypotheses that the refinement of a fit may go through.
 const EFFORT: f64 = 4e6;
@@ -24,7 +24,6 @@ pub fn msprt(
     theta: &[f64],
     thresholds: ArrayView2<f64>,
     schedule: Option<&Schedule>,
-    pmf: Pmf,
     runtime: &Runtime,
 ) -> Result<Assessed> {
     let horizon = ample_horizon(theta, thresholds.fold(0.0, |a, &b| b.max(a)));
@@ -33,7 +32,7 @@ pub fn msprt(
         return Err(Error::TooLong { longest });
     }
     let rule =
-        Msprt::new(theta, thresholds, pmf).deciding_rule(schedule.unwrap_or(&ample), runtime)?;
+        Msprt::new(theta, thresholds, None).deciding_rule(schedule.unwrap_or(&ample), runtime)?;
     Assessed::new(rule, theta, runtime)
 }
 
@@ -41,7 +40,6 @@ pub fn msprt(
 struct Fit<'a> {
     targets: &'a Targets,
     schedule: &'a Schedule,
-    pmf: Pmf<'a>,
     runtime: &'a Runtime<'a>,
     /// The least mean ESS within the targets so far, and its thresholds.
     best: RefCell<Option<(f64, Vec<f64>)>>,
@@ -56,8 +54,7 @@ impl Fit<'_> {
     /// The mean ESS, and the logarithm of each error over its target.
     fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
         let matrix = self.matrix(thresholds);
-        let test =
-            msprt(&self.targets.theta, matrix.view(), Some(self.schedule), self.pmf, self.runtime)?;
+        let test = msprt(&self.targets.theta, matrix.view(), Some(self.schedule), self.runtime)?;
         let ess = test.ess.iter().sum::<f64>() / test.ess.len() as f64;
         let ratios = self.targets.ratios(&test.errors);
         let mut best = self.best.borrow_mut();
@@ -127,7 +124,6 @@ impl Targets {
     fn fit_msprt(
         &self,
         schedule: &Schedule,
-        pmf: Pmf,
         runtime: &Runtime,
     ) -> Result<Option<(Assessed, Array2<f64>)>> {
         runtime.begin(Task::Thresholds);
@@ -136,12 +132,11 @@ impl Targets {
         let shorter = schedule.through(self.ample_horizon());
         let schedules = [&shorter, schedule];
         for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
-            let fit =
-                Fit { targets: self, schedule: working, pmf, runtime, best: RefCell::new(None) };
+            let fit = Fit { targets: self, schedule: working, runtime, best: RefCell::new(None) };
             fit.refine(fit.settle()?)?;
             if let Some((_, thresholds)) = fit.best.take() {
                 let thresholds = fit.matrix(&thresholds);
-                let test = msprt(&self.theta, thresholds.view(), Some(schedule), pmf, runtime)?;
+                let test = msprt(&self.theta, thresholds.view(), Some(schedule), runtime)?;
                 if self.are_met_by(&test) {
                     return Ok(Some((test, thresholds)));
                 }
@@ -158,7 +153,6 @@ impl Targets {
     pub fn fitted_msprt(
         &self,
         schedule: Option<&Schedule>,
-        pmf: Pmf,
         runtime: &Runtime,
     ) -> Result<(Assessed, Array2<f64>)> {
         let longest = limits::longest_horizon(self.theta.len());
@@ -169,7 +163,7 @@ impl Targets {
         let schedule =
             schedule.cloned().unwrap_or(Schedule::EveryStage { horizon: ample.min(longest) });
         let proved = self.are_impossible_within(schedule.horizon(), runtime)?;
-        if let Some(fitted) = if proved { None } else { self.fit_msprt(&schedule, pmf, runtime)? } {
+        if let Some(fitted) = if proved { None } else { self.fit_msprt(&schedule, runtime)? } {
             return Ok(fitted);
         }
         let mut horizon = match self.smallest_fixed_test(1, runtime) {
@@ -178,7 +172,7 @@ impl Targets {
         };
         while horizon < longest.min(4 * ample.min(longest)) {
             horizon = rounded_up(1.2 * f64::from(horizon)).min(longest);
-            if self.fit_msprt(&schedule.extended_to(horizon), pmf, runtime)?.is_some() {
+            if self.fit_msprt(&schedule.extended_to(horizon), runtime)?.is_some() {
                 return Err(Error::Unmet { proved, works: Some(horizon) });
             }
         }
