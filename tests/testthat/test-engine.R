@@ -48,6 +48,23 @@ test_that("an error raised while the engine polls reaches the caller", {
   expect_error(engine(rs_design_minimax, problem, progress = fail), "50% done")
 })
 
+test_that("so does one raised at any poll of a fit", {
+  problem <- list(theta = c(0.5, 0.52), alpha = c(0.05, 0.05), horizon = 20000, looks = NULL)
+  polls <- new.env()
+  fit_until <- function(last) {
+    polls$count <- 0
+    engine(rs_design_msprt, problem, progress = function(task) {
+      polls$count <- polls$count + 1
+      if (polls$count == last) stop("enough")
+    })
+  }
+  fit_until(Inf)
+  expect_gt(polls$count, 5)
+  for (last in seq_len(polls$count)) {
+    expect_error(fit_until(last), "^enough$")
+  }
+})
+
 test_that("a real interrupt stops each long computation and leaves R usable", {
   skip_on_cran()
   skip_on_os("windows")

@@ -25,6 +25,8 @@ pub enum Task {
 
 pub struct Runtime<'a> {
     pub kernel: Kernel,
+    /// The steps between two polls.
+    pub poll_every: usize,
     threads: usize,
     poll: &'a dyn Fn(Option<Task>) -> bool,
     task: Cell<Option<Task>>,
@@ -36,6 +38,7 @@ impl<'a> Runtime<'a> {
     pub fn new(threads: usize, poll: &'a dyn Fn(Option<Task>) -> bool) -> Self {
         Self {
             kernel: Kernel::fastest(),
+            poll_every: POLL_EVERY,
             threads,
             poll,
             task: Cell::new(None),
@@ -51,7 +54,7 @@ impl<'a> Runtime<'a> {
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<()> {
         let steps = self.steps.get().saturating_add(steps);
-        if steps < POLL_EVERY {
+        if steps < self.poll_every {
             self.steps.set(steps);
             return Ok(());
         }

@@ -1,34 +1,48 @@
 //! argmin's solvers on closures that can be interrupted.
 
+use std::cell::OnceCell;
+
 use argmin::core::{CostFunction, Executor, IterState, Solver};
 
 use crate::{Error, Result};
 
-pub(crate) struct Objective<'a, P>(&'a dyn Fn(&P) -> Result<f64>);
+pub(crate) struct Objective<'a, P> {
+    function: &'a dyn Fn(&P) -> Result<f64>,
+    /// The function's first error. Some solvers unwrap errors while they start, so they
+    /// are never shown one: they run out their iterations on a constant instead.
+    failure: &'a OnceCell<Error>,
+}
 
 impl<P> CostFunction for Objective<'_, P> {
     type Param = P;
     type Output = f64;
 
     fn cost(&self, point: &P) -> std::result::Result<f64, argmin::core::Error> {
-        Ok(self.0(point)?)
+        if self.failure.get().is_some() {
+            return Ok(0.0);
+        }
+        Ok((self.function)(point).unwrap_or_else(|error| {
+            self.failure.get_or_init(|| error);
+            0.0
+        }))
     }
 }
 
 /// Runs a solver for at most `iterations`, and returns its best point and value.
-pub(crate) fn solve<'a, P: Clone>(
-    solver: impl Solver<Objective<'a, P>, IterState<P, (), (), (), (), f64>>,
+pub(crate) fn solve<P: Clone>(
+    solver: impl for<'a> Solver<Objective<'a, P>, IterState<P, (), (), (), (), f64>>,
     iterations: u64,
-    objective: &'a dyn Fn(&P) -> Result<f64>,
+    function: &dyn Fn(&P) -> Result<f64>,
 ) -> Result<(P, f64)> {
-    let mut state = Executor::new(Objective(objective), solver)
+    let failure = OnceCell::new();
+    let outcome = Executor::new(Objective { function, failure: &failure }, solver)
         .configure(|state| state.max_iters(iterations))
         .timer(false)
-        .run()
-        .map_err(|error| {
-            error.downcast().unwrap_or_else(|other| Error::Internal(other.to_string()))
-        })?
-        .state;
+        .run();
+    if let Some(error) = failure.get() {
+        return Err(error.clone());
+    }
+    let mut state = outcome.map_err(|error| Error::Internal(error.to_string()))?.state;
     let point = state.take_best_param();
     let point = point.ok_or_else(|| Error::Internal("the solver found no point".into()))?;
     Ok((point, state.get_best_cost()))

@@ -1,0 +1,87 @@
+//! An interrupt at any poll of a search ends it cleanly.
+
+use std::cell::Cell;
+
+use multihypothesis_core::design::{msprt, Goal, Targets};
+use multihypothesis_core::{Error, Lagrangian, Result, Runtime, Schedule};
+use ndarray::Array2;
+
+/// Each poll costs a run of the search, so they are spaced to be about this many.
+const POLLS: usize = 40;
+
+/// The outcome and the number of polls, if the poll after `allowed` asks to stop.
+fn run<T>(
+    search: &impl Fn(&Runtime) -> Result<T>,
+    poll_every: usize,
+    allowed: usize,
+) -> (Option<Error>, usize) {
+    let polls = Cell::new(0);
+    let poll = |_| polls.replace(polls.get() + 1) < allowed;
+    let mut runtime = Runtime::new(1, &poll);
+    runtime.poll_every = poll_every;
+    (search(&runtime).err(), polls.get())
+}
+
+fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
+    let mut every = 1;
+    let polls = loop {
+        match run(&search, every, usize::MAX).1 {
+            polls if polls <= POLLS => break polls,
+            polls => every = every * polls / POLLS + every / 4 + 1,
+        }
+    };
+    assert!(polls > 5, "{polls}");
+    for allowed in 0..polls {
+        // The host holds a pending interrupt, so it must not be polled again.
+        assert_eq!(run(&search, every, allowed), (Some(Error::Interrupted), allowed + 1));
+    }
+}
+
+fn two() -> Targets {
+    Targets::per_hypothesis(vec![0.2, 0.5], &[0.1, 0.1])
+}
+
+fn weighted() -> Goal {
+    Goal::Weighted { ess_at: vec![0.2, 0.5], weights: vec![0.5, 0.5] }
+}
+
+#[test]
+fn optimal_tests() {
+    let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.1).view());
+    let looks = Schedule::Looks(vec![4, 8, 14]);
+    interrupt_each_poll(|runtime| two().optimal_test(&weighted(), None, runtime));
+    interrupt_each_poll(|runtime| pairs.optimal_test(&weighted(), Some(&looks), runtime));
+}
+
+#[test]
+fn minimax_tests() {
+    let looks = Schedule::Looks(vec![8, 16, 24]);
+    interrupt_each_poll(|runtime| two().optimal_test(&Goal::Minimax, Some(&looks), runtime));
+}
+
+#[test]
+fn tests_from_multipliers() {
+    let lambda = ndarray::array![[0.0, 50.0], [50.0, 0.0]];
+    let problem =
+        Lagrangian { theta: vec![0.2, 0.5], lambda, ess_at: vec![0.3], weights: vec![1.0] };
+    interrupt_each_poll(|runtime| problem.clone().optimal_test(None, &|_, _, _| 0.0, runtime));
+}
+
+#[test]
+fn msprts() {
+    let thresholds = Array2::from_elem((2, 2), 2.0);
+    interrupt_each_poll(|runtime| two().fitted_msprt(None, runtime));
+    interrupt_each_poll(|runtime| msprt(&[0.2, 0.5], thresholds.view(), None, runtime));
+}
+
+#[test]
+fn fixed_tests() {
+    interrupt_each_poll(|runtime| two().smallest_fixed_test(1, runtime));
+}
+
+#[test]
+fn searches_for_a_horizon_that_works() {
+    let short = Schedule::EveryStage { horizon: 5 };
+    interrupt_each_poll(|runtime| two().optimal_test(&weighted(), Some(&short), runtime));
+    interrupt_each_poll(|runtime| two().fitted_msprt(Some(&short), runtime));
+}
