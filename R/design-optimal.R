@@ -4,8 +4,10 @@
 #' nearly the fewest observations possible. Its [certificate] proves how nearly.
 #'
 #' @section Targets:
-#' No exact error probability of the result exceeds its target. The test is not
-#' randomised, and the same call always gives the same test.
+#' The exact error probabilities of the result meet their targets. An error within a relative
+#' 1e-12 of its target meets it, in every search and every proof, so the errors of an
+#' existing plan can serve as targets. The test is not randomised, and the same call always
+#' gives the same test.
 #'
 #' If no test is found, the error has class `multihypothesis_error_unmet`. Its field
 #' `proved` says whether the targets are proved impossible within the horizon, and its

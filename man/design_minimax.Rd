@@ -35,8 +35,10 @@ hypothesis, is least. The search finds those worst probabilities itself, and the
 }
 \section{Targets}{
 
-No exact error probability of the result exceeds its target. The test is not
-randomised, and the same call always gives the same test.
+The exact error probabilities of the result meet their targets. An error within a relative
+1e-12 of its target meets it, in every search and every proof, so the errors of an
+existing plan can serve as targets. The test is not randomised, and the same call always
+gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
 \code{proved} says whether the targets are proved impossible within the horizon, and its

@@ -23,7 +23,7 @@ expect_targets_met <- function(test) {
   errors <- direct_errors(as.matrix(test), test$theta)
   expect_relative(unname(test$errors), errors)
   shares <- (if (is.matrix(test$alpha)) errors else rowSums(errors)) / test$alpha
-  testthat::expect_lte(max(shares, na.rm = TRUE), 1)
+  testthat::expect_lte(max(shares, na.rm = TRUE), 1 + 1e-12)
 }
 
 # The direct implementation finds the certificate's bound from its multipliers.

@@ -30,3 +30,11 @@ test_that("the order of the hypotheses does not matter", {
   shuffled <- design_fixed(three[c(2, 3, 1)], 0.05)
   expect_identical(shuffled$errors[names(three), names(three)], example_test("fixed")$errors)
 })
+
+test_that("an error that equals its target meets it", {
+  expect_identical(design_fixed(c(0.1, 0.9), 0.028)$max_n, 3L)
+  for (theta in list(c(0.5, 0.8), c(0.02, 0.05), c(0.5, 0.51), three)) {
+    plan <- design_fixed(theta, 0.1)
+    expect_identical(design_fixed(theta, rowSums(plan$errors))$errors, plan$errors)
+  }
+})

@@ -1,6 +1,6 @@
 //! Fixed-size tests, which give each hypothesis an interval of successes, in order.
 
-use super::targets::Targets;
+use super::targets::{Targets, MET};
 use crate::bernoulli::{binomial_window, LogRatio};
 use crate::rule::{push_run, Action};
 use crate::{limits, Assessed, Error, Result, Rule, Runtime};
@@ -81,8 +81,11 @@ impl<'a> Sample<'a> {
             let chance =
                 |from: u64, to: u64| self.tails[target.truth].between(from, to, self.parts);
             match target.accepted {
-                Some(accepted) => accepted != j || chance(from, to) <= target.alpha,
-                None => target.truth != j || chance(0, from) + chance(to, self.end) <= target.alpha,
+                Some(accepted) => accepted != j || chance(from, to) <= MET * target.alpha,
+                None => {
+                    target.truth != j
+                        || chance(0, from) + chance(to, self.end) <= MET * target.alpha
+                }
             }
         })
     }

@@ -2,7 +2,7 @@
 
 use super::curve::Curve;
 use super::goal::{Goal, Term};
-use super::targets::{Targets, AIM};
+use super::targets::{Targets, MET};
 use crate::stops::error_matrix;
 use crate::{Lagrangian, Result, Rule, Runtime, Schedule, Stops};
 
@@ -42,7 +42,7 @@ impl Trial {
     }
 
     pub fn meets_targets(&self) -> bool {
-        self.ratios.iter().all(|&ratio| ratio <= AIM)
+        self.ratios.iter().all(|&ratio| ratio <= MET)
     }
 }
 
@@ -143,13 +143,13 @@ impl<'a> Problem<'a> {
             Stops::of(&lagrangian.minimise(schedule, None, self.runtime)?.rule, self.runtime)?;
         let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, self.runtime)?;
         let ratios = self.ratios(&stops)?;
-        Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - 1.0)).sum::<f64>())
+        Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - MET)).sum::<f64>())
     }
 
     /// Keeps a rule if exact evaluation shows it within the targets and the best so far.
     pub fn offer(&self, rule: Rule, best: &mut Option<Found>) -> Result<()> {
         let stops = Stops::of(&rule, self.runtime)?;
-        if self.ratios(&stops)?.iter().all(|&ratio| ratio <= 1.0) {
+        if self.ratios(&stops)?.iter().all(|&ratio| ratio <= MET) {
             let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
             if best.as_ref().is_none_or(|best| objective < best.objective) {
                 *best = Some(Found { rule, objective });

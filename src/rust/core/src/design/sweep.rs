@@ -6,7 +6,7 @@
 
 use super::merit::Merit;
 use super::outlook::{Flip, Measure, Outlook};
-use super::targets::AIM;
+use super::targets::MET;
 use crate::bernoulli::Likelihood;
 use crate::paths::Paths;
 use crate::rule::{action_at, set_action, Action, Change, Effect, Rule, Run};
@@ -174,7 +174,7 @@ impl Swept {
         self.score = merit.score(totals);
         self.prices.clear();
         self.prices.extend(merit.marginal_prices(totals));
-        if totals[..merit.prices.len()].iter().all(|&ratio| ratio <= AIM) {
+        if totals[..merit.prices.len()].iter().all(|&ratio| ratio <= MET) {
             let objective = merit.objective(totals);
             if self.best.is_none_or(|(best, _)| objective < best) {
                 self.best = Some((objective, self.changes.len()));

@@ -4,9 +4,14 @@ use ndarray::{Array2, ArrayView2};
 
 use crate::Assessed;
 
-/// Searches aim at this share of each target, so that the rounding of another
-/// exact evaluation cannot carry an error over it.
-pub(super) const AIM: f64 = 1.0 - 1e-9;
+/// The largest ratio of error to target that meets the target. Two exact evaluations of one
+/// test differ by rounding, and a test must meet targets that are its own errors.
+pub(super) const MET: f64 = 1.0 + 1e-12;
+
+/// The largest of some ratios of error to target.
+pub(super) fn largest(ratios: &[f64]) -> f64 {
+    ratios.iter().copied().fold(0.0, f64::max)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Target {
@@ -90,7 +95,7 @@ impl Targets {
     }
 
     pub(super) fn are_met_by(&self, test: &Assessed) -> bool {
-        self.ratios(&test.errors).iter().all(|&ratio| ratio <= 1.0)
+        largest(&self.ratios(&test.errors)) <= MET
     }
 
     /// A matrix with, for each pair, the sum of the values of the targets that cover it.

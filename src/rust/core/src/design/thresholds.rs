@@ -6,7 +6,7 @@ use argmin::solver::neldermead::NelderMead;
 use ndarray::{Array2, ArrayView2};
 
 use super::horizon::rounded_up;
-use super::targets::{Targets, AIM};
+use super::targets::{Targets, MET};
 use crate::bernoulli::least_distance;
 use crate::solve::solve;
 use crate::{limits, Assessed, Error, Msprt, Result, Runtime, Schedule, Task};
@@ -58,7 +58,7 @@ impl Fit<'_> {
         let ess = test.ess.iter().sum::<f64>() / test.ess.len() as f64;
         let ratios = self.targets.ratios(&test.errors);
         let mut best = self.best.borrow_mut();
-        if ratios.iter().all(|&ratio| ratio <= AIM) && best.as_ref().is_none_or(|best| ess < best.0)
+        if ratios.iter().all(|&ratio| ratio <= MET) && best.as_ref().is_none_or(|best| ess < best.0)
         {
             *best = Some((ess, thresholds.to_vec()));
         }
@@ -80,7 +80,7 @@ impl Fit<'_> {
         // Errors move in jumps, so aim ever further below the targets until all are met.
         for round in 0..60 {
             let (_, excess) = self.attempt(&thresholds)?;
-            if excess.iter().all(|&excess| excess <= AIM.ln()) {
+            if excess.iter().all(|&excess| excess <= MET.ln()) {
                 break;
             }
             let margin = (2e-4 * 1.5_f64.powi(round)).min(0.5);
