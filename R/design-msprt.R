@@ -3,7 +3,8 @@
 #' Accepts hypothesis `j` as soon as its log-likelihood ratio to each other hypothesis
 #' `i` is above `log_threshold[i, j]`. A ratio that agrees with its threshold to nine
 #' decimals is not above it. Unlike [MSPRT()] it always decides: at the horizon it accepts
-#' the hypothesis that falls least short of its thresholds.
+#' the hypothesis that falls least short of its thresholds, among those that keep the
+#' decisions in the order of their probabilities.
 #'
 #' Given `alpha`, it searches for the thresholds that meet the targets with the least
 #' mean expected sample size under the hypotheses. There is one threshold for each

@@ -13,11 +13,10 @@
 #' `proved` says whether the targets are proved impossible within the horizon, and its
 #' field `horizon` holds one that works.
 #'
-#' Targets for pairs are taken literally. A test can save observations by spending the
-#' allowance of a distant pair, or of a free one: for instance, by sometimes accepting the
-#' highest hypothesis after few successes. [design_optimal()] and [design_minimax()] do so
-#' only if no orderly test comes within 1% of the bound. Very small targets for the
-#' distant pairs rule it out.
+#' Every test designed from `alpha` is *orderly*: at each look the accepted hypotheses rise
+#' with the number of successes, each takes one interval, and the lowest and the highest
+#' reach the ends. A test from [design_optimal()] or [design_minimax()] also stops at any
+#' look where its verdict is already certain.
 #'
 #' @param theta A numeric vector of two or more distinct probabilities, in any order:
 #'   the hypotheses. Names label them everywhere.

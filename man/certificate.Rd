@@ -38,14 +38,17 @@ box maximise it, and for a minimax test also move one point between each pair of
 neighbouring hypotheses.
 \item Errors jump as the multipliers move, so the test that attains the bound misses some
 targets and wastes others. A local search moves the edges of its regions, a cell at
-a time, until every target is met at the least cost that it can find.
+a time, until every target is met at the least cost that it can find. It keeps
+the test orderly.
 \item An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 finer than any peak of the curve, refined by Brent's method.
 }
 
 The gap that remains is small when the test takes many observations. With a handful
 of them, or very few looks, there are few tests to choose from, and even the best can
-be well above a bound that randomised tests attain.
+be well above a bound that randomised tests attain. With targets for pairs, the bound
+also covers disorderly tests, which save observations by accepting a distant hypothesis
+against the data.
 }
 
 \examples{

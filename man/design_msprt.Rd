@@ -39,7 +39,8 @@ A \link{sequential_test}, with the thresholds in its field \code{log_threshold}.
 Accepts hypothesis \code{j} as soon as its log-likelihood ratio to each other hypothesis
 \code{i} is above \code{log_threshold[i, j]}. A ratio that agrees with its threshold to nine
 decimals is not above it. Unlike \code{\link[=MSPRT]{MSPRT()}} it always decides: at the horizon it accepts
-the hypothesis that falls least short of its thresholds.
+the hypothesis that falls least short of its thresholds, among those that keep the
+decisions in the order of their probabilities.
 }
 \details{
 Given \code{alpha}, it searches for the thresholds that meet the targets with the least
@@ -57,11 +58,10 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether the targets are proved impossible within the horizon, and its
 field \code{horizon} holds one that works.
 
-Targets for pairs are taken literally. A test can save observations by spending the
-allowance of a distant pair, or of a free one: for instance, by sometimes accepting the
-highest hypothesis after few successes. \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} do so
-only if no orderly test comes within 1\% of the bound. Very small targets for the
-distant pairs rule it out.
+Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
+with the number of successes, each takes one interval, and the lowest and the highest
+reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
+look where its verdict is already certain.
 }
 
 \examples{

@@ -59,11 +59,10 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether the targets are proved impossible within the horizon, and its
 field \code{horizon} holds one that works.
 
-Targets for pairs are taken literally. A test can save observations by spending the
-allowance of a distant pair, or of a free one: for instance, by sometimes accepting the
-highest hypothesis after few successes. \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} do so
-only if no orderly test comes within 1\% of the bound. Very small targets for the
-distant pairs rule it out.
+Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
+with the number of successes, each takes one interval, and the lowest and the highest
+reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
+look where its verdict is already certain.
 }
 
 \examples{

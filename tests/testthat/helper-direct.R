@@ -112,3 +112,25 @@ follow_path <- function(test, path) {
   n <- Position(function(n) n == ncol(test) || !test[[1, n]][s[n] + 1], seq_along(path))
   c(n = n, accept = test[[2, n]][s[n] + 1])
 }
+
+# Whether, in every cell of each stage of a list-matrix, the accepted hypotheses rise, each
+# takes one interval, and the outer ones reach the ends.
+direct_orderly <- function(test, theta) {
+  all(vapply(seq_len(ncol(test)), function(n) {
+    goes_on <- test[[1, n]] & n < ncol(test)
+    ranks <- rle(ifelse(goes_on, 0, c(NA, rank(theta))[test[[2, n]] + 1]))$values
+    !is.unsorted(ranks[ranks > 0], strictly = TRUE) &&
+      !1 %in% ranks[-1] && !length(theta) %in% ranks[-length(ranks)]
+  }, NA))
+}
+
+# For each stage, the decision that is certain in each cell, or NA.
+direct_verdicts <- function(test) {
+  verdicts <- vector("list", ncol(test))
+  onward <- NA
+  for (n in rev(seq_len(ncol(test)))) {
+    verdicts[[n]] <- ifelse(test[[1, n]] & n < ncol(test), onward, test[[2, n]])
+    onward <- ifelse(diff(verdicts[[n]]) == 0, verdicts[[n]][-1], NA)
+  }
+  verdicts
+}

@@ -18,12 +18,24 @@ expect_refusal <- function(call, arg, kind = "argument") {
   invisible(error)
 }
 
-# By the direct implementation, the test reports its errors truly and meets its targets.
+# By the direct implementation, the test is orderly, reports its errors truly and meets its
+# targets.
 expect_targets_met <- function(test) {
+  testthat::expect_true(direct_orderly(as.matrix(test), test$theta))
   errors <- direct_errors(as.matrix(test), test$theta)
   expect_relative(unname(test$errors), errors)
   shares <- (if (is.matrix(test$alpha)) errors else rowSums(errors)) / test$alpha
   testthat::expect_lte(max(shares, na.rm = TRUE), 1 + 1e-12)
+}
+
+# At no look does the test go on from a cell in which its verdict is certain.
+expect_curtailed <- function(test) {
+  verdicts <- direct_verdicts(as.matrix(test))
+  rows <- boundaries(test)
+  rows <- rows[rows$action == "continue", ]
+  in_row <- function(n, from, to) verdicts[[n]][from:to + 1]
+  certain <- unlist(Map(in_row, rows$n, rows$from, rows$to))
+  testthat::expect_true(all(is.na(certain)))
 }
 
 # The direct implementation finds the certificate's bound from its multipliers.

@@ -16,6 +16,7 @@ test_that("on random problems the targets hold and the bound is true", {
       expect_targets_met(design)
     }
     expect_bound_recomputes(test)
+    expect_curtailed(test)
 
     objective <- function(test) {
       if (minimax) summary(test)$max_ess else mean(direct_ess(as.matrix(test), theta))

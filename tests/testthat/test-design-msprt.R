@@ -29,3 +29,10 @@ test_that("a ratio that equals its threshold is not above it", {
   test <- design_msprt(c(0.25, 0.75), log_threshold = log(9), horizon = 400)
   expect_relative(unname(rowSums(test$errors)), c(1, 1) / 28)
 })
+
+test_that("the decisions at the horizon are in order, whatever the thresholds", {
+  theta <- c(0.2, 0.6, 0.7)
+  thresholds <- rbind(c(NA, 30, 0), c(0, NA, 12), c(30, 0, NA))
+  test <- design_msprt(theta, log_threshold = thresholds, looks = 20)
+  expect_true(direct_orderly(as.matrix(test), theta))
+})

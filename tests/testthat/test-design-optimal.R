@@ -105,10 +105,28 @@ test_that("a very small test is at least curtailed", {
   expect_lte(test$certificate$objective, mean(2 - c(0.09, 0.78)) + 1e-12)
 })
 
-test_that("targets for pairs give an orderly test when that costs little", {
-  rows <- boundaries(example_test("pairs"))
-  rows <- rows[rows$action != "continue", ]
-  rank <- match(rows$action, paste("accept", names(three)))
-  expect_false(any(tapply(rank, rows$n, is.unsorted)))
-  expect_lt(gap(design_optimal(1:4 / 5, matrix(0.03, 4, 4))), 0.02)
+test_that("targets for pairs give an orderly test, no worse than one with no distant errors", {
+  skip_on_cran()
+  withr::local_seed(14)
+  problems <- c(list(list(theta = three, alpha = 0.05, step = 20)), lapply(1:8, function(i) {
+    list(theta = random_hypotheses(3 + i %% 2), alpha = runif(1, 0.03, 0.1), step = NA)
+  }))
+  for (problem in problems) {
+    theta <- problem$theta
+    alpha <- matrix(problem$alpha, length(theta), length(theta))
+    strict <- ifelse(abs(outer(rank(theta), rank(theta), `-`)) > 1, 1e-7, alpha)
+    looks <- 1:4 * max(problem$step, design_fixed(theta, alpha)$max_n %/% 3, na.rm = TRUE)
+    test <- design_optimal(theta, alpha, looks = looks)
+    expect_targets_met(test)
+    expect_bound_recomputes(test)
+    rival <- design_optimal(theta, strict, looks = looks)
+    expect_lte(test$certificate$objective, rival$certificate$objective)
+  }
+})
+
+test_that("so do they when every stage is a look", {
+  test <- design_optimal(1:4 / 5, matrix(0.03, 4, 4))
+  expect_targets_met(test)
+  rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-4, 0.03))
+  expect_lte(test$certificate$objective, rival$certificate$objective)
 })

@@ -5,6 +5,7 @@ known <- function(design, theta, alpha, schedule, bound, reached, most_gap = 0.0
   test_that(paste(design, "is near its bound:", toString(c(theta, alpha, max(schedule)))), {
     test <- do.call(design, args)
     expect_targets_met(test)
+    expect_curtailed(test)
     expect_lte(gap(test), most_gap)
     expect_gte(test$certificate$lower_bound, bound * (1 - 1e-4))
     expect_lte(test$certificate$lower_bound, reached)

@@ -1,11 +1,12 @@
 //! The matrix sequential probability ratio test: accept a hypothesis as soon as its
 //! log-likelihood ratio to each other one is above that one's threshold.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use ndarray::ArrayView2;
 
 use crate::bernoulli::{LogRatio, Pmf};
+use crate::orderly::Order;
 use crate::rule::{push_run, spans, Action, Rule, Run};
 use crate::wide::TIE;
 use crate::{limits, Error, Result, Runtime, Schedule};
@@ -50,6 +51,7 @@ impl Duel {
 pub struct Msprt<'a> {
     /// For each hypothesis, its duels with the others.
     duels: Vec<Vec<Duel>>,
+    order: Order,
     pmf: Option<Pmf<'a>>,
 }
 
@@ -68,7 +70,7 @@ impl<'a> Msprt<'a> {
         let k = theta.len();
         let duels =
             (0..k).map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect()).collect();
-        Self { duels, pmf }
+        Self { duels, order: Order::of(theta), pmf }
     }
 
     fn steps(&self) -> usize {
@@ -121,32 +123,39 @@ impl<'a> Msprt<'a> {
         Ok(rule)
     }
 
-    /// The hypothesis that falls least short in its worst duel; the first of equals.
-    fn nearest_winner(&self, n: u32, s: u32) -> u8 {
-        let mut nearest = (1, f64::NEG_INFINITY);
+    /// Among some ranks, the hypothesis that falls least short in its worst duel; the first
+    /// of equals.
+    fn nearest_winner(&self, n: u32, s: u32, ranks: RangeInclusive<usize>) -> u8 {
+        let mut nearest = (self.order.decision(*ranks.start()), f64::NEG_INFINITY);
         for (accept, duels) in (1..).zip(&self.duels) {
             let lead = duels
                 .iter()
                 .map(|duel| duel.ratio.at(n, s) - duel.threshold)
                 .fold(f64::INFINITY, f64::min);
-            if lead > nearest.1 + TIE {
+            if lead > nearest.1 + TIE && ranks.contains(&self.order.rank(accept)) {
                 nearest = (accept, lead);
             }
         }
         nearest.0
     }
 
-    /// The test that, at the horizon, accepts the hypothesis nearest to winning.
+    /// The test that, at the horizon, accepts the hypothesis nearest to winning among those
+    /// that keep the decisions in order.
     pub fn deciding_rule(&self, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
         let mut rule = self.rule(schedule, runtime)?;
         let (horizon, mut runs) = (rule.horizon(), Vec::new());
-        for (cells, action) in spans(rule.stage(horizon), horizon) {
+        let open = rule.stage(horizon);
+        let rank = |run: &Run| Some(self.order.rank(run.action.accept?));
+        for (index, (cells, action)) in spans(open, horizon).enumerate() {
             if action != UNDECIDED {
                 push_run(&mut runs, cells.start, action);
                 continue;
             }
+            let highest = open.get(index + 1).and_then(rank).unwrap_or(self.order.highest());
             for s in cells {
-                push_run(&mut runs, s, Action::stop(self.nearest_winner(horizon, s)));
+                let lowest = runs.last().and_then(rank).unwrap_or(0);
+                let accept = self.nearest_winner(horizon, s, lowest..=highest);
+                push_run(&mut runs, s, Action::stop(accept));
                 runtime.spend(self.steps())?;
             }
         }

@@ -92,6 +92,61 @@ pub(crate) fn set_action(runs: &mut Vec<Run>, n: u32, s: u32, action: Action) {
     runs.dedup_by_key(|run| run.action);
 }
 
+/// Neighbouring cells of one stage that stop with one decision.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Acceptance {
+    pub cells: Range<u32>,
+    pub accept: u8,
+}
+
+impl Acceptance {
+    /// The part that lies among some cells. It may be empty.
+    pub fn within(&self, cells: &Range<u32>) -> Self {
+        Self { cells: self.cells.start.max(cells.start)..self.cells.end.min(cells.end), ..*self }
+    }
+
+    /// Adds the cells after the others, joining them to the last if they prolong it.
+    pub fn push_to(self, stops: &mut Vec<Self>) {
+        match stops.last_mut() {
+            _ if self.cells.is_empty() => {}
+            Some(last) if last.accept == self.accept && last.cells.end == self.cells.start => {
+                last.cells.end = self.cells.end;
+            }
+            _ => stops.push(self),
+        }
+    }
+
+    /// The effects, by rising count, of a stage `n` that stops in these cells alone.
+    pub fn effects(stops: &[Self], n: u32) -> impl Iterator<Item = Effect> + '_ {
+        let ends = std::iter::once(0).chain(stops.iter().map(|stop| stop.cells.end));
+        let nexts = stops.iter().map(Some).chain([None]);
+        ends.zip(nexts).flat_map(move |(end, next)| {
+            let gap = end < next.map_or(n + 1, |stop| stop.cells.start);
+            let stop = next.map(|stop| Effect::Stop(stop.accept));
+            gap.then_some(Effect::Continue).into_iter().chain(stop)
+        })
+    }
+}
+
+/// Replaces `runs` by those of a stage `n` that stops in these cells alone. The others keep
+/// the decision that `base` has in view.
+pub(crate) fn write_stops(base: &[Run], n: u32, stops: &[Acceptance], runs: &mut Vec<Run>) {
+    runs.clear();
+    let mut next = 0;
+    for stop in stops.iter().map(Some).chain([None]) {
+        let end = stop.map_or(n + 1, |stop| stop.cells.start);
+        for (cells, action) in spans(base, n) {
+            if cells.start.max(next) < cells.end.min(end) {
+                push_run(runs, cells.start.max(next), action.continuing(true));
+            }
+        }
+        if let Some(stop) = stop {
+            push_run(runs, stop.cells.start, Action::stop(stop.accept));
+            next = stop.cells.end;
+        }
+    }
+}
+
 /// A new action for one cell.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Change {
@@ -121,6 +176,13 @@ impl Rule {
     pub(crate) fn push_stage(&mut self, runs: &[Run]) {
         self.runs.extend_from_slice(runs);
         self.ends.push(self.runs.len() as u32);
+    }
+
+    /// Adds a stage as [`write_stops`] makes it.
+    pub(crate) fn push_stops(&mut self, base: &[Run], stops: &[Acceptance]) {
+        let mut runs = Vec::with_capacity(base.len() + 2);
+        write_stops(base, self.horizon() + 1, stops, &mut runs);
+        self.push_stage(&runs);
     }
 
     /// Adds a stage from runs that start at 0 and rise within it.
@@ -230,6 +292,31 @@ impl Rule {
         (1..self.horizon())
             .find(|&n| !self.stage(n).iter().any(continues))
             .unwrap_or(self.horizon())
+    }
+}
+
+/// For tests, a stage is drawn as a character for each cell: its decision, or a dot to go on.
+#[cfg(test)]
+impl Rule {
+    pub(crate) fn drawn(stages: &[&str]) -> Self {
+        let mut rule = Self::default();
+        for stage in stages {
+            let mut runs = Vec::new();
+            for (s, cell) in (0..).zip(stage.chars()) {
+                let stop = cell.to_digit(10).map(|accept| Action::stop(accept as u8));
+                push_run(&mut runs, s, stop.unwrap_or(Run::UNDECIDED.action));
+            }
+            rule.push_stage(&runs);
+        }
+        rule
+    }
+
+    pub(crate) fn drawing(&self) -> Vec<String> {
+        let cell = |n: u32, s: u32| match self.effect(n, s) {
+            Effect::Continue => '.',
+            Effect::Stop(accept) => char::from(b'0' + accept),
+        };
+        (1..=self.horizon()).map(|n| (0..=n).map(|s| cell(n, s)).collect()).collect()
     }
 }
 

@@ -52,7 +52,7 @@ impl<'a> Descent<'a> {
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         (rows * measures.len() <= MOST_VALUES).then(|| Self {
             dual,
-            sweeper: Sweeper::new(looks, measures),
+            sweeper: Sweeper::new(looks, targets.order.clone(), measures),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: dual.level },
             runtime: problem.runtime,
             steps: 0.0,

@@ -72,7 +72,13 @@ impl<'a> Sample<'a> {
         runtime.spend(
             tails.iter().map(|tails| 20 * tails.below.len() + 500 * targets.list.len()).sum(),
         )?;
-        Ok(Self { targets, order: targets.order(), tails, parts, end: (u64::from(n) + 1) * parts })
+        Ok(Self {
+            targets,
+            order: targets.order.hypotheses.clone(),
+            tails,
+            parts,
+            end: (u64::from(n) + 1) * parts,
+        })
     }
 
     /// Whether accepting `j` between two cuts keeps the targets that its interval decides.

@@ -54,15 +54,6 @@ impl Merit<'_> {
         changes.map(|(f, (before, after))| (after - before).abs() * unit(f)).fold(0.0, larger)
     }
 
-    /// The slope of the score along each ratio.
-    #[inline]
-    pub fn marginal_prices<'t>(&'t self, totals: &'t [f64]) -> impl Iterator<Item = f64> + 't {
-        self.prices
-            .iter()
-            .zip(totals)
-            .map(|(price, ratio)| price * growth(self.stiffness * (ratio - 1.0)))
-    }
-
     /// The Lagrangian at no stiffness. As that rises, the weighted mean of the terms
     /// turns into their maximum, and an error costs nothing below its target.
     #[inline]

@@ -8,11 +8,6 @@ use super::targets::Targets;
 use crate::bernoulli::least_distance;
 use crate::{Assessed, Error, Lagrangian, Pmf, Result, Runtime, Schedule, Stops};
 
-/// With targets for pairs, a test can save observations by passing a wrong decision to a
-/// distant hypothesis. It is allowed to only if the orderly test is further than this
-/// share from the bound.
-const ORDERLY_WITHIN: f64 = 0.01;
-
 pub struct Certified {
     pub test: Assessed,
     pub objective: f64,
@@ -78,7 +73,8 @@ impl Targets {
         let Some(best) = best else {
             return Err(self.unmet(goal, &whole, false, runtime));
         };
-        let rule = best.rule.padded_to(schedule.unwrap_or(&problem.schedule));
+        let schedule = schedule.unwrap_or(&problem.schedule);
+        let rule = best.rule.padded_to(schedule).tidied(&self.order, schedule);
         let test = Assessed::new(rule, &self.theta, runtime)?;
         if !self.are_met_by(&test) {
             return Err(Error::Internal("the test that was found misses a target".into()));
@@ -102,23 +98,22 @@ impl Problem<'_> {
                 break;
             }
         }
-        if self.targets.are_per_pair() && self.targets.theta.len() > 2 {
+        // With targets for pairs, the dual's test may pass wrong decisions to a distant
+        // hypothesis. Cumulative targets gain nothing by that, so they guide the search.
+        if self.targets.are_per_pair()
+            && !self.rule(&dual.centre)?.is_orderly(&self.targets.order, self.runtime)?
+        {
             let targets = self.targets.cumulative();
-            let orderly =
+            let guide =
                 Problem::new(&targets, self.goal, self.schedule.clone(), size, self.runtime);
-            let mut stricter = orderly.approach(orderly.first_guess())?;
-            orderly.climb(&mut stricter)?;
-            if !orderly.is_refuted_by(&stricter) {
-                orderly.close_gap(stricter, &mut best)?;
-            }
-            if best
-                .as_ref()
-                .is_some_and(|best| best.objective <= dual.value * (1.0 + ORDERLY_WITHIN))
-            {
+            let mut stricter = guide.approach(guide.first_guess())?;
+            guide.climb(&mut stricter)?;
+            if !guide.is_refuted_by(&stricter) {
+                self.close_gap(&guide, stricter, &mut best)?;
                 return Ok(best);
             }
         }
-        self.close_gap(dual, &mut best)?;
+        self.close_gap(self, dual, &mut best)?;
         Ok(best)
     }
 }

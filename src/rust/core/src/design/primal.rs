@@ -26,10 +26,10 @@ fn magnitude(random: &mut impl Rng, from: f64, to: f64) -> f64 {
 
 impl Problem<'_> {
     /// Raises the prices of the missed targets, ever faster, until a test meets them all.
-    fn overprice(&self, dual: &Dual) -> Result<Option<Rule>> {
+    fn overprice(&self, guide: &Self, dual: &Dual) -> Result<Option<Rule>> {
         let mut at = dual.centre.clone();
         for round in 0..30 {
-            let rule = self.rule(&at)?;
+            let rule = guide.orderly_rule(&at)?;
             let trial = self.trial(&rule)?;
             if trial.meets_targets() {
                 return Ok(Some(rule));
@@ -53,15 +53,16 @@ impl Problem<'_> {
         let rise = random.gen_range(0.0..spread).exp();
         at.prices.iter_mut().for_each(|price| *price *= rise);
         self.tidy(&mut at, dual.level);
-        self.rule(&at)
+        self.orderly_rule(&at)
     }
 
-    /// Improves on `best`, or finds a first test, starting from the dual's optimum.
-    pub fn close_gap(&self, mut dual: Dual, best: &mut Option<Found>) -> Result<()> {
-        self.steer_minor(&mut dual)?;
+    /// Improves on `best`, or finds a first test, starting from the optimum of the dual of
+    /// `guide`: this problem, or one with stricter targets.
+    pub fn close_gap(&self, guide: &Self, mut dual: Dual, best: &mut Option<Found>) -> Result<()> {
+        guide.steer_minor(&mut dual)?;
         let dual = &dual;
         self.runtime.begin(Task::Edges);
-        if let Some(rule) = self.overprice(dual)? {
+        if let Some(rule) = self.overprice(guide, dual)? {
             self.offer(rule, best)?;
         }
         let Some(mut descent) = Descent::new(self, dual) else {
@@ -82,7 +83,7 @@ impl Problem<'_> {
                 (magnitude(random, 0.0, 2.5), gap * magnitude(random, -3.0, 1.5));
             let start = match best.as_ref() {
                 _ if round == 0 => Start {
-                    rule: self.rule(&dual.centre)?,
+                    rule: guide.orderly_rule(&dual.centre)?,
                     stiffness: 1.0,
                     least_price: 0.0,
                     kick: 0.0,
@@ -90,7 +91,7 @@ impl Problem<'_> {
                 Some(best) if round % 3 != 0 => {
                     Start { rule: best.rule.clone(), stiffness, least_price, kick: gap }
                 }
-                _ => Start { rule: self.shaken(dual, random)?, stiffness, least_price, kick: 0.0 },
+                _ => Start { rule: guide.shaken(dual, random)?, stiffness, least_price, kick: 0.0 },
             };
             // A large problem with a wide gap gets longer to finish its descent.
             let found = descent.run(start, MOST_STEPS * (2.0 + 200.0 * share.min(0.1)), random)?;

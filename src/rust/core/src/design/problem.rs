@@ -70,7 +70,7 @@ impl<'a> Problem<'a> {
         size: u32,
         runtime: &'a Runtime<'a>,
     ) -> Self {
-        let sorted: Vec<f64> = targets.order().iter().map(|&i| targets.theta[i]).collect();
+        let sorted: Vec<f64> = targets.order.hypotheses.iter().map(|&i| targets.theta[i]).collect();
         let terms = goal.terms(&sorted, size);
         Self { targets, goal, terms, schedule, size: size.into(), runtime }
     }
@@ -119,6 +119,11 @@ impl<'a> Problem<'a> {
         Ok(self.lagrangian(at).minimise(&self.schedule, None, self.runtime)?.rule)
     }
 
+    /// That rule, made orderly if it is not.
+    pub fn orderly_rule(&self, at: &Multipliers) -> Result<Rule> {
+        Ok(self.rule(at)?.made_orderly(&self.targets.order))
+    }
+
     pub fn ratios(&self, stops: &Stops) -> Result<Vec<f64>> {
         let behaviours = stops.at_each(&self.targets.theta, self.runtime, Stops::behaviour)?;
         Ok(self.targets.ratios(&error_matrix(&behaviours)))
@@ -146,8 +151,13 @@ impl<'a> Problem<'a> {
         Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - MET)).sum::<f64>())
     }
 
-    /// Keeps a rule if exact evaluation shows it within the targets and the best so far.
+    /// Curtails an orderly rule, and keeps it if exact evaluation shows it within the
+    /// targets and the best so far.
     pub fn offer(&self, rule: Rule, best: &mut Option<Found>) -> Result<()> {
+        // Curtailing could give a middle hypothesis a second interval.
+        let curtailed = rule.curtailed(&self.schedule);
+        let is_orderly = curtailed.is_orderly(&self.targets.order, self.runtime)?;
+        let rule = if is_orderly { curtailed } else { rule };
         let stops = Stops::of(&rule, self.runtime)?;
         if self.ratios(&stops)?.iter().all(|&ratio| ratio <= MET) {
             let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;

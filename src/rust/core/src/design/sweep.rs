@@ -8,6 +8,7 @@ use super::merit::Merit;
 use super::outlook::{Flip, Measure, Outlook};
 use super::targets::MET;
 use crate::bernoulli::Likelihood;
+use crate::orderly::Order;
 use crate::paths::Paths;
 use crate::rule::{action_at, set_action, Action, Change, Effect, Rule, Run};
 use crate::{Result, Runtime};
@@ -24,13 +25,13 @@ pub(super) struct Swept {
     /// The least objective within the targets on the way, and how many changes give it.
     pub best: Option<(f64, usize)>,
     pub steps: usize,
-    /// The score and the marginal prices at these totals.
+    /// The score at these totals.
     score: f64,
-    prices: Vec<f64>,
 }
 
 pub(super) struct Sweeper {
     looks: Vec<u32>,
+    order: Order,
     measures: Vec<Measure>,
     likelihoods: Vec<Likelihood>,
     outlook: Outlook,
@@ -46,32 +47,13 @@ fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
 }
 
 impl Sweeper {
-    pub fn new(looks: Vec<u32>, measures: Vec<Measure>) -> Self {
+    pub fn new(looks: Vec<u32>, order: Order, measures: Vec<Measure>) -> Self {
         let horizon = looks[looks.len() - 1];
         let likelihoods = measures.iter().map(|m| Likelihood::new(m.theta, horizon)).collect();
-        Self { looks, measures, likelihoods, outlook: Outlook::default() }
+        Self { looks, order, measures, likelihoods, outlook: Outlook::default() }
     }
 
-    /// The stop that is cheapest in a cell at these prices, if targets are for pairs.
-    /// Several decisions can then be nearly tied along a whole edge.
-    fn cheapest_stop(
-        &self,
-        chances: &[f64],
-        prices: &[f64],
-        costs: &mut Vec<f64>,
-    ) -> Option<Action> {
-        costs.clear();
-        for ((measure, chance), price) in self.measures.iter().zip(chances).zip(prices) {
-            let target = measure.target?;
-            let j = target.accepted?;
-            costs.resize(costs.len().max(j + 1), 0.0);
-            costs[j] += price * chance / target.alpha;
-        }
-        let priced = (1..).zip(costs.iter()).filter(|(_, &cost)| cost > 0.0);
-        priced.min_by(|a, b| a.1.total_cmp(b.1)).map(|(accept, _)| Action::stop(accept))
-    }
-
-    /// Takes each flip that lowers the score, or that `kick` asks for.
+    /// Takes each flip that lowers the score, or that `kick` asks for, if the look stays orderly.
     pub fn sweep(
         &mut self,
         rule: &Rule,
@@ -82,7 +64,8 @@ impl Sweeper {
         self.outlook.survey(rule, &self.looks, &self.measures, runtime)?;
         let (count, horizon) = (self.measures.len(), rule.horizon());
         let mut swept = Swept::new(&self.outlook, merit);
-        let (mut chances, mut after, mut costs) = (vec![0.0; count], vec![0.0; count], Vec::new());
+        let (mut chances, mut after, mut flipped) =
+            (vec![0.0; count], vec![0.0; count], Vec::new());
         let mut flips =
             self.outlook.flips.iter().zip(self.outlook.onward.chunks(count)).rev().peekable();
         let mut paths = Paths::from_cell(0, 0, horizon);
@@ -100,23 +83,24 @@ impl Sweeper {
                 for (chance, likelihood) in chances.iter_mut().zip(&self.likelihoods) {
                     *chance = (arrivals * likelihood.at(n, s)).to_f64();
                 }
-                let other = self.cheapest_stop(&chances, &swept.prices, &mut costs);
-                for action in [flip.to].into_iter().chain(other.filter(|&other| other != flip.to)) {
-                    for (f, measure) in self.measures.iter().enumerate() {
-                        let value = |action: Action| match action.effect(n == horizon) {
-                            Effect::Continue => onward[f],
-                            Effect::Stop(_) => measure.on_stopping(n, action),
-                        };
-                        after[f] =
-                            swept.totals[f] + chances[f] * (value(action) - value(flip.from));
-                    }
-                    let change = Change { stage: n, successes: s, action };
-                    if swept.consider(change, &after, merit, &mut kick) {
-                        set_action(&mut runs, n, s, action);
-                        // The neighbour's flip was to copy this cell's old action.
-                        free_from = s + 2;
-                        break;
-                    }
+                for (f, measure) in self.measures.iter().enumerate() {
+                    let value = |action: Action| match action.effect(n == horizon) {
+                        Effect::Continue => onward[f],
+                        Effect::Stop(_) => measure.on_stopping(n, action),
+                    };
+                    after[f] = swept.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
+                }
+                if !swept.wants(&after, merit, &mut kick) {
+                    continue;
+                }
+                flipped.clone_from(&runs);
+                set_action(&mut flipped, n, s, flip.to);
+                if self.order.holds_in(&flipped, n == horizon) {
+                    std::mem::swap(&mut runs, &mut flipped);
+                    swept.changes.push(Change { stage: n, successes: s, action: flip.to });
+                    swept.move_to(&after, merit);
+                    // The neighbour's flip was to copy this cell's old action.
+                    free_from = s + 2;
                 }
             }
             runtime.spend(swept.steps - steps)?;
@@ -139,41 +123,27 @@ impl Swept {
             best: None,
             steps: outlook.steps + 2000,
             score: 0.0,
-            prices: Vec::new(),
         };
         swept.move_to(&outlook.totals, merit);
         swept
     }
 
-    /// Makes a change that leads to the totals `after`, if it is wanted.
+    /// Whether a change that leads to the totals `after` is wanted.
     #[inline]
-    fn consider(
-        &mut self,
-        change: Change,
-        after: &[f64],
-        merit: &Merit,
-        kick: &mut Option<Kick>,
-    ) -> bool {
+    fn wants(&mut self, after: &[f64], merit: &Merit, kick: &mut Option<Kick>) -> bool {
         self.steps += 10 * after.len();
         let size = merit.distance(&self.totals, after);
         if size < NEGLIGIBLE * merit.level {
             return false;
         }
         self.steps += 20 * after.len();
-        let wanted = merit.score(after) < self.score
-            || kick.as_mut().is_some_and(|kick| kick(&self.totals, after, size));
-        if wanted {
-            self.changes.push(change);
-            self.move_to(after, merit);
-        }
-        wanted
+        merit.score(after) < self.score
+            || kick.as_mut().is_some_and(|kick| kick(&self.totals, after, size))
     }
 
     fn move_to(&mut self, totals: &[f64], merit: &Merit) {
         totals.clone_into(&mut self.totals);
         self.score = merit.score(totals);
-        self.prices.clear();
-        self.prices.extend(merit.marginal_prices(totals));
         if totals[..merit.prices.len()].iter().all(|&ratio| ratio <= MET) {
             let objective = merit.objective(totals);
             if self.best.is_none_or(|(best, _)| objective < best) {

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
+use crate::orderly::Order;
 use crate::Assessed;
 
 /// The largest ratio of error to target that meets the target. Two exact evaluations of one
@@ -35,6 +36,7 @@ impl Target {
 #[derive(Clone, Debug)]
 pub struct Targets {
     pub(super) theta: Vec<f64>,
+    pub(super) order: Order,
     pub(super) list: Vec<Target>,
 }
 
@@ -47,7 +49,11 @@ impl Targets {
             covered: !(1 << truth),
             alpha,
         };
-        Self { theta, list: alpha.iter().enumerate().map(target).collect() }
+        Self {
+            order: Order::of(&theta),
+            theta,
+            list: alpha.iter().enumerate().map(target).collect(),
+        }
     }
 
     /// A limit for each true (row) and accepted (column) hypothesis. NaN is no limit.
@@ -57,7 +63,7 @@ impl Targets {
             .filter(|&((i, j), alpha)| i != j && !alpha.is_nan())
             .map(|((truth, j), &alpha)| Target { truth, accepted: Some(j), covered: 1 << j, alpha })
             .collect();
-        Self { theta, list }
+        Self { order: Order::of(&theta), theta, list }
     }
 
     pub(super) fn are_per_pair(&self) -> bool {
@@ -78,7 +84,7 @@ impl Targets {
             let covered = further.fold(target.covered, |bits, j| bits | 1 << j);
             Target { accepted: None, covered, ..*target }
         };
-        Self { theta: self.theta.clone(), list: self.list.iter().map(widen).collect() }
+        Self { list: self.list.iter().map(widen).collect(), ..self.clone() }
     }
 
     pub(super) fn smallest(&self) -> f64 {
@@ -106,12 +112,5 @@ impl Targets {
             (0..k).filter(|&j| target.covers(j)).for_each(|j| matrix[[target.truth, j]] += value);
         }
         matrix
-    }
-
-    /// The positions of the hypotheses, from the smallest probability to the largest.
-    pub(super) fn order(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.theta.len()).collect();
-        order.sort_by(|&a, &b| self.theta[a].total_cmp(&self.theta[b]));
-        order
     }
 }

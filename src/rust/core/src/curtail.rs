@@ -1,0 +1,70 @@
+//! Curtailment: stopping as soon as no further data can change the verdict.
+
+use crate::rule::{spans, write_stops, Acceptance, Effect, Rule};
+use crate::Schedule;
+
+/// The cells of one stage from which a rule is sure to reach one decision.
+#[derive(Default)]
+struct Verdicts {
+    certain: Vec<Acceptance>,
+    later: Vec<Acceptance>,
+}
+
+impl Verdicts {
+    /// Moves to stage `n`: the horizon at first, then each stage before in turn.
+    fn step_back(&mut self, rule: &Rule, n: u32) {
+        std::mem::swap(&mut self.certain, &mut self.later);
+        self.certain.clear();
+        // A verdict is certain in a cell if it is in both children.
+        self.later.iter_mut().for_each(|verdict| verdict.cells.end -= 1);
+        for (cells, action) in spans(rule.stage(n), n) {
+            match action.effect(n == rule.horizon()) {
+                Effect::Stop(0) => {}
+                Effect::Stop(accept) => Acceptance { cells, accept }.push_to(&mut self.certain),
+                Effect::Continue => {
+                    for verdict in &self.later {
+                        verdict.within(&cells).push_to(&mut self.certain);
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Rule {
+    /// The rule, which always decides, stopping at each look where its verdict is certain.
+    /// The errors stay the same, and no run of it takes longer.
+    pub(crate) fn curtailed(&self, schedule: &Schedule) -> Self {
+        let (mut rule, mut runs) = (Self::default(), Vec::new());
+        let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
+        for n in (1..=self.horizon()).rev() {
+            verdicts.step_back(self, n);
+            if looks.next_if_eq(&n).is_some() {
+                write_stops(self.stage(n), n, &verdicts.certain, &mut runs);
+                rule.push_stage(&runs);
+            } else {
+                rule.push_stage(self.stage(n));
+            }
+        }
+        rule.reversed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fixed_test_stops_once_either_count_is_reached() {
+        let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
+        let curtailed = fixed.curtailed(&Schedule::EveryStage { horizon: 4 });
+        assert_eq!(curtailed.drawing(), ["..", "1..", "11.2", "11122"]);
+    }
+
+    #[test]
+    fn stages_that_are_no_looks_go_on() {
+        let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
+        let curtailed = fixed.curtailed(&Schedule::Looks(vec![2, 4]));
+        assert_eq!(curtailed.drawing(), ["..", "1..", "....", "11122"]);
+    }
+}

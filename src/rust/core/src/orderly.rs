@@ -1,0 +1,211 @@
+//! Orderly rules: at each look the accepted hypotheses rise with the count, each takes one
+//! interval, and the lowest and the highest reach the ends.
+
+use std::ops::Range;
+
+use crate::reach::Reach;
+use crate::rule::{spans, Acceptance, Effect, Rule, Run};
+use crate::{Result, Runtime, Schedule};
+
+/// The hypotheses from the lowest to the highest. A rank is a place in that order.
+#[derive(Clone, Debug)]
+pub struct Order {
+    /// For each rank, the hypothesis's position in `theta`.
+    pub(crate) hypotheses: Vec<usize>,
+    ranks: Vec<usize>,
+}
+
+impl Order {
+    pub fn of(theta: &[f64]) -> Self {
+        let mut hypotheses: Vec<usize> = (0..theta.len()).collect();
+        hypotheses.sort_by(|&a, &b| theta[a].total_cmp(&theta[b]));
+        let mut ranks = vec![0; theta.len()];
+        hypotheses.iter().enumerate().for_each(|(rank, &j)| ranks[j] = rank);
+        Self { hypotheses, ranks }
+    }
+
+    /// The rank of a decision, which counts hypotheses from 1.
+    pub(crate) fn rank(&self, accept: u8) -> usize {
+        self.ranks[usize::from(accept) - 1]
+    }
+
+    pub(crate) fn decision(&self, rank: usize) -> u8 {
+        self.hypotheses[rank] as u8 + 1
+    }
+
+    pub(crate) fn highest(&self) -> usize {
+        self.ranks.len() - 1
+    }
+
+    /// Whether these effects, by rising count, make an orderly look.
+    pub(crate) fn holds(&self, effects: impl IntoIterator<Item = Effect>) -> bool {
+        // Even places stop with each rank in turn, and the odd ones between them continue.
+        let mut place = 0;
+        effects.into_iter().all(|effect| {
+            let before = place;
+            place = match effect {
+                Effect::Continue => place | 1,
+                Effect::Stop(0) => usize::MAX,
+                Effect::Stop(accept) => 2 * self.rank(accept),
+            };
+            (before..=2 * self.highest()).contains(&place)
+        })
+    }
+
+    pub(crate) fn holds_in(&self, runs: &[Run], last: bool) -> bool {
+        self.holds(runs.iter().map(|run| run.action.effect(last)))
+    }
+
+    /// Widens the stops of stage `n` until they are orderly. A decision that is lower than
+    /// one before it gives way. At the `last` stage they also come to cover every cell.
+    fn widen(&self, stops: &mut Vec<Acceptance>, n: u32, last: bool) {
+        stops.dedup_by(|next, kept| {
+            let joins = self.rank(next.accept) <= self.rank(kept.accept);
+            if joins || last {
+                kept.cells.end = if joins { next.cells.end } else { next.cells.start };
+            }
+            joins
+        });
+        if let Some(first) = stops.first_mut().filter(|a| last || self.rank(a.accept) == 0) {
+            first.cells.start = 0;
+        }
+        let is_highest = |stop: &Acceptance| self.rank(stop.accept) == self.highest();
+        if let Some(top) = stops.last_mut().filter(|a| last || is_highest(a)) {
+            top.cells.end = n + 1;
+        }
+    }
+}
+
+/// Adds the part of `earlier` that lies among some cells.
+fn inherit(earlier: &[Acceptance], cells: Range<u32>, stops: &mut Vec<Acceptance>) {
+    for stop in earlier {
+        stop.within(&cells).push_to(stops);
+    }
+}
+
+impl Rule {
+    /// Whether the rule is orderly in the cells that sampling can reach.
+    pub fn is_orderly(&self, order: &Order, runtime: &Runtime) -> Result<bool> {
+        let (mut reach, mut stage, mut effects) = (Reach::from_cell(0), 0, Vec::new());
+        for n in self.looks() {
+            let last = n == self.horizon();
+            reach.spread(n - std::mem::replace(&mut stage, n));
+            reach.obey(self.stage(n), last, |_, action| effects.push(action.effect(last)));
+            runtime.spend(20 * effects.len())?;
+            if !order.holds(effects.drain(..)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The rule, which always decides, with the stops of each disorderly stage widened.
+    pub(crate) fn made_orderly(self, order: &Order) -> Self {
+        let horizon = self.horizon();
+        if (1..=horizon).all(|n| order.holds_in(self.stage(n), n == horizon)) {
+            return self;
+        }
+        let (mut rule, mut stops) = (Self::default(), Vec::new());
+        for n in 1..=horizon {
+            stops.clear();
+            for (cells, action) in spans(self.stage(n), n) {
+                if let Effect::Stop(accept) = action.effect(n == horizon) {
+                    Acceptance { cells, accept }.push_to(&mut stops);
+                }
+            }
+            order.widen(&mut stops, n, n == horizon);
+            rule.push_stops(self.stage(n), &stops);
+        }
+        rule
+    }
+
+    /// The same orderly test, with each cell that is out of reach given the decision that cut
+    /// it off. Its cut-offs then move only when that matters, so its table is short.
+    pub(crate) fn tidied(&self, order: &Order, schedule: &Schedule) -> Self {
+        let (mut rule, mut reach) = (Self::default(), Reach::from_cell(0));
+        // Every cell of the look before that stopped, or was out of reach.
+        let mut earlier: Vec<Acceptance> = Vec::new();
+        let (mut stops, mut reached) = (Vec::new(), Vec::new());
+        for n in schedule.looks() {
+            let (before, last) = (rule.horizon(), n == self.horizon());
+            (before + 1..n).for_each(|between| rule.push_stage(self.stage(between)));
+            if let Some(top) = earlier.last_mut().filter(|top| top.cells.end > before) {
+                top.cells.end = n + 1;
+            }
+            stops.clear();
+            reached.clear();
+            let mut next = 0;
+            reach.spread(n - before);
+            reach.obey(self.stage(n), last, |cells, action| {
+                inherit(&earlier, next..cells.start, &mut stops);
+                next = cells.end;
+                if let Effect::Stop(accept) = action.effect(last) {
+                    let stop = Acceptance { cells, accept };
+                    stop.clone().push_to(&mut reached);
+                    stop.push_to(&mut stops);
+                }
+            });
+            inherit(&earlier, next..n + 1, &mut stops);
+            earlier.clone_from(&stops);
+
+            if !order.holds(Acceptance::effects(&stops, n)) {
+                // With nothing in reach, any orderly stage will do.
+                if !reached.is_empty() || !reach.live.is_empty() {
+                    stops.clone_from(&reached);
+                }
+                order.widen(&mut stops, n, last);
+            }
+            rule.push_stops(self.stage(n), &stops);
+        }
+        rule
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn three() -> Order {
+        Order::of(&[0.1, 0.5, 0.9])
+    }
+
+    #[test]
+    fn ranks_follow_the_probabilities() {
+        let order = Order::of(&[0.5, 0.9, 0.1]);
+        assert_eq!([1, 2, 3].map(|accept| order.rank(accept)), [1, 2, 0]);
+        assert_eq!([0, 1, 2].map(|rank| order.decision(rank)), [3, 1, 2]);
+    }
+
+    #[test]
+    fn each_kind_of_disorder_is_seen() {
+        let is_orderly = |third: &str| {
+            let rule = Rule::drawn(&["..", "...", third, "11233"]);
+            rule.is_orderly(&three(), &Runtime::default()).unwrap()
+        };
+        for orderly in ["....", "1.23", ".22.", "2223", "1133"] {
+            assert!(is_orderly(orderly), "{orderly}");
+        }
+        for disorderly in ["1323", ".1.3", "1.3.", "2.23", "10.3"] {
+            assert!(!is_orderly(disorderly), "{disorderly}");
+        }
+    }
+
+    #[test]
+    fn disorder_out_of_reach_does_not_count() {
+        let rule = Rule::drawn(&["1.", "3.3", "3123"]);
+        assert_eq!(rule.is_orderly(&three(), &Runtime::default()), Ok(true));
+    }
+
+    #[test]
+    fn stops_widen_until_they_are_orderly() {
+        let rule = Rule::drawn(&["..", ".1.", "2.2.", ".2.3.", "121233"]).made_orderly(&three());
+        assert_eq!(rule.drawing(), ["..", "11.", "222.", ".2.33", "122233"]);
+    }
+
+    #[test]
+    fn cells_out_of_reach_keep_the_decision_that_cut_them_off() {
+        let rule = Rule::drawn(&["..", "1.3", "....", "3...1", "211332"]);
+        let tidied = rule.tidied(&three(), &Schedule::EveryStage { horizon: 5 });
+        assert_eq!(tidied.drawing(), ["..", "1.3", "1..3", "1...3", "111333"]);
+    }
+}
