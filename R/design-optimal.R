@@ -16,7 +16,8 @@
 #' Every test designed from `alpha` is *orderly*: at each look the accepted hypotheses rise
 #' with the number of successes, each takes one interval, and the lowest and the highest
 #' reach the ends. A test from [design_optimal()] or [design_minimax()] also stops at any
-#' look where its verdict is already certain.
+#' look where its verdict is already certain. Among equally fast tests, these two and
+#' [design_fixed()] return the one whose largest ratio of error to target is least.
 #'
 #' @param theta A numeric vector of two or more distinct probabilities, in any order:
 #'   the hypotheses. Names label them everywhere.

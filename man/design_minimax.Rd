@@ -47,7 +47,8 @@ field \code{horizon} holds one that works.
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
 with the number of successes, each takes one interval, and the lowest and the highest
 reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
-look where its verdict is already certain.
+look where its verdict is already certain. Among equally fast tests, these two and
+\code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.
 }
 
 \examples{

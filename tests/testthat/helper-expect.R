@@ -18,14 +18,17 @@ expect_refusal <- function(call, arg, kind = "argument") {
   invisible(error)
 }
 
+largest_ratio <- function(errors, alpha) {
+  max((if (is.matrix(alpha)) errors else rowSums(errors)) / alpha, na.rm = TRUE)
+}
+
 # By the direct implementation, the test is orderly, reports its errors truly and meets its
 # targets.
 expect_targets_met <- function(test) {
   testthat::expect_true(direct_orderly(as.matrix(test), test$theta))
   errors <- direct_errors(as.matrix(test), test$theta)
   expect_relative(unname(test$errors), errors)
-  shares <- (if (is.matrix(test$alpha)) errors else rowSums(errors)) / test$alpha
-  testthat::expect_lte(max(shares, na.rm = TRUE), 1 + 1e-12)
+  testthat::expect_lte(largest_ratio(errors, test$alpha), 1 + 1e-12)
 }
 
 # At no look does the test go on from a cell in which its verdict is certain.

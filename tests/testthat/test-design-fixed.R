@@ -1,13 +1,13 @@
-# Whether any cut-offs at this size meet the targets, by trying them all.
-some_cuts_work <- function(n, theta, alpha) {
+# The least largest ratio of error to target at this size, by trying all cut-offs.
+least_ratio <- function(n, theta, alpha) {
   k <- length(theta)
   cuts <- expand.grid(rep(list(-1:n), k - 1))
-  any(apply(cuts, 1, function(cut) {
+  min(apply(cuts, 1, function(cut) {
     if (is.unsorted(cut)) {
-      return(FALSE)
+      return(Inf)
     }
     errors <- t(sapply(theta, function(p) diff(pbinom(c(-1, cut, n), n, p)))) * (1 - diag(k))
-    all((if (is.matrix(alpha)) errors else rowSums(errors)) <= alpha, na.rm = TRUE)
+    largest_ratio(errors, alpha)
   }))
 }
 
@@ -20,9 +20,18 @@ test_that("no smaller sample has cut-offs that meet the targets", {
   for (problem in problems) {
     test <- do.call(design_fixed, problem)
     expect_targets_met(test)
-    works <- vapply(seq_len(test$max_n), some_cuts_work, NA, problem[[1]], problem[[2]])
-    expect_identical(which(works), test$max_n)
+    ratios <- vapply(seq_len(test$max_n), least_ratio, 0, problem[[1]], problem[[2]])
+    expect_identical(which(ratios <= 1), test$max_n)
     expect_identical(unname(test$ess), rep(as.double(test$max_n), length(test$theta)))
+  }
+})
+
+test_that("with observations to spare, the cut-offs leave the most room", {
+  theta <- c(0.1, 0.5, 0.85)
+  pairs <- rbind(c(NA, 0.3, 0.01), c(0.02, NA, 0.2), c(NA, 0.04, NA))
+  for (alpha in list(c(0.01, 0.3, 0.1), pairs)) {
+    test <- design_optimal(theta, alpha, looks = 45)
+    expect_relative(largest_ratio(test$errors, alpha), least_ratio(45, theta, alpha), 1e-9)
   }
 })
 

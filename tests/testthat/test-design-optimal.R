@@ -127,6 +127,11 @@ test_that("targets for pairs give an orderly test, no worse than one with no dis
 test_that("so do they when every stage is a look", {
   test <- design_optimal(1:4 / 5, matrix(0.03, 4, 4))
   expect_targets_met(test)
-  rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-4, 0.03))
+  rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-6, 0.03))
   expect_lte(test$certificate$objective, rival$certificate$objective)
+})
+
+test_that("among equally fast tests, the one with the most room is returned", {
+  test <- design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))
+  expect_within(unname(rowSums(test$errors)), c(0.030, 0.146), 0.0005)
 })

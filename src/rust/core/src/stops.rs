@@ -76,6 +76,25 @@ impl Stops {
         self.cells.last().map_or(0, |stop| stop.stage)
     }
 
+    /// The stops before the largest sample size, and those at it.
+    pub(crate) fn split_off_last_look(mut self) -> (Self, Self) {
+        let max_n = self.max_n();
+        let cells = self.cells.split_off(self.cells.partition_point(|stop| stop.stage < max_n));
+        let last = Self { cells, ..self };
+        (self, last)
+    }
+
+    /// For the stops of one look: a first count, and the probability of each from there on.
+    pub(crate) fn masses(&self, theta: f64) -> (u32, Vec<f64>) {
+        let first = self.cells.first().map_or(0, |stop| stop.successes);
+        let mut masses = Vec::new();
+        for (stop, probability) in self.probabilities(theta) {
+            masses.resize((stop.successes - first) as usize, 0.0);
+            masses.push(probability);
+        }
+        (first, masses)
+    }
+
     /// The steps that one probability of success takes.
     pub(crate) fn steps(&self) -> usize {
         12 * self.cells.len() + 1000

@@ -6,7 +6,7 @@ use rand::Rng;
 use super::dual::Dual;
 use super::merit::Merit;
 use super::outlook::Measure;
-use super::problem::{Found, Problem};
+use super::problem::Problem;
 use super::sweep::{Kick, Sweeper};
 use crate::{Result, Rule, Runtime};
 
@@ -65,12 +65,12 @@ impl<'a> Descent<'a> {
         start: Start,
         most_steps: f64,
         random: &mut impl Rng,
-    ) -> Result<Option<Found>> {
+    ) -> Result<Option<(Rule, f64)>> {
         let Start { mut rule, stiffness, least_price, kick } = start;
         self.merit.prices = self.dual.centre.prices.iter().map(|p| p.max(least_price)).collect();
         self.merit.stiffness = stiffness;
         let chance = 10.0_f64.powf(random.gen_range(-1.5..-0.3));
-        let (mut best, mut idle) = (None::<Found>, 0);
+        let (mut best, mut idle) = (None::<(Rule, f64)>, 0);
         for pass in 0..90 {
             let merit = &self.merit;
             let mut force = |before: &[f64], after: &[f64], size: f64| {
@@ -82,8 +82,8 @@ impl<'a> Descent<'a> {
             let swept = self.sweeper.sweep(&rule, merit, force, self.runtime)?;
             self.steps += swept.steps as f64;
             if let Some((objective, changes)) = swept.best {
-                if best.as_ref().is_none_or(|best| objective < best.objective) {
-                    best = Some(Found { rule: rule.changed(&swept.changes[..changes]), objective });
+                if best.as_ref().is_none_or(|best| objective < best.1) {
+                    best = Some((rule.changed(&swept.changes[..changes]), objective));
                 }
             }
             idle = if swept.changes.is_empty() { idle + 1 } else { 0 };

@@ -10,6 +10,7 @@ mod dual;
 mod fixed;
 mod goal;
 mod horizon;
+mod last_look;
 mod merit;
 mod optimal;
 mod outlook;

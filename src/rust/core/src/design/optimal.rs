@@ -68,6 +68,7 @@ impl Targets {
                 (proof, lower_bound) = (dual.centre.clone(), bound);
             }
             best = problem.best_test(dual, size)?;
+            problem.settle_ties(&mut best)?;
         }
 
         let Some(best) = best else {

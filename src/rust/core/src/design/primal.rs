@@ -95,8 +95,8 @@ impl Problem<'_> {
             };
             // A large problem with a wide gap gets longer to finish its descent.
             let found = descent.run(start, MOST_STEPS * (2.0 + 200.0 * share.min(0.1)), random)?;
-            if let Some(found) = found.filter(|found| found.objective < to_beat) {
-                self.offer(found.rule, best)?;
+            if let Some((rule, _)) = found.filter(|&(_, objective)| objective < to_beat) {
+                self.offer(rule, best)?;
             }
         }
         Ok(())

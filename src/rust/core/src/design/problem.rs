@@ -2,13 +2,20 @@
 
 use super::curve::Curve;
 use super::goal::{Goal, Term};
-use super::targets::{Targets, MET};
+use super::last_look::{LastLook, Tails};
+use super::targets::{largest, Targets, MET, SCREEN};
 use crate::stops::error_matrix;
 use crate::{Lagrangian, Result, Rule, Runtime, Schedule, Stops};
 
 /// No price falls below this share of the ESS, and no weight below this. So each
 /// target and each term keeps a say, at a cost to the bound of about as much.
 const FLOOR: f64 = 1e-7;
+
+/// Objectives closer than this share differ by rounding alone.
+const SAME_OBJECTIVE: f64 = 1e-12;
+
+/// A gain below this share of the objective comes from a look that is all but never reached.
+const SLIGHT: f64 = 1e-6;
 
 /// A point of the dual problem.
 #[derive(Clone, Debug)]
@@ -50,6 +57,20 @@ impl Trial {
 pub(super) struct Found {
     pub rule: Rule,
     pub objective: f64,
+    /// Its largest ratio of error to target.
+    pub ratio: f64,
+}
+
+impl Found {
+    /// Whether another test is better: in its objective, or else in its largest ratio.
+    pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
+        let is_tied = (objective - self.objective).abs() <= SAME_OBJECTIVE * self.objective;
+        if is_tied {
+            ratio < self.ratio
+        } else {
+            objective < self.objective
+        }
+    }
 }
 
 pub(super) struct Problem<'a> {
@@ -159,10 +180,37 @@ impl<'a> Problem<'a> {
         let is_orderly = curtailed.is_orderly(&self.targets.order, self.runtime)?;
         let rule = if is_orderly { curtailed } else { rule };
         let stops = Stops::of(&rule, self.runtime)?;
-        if self.ratios(&stops)?.iter().all(|&ratio| ratio <= MET) {
+        let ratio = largest(&self.ratios(&stops)?);
+        if ratio <= MET {
             let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
-            if best.as_ref().is_none_or(|best| objective < best.objective) {
-                *best = Some(Found { rule, objective });
+            if best.as_ref().is_none_or(|best| best.is_beaten_by(objective, ratio)) {
+                *best = Some(Found { rule, objective, ratio });
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the cut-offs of the last look in reach to where they leave the most room.
+    pub fn settle_ties(&self, best: &mut Option<Found>) -> Result<()> {
+        while let Some(found) = best {
+            let (before, last) = Stops::of(&found.rule, self.runtime)?.split_off_last_look();
+            let n = last.max_n();
+            let tails = last.at_each(&self.targets.theta, self.runtime, |last, theta| {
+                let (first, masses) = last.masses(theta);
+                Tails::new(first, &masses)
+            })?;
+            let spent = self.ratios(&before)?;
+            let Some((stops, _)) = LastLook::new(self.targets, n, tails, &spent).roomiest(SCREEN)
+            else {
+                break;
+            };
+            let (mut rule, objective) = (found.rule.clone(), found.objective);
+            rule.truncate(n - 1);
+            rule.push_stops(found.rule.stage(n), &stops);
+            self.offer(rule.padded_to(&self.schedule), best)?;
+            // Other cut-offs can let the test be curtailed, which gives it a new last look.
+            if best.as_ref().is_some_and(|best| best.objective > objective * (1.0 - SLIGHT)) {
+                break;
             }
         }
         Ok(())

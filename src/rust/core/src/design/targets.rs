@@ -9,6 +9,10 @@ use crate::Assessed;
 /// test differ by rounding, and a test must meet targets that are its own errors.
 pub(super) const MET: f64 = 1.0 + 1e-12;
 
+/// The ratio up to which a quick evaluation passes a test on to the exact one. Over a million
+/// observations, the two can differ by more than [`MET`] allows.
+pub(super) const SCREEN: f64 = 1.0 + 1e-10;
+
 /// The largest of some ratios of error to target.
 pub(super) fn largest(ratios: &[f64]) -> f64 {
     ratios.iter().copied().fold(0.0, f64::max)
@@ -89,6 +93,11 @@ impl Targets {
 
     pub(super) fn smallest(&self) -> f64 {
         self.list.iter().map(|target| target.alpha).fold(1.0, f64::min)
+    }
+
+    /// A probability that moves no digit of any error near its target.
+    pub(super) fn negligible(&self) -> f64 {
+        1e-17 * self.smallest()
     }
 
     /// Each error divided by its target.

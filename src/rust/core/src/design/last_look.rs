@@ -1,0 +1,200 @@
+//! The cut-offs of a look at which every run stops, so that each hypothesis takes an interval.
+//!
+//! They do not move the sample size, so the best are those with the most room under the
+//! targets: the least largest ratio of error to target.
+
+use super::targets::{largest, Targets};
+use crate::bernoulli::LogRatio;
+use crate::rule::Acceptance;
+
+/// Ratios closer than this share count as equal. It is far above the rounding of a sum.
+const SAME_RATIO: f64 = 1e-10;
+
+/// The least number in `from..to` at which a rising condition holds, else `to`.
+fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
+    while from < to {
+        let middle = from + (to - from) / 2;
+        if holds(middle) {
+            to = middle;
+        } else {
+            from = middle + 1;
+        }
+    }
+    from
+}
+
+/// The probabilities of the cells under one hypothesis, summed from each end so that small
+/// tails are precise.
+pub(super) struct Tails {
+    first: u64,
+    below: Vec<f64>,
+    above: Vec<f64>,
+}
+
+impl Tails {
+    /// For the probabilities of the cells from `first` on. The others have none.
+    pub fn new(first: u32, masses: &[f64]) -> Self {
+        let (mut below, mut above) = (vec![0.0; masses.len() + 1], vec![0.0; masses.len() + 1]);
+        for (i, j) in (0..masses.len()).zip((0..masses.len()).rev()) {
+            below[i + 1] = below[i] + masses[i];
+            above[j] = above[j + 1] + masses[j];
+        }
+        Self { first: first.into(), below, above }
+    }
+
+    /// The probability between two cuts, which are counted in `2^-bits` of a cell.
+    fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
+        let at = |sums: &[f64], cut: u64| {
+            let cut = cut.saturating_sub(self.first << bits);
+            let sum = |cell: u64| sums[(cell as usize).min(sums.len() - 1)];
+            let share = (cut - (cut >> bits << bits)) as f64 / (1_u64 << bits) as f64;
+            sum(cut >> bits) * (1.0 - share) + sum((cut >> bits) + 1) * share
+        };
+        match (at(&self.below, to), at(&self.above, from)) {
+            (below, above) if below < above => below - at(&self.below, from),
+            (_, above) => above - at(&self.above, to),
+        }
+    }
+}
+
+/// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order.
+pub(super) struct LastLook<'a> {
+    targets: &'a Targets,
+    /// For each hypothesis, the chances of arriving in the cells.
+    tails: Vec<Tails>,
+    /// For each target, the share of it that earlier looks have used.
+    spent: &'a [f64],
+    stage: u32,
+    /// A cut may fall after any `2^-bits` of a cell.
+    bits: u32,
+}
+
+impl<'a> LastLook<'a> {
+    pub fn new(targets: &'a Targets, stage: u32, tails: Vec<Tails>, spent: &'a [f64]) -> Self {
+        Self { targets, tails, spent, stage, bits: 0 }
+    }
+
+    /// Whether some test that may toss a coin in a cell keeps every ratio within `limit`.
+    pub fn admits_a_randomised_test(self, limit: f64) -> bool {
+        const BITS: u32 = 30;
+        Self { bits: BITS, ..self }.cuts(limit).is_some()
+    }
+
+    /// The cut after the last cell.
+    fn end(&self) -> u64 {
+        (u64::from(self.stage) + 1) << self.bits
+    }
+
+    /// The largest ratio among the targets that are decided by accepting the hypothesis of
+    /// this rank between two cuts.
+    fn ratio(&self, rank: usize, from: u64, to: u64) -> f64 {
+        let j = self.targets.order.hypotheses[rank];
+        let ratios = self.targets.list.iter().zip(self.spent).filter_map(|(target, spent)| {
+            let chance = |from: u64, to: u64| self.tails[target.truth].between(from, to, self.bits);
+            let error = match target.accepted {
+                Some(accepted) if accepted == j => chance(from, to),
+                None if target.truth == j => chance(0, from) + chance(to, self.end()),
+                _ => return None,
+            };
+            Some(spent + error / target.alpha)
+        });
+        ratios.fold(0.0, f64::max)
+    }
+
+    fn largest_ratio(&self, cuts: &[u64]) -> f64 {
+        let intervals = cuts.windows(2).enumerate();
+        intervals.map(|(rank, cuts)| self.ratio(rank, cuts[0], cuts[1])).fold(0.0, f64::max)
+    }
+
+    /// Cuts that keep every ratio within `limit`, if there are any. Each cut is put where it
+    /// helps the later hypotheses most, so a failure is final.
+    fn cuts(&self, limit: f64) -> Option<Vec<u64>> {
+        if largest(self.spent) > limit {
+            return None;
+        }
+        // A randomised test is given the benefit of the part that is cut through.
+        let (benefit, end) = (u64::from(self.bits > 0), self.end());
+        let mut cuts = vec![0];
+        for rank in 0..self.tails.len() {
+            let from = cuts[rank];
+            let fits = |to: u64| self.ratio(rank, from, to) <= limit;
+            cuts.push(if self.targets.are_per_pair() {
+                (bisect(from, end + 1, |to| !fits(to)) - 1 + benefit).min(end)
+            } else {
+                let least = bisect(from, end + 1, fits);
+                (least <= end).then(|| least.saturating_sub(benefit))?
+            });
+        }
+        let reaches_the_end = std::mem::replace(cuts.last_mut()?, end) == end;
+        (reaches_the_end || !self.targets.are_per_pair()).then_some(cuts)
+    }
+
+    /// Moves each cut, as far as the limit allows, to where its two neighbouring hypotheses
+    /// are equally likely.
+    fn balance(&self, cuts: &mut [u64], limit: f64) {
+        let theta = |rank: usize| self.targets.theta[self.targets.order.hypotheses[rank]];
+        for rank in (1..self.tails.len()).rev() {
+            let likelihood = LogRatio::new(theta(rank), theta(rank - 1));
+            let (from, start, to) = (cuts[rank - 1], cuts[rank], cuts[rank + 1]);
+            let even = bisect(from, to, |s| likelihood.at(self.stage, s as u32) > 0.0);
+            let moved = |steps: u64| if even > start { start + steps } else { start - steps };
+            let breaks = |steps: u64| {
+                let cut = moved(steps);
+                self.ratio(rank - 1, from, cut).max(self.ratio(rank, cut, to)) > limit
+            };
+            cuts[rank] = moved(bisect(1, even.abs_diff(start) + 1, breaks) - 1);
+        }
+    }
+
+    /// The intervals with the least largest ratio, and that ratio, if it is within `limit`.
+    pub fn roomiest(&self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
+        let mut cuts = self.cuts(limit)?;
+        let (mut too_low, mut ratio) = (0.0, self.largest_ratio(&cuts));
+        // Mostly no other cuts do better, which one try shows. Bisection bounds the rest.
+        while let Some(better) = self.cuts(ratio * (1.0 - SAME_RATIO)).filter(|_| ratio > 0.0) {
+            let middle = (too_low + self.largest_ratio(&better)) / 2.0;
+            cuts = self.cuts(middle).unwrap_or_else(|| {
+                too_low = middle;
+                better
+            });
+            ratio = self.largest_ratio(&cuts);
+        }
+        self.balance(&mut cuts, ratio);
+        let mut stops = Vec::new();
+        for (rank, cuts) in cuts.windows(2).enumerate() {
+            let accept = self.targets.order.decision(rank);
+            Acceptance { cells: cuts[0] as u32..cuts[1] as u32, accept }.push_to(&mut stops);
+        }
+        Some((stops, ratio))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn look<'a>(targets: &'a Targets, spent: &'a [f64]) -> LastLook<'a> {
+        let tails = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
+        LastLook::new(targets, 3, tails.iter().map(|masses| Tails::new(0, masses)).collect(), spent)
+    }
+
+    #[test]
+    fn the_cut_follows_the_room_that_is_left() {
+        let targets = Targets::per_hypothesis(vec![0.1, 0.9], &[0.2, 0.2]);
+        let cut = |spent: [f64; 2]| {
+            look(&targets, &spent).roomiest(1.0).map(|(stops, _)| stops[1].cells.start)
+        };
+        assert_eq!(cut([0.0, 0.0]), Some(2));
+        assert_eq!(cut([0.6, 0.0]), Some(3));
+        assert_eq!(cut([0.0, 0.6]), Some(1));
+        assert_eq!(cut([0.9, 0.9]), None);
+    }
+
+    #[test]
+    fn a_coin_meets_targets_between_two_cuts() {
+        let targets = Targets::per_hypothesis(vec![0.1, 0.9], &[0.07, 0.021]);
+        assert!(look(&targets, &[0.0; 2]).roomiest(1.0).is_none());
+        assert!(look(&targets, &[0.0; 2]).admits_a_randomised_test(1.0));
+        assert!(!look(&targets, &[0.0; 2]).admits_a_randomised_test(0.9));
+    }
+}
