@@ -8,8 +8,10 @@ abort_about <- function(arg, message, call, kind = "argument", ..., frame = call
   )
 }
 
-warn_ignored <- function(arg, message, frame = caller_env()) {
-  cli::cli_warn(message, class = "multihypothesis_warning_ignored", arg = arg, .envir = frame)
+# Warns of input that is `"ignored"`, or that is `"suspect"`: valid, but likely a slip.
+warn_about <- function(arg, kind, message, frame = caller_env()) {
+  class <- c(paste0("multihypothesis_warning_", kind), "multihypothesis_warning")
+  cli::cli_warn(message, class = class, arg = arg, .envir = frame)
 }
 
 # A few words on a value that was refused.

@@ -14,22 +14,6 @@ check_hypotheses <- function(theta, call = caller_env()) {
   values
 }
 
-is_text <- function(x) {
-  validEnc(x) & Encoding(x) != "bytes"
-}
-
-# Where each hypothesis is among `names`, if those are its labels in some order.
-# Names that are none of the labels mean nothing.
-positions_by_name <- function(names, labels, arg, call) {
-  if (!any(names %in% labels) || identical(names, labels)) {
-    return(seq_along(labels))
-  }
-  if (!setequal(names, labels) || length(names) != length(labels) || anyDuplicated(names)) {
-    abort_about(arg, "The names of {.arg {arg}} must be {.val {labels}}, or absent.", call)
-  }
-  match(labels, names)
-}
-
 # One value for each hypothesis, or a matrix with NA on its diagonal.
 check_by_hypothesis <- function(x, theta, arg, call) {
   k <- length(theta)
@@ -52,10 +36,24 @@ check_by_hypothesis <- function(x, theta, arg, call) {
 
 check_alpha <- function(alpha, theta, call = caller_env()) {
   check_given(alpha, "alpha", call)
-  alpha <- check_by_hypothesis(alpha, theta, "alpha", call)
+  alpha <- by_usual_names(alpha, hypothesis_labels(theta), call)
+  alpha <- check_targets(check_by_hypothesis(alpha, theta, "alpha", call), call)
+  if (any(alpha > 0.5, na.rm = TRUE)) {
+    largest <- max(alpha, na.rm = TRUE)
+    warn_about("alpha", "suspect", c(
+      "{.arg alpha} allows an error rate of {largest}, so the test may be wrong more often
+       than not.",
+      i = "If you mean a power of {largest}, give {signif(1 - largest, 7)}."
+    ))
+  }
+  alpha
+}
+
+check_targets <- function(alpha, call = caller_env()) {
   free <- is.matrix(alpha) & is.na(alpha) & !is.nan(alpha)
   needs <- paste("error rates from", least_target, "to below 1")
-  check_each(alpha, free | (alpha >= least_target & alpha < 1), needs, "alpha", call)
+  ok <- free | (alpha >= least_target & alpha < 1)
+  check_each(alpha, ok, needs, "alpha", call, percent_hint(alpha))
   if (all(free)) {
     abort_about("alpha", "{.arg alpha} must set a target for at least one pair.", call)
   }
@@ -106,9 +104,11 @@ check_problem <- function(theta, horizon, looks, call = caller_env()) {
   list(theta = theta, horizon = horizon, looks = looks)
 }
 
+looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)} for three looks."
+
 check_looks <- function(looks, k, call) {
   check_horizon_limit(length(looks), k, "looks", call)
-  looks <- check_counts(looks, "looks", 1, call)
+  looks <- check_counts(looks, "looks", 1, call, looks_hint)
   if (length(looks) == 0) {
     abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
   }

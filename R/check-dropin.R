@@ -29,7 +29,8 @@ check_lam <- function(lam, k, call) {
       i = "It needs a row for each element of {.arg th}."
     ), call)
   } else if (any(dim(lam) > k)) {
-    warn_ignored("lam", "Only the first {k} row{?s} and column{?s} of {.arg lam} are used.")
+    warn_about("lam", "ignored",
+               "Only the first {k} row{?s} and column{?s} of {.arg lam} are used.")
   }
   used <- matrix(as.double(lam), nrow(lam))[seq_len(k), seq_len(k), drop = FALSE]
   diag(used) <- 0
@@ -41,7 +42,8 @@ check_lagrangian <- function(lam, th, gam, thgam, spare_weights, call = caller_e
   thgam <- check_probabilities(thgam, "thgam", 1, most_points, "ESS points", call)
   gam <- check_numeric(gam, "gam", call)
   if (spare_weights && length(gam) > length(thgam)) {
-    warn_ignored("gam", "{.arg gam} is longer than {.arg thgam}; its extra values are not used.")
+    warn_about("gam", "ignored",
+               "{.arg gam} is longer than {.arg thgam}; its extra values are not used.")
     gam <- gam[seq_along(thgam)]
   }
   gam <- check_non_negative(check_length(gam, length(thgam), "gam", call, "thgam"), "gam", call)
@@ -55,13 +57,14 @@ check_la <- function(la, k, call = caller_env()) {
   check_each(used, !is.na(used), "numbers", "lA", call)
   if (is.matrix(la) && nrow(la) == k) {
     if (!identical(values, rep(used, ncol(la)))) {
-      warn_ignored("lA", c(
+      warn_about("lA", "ignored", c(
         "Only the first column of {.arg lA} is used.",
         i = "{.fn design_msprt} takes a full matrix of thresholds."
       ))
     }
   } else if (length(values) > k) {
-    warn_ignored("lA", "{.arg lA} is longer than {.arg th}; its extra values are not used.")
+    warn_about("lA", "ignored",
+               "{.arg lA} is longer than {.arg th}; its extra values are not used.")
   }
   matrix(used, k, k)
 }

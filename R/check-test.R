@@ -85,7 +85,8 @@ is_looks <- function(x, horizon) {
 
 is_alpha <- function(x, theta) {
   shape <- dim(x) %||% length(x)
-  all(shape == length(theta)) && passes(check_alpha(x, theta))
+  is.double(x) && !is.object(x) && length(shape) < 3 && all(shape == length(theta)) &&
+    passes(check_targets(x))
 }
 
 is_certificate <- function(x) {

@@ -16,13 +16,14 @@ check_numeric <- function(x, arg, call) {
 }
 
 # `ok` says of each element whether it is what the argument `needs`; NA is no.
-check_each <- function(x, ok, needs, arg, call) {
+check_each <- function(x, ok, needs, arg, call, hint = NULL) {
   if (!isTRUE(all(ok))) {
     bad <- which(!ok | is.na(ok))[1]
     place <- if (is.matrix(x)) paste0("[", toString(arrayInd(bad, dim(x))), "]") else bad
     abort_about(arg, c(
       "{.arg {arg}} must hold {needs}.",
-      x = paste(if (length(x) > 1) "Element {place}" else "It", "is {in_words(x[[bad]])}.")
+      x = paste(if (length(x) > 1) "Element {place}" else "It", "is {in_words(x[[bad]])}."),
+      i = hint
     ), call, position = bad, frame = rlang::env(place = place))
   }
   x
@@ -47,7 +48,14 @@ check_probabilities <- function(x, arg, least = 0, most = most_probabilities,
   if (length(x) < least) {
     abort_about(arg, "{.arg {arg}} must hold at least {least} probabilit{?y/ies}.", call)
   }
-  check_each(x, x >= 0 & x <= 1, "probabilities from 0 to 1", arg, call)
+  check_each(x, x >= 0 & x <= 1, "probabilities from 0 to 1", arg, call, percent_hint(x))
+}
+
+percent_hint <- function(x) {
+  largest <- max(x, 0, na.rm = TRUE)
+  if (largest > 1.5 && largest <= 100) {
+    paste0("If these are percentages, divide by 100: ", largest, "% is ", largest / 100, ".")
+  }
 }
 
 check_probability <- function(x, arg, call = caller_env()) {
@@ -82,10 +90,10 @@ check_count <- function(x, arg, most, what, least = 1, call = caller_env()) {
   as.integer(x)
 }
 
-check_counts <- function(x, arg, least, call) {
+check_counts <- function(x, arg, least, call, hint = NULL) {
   x <- round_if_near(check_numeric(x, arg, call))
   needs <- paste("whole numbers of at least", least)
-  check_each(x, is.finite(x) & x >= least & x == trunc(x), needs, arg, call)
+  check_each(x, is.finite(x) & x >= least & x == trunc(x), needs, arg, call, hint)
 }
 
 check_choice <- function(x, choices, arg, call = caller_env()) {

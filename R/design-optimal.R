@@ -24,8 +24,10 @@
 #' @param alpha Numeric error targets between 0 and 1. One number, or one for each
 #'   hypothesis, limits the probability of accepting any other when that one is true.
 #'   A k x k matrix limits each pair: the row is the true hypothesis, the column the
-#'   accepted one, and `NA` leaves a pair free. Names, if they are the hypotheses'
-#'   labels, may come in any order.
+#'   accepted one, and `NA` leaves a pair free. Names are matched to the hypotheses'
+#'   labels in any order and letter case. For two hypotheses, the first is taken as the
+#'   null, and `c(alpha = 0.05, beta = 0.2)` or `c(alpha = 0.05, power = 0.8)` has its usual
+#'   meaning. Other names, and a target above 0.5, give a warning.
 #' @param lambda Numeric Lagrange multipliers, in one of the shapes of `alpha` and in
 #'   place of it. The result is then the test of [OptTest()], with normalised weights.
 #' @param ess_at A numeric vector of the probabilities at which the expected sample size

@@ -73,8 +73,10 @@ abort_unmet <- function(failure, arg, call) {
   } else {
     "A horizon of {failure$works} works."
   }
+  # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
+  hint <- if (arg == "looks" && failure$horizon <= 10) looks_hint
   abort_about(
-    arg, c(verdict, i = advice), call, "unmet",
+    arg, c(verdict, i = hint, i = advice), call, "unmet",
     proved = failure$proved, horizon = as.integer(failure$works)
   )
 }

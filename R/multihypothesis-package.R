@@ -11,7 +11,7 @@
 #' two threads. Set `options(multihypothesis.threads = 8)`, or any whole number from 1
 #' to 1024, for another number. Results do not depend on it.
 #'
-#' @section Errors:
+#' @section Errors and warnings:
 #' Every error has class `multihypothesis_error`, a field `arg` with the name of the
 #' argument to change, and one of these classes:
 #'
@@ -23,6 +23,14 @@
 #' | `multihypothesis_error_batch` | The order within a batch matters; see [run_test()]. |
 #' | `multihypothesis_error_format` | The test was saved by a newer version. |
 #' | `multihypothesis_error_internal` | A fault in the package. |
+#'
+#' Warnings have class `multihypothesis_warning`, the same field, and one of these:
+#'
+#' | Class | Meaning |
+#' | --- | --- |
+#' | `multihypothesis_warning_ignored` | A part of an argument is not used. |
+#' | `multihypothesis_warning_suspect` | An argument is valid, but looks like a slip. |
+#' | `multihypothesis_warning_batch` | A batch hides the count at the stop. |
 #'
 #' @references Novikov, A. (2023). A numerical approach to sequential multi-hypothesis
 #'   testing for Bernoulli model. *Sequential Analysis*, 42(3), 303-322.

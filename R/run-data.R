@@ -43,10 +43,6 @@ check_column <- function(x, call) {
 # Ways of writing a missing value, which must not pass for the level of failure.
 missing_words <- c("", "na", "n/a", "nan", "null", "missing", "unknown", "?", ".")
 
-level_key <- function(x) {
-  tolower(trimws(as.character(x), whitespace = "[\\h\\v]"))
-}
-
 check_success <- function(success, x, call) {
   textual <- is.character(x) || is.factor(x)
   usable <- is.atomic(success) && length(success) == 1 && !is.na(success) &&
@@ -58,7 +54,7 @@ check_success <- function(success, x, call) {
       i = "For example, {.code success = \"yes\"} for text, or {.code success = 1} for numbers."
     ), call)
   }
-  level_key(if (textual) success else as.double(success))
+  text_key(if (textual) success else as.double(success))
 }
 
 # Observations with two levels, which are matched without regard to case or outer spaces.
@@ -67,7 +63,7 @@ check_levels <- function(x, success, call) {
   values <- if (is.factor(x)) as.character(x) else x
   check_each(values, is_text(as.character(values)), "valid text", "x", call)
   distinct <- unique(values)
-  keys <- level_key(if (is.logical(x)) as.double(distinct) else distinct)[match(values, distinct)]
+  keys <- text_key(if (is.logical(x)) as.double(distinct) else distinct)[match(values, distinct)]
   known <- !is.na(values) & (keys == wanted | !keys %in% missing_words)
   check_each(values, known, "no missing values", "x", call)
 
@@ -77,7 +73,7 @@ check_levels <- function(x, success, call) {
     abort_third_level(values, match(commonest, keys), which(!keys %in% c(wanted, commonest))[1],
                       success, call)
   }
-  if (nlevels(x) > 1 && !wanted %in% level_key(levels(x)[is_text(levels(x))])) {
+  if (nlevels(x) > 1 && !wanted %in% text_key(levels(x)[is_text(levels(x))])) {
     abort_about("success", "{.arg success} must be a level of {.arg x}: {.val {levels(x)}}.", call)
   }
   list(

@@ -68,10 +68,8 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
   labels <- hypothesis_labels(test$theta)
   found <- engine(rs_follow, test, data$successes, data$trials, level, labels = labels)
   if (is.na(found$successes)) {
-    cli::cli_warn(
-      "A batch in {.arg trials} hides the count at the stop, so there is no estimate.",
-      class = "multihypothesis_warning_batch"
-    )
+    warn_about("trials", "batch",
+               "A batch in {.arg trials} hides the count at the stop, so there is no estimate.")
   }
   looks <- if (is.na(found$decision)) scheduled_looks(test) else integer()
 

@@ -50,7 +50,7 @@ fixed_size <- function(test) {
     return(NA_integer_)
   }
   tryCatch(
-    design_fixed(test$theta, alpha)$max_n,
+    engine(rs_design_fixed, list(theta = test$theta, alpha = alpha))$fields$max_n,
     multihypothesis_error_limit = function(error) NA_integer_
   )
 }

@@ -21,8 +21,10 @@ the hypotheses. Names label them everywhere.}
 \item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
-accepted one, and \code{NA} leaves a pair free. Names, if they are the hypotheses'
-labels, may come in any order.}
+accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'
+labels in any order and letter case. For two hypotheses, the first is taken as the
+null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
+meaning. Other names, and a target above 0.5, give a warning.}
 
 \item{lambda}{Numeric Lagrange multipliers, in one of the shapes of \code{alpha} and in
 place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, with normalised weights.}

@@ -27,7 +27,7 @@ two threads. Set \code{options(multihypothesis.threads = 8)}, or any whole numbe
 to 1024, for another number. Results do not depend on it.
 }
 
-\section{Errors}{
+\section{Errors and warnings}{
 
 Every error has class \code{multihypothesis_error}, a field \code{arg} with the name of the
 argument to change, and one of these classes:\tabular{ll}{
@@ -38,6 +38,14 @@ argument to change, and one of these classes:\tabular{ll}{
    \code{multihypothesis_error_batch} \tab The order within a batch matters; see \code{\link[=run_test]{run_test()}}. \cr
    \code{multihypothesis_error_format} \tab The test was saved by a newer version. \cr
    \code{multihypothesis_error_internal} \tab A fault in the package. \cr
+}
+
+
+Warnings have class \code{multihypothesis_warning}, the same field, and one of these:\tabular{ll}{
+   Class \tab Meaning \cr
+   \code{multihypothesis_warning_ignored} \tab A part of an argument is not used. \cr
+   \code{multihypothesis_warning_suspect} \tab An argument is valid, but looks like a slip. \cr
+   \code{multihypothesis_warning_batch} \tab A batch hides the count at the stop. \cr
 }
 }
 

@@ -18,6 +18,14 @@ expect_refusal <- function(call, arg, kind = "argument") {
   invisible(error)
 }
 
+# The call warns, with a class and the argument's name, and gives its value.
+expect_caution <- function(call, arg, kind, words = NULL) {
+  class <- paste0("multihypothesis_warning_", kind)
+  warning <- testthat::expect_warning(value <- call, words, class = class)
+  testthat::expect_identical(warning$arg, arg)
+  invisible(value)
+}
+
 largest_ratio <- function(errors, alpha) {
   max((if (is.matrix(alpha)) errors else rowSums(errors)) / alpha, na.rm = TRUE)
 }

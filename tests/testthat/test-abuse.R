@@ -16,7 +16,7 @@ expect_graceful <- function(f, args, what) {
   result <- tryCatch(
     suppressWarnings(
       capture.output(value <- eval(call)),
-      classes = "multihypothesis_warning_ignored"
+      classes = c("multihypothesis_warning_ignored", "multihypothesis_warning_suspect")
     ),
     error = identity, warning = identity
   )

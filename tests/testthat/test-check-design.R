@@ -8,7 +8,7 @@ test_that("named values are matched to the hypotheses", {
   weights <- function(...) design_optimal(lambda = 50, horizon = 9, ...)$certificate$weights
   expect_identical(weights(c(0.1, 0.3), weights = c(H2 = 1, H1 = 0)), c(0, 1))
   expect_identical(weights(three, ess_at = c(0.3, 0.7), weights = c(high = 1, low = 0)), c(0, 1))
-  expect_refusal(weights(c(a = 0.1, b = 0.3), weights = c(b = 1, A = 0)), "weights")
+  expect_refusal(weights(c(a = 0.1, b = 0.3), weights = c(b = 1, c = 0)), "weights")
   expect_named(design_fixed(c(0.2, b = 0.8), 0.1)$ess, c("H1", "b"))
 })
 

@@ -34,7 +34,8 @@ test_that("the default horizon sees past a stretch in which stopping at once is 
 })
 
 test_that("lopsided targets keep their bound at a long horizon", {
-  test <- design_optimal(c(0.4, 0.6), c(0.9, 1e-6), horizon = 1500)
+  test <- design_optimal(c(0.4, 0.6), c(0.9, 1e-6), horizon = 1500) |>
+    expect_caution("alpha", "suspect")
   expect_gt(test$certificate$lower_bound, 7.86)
   expect_bound_recomputes(test)
 })

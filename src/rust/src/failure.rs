@@ -22,7 +22,9 @@ pub fn describe(error: Error) -> Robj {
         }
         Error::TooMuchWork { steps } => list!(kind = "too_much_work", steps = steps),
         Error::TooLong { longest } => list!(kind = "too_long", longest = longest),
-        Error::Unmet { proved, works } => list!(kind = "unmet", proved = proved, works = works),
+        Error::Unmet { horizon, proved, works } => {
+            list!(kind = "unmet", horizon = horizon, proved = proved, works = works)
+        }
         Error::AmbiguousBatch { batch, stage, decision } => list!(
             kind = "ambiguous_batch",
             batch = batch + 1,

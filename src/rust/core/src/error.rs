@@ -24,6 +24,7 @@ pub enum Error {
     TooLong { longest: u32 },
     /// No test within the horizon was found that meets the targets.
     Unmet {
+        horizon: u32,
         /// No such test exists, even a randomised one.
         proved: bool,
         /// A longer horizon with which the same search succeeds.

@@ -28,7 +28,7 @@ impl Targets {
         });
         match works {
             Ok(_) | Err(Error::TooLong { .. } | Error::TooMuchWork { .. }) => {
-                Error::Unmet { proved, works: works.ok() }
+                Error::Unmet { horizon: tried.horizon(), proved, works: works.ok() }
             }
             Err(other) => other,
         }

@@ -173,9 +173,13 @@ impl Targets {
         while horizon < longest.min(4 * ample.min(longest)) {
             horizon = rounded_up(1.2 * f64::from(horizon)).min(longest);
             if self.fit_msprt(&schedule.extended_to(horizon), runtime)?.is_some() {
-                return Err(Error::Unmet { proved, works: Some(horizon) });
+                return Err(Error::Unmet {
+                    horizon: schedule.horizon(),
+                    proved,
+                    works: Some(horizon),
+                });
             }
         }
-        Err(Error::Unmet { proved, works: None })
+        Err(Error::Unmet { horizon: schedule.horizon(), proved, works: None })
     }
 }
