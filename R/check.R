@@ -12,7 +12,20 @@ check_numeric <- function(x, arg, call) {
     abort_about(arg, "{.arg {arg}} must be numeric, not {in_words(x)}.", call)
   }
   check_limit(length(x), most_rows, "values", arg, call)
-  as.double(x)
+  as.double(plain_numbers(x))
+}
+
+# The bit64 package keeps integers in the bits of doubles, which only its methods can read.
+# They are read here as four 16-bit words, since that package may not be loaded.
+plain_numbers <- function(x) {
+  if (!inherits(x, "integer64") || !is.double(x)) {
+    return(x)
+  }
+  bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
+  words <- matrix(readBin(bytes, 0L, 4 * length(x), 2, signed = FALSE, endian = "little"), 4)
+  top <- words[4, ] - 65536 * (words[4, ] >= 32768)
+  values <- ((top * 65536 + words[3, ]) * 65536 + words[2, ]) * 65536 + words[1, ]
+  replace(values, values == -2^63, NA)
 }
 
 # `ok` says of each element whether it is what the argument `needs`; NA is no.
@@ -74,6 +87,7 @@ round_if_near <- function(x) {
 # One whole number, as a double. Infinities count as whole.
 check_whole <- function(x, arg, least = 1, call = caller_env()) {
   check_given(x, arg, call)
+  x <- plain_numbers(x)
   value <- if (is.numeric(x) && length(x) == 1) round_if_near(as.double(x)) else NA
   if (!isTRUE(value >= least && value == trunc(value))) {
     abort_about(arg, paste0(

@@ -33,7 +33,10 @@ run_details <- function(run) {
       )
     },
     if (run$unused > 0) paste0("Not used: ", count_of(run$unused, "later observation"), "."),
-    if (!is.null(run$failure)) paste0("Counted as a failure: ", in_words(run$failure), ".")
+    if (!is.null(run$failure)) {
+      failures <- vapply(utils::head(run$failure, 30), in_words, "")
+      paste0("Counted as a failure: ", toString(failures, width = 80), ".")
+    }
   )
 }
 

@@ -20,13 +20,15 @@
 #' probability.
 #'
 #' @param test A [sequential_test].
-#' @param x A vector of the observations in order: 0 and 1, logical, or any two values
-#'   with `success` naming one. Text and factor levels are matched without regard to case
-#'   or outer spaces. A missing value or a third value is an error, as are blank text and
-#'   words such as `"n/a"` and `"unknown"`. For `plot()` and `print()`, the result.
+#' @param x A vector of the observations in order: 0 and 1, logical, or other values
+#'   with `success`. Text and factor levels are matched without regard to case or outer
+#'   spaces. A missing value is an error, as are blank text and words such as `"n/a"`,
+#'   `"pending"` and `"NE"`. For `plot()` and `print()`, the result.
 #' @param successes,trials Numeric vectors of whole numbers with one count for each batch,
 #'   not running totals. A single `trials` stands for every batch.
-#' @param success A string or a number: the value of `x` that counts as a success.
+#' @param success A character or numeric vector: the values of `x` that count as a success.
+#'   With one value, `x` may hold only one other. With several, such as `c("CR", "PR")`, all
+#'   others are failures. There is a warning if one never occurs but a failure looks like it.
 #' @param conf_level A number between 0 and 1: the level of the interval.
 #' @param max_n,tilt Numbers, as in [plot.sequential_test()].
 #' @param ... Not used.
@@ -42,7 +44,7 @@
 #'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
 #'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
-#'   | `failure` | With `success`, the value that was counted as a failure, if any. |
+#'   | `failure` | With `success`, the values that were counted as failures, if any. |
 #'   | `path` | A data frame of `n` and `successes` after each observation or batch. |
 #'   | `conf_level`, `test` | As given. |
 #' @references Girshick, M. A., Mosteller, F. and Savage, L. J. (1946). Unbiased estimates
@@ -62,6 +64,8 @@
 run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = NULL,
                      conf_level = 0.95) {
   check_test(test)
+  given <- !c(missing(x), missing(successes), missing(trials))
+  warn_if_null(list(x = x, successes = successes, trials = trials)[given])
   data <- check_data(x, successes, trials, success)
   level <- check_probability(conf_level, "conf_level")
   check_each(level, level > 0 & level < 1, "a level between 0 and 1", "conf_level", current_env())

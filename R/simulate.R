@@ -44,6 +44,7 @@ draw_stream <- function(seed, call) {
   if (is.null(seed)) {
     return(structure(stats::runif(4), seed = state))
   }
+  seed <- plain_numbers(seed)
   if (abs(check_whole(seed, "seed", least = -Inf, call)) > .Machine$integer.max) {
     abort_about("seed", "{.arg seed} must fit in an integer, and {seed} does not.", call)
   }

@@ -10,3 +10,27 @@ text_key <- function(x) {
   x[!is_text(x)] <- NA
   tolower(trimws(x, whitespace = "[\\h\\v]"))
 }
+
+# Whether two different keys look like one word: abbreviated, mistyped, or with an accent
+# left out or encoded another way.
+is_near <- function(a, b) {
+  numbers <- suppressWarnings(as.double(c(a, b)))
+  if (!anyNA(numbers)) {
+    return(numbers[1] == numbers[2])
+  }
+  all(c(a, b) %in% c("1", "y", "yes", "t", "true")) || startsWith(a, b) || startsWith(b, a) ||
+    is_mistyped(a, b) || differ_in_accents(a, b)
+}
+
+# One letter apart. In a short word that is another word, as is one with a prefix.
+is_mistyped <- function(a, b) {
+  min(nchar(c(a, b))) > 3 && !endsWith(a, b) && !endsWith(b, a) && utils::adist(a, b) == 1
+}
+
+differ_in_accents <- function(a, b) {
+  texts <- enc2utf8(c(a, b))
+  signs <- regmatches(texts, gregexpr("\\X", texts, perl = TRUE))
+  accented <- function(x) nchar(x) > 1 | grepl("[\u00c0-\u024f\u1e00-\u1eff]", x, perl = TRUE)
+  length(signs[[1]]) == length(signs[[2]]) &&
+    all(signs[[1]] == signs[[2]] | accented(signs[[1]]) | accented(signs[[2]]))
+}

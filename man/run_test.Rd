@@ -20,10 +20,10 @@ run_test(
 )
 }
 \arguments{
-\item{x}{A vector of the observations in order: 0 and 1, logical, or any two values
-with \code{success} naming one. Text and factor levels are matched without regard to case
-or outer spaces. A missing value or a third value is an error, as are blank text and
-words such as \code{"n/a"} and \code{"unknown"}. For \code{plot()} and \code{print()}, the result.}
+\item{x}{A vector of the observations in order: 0 and 1, logical, or other values
+with \code{success}. Text and factor levels are matched without regard to case or outer
+spaces. A missing value is an error, as are blank text and words such as \code{"n/a"},
+\code{"pending"} and \code{"NE"}. For \code{plot()} and \code{print()}, the result.}
 
 \item{max_n, tilt}{Numbers, as in \code{\link[=plot.sequential_test]{plot.sequential_test()}}.}
 
@@ -34,7 +34,9 @@ words such as \code{"n/a"} and \code{"unknown"}. For \code{plot()} and \code{pri
 \item{successes, trials}{Numeric vectors of whole numbers with one count for each batch,
 not running totals. A single \code{trials} stands for every batch.}
 
-\item{success}{A string or a number: the value of \code{x} that counts as a success.}
+\item{success}{A character or numeric vector: the values of \code{x} that count as a success.
+With one value, \code{x} may hold only one other. With several, such as \code{c("CR", "PR")}, all
+others are failures. There is a warning if one never occurs but a failure looks like it.}
 
 \item{conf_level}{A number between 0 and 1: the level of the interval.}
 }
@@ -49,7 +51,7 @@ ggplot object of the path over the regions.\tabular{ll}{
    \code{next_look} \tab The next sample size at which stopping is allowed; \code{NA} after a stop. \cr
    \code{earliest_stop} \tab The first look at which further data could stop this run. \cr
    \code{estimate}, \code{conf_int} \tab The estimate and the interval; \code{NA} before a stop. \cr
-   \code{failure} \tab With \code{success}, the value that was counted as a failure, if any. \cr
+   \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
    \code{path} \tab A data frame of \code{n} and \code{successes} after each observation or batch. \cr
    \code{conf_level}, \code{test} \tab As given. \cr
 }

@@ -48,3 +48,65 @@ test_that("nothing is guessed", {
   expect_refusal(run_test(test, successes = 3, trials = 2), "successes")
   expect_refusal(run_test(test, 1, conf_level = 95), "conf_level")
 })
+
+test_that("a column that is not there gives a warning, and no data none", {
+  data <- data.frame(result = 1)
+  expect_identical(expect_caution(run_test(test, data$reslut), "x", "suspect", "NULL")$n, 0L)
+  expect_caution(run_test(test, successes = data$s, trials = data$n), "successes", "suspect")
+  expect_silent(run_test(test))
+  expect_silent(run_test(test, character(), success = "yes"))
+  expect_silent(run_test(test, NULL, successes = 1, trials = 2))
+})
+
+test_that("a failure that looks like the success gives a warning", {
+  near <- list(
+    c("Y", "yes"), c("positive", "pos"), c("TRUE", "yes"), c("1.0", "1"), c("respose", "response"),
+    c("s\u00ed", "si\u0301"), c("gue\u0301ri", "gu\u00e9ri"), c("si", "s\u00ed")
+  )
+  for (pair in near) {
+    run <- expect_caution(run_test(test, rep(pair[1], 8), success = pair[2]), "success", "suspect")
+    expect_identical(run$successes, 0L)
+  }
+  expect_caution(run_test(test, c("CR", "Part", "SD"), success = c("CR", "partial")),
+                 "success", "suspect")
+  apart <- list(
+    c("no", "yes"), c("PR", "CR"), c("no response", "response"), c("atypical", "typical"),
+    c("-", "+"), c("10", "1"), c("ne", "ano"), c("\u043d\u0435", "\u0434\u0430")
+  )
+  for (pair in apart) {
+    expect_silent(run_test(test, rep(pair[1], 8), success = pair[2]))
+  }
+})
+
+test_that("a result that is not in yet is missing", {
+  for (word in c("pending", "NE", "Not evaluable", "not_evaluable", "non-evaluable", "n.a.", ".")) {
+    expect_refusal(run_test(test, c("yes", word), success = "yes"), "x")
+    expect_refusal(run_test(test, c("CR", "SD", word), success = c("CR", "PR")), "x")
+  }
+})
+
+test_that("several values can be successes", {
+  response <- c("CR", "SD", "pr", "PD", "sd")
+  run <- run_test(test, response, success = c("CR", "PR"))
+  expect_identical(run$path$successes, c(0L, 1L, 1L, 2L, 2L, 2L))
+  expect_identical(run$failure, c("SD", "PD"))
+  expect_output(print(run), '"SD", "PD"')
+  expect_identical(run_test(test, factor(response[-1]), success = c("CR", "PR"))$successes, 1L)
+  expect_identical(run_test(test, c(1, 4, 3, 2), success = 3:4)$successes, 2L)
+})
+
+test_that("a table is refused, and 64-bit integers are read", {
+  expect_refusal(run_test(test, table(c("no", "yes"))), "x")
+  # Small whole numbers have the bits of multiples of the least double, and NA those of -0.
+  integer64 <- function(x) structure(x * 2^-1074, class = "integer64")
+  expect_identical(run_test(test, integer64(c(1, 0, 1)))$successes, 2L)
+  expect_identical(run_test(test, integer64(c(2, 1, 2)), success = integer64(2))$successes, 2L)
+  run <- run_test(test, successes = integer64(c(2, 3)), trials = integer64(5))
+  expect_identical(c(run$successes, run$n), c(5L, 10L))
+  expect_refusal(run_test(test, integer64(c(1, -1 / Inf))), "x")
+  expect_identical(design_msprt(three, log_threshold = 3, horizon = integer64(7e4))$horizon, 70000L)
+})
+
+test_that("a success given by position is pointed to its name", {
+  expect_error(run_test(test, c("yes", "no"), "yes"), 'success = "yes"')
+})

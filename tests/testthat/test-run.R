@@ -50,7 +50,7 @@ test_that("for a fixed size they are the proportion and Clopper and Pearson's in
 })
 
 test_that("a test that is going on says where it stands", {
-  for (none in list(NULL, numeric(), character(), factor())) {
+  for (none in list(numeric(), character(), factor())) {
     run <- run_test(example_test("batches"), none)
     expect_identical(
       run[c("stopped", "decision", "n", "successes", "unused", "next_look", "estimate")],

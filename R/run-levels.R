@@ -1,0 +1,89 @@
+# Observations as words or codes, of which `success` names those that are successes. They are
+# matched without regard to case or outer spaces.
+
+# Ways of writing that a result is missing, which must not pass for a failure.
+missing_words <- c(
+  "", "na", "n/a", "n a", "#n/a", "<na>", "nan", "null", "missing", "unknown", "unk", "?",
+  "pending", "awaited", "tbd", "ne", "n/e", "not evaluable", "non evaluable", "nonevaluable",
+  "unevaluable", "inevaluable", "not evaluated", "not assessed", "not assessable",
+  "not available", "not applicable", "not known", "not recorded"
+)
+
+is_missing_word <- function(keys, wanted) {
+  # Beside these words for yes, "ne" is no.
+  words <- setdiff(missing_words, if (any(wanted %in% c("ano", "da", "taip"))) "ne")
+  # A hyphen alone is a negative result, so only one between letters is a space.
+  trimws(gsub("[._ ]+|(?<=\\w)-(?=\\w)", " ", keys, perl = TRUE)) %in% words
+}
+
+is_values <- function(x) {
+  is.atomic(x) && length(x) %in% 1:1000 && !anyNA(x) && all(is_text(as.character(x)))
+}
+
+# The keys of the values that are successes.
+check_success <- function(success, x, call) {
+  textual <- is.character(x) || is.factor(x)
+  success <- plain_numbers(success)
+  if (!is_values(success) || !any(textual, is.numeric(success), is.logical(success))) {
+    abort_about("success", c(
+      "{.arg success} must be the values of {.arg x} that count as a success, not
+       {in_words(success)}.",
+      i = "For example, {.code success = \"yes\"} for text, or {.code success = 1} for numbers."
+    ), call)
+  }
+  unique(text_key(if (textual) success else as.double(success)))
+}
+
+check_levels <- function(x, success, call) {
+  wanted <- check_success(success, x, call)
+  values <- if (is.factor(x)) as.character(x) else x
+  check_each(values, is_text(as.character(values)), "valid text", "x", call)
+  distinct <- unique(values)
+  places <- match(values, distinct)
+  keys <- text_key(if (is.logical(x)) as.double(distinct) else distinct)
+  hits <- keys %in% wanted
+  known <- !is.na(distinct) & (hits | !is_missing_word(keys, wanted))
+  check_each(values, known[places], "no missing values", "x", call)
+
+  failures <- distinct[!hits & !duplicated(keys)]
+  if (length(failures) > 1 && length(success) == 1) {
+    abort_third_level(values, keys[places], success, wanted, call)
+  }
+  if (nlevels(x) > 1 && !any(wanted %in% text_key(levels(x)))) {
+    abort_about("success", "{.arg success} must be a level of {.arg x}: {.val {levels(x)}}.", call)
+  }
+  warn_if_near(setdiff(wanted, keys), failures)
+  list(
+    successes = as.integer(hits[places]), trials = rep(1L, length(places)),
+    failure = if (length(failures) > 0) failures
+  )
+}
+
+abort_third_level <- function(values, keys, success, wanted, call) {
+  others <- setdiff(keys, wanted)
+  commonest <- others[which.max(tabulate(match(keys, others)))]
+  failure <- match(commonest, keys)
+  third <- which(!keys %in% c(wanted, commonest))[1]
+  abort_about("x", c(
+    "{.arg x} must hold only {.arg success}, which is {in_words(as.vector(success))}, and one
+     other value.",
+    x = "Element {third} is {in_words(values[third])}, but element {failure} is
+         {in_words(values[failure])}.",
+    i = "If {.arg success} names several values, all others are failures."
+  ), call, position = third)
+}
+
+# A success that never occurs is normal, unless a failure looks just like it.
+warn_if_near <- function(unmatched, failures) {
+  # A real set of codes is short, and each pair takes a while.
+  for (failure in utils::head(failures, 30)) {
+    near <- Find(function(key) is_near(key, text_key(failure)), utils::head(unmatched, 30))
+    if (!is.null(near)) {
+      return(warn_about("success", "suspect", c(
+        "No value of {.arg x} matches {in_words(near)} in {.arg success}, but
+         {in_words(failure)} nearly does, and counts as a failure.",
+        i = "If it is a success, copy it into {.arg success}."
+      )))
+    }
+  }
+}
