@@ -29,6 +29,10 @@
 #' `H = 100000`. To save a long test or send it to a worker, first convert it with
 #' [as_sequential_test()].
 #'
+#' The package's compiled code reads those runs. Reinstalling or unloading it inside a
+#' running R therefore invalidates the list-matrices made earlier: save them first, and read
+#' them back after a restart. A `sequential_test` is not affected.
+#'
 #' @param H A whole number from 1 to 100,000: the horizon. `DBCTest()` takes any larger
 #'   one if its test ends within that many stages.
 #' @param lam A numeric k x k matrix or data frame of multipliers, with a row for each

@@ -74,6 +74,10 @@ The vectors in the result hold runs of equal cells, so memory grows in step with
 \code{4 * H^2} bytes, or \code{6 * H^2} with doubles: 64 MB at \code{H = 4000}, but 40 GB at
 \code{H = 100000}. To save a long test or send it to a worker, first convert it with
 \code{\link[=as_sequential_test]{as_sequential_test()}}.
+
+The package's compiled code reads those runs. Reinstalling or unloading it inside a
+running R therefore invalidates the list-matrices made earlier: save them first, and read
+them back after a restart. A \code{sequential_test} is not affected.
 }
 
 \examples{

@@ -1,4 +1,5 @@
-/* R looks for its entry point in the C objects. The work is done in Rust. */
+/* R looks for its entry point in the C objects. The work is done in Rust.
+   rextendr's update_scaffold() overwrites this file, and drops the compact vectors. */
 
 #include <R_ext/Rdynload.h>
 

@@ -11,7 +11,7 @@ use std::slice;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use extendr_ffi::*;
-use multihypothesis_core::Action;
+use multihypothesis_core::{Action, Error, Result};
 
 use crate::packed::Packed;
 
@@ -67,6 +67,16 @@ fn class(index: usize) -> R_altrep_class_t {
     R_altrep_class_t { ptr: CLASSES[index].load(Relaxed) }
 }
 
+/// Refuses to go on without the classes, since R would crash on a vector that has none.
+pub fn check_registered() -> Result<()> {
+    if CLASSES.iter().any(|class| class.load(Relaxed).is_null()) {
+        let cause = "it was built from a src/entrypoint.c that does not call \
+                     register_compact_vectors(). Restore that file and reinstall";
+        return Err(Error::Internal(cause.into()));
+    }
+    Ok(())
+}
+
 /// The stage that a `data1` and a `data2` stand for, unless that is an expansion.
 ///
 /// # Safety
@@ -114,7 +124,8 @@ pub unsafe fn shared_stage<'a>(cont: SEXP, accept: SEXP) -> Option<Packed<'a>> {
 
 /// # Safety
 /// `block` must be an integer vector of a packed block, and `place` a raw vector that
-/// holds a place in it. R may collect unprotected objects or jump.
+/// holds a place in it. [`check_registered`] must have passed. R may collect
+/// unprotected objects or jump.
 #[inline]
 pub unsafe fn compact_vector<R: Row>(block: SEXP, place: SEXP) -> SEXP {
     R_new_altrep(class(R::CLASS), block, place)

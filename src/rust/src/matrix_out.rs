@@ -7,12 +7,13 @@ use extendr_ffi::{
 };
 use multihypothesis_core::{Error, Result, Rule};
 
-use crate::compact::{compact_vector, Continues, DoubleAccept, IntegerAccept};
+use crate::compact::{check_registered, compact_vector, Continues, DoubleAccept, IntegerAccept};
 use crate::host::guarded;
 use crate::packed::{pack, BLOCK};
 
 /// Decisions are integers in the first `integer_stages`, and doubles after them.
 pub fn list_matrix(rule: &Rule, integer_stages: u32) -> Result<Robj> {
+    check_registered()?;
     let (horizon, mut packed, mut matrix) = (rule.horizon(), Vec::new(), std::ptr::null_mut());
     // SAFETY: each new object is protected, or stored in one that is, before the next is
     // made, and is written within its length. A jump is held by `guarded`.
