@@ -40,7 +40,7 @@ lint: local
 
 # Fails if regenerating the help, NAMESPACE or the wrappers changes them.
 current: local
-	before=$$(cksum $(GENERATED)) && Rscript tools/dev/document.R && \
+	before=$$(cksum $(GENERATED)) && Rscript tools/dev/document.R --recorded-roxygen-only && \
 	  { test "$$before" = "$$(cksum $(GENERATED))" || \
 	    { echo "Generated files were stale. They are now current: commit them."; exit 1; }; }
 

@@ -24,16 +24,15 @@ thread_count <- function(call) {
 # Runs a search, with a spinner if it takes a while.
 search_engine <- function(routine, problem, call = caller_env()) {
   frame <- current_env()
-  bar <- NULL
   now <- function() proc.time()[["elapsed"]]
-  due <- now() + getOption("cli.progress_show_after", 2)
+  spinner <- rlang::env(due = now() + getOption("cli.progress_show_after", 2), id = NULL)
   progress <- function(task) {
-    if (now() < due) {
+    if (now() < spinner$due) {
       return()
     }
     # A log file gets a line for each update.
-    due <<- now() + if (cli::is_dynamic_tty()) 0.2 else 10
-    bar <<- bar %||% cli::cli_progress_bar(
+    spinner$due <- now() + if (cli::is_dynamic_tty()) 0.2 else 10
+    spinner$id <- spinner$id %||% cli::cli_progress_bar(
       format = "{cli::pb_spin} {cli::pb_status}", .envir = frame
     )
     status <- switch(task,
@@ -42,7 +41,7 @@ search_engine <- function(routine, problem, call = caller_env()) {
       Edges = "Moving the edges of the regions",
       Thresholds = "Fitting the thresholds"
     )
-    cli::cli_progress_update(id = bar, status = status, force = TRUE, .envir = frame)
+    cli::cli_progress_update(id = spinner$id, status = status, force = TRUE, .envir = frame)
   }
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule

@@ -2,11 +2,11 @@
 source("tools/msrv.R")
 
 windows <- .Platform$OS.type == "windows"
-arm <- R.version$arch == "aarch64"
 makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
 
 # A source package carries its crates, builds offline and leaves nothing behind.
-# A checkout downloads them, and keeps cargo's output for the next build.
+# A checkout downloads them, and keeps cargo's output for the next build. The static library
+# goes, because R CMD check would search it and warn of calls that linking has dropped.
 bundled <- file.exists("src/rust/vendor.tar.xz")
 offline <- "--jobs 2 --offline --config rust/vendor-config.toml"
 values <- c(
@@ -14,8 +14,8 @@ values <- c(
   PREPARE = if (bundled) "tar -xf rust/vendor.tar.xz -C rust" else "true",
   CARGO_ENV = if (bundled) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
   CARGO_FLAGS = if (bundled) offline else "",
-  CLEAN = if (bundled) "rm -rf .cargo rust/vendor rust/target" else "true",
-  TARGET = if (arm) "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+  CLEAN = if (bundled) "rm -rf .cargo rust/vendor rust/target" else "rm -f $(STATLIB)",
+  TARGET = windows_target
 )
 
 lines <- readLines(paste0(makevars, ".in"))

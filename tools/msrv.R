@@ -1,3 +1,9 @@
+# The Rust target that links with Rtools on this processor.
+windows_target <- switch(R.version$arch,
+  aarch64 = "aarch64-pc-windows-gnullvm",
+  "x86_64-pc-windows-gnu"
+)
+
 # Finds cargo and rustc, and stops unless they are as new as DESCRIPTION asks.
 # Returns the directory that holds cargo.
 check_rust <- function() {
@@ -10,7 +16,7 @@ check_rust <- function() {
       "  Any system:  install rustup (https://rustup.rs), or run 'rustup update'\n",
       "  Debian 12:   apt-get install rustc-web cargo-web\n",
       "  macOS:       brew install rust\n",
-      "  Windows:     also run 'rustup target add x86_64-pc-windows-gnu'",
+      "  Windows:     also run 'rustup target add ", windows_target, "'",
       call. = FALSE
     )
   }

@@ -3,9 +3,9 @@ kw_alpha <- c(0.037, 0.07, 0.037)
 
 # Designs that many tests share, each made once.
 example_test <- local({
-  made <- list()
+  made <- new.env()
   function(name) {
-    made[[name]] <<- made[[name]] %||% switch(name,
+    made[[name]] <- made[[name]] %||% switch(name,
       two = design_optimal(c(good = 0.1, bad = 0.35), 0.1, horizon = 40),
       minimax = design_minimax(three, kw_alpha),
       batches = design_optimal(three, 0.05, looks = seq(30, 150, 30)),

@@ -31,7 +31,8 @@ test_that("both kinds of test travel to and from multisession workers", {
       multihypothesis::design_optimal(c(0.2, 0.5), 0.1)
     )
   }
-  environment(work) <- baseenv()
+  # The workers need none of this file's variables.
+  environment(work) <- globalenv()
   tests <- list(example_test("minimax"), OptTest(100, rep(90, 3), three, 1, 0.5))
   expect_identical(future.apply::future_lapply(tests, work), lapply(tests, work))
 })
