@@ -11,7 +11,8 @@ use std::slice;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use extendr_ffi::*;
-use multihypothesis_core::{Action, Error, Result};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::rule::Action;
 
 use crate::packed::Packed;
 

@@ -1,7 +1,10 @@
 //! R's lists and matrices as the engine's types, and back.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::{Effect, Error, Lagrangian, Result, Schedule};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::Effect;
 use ndarray::{Array2, ShapeBuilder};
 
 /// An element of a list that R has built for the engine.

@@ -1,8 +1,11 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::design::{msprt, Certified, Goal, Targets};
-use multihypothesis_core::Result;
+use multihypothesis_core::design::goal::Goal;
+use multihypothesis_core::design::optimal::Certified;
+use multihypothesis_core::design::targets::Targets;
+use multihypothesis_core::design::thresholds::msprt;
+use multihypothesis_core::error::Result;
 
 use crate::convert::{field, lagrangian, r_matrix, schedule, square_matrix};
 use crate::host::{answer, pmf};

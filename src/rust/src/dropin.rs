@@ -1,7 +1,13 @@
 //! The routines that only the functions of the paper's script need.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::{log_ratios, Msprt, Optimum, Result, Runtime, Schedule, Scope};
+use multihypothesis_core::error::Result;
+use multihypothesis_core::induction::msprt::Msprt;
+use multihypothesis_core::induction::stagewise::Optimum;
+use multihypothesis_core::model::bernoulli::log_ratios;
+use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{lagrangian, square_matrix};
 use crate::host::{answer, pmf, with_draws};

@@ -1,7 +1,11 @@
 //! The exact characteristics and the shape of a test.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::{Result, Runtime, Scope, Stops, Tile};
+use multihypothesis_core::error::Result;
+use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::rule::chart::Tile;
+use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{decision, integers};
 use crate::host::answer;

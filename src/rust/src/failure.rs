@@ -1,7 +1,7 @@
 //! The engine's errors as R lists, which `R/failure.R` puts into words.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::Error;
+use multihypothesis_core::error::Error;
 
 pub fn describe(error: Error) -> Robj {
     let failure = match error {

@@ -5,7 +5,9 @@ use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::*;
 use extendr_ffi::{R_BaseEnv, R_NilValue, Rf_protect, Rf_unprotect, SEXP};
-use multihypothesis_core::{limits, Error, Result, Runtime, Task};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::limits;
+use multihypothesis_core::runtime::{Runtime, Task};
 
 use crate::convert::field;
 use crate::failure::describe;

@@ -4,7 +4,10 @@ use std::slice;
 
 use extendr_api::prelude::*;
 use extendr_ffi::{Rf_isFactor, INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
-use multihypothesis_core::{push_run, Action, Error, Result, Rule, Runtime, Scope};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::{push_run, Action, Rule};
+use multihypothesis_core::runtime::Runtime;
 
 use crate::compact::{packed_stage, shared_stage, Continues, DoubleAccept, IntegerAccept};
 use crate::host::guarded;

@@ -5,7 +5,8 @@ use extendr_ffi::{
     Rf_allocMatrix, Rf_allocVector, Rf_protect, Rf_unprotect, INTEGER, RAW, SET_VECTOR_ELT,
     SEXPTYPE, VECTOR_ELT,
 };
-use multihypothesis_core::{Error, Result, Rule};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::rule::Rule;
 
 use crate::compact::{check_registered, compact_vector, Continues, DoubleAccept, IntegerAccept};
 use crate::host::guarded;

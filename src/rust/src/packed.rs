@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use multihypothesis_core::{Action, Rule, Run};
+use multihypothesis_core::rule::{Action, Rule, Run};
 
 /// The stages in a block. Sharing a vector among many spares R's allocator.
 pub const BLOCK: u8 = 64;

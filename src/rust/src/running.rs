@@ -1,7 +1,11 @@
 //! Running a test, on data and on random observations.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::{unbiased_estimate, Batch, Effect, Scope, Stops};
+use multihypothesis_core::evaluate::follow::Batch;
+use multihypothesis_core::evaluate::inference::unbiased_estimate;
+use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::Effect;
 
 use crate::convert::{decision, integers};
 use crate::host::answer;

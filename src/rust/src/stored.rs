@@ -1,7 +1,11 @@
 //! The two forms in which R holds a test, and the way from each to the other.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::{Assessed, Error, Result, Rule, Runtime, Scope};
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::evaluate::assessed::Assessed;
+use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::Rule;
+use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, integers, r_matrix};
 use crate::host::answer;

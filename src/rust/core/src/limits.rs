@@ -1,6 +1,6 @@
 //! The largest problems that the engine takes on.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Observations in one test.
 pub const HORIZON: u32 = 5_000_000;

@@ -6,7 +6,8 @@ use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
-use crate::{Error, Kernel, Result};
+use crate::error::{Error, Result};
+use crate::numeric::kernel::Kernel;
 
 /// Steps between two polls: a few milliseconds.
 const POLL_EVERY: usize = 1 << 23;

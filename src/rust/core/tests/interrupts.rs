@@ -2,8 +2,13 @@
 
 use std::cell::Cell;
 
-use multihypothesis_core::design::{msprt, Goal, Targets};
-use multihypothesis_core::{Error, Lagrangian, Result, Runtime, Schedule};
+use multihypothesis_core::design::goal::Goal;
+use multihypothesis_core::design::targets::Targets;
+use multihypothesis_core::design::thresholds::msprt;
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
 
 /// Each poll costs a run of the search, so they are spaced to be about this many.

@@ -1,8 +1,13 @@
 //! Properties that hold for every problem, on seeded random ones.
 
-use multihypothesis_core::{
-    Assessed, Effect, Kernel, Lagrangian, Optimum, Rule, Runtime, Schedule, Stops,
-};
+use multihypothesis_core::evaluate::assessed::Assessed;
+use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::induction::stagewise::Optimum;
+use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::numeric::kernel::Kernel;
+use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::{Effect, Rule};
+use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;

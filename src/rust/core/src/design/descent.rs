@@ -8,7 +8,9 @@ use super::merit::Merit;
 use super::outlook::Measure;
 use super::problem::Problem;
 use super::sweep::{Kick, Sweeper};
-use crate::{Result, Rule, Runtime};
+use crate::error::Result;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 /// The most numbers that the outlook of a rule may hold.
 const MOST_VALUES: usize = 30_000_000;

@@ -2,7 +2,8 @@
 
 use super::planes;
 use super::problem::{Multipliers, Problem, Trial};
-use crate::{Result, Task};
+use crate::error::Result;
+use crate::runtime::Task;
 
 /// The search ends when the planes allow the bound to rise by less than this share.
 const TOLERANCE: f64 = 1e-6;

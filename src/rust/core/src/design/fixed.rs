@@ -2,9 +2,12 @@
 
 use super::last_look::{LastLook, Tails};
 use super::targets::{Targets, SCREEN};
-use crate::bernoulli::binomial_window;
-use crate::rule::Run;
-use crate::{limits, Assessed, Error, Result, Rule, Runtime};
+use crate::error::{Error, Result};
+use crate::evaluate::assessed::Assessed;
+use crate::limits;
+use crate::model::bernoulli::binomial_window;
+use crate::rule::{Rule, Run};
+use crate::runtime::Runtime;
 
 impl Targets {
     /// The only look of a test of `n` observations. `unspent` has a zero for each target.

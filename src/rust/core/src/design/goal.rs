@@ -1,7 +1,9 @@
 //! What a design minimises: the largest of a few terms, each an expected sample size.
 
-use super::curve::{places, Curve};
-use crate::{Result, Runtime, Stops};
+use crate::error::Result;
+use crate::evaluate::stops::Stops;
+use crate::numeric::chebyshev::{places, Curve};
+use crate::runtime::Runtime;
 
 #[derive(Clone, Debug)]
 pub enum Goal {

@@ -2,7 +2,12 @@
 
 use super::dual::Dual;
 use super::problem::Problem;
-use crate::{limits, Error, Lagrangian, Result, Runtime, Schedule, Stops, Task};
+use crate::error::{Error, Result};
+use crate::evaluate::stops::{error_matrix, Stops};
+use crate::induction::Lagrangian;
+use crate::limits;
+use crate::rule::schedule::Schedule;
+use crate::runtime::{Runtime, Task};
 
 /// A horizon is enough if twice as much lowers the Lagrangian by less than this share.
 const WORTHLESS: f64 = 1e-6;
@@ -25,8 +30,7 @@ impl Lagrangian {
     fn parts(&self, schedule: &Schedule, runtime: &Runtime) -> Result<(f64, f64)> {
         self.check_work(schedule)?;
         let stops = Stops::of(&self.minimise(schedule, None, runtime)?.rule, runtime)?;
-        let errors =
-            crate::stops::error_matrix(&stops.at_each(&self.theta, runtime, Stops::behaviour)?);
+        let errors = error_matrix(&stops.at_each(&self.theta, runtime, Stops::behaviour)?);
         Ok((
             stops.weighted_ess(&self.ess_at, &self.weights, runtime)?,
             (errors * &self.lambda).sum(),

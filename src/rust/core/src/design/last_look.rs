@@ -4,7 +4,7 @@
 //! targets: the least largest ratio of error to target.
 
 use super::targets::{largest, Targets};
-use crate::bernoulli::LogRatio;
+use crate::model::bernoulli::LogRatio;
 use crate::rule::Acceptance;
 
 /// Ratios closer than this share count as equal. It is far above the rounding of a sum.

@@ -1,7 +1,7 @@
 //! How the local search scores a test: a Lagrangian that stiffens into the constraints.
 
 use super::goal::Term;
-use crate::kernel::larger;
+use crate::numeric::kernel::larger;
 
 /// Past this exponent a price stops growing. With a steeper wall, a large flip could
 /// not move an excess to a target where small flips can work it off.

@@ -5,8 +5,13 @@ use super::goal::Goal;
 use super::horizon::{longest, rounded_up};
 use super::problem::{Found, Problem};
 use super::targets::Targets;
-use crate::bernoulli::least_distance;
-use crate::{Assessed, Error, Lagrangian, Pmf, Result, Runtime, Schedule, Stops};
+use crate::error::{Error, Result};
+use crate::evaluate::assessed::Assessed;
+use crate::evaluate::stops::Stops;
+use crate::induction::Lagrangian;
+use crate::model::bernoulli::{least_distance, Pmf};
+use crate::rule::schedule::Schedule;
+use crate::runtime::Runtime;
 
 pub struct Certified {
     pub test: Assessed,

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::targets::Target;
-use crate::bernoulli::binomial_window;
-use crate::reach::push_cells;
+use crate::error::Result;
+use crate::model::bernoulli::binomial_window;
+use crate::rule::reach::push_cells;
 use crate::rule::{spans, Action, Effect, Rule, Run};
-use crate::{Result, Runtime};
+use crate::runtime::Runtime;
 
 /// An error over its target, or else the sample size, under one probability.
 #[derive(Clone, Copy)]

@@ -9,7 +9,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::descent::{Descent, Start};
 use super::dual::Dual;
 use super::problem::{Found, Problem};
-use crate::{Result, Rule, Task};
+use crate::error::Result;
+use crate::rule::Rule;
+use crate::runtime::Task;
 
 /// The search ends once the objective is within this share of the bound.
 const CLOSE_ENOUGH: f64 = 2e-4;

@@ -1,11 +1,15 @@
 //! A design problem, and the test that is optimal for given multipliers.
 
-use super::curve::Curve;
 use super::goal::{Goal, Term};
 use super::last_look::{LastLook, Tails};
 use super::targets::{largest, Targets, MET, SCREEN};
-use crate::stops::error_matrix;
-use crate::{Lagrangian, Result, Rule, Runtime, Schedule, Stops};
+use crate::error::Result;
+use crate::evaluate::stops::{error_matrix, Stops};
+use crate::induction::Lagrangian;
+use crate::numeric::chebyshev::Curve;
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 /// No price falls below this share of the ESS, and no weight below this. So each
 /// target and each term keeps a say, at a cost to the bound of about as much.

@@ -7,11 +7,12 @@
 use super::merit::Merit;
 use super::outlook::{Flip, Measure, Outlook};
 use super::targets::MET;
-use crate::bernoulli::Likelihood;
-use crate::orderly::Order;
-use crate::paths::Paths;
+use crate::error::Result;
+use crate::evaluate::paths::Paths;
+use crate::model::bernoulli::Likelihood;
+use crate::rule::orderly::Order;
 use crate::rule::{action_at, set_action, Action, Change, Effect, Rule, Run};
-use crate::{Result, Runtime};
+use crate::runtime::Runtime;
 
 /// A flip that moves less than this share of the objective is not worth a ragged edge.
 const NEGLIGIBLE: f64 = 1e-7;

@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::orderly::Order;
-use crate::Assessed;
+use crate::evaluate::assessed::Assessed;
+use crate::rule::orderly::Order;
 
 /// The largest ratio of error to target that meets the target. Two exact evaluations of one
 /// test differ by rounding, and a test must meet targets that are its own errors.

@@ -7,9 +7,14 @@ use ndarray::{Array2, ArrayView2};
 
 use super::horizon::rounded_up;
 use super::targets::{Targets, MET};
-use crate::bernoulli::least_distance;
-use crate::solve::solve;
-use crate::{limits, Assessed, Error, Msprt, Result, Runtime, Schedule, Task};
+use crate::error::{Error, Result};
+use crate::evaluate::assessed::Assessed;
+use crate::induction::msprt::Msprt;
+use crate::limits;
+use crate::model::bernoulli::least_distance;
+use crate::numeric::solve::solve;
+use crate::rule::schedule::Schedule;
+use crate::runtime::{Runtime, Task};
 
 /// Stages times pairs of hypotheses that the refinement of a fit may go through.
 const EFFORT: f64 = 4e6;

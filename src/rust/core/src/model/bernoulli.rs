@@ -3,8 +3,9 @@
 //! A cell `(n, s)` is `s` successes in `n` observations. Its likelihood is that of
 //! one sequence, so it is the sum of the likelihoods of the cell's two children.
 
-use crate::wide::Wide;
-use crate::{Error, Result, Runtime};
+use crate::error::{Error, Result};
+use crate::numeric::wide::Wide;
+use crate::runtime::Runtime;
 
 /// A host's binomial probability of `(successes, trials, theta)`. Its rounding
 /// settles ties as the paper's script does.

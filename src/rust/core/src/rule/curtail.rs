@@ -1,7 +1,7 @@
 //! Curtailment: stopping as soon as no further data can change the verdict.
 
+use crate::rule::schedule::Schedule;
 use crate::rule::{spans, write_stops, Acceptance, Effect, Rule};
-use crate::Schedule;
 
 /// The cells of one stage from which a rule is sure to reach one decision.
 #[derive(Default)]

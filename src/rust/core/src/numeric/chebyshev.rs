@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 /// The places of `count` points, both ends among them. One point stands for a constant.
-pub(super) fn places(count: usize) -> Vec<f64> {
+pub(crate) fn places(count: usize) -> Vec<f64> {
     (0..count).map(|i| (1.0 - (PI * i as f64 / (count - 1).max(1) as f64).cos()) / 2.0).collect()
 }
 
-pub(super) struct Curve {
+pub(crate) struct Curve {
     pub places: Vec<f64>,
     pub values: Vec<f64>,
 }

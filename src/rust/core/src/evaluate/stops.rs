@@ -2,10 +2,12 @@
 
 use ndarray::Array2;
 
-use crate::bernoulli::Likelihood;
-use crate::paths::{check_work, Paths};
-use crate::wide::Wide;
-use crate::{Result, Rule, Runtime};
+use crate::error::Result;
+use crate::evaluate::paths::{check_work, Paths};
+use crate::model::bernoulli::Likelihood;
+use crate::numeric::wide::Wide;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 /// A reachable cell that stops.
 #[derive(Clone, Copy)]

@@ -3,13 +3,17 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use crate::bernoulli::{coefficients, Pmf};
-use crate::costs::{Costs, Lagrangian, Prefer};
-use crate::gains::Gains;
-use crate::regions::{Judge, Regions};
+use crate::error::Result;
+use crate::induction::costs::{Costs, Prefer};
+use crate::induction::gains::Gains;
+use crate::induction::regions::{Judge, Regions};
+use crate::induction::Lagrangian;
+use crate::limits;
+use crate::model::bernoulli::{coefficients, Pmf};
+use crate::numeric::wide::Wide;
+use crate::rule::schedule::Schedule;
 use crate::rule::{action_at, spans, Action, Rule, Run};
-use crate::wide::Wide;
-use crate::{limits, Result, Runtime, Schedule};
+use crate::runtime::Runtime;
 
 /// Between looks, the observations were paid for at the look before. A charge far
 /// below rounding still lets cells of negligible gain drop out.

@@ -1,8 +1,16 @@
 //! The rule of a test: at each stage, a few runs of cells with one action each.
 
+pub mod chart;
+pub mod codec;
+pub(crate) mod curtail;
+pub mod orderly;
+pub mod reach;
+pub mod schedule;
+
 use std::ops::Range;
 
-use crate::{Error, Result, Schedule};
+use crate::error::{Error, Result};
+use crate::rule::schedule::Schedule;
 
 /// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,8 @@
 //! A rule reduced to as many rectangles as a picture can show.
 
-use crate::{Effect, Result, Rule, Runtime};
+use crate::error::Result;
+use crate::rule::{Effect, Rule};
+use crate::runtime::Runtime;
 
 /// Reachable cells with one effect. Each cell is a unit square around `(n, s - tilt n)`.
 #[derive(Clone, Copy, Debug)]

@@ -7,10 +7,11 @@
 
 use std::ops::Range;
 
-use crate::kernel::{larger, scale, GainCells, RESCALE_EVERY};
-use crate::reach::push_cells;
-use crate::wide::Wide;
-use crate::{Result, Runtime};
+use crate::error::Result;
+use crate::numeric::kernel::{larger, scale, GainCells, RESCALE_EVERY};
+use crate::numeric::wide::Wide;
+use crate::rule::reach::push_cells;
+use crate::runtime::Runtime;
 
 /// One stage, by number of successes. `g` is carried beside the gain, as the sum of
 /// the children's, so the loop does not grow with the number of ESS points.

@@ -5,11 +5,13 @@ use std::ops::RangeInclusive;
 
 use argmin::solver::brent::BrentRoot;
 
-use crate::paths::Paths;
-use crate::solve::solve;
-use crate::stops::Stop;
-use crate::wide::Wide;
-use crate::{Result, Rule, Runtime, Stops};
+use crate::error::Result;
+use crate::evaluate::paths::Paths;
+use crate::evaluate::stops::{Stop, Stops};
+use crate::numeric::solve::solve;
+use crate::numeric::wide::Wide;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 /// The sequences from one cell to the stop `(n, s)` that do not stop on the way.
 fn paths_between(rule: &Rule, from: (u32, u32), n: u32, s: u32, runtime: &Runtime) -> Result<Wide> {

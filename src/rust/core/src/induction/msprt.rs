@@ -5,11 +5,14 @@ use std::ops::{Range, RangeInclusive};
 
 use ndarray::ArrayView2;
 
-use crate::bernoulli::{LogRatio, Pmf};
-use crate::orderly::Order;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::bernoulli::{LogRatio, Pmf};
+use crate::numeric::wide::TIE;
+use crate::rule::orderly::Order;
+use crate::rule::schedule::Schedule;
 use crate::rule::{push_run, spans, Action, Rule, Run};
-use crate::wide::TIE;
-use crate::{limits, Error, Result, Runtime, Schedule};
+use crate::runtime::Runtime;
 
 const UNDECIDED: Action = Run::UNDECIDED.action;
 

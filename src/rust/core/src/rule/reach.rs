@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::error::{Error, Result};
 use crate::rule::{push_run, Action, Effect, Rule, Run};
-use crate::{Error, Result, Runtime};
+use crate::runtime::Runtime;
 
 /// Adds cells that start no earlier than the others, joining ranges that touch.
 #[inline]

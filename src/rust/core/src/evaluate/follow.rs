@@ -1,8 +1,9 @@
 //! Following a rule through data.
 
-use crate::reach::Reach;
+use crate::error::{Error, Result};
+use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule};
-use crate::{Error, Result, Runtime};
+use crate::runtime::Runtime;
 
 /// Observations whose order is not known.
 #[derive(Clone, Copy)]

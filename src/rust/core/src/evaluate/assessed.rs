@@ -2,8 +2,10 @@
 
 use ndarray::Array2;
 
-use crate::stops::error_matrix;
-use crate::{Result, Rule, Runtime, Stops};
+use crate::error::Result;
+use crate::evaluate::stops::{error_matrix, Stops};
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 pub struct Assessed {
     pub rule: Rule,

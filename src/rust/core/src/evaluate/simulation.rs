@@ -3,8 +3,11 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::error::{Error, Result};
+use crate::evaluate::stops::Stops;
+use crate::limits;
 use crate::rule::{Effect, Rule};
-use crate::{limits, Error, Result, Runtime, Stops};
+use crate::runtime::Runtime;
 
 /// The steps of one observation from a host's generator.
 const HOST_STEPS: usize = 60;

@@ -13,8 +13,11 @@
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::rule::reach::Scope;
 use crate::rule::{Action, Rule, Run};
-use crate::{limits, Error, Result, Runtime, Scope};
+use crate::runtime::Runtime;
 
 fn put(bytes: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {

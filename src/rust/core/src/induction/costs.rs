@@ -3,23 +3,12 @@
 use std::array::from_fn;
 use std::cmp::Ordering;
 
-use ndarray::Array2;
-
-use crate::bernoulli::Pmf;
-use crate::kernel::LANES;
-use crate::lanes::{total, with_groups, Likelihoods};
-use crate::wide::{Wide, TIE};
-
-/// The function to minimise: the weighted expected sample size, plus each error
-/// probability times its multiplier.
-#[derive(Clone, Debug)]
-pub struct Lagrangian {
-    pub theta: Vec<f64>,
-    /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
-    pub lambda: Array2<f64>,
-    pub ess_at: Vec<f64>,
-    pub weights: Vec<f64>,
-}
+use crate::induction::likelihoods::Likelihoods;
+use crate::induction::Lagrangian;
+use crate::model::bernoulli::Pmf;
+use crate::numeric::kernel::LANES;
+use crate::numeric::lanes::{total, with_groups};
+use crate::numeric::wide::{Wide, TIE};
 
 /// Which of several equally cheap hypotheses to accept.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,8 +4,9 @@
 //! between costs that holds in both children holds in the parent, and only the parents
 //! of unlike children need to be looked at: one cell for each edge between runs.
 
+use crate::error::Result;
 use crate::rule::{push_run, Action, Change, Run};
-use crate::{Result, Runtime};
+use crate::runtime::Runtime;
 
 /// Up to this stage every tied cell is found. Later, only those on an edge are: ties can
 /// fill whole regions, and finding them all would take time quadratic in the horizon.

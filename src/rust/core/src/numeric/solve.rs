@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use argmin::core::{CostFunction, Executor, IterState, Solver};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) struct Objective<'a, P> {
     function: &'a dyn Fn(&P) -> Result<f64>,

@@ -3,9 +3,11 @@
 
 use std::ops::Range;
 
-use crate::reach::Reach;
+use crate::error::Result;
+use crate::rule::reach::Reach;
+use crate::rule::schedule::Schedule;
 use crate::rule::{spans, Acceptance, Effect, Rule, Run};
-use crate::{Result, Runtime, Schedule};
+use crate::runtime::Runtime;
 
 /// The hypotheses from the lowest to the highest. A rank is a place in that order.
 #[derive(Clone, Debug)]

@@ -3,11 +3,14 @@
 
 use std::cmp::Ordering;
 
-use crate::bernoulli::Pmf;
-use crate::costs::{Costs, Lagrangian, Prefer};
-use crate::regions::{Judge, Regions};
+use crate::error::Result;
+use crate::induction::costs::{Costs, Prefer};
+use crate::induction::regions::{Judge, Regions};
+use crate::induction::Lagrangian;
+use crate::limits;
+use crate::model::bernoulli::Pmf;
 use crate::rule::{push_run, Action, Rule};
-use crate::{limits, Result, Runtime};
+use crate::runtime::Runtime;
 
 struct OneStep<'a> {
     costs: Costs<'a>,

@@ -2,8 +2,10 @@
 
 use argmin::solver::brent::BrentOpt;
 
-use crate::solve::solve;
-use crate::{Result, Runtime, Stops};
+use crate::error::Result;
+use crate::evaluate::stops::Stops;
+use crate::numeric::solve::solve;
+use crate::runtime::Runtime;
 
 /// An expected sample size, and the probability at which it is reached.
 #[derive(Clone, Copy, Debug)]

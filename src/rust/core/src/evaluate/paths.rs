@@ -4,12 +4,14 @@
 
 use std::ops::Range;
 
-use crate::bernoulli::coefficients;
-use crate::kernel::RESCALE_EVERY;
-use crate::reach::Reach;
+use crate::error::Result;
+use crate::limits;
+use crate::model::bernoulli::coefficients;
+use crate::numeric::kernel::RESCALE_EVERY;
+use crate::numeric::wide::Wide;
+use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule, Run};
-use crate::wide::Wide;
-use crate::{limits, Result, Runtime};
+use crate::runtime::Runtime;
 
 /// The steps of one term of a jump.
 const JUMP_STEPS: u32 = 12;

@@ -1,0 +1,9 @@
+//! From a rule to numbers: exact characteristics, simulation, and inference from data.
+
+pub mod assessed;
+pub mod follow;
+pub mod inference;
+pub(crate) mod paths;
+pub mod peaks;
+pub mod simulation;
+pub mod stops;

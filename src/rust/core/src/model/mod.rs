@@ -1,0 +1,3 @@
+//! The kinds of data, one in each file.
+
+pub mod bernoulli;

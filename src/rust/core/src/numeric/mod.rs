@@ -1,0 +1,7 @@
+//! Arithmetic and solvers that know nothing of tests.
+
+pub(crate) mod chebyshev;
+pub mod kernel;
+pub(crate) mod lanes;
+pub(crate) mod solve;
+pub(crate) mod wide;
