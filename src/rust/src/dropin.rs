@@ -2,8 +2,10 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
+use multihypothesis_core::evaluate::simulation::estimate;
 use multihypothesis_core::induction::msprt::Msprt;
-use multihypothesis_core::induction::stagewise::Optimum;
+use multihypothesis_core::induction::simplified::{simplified_rule, undercut_stages};
+use multihypothesis_core::induction::Optimum;
 use multihypothesis_core::model::bernoulli::log_ratios;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::schedule::Schedule;
@@ -35,9 +37,9 @@ fn rs_visited_cells(problem: List, horizon: u32, host: List) -> Robj {
 fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
         let problem = lagrangian(&problem)?;
-        let rule = problem.simplified_rule(horizon, &pmf, runtime)?;
+        let rule = simplified_rule(&problem, horizon, &pmf, runtime)?;
         // The script's decisions turn from double to integer where one overwrites all.
-        list_matrix(&rule, problem.undercut_stages(rule.horizon(), &pmf, runtime)?)
+        list_matrix(&rule, undercut_stages(&problem, rule.horizon(), &pmf, runtime)?)
     })
 }
 
@@ -61,7 +63,7 @@ fn rs_estimate(test: List, hypotheses: usize, theta: f64, runs: usize, host: Lis
     answer(&host, |runtime| {
         let rule = rule_of(&test, Scope::Reachable, runtime)?;
         let estimates =
-            with_draws(theta, |draw| rule.estimate(hypotheses, theta, runs, draw, runtime))?;
+            with_draws(theta, |draw| estimate(&rule, hypotheses, theta, runs, draw, runtime))?;
         Ok(list!(
             OC = estimates.acceptance,
             SEOC = estimates.acceptance_error,

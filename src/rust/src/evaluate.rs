@@ -2,9 +2,10 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
+use multihypothesis_core::evaluate::peaks::highest_peak;
 use multihypothesis_core::evaluate::stops::Stops;
-use multihypothesis_core::rule::chart::Tile;
-use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::chart::{tiles, Tile};
+use multihypothesis_core::rule::reach::{walk, Scope};
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{decision, integers};
@@ -76,7 +77,7 @@ fn rs_quantiles(test: List, theta: &[f64], levels: &[f64], host: List) -> Robj {
 #[extendr]
 fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
     answer(&host, |runtime| {
-        let peak = stops_of(&test, runtime)?.highest_peak(low, high, runtime)?;
+        let peak = highest_peak(&stops_of(&test, runtime)?, low, high, runtime)?;
         Ok(list!(theta = peak.theta, ess = peak.ess))
     })
 }
@@ -86,7 +87,7 @@ fn rs_boundaries(test: List, looks: &[i32], host: List) -> Robj {
     answer(&host, |runtime| {
         let rule = rule_of(&test, Scope::Reachable, runtime)?;
         let mut rows = Vec::new();
-        rule.walk(rule.horizon(), runtime, |stretch| {
+        walk(&rule, rule.horizon(), runtime, |stretch| {
             if looks.binary_search(&(stretch.stage as i32)).is_ok() {
                 rows.push(stretch);
             }
@@ -104,7 +105,7 @@ fn rs_boundaries(test: List, looks: &[i32], host: List) -> Robj {
 fn rs_tiles(test: List, until: u32, columns: u32, tilt: f64, host: List) -> Robj {
     answer(&host, |runtime| {
         let tiles =
-            rule_of(&test, Scope::Reachable, runtime)?.tiles(until, columns, tilt, runtime)?;
+            tiles(&rule_of(&test, Scope::Reachable, runtime)?, until, columns, tilt, runtime)?;
         let side = |side: fn(&Tile) -> f64| tiles.iter().map(side).collect_robj();
         Ok(list!(
             decision = tiles.iter().map(|tile| decision(tile.effect)).collect_robj(),

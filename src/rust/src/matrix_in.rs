@@ -5,7 +5,7 @@ use std::slice;
 use extendr_api::prelude::*;
 use extendr_ffi::{Rf_isFactor, INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::reach::{check_gaps, read_rule, Scope};
 use multihypothesis_core::rule::{push_run, Action, Rule};
 use multihypothesis_core::runtime::Runtime;
 
@@ -93,7 +93,7 @@ fn untouched_rule(matrix: &List, runtime: &Runtime) -> Result<Option<Rule>> {
             None => return Ok(None),
         }
     }
-    rule.check_gaps(runtime).map(|()| Some(rule))
+    check_gaps(&rule, runtime).map(|()| Some(rule))
 }
 
 /// Both rows of every stage, in order.
@@ -120,7 +120,7 @@ pub fn read_matrix(matrix: &List, scope: Scope, runtime: &Runtime) -> Result<Rul
         return Ok(rule);
     }
     let rows = rows(matrix)?;
-    Rule::read(rows.len() as u32 / 2, scope, runtime, |n, cells, runs| {
+    read_rule(rows.len() as u32 / 2, scope, runtime, |n, cells, runs| {
         let (cont, accept) = (&rows[2 * n as usize - 2], &rows[2 * n as usize - 1]);
         let (mut s, limit) = (cells.start as usize, cells.end as usize);
         while s < limit {

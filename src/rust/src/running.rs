@@ -1,8 +1,9 @@
 //! Running a test, on data and on random observations.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::evaluate::follow::Batch;
-use multihypothesis_core::evaluate::inference::unbiased_estimate;
+use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Batch};
+use multihypothesis_core::evaluate::inference::{interval, unbiased_estimate};
+use multihypothesis_core::evaluate::simulation::simulate;
 use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
@@ -19,14 +20,14 @@ fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: Li
             .iter()
             .zip(trials)
             .map(|(&s, &n)| Batch { successes: s as u32, trials: n as u32 });
-        let position = rule.follow(batches, runtime)?;
+        let position = follow(&rule, batches, runtime)?;
         let (n, s) = (position.stage, position.successes);
-        let (mut earliest_stop, mut estimate, mut interval) = (None, None, [None; 2]);
+        let (mut earliest, mut estimate, mut limits) = (None, None, [None; 2]);
         if position.effect == Effect::Continue {
-            earliest_stop = Some(rule.earliest_stop(position) as i32);
+            earliest = Some(earliest_stop(&rule, position) as i32);
         } else {
             let counts = s..=s + position.hidden;
-            interval = Stops::of(&rule, runtime)?.interval(n, counts, level, runtime)?.map(Some);
+            limits = interval(&Stops::of(&rule, runtime)?, n, counts, level, runtime)?.map(Some);
             if position.hidden == 0 {
                 estimate = Some(unbiased_estimate(&rule, n, s, runtime)?);
             }
@@ -35,9 +36,9 @@ fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: Li
             decision = decision(position.effect),
             n = n as i32,
             successes = (position.hidden == 0).then_some(s as i32),
-            earliest_stop = earliest_stop,
+            earliest_stop = earliest,
             estimate = estimate,
-            conf_int = interval
+            conf_int = limits
         ))
     })
 }
@@ -48,7 +49,7 @@ fn rs_simulate(test: List, theta: &[f64], runs: usize, seed: &[f64], host: List)
         // Each uniform number from R supplies 16 bits, which all of its generators have.
         let seed = seed.iter().fold(0, |bits, u| bits << 16 | (u * 65536.0) as u64);
         let outcomes =
-            rule_of(&test, Scope::Reachable, runtime)?.simulate(theta, runs, seed, runtime)?;
+            simulate(&rule_of(&test, Scope::Reachable, runtime)?, theta, runs, seed, runtime)?;
         Ok(list!(
             n = integers(&outcomes, |run| run.stage),
             successes = integers(&outcomes, |run| run.successes),

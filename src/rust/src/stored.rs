@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::assessed::Assessed;
+use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
@@ -17,7 +18,7 @@ pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
     if !test.inherits("sequential_test") {
         return read_matrix(test, scope, runtime);
     }
-    let rule = Rule::decode(field::<Raw>(test, "rule")?.as_slice(), runtime)?;
+    let rule = decode(field::<Raw>(test, "rule")?.as_slice(), runtime)?;
     let hypotheses = field::<Robj>(test, "theta")?.len();
     if rule.horizon() != field::<u32>(test, "horizon")? || rule.check_decisions(hypotheses).is_err()
     {
@@ -34,7 +35,7 @@ pub fn fields(test: &Assessed) -> List {
         undecided = test.undecided.clone(),
         ess = test.ess.clone(),
         max_n = test.max_n as i32,
-        rule = Raw::from_bytes(&test.rule.encode())
+        rule = Raw::from_bytes(&encode(&test.rule))
     )
 }
 

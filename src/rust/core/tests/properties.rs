@@ -2,11 +2,11 @@
 
 use multihypothesis_core::evaluate::assessed::Assessed;
 use multihypothesis_core::evaluate::stops::Stops;
-use multihypothesis_core::induction::stagewise::Optimum;
-use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::induction::{Lagrangian, Optimum};
 use multihypothesis_core::numeric::kernel::Kernel;
+use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::schedule::Schedule;
-use multihypothesis_core::rule::{Effect, Rule};
+use multihypothesis_core::rule::Effect;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
 use proptest::collection::{btree_set, vec};
@@ -127,10 +127,10 @@ fn vectorised_and_plain_loops_give_the_same_bits() {
 fn a_rule_survives_encoding_and_damage_never_changes_it() {
     check((problem(), schedule(), any::<usize>(), 1..=255_u8), |(problem, schedule, at, bits)| {
         let (rule, runtime) = (minimise(&problem, &schedule).rule, &Runtime::default());
-        let mut bytes = rule.encode();
-        assert_eq!(Rule::decode(&bytes, runtime).as_ref(), Ok(&rule));
+        let mut bytes = encode(&rule);
+        assert_eq!(decode(&bytes, runtime).as_ref(), Ok(&rule));
         let at = at % bytes.len();
         bytes[at] ^= bits;
-        assert!(Rule::decode(&bytes, runtime).ok().is_none_or(|decoded| decoded == rule));
+        assert!(decode(&bytes, runtime).ok().is_none_or(|decoded| decoded == rule));
     });
 }

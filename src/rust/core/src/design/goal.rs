@@ -1,6 +1,7 @@
 //! What a design minimises: the largest of a few terms, each an expected sample size.
 
 use crate::error::Result;
+use crate::evaluate::peaks::highest_peak;
 use crate::evaluate::stops::Stops;
 use crate::numeric::chebyshev::{places, Curve};
 use crate::runtime::Runtime;
@@ -62,7 +63,7 @@ impl Goal {
             Self::Minimax => {
                 let low = theta.iter().copied().fold(1.0, f64::min);
                 let high = theta.iter().copied().fold(0.0, f64::max);
-                Ok(stops.highest_peak(low, high, runtime)?.ess)
+                Ok(highest_peak(stops, low, high, runtime)?.ess)
             }
         }
     }

@@ -80,7 +80,7 @@ impl Targets {
             return Err(self.unmet(goal, &whole, false, runtime));
         };
         let schedule = schedule.unwrap_or(&problem.schedule);
-        let rule = best.rule.padded_to(schedule).tidied(&self.order, schedule);
+        let rule = self.order.tidy(&best.rule.padded_to(schedule), schedule);
         let test = Assessed::new(rule, &self.theta, runtime)?;
         if !self.are_met_by(&test) {
             return Err(Error::Internal("the test that was found misses a target".into()));
@@ -107,7 +107,7 @@ impl Problem<'_> {
         // With targets for pairs, the dual's test may pass wrong decisions to a distant
         // hypothesis. Cumulative targets gain nothing by that, so they guide the search.
         if self.targets.are_per_pair()
-            && !self.rule(&dual.centre)?.is_orderly(&self.targets.order, self.runtime)?
+            && !self.targets.order.admits(&self.rule(&dual.centre)?, self.runtime)?
         {
             let targets = self.targets.cumulative();
             let guide =

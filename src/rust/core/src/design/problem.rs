@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::evaluate::stops::{error_matrix, Stops};
 use crate::induction::Lagrangian;
 use crate::numeric::chebyshev::Curve;
+use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -146,7 +147,7 @@ impl<'a> Problem<'a> {
 
     /// That rule, made orderly if it is not.
     pub fn orderly_rule(&self, at: &Multipliers) -> Result<Rule> {
-        Ok(self.rule(at)?.made_orderly(&self.targets.order))
+        Ok(self.targets.order.impose_on(self.rule(at)?))
     }
 
     pub fn ratios(&self, stops: &Stops) -> Result<Vec<f64>> {
@@ -180,8 +181,8 @@ impl<'a> Problem<'a> {
     /// targets and the best so far.
     pub fn offer(&self, rule: Rule, best: &mut Option<Found>) -> Result<()> {
         // Curtailing could give a middle hypothesis a second interval.
-        let curtailed = rule.curtailed(&self.schedule);
-        let is_orderly = curtailed.is_orderly(&self.targets.order, self.runtime)?;
+        let curtailed = curtailed(&rule, &self.schedule);
+        let is_orderly = self.targets.order.admits(&curtailed, self.runtime)?;
         let rule = if is_orderly { curtailed } else { rule };
         let stops = Stops::of(&rule, self.runtime)?;
         let ratio = largest(&self.ratios(&stops)?);

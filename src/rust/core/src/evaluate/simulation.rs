@@ -6,6 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
 use crate::limits;
+use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
 
@@ -29,90 +30,88 @@ pub struct Estimates {
     pub ess_error: f64,
 }
 
-impl Rule {
-    #[inline]
-    fn run(&self, mut is_success: impl FnMut() -> bool) -> Outcome {
-        let (mut stage, mut successes) = (0, 0);
-        loop {
-            stage += 1;
-            successes += u32::from(is_success());
-            if let Effect::Stop(accept) = self.effect(stage, successes) {
-                return Outcome { stage, successes, accept };
-            }
+#[inline]
+fn run_once(rule: &Rule, mut is_success: impl FnMut() -> bool) -> Outcome {
+    let (mut stage, mut successes) = (0, 0);
+    loop {
+        stage += 1;
+        successes += u32::from(is_success());
+        if let Effect::Stop(accept) = rule.effect(stage, successes) {
+            return Outcome { stage, successes, accept };
         }
     }
+}
 
-    /// Refuses runs whose observations, in all, would pass the work limit.
-    fn check_runs(&self, theta: &[f64], runs: usize, runtime: &Runtime) -> Result<()> {
-        let steps = runs as f64;
-        if steps * theta.len() as f64 * f64::from(self.horizon()) <= limits::WORK {
-            return Ok(());
-        }
-        let ess = Stops::of(self, runtime)?.ess_at_each(theta, runtime)?;
-        limits::check_work(steps * ess.iter().sum::<f64>())
+/// Refuses runs whose observations, in all, would pass the work limit.
+fn check_runs(rule: &Rule, theta: &[f64], runs: usize, runtime: &Runtime) -> Result<()> {
+    let steps = runs as f64;
+    if steps * theta.len() as f64 * f64::from(rule.horizon()) <= limits::WORK {
+        return Ok(());
     }
+    let ess = Stops::of(rule, runtime)?.ess_at_each(theta, runtime)?;
+    limits::check_work(steps * ess.iter().sum::<f64>())
+}
 
-    /// Makes `runs` runs at each probability. Each run has its own stream of random
-    /// numbers, so the results do not depend on the number of threads.
-    pub fn simulate(
-        &self,
-        theta: &[f64],
-        runs: usize,
-        seed: u64,
-        runtime: &Runtime,
-    ) -> Result<Vec<Outcome>> {
-        self.check_runs(theta, runs, runtime)?;
-        let total = runs * theta.len();
-        // A job takes at most a few million observations, so interrupts come through.
-        let per_job = ((1 << 21) / self.horizon() as usize).clamp(1, 256);
-        let steps = per_job * 16 * self.horizon() as usize;
-        let jobs = runtime.map(total.div_ceil(per_job), steps, |job| {
-            (job * per_job..total.min((job + 1) * per_job))
-                .map(|run| {
-                    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ run as u64);
-                    let theta = theta[run / runs];
-                    self.run(|| random.gen::<f64>() < theta)
-                })
-                .collect::<Vec<Outcome>>()
-        })?;
-        Ok(jobs.concat())
-    }
+/// Makes `runs` runs at each probability. Each run has its own stream of random
+/// numbers, so the results do not depend on the number of threads.
+pub fn simulate(
+    rule: &Rule,
+    theta: &[f64],
+    runs: usize,
+    seed: u64,
+    runtime: &Runtime,
+) -> Result<Vec<Outcome>> {
+    check_runs(rule, theta, runs, runtime)?;
+    let total = runs * theta.len();
+    // A job takes at most a few million observations, so interrupts come through.
+    let per_job = ((1 << 21) / rule.horizon() as usize).clamp(1, 256);
+    let steps = per_job * 16 * rule.horizon() as usize;
+    let jobs = runtime.map(total.div_ceil(per_job), steps, |job| {
+        (job * per_job..total.min((job + 1) * per_job))
+            .map(|run| {
+                let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ run as u64);
+                let theta = theta[run / runs];
+                run_once(rule, || random.gen::<f64>() < theta)
+            })
+            .collect::<Vec<Outcome>>()
+    })?;
+    Ok(jobs.concat())
+}
 
-    /// Makes runs one after another, on a host's draws with probability `theta`.
-    pub fn estimate(
-        &self,
-        hypotheses: usize,
-        theta: f64,
-        runs: usize,
-        mut is_success: impl FnMut() -> bool,
-        runtime: &Runtime,
-    ) -> Result<Estimates> {
-        let mut highest = 0;
-        self.walk(self.horizon(), runtime, |stretch| {
-            if let Effect::Stop(accept) = stretch.effect {
-                highest = highest.max(accept);
-            }
-        })?;
-        if usize::from(highest) > hypotheses {
-            return Err(Error::UnknownDecision { highest });
+/// Makes runs one after another, on a host's draws with probability `theta`.
+pub fn estimate(
+    rule: &Rule,
+    hypotheses: usize,
+    theta: f64,
+    runs: usize,
+    mut is_success: impl FnMut() -> bool,
+    runtime: &Runtime,
+) -> Result<Estimates> {
+    let mut highest = 0;
+    walk(rule, rule.horizon(), runtime, |stretch| {
+        if let Effect::Stop(accept) = stretch.effect {
+            highest = highest.max(accept);
         }
-        self.check_runs(&[theta], runs, runtime)?;
-        let mut decisions = vec![0_u64; hypotheses + 1];
-        let (mut sum, mut squares) = (0_u128, 0_u128);
-        for _ in 0..runs {
-            let outcome = self.run(&mut is_success);
-            decisions[usize::from(outcome.accept)] += 1;
-            sum += u128::from(outcome.stage);
-            squares += u128::from(outcome.stage).pow(2);
-            runtime.spend(HOST_STEPS * outcome.stage as usize)?;
-        }
-        let count = runs as f64;
-        let acceptance: Vec<f64> = decisions[1..].iter().map(|&d| d as f64 / count).collect();
-        Ok(Estimates {
-            acceptance_error: (acceptance.iter()).map(|p| (p * (1.0 - p) / count).sqrt()).collect(),
-            acceptance,
-            ess: sum as f64 / count,
-            ess_error: ((squares * runs as u128 - sum * sum) as f64 / count).sqrt() / count,
-        })
+    })?;
+    if usize::from(highest) > hypotheses {
+        return Err(Error::UnknownDecision { highest });
     }
+    check_runs(rule, &[theta], runs, runtime)?;
+    let mut decisions = vec![0_u64; hypotheses + 1];
+    let (mut sum, mut squares) = (0_u128, 0_u128);
+    for _ in 0..runs {
+        let outcome = run_once(rule, &mut is_success);
+        decisions[usize::from(outcome.accept)] += 1;
+        sum += u128::from(outcome.stage);
+        squares += u128::from(outcome.stage).pow(2);
+        runtime.spend(HOST_STEPS * outcome.stage as usize)?;
+    }
+    let count = runs as f64;
+    let acceptance: Vec<f64> = decisions[1..].iter().map(|&d| d as f64 / count).collect();
+    Ok(Estimates {
+        acceptance_error: (acceptance.iter()).map(|p| (p * (1.0 - p) / count).sqrt()).collect(),
+        acceptance,
+        ess: sum as f64 / count,
+        ess_error: ((squares * runs as u128 - sum * sum) as f64 / count).sqrt() / count,
+    })
 }

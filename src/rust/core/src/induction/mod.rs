@@ -6,9 +6,15 @@ mod likelihoods;
 pub mod msprt;
 mod regions;
 pub mod simplified;
-pub mod stagewise;
+mod stagewise;
 
 use ndarray::Array2;
+
+use crate::error::Result;
+use crate::model::bernoulli::Pmf;
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
 
 /// The function to minimise: the weighted expected sample size, plus each error
 /// probability times its multiplier.
@@ -19,4 +25,30 @@ pub struct Lagrangian {
     pub lambda: Array2<f64>,
     pub ess_at: Vec<f64>,
     pub weights: Vec<f64>,
+}
+pub struct Optimum {
+    pub rule: Rule,
+    /// The least Lagrangian. It is a difference of numbers as large as the
+    /// multipliers, so a forward pass gives it more precisely when they are huge.
+    pub value: f64,
+    /// The cells whose gain was computed.
+    pub visited: u64,
+}
+
+impl Lagrangian {
+    /// Refuses a problem whose induction would pass the work limit.
+    pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
+        stagewise::check_work(self, schedule)
+    }
+
+    /// The optimal rule among those that stop only at the schedule's looks. Ties between
+    /// decisions go to the last, unless a `pmf` settles them.
+    pub fn minimise(
+        &self,
+        schedule: &Schedule,
+        pmf: Option<Pmf>,
+        runtime: &Runtime,
+    ) -> Result<Optimum> {
+        stagewise::minimise(self, schedule, pmf, runtime)
+    }
 }

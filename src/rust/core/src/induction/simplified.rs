@@ -41,51 +41,59 @@ impl Judge for OneStep<'_> {
     }
 }
 
-impl Lagrangian {
-    /// The simplified rule, up to the first stage at which no cell continues.
-    pub fn simplified_rule(&self, horizon: u32, pmf: Pmf, runtime: &Runtime) -> Result<Rule> {
-        let costs = Costs::new(self, horizon, Prefer::First);
-        let runs_per_stage = 3 * self.theta.len() - 2;
-        limits::check_work(f64::from(horizon) * (runs_per_stage * costs.steps()) as f64)?;
-        let mut regions = Regions::new(OneStep { costs, pmf }, horizon, runtime)?;
-        let mut rule = Rule::with_capacity(horizon, runs_per_stage);
-        let mut runs = Vec::new();
-        for n in (1..=horizon).rev() {
-            if n < horizon {
-                regions.step_back(runtime, |_, _, _, _| ())?;
-            }
-            regions.write_runs(&mut runs);
-            rule.push_stage(&runs);
+/// The simplified rule, up to the first stage at which no cell continues.
+pub fn simplified_rule(
+    problem: &Lagrangian,
+    horizon: u32,
+    pmf: Pmf,
+    runtime: &Runtime,
+) -> Result<Rule> {
+    let costs = Costs::new(problem, horizon, Prefer::First);
+    let runs_per_stage = 3 * problem.theta.len() - 2;
+    limits::check_work(f64::from(horizon) * (runs_per_stage * costs.steps()) as f64)?;
+    let mut regions = Regions::new(OneStep { costs, pmf }, horizon, runtime)?;
+    let mut rule = Rule::with_capacity(horizon, runs_per_stage);
+    let mut runs = Vec::new();
+    for n in (1..=horizon).rev() {
+        if n < horizon {
+            regions.step_back(runtime, |_, _, _, _| ())?;
         }
-        let mut rule = rule.reversed().changed(&regions.into_settled());
-
-        let last = rule.first_closed_stage();
-        runs.clear();
-        for run in rule.stage(last) {
-            push_run(&mut runs, run.start, run.action.continuing(false));
-        }
-        rule.truncate(last - 1);
+        regions.write_runs(&mut runs);
         rule.push_stage(&runs);
-        Ok(rule)
     }
+    let mut rule = rule.reversed().changed(&regions.into_settled());
 
-    /// The number of stages in which one decision, not the first, is strictly cheaper
-    /// than all before it in every cell. They come first, since costs add over children.
-    pub fn undercut_stages(&self, horizon: u32, pmf: Pmf, runtime: &Runtime) -> Result<u32> {
-        let mut costs = Costs::new(self, horizon, Prefer::First);
-        let (mut holds, mut fails) = (0, horizon + 1);
-        while fails - holds > 1 {
-            let n = (2 * holds + 1).min((holds + fails) / 2);
-            let mut common = u128::MAX;
-            for s in 0..=n {
-                common &= costs.undercutters(pmf, n, s);
-                runtime.spend(costs.steps())?;
-                if common == 0 {
-                    break;
-                }
-            }
-            *(if common == 0 { &mut fails } else { &mut holds }) = n;
-        }
-        Ok(holds)
+    let last = rule.first_closed_stage();
+    runs.clear();
+    for run in rule.stage(last) {
+        push_run(&mut runs, run.start, run.action.continuing(false));
     }
+    rule.truncate(last - 1);
+    rule.push_stage(&runs);
+    Ok(rule)
+}
+
+/// The number of stages in which one decision, not the first, is strictly cheaper
+/// than all before it in every cell. They come first, since costs add over children.
+pub fn undercut_stages(
+    problem: &Lagrangian,
+    horizon: u32,
+    pmf: Pmf,
+    runtime: &Runtime,
+) -> Result<u32> {
+    let mut costs = Costs::new(problem, horizon, Prefer::First);
+    let (mut holds, mut fails) = (0, horizon + 1);
+    while fails - holds > 1 {
+        let n = (2 * holds + 1).min((holds + fails) / 2);
+        let mut common = u128::MAX;
+        for s in 0..=n {
+            common &= costs.undercutters(pmf, n, s);
+            runtime.spend(costs.steps())?;
+            if common == 0 {
+                break;
+            }
+        }
+        *(if common == 0 { &mut fails } else { &mut holds }) = n;
+    }
+    Ok(holds)
 }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::induction::costs::{Costs, Prefer};
 use crate::induction::gains::Gains;
 use crate::induction::regions::{Judge, Regions};
-use crate::induction::Lagrangian;
+use crate::induction::{Lagrangian, Optimum};
 use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
 use crate::numeric::wide::Wide;
@@ -18,15 +18,6 @@ use crate::runtime::Runtime;
 /// Between looks, the observations were paid for at the look before. A charge far
 /// below rounding still lets cells of negligible gain drop out.
 const PREPAID: f64 = 1e-21;
-
-pub struct Optimum {
-    pub rule: Rule,
-    /// The least Lagrangian. It is a difference of numbers as large as the
-    /// multipliers, so a forward pass gives it more precisely when they are huge.
-    pub value: f64,
-    /// The cells whose gain was computed.
-    pub visited: u64,
-}
 
 struct Decisions<'a> {
     costs: Costs<'a>,
@@ -93,92 +84,88 @@ fn value_at(first: u32, costs: &mut Costs, gains: &Gains, runtime: &Runtime) -> 
     Ok(value.to_f64())
 }
 
-impl Lagrangian {
-    /// Refuses a problem whose induction would pass the work limit. Only a cell whose
-    /// stopping cost exceeds that of an observation can gain; a grid counts those.
-    pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
-        const GRID: u32 = 64;
-        let horizon = schedule.horizon();
-        let mut costs = Costs::new(self, horizon, Prefer::Last);
-        let edges = f64::from(horizon) * self.theta.len() as f64 * costs.steps() as f64;
-        let triangle = f64::from(horizon).powi(2) / 2.0;
-        if edges + triangle <= limits::WORK {
-            return Ok(());
-        }
-        limits::check_work(edges)?;
-        let mut cells = 0.0;
-        for point in 0..GRID * GRID {
-            // Even in area, with the share of successes stepping by the golden ratio.
-            let n = f64::from(horizon) * (f64::from(point) / f64::from(GRID * GRID)).sqrt();
-            let (n, s) = (n as u32, (n * (f64::from(point) * 0.618_034).fract()) as u32);
-            let cheapest = costs.cheapest(n, s);
-            if costs.stopping(&cheapest).compare(costs.sampling(n, s)) == Ordering::Greater {
-                cells += triangle / f64::from(GRID * GRID);
-            }
-        }
-        // Between looks, gains spread some ten standard deviations from each edge.
-        let deviations: f64 = self.theta.iter().map(|p| (p * (1.0 - p)).sqrt()).sum();
-        let between_looks: f64 = (schedule.looks().zip(schedule.looks().skip(1)))
-            .map(|(look, next)| f64::from(next - look - 1))
-            .map(|gap| 10.0 * deviations * gap * gap.sqrt())
-            .sum();
-        limits::check_work(edges + cells + between_looks)
+/// Refuses a problem whose induction would pass the work limit. Only a cell whose
+/// stopping cost exceeds that of an observation can gain; a grid counts those.
+pub(super) fn check_work(problem: &Lagrangian, schedule: &Schedule) -> Result<()> {
+    const GRID: u32 = 64;
+    let horizon = schedule.horizon();
+    let mut costs = Costs::new(problem, horizon, Prefer::Last);
+    let edges = f64::from(horizon) * problem.theta.len() as f64 * costs.steps() as f64;
+    let triangle = f64::from(horizon).powi(2) / 2.0;
+    if edges + triangle <= limits::WORK {
+        return Ok(());
     }
+    limits::check_work(edges)?;
+    let mut cells = 0.0;
+    for point in 0..GRID * GRID {
+        // Even in area, with the share of successes stepping by the golden ratio.
+        let n = f64::from(horizon) * (f64::from(point) / f64::from(GRID * GRID)).sqrt();
+        let (n, s) = (n as u32, (n * (f64::from(point) * 0.618_034).fract()) as u32);
+        let cheapest = costs.cheapest(n, s);
+        if costs.stopping(&cheapest).compare(costs.sampling(n, s)) == Ordering::Greater {
+            cells += triangle / f64::from(GRID * GRID);
+        }
+    }
+    // Between looks, gains spread some ten standard deviations from each edge.
+    let deviations: f64 = problem.theta.iter().map(|p| (p * (1.0 - p)).sqrt()).sum();
+    let between_looks: f64 = (schedule.looks().zip(schedule.looks().skip(1)))
+        .map(|(look, next)| f64::from(next - look - 1))
+        .map(|gap| 10.0 * deviations * gap * gap.sqrt())
+        .sum();
+    limits::check_work(edges + cells + between_looks)
+}
 
-    /// The optimal rule among those that stop only at the schedule's looks. Ties
-    /// between decisions go to the last, unless a `pmf` settles them.
-    pub fn minimise(
-        &self,
-        schedule: &Schedule,
-        pmf: Option<Pmf>,
-        runtime: &Runtime,
-    ) -> Result<Optimum> {
-        let (first, horizon) = (schedule.first(), schedule.horizon());
-        let costs = Costs::new(self, horizon, Prefer::Last);
-        let mut regions = Regions::new(Decisions { costs, pmf }, horizon, runtime)?;
-        let mut gains = Gains::new(horizon);
-        let mut rule = Rule::with_capacity(horizon, 3 * self.theta.len() - 2);
-        let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
+pub(super) fn minimise(
+    problem: &Lagrangian,
+    schedule: &Schedule,
+    pmf: Option<Pmf>,
+    runtime: &Runtime,
+) -> Result<Optimum> {
+    let (first, horizon) = (schedule.first(), schedule.horizon());
+    let costs = Costs::new(problem, horizon, Prefer::Last);
+    let mut regions = Regions::new(Decisions { costs, pmf }, horizon, runtime)?;
+    let mut gains = Gains::new(horizon);
+    let mut rule = Rule::with_capacity(horizon, 3 * problem.theta.len() - 2);
+    let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
+    regions.write_runs(&mut decisions);
+    rule.push_stage(&decisions);
+
+    let mut looks = schedule.looks().rev().skip(1).peekable();
+    let mut next_look = horizon;
+    for n in (1..horizon).rev() {
+        savings.clear();
+        regions.step_back(runtime, |judge, s, action, children| {
+            let accept = |action: Action| action.accept.unwrap_or_default();
+            let saving = judge.costs.saving(accept(action), children.map(accept));
+            if saving.mantissa > 0.0 {
+                savings.push((s, saving));
+            }
+        })?;
+        let is_look = looks.next_if_eq(&n).is_some();
+        if n >= first {
+            let charge = if is_look { f64::from(next_look - n) } else { PREPAID };
+            let sampling_cost = |s: u32| regions.judge.costs.sampling(n + 1, s);
+            gains.step_back(n, charge, &savings, sampling_cost, runtime)?;
+        }
         regions.write_runs(&mut decisions);
-        rule.push_stage(&decisions);
-
-        let mut looks = schedule.looks().rev().skip(1).peekable();
-        let mut next_look = horizon;
-        for n in (1..horizon).rev() {
-            savings.clear();
-            regions.step_back(runtime, |judge, s, action, children| {
-                let accept = |action: Action| action.accept.unwrap_or_default();
-                let saving = judge.costs.saving(accept(action), children.map(accept));
-                if saving.mantissa > 0.0 {
-                    savings.push((s, saving));
-                }
-            })?;
-            let is_look = looks.next_if_eq(&n).is_some();
-            if n >= first {
-                let charge = if is_look { f64::from(next_look - n) } else { PREPAID };
-                let sampling_cost = |s: u32| regions.judge.costs.sampling(n + 1, s);
-                gains.step_back(n, charge, &savings, sampling_cost, runtime)?;
-            }
-            regions.write_runs(&mut decisions);
-            if is_look {
-                overlay(&decisions, n, &gains.positive, &mut runs);
-                next_look = n;
-            } else {
-                overlay(&decisions, n, std::slice::from_ref(&(0..n + 1)), &mut runs);
-            }
-            rule.push_stage(&runs);
+        if is_look {
+            overlay(&decisions, n, &gains.positive, &mut runs);
+            next_look = n;
+        } else {
+            overlay(&decisions, n, std::slice::from_ref(&(0..n + 1)), &mut runs);
         }
-
-        let value = value_at(first, &mut regions.judge.costs, &gains, runtime)?;
-        let mut rule = rule.reversed();
-        let mut settled = regions.into_settled();
-        if !settled.is_empty() {
-            for change in &mut settled {
-                change.action.continues =
-                    action_at(rule.stage(change.stage), change.successes).continues;
-            }
-            rule = rule.changed(&settled);
-        }
-        Ok(Optimum { rule, value, visited: gains.visited })
+        rule.push_stage(&runs);
     }
+
+    let value = value_at(first, &mut regions.judge.costs, &gains, runtime)?;
+    let mut rule = rule.reversed();
+    let mut settled = regions.into_settled();
+    if !settled.is_empty() {
+        for change in &mut settled {
+            change.action.continues =
+                action_at(rule.stage(change.stage), change.successes).continues;
+        }
+        rule = rule.changed(&settled);
+    }
+    Ok(Optimum { rule, value, visited: gains.visited })
 }

@@ -1,6 +1,7 @@
 //! A rule reduced to as many rectangles as a picture can show.
 
 use crate::error::Result;
+use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
 
@@ -29,32 +30,30 @@ fn flush(column: &mut Vec<Tile>, tiles: &mut Vec<Tile>) {
     tiles.append(column);
 }
 
-impl Rule {
-    /// The stages up to `until`, gathered into at most `columns` columns of tiles.
-    pub fn tiles(
-        &self,
-        until: u32,
-        columns: u32,
-        tilt: f64,
-        runtime: &Runtime,
-    ) -> Result<Vec<Tile>> {
-        let width = until.div_ceil(columns);
-        let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
-        self.walk(until, runtime, |stretch| {
-            if stretch.stage > column_end {
-                flush(&mut column, &mut tiles);
-                column_end += width;
-            }
-            let n = f64::from(stretch.stage);
-            column.push(Tile {
-                effect: stretch.effect,
-                left: n - 0.5,
-                right: n + 0.5,
-                bottom: f64::from(stretch.cells.start) - 0.5 - tilt * n,
-                top: f64::from(stretch.cells.end) - 0.5 - tilt * n,
-            });
-        })?;
-        flush(&mut column, &mut tiles);
-        Ok(tiles)
-    }
+/// The stages up to `until`, gathered into at most `columns` columns of tiles.
+pub fn tiles(
+    rule: &Rule,
+    until: u32,
+    columns: u32,
+    tilt: f64,
+    runtime: &Runtime,
+) -> Result<Vec<Tile>> {
+    let width = until.div_ceil(columns);
+    let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
+    walk(rule, until, runtime, |stretch| {
+        if stretch.stage > column_end {
+            flush(&mut column, &mut tiles);
+            column_end += width;
+        }
+        let n = f64::from(stretch.stage);
+        column.push(Tile {
+            effect: stretch.effect,
+            left: n - 0.5,
+            right: n + 0.5,
+            bottom: f64::from(stretch.cells.start) - 0.5 - tilt * n,
+            top: f64::from(stretch.cells.end) - 0.5 - tilt * n,
+        });
+    })?;
+    flush(&mut column, &mut tiles);
+    Ok(tiles)
 }

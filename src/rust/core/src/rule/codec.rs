@@ -15,7 +15,7 @@ use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::rule::reach::Scope;
+use crate::rule::reach::{read_rule, Scope};
 use crate::rule::{Action, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -64,46 +64,44 @@ fn take_stage(bytes: &mut std::slice::Iter<u8>, n: u32, runs: &mut Vec<Run>) -> 
     in_order.then_some(()).ok_or(Error::DamagedRule)
 }
 
-impl Rule {
-    pub fn encode(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        put(&mut bytes, self.horizon());
-        let mut previous: &[Run] = &[];
-        for runs in (1..=self.horizon()).map(|n| self.stage(n)) {
-            let action = |run: &Run| run.action;
-            if runs.iter().map(action).eq(previous.iter().map(action)) {
-                put(&mut bytes, 0);
-                for (run, before) in runs.iter().zip(previous).skip(1) {
-                    let moved = run.start as i32 - before.start as i32;
-                    put(&mut bytes, ((moved << 1) ^ (moved >> 31)) as u32);
-                }
-            } else {
-                put(&mut bytes, runs.len() as u32);
-                for Run { start, action } in runs {
-                    put(&mut bytes, *start);
-                    put(&mut bytes, action.continues.map_or(0, |c| u32::from(c) + 1));
-                    put(&mut bytes, action.accept.map_or(0, |j| u32::from(j) + 1));
-                }
+pub fn encode(rule: &Rule) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    put(&mut bytes, rule.horizon());
+    let mut previous: &[Run] = &[];
+    for runs in (1..=rule.horizon()).map(|n| rule.stage(n)) {
+        let action = |run: &Run| run.action;
+        if runs.iter().map(action).eq(previous.iter().map(action)) {
+            put(&mut bytes, 0);
+            for (run, before) in runs.iter().zip(previous).skip(1) {
+                let moved = run.start as i32 - before.start as i32;
+                put(&mut bytes, ((moved << 1) ^ (moved >> 31)) as u32);
             }
-            previous = runs;
+        } else {
+            put(&mut bytes, runs.len() as u32);
+            for Run { start, action } in runs {
+                put(&mut bytes, *start);
+                put(&mut bytes, action.continues.map_or(0, |c| u32::from(c) + 1));
+                put(&mut bytes, action.accept.map_or(0, |j| u32::from(j) + 1));
+            }
         }
-        compress_to_vec_zlib(&bytes, 3)
+        previous = runs;
     }
+    compress_to_vec_zlib(&bytes, 3)
+}
 
-    pub fn decode(stream: &[u8], runtime: &Runtime) -> Result<Self> {
-        let bytes = decompress_to_vec_zlib_with_limit(stream, 16 * limits::RULE_SIZE as usize)
-            .map_err(|_| Error::DamagedRule)?;
-        let mut bytes = bytes.iter();
-        let horizon = take(&mut bytes, limits::HORIZON)?;
-        let mut stage = Vec::new();
-        let rule = Self::read(horizon, Scope::Everything, runtime, |n, _, runs| {
-            take_stage(&mut bytes, n, &mut stage)?;
-            runs.extend_from_slice(&stage);
-            Ok(())
-        })?;
-        if horizon == 0 || bytes.next().is_some() {
-            return Err(Error::DamagedRule);
-        }
-        Ok(rule)
+pub fn decode(stream: &[u8], runtime: &Runtime) -> Result<Rule> {
+    let bytes = decompress_to_vec_zlib_with_limit(stream, 16 * limits::RULE_SIZE as usize)
+        .map_err(|_| Error::DamagedRule)?;
+    let mut bytes = bytes.iter();
+    let horizon = take(&mut bytes, limits::HORIZON)?;
+    let mut stage = Vec::new();
+    let rule = read_rule(horizon, Scope::Everything, runtime, |n, _, runs| {
+        take_stage(&mut bytes, n, &mut stage)?;
+        runs.extend_from_slice(&stage);
+        Ok(())
+    })?;
+    if horizon == 0 || bytes.next().is_some() {
+        return Err(Error::DamagedRule);
     }
+    Ok(rule)
 }

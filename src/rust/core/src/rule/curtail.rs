@@ -31,23 +31,21 @@ impl Verdicts {
     }
 }
 
-impl Rule {
-    /// The rule, which always decides, stopping at each look where its verdict is certain.
-    /// The errors stay the same, and no run of it takes longer.
-    pub(crate) fn curtailed(&self, schedule: &Schedule) -> Self {
-        let (mut rule, mut runs) = (Self::default(), Vec::new());
-        let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
-        for n in (1..=self.horizon()).rev() {
-            verdicts.step_back(self, n);
-            if looks.next_if_eq(&n).is_some() {
-                write_stops(self.stage(n), n, &verdicts.certain, &mut runs);
-                rule.push_stage(&runs);
-            } else {
-                rule.push_stage(self.stage(n));
-            }
+/// The rule, which always decides, stopping at each look where its verdict is certain.
+/// The errors stay the same, and no run of it takes longer.
+pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
+    let (mut shorter, mut runs) = (Rule::default(), Vec::new());
+    let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
+    for n in (1..=rule.horizon()).rev() {
+        verdicts.step_back(rule, n);
+        if looks.next_if_eq(&n).is_some() {
+            write_stops(rule.stage(n), n, &verdicts.certain, &mut runs);
+            shorter.push_stage(&runs);
+        } else {
+            shorter.push_stage(rule.stage(n));
         }
-        rule.reversed()
     }
+    shorter.reversed()
 }
 
 #[cfg(test)]
@@ -57,14 +55,14 @@ mod tests {
     #[test]
     fn a_fixed_test_stops_once_either_count_is_reached() {
         let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
-        let curtailed = fixed.curtailed(&Schedule::EveryStage { horizon: 4 });
-        assert_eq!(curtailed.drawing(), ["..", "1..", "11.2", "11122"]);
+        let shorter = curtailed(&fixed, &Schedule::EveryStage { horizon: 4 });
+        assert_eq!(shorter.drawing(), ["..", "1..", "11.2", "11122"]);
     }
 
     #[test]
     fn stages_that_are_no_looks_go_on() {
         let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
-        let curtailed = fixed.curtailed(&Schedule::Looks(vec![2, 4]));
-        assert_eq!(curtailed.drawing(), ["..", "1..", "....", "11122"]);
+        let shorter = curtailed(&fixed, &Schedule::Looks(vec![2, 4]));
+        assert_eq!(shorter.drawing(), ["..", "1..", "....", "11122"]);
     }
 }

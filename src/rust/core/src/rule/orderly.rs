@@ -76,25 +76,16 @@ impl Order {
             top.cells.end = n + 1;
         }
     }
-}
 
-/// Adds the part of `earlier` that lies among some cells.
-fn inherit(earlier: &[Acceptance], cells: Range<u32>, stops: &mut Vec<Acceptance>) {
-    for stop in earlier {
-        stop.within(&cells).push_to(stops);
-    }
-}
-
-impl Rule {
     /// Whether the rule is orderly in the cells that sampling can reach.
-    pub fn is_orderly(&self, order: &Order, runtime: &Runtime) -> Result<bool> {
+    pub fn admits(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {
         let (mut reach, mut stage, mut effects) = (Reach::from_cell(0), 0, Vec::new());
-        for n in self.looks() {
-            let last = n == self.horizon();
+        for n in rule.looks() {
+            let last = n == rule.horizon();
             reach.spread(n - std::mem::replace(&mut stage, n));
-            reach.obey(self.stage(n), last, |_, action| effects.push(action.effect(last)));
+            reach.obey(rule.stage(n), last, |_, action| effects.push(action.effect(last)));
             runtime.spend(20 * effects.len())?;
-            if !order.holds(effects.drain(..)) {
+            if !self.holds(effects.drain(..)) {
                 return Ok(false);
             }
         }
@@ -102,35 +93,35 @@ impl Rule {
     }
 
     /// The rule, which always decides, with the stops of each disorderly stage widened.
-    pub(crate) fn made_orderly(self, order: &Order) -> Self {
-        let horizon = self.horizon();
-        if (1..=horizon).all(|n| order.holds_in(self.stage(n), n == horizon)) {
-            return self;
+    pub(crate) fn impose_on(&self, rule: Rule) -> Rule {
+        let horizon = rule.horizon();
+        if (1..=horizon).all(|n| self.holds_in(rule.stage(n), n == horizon)) {
+            return rule;
         }
-        let (mut rule, mut stops) = (Self::default(), Vec::new());
+        let (mut result, mut stops) = (Rule::default(), Vec::new());
         for n in 1..=horizon {
             stops.clear();
-            for (cells, action) in spans(self.stage(n), n) {
+            for (cells, action) in spans(rule.stage(n), n) {
                 if let Effect::Stop(accept) = action.effect(n == horizon) {
                     Acceptance { cells, accept }.push_to(&mut stops);
                 }
             }
-            order.widen(&mut stops, n, n == horizon);
-            rule.push_stops(self.stage(n), &stops);
+            self.widen(&mut stops, n, n == horizon);
+            result.push_stops(rule.stage(n), &stops);
         }
-        rule
+        result
     }
 
     /// The same orderly test, with each cell that is out of reach given the decision that cut
     /// it off. Its cut-offs then move only when that matters, so its table is short.
-    pub(crate) fn tidied(&self, order: &Order, schedule: &Schedule) -> Self {
-        let (mut rule, mut reach) = (Self::default(), Reach::from_cell(0));
+    pub(crate) fn tidy(&self, rule: &Rule, schedule: &Schedule) -> Rule {
+        let (mut result, mut reach) = (Rule::default(), Reach::from_cell(0));
         // Every cell of the look before that stopped, or was out of reach.
         let mut earlier: Vec<Acceptance> = Vec::new();
         let (mut stops, mut reached) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
-            let (before, last) = (rule.horizon(), n == self.horizon());
-            (before + 1..n).for_each(|between| rule.push_stage(self.stage(between)));
+            let (before, last) = (result.horizon(), n == rule.horizon());
+            (before + 1..n).for_each(|between| result.push_stage(rule.stage(between)));
             if let Some(top) = earlier.last_mut().filter(|top| top.cells.end > before) {
                 top.cells.end = n + 1;
             }
@@ -138,7 +129,7 @@ impl Rule {
             reached.clear();
             let mut next = 0;
             reach.spread(n - before);
-            reach.obey(self.stage(n), last, |cells, action| {
+            reach.obey(rule.stage(n), last, |cells, action| {
                 inherit(&earlier, next..cells.start, &mut stops);
                 next = cells.end;
                 if let Effect::Stop(accept) = action.effect(last) {
@@ -150,16 +141,23 @@ impl Rule {
             inherit(&earlier, next..n + 1, &mut stops);
             earlier.clone_from(&stops);
 
-            if !order.holds(Acceptance::effects(&stops, n)) {
+            if !self.holds(Acceptance::effects(&stops, n)) {
                 // With nothing in reach, any orderly stage will do.
                 if !reached.is_empty() || !reach.live.is_empty() {
                     stops.clone_from(&reached);
                 }
-                order.widen(&mut stops, n, last);
+                self.widen(&mut stops, n, last);
             }
-            rule.push_stops(self.stage(n), &stops);
+            result.push_stops(rule.stage(n), &stops);
         }
-        rule
+        result
+    }
+}
+
+/// Adds the part of `earlier` that lies among some cells.
+fn inherit(earlier: &[Acceptance], cells: Range<u32>, stops: &mut Vec<Acceptance>) {
+    for stop in earlier {
+        stop.within(&cells).push_to(stops);
     }
 }
 
@@ -182,7 +180,7 @@ mod tests {
     fn each_kind_of_disorder_is_seen() {
         let is_orderly = |third: &str| {
             let rule = Rule::drawn(&["..", "...", third, "11233"]);
-            rule.is_orderly(&three(), &Runtime::default()).unwrap()
+            three().admits(&rule, &Runtime::default()).unwrap()
         };
         for orderly in ["....", "1.23", ".22.", "2223", "1133"] {
             assert!(is_orderly(orderly), "{orderly}");
@@ -195,19 +193,19 @@ mod tests {
     #[test]
     fn disorder_out_of_reach_does_not_count() {
         let rule = Rule::drawn(&["1.", "3.3", "3123"]);
-        assert_eq!(rule.is_orderly(&three(), &Runtime::default()), Ok(true));
+        assert_eq!(three().admits(&rule, &Runtime::default()), Ok(true));
     }
 
     #[test]
     fn stops_widen_until_they_are_orderly() {
-        let rule = Rule::drawn(&["..", ".1.", "2.2.", ".2.3.", "121233"]).made_orderly(&three());
+        let rule = three().impose_on(Rule::drawn(&["..", ".1.", "2.2.", ".2.3.", "121233"]));
         assert_eq!(rule.drawing(), ["..", "11.", "222.", ".2.33", "122233"]);
     }
 
     #[test]
     fn cells_out_of_reach_keep_the_decision_that_cut_them_off() {
         let rule = Rule::drawn(&["..", "1.3", "....", "3...1", "211332"]);
-        let tidied = rule.tidied(&three(), &Schedule::EveryStage { horizon: 5 });
+        let tidied = three().tidy(&rule, &Schedule::EveryStage { horizon: 5 });
         assert_eq!(tidied.drawing(), ["..", "1.3", "1..3", "1...3", "111333"]);
     }
 }

@@ -79,95 +79,91 @@ pub enum Scope {
     Everything,
 }
 
-impl Rule {
-    /// Builds a rule from `read(n, cells, runs)`, which pushes the runs of some cells
-    /// of stage `n`. Cells out of scope are left missing; a reachable gap is an error.
-    pub fn read(
-        horizon: u32,
-        scope: Scope,
-        runtime: &Runtime,
-        mut read: impl FnMut(u32, Range<u32>, &mut Vec<Run>) -> Result<()>,
-    ) -> Result<Self> {
-        let mut rule = Self::default();
-        let mut reach = Reach::from_cell(0);
-        let mut runs = Vec::new();
-        for n in 1..=horizon {
-            runs.clear();
-            if scope == Scope::Everything {
-                read(n, 0..n + 1, &mut runs)?;
-            } else {
-                reach.spread(1);
-                if reach.live.first().is_none_or(|cells| cells.start > 0) {
-                    push_run(&mut runs, 0, Action::MISSING);
-                }
-                for cells in &reach.live {
-                    read(n, cells.clone(), &mut runs)?;
-                    if cells.end <= n {
-                        push_run(&mut runs, cells.end, Action::MISSING);
-                    }
-                }
-                reach.obey(&runs, n == horizon, |_, _| ());
-            }
-            rule.push_stage(&runs);
-            runtime.spend(40 * runs.len())?;
-        }
-        rule.check_gaps(runtime).map(|()| rule)
-    }
-
-    /// Refuses a rule in which sampling can reach a cell that has no action.
-    pub fn check_gaps(&self, runtime: &Runtime) -> Result<()> {
-        if !self.has_gaps() {
-            return Ok(());
-        }
-        let mut reach = Reach::from_cell(0);
-        for stage in 1..=self.horizon() {
-            let (last, mut gap) = (stage == self.horizon(), None);
+/// Builds a rule from `read(n, cells, runs)`, which pushes the runs of some cells
+/// of stage `n`. Cells out of scope are left missing; a reachable gap is an error.
+pub fn read_rule(
+    horizon: u32,
+    scope: Scope,
+    runtime: &Runtime,
+    mut read: impl FnMut(u32, Range<u32>, &mut Vec<Run>) -> Result<()>,
+) -> Result<Rule> {
+    let mut rule = Rule::default();
+    let mut reach = Reach::from_cell(0);
+    let mut runs = Vec::new();
+    for n in 1..=horizon {
+        runs.clear();
+        if scope == Scope::Everything {
+            read(n, 0..n + 1, &mut runs)?;
+        } else {
             reach.spread(1);
-            reach.obey(self.stage(stage), last, |cells, action| {
-                if action.checked_effect(last).is_none() {
-                    gap.get_or_insert(cells.start);
-                }
-            });
-            if let Some(successes) = gap {
-                return Err(Error::MissingCell { stage, successes });
+            if reach.live.first().is_none_or(|cells| cells.start > 0) {
+                push_run(&mut runs, 0, Action::MISSING);
             }
-            runtime.spend(40 * self.stage(stage).len())?;
+            for cells in &reach.live {
+                read(n, cells.clone(), &mut runs)?;
+                if cells.end <= n {
+                    push_run(&mut runs, cells.end, Action::MISSING);
+                }
+            }
+            reach.obey(&runs, n == horizon, |_, _| ());
         }
-        Ok(())
+        rule.push_stage(&runs);
+        runtime.spend(40 * runs.len())?;
     }
+    check_gaps(&rule, runtime).map(|()| rule)
+}
 
-    /// Shows `visit` what can be reached up to stage `until`, in order.
-    pub fn walk(
-        &self,
-        until: u32,
-        runtime: &Runtime,
-        mut visit: impl FnMut(Stretch),
-    ) -> Result<()> {
-        let mut reach = Reach::from_cell(0);
-        for stage in 1..=until.min(self.horizon()) {
-            let last = stage == self.horizon();
-            let mut open: Option<Stretch> = None;
-            reach.spread(1);
-            reach.obey(self.stage(stage), last, |cells, action| {
-                let effect = action.effect(last);
-                match &mut open {
-                    Some(stretch)
-                        if stretch.effect == effect && stretch.cells.end == cells.start =>
-                    {
-                        stretch.cells.end = cells.end;
-                    }
-                    _ => {
-                        let stretch = Stretch { stage, cells, effect };
-                        open.replace(stretch).into_iter().for_each(&mut visit);
-                    }
-                }
-            });
-            open.into_iter().for_each(&mut visit);
-            if reach.live.is_empty() {
-                break;
-            }
-            runtime.spend(40 * self.stage(stage).len())?;
-        }
-        Ok(())
+/// Refuses a rule in which sampling can reach a cell that has no action.
+pub fn check_gaps(rule: &Rule, runtime: &Runtime) -> Result<()> {
+    if !rule.has_gaps() {
+        return Ok(());
     }
+    let mut reach = Reach::from_cell(0);
+    for stage in 1..=rule.horizon() {
+        let (last, mut gap) = (stage == rule.horizon(), None);
+        reach.spread(1);
+        reach.obey(rule.stage(stage), last, |cells, action| {
+            if action.checked_effect(last).is_none() {
+                gap.get_or_insert(cells.start);
+            }
+        });
+        if let Some(successes) = gap {
+            return Err(Error::MissingCell { stage, successes });
+        }
+        runtime.spend(40 * rule.stage(stage).len())?;
+    }
+    Ok(())
+}
+
+/// Shows `visit` what can be reached up to stage `until`, in order.
+pub fn walk(
+    rule: &Rule,
+    until: u32,
+    runtime: &Runtime,
+    mut visit: impl FnMut(Stretch),
+) -> Result<()> {
+    let mut reach = Reach::from_cell(0);
+    for stage in 1..=until.min(rule.horizon()) {
+        let last = stage == rule.horizon();
+        let mut open: Option<Stretch> = None;
+        reach.spread(1);
+        reach.obey(rule.stage(stage), last, |cells, action| {
+            let effect = action.effect(last);
+            match &mut open {
+                Some(stretch) if stretch.effect == effect && stretch.cells.end == cells.start => {
+                    stretch.cells.end = cells.end;
+                }
+                _ => {
+                    let stretch = Stretch { stage, cells, effect };
+                    open.replace(stretch).into_iter().for_each(&mut visit);
+                }
+            }
+        });
+        open.into_iter().for_each(&mut visit);
+        if reach.live.is_empty() {
+            break;
+        }
+        runtime.spend(40 * rule.stage(stage).len())?;
+    }
+    Ok(())
 }
