@@ -2,20 +2,15 @@
 //!
 //! For multipliers `lambda >= 0`, the least Lagrangian less the sum of `lambda` times
 //! the targets is a lower bound on the objective of every test that meets them. The
-//! search maximises that bound (`dual`), then mends the test that attains it (`primal`).
+//! search maximises that bound (`dual`), then mends the test that attains it (`local_search`).
 
-mod descent;
 mod dual;
 mod fixed;
 pub mod goal;
 mod horizon;
 mod last_look;
-mod merit;
+mod local_search;
 pub mod optimal;
-mod outlook;
-mod planes;
-mod primal;
 mod problem;
-mod sweep;
 pub mod targets;
 pub mod thresholds;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::targets::Target;
+use crate::design::targets::Target;
 use crate::error::Result;
 use crate::model::bernoulli::binomial_window;
 use crate::rule::reach::push_cells;

@@ -1,6 +1,6 @@
 //! How the local search scores a test: a Lagrangian that stiffens into the constraints.
 
-use super::goal::Term;
+use crate::design::goal::Term;
 use crate::numeric::kernel::larger;
 
 /// Past this exponent a price stops growing. With a steeper wall, a large flip could

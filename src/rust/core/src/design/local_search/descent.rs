@@ -3,11 +3,11 @@
 
 use rand::Rng;
 
-use super::dual::Dual;
+use super::cost_to_go::Measure;
 use super::merit::Merit;
-use super::outlook::Measure;
-use super::problem::Problem;
 use super::sweep::{Kick, Sweeper};
+use crate::design::dual::Dual;
+use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::rule::Rule;
 use crate::runtime::Runtime;

@@ -3,15 +3,20 @@
 //! Errors jump as the multipliers move, so the test at the optimum misses some targets
 //! and wastes others. A local search over the edges of its regions closes that gap.
 
+mod cost_to_go;
+mod descent;
+mod merit;
+mod sweep;
+
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::descent::{Descent, Start};
-use super::dual::Dual;
-use super::problem::{Found, Problem};
+use crate::design::dual::Dual;
+use crate::design::problem::{Found, Problem};
 use crate::error::Result;
 use crate::rule::Rule;
 use crate::runtime::Task;
+use descent::{Descent, Start};
 
 /// The search ends once the objective is within this share of the bound.
 const CLOSE_ENOUGH: f64 = 2e-4;

@@ -5,7 +5,7 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
-use super::problem::{Multipliers, Trial};
+use crate::design::problem::{Multipliers, Trial};
 
 pub(super) struct Step {
     pub to: Multipliers,

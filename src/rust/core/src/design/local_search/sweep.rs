@@ -4,9 +4,9 @@
 //! made so far, the outlook beyond is still that of the old rule, and the effect of
 //! one more flip on every measure is exact.
 
+use super::cost_to_go::{Flip, Measure, Outlook};
 use super::merit::Merit;
-use super::outlook::{Flip, Measure, Outlook};
-use super::targets::MET;
+use crate::design::targets::MET;
 use crate::error::Result;
 use crate::evaluate::paths::Paths;
 use crate::model::bernoulli::Likelihood;

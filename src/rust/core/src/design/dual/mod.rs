@@ -1,7 +1,8 @@
 //! The multipliers that give the highest lower bound.
 
-use super::planes;
-use super::problem::{Multipliers, Problem, Trial};
+mod cutting_plane;
+
+use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
 use crate::runtime::Task;
 
@@ -104,7 +105,7 @@ impl Problem<'_> {
             self.runtime.spend(20 * dual.trials.len() * dimensions.pow(2))?;
             let least_price = self.least_price(dual.level);
             let Some(mut step) =
-                planes::step(&dual.trials, &dual.centre, radius, dual.level, least_price)
+                cutting_plane::step(&dual.trials, &dual.centre, radius, dual.level, least_price)
             else {
                 radius *= 0.7;
                 continue;
