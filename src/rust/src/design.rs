@@ -1,10 +1,11 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
+use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::Certified;
+use multihypothesis_core::design::optimal::{for_multipliers, for_targets, Certified};
 use multihypothesis_core::design::targets::Targets;
-use multihypothesis_core::design::thresholds::msprt;
+use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::Result;
 
 use crate::convert::{field, lagrangian, r_matrix, schedule, square_matrix};
@@ -38,15 +39,15 @@ fn rs_design_weighted(problem: List, host: List) -> Robj {
             ess_at: field(&problem, "ess_at")?,
             weights: field(&problem, "weights")?,
         };
-        targets(&problem)?.optimal_test(&goal, schedule(&problem)?.as_ref(), runtime).map(certified)
+        for_targets(&targets(&problem)?, &goal, schedule(&problem)?.as_ref(), runtime)
+            .map(certified)
     })
 }
 
 #[extendr]
 fn rs_design_minimax(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        targets(&problem)?
-            .optimal_test(&Goal::Minimax, schedule(&problem)?.as_ref(), runtime)
+        for_targets(&targets(&problem)?, &Goal::Minimax, schedule(&problem)?.as_ref(), runtime)
             .map(certified)
     })
 }
@@ -54,8 +55,7 @@ fn rs_design_minimax(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_lagrangian(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        lagrangian(&problem)?
-            .optimal_test(schedule(&problem)?.as_ref(), &pmf, runtime)
+        for_multipliers(lagrangian(&problem)?, schedule(&problem)?.as_ref(), &pmf, runtime)
             .map(certified)
     })
 }
@@ -64,7 +64,7 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
 fn rs_design_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let (test, thresholds) =
-            targets(&problem)?.fitted_msprt(schedule(&problem)?.as_ref(), runtime)?;
+            fitted_msprt(&targets(&problem)?, schedule(&problem)?.as_ref(), runtime)?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }
@@ -82,7 +82,7 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_fixed(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        Ok(list!(fields = fields(&targets(&problem)?.smallest_fixed_test(1, runtime)?)))
+        Ok(list!(fields = fields(&smallest_fixed_test(&targets(&problem)?, 1, runtime)?)))
     })
 }
 

@@ -2,9 +2,11 @@
 
 use std::cell::Cell;
 
+use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
+use multihypothesis_core::design::optimal::{for_multipliers, for_targets};
 use multihypothesis_core::design::targets::Targets;
-use multihypothesis_core::design::thresholds::msprt;
+use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
 use multihypothesis_core::rule::schedule::Schedule;
@@ -54,14 +56,14 @@ fn weighted() -> Goal {
 fn optimal_tests() {
     let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.1).view());
     let looks = Schedule::Looks(vec![4, 8, 14]);
-    interrupt_each_poll(|runtime| two().optimal_test(&weighted(), None, runtime));
-    interrupt_each_poll(|runtime| pairs.optimal_test(&weighted(), Some(&looks), runtime));
+    interrupt_each_poll(|runtime| for_targets(&two(), &weighted(), None, runtime));
+    interrupt_each_poll(|runtime| for_targets(&pairs, &weighted(), Some(&looks), runtime));
 }
 
 #[test]
 fn minimax_tests() {
     let looks = Schedule::Looks(vec![8, 16, 24]);
-    interrupt_each_poll(|runtime| two().optimal_test(&Goal::Minimax, Some(&looks), runtime));
+    interrupt_each_poll(|runtime| for_targets(&two(), &Goal::Minimax, Some(&looks), runtime));
 }
 
 #[test]
@@ -69,24 +71,24 @@ fn tests_from_multipliers() {
     let lambda = ndarray::array![[0.0, 50.0], [50.0, 0.0]];
     let problem =
         Lagrangian { theta: vec![0.2, 0.5], lambda, ess_at: vec![0.3], weights: vec![1.0] };
-    interrupt_each_poll(|runtime| problem.clone().optimal_test(None, &|_, _, _| 0.0, runtime));
+    interrupt_each_poll(|runtime| for_multipliers(problem.clone(), None, &|_, _, _| 0.0, runtime));
 }
 
 #[test]
 fn msprts() {
     let thresholds = Array2::from_elem((2, 2), 2.0);
-    interrupt_each_poll(|runtime| two().fitted_msprt(None, runtime));
+    interrupt_each_poll(|runtime| fitted_msprt(&two(), None, runtime));
     interrupt_each_poll(|runtime| msprt(&[0.2, 0.5], thresholds.view(), None, runtime));
 }
 
 #[test]
 fn fixed_tests() {
-    interrupt_each_poll(|runtime| two().smallest_fixed_test(1, runtime));
+    interrupt_each_poll(|runtime| smallest_fixed_test(&two(), 1, runtime));
 }
 
 #[test]
 fn searches_for_a_horizon_that_works() {
     let short = Schedule::EveryStage { horizon: 5 };
-    interrupt_each_poll(|runtime| two().optimal_test(&weighted(), Some(&short), runtime));
-    interrupt_each_poll(|runtime| two().fitted_msprt(Some(&short), runtime));
+    interrupt_each_poll(|runtime| for_targets(&two(), &weighted(), Some(&short), runtime));
+    interrupt_each_poll(|runtime| fitted_msprt(&two(), Some(&short), runtime));
 }

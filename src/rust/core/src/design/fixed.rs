@@ -9,64 +9,78 @@ use crate::model::bernoulli::binomial_window;
 use crate::rule::{Rule, Run};
 use crate::runtime::Runtime;
 
-impl Targets {
-    /// The only look of a test of `n` observations. `unspent` has a zero for each target.
-    fn only_look<'a>(
-        &'a self,
-        n: u32,
-        unspent: &'a [f64],
-        runtime: &Runtime,
-    ) -> Result<LastLook<'a>> {
-        let mut tails = Vec::new();
-        for &theta in &self.theta {
-            let (first, masses) = binomial_window(n, theta, self.negligible());
-            runtime.spend(20 * masses.len() + 500 * self.list.len())?;
-            tails.push(Tails::new(first, &masses));
+/// The search for a size doubles from here until it has one that is enough.
+const FIRST_SIZE: u32 = 64;
+
+/// The only look of a test of `n` observations. `unspent` has a zero for each target.
+fn only_look<'a>(
+    targets: &'a Targets,
+    n: u32,
+    unspent: &'a [f64],
+    runtime: &Runtime,
+) -> Result<LastLook<'a>> {
+    let mut tails = Vec::new();
+    for &theta in &targets.theta {
+        let (first, masses) = binomial_window(n, theta, targets.negligible());
+        runtime.spend(20 * masses.len() + 500 * targets.list.len())?;
+        tails.push(Tails::new(first, &masses));
+    }
+    Ok(LastLook::new(targets, n, tails, unspent))
+}
+
+/// Whether intervals that may split a cell meet the targets with `n` observations.
+fn fit_when_randomised(targets: &Targets, n: u32, runtime: &Runtime) -> Result<bool> {
+    let unspent = vec![0.0; targets.list.len()];
+    Ok(only_look(targets, n, &unspent, runtime)?.admits_a_randomised_test(SCREEN))
+}
+
+/// The test of exactly `n` observations, if one meets the targets.
+pub(super) fn fixed_test(targets: &Targets, n: u32, runtime: &Runtime) -> Result<Option<Assessed>> {
+    let unspent = vec![0.0; targets.list.len()];
+    let Some((stops, _)) = only_look(targets, n, &unspent, runtime)?.roomiest(SCREEN) else {
+        return Ok(None);
+    };
+    let mut rule = Rule::with_capacity(n, 1);
+    rule.sample_until(n);
+    rule.push_stops(&[Run::UNDECIDED], &stops);
+    let test = Assessed::new(rule, &targets.theta, runtime)?;
+    Ok(targets.are_met_by(&test).then_some(test))
+}
+
+/// Whether it is proved that no test of at most `n` observations meets the targets.
+/// With a target for each hypothesis, randomised intervals do as well as any test
+/// (Karlin and Rubin 1956); with targets for pairs they need not.
+pub(super) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime) -> Result<bool> {
+    Ok(!targets.are_per_pair() && !fit_when_randomised(targets, n, runtime)?)
+}
+
+/// The smallest fixed-size test of at least `from` observations.
+pub fn smallest_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<Assessed> {
+    let longest = limits::longest_horizon(targets.theta.len());
+    // Whole cells can fit at one size and fail at the next, so sizes are tried in
+    // turn, from the first at which split cells fit.
+    let (mut short, mut enough) = (from - 1, longest + 1);
+    while enough - short > 1 {
+        let n = (2 * short + FIRST_SIZE).min(short + (enough - short) / 2);
+        *(if fit_when_randomised(targets, n, runtime)? { &mut enough } else { &mut short }) = n;
+    }
+    for n in enough..=longest {
+        if let Some(test) = fixed_test(targets, n, runtime)? {
+            return Ok(test);
         }
-        Ok(LastLook::new(self, n, tails, unspent))
     }
+    Err(Error::TooLong { longest })
+}
 
-    /// Whether intervals that may split a cell meet the targets with `n` observations.
-    fn fit_when_randomised(&self, n: u32, runtime: &Runtime) -> Result<bool> {
-        let unspent = vec![0.0; self.list.len()];
-        Ok(self.only_look(n, &unspent, runtime)?.admits_a_randomised_test(SCREEN))
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    /// The test of exactly `n` observations, if one meets the targets.
-    pub(super) fn fixed_test(&self, n: u32, runtime: &Runtime) -> Result<Option<Assessed>> {
-        let unspent = vec![0.0; self.list.len()];
-        let Some((stops, _)) = self.only_look(n, &unspent, runtime)?.roomiest(SCREEN) else {
-            return Ok(None);
-        };
-        let mut rule = Rule::with_capacity(n, 1);
-        rule.sample_until(n);
-        rule.push_stops(&[Run::UNDECIDED], &stops);
-        let test = Assessed::new(rule, &self.theta, runtime)?;
-        Ok(self.are_met_by(&test).then_some(test))
-    }
-
-    /// Whether it is proved that no test of at most `n` observations meets the targets.
-    /// With a target for each hypothesis, randomised intervals do as well as any test
-    /// (Karlin and Rubin 1956); with targets for pairs they need not.
-    pub(super) fn are_impossible_within(&self, n: u32, runtime: &Runtime) -> Result<bool> {
-        Ok(!self.are_per_pair() && !self.fit_when_randomised(n, runtime)?)
-    }
-
-    /// The smallest fixed-size test of at least `from` observations.
-    pub fn smallest_fixed_test(&self, from: u32, runtime: &Runtime) -> Result<Assessed> {
-        let longest = limits::longest_horizon(self.theta.len());
-        // Whole cells can fit at one size and fail at the next, so sizes are tried in
-        // turn, from the first at which split cells fit.
-        let (mut short, mut enough) = (from - 1, longest + 1);
-        while enough - short > 1 {
-            let n = (2 * short + 64).min(short + (enough - short) / 2);
-            *(if self.fit_when_randomised(n, runtime)? { &mut enough } else { &mut short }) = n;
-        }
-        for n in enough..=longest {
-            if let Some(test) = self.fixed_test(n, runtime)? {
-                return Ok(test);
-            }
-        }
-        Err(Error::TooLong { longest })
+    #[test]
+    fn a_coin_can_save_an_observation_that_a_plain_test_needs() {
+        let (targets, runtime) =
+            (Targets::per_hypothesis(vec![0.1, 0.5], &[0.4; 2]), Runtime::default());
+        assert_eq!(are_impossible_within(&targets, 1, &runtime), Ok(false));
+        assert_eq!(smallest_fixed_test(&targets, 1, &runtime).unwrap().max_n, 2);
     }
 }

@@ -17,6 +17,12 @@ pub enum Goal {
 /// The distance between the probes of a gap, as a share of the gap.
 const PROBE: f64 = 0.05;
 
+/// The Chebyshev points that describe the ESS over a gap. The curve changes on the scale of a
+/// standard deviation of the estimate, so a wider gap needs more.
+const LEAST_NODES: usize = 10;
+const NODES_PER_DEVIATION: f64 = 1.5;
+const MOST_NODES: usize = 48;
+
 pub(super) enum Term {
     Mean {
         ess_at: Vec<f64>,
@@ -47,7 +53,7 @@ impl Goal {
             Term::Gap {
                 low: pair[0],
                 high: pair[1],
-                nodes: (10 + (1.5 * deviations) as usize).min(48),
+                nodes: (LEAST_NODES + (NODES_PER_DEVIATION * deviations) as usize).min(MOST_NODES),
             }
         };
         match self.clone() {
@@ -122,5 +128,18 @@ impl Term {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_height_of_a_gap_is_the_top_of_the_parabola_through_its_probes() {
+        let gap = Term::Gap { low: 0.2, high: 0.4, nodes: 10 };
+        let parabola = |x: f64| 9.0 - (x - 0.25).powi(2);
+        assert_eq!(gap.height(&[-1.0, 0.0, 1.0].map(parabola)), 9.0);
+        assert_eq!(gap.height(&[1.0, 2.0, 3.0]), 3.0);
     }
 }

@@ -1,16 +1,22 @@
 //! The horizon beyond which more observations would not help.
 
 use super::dual::Dual;
-use super::problem::Problem;
+use super::problem::{least_parts, Problem};
 use crate::error::{Error, Result};
-use crate::evaluate::stops::{error_matrix, Stops};
 use crate::induction::Lagrangian;
 use crate::limits;
+use crate::model::bernoulli::least_distance;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
 
 /// A horizon is enough if twice as much lowers the Lagrangian by less than this share.
 const WORTHLESS: f64 = 1e-6;
+
+/// The factor from one horizon that is tried to the next: two steps double it.
+const GROWTH: f64 = 1.42;
+
+/// Added to an estimate of a horizon, since the estimates hold for large samples only.
+pub(super) const SMALL_SAMPLE_MARGIN: f64 = 10.0;
 
 /// The next number with at most two significant digits, or one far beyond every limit.
 pub(super) fn rounded_up(horizon: f64) -> u32 {
@@ -19,75 +25,92 @@ pub(super) fn rounded_up(horizon: f64) -> u32 {
     ((horizon / unit).ceil() * unit) as u32
 }
 
+/// A horizon that holds nearly all of an optimal test, from the size of the fixed one.
+pub(super) fn usual_horizon(size: u32) -> u32 {
+    rounded_up(2.0 * f64::from(size) + SMALL_SAMPLE_MARGIN)
+}
+
 /// The schedule asked for, or else every stage up to the engine's limit.
 pub(super) fn longest(schedule: Option<&Schedule>, hypotheses: usize) -> Schedule {
     let horizon = limits::longest_horizon(hypotheses);
     schedule.cloned().unwrap_or(Schedule::EveryStage { horizon })
 }
 
-impl Lagrangian {
-    /// The weighted ESS and the priced errors of the optimal test on a schedule.
-    fn parts(&self, schedule: &Schedule, runtime: &Runtime) -> Result<(f64, f64)> {
-        self.check_work(schedule)?;
-        let stops = Stops::of(&self.minimise(schedule, None, runtime)?.rule, runtime)?;
-        let errors = error_matrix(&stops.at_each(&self.theta, runtime, Stops::behaviour)?);
-        Ok((
-            stops.weighted_ess(&self.ess_at, &self.weights, runtime)?,
-            (errors * &self.lambda).sum(),
-        ))
+/// The first part of `whole`, of `from` stages at least, that is enough, or else the longest
+/// within the work limit.
+fn enough_of(
+    lagrangian: &Lagrangian,
+    whole: &Schedule,
+    from: u32,
+    runtime: &Runtime,
+) -> Result<Schedule> {
+    runtime.begin(Task::Horizon);
+    let mut tried: Vec<(Schedule, f64)> = Vec::new();
+    let mut next = whole.through(from);
+    loop {
+        if tried.is_empty() && next.horizon() == whole.horizon() {
+            return Ok(next);
+        }
+        let parts =
+            lagrangian.check_work(&next).and_then(|()| least_parts(lagrangian, &next, runtime));
+        let (ess, errors) = match parts {
+            Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
+                return Ok(tried.swap_remove(tried.len() - 1).0)
+            }
+            parts => parts?,
+        };
+        let (horizon, value) = (next.horizon(), ess + (errors * &lagrangian.lambda).sum());
+        let is_last = horizon == whole.horizon();
+        tried.push((next, value));
+        let enough = |(shorter, more): &(Schedule, f64)| {
+            (is_last || 2 * shorter.horizon() <= horizon) && more - value <= WORTHLESS * ess
+        };
+        if let Some(index) = tried.iter().position(enough) {
+            return Ok(tried.swap_remove(index).0);
+        }
+        next = whole.through(rounded_up(GROWTH * f64::from(horizon)));
     }
+}
 
-    /// The first part of `whole`, of `from` stages at least, that is enough, or else the
-    /// longest within the work limit.
-    pub(super) fn enough_of(
-        &self,
-        whole: &Schedule,
-        from: u32,
-        runtime: &Runtime,
-    ) -> Result<Schedule> {
-        runtime.begin(Task::Horizon);
-        let mut tried: Vec<(Schedule, f64)> = Vec::new();
-        let mut next = whole.through(from);
-        loop {
-            if tried.is_empty() && next.horizon() == whole.horizon() {
-                return Ok(next);
-            }
-            let (ess, errors) = match self.parts(&next, runtime) {
-                Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
-                    return Ok(tried.swap_remove(tried.len() - 1).0)
-                }
-                parts => parts?,
-            };
-            let (horizon, value) = (next.horizon(), ess + errors);
-            let is_last = horizon == whole.horizon();
-            tried.push((next, value));
-            let enough = |(shorter, more): &(Schedule, f64)| {
-                (is_last || 2 * shorter.horizon() <= horizon) && more - value <= WORTHLESS * ess
-            };
-            if let Some(index) = tried.iter().position(enough) {
-                return Ok(tried.swap_remove(index).0);
-            }
-            next = whole.through(rounded_up(1.42 * f64::from(horizon)));
+/// Every stage, up to a horizon that is enough for these multipliers.
+pub(super) fn enough_for(lagrangian: &Lagrangian, runtime: &Runtime) -> Result<Schedule> {
+    // Until the errors have had time to fall by the size of the multipliers, at a rate of
+    // twice the distance or more, a longer test may show no gain.
+    let whole = longest(None, lagrangian.theta.len());
+    let scale = least_distance(&lagrangian.theta).recip();
+    if scale > f64::from(whole.horizon()) {
+        return Err(Error::TooLong { longest: whole.horizon() });
+    }
+    let largest = lagrangian.lambda.fold(1.0, |a: f64, &b| a.max(b));
+    let from = rounded_up(SMALL_SAMPLE_MARGIN + scale * (1.0 + largest.ln() / 2.0));
+    enough_of(lagrangian, &whole, from, runtime)
+}
+
+/// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
+pub(super) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
+    let (mut dual, mut is_maximised) = (Dual::near(problem, problem.first_guess())?, false);
+    loop {
+        let lagrangian = problem.lagrangian(&dual.centre);
+        let enough = enough_of(&lagrangian, whole, problem.schedule.horizon(), problem.runtime)?;
+        if enough.horizon() > problem.schedule.horizon() {
+            problem.schedule = enough;
+            (dual, is_maximised) = (Dual::near(problem, dual.centre)?, false);
+        } else if is_maximised {
+            return Ok(dual);
+        } else {
+            dual.maximise(problem)?;
+            is_maximised = true;
         }
     }
 }
 
-impl Problem<'_> {
-    /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
-    pub fn solve_within(&mut self, whole: &Schedule) -> Result<Dual> {
-        let (mut dual, mut climbed) = (self.approach(self.first_guess())?, false);
-        loop {
-            let lagrangian = self.lagrangian(&dual.centre);
-            let enough = lagrangian.enough_of(whole, self.schedule.horizon(), self.runtime)?;
-            if enough.horizon() > self.schedule.horizon() {
-                self.schedule = enough;
-                (dual, climbed) = (self.approach(dual.centre)?, false);
-            } else if climbed {
-                return Ok(dual);
-            } else {
-                self.climb(&mut dual)?;
-                climbed = true;
-            }
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn horizons_are_round_numbers() {
+        assert_eq!([7.2, 99.5, 101.0, 1234.0].map(rounded_up), [8, 100, 110, 1300]);
+        assert!(rounded_up(f64::INFINITY) > limits::HORIZON);
     }
 }

@@ -5,9 +5,10 @@
 //! search maximises that bound (`dual`), then mends the test that attains it (`local_search`).
 
 mod dual;
-mod fixed;
+pub mod fixed;
 pub mod goal;
 mod horizon;
+mod incumbent;
 mod last_look;
 mod local_search;
 pub mod optimal;

@@ -1,13 +1,13 @@
 //! A design problem, and the test that is optimal for given multipliers.
 
+use ndarray::Array2;
+
 use super::goal::{Goal, Term};
-use super::last_look::{LastLook, Tails};
-use super::targets::{largest, Targets, MET, SCREEN};
+use super::targets::{largest, Targets, MET};
 use crate::error::Result;
-use crate::evaluate::stops::{error_matrix, Stops};
+use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
 use crate::numeric::chebyshev::Curve;
-use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -16,11 +16,20 @@ use crate::runtime::Runtime;
 /// target and each term keeps a say, at a cost to the bound of about as much.
 const FLOOR: f64 = 1e-7;
 
-/// Objectives closer than this share differ by rounding alone.
-const SAME_OBJECTIVE: f64 = 1e-12;
+/// The share of the fixed size that the prices add up to, for errors of `1 / e` or so.
+const FIRST_PRICES: f64 = 0.7;
 
-/// A gain below this share of the objective comes from a look that is all but never reached.
-const SLIGHT: f64 = 1e-6;
+/// The two parts of the least Lagrangian on a schedule: the weighted ESS and the errors of the
+/// test that attains it. A forward pass gives them more precisely than the induction does.
+pub(super) fn least_parts(
+    lagrangian: &Lagrangian,
+    schedule: &Schedule,
+    runtime: &Runtime,
+) -> Result<(f64, Array2<f64>)> {
+    let stops = Stops::of(&lagrangian.minimise(schedule, None, runtime)?.rule, runtime)?;
+    let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
+    Ok((ess, stops.errors(&lagrangian.theta, runtime)?))
+}
 
 /// A point of the dual problem.
 #[derive(Clone, Debug)]
@@ -54,27 +63,7 @@ impl Trial {
     }
 
     pub fn meets_targets(&self) -> bool {
-        self.ratios.iter().all(|&ratio| ratio <= MET)
-    }
-}
-
-/// A rule that meets the targets.
-pub(super) struct Found {
-    pub rule: Rule,
-    pub objective: f64,
-    /// Its largest ratio of error to target.
-    pub ratio: f64,
-}
-
-impl Found {
-    /// Whether another test is better: in its objective, or else in its largest ratio.
-    pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
-        let is_tied = (objective - self.objective).abs() <= SAME_OBJECTIVE * self.objective;
-        if is_tied {
-            ratio < self.ratio
-        } else {
-            objective < self.objective
-        }
+        largest(&self.ratios) <= MET
     }
 }
 
@@ -84,7 +73,7 @@ pub(super) struct Problem<'a> {
     pub terms: Vec<Term>,
     pub schedule: Schedule,
     /// The size of the fixed test, which sets the scale of everything.
-    size: f64,
+    pub size: u32,
     pub runtime: &'a Runtime<'a>,
 }
 
@@ -98,13 +87,13 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let sorted: Vec<f64> = targets.order.hypotheses.iter().map(|&i| targets.theta[i]).collect();
         let terms = goal.terms(&sorted, size);
-        Self { targets, goal, terms, schedule, size: size.into(), runtime }
+        Self { targets, goal, terms, schedule, size, runtime }
     }
 
     /// An error rate costs about `size / log(1 / alpha)` observations for each factor of e.
     pub fn first_guess(&self) -> Multipliers {
         let (targets, terms) = (&self.targets.list, self.terms.len());
-        let share = 0.7 * self.size / targets.len() as f64;
+        let share = FIRST_PRICES * f64::from(self.size) / targets.len() as f64;
         Multipliers {
             prices: targets.iter().map(|target| share / (1.0 - target.alpha.ln())).collect(),
             weights: vec![1.0 / terms as f64; terms],
@@ -118,7 +107,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Brings a dual point back into range after a step.
-    pub fn tidy(&self, at: &mut Multipliers, level: f64) {
+    pub fn project(&self, at: &mut Multipliers, level: f64) {
         at.prices
             .iter_mut()
             .for_each(|price| *price = price.clamp(self.least_price(level), level / FLOOR));
@@ -150,15 +139,10 @@ impl<'a> Problem<'a> {
         Ok(self.targets.order.impose_on(self.rule(at)?))
     }
 
-    pub fn ratios(&self, stops: &Stops) -> Result<Vec<f64>> {
-        let behaviours = stops.at_each(&self.targets.theta, self.runtime, Stops::behaviour)?;
-        Ok(self.targets.ratios(&error_matrix(&behaviours)))
-    }
-
     pub fn trial(&self, rule: &Rule) -> Result<Trial> {
         let stops = Stops::of(rule, self.runtime)?;
         Ok(Trial {
-            ratios: self.ratios(&stops)?,
+            ratios: self.targets.ratios_of(&stops, self.runtime)?,
             curves: self
                 .terms
                 .iter()
@@ -170,54 +154,8 @@ impl<'a> Problem<'a> {
     /// The exact lower bound that a dual point proves for tests on a schedule.
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
         let lagrangian = self.lagrangian(at);
-        let stops =
-            Stops::of(&lagrangian.minimise(schedule, None, self.runtime)?.rule, self.runtime)?;
-        let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, self.runtime)?;
-        let ratios = self.ratios(&stops)?;
+        let (ess, errors) = least_parts(&lagrangian, schedule, self.runtime)?;
+        let ratios = self.targets.ratios(&errors);
         Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - MET)).sum::<f64>())
-    }
-
-    /// Curtails an orderly rule, and keeps it if exact evaluation shows it within the
-    /// targets and the best so far.
-    pub fn offer(&self, rule: Rule, best: &mut Option<Found>) -> Result<()> {
-        // Curtailing could give a middle hypothesis a second interval.
-        let curtailed = curtailed(&rule, &self.schedule);
-        let is_orderly = self.targets.order.admits(&curtailed, self.runtime)?;
-        let rule = if is_orderly { curtailed } else { rule };
-        let stops = Stops::of(&rule, self.runtime)?;
-        let ratio = largest(&self.ratios(&stops)?);
-        if ratio <= MET {
-            let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
-            if best.as_ref().is_none_or(|best| best.is_beaten_by(objective, ratio)) {
-                *best = Some(Found { rule, objective, ratio });
-            }
-        }
-        Ok(())
-    }
-
-    /// Moves the cut-offs of the last look in reach to where they leave the most room.
-    pub fn settle_ties(&self, best: &mut Option<Found>) -> Result<()> {
-        while let Some(found) = best {
-            let (before, last) = Stops::of(&found.rule, self.runtime)?.split_off_last_look();
-            let n = last.max_n();
-            let tails = last.at_each(&self.targets.theta, self.runtime, |last, theta| {
-                let (first, masses) = last.masses(theta);
-                Tails::new(first, &masses)
-            })?;
-            let spent = self.ratios(&before)?;
-            let Some((stops, _)) = LastLook::new(self.targets, n, tails, &spent).roomiest(SCREEN)
-            else {
-                break;
-            };
-            let (mut rule, objective) = (found.rule.clone(), found.objective);
-            rule.truncate(n - 1);
-            rule.push_stops(found.rule.stage(n), &stops);
-            self.offer(rule.padded_to(&self.schedule), best)?;
-            // Other cut-offs can let the test be curtailed, which gives it a new last look.
-            if best.as_ref().is_some_and(|best| best.objective > objective * (1.0 - SLIGHT)) {
-                break;
-            }
-        }
-        Ok(())
     }
 }

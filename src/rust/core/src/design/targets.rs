@@ -2,8 +2,11 @@
 
 use ndarray::{Array2, ArrayView2};
 
+use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
+use crate::evaluate::stops::Stops;
 use crate::rule::orderly::Order;
+use crate::runtime::Runtime;
 
 /// The largest ratio of error to target that meets the target. Two exact evaluations of one
 /// test differ by rounding, and a test must meet targets that are its own errors.
@@ -109,6 +112,10 @@ impl Targets {
         self.list.iter().map(ratio).collect()
     }
 
+    pub(super) fn ratios_of(&self, stops: &Stops, runtime: &Runtime) -> Result<Vec<f64>> {
+        Ok(self.ratios(&stops.errors(&self.theta, runtime)?))
+    }
+
     pub(super) fn are_met_by(&self, test: &Assessed) -> bool {
         largest(&self.ratios(&test.errors)) <= MET
     }
@@ -121,5 +128,27 @@ impl Targets {
             (0..k).filter(|&j| target.covers(j)).for_each(|j| matrix[[target.truth, j]] += value);
         }
         matrix
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn a_cumulative_target_also_counts_decisions_beyond_its_own() {
+        let errors = array![[0.0, 0.02, 0.01], [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]];
+        let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.01).view());
+        assert_eq!(pairs.ratios(&errors)[..2], [2.0, 1.0]);
+        assert_eq!(pairs.cumulative().ratios(&errors)[..2], [3.0, 1.0]);
+    }
+
+    #[test]
+    fn a_target_for_a_hypothesis_spreads_over_its_row() {
+        let targets = Targets::per_hypothesis(vec![0.1, 0.5, 0.9], &[0.1; 3]);
+        let expected = array![[0.0, 1.0, 1.0], [2.0, 0.0, 2.0], [3.0, 3.0, 0.0]];
+        assert_eq!(targets.spread([1.0, 2.0, 3.0]), expected);
     }
 }

@@ -1,12 +1,14 @@
-//! The MSPRT for given thresholds, and the thresholds that meet error targets.
+//! The MSPRT for given thresholds, and the thresholds that meet error targets: a fixed-point
+//! iteration finds some that do, and the Nelder-Mead method then lowers their ESS.
 
 use std::cell::RefCell;
 
 use argmin::solver::neldermead::NelderMead;
 use ndarray::{Array2, ArrayView2};
 
-use super::horizon::rounded_up;
-use super::targets::{Targets, MET};
+use super::fixed::{are_impossible_within, smallest_fixed_test};
+use super::horizon::{rounded_up, SMALL_SAMPLE_MARGIN};
+use super::targets::{largest, Targets, MET};
 use crate::error::{Error, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::induction::msprt::Msprt;
@@ -19,9 +21,41 @@ use crate::runtime::{Runtime, Task};
 /// Stages times pairs of hypotheses that the refinement of a fit may go through.
 const EFFORT: f64 = 4e6;
 
+/// The logarithm of an error over its target counts as no less than this. An error of zero
+/// says little about how far its threshold may fall.
+const LEAST_EXCESS: f64 = -3.0;
+
+/// The iteration takes this many steps, each this share of the way, before it aims lower.
+const ITERATIONS: u32 = 6;
+const DAMPING: f64 = 0.9;
+
+/// The margin under the targets, on the log scale, grows from a hair to its largest in a
+/// third of the rounds.
+const FIRST_MARGIN: f64 = 2e-4;
+const MARGIN_GROWTH: f64 = 1.5;
+const LARGEST_MARGIN: f64 = 0.5;
+const MARGIN_ROUNDS: i32 = 60;
+
+/// The sizes and directions of the simplices. The ESS is a step function of the thresholds,
+/// so one simplex soon stalls on a step, where another may not.
+const SIMPLICES: [f64; 6] = [0.3, -0.3, 0.05, -0.05, 1.0, -0.01];
+
+/// For each threshold, the attempts that one simplex gets at most, and needs to be of use.
+const MOST_ATTEMPTS: f64 = 25.0;
+const LEAST_ATTEMPTS: f64 = 3.0;
+
+/// The charge on a missed target, on the log scale. Missing one saves far less ESS than this.
+const PENALTY: f64 = 2.0;
+
+/// A horizon that works is sought in steps of this factor, up to some ample horizons.
+const HORIZON_GROWTH: f64 = 1.2;
+const MOST_AMPLE_HORIZONS: u32 = 4;
+
 /// A horizon that the test passes with a chance of about one in a million at most.
 fn ample_horizon(theta: &[f64], largest_threshold: f64) -> u32 {
-    rounded_up(10.0 + (1.5 * largest_threshold.max(0.0) + 9.0) / least_distance(theta))
+    rounded_up(
+        SMALL_SAMPLE_MARGIN + (1.5 * largest_threshold.max(0.0) + 9.0) / least_distance(theta),
+    )
 }
 
 /// The MSPRT with finite thresholds, made to decide at the horizon.
@@ -63,32 +97,31 @@ impl Fit<'_> {
         let ess = test.ess.iter().sum::<f64>() / test.ess.len() as f64;
         let ratios = self.targets.ratios(&test.errors);
         let mut best = self.best.borrow_mut();
-        if ratios.iter().all(|&ratio| ratio <= MET) && best.as_ref().is_none_or(|best| ess < best.0)
-        {
+        if largest(&ratios) <= MET && best.as_ref().is_none_or(|best| ess < best.0) {
             *best = Some((ess, thresholds.to_vec()));
         }
-        Ok((ess, ratios.iter().map(|ratio| ratio.ln().max(-3.0)).collect()))
+        Ok((ess, ratios.iter().map(|ratio| ratio.ln().max(LEAST_EXCESS)).collect()))
     }
 
     /// An error is about `exp(-threshold)` times a constant, so each threshold moves
     /// by its error's excess. Returns where that ends.
-    fn settle(&self) -> Result<Vec<f64>> {
+    fn iterate(&self) -> Result<Vec<f64>> {
         let mut thresholds: Vec<f64> =
             self.targets.list.iter().map(|target| -target.alpha.ln()).collect();
-        for _ in 0..6 {
+        for _ in 0..ITERATIONS {
             let (_, excess) = self.attempt(&thresholds)?;
             thresholds
                 .iter_mut()
                 .zip(excess)
-                .for_each(|(a, excess)| *a = (*a + 0.9 * excess).max(0.0));
+                .for_each(|(a, excess)| *a = (*a + DAMPING * excess).max(0.0));
         }
         // Errors move in jumps, so aim ever further below the targets until all are met.
-        for round in 0..60 {
+        for round in 0..MARGIN_ROUNDS {
             let (_, excess) = self.attempt(&thresholds)?;
             if excess.iter().all(|&excess| excess <= MET.ln()) {
                 break;
             }
-            let margin = (2e-4 * 1.5_f64.powi(round)).min(0.5);
+            let margin = (FIRST_MARGIN * MARGIN_GROWTH.powi(round)).min(LARGEST_MARGIN);
             thresholds
                 .iter_mut()
                 .zip(excess)
@@ -101,16 +134,15 @@ impl Fit<'_> {
     fn refine(&self, settled: Vec<f64>) -> Result<()> {
         let (k, count) = (self.targets.theta.len(), settled.len());
         let affordable = EFFORT / (f64::from(self.schedule.horizon()) * (k * k) as f64);
-        let sizes = [0.3, -0.3, 0.05, -0.05, 1.0, -0.01];
-        let attempts = (affordable / sizes.len() as f64).min(25.0 * count as f64);
-        if attempts < 3.0 * count as f64 {
+        let attempts = (affordable / SIMPLICES.len() as f64).min(MOST_ATTEMPTS * count as f64);
+        if attempts < LEAST_ATTEMPTS * count as f64 {
             return Ok(());
         }
         let charged = |thresholds: &Vec<f64>| {
             let (ess, excess) = self.attempt(thresholds)?;
-            Ok(ess.ln() + 2.0 * excess.iter().map(|excess| excess.max(0.0)).sum::<f64>())
+            Ok(ess.ln() + PENALTY * excess.iter().map(|excess| excess.max(0.0)).sum::<f64>())
         };
-        for size in sizes {
+        for size in SIMPLICES {
             let start =
                 self.best.borrow().as_ref().map_or_else(|| settled.clone(), |best| best.1.clone());
             let corner =
@@ -125,66 +157,69 @@ impl Fit<'_> {
     }
 }
 
-impl Targets {
-    fn fit_msprt(
-        &self,
-        schedule: &Schedule,
-        runtime: &Runtime,
-    ) -> Result<Option<(Assessed, Array2<f64>)>> {
-        runtime.begin(Task::Thresholds);
-        // Stages that are all but never reached hardly move the errors, so the fit first
-        // does without them.
-        let shorter = schedule.through(self.ample_horizon());
-        let schedules = [&shorter, schedule];
-        for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
-            let fit = Fit { targets: self, schedule: working, runtime, best: RefCell::new(None) };
-            fit.refine(fit.settle()?)?;
-            if let Some((_, thresholds)) = fit.best.take() {
-                let thresholds = fit.matrix(&thresholds);
-                let test = msprt(&self.theta, thresholds.view(), Some(schedule), runtime)?;
-                if self.are_met_by(&test) {
-                    return Ok(Some((test, thresholds)));
-                }
+fn fit_msprt(
+    targets: &Targets,
+    schedule: &Schedule,
+    runtime: &Runtime,
+) -> Result<Option<(Assessed, Array2<f64>)>> {
+    runtime.begin(Task::Thresholds);
+    // Stages that are all but never reached hardly move the errors, so the fit first
+    // does without them.
+    let shorter = schedule.through(ample_horizon(&targets.theta, -targets.smallest().ln()));
+    let schedules = [&shorter, schedule];
+    for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
+        let fit = Fit { targets, schedule: working, runtime, best: RefCell::new(None) };
+        fit.refine(fit.iterate()?)?;
+        if let Some((_, thresholds)) = fit.best.take() {
+            let thresholds = fit.matrix(&thresholds);
+            let test = msprt(&targets.theta, thresholds.view(), Some(schedule), runtime)?;
+            if targets.are_met_by(&test) {
+                return Ok(Some((test, thresholds)));
             }
         }
-        Ok(None)
     }
+    Ok(None)
+}
 
-    fn ample_horizon(&self) -> u32 {
-        ample_horizon(&self.theta, -self.smallest().ln())
+/// The MSPRT of least mean ESS that was found to meet the targets, and its thresholds.
+pub fn fitted_msprt(
+    targets: &Targets,
+    schedule: Option<&Schedule>,
+    runtime: &Runtime,
+) -> Result<(Assessed, Array2<f64>)> {
+    let longest = limits::longest_horizon(targets.theta.len());
+    let ample = ample_horizon(&targets.theta, -targets.smallest().ln());
+    if schedule.is_none() && are_impossible_within(targets, longest, runtime)? {
+        return Err(Error::TooLong { longest });
     }
+    let schedule =
+        schedule.cloned().unwrap_or(Schedule::EveryStage { horizon: ample.min(longest) });
+    let proved = are_impossible_within(targets, schedule.horizon(), runtime)?;
+    if let Some(fitted) = if proved { None } else { fit_msprt(targets, &schedule, runtime)? } {
+        return Ok(fitted);
+    }
+    let mut horizon = match smallest_fixed_test(targets, 1, runtime) {
+        Err(Error::TooLong { .. }) => longest,
+        test => test?.max_n.max(schedule.horizon()),
+    };
+    while horizon < longest.min(MOST_AMPLE_HORIZONS * ample.min(longest)) {
+        horizon = rounded_up(HORIZON_GROWTH * f64::from(horizon)).min(longest);
+        if fit_msprt(targets, &schedule.extended_to(horizon), runtime)?.is_some() {
+            return Err(Error::Unmet { horizon: schedule.horizon(), proved, works: Some(horizon) });
+        }
+    }
+    Err(Error::Unmet { horizon: schedule.horizon(), proved, works: None })
+}
 
-    /// The MSPRT of least mean ESS that was found to meet the targets, and its thresholds.
-    pub fn fitted_msprt(
-        &self,
-        schedule: Option<&Schedule>,
-        runtime: &Runtime,
-    ) -> Result<(Assessed, Array2<f64>)> {
-        let longest = limits::longest_horizon(self.theta.len());
-        let ample = self.ample_horizon();
-        if schedule.is_none() && self.are_impossible_within(longest, runtime)? {
-            return Err(Error::TooLong { longest });
-        }
-        let schedule =
-            schedule.cloned().unwrap_or(Schedule::EveryStage { horizon: ample.min(longest) });
-        let proved = self.are_impossible_within(schedule.horizon(), runtime)?;
-        if let Some(fitted) = if proved { None } else { self.fit_msprt(&schedule, runtime)? } {
-            return Ok(fitted);
-        }
-        let mut horizon = match self.smallest_fixed_test(1, runtime) {
-            Err(Error::TooLong { .. }) => longest,
-            test => test?.max_n.max(schedule.horizon()),
-        };
-        while horizon < longest.min(4 * ample.min(longest)) {
-            horizon = rounded_up(1.2 * f64::from(horizon)).min(longest);
-            if self.fit_msprt(&schedule.extended_to(horizon), runtime)?.is_some() {
-                return Err(Error::Unmet {
-                    horizon: schedule.horizon(),
-                    proved,
-                    works: Some(horizon),
-                });
-            }
-        }
-        Err(Error::Unmet { horizon: schedule.horizon(), proved, works: None })
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fit_finds_the_least_lead_that_meets_the_targets() {
+        // A lead of 3 has errors of 1/28, and one of 2 has errors of 1/10.
+        let targets = Targets::per_hypothesis(vec![0.25, 0.75], &[0.05; 2]);
+        let (test, _) = fitted_msprt(&targets, None, &Runtime::default()).unwrap();
+        assert!((test.errors[[0, 1]] - 1.0 / 28.0).abs() < 1e-6);
     }
 }

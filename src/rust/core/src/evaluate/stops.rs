@@ -41,7 +41,7 @@ impl Behaviour {
 }
 
 /// The probabilities of wrong acceptance, from the behaviour under each hypothesis.
-pub fn error_matrix(behaviours: &[Behaviour]) -> Array2<f64> {
+pub(super) fn error_matrix(behaviours: &[Behaviour]) -> Array2<f64> {
     let k = behaviours.len();
     let error = |(i, j): (usize, usize)| {
         if i == j {
@@ -110,6 +110,12 @@ impl Stops {
         summarise: impl Fn(&Self, f64) -> T + Sync,
     ) -> Result<Vec<T>> {
         runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
+    }
+
+    /// The probabilities of wrong acceptance: a row for each true hypothesis, a column for
+    /// each accepted one.
+    pub fn errors(&self, theta: &[f64], runtime: &Runtime) -> Result<Array2<f64>> {
+        Ok(error_matrix(&self.at_each(theta, runtime, Self::behaviour)?))
     }
 
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {

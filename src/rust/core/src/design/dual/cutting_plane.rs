@@ -1,16 +1,64 @@
-//! One step of the cutting-plane method: a small linear programme.
+//! The cutting-plane method within a moving box, known as the boxstep method.
 //!
-//! Each test tried so far bounds the dual function from above. The step goes to the
-//! top of those planes within a box around the best point.
+//! Each test tried so far bounds the dual function from above by a plane. A step goes to the
+//! top of those planes within a box around the best point, which is a small linear programme.
+//!
+//! Marsten, R. E., Hogan, W. W. and Blankenship, J. W. (1975). The boxstep method for
+//! large-scale optimization. *Operations Research*, 23(3), 389-405.
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+use microlp::{ComparisonOp, OptimizationDirection, Variable};
 
-use crate::design::problem::{Multipliers, Trial};
+use super::Dual;
+use crate::design::problem::{Multipliers, Problem, Trial};
+use crate::error::Result;
 
-pub(super) struct Step {
-    pub to: Multipliers,
+/// The search ends when the planes allow the bound to rise by less than this share. A box
+/// smaller than `FULL_RADIUS` allows less, so the tolerance shrinks with it, to a limit.
+const TOLERANCE: f64 = 1e-6;
+const FULL_RADIUS: f64 = 0.02;
+const LEAST_TOLERANCE_SHARE: f64 = 0.05;
+
+/// The radius of the box on the log scale: at first, at least and at most.
+const FIRST_RADIUS: f64 = 0.1;
+const LEAST_RADIUS: f64 = 1e-4;
+const LARGEST_RADIUS: f64 = 2.0;
+
+/// The box doubles after a step that gains more than this share of what the planes allowed.
+const GOOD_STEP: f64 = 0.5;
+
+/// The factors on the radius after a step that loses, and after one that loses more than it
+/// could have gained. A step that loses adds a plane, which mostly corrects the next.
+const SHRINK: f64 = 0.95;
+const SHRINK_SHARPLY: f64 = 0.7;
+
+/// A place runs from 0 to 1, so it moves by this share of the radius, and this far at most.
+const PLACE_SHARE: f64 = 0.25;
+const LONGEST_PLACE_MOVE: f64 = 0.1;
+
+/// A typical rise, as a share of the radius times the objective.
+const TYPICAL_RISE: f64 = 0.01;
+
+/// Coefficients of the programme below these are lost in the solver's own tolerances.
+const LEAST_SLOPE: f64 = 1e-9;
+const LEAST_RISE_COEFFICIENT: f64 = 1e-7;
+
+/// The steps allowed. More dimensions need more, but each programme then costs far more.
+fn most_steps(dimensions: usize) -> usize {
+    (100 + 30 * dimensions).min(800).min(10 + 25_000 / dimensions)
+}
+
+/// The planes worth keeping: a few for each dimension.
+fn most_planes(dimensions: usize) -> usize {
+    20 + (4 * dimensions).min(150)
+}
+
+/// Planes are dropped only once there are this many too many, since that takes a sort.
+const SPARE_PLANES: usize = 10;
+
+struct Step {
+    to: Multipliers,
     /// The rise of the dual function that the planes allow.
-    pub rise: f64,
+    rise: f64,
 }
 
 /// The range of each coordinate: prices and weights change by a share of themselves,
@@ -20,7 +68,7 @@ fn ranges(centre: &Multipliers, radius: f64, least_price: f64) -> Vec<(f64, f64)
         (values.iter().sum::<f64>() / (values.len() as f64 * values[i])).sqrt().max(1.0)
     };
     let share = |stretch: f64| {
-        let width = (radius * stretch).min(2.0);
+        let width = (radius * stretch).min(LARGEST_RADIUS);
         ((-width).exp_m1(), width.exp_m1())
     };
     let prices = centre.prices.iter().enumerate().map(|(c, price)| {
@@ -29,7 +77,7 @@ fn ranges(centre: &Multipliers, radius: f64, least_price: f64) -> Vec<(f64, f64)
     });
     let weights = (0..centre.weights.len()).map(|g| share(stretch(&centre.weights, g)));
     let places = centre.places.iter().enumerate().map(|(g, place)| {
-        let width = (0.25 * radius * stretch(&centre.weights, g)).min(0.1);
+        let width = (PLACE_SHARE * radius * stretch(&centre.weights, g)).min(LONGEST_PLACE_MOVE);
         (-width.min(*place), width.min(1.0 - place))
     });
     prices.chain(weights).chain(places).collect()
@@ -47,7 +95,7 @@ fn plane(trial: &Trial, centre: &Multipliers, level: f64) -> (f64, Vec<f64>) {
 }
 
 /// The step within `radius`, for an objective of about `level`. None if the solver fails.
-pub(super) fn step(
+fn step(
     trials: &[Trial],
     centre: &Multipliers,
     radius: f64,
@@ -61,8 +109,8 @@ pub(super) fn step(
     let base = planes[0].0;
 
     // The solver's tolerances are absolute, so every number is brought near 1.
-    let unit = 0.01 * radius * level;
-    let mut programme = Problem::new(OptimizationDirection::Maximize);
+    let unit = TYPICAL_RISE * radius * level;
+    let mut programme = microlp::Problem::new(OptimizationDirection::Maximize);
     let rise = programme.add_var(1.0, (0.0, f64::INFINITY));
     let widths: Vec<f64> = ranges.iter().map(|&(down, up)| up.max(-down)).collect();
     let moves: Vec<Variable> = (ranges.iter().zip(&widths))
@@ -73,8 +121,9 @@ pub(super) fn step(
             slopes.iter().zip(&widths).map(|(slope, width)| slope * width / unit).collect();
         let size = slopes.iter().fold(1.0, |size: f64, slope| size.max(slope.abs()));
         let row = moves.iter().zip(slopes).map(|(&variable, slope)| (variable, -slope / size));
-        let row =
-            row.filter(|(_, slope)| slope.abs() > 1e-9).chain([(rise, size.recip().max(1e-7))]);
+        let row = row
+            .filter(|(_, slope)| slope.abs() > LEAST_SLOPE)
+            .chain([(rise, size.recip().max(LEAST_RISE_COEFFICIENT))]);
         programme.add_constraint(row, ComparisonOp::Le, (height - base) / unit / size);
     }
     let (prices, terms) = (centre.prices.len(), centre.weights.len());
@@ -95,4 +144,68 @@ pub(super) fn step(
     let rise = solution.objective() * unit;
     (rise.is_finite() && (0..moves.len()).all(|i| moved(i).is_finite()))
         .then_some(Step { to, rise })
+}
+
+/// Keeps the latest planes, and as many of those that are lowest at the centre.
+fn drop_planes(dual: &mut Dual, kept: usize) {
+    let recent = dual.trials.split_off(dual.trials.len() - kept / 2);
+    dual.trials
+        .sort_by_cached_key(|trial| (trial.value(&dual.centre) - dual.value).max(0.0).to_bits());
+    dual.trials.truncate(kept / 2);
+    dual.trials.extend(recent);
+}
+
+/// Moves the centre to the optimum.
+pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
+    let dimensions = dual.centre.prices.len() + 2 * (dual.centre.weights.len() - 1);
+    let mut radius = FIRST_RADIUS;
+    for _ in 0..most_steps(dimensions) {
+        if dual.refutes(problem) {
+            break;
+        }
+        if dual.trials.len() > most_planes(dimensions) + SPARE_PLANES {
+            drop_planes(dual, most_planes(dimensions));
+        }
+        problem.runtime.spend(20 * dual.trials.len() * dimensions.pow(2))?;
+        let least_price = problem.least_price(dual.level);
+        let Some(mut step) = step(&dual.trials, &dual.centre, radius, dual.level, least_price)
+        else {
+            radius *= SHRINK_SHARPLY;
+            continue;
+        };
+        let share = (radius / FULL_RADIUS).clamp(LEAST_TOLERANCE_SHARE, 1.0);
+        if step.rise <= TOLERANCE * dual.level * share {
+            break;
+        }
+        problem.project(&mut step.to, dual.level);
+        let achieved = dual.visit(problem, &step.to)? / step.rise;
+        if achieved > GOOD_STEP {
+            radius = (2.0 * radius).min(LARGEST_RADIUS);
+        } else if achieved < 0.0 {
+            let factor = if achieved < -1.0 { SHRINK_SHARPLY } else { SHRINK };
+            radius = (radius * factor).max(LEAST_RADIUS);
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::chebyshev::{places, Curve};
+
+    fn trial(ess: f64, ratio: f64) -> Trial {
+        Trial { ratios: vec![ratio], curves: vec![Curve { places: places(1), values: vec![ess] }] }
+    }
+
+    #[test]
+    fn a_step_goes_to_where_two_planes_cross_or_to_the_side_of_the_box() {
+        // The planes are 10 + price and 16.3 - price / 2, which cross at a price of 4.2.
+        let trials = [trial(10.0, 2.0), trial(16.3, 0.5)];
+        let centre = Multipliers { prices: vec![4.0], weights: vec![1.0], places: vec![0.5] };
+        let wide = step(&trials, &centre, 0.1, 14.0, 0.0).unwrap();
+        assert!((wide.to.prices[0] - 4.2).abs() < 1e-9 && (wide.rise - 0.2).abs() < 1e-9);
+        let narrow = step(&trials, &centre, 0.01, 14.0, 0.0).unwrap();
+        assert!((narrow.to.prices[0] - 4.0 * 0.01_f64.exp()).abs() < 1e-9);
+    }
 }

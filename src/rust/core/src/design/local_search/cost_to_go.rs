@@ -1,13 +1,21 @@
-//! The cells of a rule that could change, and what sampling on from each would bring.
+//! Policy evaluation: working backwards through a rule, the mean of each measure if sampling
+//! goes on from a cell that could flip.
 
 use std::ops::Range;
 
+use super::neighbourhood::{push_flips, Flip};
 use crate::design::targets::Target;
 use crate::error::Result;
 use crate::model::bernoulli::binomial_window;
 use crate::rule::reach::push_cells;
 use crate::rule::{spans, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
+
+/// Stands for no error, so that no mean of values is a slow subnormal number.
+const NEARLY_ZERO: f64 = 1e-100;
+
+/// A probability below this share of a target, or of 1, moves no digit of a measure.
+const NEGLIGIBLE: f64 = 1e-16;
 
 /// An error over its target, or else the sample size, under one probability.
 #[derive(Clone, Copy)]
@@ -17,7 +25,7 @@ pub(super) struct Measure {
 }
 
 impl Measure {
-    /// The value on stopping. It is never quite zero, so no mean of values is subnormal.
+    /// The value on stopping.
     #[inline]
     pub fn on_stopping(&self, n: u32, action: Action) -> f64 {
         match (self.target, action.accept) {
@@ -25,56 +33,14 @@ impl Measure {
             (Some(target), Some(j @ 1..)) if target.covers(usize::from(j) - 1) => {
                 target.alpha.recip()
             }
-            _ => 1e-100,
+            _ => NEARLY_ZERO,
         }
     }
-}
-
-/// A cell, and another action that it could take without leaving a hole.
-#[derive(Clone, Copy)]
-pub(super) struct Flip {
-    pub stage: u32,
-    pub successes: u32,
-    pub from: Action,
-    pub to: Action,
-}
-
-/// Adds the flips of a look, by falling number of successes: the cells on both sides
-/// of each edge, and a first stopping cell for each decision that has none.
-fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
-    let (runs, last) = (rule.stage(stage), stage == rule.horizon());
-    let first = flips.len();
-    for (index, (cells, from)) in spans(runs, stage).enumerate() {
-        let mut push = |successes: u32, to: Action| flips.push(Flip { stage, successes, from, to });
-        let copy = |neighbour: &Run| match neighbour.action.effect(last) {
-            effect if effect == from.effect(last) => None,
-            Effect::Continue => Some(from.continuing(true)),
-            Effect::Stop(_) => Some(neighbour.action),
-        };
-        let below = index.checked_sub(1).and_then(|index| copy(&runs[index]));
-        let above = runs.get(index + 1).and_then(copy);
-        let stop = from.continuing(false);
-        below.into_iter().for_each(|to| push(cells.start, to));
-        if from == Run::UNDECIDED.action && !last {
-            // No decision is in view, so the outer cells borrow those of the last stage.
-            let closing = rule.stage(rule.horizon());
-            (cells.start == 0).then(|| push(0, closing[0].action));
-            (cells.end > stage).then(|| push(stage, closing[closing.len() - 1].action));
-        } else if from.effect(last) == Effect::Continue && ![below, above].contains(&Some(stop)) {
-            match (cells.start, cells.end) {
-                (0, _) => push(0, stop),
-                (_, end) if end > stage => push(stage, stop),
-                (start, end) => push((start + end - 1) / 2, stop),
-            }
-        }
-        above.into_iter().for_each(|to| push(cells.end - 1, to));
-    }
-    flips[first..].reverse();
 }
 
 /// The flips of a rule from the last to the first, and the value of each measure.
 #[derive(Default)]
-pub(super) struct Outlook {
+pub(super) struct CostToGo {
     pub flips: Vec<Flip>,
     /// For each flip and each measure, the mean if sampling goes on from the cell.
     pub onward: Vec<f64>,
@@ -85,7 +51,7 @@ pub(super) struct Outlook {
 }
 
 /// One measure on its way backwards from look to look.
-struct Carrier {
+struct Recursion {
     measure: Measure,
     /// By number of successes: the mean from there on.
     values: Vec<f64>,
@@ -94,7 +60,7 @@ struct Carrier {
     window: (u32, Vec<f64>),
 }
 
-impl Carrier {
+impl Recursion {
     /// Turns the values at the look `next`, which has `runs`, into those of sampling on
     /// from some cells at the look `n`. Returns the steps taken.
     #[inline]
@@ -107,7 +73,7 @@ impl Carrier {
         last: bool,
     ) -> usize {
         if self.gap != next - n {
-            let negligible = 1e-16 * self.measure.target.map_or(1.0, |target| target.alpha);
+            let negligible = NEGLIGIBLE * self.measure.target.map_or(1.0, |target| target.alpha);
             (self.gap, self.window) =
                 (next - n, binomial_window(next - n, self.measure.theta, negligible));
         }
@@ -143,9 +109,9 @@ impl Carrier {
     }
 }
 
-impl Outlook {
+impl CostToGo {
     /// Works backwards through a rule that stops only at these looks.
-    pub fn survey(
+    pub fn evaluate(
         &mut self,
         rule: &Rule,
         looks: &[u32],
@@ -153,13 +119,13 @@ impl Outlook {
         runtime: &Runtime,
     ) -> Result<()> {
         let horizon = rule.horizon();
-        let carrier = |&measure: &Measure| Carrier {
+        let recursion = |&measure: &Measure| Recursion {
             measure,
             values: vec![0.0; horizon as usize + 1],
             gap: 0,
             window: (0, Vec::new()),
         };
-        let mut carriers: Vec<Carrier> = measures.iter().map(carrier).collect();
+        let mut recursions: Vec<Recursion> = measures.iter().map(recursion).collect();
         self.flips.clear();
         push_flips(rule, horizon, &mut self.flips);
         self.onward.clear();
@@ -181,18 +147,34 @@ impl Outlook {
                     push_cells(&mut cells, span.start - 1..span.start + 1);
                 }
             }
-            let step = |carrier: &mut Carrier| {
-                carrier.step_back(n, &cells, next, rule.stage(next), next == horizon)
+            let step = |recursion: &mut Recursion| {
+                recursion.step_back(n, &cells, next, rule.stage(next), next == horizon)
             };
-            let steps: usize = carriers.iter_mut().map(step).sum();
+            let steps: usize = recursions.iter_mut().map(step).sum();
             for flip in &self.flips[first_flip..] {
-                self.onward
-                    .extend(carriers.iter().map(|carrier| carrier.values[flip.successes as usize]));
+                self.onward.extend(
+                    recursions.iter().map(|recursion| recursion.values[flip.successes as usize]),
+                );
             }
             self.steps += steps;
             runtime.spend(steps)?;
         }
-        self.totals = carriers.iter().map(|carrier| carrier.values[0]).collect();
+        self.totals = recursions.iter().map(|recursion| recursion.values[0]).collect();
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mean_size_is_found_for_the_rule_and_for_each_flip() {
+        let rule = Rule::drawn(&["..", "1.2", "1122"]);
+        let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
+        values.evaluate(&rule, &[2, 3], &[size], &Runtime::default()).unwrap();
+        assert_eq!(values.totals, [2.5]);
+        let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);
+        assert_eq!(onward.map(|(_, &size)| size).collect::<Vec<_>>(), [3.0; 4]);
     }
 }

@@ -1,22 +1,40 @@
 //! One descent of the local search: sweeps of rising stiffness, so that the cheapest
 //! flips are made first.
 
+use std::ops::Range;
+
 use rand::Rng;
 
 use super::cost_to_go::Measure;
+use super::log_uniform;
 use super::merit::Merit;
-use super::sweep::{Kick, Sweeper};
+use super::sweep::{Perturbation, Sweeper};
 use crate::design::dual::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// The most numbers that the outlook of a rule may hold.
+/// The most numbers that the cost to go of a rule may hold.
 const MOST_VALUES: usize = 30_000_000;
 
 /// The errors end about one part in this many below their targets.
 const STIFFEST: f64 = 5e4;
+
+/// The stiffness rises slowly while flips are being made, and fast once none are, or once it
+/// is so high that only tiny ones remain.
+const SLOW_RISE: f64 = 1.25;
+const FAST_RISE: f64 = 2.0;
+const STIFF: f64 = 2000.0;
+
+/// About twice the sweeps that it takes to become stiffest.
+const MOST_SWEEPS: u32 = 90;
+
+/// A descent that has found no test gives up after this many sweeps with no flip.
+const MOST_IDLE_SWEEPS: u32 = 6;
+
+/// The powers of ten between which the share of the cheap flips that are forced is drawn.
+const FORCED_SHARES: Range<f64> = -1.5..-0.3;
 
 /// Where a descent starts.
 pub(super) struct Start {
@@ -24,7 +42,7 @@ pub(super) struct Start {
     pub stiffness: f64,
     pub least_price: f64,
     /// The first sweep also forces some large flips that cost less than this.
-    pub kick: f64,
+    pub perturbation: f64,
 }
 
 pub(super) struct Descent<'a> {
@@ -68,37 +86,38 @@ impl<'a> Descent<'a> {
         most_steps: f64,
         random: &mut impl Rng,
     ) -> Result<Option<(Rule, f64)>> {
-        let Start { mut rule, stiffness, least_price, kick } = start;
+        let Start { mut rule, stiffness, least_price, perturbation } = start;
         self.merit.prices = self.dual.centre.prices.iter().map(|p| p.max(least_price)).collect();
         self.merit.stiffness = stiffness;
-        let chance = 10.0_f64.powf(random.gen_range(-1.5..-0.3));
+        let chance = log_uniform(random, FORCED_SHARES);
         let (mut best, mut idle) = (None::<(Rule, f64)>, 0);
-        for pass in 0..90 {
+        for pass in 0..MOST_SWEEPS {
             let merit = &self.merit;
             let mut force = |before: &[f64], after: &[f64], size: f64| {
-                size > kick
-                    && merit.linear(after) - merit.linear(before) < kick
+                size > perturbation
+                    && merit.linear(after) - merit.linear(before) < perturbation
                     && random.gen_bool(chance)
             };
-            let force = (pass == 0 && kick > 0.0).then_some(&mut force as Kick);
-            let swept = self.sweeper.sweep(&rule, merit, force, self.runtime)?;
-            self.steps += swept.steps as f64;
-            if let Some((objective, changes)) = swept.best {
+            let force = (pass == 0 && perturbation > 0.0).then_some(&mut force as Perturbation);
+            let sweep = self.sweeper.sweep(&rule, merit, force, self.runtime)?;
+            self.steps += sweep.steps as f64;
+            if let Some((objective, changes)) = sweep.best {
                 if best.as_ref().is_none_or(|best| objective < best.1) {
-                    best = Some((rule.changed(&swept.changes[..changes]), objective));
+                    best = Some((rule.changed(&sweep.changes[..changes]), objective));
                 }
             }
-            idle = if swept.changes.is_empty() { idle + 1 } else { 0 };
-            let settled = merit.stiffness >= STIFFEST && (swept.best.is_some() || idle > 6);
+            idle = if sweep.changes.is_empty() { idle + 1 } else { 0 };
+            let settled =
+                merit.stiffness >= STIFFEST && (sweep.best.is_some() || idle > MOST_IDLE_SWEEPS);
             if settled || self.steps > most_steps {
                 break;
             }
-            self.merit.reprice(&swept.totals);
+            self.merit.reprice(&sweep.totals);
             self.merit.stiffness = STIFFEST.min(
                 self.merit.stiffness
-                    * if idle > 0 || self.merit.stiffness > 2000.0 { 2.0 } else { 1.25 },
+                    * if idle > 0 || self.merit.stiffness > STIFF { FAST_RISE } else { SLOW_RISE },
             );
-            rule = rule.changed(&swept.changes);
+            rule = rule.changed(&sweep.changes);
         }
         Ok(best)
     }

@@ -1,4 +1,9 @@
-//! How the local search scores a test: a Lagrangian that stiffens into the constraints.
+//! The merit function: how the local search scores a test. It is the augmented Lagrangian of
+//! the exponential method of multipliers, which stiffens from the plain Lagrangian into the
+//! constraints themselves.
+//!
+//! Tseng, P. and Bertsekas, D. P. (1993). On the convergence of the exponential multiplier
+//! method for convex programming. *Mathematical Programming*, 60, 1-19.
 
 use crate::design::goal::Term;
 use crate::numeric::kernel::larger;
@@ -7,10 +12,21 @@ use crate::numeric::kernel::larger;
 /// not move an excess to a target where small flips can work it off.
 const BEND: f64 = 0.3;
 
-/// The factor on a price. It is never subnormal.
+/// Below this exponent a price is as good as zero, and is kept from becoming subnormal.
+const LEAST_EXPONENT: f64 = -30.0;
+
+/// From this stiffness on, prices aim a full `1 / stiffness` below the targets.
+const FULL_SHADE_AT: f64 = 100.0;
+
+/// A price takes this share of its step, within a range on the log scale. It falls slowly,
+/// since the flips that a low price lets in are hard to undo.
+const DAMPING: f64 = 0.5;
+const PRICE_STEPS: (f64, f64) = (-0.2, 1.0);
+
+/// The factor on a price.
 #[inline]
 fn growth(exponent: f64) -> f64 {
-    exponent.clamp(-30.0, BEND).exp()
+    exponent.clamp(LEAST_EXPONENT, BEND).exp()
 }
 
 /// Scores the totals of the measures: first the targets' ratios, then each term's probes.
@@ -77,9 +93,28 @@ impl Merit<'_> {
     /// Moves each price towards the one that keeps its ratio a shade below 1, as in the
     /// method of multipliers.
     pub fn reprice(&mut self, totals: &[f64]) {
-        let shade = (self.stiffness / 100.0).min(1.0);
+        let shade = (self.stiffness / FULL_SHADE_AT).min(1.0);
         for (price, ratio) in self.prices.iter_mut().zip(totals) {
-            *price *= (0.5 * (self.stiffness * (ratio - 1.0) + shade).clamp(-0.2, 1.0)).exp();
+            let step = self.stiffness * (ratio - 1.0) + shade;
+            *price *= (DAMPING * step.clamp(PRICE_STEPS.0, PRICE_STEPS.1)).exp();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stiffness_turns_the_lagrangian_into_a_constraint() {
+        let term = Term::Mean { ess_at: vec![0.5], weights: vec![1.0] };
+        let rise = |stiffness: f64, from: f64, to: f64| {
+            let (prices, weights) = (vec![3.0], vec![1.0]);
+            let merit = Merit { terms: vec![(&term, 1)], prices, weights, stiffness, level: 10.0 };
+            merit.score(&[to, 10.0]) - merit.score(&[from, 10.0])
+        };
+        assert!((rise(1e-6, 0.8, 0.9) - 0.3).abs() < 1e-6);
+        assert!(rise(1e4, 0.8, 0.9) < 1e-12);
+        assert!(rise(1e4, 1.0, 1.1) > 0.3);
     }
 }

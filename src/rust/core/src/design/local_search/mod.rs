@@ -1,22 +1,30 @@
-//! From the best multipliers to a test that meets the targets.
+//! Iterated local search: from the best multipliers to a test that meets the targets.
 //!
-//! Errors jump as the multipliers move, so the test at the optimum misses some targets
-//! and wastes others. A local search over the edges of its regions closes that gap.
+//! Errors jump as the multipliers move, so the test at the dual's optimum misses some targets
+//! and wastes others. A descent moves the edges of its regions, a cell at a time, to close
+//! that gap. Descents are repeated from perturbations of the best test, and of the optimum.
+//!
+//! Lourenço, H. R., Martin, O. C. and Stützle, T. (2003). Iterated local search. In
+//! *Handbook of Metaheuristics*, 320-353. Kluwer.
 
 mod cost_to_go;
 mod descent;
 mod merit;
+mod neighbourhood;
 mod sweep;
 
+use std::ops::Range;
+
+use descent::{Descent, Start};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::design::dual::Dual;
-use crate::design::problem::{Found, Problem};
+use crate::design::incumbent::Incumbent;
+use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::rule::Rule;
 use crate::runtime::Task;
-use descent::{Descent, Start};
 
 /// The search ends once the objective is within this share of the bound.
 const CLOSE_ENOUGH: f64 = 2e-4;
@@ -26,86 +34,134 @@ const STEPS_PER_CENT: f64 = 1e9;
 const MOST_STEPS: f64 = 2e9;
 const MOST_DESCENTS: u32 = 1000;
 
+/// Until a test is found, the gap counts as this many times the objective.
+const WIDEST_GAP: f64 = 10.0;
+
+/// One descent in this many starts afresh from the dual, not from the best test.
+const RESTART_EVERY: u32 = 3;
+
+/// The powers of ten between which a start's settings are drawn: its stiffness, its least
+/// price as a share of the gap, and the spread of its multipliers on the log scale. No one
+/// setting suits every problem, so they range widely.
+const STIFFNESSES: Range<f64> = 0.0..2.5;
+const LEAST_PRICES: Range<f64> = -3.0..1.5;
+const SPREADS: Range<f64> = -3.0..0.5;
+
 /// A number between two powers of ten, even on the log scale.
-fn magnitude(random: &mut impl Rng, from: f64, to: f64) -> f64 {
-    10.0_f64.powf(random.gen_range(from..to))
+fn log_uniform(random: &mut impl Rng, powers: Range<f64>) -> f64 {
+    10.0_f64.powf(random.gen_range(powers))
 }
 
-impl Problem<'_> {
-    /// Raises the prices of the missed targets, ever faster, until a test meets them all.
-    fn overprice(&self, guide: &Self, dual: &Dual) -> Result<Option<Rule>> {
-        let mut at = dual.centre.clone();
-        for round in 0..30 {
-            let rule = guide.orderly_rule(&at)?;
-            let trial = self.trial(&rule)?;
-            if trial.meets_targets() {
-                return Ok(Some(rule));
-            }
-            let margin = 1e-4 * 1.6_f64.powi(round);
-            for (price, ratio) in at.prices.iter_mut().zip(&trial.ratios) {
-                *price *= (ratio.ln().clamp(-margin, 1.0) + margin.min(1.0)).max(0.0).exp();
-            }
-            self.tidy(&mut at, dual.level);
-        }
-        Ok(None)
-    }
+/// The steps after which a descent is cut short. A large problem with a wide gap gets up to
+/// ten times as long, since it may need that to find any test.
+fn descent_limit(gap_share: f64) -> f64 {
+    MOST_STEPS * (2.0 + 200.0 * gap_share.min(0.1))
+}
 
-    /// The rule at the dual's optimum, with each price and weight moved at random.
-    fn shaken(&self, dual: &Dual, random: &mut impl Rng) -> Result<Rule> {
-        let (mut at, spread) = (dual.centre.clone(), magnitude(random, -3.0, 0.5));
-        for value in at.prices.iter_mut().chain(&mut at.weights) {
-            *value *= random.gen_range(-spread..spread).exp();
-        }
-        // A test with errors to spare can be trimmed; one that stops too soon may be stuck.
-        let rise = random.gen_range(0.0..spread).exp();
-        at.prices.iter_mut().for_each(|price| *price *= rise);
-        self.tidy(&mut at, dual.level);
-        self.orderly_rule(&at)
-    }
+/// Raises the prices of the missed targets, ever faster, until a test meets them all.
+fn first_feasible_rule(problem: &Problem, guide: &Problem, dual: &Dual) -> Result<Option<Rule>> {
+    /// The margin under the targets grows from a hair to beyond 1 in two thirds of the rounds.
+    const FIRST_MARGIN: f64 = 1e-4;
+    const MARGIN_GROWTH: f64 = 1.6;
+    const ROUNDS: i32 = 30;
 
-    /// Improves on `best`, or finds a first test, starting from the optimum of the dual of
-    /// `guide`: this problem, or one with stricter targets.
-    pub fn close_gap(&self, guide: &Self, mut dual: Dual, best: &mut Option<Found>) -> Result<()> {
-        guide.steer_minor(&mut dual)?;
-        let dual = &dual;
-        self.runtime.begin(Task::Edges);
-        if let Some(rule) = self.overprice(guide, dual)? {
-            self.offer(rule, best)?;
+    let mut at = dual.centre.clone();
+    for round in 0..ROUNDS {
+        let rule = guide.orderly_rule(&at)?;
+        let trial = problem.trial(&rule)?;
+        if trial.meets_targets() {
+            return Ok(Some(rule));
         }
-        let Some(mut descent) = Descent::new(self, dual) else {
-            return Ok(());
+        let margin = FIRST_MARGIN * MARGIN_GROWTH.powi(round);
+        for (price, ratio) in at.prices.iter_mut().zip(&trial.ratios) {
+            *price *= (ratio.ln().clamp(-margin, 1.0) + margin.min(1.0)).max(0.0).exp();
+        }
+        problem.project(&mut at, dual.level);
+    }
+    Ok(None)
+}
+
+/// The rule at the dual's optimum, with each price and weight moved at random.
+fn perturbed_rule(guide: &Problem, dual: &Dual, random: &mut impl Rng) -> Result<Rule> {
+    let (mut at, spread) = (dual.centre.clone(), log_uniform(random, SPREADS));
+    for value in at.prices.iter_mut().chain(&mut at.weights) {
+        *value *= random.gen_range(-spread..spread).exp();
+    }
+    // A test with errors to spare can be trimmed; one that stops too soon may be stuck.
+    let rise = random.gen_range(0.0..spread).exp();
+    at.prices.iter_mut().for_each(|price| *price *= rise);
+    guide.project(&mut at, dual.level);
+    guide.orderly_rule(&at)
+}
+
+/// Improves on the incumbent, or finds a first test. `dual` is the optimum of `guide`: the
+/// problem itself, or one with stricter targets.
+pub(super) fn improve(
+    problem: &Problem,
+    guide: &Problem,
+    mut dual: Dual,
+    incumbent: &mut Incumbent,
+) -> Result<()> {
+    dual.raise_minor_multipliers(guide)?;
+    let dual = &dual;
+    problem.runtime.begin(Task::Edges);
+    if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
+        incumbent.offer(rule, &problem.schedule)?;
+    }
+    let Some(mut descent) = Descent::new(problem, dual) else {
+        return Ok(());
+    };
+    // The seed is fixed, so the same call gives the same test.
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
+    for round in 0..MOST_DESCENTS {
+        let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
+        let share = gap / dual.level;
+        if share < CLOSE_ENOUGH || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT) {
+            break;
+        }
+        let stiffness = log_uniform(random, STIFFNESSES);
+        let least_price = gap * log_uniform(random, LEAST_PRICES);
+        let start = match &incumbent.best {
+            _ if round == 0 => {
+                let rule = guide.orderly_rule(&dual.centre)?;
+                Start { rule, stiffness: 1.0, least_price: 0.0, perturbation: 0.0 }
+            }
+            Some(best) if round % RESTART_EVERY != 0 => {
+                Start { rule: best.rule.clone(), stiffness, least_price, perturbation: gap }
+            }
+            _ => {
+                let rule = perturbed_rule(guide, dual, random)?;
+                Start { rule, stiffness, least_price, perturbation: 0.0 }
+            }
         };
-        // The seed is fixed, so the same call gives the same test.
-        let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-        for round in 0..MOST_DESCENTS {
-            let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.objective);
-            let gap = (to_beat - dual.value).min(10.0 * dual.level);
-            let share = gap / dual.level;
-            if share < CLOSE_ENOUGH
-                || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT)
-            {
-                break;
-            }
-            let (stiffness, least_price) =
-                (magnitude(random, 0.0, 2.5), gap * magnitude(random, -3.0, 1.5));
-            let start = match best.as_ref() {
-                _ if round == 0 => Start {
-                    rule: guide.orderly_rule(&dual.centre)?,
-                    stiffness: 1.0,
-                    least_price: 0.0,
-                    kick: 0.0,
-                },
-                Some(best) if round % 3 != 0 => {
-                    Start { rule: best.rule.clone(), stiffness, least_price, kick: gap }
-                }
-                _ => Start { rule: guide.shaken(dual, random)?, stiffness, least_price, kick: 0.0 },
-            };
-            // A large problem with a wide gap gets longer to finish its descent.
-            let found = descent.run(start, MOST_STEPS * (2.0 + 200.0 * share.min(0.1)), random)?;
-            if let Some((rule, _)) = found.filter(|&(_, objective)| objective < to_beat) {
-                self.offer(rule, best)?;
-            }
+        let found = descent.run(start, descent_limit(share), random)?;
+        if let Some((rule, _)) = found.filter(|&(_, objective)| objective < incumbent.objective()) {
+            incumbent.offer(rule, &problem.schedule)?;
         }
-        Ok(())
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::goal::Goal;
+    use crate::design::targets::Targets;
+    use crate::rule::schedule::Schedule;
+    use crate::runtime::Runtime;
+
+    #[test]
+    fn the_search_ends_within_a_per_cent_of_the_bound() {
+        let targets = Targets::per_hypothesis(vec![0.2, 0.4], &[0.05, 0.1]);
+        let goal = Goal::Weighted { ess_at: vec![0.2], weights: vec![1.0] };
+        let runtime = Runtime::default();
+        let problem =
+            Problem::new(&targets, &goal, Schedule::EveryStage { horizon: 54 }, 47, &runtime);
+        let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
+        dual.maximise(&problem).unwrap();
+        let (bound, mut incumbent) = (dual.value, Incumbent::new(&targets, &goal, &runtime));
+        improve(&problem, &problem, dual, &mut incumbent).unwrap();
+        assert!((bound - 22.623).abs() < 1e-3, "{bound}");
+        assert!((bound..1.01 * bound).contains(&incumbent.objective()));
     }
 }

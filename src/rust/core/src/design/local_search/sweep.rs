@@ -1,12 +1,13 @@
 //! One pass of the local search, which moves the edges of a rule's regions.
 //!
 //! The pass goes forwards. So at each cell the paths that arrive allow for the flips
-//! made so far, the outlook beyond is still that of the old rule, and the effect of
+//! made so far, the cost to go is still that of the old rule, and the effect of
 //! one more flip on every measure is exact.
 
-use super::cost_to_go::{Flip, Measure, Outlook};
+use super::cost_to_go::{CostToGo, Measure};
 use super::merit::Merit;
-use crate::design::targets::MET;
+use super::neighbourhood::Flip;
+use crate::design::targets::{largest, MET};
 use crate::error::Result;
 use crate::evaluate::paths::Paths;
 use crate::model::bernoulli::Likelihood;
@@ -17,10 +18,15 @@ use crate::runtime::Runtime;
 /// A flip that moves less than this share of the objective is not worth a ragged edge.
 const NEGLIGIBLE: f64 = 1e-7;
 
-/// Decides on a flip from the totals before and after it, and its size in observations.
-pub(super) type Kick<'a> = &'a mut dyn FnMut(&[f64], &[f64], f64) -> bool;
+/// What setting up a sweep costs, in steps.
+const SETUP_STEPS: usize = 2000;
 
-pub(super) struct Swept {
+/// Decides whether to force a flip, from the totals before and after it, and its size in
+/// observations.
+pub(super) type Perturbation<'a> = &'a mut dyn FnMut(&[f64], &[f64], f64) -> bool;
+
+/// What one sweep did.
+pub(super) struct Sweep {
     pub changes: Vec<Change>,
     pub totals: Vec<f64>,
     /// The least objective within the targets on the way, and how many changes give it.
@@ -35,7 +41,7 @@ pub(super) struct Sweeper {
     order: Order,
     measures: Vec<Measure>,
     likelihoods: Vec<Likelihood>,
-    outlook: Outlook,
+    cost_to_go: CostToGo,
 }
 
 /// Whether a new stop would cut into a straight edge rather than move its corner.
@@ -51,30 +57,30 @@ impl Sweeper {
     pub fn new(looks: Vec<u32>, order: Order, measures: Vec<Measure>) -> Self {
         let horizon = looks[looks.len() - 1];
         let likelihoods = measures.iter().map(|m| Likelihood::new(m.theta, horizon)).collect();
-        Self { looks, order, measures, likelihoods, outlook: Outlook::default() }
+        Self { looks, order, measures, likelihoods, cost_to_go: CostToGo::default() }
     }
 
-    /// Takes each flip that lowers the score, or that `kick` asks for, if the look stays orderly.
+    /// Takes each flip that lowers the score, or that `perturbation` asks for, if the look stays orderly.
     pub fn sweep(
         &mut self,
         rule: &Rule,
         merit: &Merit,
-        mut kick: Option<Kick>,
+        mut perturbation: Option<Perturbation>,
         runtime: &Runtime,
-    ) -> Result<Swept> {
-        self.outlook.survey(rule, &self.looks, &self.measures, runtime)?;
+    ) -> Result<Sweep> {
+        self.cost_to_go.evaluate(rule, &self.looks, &self.measures, runtime)?;
         let (count, horizon) = (self.measures.len(), rule.horizon());
-        let mut swept = Swept::new(&self.outlook, merit);
+        let mut sweep = Sweep::new(&self.cost_to_go, merit);
         let (mut chances, mut after, mut flipped) =
             (vec![0.0; count], vec![0.0; count], Vec::new());
         let mut flips =
-            self.outlook.flips.iter().zip(self.outlook.onward.chunks(count)).rev().peekable();
+            self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
         let mut paths = Paths::from_cell(0, 0, horizon);
         let (mut runs, mut before, mut previous) = (Vec::new(), Vec::new(), None);
         for &n in &self.looks {
             paths.advance_to(n, runtime)?;
             rule.stage(n).clone_into(&mut runs);
-            let (mut free_from, steps) = (0, swept.steps);
+            let (mut free_from, steps) = (0, sweep.steps);
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
                 let s = flip.successes;
                 let notch = || previous == Some(n - 1) && makes_a_notch(flip, &runs, &before);
@@ -89,22 +95,22 @@ impl Sweeper {
                         Effect::Continue => onward[f],
                         Effect::Stop(_) => measure.on_stopping(n, action),
                     };
-                    after[f] = swept.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
+                    after[f] = sweep.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
                 }
-                if !swept.wants(&after, merit, &mut kick) {
+                if !sweep.wants(&after, merit, &mut perturbation) {
                     continue;
                 }
                 flipped.clone_from(&runs);
                 set_action(&mut flipped, n, s, flip.to);
                 if self.order.holds_in(&flipped, n == horizon) {
                     std::mem::swap(&mut runs, &mut flipped);
-                    swept.changes.push(Change { stage: n, successes: s, action: flip.to });
-                    swept.move_to(&after, merit);
+                    sweep.changes.push(Change { stage: n, successes: s, action: flip.to });
+                    sweep.move_to(&after, merit);
                     // The neighbour's flip was to copy this cell's old action.
                     free_from = s + 2;
                 }
             }
-            runtime.spend(swept.steps - steps)?;
+            runtime.spend(sweep.steps - steps)?;
             paths.obey(&runs, n == horizon, |_, _, _| ());
             if paths.reach.live.is_empty() {
                 break;
@@ -112,26 +118,31 @@ impl Sweeper {
             std::mem::swap(&mut runs, &mut before);
             previous = Some(n);
         }
-        Ok(swept)
+        Ok(sweep)
     }
 }
 
-impl Swept {
-    fn new(outlook: &Outlook, merit: &Merit) -> Self {
-        let mut swept = Self {
+impl Sweep {
+    fn new(cost_to_go: &CostToGo, merit: &Merit) -> Self {
+        let mut sweep = Self {
             changes: Vec::new(),
             totals: Vec::new(),
             best: None,
-            steps: outlook.steps + 2000,
+            steps: cost_to_go.steps + SETUP_STEPS,
             score: 0.0,
         };
-        swept.move_to(&outlook.totals, merit);
-        swept
+        sweep.move_to(&cost_to_go.totals, merit);
+        sweep
     }
 
     /// Whether a change that leads to the totals `after` is wanted.
     #[inline]
-    fn wants(&mut self, after: &[f64], merit: &Merit, kick: &mut Option<Kick>) -> bool {
+    fn wants(
+        &mut self,
+        after: &[f64],
+        merit: &Merit,
+        perturbation: &mut Option<Perturbation>,
+    ) -> bool {
         self.steps += 10 * after.len();
         let size = merit.distance(&self.totals, after);
         if size < NEGLIGIBLE * merit.level {
@@ -139,13 +150,15 @@ impl Swept {
         }
         self.steps += 20 * after.len();
         merit.score(after) < self.score
-            || kick.as_mut().is_some_and(|kick| kick(&self.totals, after, size))
+            || perturbation
+                .as_mut()
+                .is_some_and(|perturbation| perturbation(&self.totals, after, size))
     }
 
     fn move_to(&mut self, totals: &[f64], merit: &Merit) {
         totals.clone_into(&mut self.totals);
         self.score = merit.score(totals);
-        if totals[..merit.prices.len()].iter().all(|&ratio| ratio <= MET) {
+        if largest(&totals[..merit.prices.len()]) <= MET {
             let objective = merit.objective(totals);
             if self.best.is_none_or(|(best, _)| objective < best) {
                 self.best = Some((objective, self.changes.len()));

@@ -1,0 +1,131 @@
+//! The incumbent: the best test so far that meets the targets.
+//!
+//! Every search hands its candidates to it, and it alone decides, by exact evaluation.
+
+use super::goal::Goal;
+use super::last_look::{LastLook, Tails};
+use super::targets::{largest, Targets, MET, SCREEN};
+use crate::error::Result;
+use crate::evaluate::stops::Stops;
+use crate::rule::curtail::curtailed;
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
+
+/// Objectives closer than this share differ by rounding alone.
+const SAME_OBJECTIVE: f64 = 1e-12;
+
+/// A gain below this share of the objective comes from a look that is all but never reached.
+const SLIGHT: f64 = 1e-6;
+
+/// An orderly rule that meets the targets.
+pub(super) struct Found {
+    pub rule: Rule,
+    pub schedule: Schedule,
+    pub objective: f64,
+    /// Its largest ratio of error to target.
+    ratio: f64,
+}
+
+pub(super) struct Incumbent<'a> {
+    targets: &'a Targets,
+    goal: &'a Goal,
+    runtime: &'a Runtime<'a>,
+    pub best: Option<Found>,
+}
+
+impl<'a> Incumbent<'a> {
+    pub fn new(targets: &'a Targets, goal: &'a Goal, runtime: &'a Runtime<'a>) -> Self {
+        Self { targets, goal, runtime, best: None }
+    }
+
+    /// The objective to beat, which is infinite until a test is found.
+    pub fn objective(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
+    }
+
+    /// Whether a test would be better: in its objective, or else in its largest ratio.
+    pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
+        self.best.as_ref().is_none_or(|best| {
+            if (objective - best.objective).abs() <= SAME_OBJECTIVE * best.objective {
+                ratio < best.ratio
+            } else {
+                objective < best.objective
+            }
+        })
+    }
+
+    /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
+    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<()> {
+        let rule = rule.padded_to(schedule);
+        // Curtailing could give a middle hypothesis a second interval.
+        let shorter = curtailed(&rule, schedule);
+        let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
+        let stops = Stops::of(&rule, self.runtime)?;
+        let ratio = largest(&self.targets.ratios_of(&stops, self.runtime)?);
+        if ratio <= MET {
+            let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
+            if self.is_beaten_by(objective, ratio) {
+                self.best = Some(Found { rule, schedule: schedule.clone(), objective, ratio });
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the cut-offs of the last look in reach to where they leave the most room.
+    pub fn break_ties(&mut self) -> Result<()> {
+        while let Some(best) = &self.best {
+            let (before, last) = Stops::of(&best.rule, self.runtime)?.split_off_last_look();
+            let n = last.max_n();
+            let tails = last.at_each(&self.targets.theta, self.runtime, |last, theta| {
+                let (first, masses) = last.masses(theta);
+                Tails::new(first, &masses)
+            })?;
+            let spent = self.targets.ratios_of(&before, self.runtime)?;
+            let Some((stops, _)) = LastLook::new(self.targets, n, tails, &spent).roomiest(SCREEN)
+            else {
+                break;
+            };
+            let (mut rule, objective) = (best.rule.clone(), best.objective);
+            rule.truncate(n - 1);
+            rule.push_stops(best.rule.stage(n), &stops);
+            self.offer(rule, &best.schedule.clone())?;
+            // Other cut-offs can let the test be curtailed, which gives it a new last look.
+            if self.objective() > objective * (1.0 - SLIGHT) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The last stage of the incumbent after these offers, of four observations each.
+    fn kept(alpha: f64, offers: &[&str], break_ties: bool) -> Option<String> {
+        let targets = Targets::per_hypothesis(vec![0.1, 0.8], &[alpha; 2]);
+        let runtime = Runtime::default();
+        let mut incumbent = Incumbent::new(&targets, &Goal::Minimax, &runtime);
+        for last in offers {
+            let rule = Rule::drawn(&["..", "...", "....", last]);
+            incumbent.offer(rule, &Schedule::Looks(vec![4])).unwrap();
+        }
+        if break_ties {
+            incumbent.break_ties().unwrap();
+        }
+        incumbent.best.and_then(|best| best.rule.drawing().pop())
+    }
+
+    #[test]
+    fn a_test_that_misses_a_target_is_refused() {
+        assert_eq!(kept(0.1, &["12222", "11122"], false), None);
+    }
+
+    #[test]
+    fn of_equally_fast_tests_the_one_with_most_room_is_kept() {
+        assert_eq!(kept(0.4, &["12222", "11222", "11122"], false).unwrap(), "11222");
+        assert_eq!(kept(0.4, &["12222"], true).unwrap(), "11222");
+    }
+}
