@@ -38,8 +38,8 @@ check_alpha <- function(alpha, theta, call = caller_env()) {
   check_given(alpha, "alpha", call)
   alpha <- by_usual_names(alpha, hypothesis_labels(theta), call)
   alpha <- check_targets(check_by_hypothesis(alpha, theta, "alpha", call), call)
-  if (any(alpha > 0.5, na.rm = TRUE)) {
-    largest <- max(alpha, na.rm = TRUE)
+  largest <- max(alpha, na.rm = TRUE)
+  if (largest > 0.5) {
     warn_about("alpha", "suspect", c(
       "{.arg alpha} allows an error rate of {largest}, so the test may be wrong more often
        than not.",

@@ -25,23 +25,23 @@ thread_count <- function(call) {
 search_engine <- function(routine, problem, call = caller_env()) {
   frame <- current_env()
   now <- function() proc.time()[["elapsed"]]
-  spinner <- rlang::env(due = now() + getOption("cli.progress_show_after", 2), id = NULL)
+  spinner <- rlang::env(due = now() + getOption("cli.progress_show_after", 2))
   progress <- function(task) {
     if (now() < spinner$due) {
       return()
     }
     # A log file gets a line for each update.
-    spinner$due <- now() + if (cli::is_dynamic_tty()) 0.2 else 10
-    spinner$id <- spinner$id %||% cli::cli_progress_bar(
+    rlang::env_poke(spinner, "due", now() + if (cli::is_dynamic_tty()) 0.2 else 10)
+    id <- rlang::env_cache(spinner, "id", cli::cli_progress_bar(
       format = "{cli::pb_spin} {cli::pb_status}", .envir = frame
-    )
+    ))
     status <- switch(task,
       Multipliers = "Fitting the multipliers",
       Horizon = "Choosing the horizon",
       Edges = "Moving the edges of the regions",
       Thresholds = "Fitting the thresholds"
     )
-    cli::cli_progress_update(id = spinner$id, status = status, force = TRUE, .envir = frame)
+    cli::cli_progress_update(id = id, status = status, force = TRUE, .envir = frame)
   }
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule

@@ -62,13 +62,12 @@ check_levels <- function(x, success, call) {
 abort_third_level <- function(values, keys, success, wanted, call) {
   others <- setdiff(keys, wanted)
   commonest <- others[which.max(tabulate(match(keys, others)))]
-  failure <- match(commonest, keys)
   third <- which(!keys %in% c(wanted, commonest))[1]
   abort_about("x", c(
     "{.arg x} must hold only {.arg success}, which is {in_words(as.vector(success))}, and one
      other value.",
-    x = "Element {third} is {in_words(values[third])}, but element {failure} is
-         {in_words(values[failure])}.",
+    x = "Element {third} is {in_words(values[third])}, but element {match(commonest, keys)} is
+         {in_words(values[match(commonest, keys)])}.",
     i = "If {.arg success} names several values, all others are failures."
   ), call, position = third)
 }
