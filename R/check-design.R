@@ -83,36 +83,3 @@ check_weights <- function(weights, ess_at, theta, call = caller_env()) {
   values <- values / max(values)
   values / sum(values)
 }
-
-# The hypotheses and the schedule. A NULL horizon is left to the engine.
-check_problem <- function(theta, horizon, looks, call = caller_env()) {
-  theta <- check_hypotheses(theta, call)
-  if (!is.null(horizon)) {
-    horizon <- check_whole(horizon, "horizon", call = call)
-    check_horizon_limit(horizon, length(theta), "horizon", call)
-  }
-  if (!is.null(looks)) {
-    looks <- check_looks(looks, length(theta), call)
-    last <- looks[length(looks)]
-    if (!is.null(horizon) && horizon != last) {
-      abort_about("horizon", c(
-        "{.arg horizon} must be the last of {.arg looks}, which is {last}.",
-        i = "Leave {.arg horizon} out when you give {.arg looks}."
-      ), call)
-    }
-  }
-  list(theta = theta, horizon = horizon, looks = looks)
-}
-
-looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)} for three looks."
-
-check_looks <- function(looks, k, call) {
-  check_horizon_limit(length(looks), k, "looks", call)
-  looks <- check_counts(looks, "looks", 1, call, looks_hint)
-  if (length(looks) == 0) {
-    abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
-  }
-  check_each(looks, c(TRUE, diff(looks) > 0), "increasing sample sizes", "looks", call)
-  check_horizon_limit(max(looks), k, "looks", call)
-  as.integer(looks)
-}

@@ -28,6 +28,18 @@ positions_by_name <- function(names, labels, arg, call) {
   in_order
 }
 
+# One element for each hypothesis, where any names must all be labels.
+in_label_order <- function(x, labels, arg, call) {
+  found <- if (is.null(names(x))) seq_along(labels) else match_labels(names(x), labels)
+  if (!setequal(found, seq_along(labels))) {
+    abort_about(arg, c(
+      "The names of {.arg {arg}} must be {.val {labels}}, or absent.",
+      x = if (anyNA(found)) "{in_words(names(x)[is.na(found)][1])} is none of them."
+    ), call)
+  }
+  stats::setNames(x[order(found)], labels)
+}
+
 # Targets for two hypotheses that are named as in a power calculation, where the first
 # hypothesis is the null. Any others are returned as they are.
 by_usual_names <- function(alpha, labels, call) {

@@ -67,6 +67,7 @@ field_soundness <- function(test) {
     theta = function(x) passes(check_hypotheses(x)) && identical(x, check_hypotheses(x)),
     horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
     looks = optional(function(x) is_looks(x, test[["horizon"]])),
+    accept_at = optional(function(x) is_accept_at(x, k, test[["looks"]])),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
     errors = function(x) identical(dim(x), c(k, k)) && is_numbers(x, k^2, 0, 1),
     undecided = function(x) is_numbers(x, k, 0, 1) && is.null(dim(x)),
@@ -81,6 +82,11 @@ field_soundness <- function(test) {
 
 is_looks <- function(x, horizon) {
   is_sizes(x, min(max(length(x), 1), horizon), horizon) && !is.unsorted(x, strictly = TRUE)
+}
+
+is_accept_at <- function(x, k, looks) {
+  is_own <- function(own) is.integer(own) && is_looks(own, max(looks)) && all(own %in% looks)
+  rlang::is_bare_list(x, k) && !is.null(looks) && all(vapply(x, is_own, NA))
 }
 
 is_alpha <- function(x, theta) {

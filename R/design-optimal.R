@@ -40,6 +40,10 @@
 #' @param looks An increasing numeric vector of the sample sizes at which the test may
 #'   stop, such as `seq(20, 100, 20)` for batches or `10:25` for a minimum size. The last
 #'   is the horizon. By default it may stop after any observation.
+#'
+#'   Or a list with such a vector for each hypothesis, in order or named: the sample sizes at
+#'   which that one may be accepted. All must end at the horizon. So
+#'   `list(poor = c(10, 29), good = 29)` stops early for futility only.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -47,6 +51,9 @@
 #'
 #' # A trial that should end early when the treatment does not work
 #' design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)
+#'
+#' # A safety study that stops early for harm, but never for safety
+#' design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.2), looks = list(safe = 30, toxic = 2:30))
 #'
 #' # Batches of 30
 #' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))

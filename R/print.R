@@ -29,13 +29,25 @@ schedule_sentence <- function(test) {
   if (is.null(looks)) {
     return(paste0("It takes observations one at a time, ", format_count(test$max_n), " at most."))
   }
-  if (length(looks) > 6) {
-    looks <- c(looks[1:3], "...", looks[length(looks)])
+  if (is.null(test$accept_at)) {
+    return(paste0(
+      "It can stop after ", format_looks(looks), " observations, and takes at most ",
+      format_count(test$max_n), "."
+    ))
   }
+  own <- paste(hypothesis_labels(test$theta), "after", vapply(test$accept_at, format_looks, ""))
   paste0(
-    "It can stop after ", toString(looks), " observations, and takes at most ",
+    "It can accept ", paste(own, collapse = " observations; "), " observations. It takes at most ",
     format_count(test$max_n), "."
   )
+}
+
+format_looks <- function(looks) {
+  last <- looks[length(looks)]
+  if (length(looks) > 3 && all(diff(looks) == 1)) {
+    return(paste(looks[1], "to", last))
+  }
+  toString(if (length(looks) > 6) c(looks[1:3], "...", last) else looks)
 }
 
 # With targets for pairs, each row shows the error that comes nearest to its target.

@@ -12,6 +12,7 @@
 #' | `theta` | The hypotheses. Without names they are labelled `H1`, `H2` and so on. |
 #' | `horizon` | The most observations allowed. |
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
+#' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
@@ -20,7 +21,7 @@
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
-#' | `format_version` | 1. |
+#' | `format_version` | 2. A test saved in format 1 lacks the newer fields, and works as it is. |
 #'
 #' The fields `rule` and `integer_stages` are internal. Read the rule with [boundaries()] or
 #' [as.matrix()][as.matrix.sequential_test()]. Editing a field does not change the test.
@@ -32,7 +33,7 @@
 #' test$max_n
 NULL
 
-current_format <- 1L
+current_format <- 2L
 
 method_titles <- c(
   optimal = "Optimal sequential test",
@@ -73,6 +74,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       theta = problem$theta,
       horizon = found$fields$horizon,
       looks = problem$looks,
+      accept_at = problem$accept_at,
       alpha = labelled(problem$alpha),
       errors = labelled(found$fields$errors),
       undecided = labelled(found$fields$undecided),

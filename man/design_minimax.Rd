@@ -24,7 +24,11 @@ that twice as many would save less than a millionth of the ESS, as far as the
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may
 stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last
-is the horizon. By default it may stop after any observation.}
+is the horizon. By default it may stop after any observation.
+
+Or a list with such a vector for each hypothesis, in order or named: the sample sizes at
+which that one may be accepted. All must end at the horizon. So
+\code{list(poor = c(10, 29), good = 29)} stops early for futility only.}
 }
 \value{
 A \link{sequential_test}.

@@ -30,9 +30,8 @@ place of it. A vector gives one value for each row, as \code{lA} does in \code{\
 \item{horizon}{A whole number: the most observations allowed. By default, one that the
 test is very unlikely to reach under any of the hypotheses.}
 
-\item{looks}{An increasing numeric vector of the sample sizes at which the test may
-stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last
-is the horizon. By default it may stop after any observation.}
+\item{looks}{An increasing numeric vector of the sample sizes at which the test may stop.
+The last is the horizon. By default it may stop after any observation.}
 }
 \value{
 A \link{sequential_test}, with the thresholds in its field \code{log_threshold}.

@@ -15,6 +15,7 @@ In every matrix the row is the true hypothesis and the column the accepted one.\
    \code{theta} \tab The hypotheses. Without names they are labelled \code{H1}, \code{H2} and so on. \cr
    \code{horizon} \tab The most observations allowed. \cr
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
+   \code{accept_at} \tab A list of the looks of each hypothesis, or \code{NULL} if all have the same. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
@@ -23,7 +24,7 @@ In every matrix the row is the true hypothesis and the column the accepted one.\
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr
    \code{method} \tab \code{"optimal"}, \code{"minimax"}, \code{"msprt"}, \code{"fixed"} or \code{"converted"}. \cr
-   \code{format_version} \tab 1. \cr
+   \code{format_version} \tab 2. A test saved in format 1 lacks the newer fields, and works as it is. \cr
 }
 
 

@@ -20,13 +20,16 @@ list_matrix <- function(cont, accept) {
 }
 
 # The optimal test, its Lagrangian, and the cells in which stopping and going on tie.
-direct_optimal <- function(horizon, lambda, theta, weights, ess_at, looks = seq_len(horizon)) {
+# `accept_at` holds the looks of each hypothesis.
+direct_optimal <- function(horizon, lambda, theta, weights, ess_at,
+                           accept_at = rep(list(seq_len(horizon)), length(theta))) {
   cont <- accept <- tied <- vector("list", horizon)
   onward <- Inf
   for (n in horizon:1) {
     costs <- direct_costs(n, lambda, theta)
     accept[[n]] <- max.col(-costs, ties.method = "last")
-    stopping <- if (n %in% looks) apply(costs, 1, min) else rep(Inf, n + 1)
+    allowed <- vapply(accept_at, function(looks) n %in% looks, NA)
+    stopping <- apply(cbind(costs[, allowed], rep(Inf, n + 1)), 1, min)
     going_on <- onward + direct_sum(direct_masses(n, ess_at), weights)
     cont[[n]] <- going_on < stopping
     tied[[n]] <- abs(going_on - stopping) < 1e-9 * pmin(going_on, stopping)
@@ -36,10 +39,14 @@ direct_optimal <- function(horizon, lambda, theta, weights, ess_at, looks = seq_
   list(test = list_matrix(cont, accept), value = sum(weights) + onward, tied = tied)
 }
 
+own_looks <- function(test) {
+  test$accept_at %||% rep(list(test$looks %||% seq_len(test$horizon)), length(test$theta))
+}
+
 # The least Lagrangian for the multipliers, points and schedule of a certified test.
 direct_least <- function(test) {
   proof <- test$certificate
-  looks <- if (is.null(test$looks)) seq_len(test$horizon) else test$looks
+  looks <- own_looks(test)
   direct_optimal(test$horizon, proof$lambda, test$theta, proof$weights, proof$ess_at, looks)$value
 }
 

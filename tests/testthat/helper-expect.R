@@ -39,14 +39,21 @@ expect_targets_met <- function(test) {
   testthat::expect_lte(largest_ratio(errors, test$alpha), 1 + 1e-12)
 }
 
-# At no look does the test go on from a cell in which its verdict is certain.
+# At no look does the test go on from a cell in which its verdict is certain and allowed.
 expect_curtailed <- function(test) {
   verdicts <- direct_verdicts(as.matrix(test))
   rows <- boundaries(test)
   rows <- rows[rows$action == "continue", ]
-  in_row <- function(n, from, to) verdicts[[n]][from:to + 1]
-  certain <- unlist(Map(in_row, rows$n, rows$from, rows$to))
-  testthat::expect_true(all(is.na(certain)))
+  in_row <- function(n, from, to) {
+    intersect(verdicts[[n]][from:to + 1], which(vapply(own_looks(test), `%in%`, NA, x = n)))
+  }
+  testthat::expect_length(unlist(Map(in_row, rows$n, rows$from, rows$to)), 0)
+}
+
+# Each hypothesis is accepted at its own looks only.
+expect_looks_kept <- function(test) {
+  stops <- direct_stops(as.matrix(test), 0.5)
+  testthat::expect_true(all(unlist(Map(`%in%`, stops$n, own_looks(test)[stops$accept]))))
 }
 
 # The direct implementation finds the certificate's bound from its multipliers.

@@ -6,7 +6,7 @@ test_that("a test has the documented fields", {
   expect_identical(test$looks, seq(30L, 150L, 30L))
   expect_identical(diag(test$errors), 0 * three)
   expect_named(test$certificate, c("objective", "lower_bound", "lambda", "ess_at", "weights"))
-  expect_identical(test$format_version, 1L)
+  expect_identical(test$format_version, 2L)
   test <- example_test("minimax")
   expect_equal(test$max_n, max(direct_stops(as.matrix(test), 0.5)$n))
 })
@@ -24,7 +24,7 @@ test_that("tests saved in format 1 open whole", {
 
 test_that("a newer format is refused", {
   test <- example_test("two")
-  test$format_version <- 2L
+  test$format_version <- 3L
   expect_refusal(boundaries(test), "test", "format")
   expect_refusal(ESS(test, 0.5), "test", "format")
   expect_refusal(print(test), "x", "format")

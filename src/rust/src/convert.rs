@@ -15,6 +15,12 @@ pub fn field<T: TryFrom<Robj>>(list: &List, name: &str) -> Result<T> {
         .ok_or_else(|| Error::Internal(format!("no usable field '{name}'")))
 }
 
+/// An element that may be absent, or NULL.
+pub fn optional<T: TryFrom<Robj>>(list: &List, name: &str) -> Result<Option<T>> {
+    let is_there = list.iter().any(|(key, value)| key == name && !value.is_null());
+    is_there.then(|| field(list, name)).transpose()
+}
+
 pub fn square_matrix(values: Vec<f64>, k: usize) -> Result<Array2<f64>> {
     Array2::from_shape_vec((k, k).f(), values).map_err(|error| Error::Internal(error.to_string()))
 }
@@ -46,12 +52,21 @@ pub fn lagrangian(problem: &List) -> Result<Lagrangian> {
     })
 }
 
-/// The schedule in a problem's `looks` or `horizon`; none if the engine is to choose.
+fn sizes(looks: Vec<i32>) -> Vec<u32> {
+    looks.into_iter().map(|n| n as u32).collect()
+}
+
+/// The schedule in a problem's `accept_at`, `looks` or `horizon`; none if the engine is to
+/// choose.
 pub fn schedule(problem: &List) -> Result<Option<Schedule>> {
-    let looks: Option<Vec<i32>> = field(problem, "looks")?;
-    let horizon: Option<u32> = field(problem, "horizon")?;
-    Ok(match looks {
-        Some(looks) => Some(Schedule::Looks(looks.iter().map(|&n| n as u32).collect())),
-        None => horizon.map(|horizon| Schedule::EveryStage { horizon }),
+    if let Some(lists) = optional::<List>(problem, "accept_at")? {
+        let own = lists.values().map(|looks| looks.as_integer_vector().map(sizes));
+        let own: Option<Vec<Vec<u32>>> = own.collect();
+        let own = own.ok_or_else(|| Error::Internal("'accept_at' holds no looks".into()))?;
+        return Ok(Some(Schedule::per_hypothesis(&own)));
+    }
+    Ok(match optional(problem, "looks")? {
+        Some(looks) => Some(Schedule::Looks(sizes(looks))),
+        None => optional(problem, "horizon")?.map(|horizon| Schedule::EveryStage { horizon }),
     })
 }

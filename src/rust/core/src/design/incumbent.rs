@@ -8,7 +8,7 @@ use super::targets::{largest, Targets, MET, SCREEN};
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::rule::curtail::curtailed;
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -77,6 +77,9 @@ impl<'a> Incumbent<'a> {
         while let Some(best) = &self.best {
             let (before, last) = Stops::of(&best.rule, self.runtime)?.split_off_last_look();
             let n = last.max_n();
+            if best.schedule.allowed(n) != Decisions::ALL {
+                break;
+            }
             let tails = last.at_each(&self.targets.theta, self.runtime, |last, theta| {
                 let (first, masses) = last.masses(theta);
                 Tails::new(first, &masses)

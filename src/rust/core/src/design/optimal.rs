@@ -13,7 +13,7 @@ use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
 use crate::model::bernoulli::Pmf;
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Decisions, Schedule};
 use crate::runtime::Runtime;
 
 /// A bound this many times the horizon is clear of the rounding of a forward pass.
@@ -53,7 +53,7 @@ fn unmet(
 /// Offers the incumbent the best tests that can be found from the dual's optimum.
 fn search(problem: &Problem, dual: Dual, incumbent: &mut Incumbent) -> Result<()> {
     let Problem { targets, goal, schedule, size, runtime, .. } = problem;
-    for n in schedule.looks().skip_while(|n| n < size) {
+    for n in schedule.full_looks().skip_while(|n| n < size) {
         if let Some(test) = fixed_test(targets, n, runtime)? {
             incumbent.offer(test.rule, schedule)?;
             break;
@@ -95,7 +95,8 @@ pub fn for_targets(
     proof.prices.fill(0.0);
     let mut lower_bound = f64::from(whole.first());
     let mut incumbent = Incumbent::new(targets, goal, runtime);
-    if let Some(test) = fixed_test(targets, whole.first(), runtime)? {
+    let at_once = fixed_test(targets, whole.first(), runtime)?;
+    if let Some(test) = at_once.filter(|_| whole.allowed(whole.first()) == Decisions::ALL) {
         problem.schedule = whole.through(whole.first());
         incumbent.offer(test.rule, &problem.schedule)?;
     } else {

@@ -3,6 +3,7 @@
 mod costs;
 mod gains;
 mod likelihoods;
+mod look_to_look;
 pub mod msprt;
 mod regions;
 pub mod simplified;
@@ -38,17 +39,23 @@ pub struct Optimum {
 impl Lagrangian {
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
-        stagewise::check_work(self, schedule)
+        match schedule {
+            Schedule::Restricted { .. } => look_to_look::check_work(self, schedule),
+            _ => stagewise::check_work(self, schedule),
+        }
     }
 
     /// The optimal rule among those that stop only at the schedule's looks. Ties between
-    /// decisions go to the last, unless a `pmf` settles them.
+    /// decisions go to the last, unless a `pmf` settles them on a schedule that restricts none.
     pub fn minimise(
         &self,
         schedule: &Schedule,
         pmf: Option<Pmf>,
         runtime: &Runtime,
     ) -> Result<Optimum> {
-        stagewise::minimise(self, schedule, pmf, runtime)
+        match schedule {
+            Schedule::Restricted { .. } => look_to_look::minimise(self, schedule, runtime),
+            _ => stagewise::minimise(self, schedule, pmf, runtime),
+        }
     }
 }

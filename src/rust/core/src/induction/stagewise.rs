@@ -19,12 +19,12 @@ use crate::runtime::Runtime;
 /// below rounding still lets cells of negligible gain drop out.
 const PREPAID: f64 = 1e-21;
 
-struct Decisions<'a> {
+struct CheapestDecision<'a> {
     costs: Costs<'a>,
     pmf: Option<Pmf<'a>>,
 }
 
-impl Judge for Decisions<'_> {
+impl Judge for CheapestDecision<'_> {
     #[inline]
     fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
         let cheapest = self.costs.cheapest(n, s);
@@ -123,7 +123,7 @@ pub(super) fn minimise(
 ) -> Result<Optimum> {
     let (first, horizon) = (schedule.first(), schedule.horizon());
     let costs = Costs::new(problem, horizon, Prefer::Last);
-    let mut regions = Regions::new(Decisions { costs, pmf }, horizon, runtime)?;
+    let mut regions = Regions::new(CheapestDecision { costs, pmf }, horizon, runtime)?;
     let mut gains = Gains::new(horizon);
     let mut rule = Rule::with_capacity(horizon, 3 * problem.theta.len() - 2);
     let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());

@@ -3,7 +3,10 @@
 //! A cell `(n, s)` is `s` successes in `n` observations. Its likelihood is that of
 //! one sequence, so it is the sum of the likelihoods of the cell's two children.
 
+use std::ops::Range;
+
 use crate::error::{Error, Result};
+use crate::numeric::band::{add_multiple, Band};
 use crate::numeric::wide::Wide;
 use crate::runtime::Runtime;
 
@@ -89,18 +92,21 @@ pub fn coefficients(n: u32) -> impl Iterator<Item = Wide> {
     })
 }
 
+/// The binomial probabilities above a count, over that of the count, while above `least`.
+fn relative_tail(n: u32, from: u32, odds: f64, least: f64) -> impl Iterator<Item = f64> {
+    (from..n)
+        .scan(1.0, move |mass, s| {
+            *mass *= f64::from(n - s) / f64::from(s + 1) * odds;
+            Some(*mass)
+        })
+        .take_while(move |&mass| mass > least)
+}
+
 /// The binomial probabilities from a first count on, leaving out both tails from
 /// where they fall below `negligible` times the largest probability.
 pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
     let mode = ((f64::from(n + 1) * theta) as u32).min(n);
-    let tail = |from: u32, odds: f64| {
-        (from..n)
-            .scan(1.0, move |mass, s| {
-                *mass *= f64::from(n - s) / f64::from(s + 1) * odds;
-                Some(*mass)
-            })
-            .take_while(move |&mass| mass > negligible)
-    };
+    let tail = |from: u32, odds: f64| relative_tail(n, from, odds, negligible);
     let mut masses: Vec<f64> = tail(n - mode, (1.0 - theta) / theta).collect();
     let first = mode - masses.len() as u32;
     masses.reverse();
@@ -109,6 +115,90 @@ pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
     let total: f64 = masses.iter().sum();
     masses.iter_mut().for_each(|mass| *mass /= total);
     (first, masses)
+}
+
+/// The counts of one stage that matter under some probabilities.
+#[derive(Clone, Debug)]
+pub struct Window {
+    pub n: u32,
+    pub cells: Range<u32>,
+}
+
+impl Window {
+    /// Under no probability among `theta`, or between them, does either side outside the
+    /// window have a chance above `negligible`. That follows from Bernstein's inequality.
+    pub fn new(n: u32, theta: impl Iterator<Item = f64>, negligible: f64) -> Self {
+        let (size, depth) = (f64::from(n), -negligible.ln());
+        let (low, high) = theta.fold((size, 0.0_f64), |(low, high), p| {
+            let reach = depth / 3.0 + (depth * (depth / 9.0 + 2.0 * size * p * (1.0 - p))).sqrt();
+            (low.min(size * p - reach), high.max(size * p + reach))
+        });
+        Self { n, cells: low as u32..(high.ceil() as u32).min(n) + 1 }
+    }
+
+    /// The probabilities of the cells under one of the window's probabilities.
+    pub fn masses(&self, theta: f64) -> Vec<f64> {
+        /// Smaller probabilities are left at zero, so that no product of them is subnormal.
+        const LEAST: f64 = 1e-250;
+        let (n, first) = (self.n, self.cells.start);
+        let mode = ((f64::from(n + 1) * theta) as u32).min(n);
+        let mut masses = vec![0.0; self.cells.len()];
+        let (below, above) = masses.split_at_mut((mode - first) as usize);
+        above[0] = 1.0;
+        let fill = |masses: &mut dyn Iterator<Item = &mut f64>, from: u32, odds: f64| {
+            masses.zip(relative_tail(n, from, odds, LEAST)).for_each(|(to, mass)| *to = mass);
+        };
+        fill(&mut above[1..].iter_mut(), mode, theta / (1.0 - theta));
+        fill(&mut below.iter_mut().rev(), n - mode, (1.0 - theta) / theta);
+        let scale = masses.iter().sum::<f64>().recip();
+        masses.iter_mut().for_each(|mass| *mass *= scale);
+        masses
+    }
+
+    /// The sum of the masses under some probabilities, each times its weight.
+    pub fn mixture(&self, points: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.cells.len()];
+        points.for_each(|(theta, weight)| add_multiple(&mut sums, weight, &self.masses(theta)));
+        sums
+    }
+
+    /// About the number of entries of [`Window::transition_to`].
+    pub fn transition_size(&self, later: &Self) -> f64 {
+        self.cells.len() as f64 * later.cells.len().min((later.n - self.n) as usize + 1) as f64
+    }
+
+    /// For each cell (row) and each cell of a later window (column), the share of the
+    /// sequences to the later cell that pass through this one. It is the same under every
+    /// probability. Costs go backwards by it, and the shares that arrive go forwards.
+    pub fn transition_to(&self, later: &Self) -> Band {
+        let (gap, mut band) = (later.n - self.n, Band::default());
+        let (first, end) = (later.cells.start, later.cells.end);
+        let children = |s: u32| s.clamp(first, end)..(s + gap + 1).clamp(first, end);
+        if gap == 1 {
+            let unit = f64::from(later.n).recip();
+            for s in self.cells.clone() {
+                let share = |to: u32| f64::from(if to == s { later.n - s } else { to }) * unit;
+                band.push_row((children(s).start - first) as usize, children(s).map(share));
+            }
+            return band;
+        }
+        let steps: Vec<Wide> = coefficients(gap).take(end as usize).collect();
+        let per_sequence: Vec<Wide> = coefficients(later.n)
+            .take(end as usize)
+            .skip(first as usize)
+            .map(Wide::recip)
+            .collect();
+        for (s, here) in
+            self.cells.clone().zip(coefficients(self.n).skip(self.cells.start as usize))
+        {
+            let share = |to: u32| {
+                (here * steps[(to - s) as usize] * per_sequence[(to - first) as usize])
+                    .mantissa_at(0)
+            };
+            band.push_row((children(s).start - first) as usize, children(s).map(share));
+        }
+        band
+    }
 }
 
 /// The Bhattacharyya distance `d`: after `n` observations from one probability, the
@@ -202,6 +292,18 @@ mod tests {
             .map(|(s, paths)| (paths * likelihood.at(n, s)).to_f64())
             .sum();
         assert!((total - 1.0).abs() < 5e-12, "{total}");
+    }
+
+    #[test]
+    fn a_transition_takes_the_later_masses_to_the_earlier() {
+        for (n, gap) in [(0, 7), (5, 1), (900, 1), (900, 400)] {
+            let window = |n: u32| Window::new(n, [0.2, 0.3].into_iter(), 1e-20);
+            let (earlier, later) = (window(n), window(n + gap));
+            let found = earlier.transition_to(&later).times(&later.masses(0.25));
+            for (found, mass) in found.iter().zip(earlier.masses(0.25)) {
+                assert!((found - mass).abs() < 1e-13 * mass + 1e-20, "{found} {mass}");
+            }
+        }
     }
 
     #[test]

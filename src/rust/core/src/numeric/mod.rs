@@ -1,5 +1,6 @@
 //! Arithmetic and solvers that know nothing of tests.
 
+pub mod band;
 pub(crate) mod chebyshev;
 pub mod kernel;
 pub(crate) mod lanes;

@@ -65,6 +65,10 @@ impl Wide {
             .to_f64()
     }
 
+    pub fn recip(self) -> Self {
+        Self { mantissa: self.mantissa.recip(), exponent: -self.exponent }
+    }
+
     /// The order of two non-negative numbers, `Equal` if they are tied.
     #[inline]
     pub fn compare(self, other: Self) -> std::cmp::Ordering {

@@ -31,15 +31,18 @@ impl Verdicts {
     }
 }
 
-/// The rule, which always decides, stopping at each look where its verdict is certain.
-/// The errors stay the same, and no run of it takes longer.
+/// The rule, which always decides, stopping at each look where its verdict is certain and
+/// allowed. The errors stay the same, and no run of it takes longer.
 pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
-    let (mut shorter, mut runs) = (Rule::default(), Vec::new());
+    let (mut shorter, mut stops, mut runs) = (Rule::default(), Vec::new(), Vec::new());
     let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
     for n in (1..=rule.horizon()).rev() {
         verdicts.step_back(rule, n);
         if looks.next_if_eq(&n).is_some() {
-            write_stops(rule.stage(n), n, &verdicts.certain, &mut runs);
+            let allowed = schedule.allowed(n);
+            stops.clone_from(&verdicts.certain);
+            stops.retain(|stop| allowed.contains(stop.accept));
+            write_stops(rule.stage(n), n, &stops, &mut runs);
             shorter.push_stage(&runs);
         } else {
             shorter.push_stage(rule.stage(n));
@@ -57,6 +60,13 @@ mod tests {
         let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
         let shorter = curtailed(&fixed, &Schedule::EveryStage { horizon: 4 });
         assert_eq!(shorter.drawing(), ["..", "1..", "11.2", "11122"]);
+    }
+
+    #[test]
+    fn a_verdict_waits_for_a_look_that_allows_it() {
+        let fixed = Rule::drawn(&["..", "...", "....", "11122"]);
+        let shorter = curtailed(&fixed, &Schedule::per_hypothesis(&[vec![2, 4], vec![3, 4]]));
+        assert_eq!(shorter.drawing(), ["..", "1..", "...2", "11122"]);
     }
 
     #[test]

@@ -10,7 +10,7 @@ pub mod schedule;
 use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Decisions, Schedule};
 
 /// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -229,7 +229,8 @@ impl Rule {
         let (horizon, last) = (self.horizon(), self.stage(self.horizon()).to_vec());
         for look in schedule.looks().skip_while(|&look| look <= horizon) {
             self.sample_until(look);
-            self.push_stage(&last);
+            let is_full = schedule.allowed(look) == Decisions::ALL;
+            self.push_stage(if is_full { &last } else { &[Run::UNDECIDED] });
         }
         self
     }

@@ -140,6 +140,7 @@ impl Order {
             });
             inherit(&earlier, next..n + 1, &mut stops);
             earlier.clone_from(&stops);
+            stops.retain(|stop| schedule.allowed(n).contains(stop.accept));
 
             if !self.holds(Acceptance::effects(&stops, n)) {
                 // With nothing in reach, any orderly stage will do.

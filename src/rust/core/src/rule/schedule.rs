@@ -1,24 +1,66 @@
-//! The sample sizes at which a test may stop.
+//! The sample sizes at which a test may stop, and the decisions that it may make there.
+
+/// A set of decisions: hypotheses counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Decisions(u128);
+
+impl Decisions {
+    pub const ALL: Self = Self(u128::MAX);
+
+    /// Among this many hypotheses, those whose position in `theta` passes a test.
+    pub fn of(hypotheses: usize, is_in: impl Fn(usize) -> bool) -> Self {
+        let left_out = (0..hypotheses).filter(|&j| !is_in(j));
+        Self(left_out.fold(u128::MAX, |bits, j| bits & !(2 << j)))
+    }
+
+    #[inline]
+    pub fn contains(self, accept: u8) -> bool {
+        self.0 >> accept & 1 == 1
+    }
+}
 
 /// Increasing sample sizes, at least one. The last is the horizon.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Schedule {
-    EveryStage { horizon: u32 },
+    EveryStage {
+        horizon: u32,
+    },
     Looks(Vec<u32>),
+    /// Looks with the decisions of each. The last allows all, and some other does not.
+    Restricted {
+        looks: Vec<u32>,
+        allowed: Vec<Decisions>,
+    },
 }
 
 impl Schedule {
-    pub fn horizon(&self) -> u32 {
-        match self {
-            Self::EveryStage { horizon } => *horizon,
-            Self::Looks(looks) => looks[looks.len() - 1],
+    /// Looks with the decisions of each. The last must allow all.
+    pub fn allowing(looks: Vec<u32>, allowed: Vec<Decisions>) -> Self {
+        if allowed.iter().all(|&decisions| decisions == Decisions::ALL) {
+            return Self::Looks(looks);
         }
+        Self::Restricted { looks, allowed }
+    }
+
+    /// For each hypothesis, the increasing looks at which it may be accepted.
+    pub fn per_hypothesis(accept_at: &[Vec<u32>]) -> Self {
+        let mut looks = accept_at.concat();
+        looks.sort_unstable();
+        looks.dedup();
+        let at =
+            |n: &u32| Decisions::of(accept_at.len(), |j| accept_at[j].binary_search(n).is_ok());
+        let allowed = looks.iter().map(at).collect();
+        Self::allowing(looks, allowed)
+    }
+
+    pub fn horizon(&self) -> u32 {
+        self.looks().next_back().unwrap_or(1)
     }
 
     pub fn looks(&self) -> impl DoubleEndedIterator<Item = u32> + '_ {
         let (every, listed): (u32, &[u32]) = match self {
             Self::EveryStage { horizon } => (*horizon, &[]),
-            Self::Looks(looks) => (0, looks),
+            Self::Looks(looks) | Self::Restricted { looks, .. } => (0, looks),
         };
         (1..=every).chain(listed.iter().copied())
     }
@@ -27,22 +69,56 @@ impl Schedule {
         self.looks().next().unwrap_or(1)
     }
 
-    /// The looks up to the first one at or after `stage`.
-    pub fn through(&self, stage: u32) -> Self {
+    /// The decisions that may be made at one of the looks.
+    #[inline]
+    pub fn allowed(&self, look: u32) -> Decisions {
         match self {
-            Self::EveryStage { horizon } => Self::EveryStage { horizon: stage.clamp(1, *horizon) },
-            Self::Looks(looks) => {
-                let kept = looks.partition_point(|&look| look < stage) + 1;
-                Self::Looks(looks[..kept.min(looks.len())].to_vec())
-            }
+            Self::Restricted { looks, allowed } => allowed[looks.partition_point(|&n| n < look)],
+            _ => Decisions::ALL,
         }
+    }
+
+    /// The looks at which any decision may be made, so that a test can end there.
+    pub fn full_looks(&self) -> impl Iterator<Item = u32> + '_ {
+        self.looks().filter(|&n| self.allowed(n) == Decisions::ALL)
+    }
+
+    /// The looks up to the first full one at or after `stage`.
+    pub fn through(&self, stage: u32) -> Self {
+        if let Self::EveryStage { horizon } = self {
+            return Self::EveryStage { horizon: stage.clamp(1, *horizon) };
+        }
+        let last = self.full_looks().find(|&n| n >= stage).unwrap_or(self.horizon());
+        let kept = self.looks().take_while(|&n| n <= last);
+        let (looks, allowed) = kept.map(|n| (n, self.allowed(n))).unzip();
+        Self::allowing(looks, allowed)
     }
 
     /// The same schedule with a later last look.
     pub fn extended_to(&self, horizon: u32) -> Self {
-        match self {
-            Self::EveryStage { .. } => Self::EveryStage { horizon },
-            Self::Looks(looks) => Self::Looks([looks.as_slice(), &[horizon]].concat()),
+        if let Self::EveryStage { .. } = self {
+            return Self::EveryStage { horizon };
         }
+        let old = self.looks().map(|n| (n, self.allowed(n)));
+        let (looks, allowed) = old.chain([(horizon, Decisions::ALL)]).unzip();
+        Self::allowing(looks, allowed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shorter_schedule_still_ends_with_every_decision() {
+        let schedule = Schedule::per_hypothesis(&[vec![5, 10, 15, 20], vec![15, 20]]);
+        assert!(schedule.allowed(10).contains(1) && !schedule.allowed(10).contains(2));
+        assert_eq!(schedule.through(6).horizon(), 15);
+    }
+
+    #[test]
+    fn equal_looks_restrict_nothing() {
+        let schedule = Schedule::per_hypothesis(&[vec![5, 9], vec![5, 9]]);
+        assert_eq!(schedule, Schedule::Looks(vec![5, 9]));
     }
 }

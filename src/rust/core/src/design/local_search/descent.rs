@@ -47,7 +47,7 @@ pub(super) struct Start {
 
 pub(super) struct Descent<'a> {
     dual: &'a Dual,
-    sweeper: Sweeper,
+    sweeper: Sweeper<'a>,
     merit: Merit<'a>,
     runtime: &'a Runtime<'a>,
     /// The steps of all descents so far.
@@ -67,12 +67,12 @@ impl<'a> Descent<'a> {
             terms.push((term, probes.len()));
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
-        let looks: Vec<u32> = problem.schedule.looks().collect();
-        let rows = 4 * targets.theta.len() * looks.len() + problem.schedule.horizon() as usize;
+        let looks = problem.schedule.looks().count();
+        let rows = 4 * targets.theta.len() * looks + problem.schedule.horizon() as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         (rows * measures.len() <= MOST_VALUES).then(|| Self {
             dual,
-            sweeper: Sweeper::new(looks, targets.order.clone(), measures),
+            sweeper: Sweeper::new(&problem.schedule, &targets.order, measures),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: dual.level },
             runtime: problem.runtime,
             steps: 0.0,

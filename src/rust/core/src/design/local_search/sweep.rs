@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::evaluate::paths::Paths;
 use crate::model::bernoulli::Likelihood;
 use crate::rule::orderly::Order;
+use crate::rule::schedule::Schedule;
 use crate::rule::{action_at, set_action, Action, Change, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -36,9 +37,10 @@ pub(super) struct Sweep {
     score: f64,
 }
 
-pub(super) struct Sweeper {
+pub(super) struct Sweeper<'a> {
+    schedule: &'a Schedule,
     looks: Vec<u32>,
-    order: Order,
+    order: &'a Order,
     measures: Vec<Measure>,
     likelihoods: Vec<Likelihood>,
     cost_to_go: CostToGo,
@@ -53,11 +55,11 @@ fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
             || (s < n && !continues(runs, s + 1) && continues(before, s)))
 }
 
-impl Sweeper {
-    pub fn new(looks: Vec<u32>, order: Order, measures: Vec<Measure>) -> Self {
-        let horizon = looks[looks.len() - 1];
+impl<'a> Sweeper<'a> {
+    pub fn new(schedule: &'a Schedule, order: &'a Order, measures: Vec<Measure>) -> Self {
+        let (horizon, looks) = (schedule.horizon(), schedule.looks().collect());
         let likelihoods = measures.iter().map(|m| Likelihood::new(m.theta, horizon)).collect();
-        Self { looks, order, measures, likelihoods, cost_to_go: CostToGo::default() }
+        Self { schedule, looks, order, measures, likelihoods, cost_to_go: CostToGo::default() }
     }
 
     /// Takes each flip that lowers the score, or that `perturbation` asks for, if the look stays orderly.
@@ -80,8 +82,11 @@ impl Sweeper {
         for &n in &self.looks {
             paths.advance_to(n, runtime)?;
             rule.stage(n).clone_into(&mut runs);
-            let (mut free_from, steps) = (0, sweep.steps);
+            let (mut free_from, steps, allowed) = (0, sweep.steps, self.schedule.allowed(n));
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
+                if matches!(flip.to.effect(n == horizon), Effect::Stop(j) if !allowed.contains(j)) {
+                    continue;
+                }
                 let s = flip.successes;
                 let notch = || previous == Some(n - 1) && makes_a_notch(flip, &runs, &before);
                 let Some(arrivals) = paths.count(s).filter(|_| s >= free_from && !notch()) else {
