@@ -38,3 +38,24 @@ paper_table <- function(number) {
   file <- paste0("paper-table-", number, ".csv")
   read.csv(system.file("extdata", file, package = "multihypothesis"))
 }
+
+# The rows of a table of known answers, each as a list.
+fixture_rows <- function(file) {
+  table <- read.csv(testthat::test_path("fixtures", file))
+  lapply(seq_len(nrow(table)), function(i) as.list(table[i, ]))
+}
+
+simon_designs <- function() {
+  fixture_rows("simon.csv")
+}
+
+simon_errors <- function(plan) {
+  going_on <- (plan$r1 + 1):plan$n1
+  second_stage <- function(p, ...) {
+    sum(dbinom(going_on, plan$n1, p) * pbinom(plan$r - going_on, plan$n - plan$n1, p, ...))
+  }
+  c(
+    second_stage(plan$theta1, lower.tail = FALSE),
+    pbinom(plan$r1, plan$n1, plan$theta2) + second_stage(plan$theta2)
+  )
+}
