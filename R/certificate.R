@@ -5,21 +5,29 @@
 #' | Field | Holds |
 #' | --- | --- |
 #' | `objective` | The test's weighted or maximum expected sample size (ESS). |
-#' | `lower_bound` | A value below which no test that meets the targets can go. |
-#' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights that prove it. |
+#' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
+#' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
+#' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights behind `lower_bound`. |
+#' | `horizon_limit` | With `n_looks`, the `horizon` that limited them, if there was one. |
+#' | `least_horizon` | With `horizon = "shortest"`, the least that is not proved too short. |
 #'
-#' The bound covers every test **with the same horizon and looks** that always decides,
-#' even a randomised one. For a test made from `lambda`, the targets are its own errors,
-#' and the bound equals the objective.
+#' `orderly_bound` is the one that matters in practice, and `print()` reports the distance to
+#' it. It covers the tests that could go into a protocol (see [design_optimal()] for
+#' *orderly*), with any choice of looks under `n_looks`, and otherwise with the test's own
+#' horizon and looks. When it equals the objective, the test is proved the best possible.
 #'
-#' @section Why the bound holds:
+#' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does.
+#' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
+#' objective. A test saved in format 1 has `lower_bound` only.
+#'
+#' @section Why lower_bound holds:
 #' The Lagrangian of a test is its weighted ESS plus each error probability times its
 #' multiplier. Backward induction finds the test with the least Lagrangian, \eqn{L}
 #' (Novikov 2023, section 3.1). Any test that meets the targets has a Lagrangian of at
 #' least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 #' its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 #' less. The sum has a term for each target: with a target for each hypothesis, the
-#' multipliers in a row are equal and count once. The example recomputes a bound.
+#' multipliers in a row are equal and count once.
 #'
 #' @section How the test is found:
 #' 1. The bound is concave in the multipliers and weights. Cutting planes within a moving
@@ -29,14 +37,20 @@
 #'    targets and wastes others. A local search moves the edges of its regions, a cell at
 #'    a time, until every target is met at the least cost that it can find. It keeps
 #'    the test orderly.
-#' 3. An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
+#' 3. Branch and bound goes through the looks in turn and tries all their orderly cut-offs,
+#'    and under `n_looks` all their sample sizes. It drops a choice as soon as the Lagrangian
+#'    shows that no way to finish it can win. If it runs out of its budget, the least bound
+#'    among the choices still open is `orderly_bound`. The budget is counted in steps, not
+#'    time, so results repeat.
+#' 4. An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 #'    finer than any peak of the curve, refined by Brent's method.
 #'
-#' The gap that remains is small when the test takes many observations. With a handful
-#' of them, or very few looks, there are few tests to choose from, and even the best can
-#' be well above a bound that randomised tests attain. With targets for pairs, the bound
-#' also covers disorderly tests, which save observations by accepting a distant hypothesis
-#' against the data.
+#' For two or three hypotheses and a hundred or so observations, branch and bound nearly
+#' always finishes with up to five given looks or three chosen ones. With more looks it adds
+#' little to `lower_bound`, which is then close anyway unless the test takes only a handful of
+#' observations. With targets for pairs the gap can stay wide, because the Lagrangian also
+#' covers disorderly tests, which save observations by accepting a distant hypothesis against
+#' the data.
 #'
 #' @name certificate
 #' @inherit multihypothesis-package references
@@ -52,3 +66,61 @@
 #' least - sum(apply(proof$lambda, 1, max) * alpha)
 #' proof$lower_bound
 NULL
+
+certificate_lines <- function(test) {
+  proof <- test$certificate
+  goal <- if (test$method == "minimax") {
+    paste("Largest expected sample size", range_phrase(test))
+  } else if (length(proof$ess_at) == 1) {
+    paste("Expected sample size at", format_each(proof$ess_at))
+  } else {
+    "Weighted expected sample size"
+  }
+  c(
+    paste0(goal, ": ", format_size(proof$objective, 2)),
+    format_prose(gap_sentence(test), shortest_sentence(test))
+  )
+}
+
+gap_sentence <- function(test) {
+  proof <- test$certificate
+  scope <- paste0(" ", scope_phrase(test), ".")
+  if (is.null(test$alpha)) {
+    return(paste0("That is the best possible: no test with errors as small does better", scope))
+  }
+  bound <- proof$orderly_bound %||% proof$lower_bound
+  rivals <- "no orderly test that meets the targets"
+  if (proof$objective <= bound) {
+    return(paste0("That is the best possible: ", rivals, " does better", scope))
+  }
+  # Both figures are rounded so that the claim stays true.
+  paste0(
+    "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
+    "% of the optimum: ", rivals, " gets below ", format_size(floor(100 * bound) / 100, 2), scope
+  )
+}
+
+# The tests that the certificate covers.
+scope_phrase <- function(test) {
+  if (is.null(test$n_looks)) {
+    horizon <- paste("with a horizon of", format_count(test$horizon))
+    return(if (is.null(test$looks)) horizon else "with these looks")
+  }
+  looks <- count_of(max(test$n_looks), "look")
+  limit <- test$certificate$horizon_limit
+  paste0(
+    "with up to ", looks, if (length(unique(test$n_looks)) > 1) " of this kind",
+    if (!is.null(limit)) paste(" within", count_of(limit, "observation"))
+  )
+}
+
+shortest_sentence <- function(test) {
+  least <- test$certificate$least_horizon
+  if (is.null(least)) {
+    NULL
+  } else if (least >= test$horizon) {
+    " No shorter horizon can meet them."
+  } else {
+    paste0(" No shorter horizon was found to meet them, and none below ", least, " can.")
+  }
+}

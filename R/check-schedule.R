@@ -18,6 +18,54 @@ check_problem <- function(theta, horizon, looks, call = caller_env()) {
   c(list(theta = theta, horizon = horizon), schedule)
 }
 
+# The same for the searches, which can also choose the looks and the shortest horizon.
+check_search_problem <- function(theta, horizon, looks, n_looks, call = caller_env()) {
+  shortest <- is.character(horizon)
+  if (shortest && !identical(unname(text_key(horizon)), "shortest")) {
+    abort_about("horizon", "{.arg horizon} must be a whole number or {.val shortest}, not
+                            {in_words(horizon)}.", call)
+  }
+  if (!is.null(looks) && (shortest || !is.null(n_looks))) {
+    abort_about(if (shortest) "horizon" else "n_looks", c(
+      if (shortest) {
+        "{.arg horizon} cannot be {.val shortest} with {.arg looks}, whose last is the horizon."
+      } else {
+        "{.arg n_looks} cannot be given with {.arg looks}."
+      },
+      i = "{.arg looks} says where the looks are, and {.arg n_looks} leaves that to the search."
+    ), call)
+  }
+  problem <- check_problem(theta, if (!shortest) horizon, looks, call)
+  c(problem, list(shortest = shortest, n_looks = check_n_looks(n_looks, problem$theta, call)))
+}
+
+# The number of looks of each hypothesis.
+check_n_looks <- function(n_looks, theta, call) {
+  if (is.null(n_looks)) {
+    return(NULL)
+  }
+  labels <- hypothesis_labels(theta)
+  counts <- check_counts(n_looks, "n_looks", 1, call)
+  if (!length(counts) %in% c(1, length(labels))) {
+    abort_about("n_looks", c(
+      "{.arg n_looks} must be one number, or one for each hypothesis, not {in_words(n_looks)}.",
+      i = "To say at which sample sizes to look, use {.arg looks}."
+    ), call)
+  }
+  check_limit(max(counts), most_chosen_looks, "looks", "n_looks", call)
+  counts <- rep_len(as.integer(counts), length(labels))
+  in_label_order(stats::setNames(counts, names(n_looks)), labels, "n_looks", call)
+}
+
+# Multipliers set no targets by which to choose looks or a horizon.
+check_nothing_to_choose <- function(problem, call = caller_env()) {
+  if (problem$shortest || !is.null(problem$n_looks)) {
+    arg <- if (problem$shortest) "horizon" else "n_looks"
+    abort_about(arg, "{.arg {arg}} can be left to the search only with {.arg alpha}, not with
+                      {.arg lambda}.", call)
+  }
+}
+
 # All the `looks`, and those of each hypothesis in `accept_at` if they differ.
 check_schedule <- function(looks, theta, call) {
   if (!rlang::is_bare_list(looks)) {
@@ -47,7 +95,7 @@ as_schedule <- function(accept_at) {
   list(looks = looks, accept_at = if (any(lengths(accept_at) < length(looks))) accept_at)
 }
 
-looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)} for three looks."
+looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)}, not their number."
 
 check_looks <- function(looks, k, call) {
   check_horizon_limit(length(looks), k, "looks", call)
@@ -60,12 +108,18 @@ check_looks <- function(looks, k, call) {
   as.integer(looks)
 }
 
-# For a function whose tests can accept any hypothesis at any look.
-check_common_looks <- function(looks, call = caller_env()) {
-  if (rlang::is_bare_list(looks)) {
-    abort_about("looks", c(
-      "{.arg looks} must be a numeric vector, not a list.",
-      i = "Only {.fn design_optimal} and {.fn design_minimax} take looks for each hypothesis."
+# For a function that has no search for the looks or the horizon.
+check_plain_schedule <- function(horizon, looks, ..., call = caller_env()) {
+  refused <- c(
+    n_looks = "n_looks" %in% ...names(), looks = rlang::is_bare_list(looks),
+    horizon = identical(horizon, "shortest")
+  )
+  if (any(refused)) {
+    arg <- names(which(refused))[1]
+    what <- c(n_looks = "", looks = " as a list", horizon = " as {.val shortest}")[[arg]]
+    abort_about(arg, paste0(
+      "Only {.fn design_optimal} and {.fn design_minimax} take {.arg {arg}}", what, "."
     ), call)
   }
+  check_no_dots(..., call = call)
 }

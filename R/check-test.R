@@ -68,6 +68,7 @@ field_soundness <- function(test) {
     horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
     looks = optional(function(x) is_looks(x, test[["horizon"]])),
     accept_at = optional(function(x) is_accept_at(x, k, test[["looks"]])),
+    n_looks = optional(function(x) is_sizes(x, k, most_chosen_looks)),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
     errors = function(x) identical(dim(x), c(k, k)) && is_numbers(x, k^2, 0, 1),
     undecided = function(x) is_numbers(x, k, 0, 1) && is.null(dim(x)),
@@ -96,7 +97,10 @@ is_alpha <- function(x, theta) {
 }
 
 is_certificate <- function(x) {
-  is.list(x) && is_numbers(x[["objective"]], 1, 0.5) && is_numbers(x[["lower_bound"]], 1, 0.5) &&
+  # Format 1 has none of the optional fields.
+  is_size <- function(field) is_numbers(x[[field]], 1, 0.5)
+  optional <- intersect(names(x), c("orderly_bound", "least_horizon", "horizon_limit"))
+  is.list(x) && all(vapply(c("objective", "lower_bound", optional), is_size, NA)) &&
     is_numbers(x[["ess_at"]], length(x[["weights"]]), 0, 1) &&
     is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)
 }

@@ -5,6 +5,7 @@
 #' the order of their probabilities.
 #'
 #' @inheritParams design_optimal
+#' @param ... Not used.
 #' @return A [sequential_test] with one look. Its size is in the field `max_n`.
 #' @family designs
 #' @examples
@@ -12,7 +13,8 @@
 #' test
 #' boundaries(test)
 #' @export
-design_fixed <- function(theta, alpha) {
+design_fixed <- function(theta, alpha, ...) {
+  check_no_dots(...)
   problem <- check_problem(theta, horizon = NULL, looks = NULL)
   problem$alpha <- check_alpha(alpha, problem$theta)
   found <- search_engine(rs_design_fixed, problem)

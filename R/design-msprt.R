@@ -17,6 +17,7 @@
 #'   test is very unlikely to reach under any of the hypotheses.
 #' @param looks An increasing numeric vector of the sample sizes at which the test may stop.
 #'   The last is the horizon. By default it may stop after any observation.
+#' @param ... Not used.
 #' @inheritSection design_optimal Targets
 #' @return A [sequential_test], with the thresholds in its field `log_threshold`.
 #' @family designs
@@ -27,8 +28,9 @@
 #'
 #' design_msprt(c(0.4, 0.6), log_threshold = log(19), horizon = 100)
 #' @export
-design_msprt <- function(theta, alpha = NULL, log_threshold = NULL, horizon = NULL, looks = NULL) {
-  check_common_looks(looks)
+design_msprt <- function(theta, alpha = NULL, log_threshold = NULL, horizon = NULL, looks = NULL,
+                         ...) {
+  check_plain_schedule(horizon, looks, ...)
   problem <- check_problem(theta, horizon, looks)
   check_one_of(alpha, log_threshold, c("alpha", "log_threshold"))
   if (is.null(alpha)) {

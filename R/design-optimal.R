@@ -1,7 +1,7 @@
 #' The test with the least weighted expected sample size
 #'
 #' Give the error rates that you can afford, and get a test that keeps to them with
-#' nearly the fewest observations possible. Its [certificate] proves how nearly.
+#' the fewest observations possible, or very nearly. Its [certificate] proves which.
 #'
 #' @section Targets:
 #' The exact error probabilities of the result meet their targets. An error within a relative
@@ -10,8 +10,8 @@
 #' gives the same test.
 #'
 #' If no test is found, the error has class `multihypothesis_error_unmet`. Its field
-#' `proved` says whether the targets are proved impossible within the horizon, and its
-#' field `horizon` holds one that works.
+#' `proved` says whether it is proved that no orderly test meets the targets within the
+#' horizon, and its field `horizon` holds one that works.
 #'
 #' Every test designed from `alpha` is *orderly*: at each look the accepted hypotheses rise
 #' with the number of successes, each takes one interval, and the lowest and the highest
@@ -36,7 +36,11 @@
 #'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number: the most observations allowed. By default, enough
 #'   that twice as many would save less than a millionth of the ESS, as far as the
-#'   [limits] allow.
+#'   [limits] allow; with `n_looks`, no limit.
+#'
+#'   Or `"shortest"`, for the least horizon at which the targets can be met, and the best test
+#'   within it. With `n_looks = c(2, 1)` and the ESS under the null, that is Simon's minimax
+#'   design.
 #' @param looks An increasing numeric vector of the sample sizes at which the test may
 #'   stop, such as `seq(20, 100, 20)` for batches or `10:25` for a minimum size. The last
 #'   is the horizon. By default it may stop after any observation.
@@ -44,6 +48,10 @@
 #'   Or a list with such a vector for each hypothesis, in order or named: the sample sizes at
 #'   which that one may be accepted. All must end at the horizon. So
 #'   `list(poor = c(10, 29), good = 29)` stops early for futility only.
+#' @param n_looks A whole number, in place of `looks`: the test has at most this many looks,
+#'   at the best sample sizes up to `horizon`. Or a numeric vector with one for each
+#'   hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
+#'   never give a worse test. It needs `alpha`.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -52,6 +60,9 @@
 #' # A trial that should end early when the treatment does not work
 #' design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)
 #'
+#' # Simon's two-stage design: one interim analysis, for futility only
+#' design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
+#'
 #' # A safety study that stops early for harm, but never for safety
 #' design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.2), looks = list(safe = 30, toxic = 2:30))
 #'
@@ -59,12 +70,13 @@
 #' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))
 #' @export
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
-                           horizon = NULL, looks = NULL) {
-  problem <- check_problem(theta, horizon, looks)
+                           horizon = NULL, looks = NULL, n_looks = NULL) {
+  problem <- check_search_problem(theta, horizon, looks, n_looks)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
   problem$ess_at <- check_probabilities(ess_at, "ess_at", 1, most_points, "ESS points")
   problem$weights <- check_weights(weights, ess_at, problem$theta)
   if (is.null(alpha)) {
+    check_nothing_to_choose(problem)
     problem$lambda <- check_pairs(lambda, problem$theta, "lambda", check_non_negative)
     found <- search_engine(rs_design_lagrangian, problem)
   } else {

@@ -39,6 +39,8 @@ search_engine <- function(routine, problem, call = caller_env()) {
       Multipliers = "Fitting the multipliers",
       Horizon = "Choosing the horizon",
       Edges = "Moving the edges of the regions",
+      Looks = "Placing the looks",
+      Proof = "Searching for the best cut-offs",
       Thresholds = "Fitting the thresholds"
     )
     cli::cli_progress_update(id = id, status = status, force = TRUE, .envir = frame)

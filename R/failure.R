@@ -61,11 +61,12 @@ abort_too_much_work <- function(steps, arg, call) {
 }
 
 abort_unmet <- function(failure, arg, call) {
-  verdict <- if (failure$proved) {
-    "The targets in {.arg alpha} are proved impossible within {.arg {arg}}."
-  } else {
+  verdict <- switch(failure$proved,
+    NoTest = "The targets in {.arg alpha} are proved impossible within {.arg {arg}}.",
+    NoOrderlyTest = "The targets in {.arg alpha} are proved impossible for any orderly test within
+                     {.arg {arg}}.",
     "No test was found that meets {.arg alpha} within {.arg {arg}}, though one may exist."
-  }
+  )
   advice <- if (is.na(failure$works)) {
     "No longer horizon within the limits was found to work. Relax {.arg alpha}."
   } else if (arg == "looks") {
@@ -74,10 +75,12 @@ abort_unmet <- function(failure, arg, call) {
     "A horizon of {failure$works} works."
   }
   # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
-  hint <- if (arg == "looks" && failure$horizon <= 10) looks_hint
+  hint <- if (arg == "looks" && failure$horizon <= 10) {
+    paste(looks_hint, "For a number, see {.arg n_looks} in {.fn design_optimal}.")
+  }
   abort_about(
     arg, c(verdict, i = hint, i = advice), call, "unmet",
-    proved = failure$proved, horizon = as.integer(failure$works)
+    proved = failure$proved != "Nothing", horizon = as.integer(failure$works)
   )
 }
 

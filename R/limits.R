@@ -9,6 +9,7 @@
 #' | Horizon of a list-matrix: `H`, and [as.matrix()][as.matrix.sequential_test()] | 100,000 |
 #' | Hypotheses | 100 |
 #' | Horizon times hypotheses | 15,000,000 |
+#' | Looks to choose (`n_looks`) | 20 |
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
 #' | Probabilities to evaluate at in one call | 1,000,000 |
 #' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
@@ -38,6 +39,7 @@ most_points <- 1000
 most_probabilities <- 1e6
 most_rows <- 2e7
 most_replications <- 1e9
+most_chosen_looks <- 20
 least_target <- 1e-100
 
 check_limit <- function(size, limit, what, arg, call) {

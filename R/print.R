@@ -70,28 +70,3 @@ error_columns <- function(test) {
 range_phrase <- function(test) {
   paste("from", paste(format_each(range(test$theta), 7), collapse = " to "))
 }
-
-certificate_lines <- function(test) {
-  proof <- test$certificate
-  goal <- if (test$method == "minimax") {
-    paste("Largest expected sample size", range_phrase(test))
-  } else if (length(proof$ess_at) == 1) {
-    paste("Expected sample size at", format_each(proof$ess_at))
-  } else {
-    "Weighted expected sample size"
-  }
-  # Both figures are rounded so that the claim stays true.
-  bound <- format_size(floor(100 * proof$lower_bound) / 100, 2)
-  gap <- format_size(ceiling(1e4 * (proof$objective / proof$lower_bound - 1)) / 100, 2)
-  claim <- if (proof$objective <= proof$lower_bound) {
-    "That is the optimum: no test with errors as small does better with "
-  } else {
-    paste0("That is within ", gap, "% of the optimum: no test that meets the targets gets below ",
-           bound, " with ")
-  }
-  scope <- if (is.null(test$looks)) paste("a horizon of", format_count(test$horizon))
-  c(
-    paste0(goal, ": ", format_size(proof$objective, 2)),
-    format_prose(claim, scope %||% "these looks", ".")
-  )
-}

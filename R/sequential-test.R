@@ -13,6 +13,7 @@
 #' | `horizon` | The most observations allowed. |
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
+#' | `n_looks` | The most looks of each hypothesis, if the search chose them; else `NULL`. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
@@ -69,12 +70,20 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
   }
   certificate <- found$certificate
   certificate$lambda <- labelled(certificate$lambda)
+  if (isTRUE(problem$shortest)) {
+    certificate$least_horizon <- found$least_horizon
+  }
+  if (!is.null(problem$n_looks)) {
+    problem[c("looks", "accept_at")] <- as_schedule(labelled(found$accept_at))
+    certificate$horizon_limit <- if (problem$shortest) found$fields$horizon else problem$horizon
+  }
   structure(
     list(
       theta = problem$theta,
       horizon = found$fields$horizon,
       looks = problem$looks,
       accept_at = problem$accept_at,
+      n_looks = problem$n_looks,
       alpha = labelled(problem$alpha),
       errors = labelled(found$fields$errors),
       undecided = labelled(found$fields$undecided),

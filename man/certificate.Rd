@@ -10,16 +10,24 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 \tabular{ll}{
    Field \tab Holds \cr
    \code{objective} \tab The test's weighted or maximum expected sample size (ESS). \cr
-   \code{lower_bound} \tab A value below which no test that meets the targets can go. \cr
-   \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights that prove it. \cr
+   \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
+   \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr
+   \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights behind \code{lower_bound}. \cr
+   \code{horizon_limit} \tab With \code{n_looks}, the \code{horizon} that limited them, if there was one. \cr
+   \code{least_horizon} \tab With \code{horizon = "shortest"}, the least that is not proved too short. \cr
 }
 
 
-The bound covers every test \strong{with the same horizon and looks} that always decides,
-even a randomised one. For a test made from \code{lambda}, the targets are its own errors,
-and the bound equals the objective.
+\code{orderly_bound} is the one that matters in practice, and \code{print()} reports the distance to
+it. It covers the tests that could go into a protocol (see \code{\link[=design_optimal]{design_optimal()}} for
+\emph{orderly}), with any choice of looks under \code{n_looks}, and otherwise with the test's own
+horizon and looks. When it equals the objective, the test is proved the best possible.
+
+\code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does.
+For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
+objective. A test saved in format 1 has \code{lower_bound} only.
 }
-\section{Why the bound holds}{
+\section{Why lower_bound holds}{
 
 The Lagrangian of a test is its weighted ESS plus each error probability times its
 multiplier. Backward induction finds the test with the least Lagrangian, \eqn{L}
@@ -27,7 +35,7 @@ multiplier. Backward induction finds the test with the least Lagrangian, \eqn{L}
 least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 less. The sum has a term for each target: with a target for each hypothesis, the
-multipliers in a row are equal and count once. The example recomputes a bound.
+multipliers in a row are equal and count once.
 }
 
 \section{How the test is found}{
@@ -40,15 +48,21 @@ neighbouring hypotheses.
 targets and wastes others. A local search moves the edges of its regions, a cell at
 a time, until every target is met at the least cost that it can find. It keeps
 the test orderly.
+\item Branch and bound goes through the looks in turn and tries all their orderly cut-offs,
+and under \code{n_looks} all their sample sizes. It drops a choice as soon as the Lagrangian
+shows that no way to finish it can win. If it runs out of its budget, the least bound
+among the choices still open is \code{orderly_bound}. The budget is counted in steps, not
+time, so results repeat.
 \item An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 finer than any peak of the curve, refined by Brent's method.
 }
 
-The gap that remains is small when the test takes many observations. With a handful
-of them, or very few looks, there are few tests to choose from, and even the best can
-be well above a bound that randomised tests attain. With targets for pairs, the bound
-also covers disorderly tests, which save observations by accepting a distant hypothesis
-against the data.
+For two or three hypotheses and a hundred or so observations, branch and bound nearly
+always finishes with up to five given looks or three chosen ones. With more looks it adds
+little to \code{lower_bound}, which is then close anyway unless the test takes only a handful of
+observations. With targets for pairs the gap can stay wide, because the Lagrangian also
+covers disorderly tests, which save observations by accepting a distant hypothesis against
+the data.
 }
 
 \examples{

@@ -4,7 +4,7 @@
 \alias{design_fixed}
 \title{The smallest fixed-size test}
 \usage{
-design_fixed(theta, alpha)
+design_fixed(theta, alpha, ...)
 }
 \arguments{
 \item{theta}{A numeric vector of two or more distinct probabilities, in any order:
@@ -17,6 +17,8 @@ accepted one, and \code{NA} leaves a pair free. Names are matched to the hypothe
 labels in any order and letter case. For two hypotheses, the first is taken as the
 null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
 meaning. Other names, and a target above 0.5, give a warning.}
+
+\item{...}{Not used.}
 }
 \value{
 A \link{sequential_test} with one look. Its size is in the field \code{max_n}.

@@ -4,7 +4,7 @@
 \alias{design_minimax}
 \title{The test with the least maximum expected sample size}
 \usage{
-design_minimax(theta, alpha, horizon = NULL, looks = NULL)
+design_minimax(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL)
 }
 \arguments{
 \item{theta}{A numeric vector of two or more distinct probabilities, in any order:
@@ -20,7 +20,11 @@ meaning. Other names, and a target above 0.5, give a warning.}
 
 \item{horizon}{A whole number: the most observations allowed. By default, enough
 that twice as many would save less than a millionth of the ESS, as far as the
-\link{limits} allow.}
+\link{limits} allow; with \code{n_looks}, no limit.
+
+Or \code{"shortest"}, for the least horizon at which the targets can be met, and the best test
+within it. With \code{n_looks = c(2, 1)} and the ESS under the null, that is Simon's minimax
+design.}
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may
 stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last
@@ -29,6 +33,11 @@ is the horizon. By default it may stop after any observation.
 Or a list with such a vector for each hypothesis, in order or named: the sample sizes at
 which that one may be accepted. All must end at the horizon. So
 \code{list(poor = c(10, 29), good = 29)} stops early for futility only.}
+
+\item{n_looks}{A whole number, in place of \code{looks}: the test has at most this many looks,
+at the best sample sizes up to \code{horizon}. Or a numeric vector with one for each
+hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
+never give a worse test. It needs \code{alpha}.}
 }
 \value{
 A \link{sequential_test}.
@@ -47,8 +56,8 @@ existing plan can serve as targets. The test is not randomised, and the same cal
 gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
-\code{proved} says whether the targets are proved impossible within the horizon, and its
-field \code{horizon} holds one that works.
+\code{proved} says whether it is proved that no orderly test meets the targets within the
+horizon, and its field \code{horizon} holds one that works.
 
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
 with the number of successes, each takes one interval, and the lowest and the highest

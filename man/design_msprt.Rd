@@ -9,7 +9,8 @@ design_msprt(
   alpha = NULL,
   log_threshold = NULL,
   horizon = NULL,
-  looks = NULL
+  looks = NULL,
+  ...
 )
 }
 \arguments{
@@ -32,6 +33,8 @@ test is very unlikely to reach under any of the hypotheses.}
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may stop.
 The last is the horizon. By default it may stop after any observation.}
+
+\item{...}{Not used.}
 }
 \value{
 A \link{sequential_test}, with the thresholds in its field \code{log_threshold}.
@@ -56,8 +59,8 @@ existing plan can serve as targets. The test is not randomised, and the same cal
 gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
-\code{proved} says whether the targets are proved impossible within the horizon, and its
-field \code{horizon} holds one that works.
+\code{proved} says whether it is proved that no orderly test meets the targets within the
+horizon, and its field \code{horizon} holds one that works.
 
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
 with the number of successes, each takes one interval, and the lowest and the highest

@@ -14,6 +14,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Horizon of a list-matrix: \code{H}, and \link[=as.matrix.sequential_test]{as.matrix()} \tab 100,000 \cr
    Hypotheses \tab 100 \cr
    Horizon times hypotheses \tab 15,000,000 \cr
+   Looks to choose (\code{n_looks}) \tab 20 \cr
    ESS points (\code{ess_at}, \code{thgam}) \tab 1,000 \cr
    Probabilities to evaluate at in one call \tab 1,000,000 \cr
    Values in one argument or result, such as \code{x}, \code{nsim} or \code{\link[=boundaries]{boundaries()}} \tab 20,000,000 \cr

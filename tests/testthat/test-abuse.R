@@ -16,7 +16,7 @@ expect_graceful <- function(f, args, what) {
   result <- tryCatch(
     suppressWarnings(
       capture.output(value <- eval(call)),
-      classes = c("multihypothesis_warning_ignored", "multihypothesis_warning_suspect")
+      classes = "multihypothesis_warning"
     ),
     error = identity, warning = identity
   )
@@ -35,7 +35,7 @@ some <- function(values, size) {
 
 theta <- c(0.2, 0.7)
 old <- MSPRT(12, c(2, 2), theta)
-test <- design_optimal(theta, 0.05, looks = c(10, 20))
+test <- design_optimal(theta, 0.05, horizon = "shortest", n_looks = 2:1)
 lagrangian <- list(H = 9, lam = c(30, 30), th = theta, gam = 1, thgam = 0.5)
 calls <- list(
   OptTest = lagrangian, DBCTest = lagrangian, SimplifiedOpt = lagrangian,
@@ -48,6 +48,8 @@ calls <- list(
   pmf = list(n = 3, th = 0.5), llRatio = list(n = 3, th1 = 0.2, th2 = 0.5),
   design_optimal = list(theta = theta, alpha = 0.2, ess_at = 0.5, weights = 1, horizon = 20),
   design_optimal = list(theta = theta, lambda = 30, looks = NULL),
+  design_optimal = list(theta = theta, alpha = 0.2, horizon = "shortest", n_looks = 2:1),
+  design_minimax = list(theta = theta, alpha = 0.2, looks = list(9, 1:9), n_looks = NULL),
   design_minimax = list(theta = theta, alpha = 0.2, looks = 1:9),
   design_msprt = list(theta = theta, alpha = 0.2, horizon = 20),
   design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),

@@ -94,10 +94,11 @@ test_that("targets out of reach name a horizon that works", {
   }
 })
 
-test_that("targets that only a randomised test meets are not called impossible", {
+test_that("targets that only a randomised test meets are impossible for orderly tests alone", {
   # One observation and a coin give errors of 0.4 under both; no plain test does.
   error <- expect_refusal(design_optimal(c(0.1, 0.5), 0.4, horizon = 1), "horizon", "unmet")
-  expect_false(error$proved)
+  expect_true(error$proved)
+  expect_match(conditionMessage(error), "orderly")
 })
 
 test_that("a very small test is at least curtailed", {

@@ -13,3 +13,22 @@ test_that("a designed test is matched", {
   expect_within(plan$ess[[1]], 16.75, 0.005)
   expect_equal(design(rowSums(plan$errors))$ess, plan$ess)
 })
+
+test_that("each of Simon's designs is matched or beaten", {
+  skip_on_cran()
+  for (plan in simon_designs()) {
+    theta <- c(plan$theta1, plan$theta2)
+    test <- design_optimal(theta, simon_errors(plan), ess_at = theta[1], looks = c(plan$n1, plan$n))
+    expect_lte(max(rowSums(test$errors) / test$alpha), 1 + 1e-12)
+    expect_lte(test$ess[[1]], plan$ess1 + 1e-7)
+  }
+})
+
+test_that("so is each when every stage up to its size is a look", {
+  skip_on_cran()
+  for (plan in Filter(function(plan) plan$design == "minimax" && plan$n < 40, simon_designs())) {
+    theta <- c(plan$theta1, plan$theta2)
+    test <- design_optimal(theta, simon_errors(plan), ess_at = theta[1], horizon = plan$n)
+    expect_lte(test$ess[[1]], plan$ess1)
+  }
+})

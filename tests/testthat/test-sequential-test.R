@@ -5,7 +5,9 @@ test_that("a test has the documented fields", {
   expect_identical(test$horizon, 150L)
   expect_identical(test$looks, seq(30L, 150L, 30L))
   expect_identical(diag(test$errors), 0 * three)
-  expect_named(test$certificate, c("objective", "lower_bound", "lambda", "ess_at", "weights"))
+  expect_named(
+    test$certificate, c("objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights")
+  )
   expect_identical(test$format_version, 2L)
   test <- example_test("minimax")
   expect_equal(test$max_n, max(direct_stops(as.matrix(test), 0.5)$n))

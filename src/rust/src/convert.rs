@@ -70,3 +70,14 @@ pub fn schedule(problem: &List) -> Result<Option<Schedule>> {
         None => optional(problem, "horizon")?.map(|horizon| Schedule::EveryStage { horizon }),
     })
 }
+
+/// For each hypothesis, the looks at which it may be accepted; NULL if every stage is one.
+pub fn accept_at(schedule: &Schedule, hypotheses: usize) -> Robj {
+    if matches!(schedule, Schedule::EveryStage { .. }) {
+        return NULL.into();
+    }
+    let own = |j: usize| {
+        integers(schedule.looks().filter(|&n| schedule.allowed(n).contains(j as u8)), |n| n)
+    };
+    List::from_values((1..hypotheses + 1).map(own)).into()
+}

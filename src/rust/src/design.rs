@@ -3,12 +3,17 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{for_multipliers, for_targets, Certified};
+use multihypothesis_core::design::optimal::{
+    for_multipliers, for_targets, with_chosen_looks, with_shortest_horizon, Certified,
+};
+use multihypothesis_core::design::quota::Quota;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::Result;
+use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, lagrangian, r_matrix, schedule, square_matrix};
+use crate::convert::{accept_at, field, lagrangian, optional, r_matrix, schedule, square_matrix};
 use crate::host::{answer, pmf};
 use crate::stored::fields;
 
@@ -21,42 +26,62 @@ fn targets(problem: &List) -> Result<Targets> {
     Ok(Targets::per_pair(theta, alpha.view()))
 }
 
-fn certified(design: Certified) -> List {
+/// `least_horizon` is given if the shortest horizon was asked for.
+fn certified(design: Certified, least_horizon: Option<u32>) -> List {
     let certificate = list!(
         objective = design.objective,
         lower_bound = design.lower_bound,
+        orderly_bound = design.orderly_bound,
         lambda = r_matrix(&design.proof.lambda),
         ess_at = design.proof.ess_at,
         weights = design.proof.weights
     );
-    list!(fields = fields(&design.test), certificate = certificate)
+    list!(
+        fields = fields(&design.test),
+        certificate = certificate,
+        accept_at = accept_at(&design.schedule, design.test.ess.len()),
+        least_horizon = least_horizon.map(|n| n as i32)
+    )
+}
+
+/// The best test for a problem's targets, with given or chosen looks.
+fn best_test(problem: &List, goal: &Goal, runtime: &Runtime) -> Result<List> {
+    let targets = targets(problem)?;
+    let counts = optional::<Vec<i32>>(problem, "n_looks")?;
+    let quota = counts.map(|counts| Quota(counts.iter().map(|&count| count as usize).collect()));
+    let design = |schedule: Option<Schedule>| match &quota {
+        Some(quota) => {
+            with_chosen_looks(&targets, goal, quota, schedule.map(|s| s.horizon()), runtime)
+        }
+        None => for_targets(&targets, goal, schedule.as_ref(), runtime),
+    };
+    if optional(problem, "shortest")? == Some(true) {
+        let within = |horizon: u32| design(Some(Schedule::EveryStage { horizon }));
+        let (design, least) = with_shortest_horizon(&targets, within, runtime)?;
+        return Ok(certified(design, Some(least)));
+    }
+    Ok(certified(design(schedule(problem)?)?, None))
 }
 
 #[extendr]
 fn rs_design_weighted(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let goal = Goal::Weighted {
-            ess_at: field(&problem, "ess_at")?,
-            weights: field(&problem, "weights")?,
-        };
-        for_targets(&targets(&problem)?, &goal, schedule(&problem)?.as_ref(), runtime)
-            .map(certified)
+        let (ess_at, weights) = (field(&problem, "ess_at")?, field(&problem, "weights")?);
+        best_test(&problem, &Goal::Weighted { ess_at, weights }, runtime)
     })
 }
 
 #[extendr]
 fn rs_design_minimax(problem: List, host: List) -> Robj {
-    answer(&host, |runtime| {
-        for_targets(&targets(&problem)?, &Goal::Minimax, schedule(&problem)?.as_ref(), runtime)
-            .map(certified)
-    })
+    answer(&host, |runtime| best_test(&problem, &Goal::Minimax, runtime))
 }
 
 #[extendr]
 fn rs_design_lagrangian(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        for_multipliers(lagrangian(&problem)?, schedule(&problem)?.as_ref(), &pmf, runtime)
-            .map(certified)
+        let design =
+            for_multipliers(lagrangian(&problem)?, schedule(&problem)?.as_ref(), &pmf, runtime)?;
+        Ok(certified(design, None))
     })
 }
 

@@ -23,7 +23,7 @@ pub fn describe(error: Error) -> Robj {
         Error::TooMuchWork { steps } => list!(kind = "too_much_work", steps = steps),
         Error::TooLong { longest } => list!(kind = "too_long", longest = longest),
         Error::Unmet { horizon, proved, works } => {
-            list!(kind = "unmet", horizon = horizon, proved = proved, works = works)
+            list!(kind = "unmet", horizon = horizon, proved = format!("{proved:?}"), works = works)
         }
         Error::AmbiguousBatch { batch, stage, decision } => list!(
             kind = "ambiguous_batch",

@@ -2,6 +2,15 @@
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// What is known of targets for which no test was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proved {
+    Nothing,
+    NoOrderlyTest,
+    /// Not even a randomised test meets them.
+    NoTest,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Error {
     /// The caller's poll asked to stop.
@@ -25,8 +34,7 @@ pub enum Error {
     /// No test within the horizon was found that meets the targets.
     Unmet {
         horizon: u32,
-        /// No such test exists, even a randomised one.
-        proved: bool,
+        proved: Proved,
         /// A longer horizon with which the same search succeeds.
         works: Option<u32>,
     },

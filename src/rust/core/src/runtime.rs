@@ -21,6 +21,8 @@ pub enum Task {
     Multipliers,
     Horizon,
     Edges,
+    Looks,
+    Proof,
     Thresholds,
 }
 

@@ -4,7 +4,10 @@ use std::cell::Cell;
 
 use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{for_multipliers, for_targets};
+use multihypothesis_core::design::optimal::{
+    for_multipliers, for_targets, with_chosen_looks, with_shortest_horizon,
+};
+use multihypothesis_core::design::quota::Quota;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::{Error, Result};
@@ -56,7 +59,8 @@ fn weighted() -> Goal {
 fn optimal_tests() {
     let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.1).view());
     let looks = Schedule::Looks(vec![4, 8, 14]);
-    interrupt_each_poll(|runtime| for_targets(&two(), &weighted(), None, runtime));
+    let far_apart = Targets::per_hypothesis(vec![0.1, 0.8], &[0.1, 0.1]);
+    interrupt_each_poll(|runtime| for_targets(&far_apart, &weighted(), None, runtime));
     interrupt_each_poll(|runtime| for_targets(&pairs, &weighted(), Some(&looks), runtime));
 }
 
@@ -91,4 +95,15 @@ fn searches_for_a_horizon_that_works() {
     let short = Schedule::EveryStage { horizon: 5 };
     interrupt_each_poll(|runtime| for_targets(&two(), &weighted(), Some(&short), runtime));
     interrupt_each_poll(|runtime| fitted_msprt(&two(), Some(&short), runtime));
+}
+
+#[test]
+fn choices_of_looks_and_of_the_horizon() {
+    let design = |horizon: Option<u32>, runtime: &Runtime| {
+        with_chosen_looks(&two(), &weighted(), &Quota(vec![3, 1]), horizon, runtime)
+    };
+    interrupt_each_poll(|runtime| design(None, runtime));
+    interrupt_each_poll(|runtime| {
+        with_shortest_horizon(&two(), |n| design(Some(n), runtime), runtime)
+    });
 }

@@ -54,17 +54,29 @@ pub(super) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime
     Ok(!targets.are_per_pair() && !fit_when_randomised(targets, n, runtime)?)
 }
 
-/// The smallest fixed-size test of at least `from` observations.
-pub fn smallest_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<Assessed> {
-    let longest = limits::longest_horizon(targets.theta.len());
-    // Whole cells can fit at one size and fail at the next, so sizes are tried in
-    // turn, from the first at which split cells fit.
-    let (mut short, mut enough) = (from - 1, longest + 1);
+/// The first size from `from` on at which intervals that may split a cell meet the targets.
+fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
+    let (mut short, mut enough) = (from - 1, limits::longest_horizon(targets.theta.len()) + 1);
     while enough - short > 1 {
         let n = (2 * short + FIRST_SIZE).min(short + (enough - short) / 2);
         *(if fit_when_randomised(targets, n, runtime)? { &mut enough } else { &mut short }) = n;
     }
-    for n in enough..=longest {
+    Ok(enough)
+}
+
+/// The first horizon within which the targets are not proved impossible.
+pub(super) fn earliest_end(targets: &Targets, runtime: &Runtime) -> Result<u32> {
+    if targets.are_per_pair() {
+        return Ok(1);
+    }
+    least_randomised_size(targets, 1, runtime)
+}
+
+/// The smallest fixed-size test of at least `from` observations.
+pub fn smallest_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<Assessed> {
+    let longest = limits::longest_horizon(targets.theta.len());
+    // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
+    for n in least_randomised_size(targets, from, runtime)?..=longest {
         if let Some(test) = fixed_test(targets, n, runtime)? {
             return Ok(test);
         }

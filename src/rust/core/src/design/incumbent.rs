@@ -44,11 +44,28 @@ impl<'a> Incumbent<'a> {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
     }
 
-    /// Whether a test would be better: in its objective, or else in its largest ratio.
+    /// The looks of the best test, if there is one.
+    pub fn looks(&self) -> Vec<u32> {
+        self.best.iter().flat_map(|best| best.schedule.looks()).collect()
+    }
+
+    /// The highest objective that could still win, by a tie.
+    pub fn ceiling(&self) -> f64 {
+        self.objective() * (1.0 + SAME_OBJECTIVE)
+    }
+
+    /// Takes over a test that another incumbent has found, if it is better.
+    pub fn merge(&mut self, other: Option<Found>) {
+        if other.as_ref().is_some_and(|other| self.is_beaten_by(other.objective, other.ratio)) {
+            self.best = other;
+        }
+    }
+
+    /// Whether a test would be no worse: in its objective, or else in its largest ratio.
     pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
         self.best.as_ref().is_none_or(|best| {
             if (objective - best.objective).abs() <= SAME_OBJECTIVE * best.objective {
-                ratio < best.ratio
+                ratio <= best.ratio
             } else {
                 objective < best.objective
             }
@@ -56,7 +73,8 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
-    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<()> {
+    /// Returns whether it meets them.
+    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
         let rule = rule.padded_to(schedule);
         // Curtailing could give a middle hypothesis a second interval.
         let shorter = curtailed(&rule, schedule);
@@ -69,7 +87,7 @@ impl<'a> Incumbent<'a> {
                 self.best = Some(Found { rule, schedule: schedule.clone(), objective, ratio });
             }
         }
-        Ok(())
+        Ok(ratio <= MET)
     }
 
     /// Moves the cut-offs of the last look in reach to where they leave the most room.

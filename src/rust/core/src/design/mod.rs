@@ -2,8 +2,11 @@
 //!
 //! For multipliers `lambda >= 0`, the least Lagrangian less the sum of `lambda` times
 //! the targets is a lower bound on the objective of every test that meets them. The
-//! search maximises that bound (`dual`), then mends the test that attains it (`local_search`).
+//! search maximises that bound (`dual`), mends the test that attains it (`local_search`), and
+//! proves how good that is or finds a better (`branch_and_bound`). `looks` repeats this to choose
+//! the looks, and `optimal` is the way in.
 
+mod branch_and_bound;
 mod dual;
 pub mod fixed;
 pub mod goal;
@@ -11,7 +14,10 @@ mod horizon;
 mod incumbent;
 mod last_look;
 mod local_search;
+mod looks;
 pub mod optimal;
 mod problem;
+pub mod quota;
+mod search;
 pub mod targets;
 pub mod thresholds;

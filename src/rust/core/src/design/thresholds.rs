@@ -9,7 +9,7 @@ use ndarray::{Array2, ArrayView2};
 use super::fixed::{are_impossible_within, smallest_fixed_test};
 use super::horizon::{rounded_up, SMALL_SAMPLE_MARGIN};
 use super::targets::{largest, Targets, MET};
-use crate::error::{Error, Result};
+use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::induction::msprt::Msprt;
 use crate::limits;
@@ -194,8 +194,10 @@ pub fn fitted_msprt(
     }
     let schedule =
         schedule.cloned().unwrap_or(Schedule::EveryStage { horizon: ample.min(longest) });
-    let proved = are_impossible_within(targets, schedule.horizon(), runtime)?;
-    if let Some(fitted) = if proved { None } else { fit_msprt(targets, &schedule, runtime)? } {
+    let is_impossible = are_impossible_within(targets, schedule.horizon(), runtime)?;
+    let proved = if is_impossible { Proved::NoTest } else { Proved::Nothing };
+    if let Some(fitted) = if is_impossible { None } else { fit_msprt(targets, &schedule, runtime)? }
+    {
         return Ok(fitted);
     }
     let mut horizon = match smallest_fixed_test(targets, 1, runtime) {

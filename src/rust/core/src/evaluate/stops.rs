@@ -78,6 +78,11 @@ impl Stops {
         self.cells.last().map_or(0, |stop| stop.stage)
     }
 
+    /// The sample sizes that can occur.
+    pub(crate) fn sizes(&self) -> Vec<u32> {
+        self.cells.chunk_by(|a, b| a.stage == b.stage).map(|look| look[0].stage).collect()
+    }
+
     /// The stops before the largest sample size, and those at it.
     pub(crate) fn split_off_last_look(mut self) -> (Self, Self) {
         let max_n = self.max_n();

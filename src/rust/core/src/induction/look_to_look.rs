@@ -19,8 +19,8 @@ const NEGLIGIBLE: f64 = 1e-17;
 /// Going on must save this share of the cost of stopping. Less could be rounding.
 const LEAST_SAVING: f64 = 1e-12;
 
-/// A transition is held in memory, so one entry of it counts as this many steps.
-const ENTRY_STEPS: f64 = 500.0;
+/// A transition is held in memory, and may have this many entries.
+const MOST_ENTRIES: f64 = 6e7;
 
 fn windows<'a>(
     problem: &'a Lagrangian,
@@ -37,15 +37,20 @@ fn steps(problem: &Lagrangian, window: &Window) -> usize {
     window.cells.len() * (4 * masses + problem.lambda.len() + 10)
 }
 
-pub(super) fn check_work(problem: &Lagrangian, schedule: &Schedule) -> Result<()> {
-    let (mut total, mut later) = (0.0, None);
+/// The steps of a pass. They are beyond the limit if a transition is too large to hold.
+pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
+    let (mut total, mut largest, mut later) = (0.0, 0.0_f64, None);
     for window in windows(problem, schedule) {
         let entries = later.map_or(0.0, |later| window.transition_size(&later));
-        limits::check_work(ENTRY_STEPS * entries)?;
+        largest = largest.max(entries);
         total += 2.0 * entries + steps(problem, &window) as f64;
         later = Some(window);
     }
-    limits::check_work(total)
+    if largest > MOST_ENTRIES {
+        total.max(limits::WORK * largest / MOST_ENTRIES)
+    } else {
+        total
+    }
 }
 
 /// Replaces the cost of going on in each cell by that of its best action, and `runs` by

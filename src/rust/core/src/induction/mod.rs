@@ -12,6 +12,7 @@ mod stagewise;
 use ndarray::Array2;
 
 use crate::error::Result;
+use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
@@ -36,26 +37,40 @@ pub struct Optimum {
     pub visited: u64,
 }
 
+/// About the steps that one stage takes the stagewise engine, however few cells it has.
+const STAGE_STEPS: f64 = 400.0;
+
 impl Lagrangian {
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
         match schedule {
-            Schedule::Restricted { .. } => look_to_look::check_work(self, schedule),
+            Schedule::Restricted { .. } => limits::check_work(look_to_look::work(self, schedule)),
             _ => stagewise::check_work(self, schedule),
         }
     }
 
-    /// The optimal rule among those that stop only at the schedule's looks. Ties between
-    /// decisions go to the last, unless a `pmf` settles them on a schedule that restricts none.
+    /// The optimal rule among those that stop only as the schedule allows. Ties between
+    /// decisions go to the last. On a schedule that restricts no decision, a `pmf` settles
+    /// them instead, and gives the very rule of the paper's script in every cell.
     pub fn minimise(
         &self,
         schedule: &Schedule,
         pmf: Option<Pmf>,
         runtime: &Runtime,
     ) -> Result<Optimum> {
-        match schedule {
-            Schedule::Restricted { .. } => look_to_look::minimise(self, schedule, runtime),
-            _ => stagewise::minimise(self, schedule, pmf, runtime),
+        let skips_stages = match schedule {
+            Schedule::EveryStage { .. } => false,
+            Schedule::Looks(_) => {
+                pmf.is_none()
+                    && look_to_look::work(self, schedule)
+                        < STAGE_STEPS * f64::from(schedule.horizon())
+            }
+            Schedule::Restricted { .. } => true,
+        };
+        if skips_stages {
+            look_to_look::minimise(self, schedule, runtime)
+        } else {
+            stagewise::minimise(self, schedule, pmf, runtime)
         }
     }
 }

@@ -30,6 +30,16 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     }
 }
 
+/// `f64::min` likewise.
+#[inline(always)]
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b {
+        a
+    } else {
+        b
+    }
+}
+
 /// `2^places` for a whole number `places <= 0`, and no less than `2^-DEPTH`.
 #[inline(always)]
 pub(crate) fn scale(places: f64) -> f64 {

@@ -60,7 +60,7 @@ impl Order {
 
     /// Widens the stops of stage `n` until they are orderly. A decision that is lower than
     /// one before it gives way. At the `last` stage they also come to cover every cell.
-    fn widen(&self, stops: &mut Vec<Acceptance>, n: u32, last: bool) {
+    pub(crate) fn widen(&self, stops: &mut Vec<Acceptance>, n: u32, last: bool) {
         stops.dedup_by(|next, kept| {
             let joins = self.rank(next.accept) <= self.rank(kept.accept);
             if joins || last {

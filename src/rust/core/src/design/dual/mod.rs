@@ -38,6 +38,11 @@ impl Dual {
         cutting_plane::maximise(problem, self)
     }
 
+    /// The optimum alone, for a search that only starts from it.
+    pub fn without_trials(&self) -> Self {
+        Self { centre: self.centre.clone(), trials: Vec::new(), ..*self }
+    }
+
     /// No test takes more than the horizon, so a bound above it proves that there is none.
     pub fn refutes(&self, problem: &Problem) -> bool {
         self.value > REFUTING * f64::from(problem.schedule.horizon())

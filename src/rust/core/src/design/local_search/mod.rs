@@ -32,7 +32,6 @@ const CLOSE_ENOUGH: f64 = 2e-4;
 /// The steps that the search may take for each per cent that remains, and at most.
 const STEPS_PER_CENT: f64 = 1e9;
 const MOST_STEPS: f64 = 2e9;
-const MOST_DESCENTS: u32 = 1000;
 
 /// Until a test is found, the gap counts as this many times the objective.
 const WIDEST_GAP: f64 = 10.0;
@@ -94,52 +93,72 @@ fn perturbed_rule(guide: &Problem, dual: &Dual, random: &mut impl Rng) -> Result
     guide.orderly_rule(&at)
 }
 
-/// Improves on the incumbent, or finds a first test. `dual` is the optimum of `guide`: the
-/// problem itself, or one with stricter targets.
-pub(super) fn improve(
-    problem: &Problem,
-    guide: &Problem,
-    mut dual: Dual,
-    incumbent: &mut Incumbent,
-) -> Result<()> {
-    dual.raise_minor_multipliers(guide)?;
-    let dual = &dual;
-    problem.runtime.begin(Task::Edges);
-    if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
-        incumbent.offer(rule, &problem.schedule)?;
-    }
-    let Some(mut descent) = Descent::new(problem, dual) else {
-        return Ok(());
-    };
-    // The seed is fixed, so the same call gives the same test.
-    let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-    for round in 0..MOST_DESCENTS {
-        let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
-        let share = gap / dual.level;
-        if share < CLOSE_ENOUGH || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT) {
-            break;
-        }
-        let stiffness = log_uniform(random, STIFFNESSES);
-        let least_price = gap * log_uniform(random, LEAST_PRICES);
-        let start = match &incumbent.best {
-            _ if round == 0 => {
-                let rule = guide.orderly_rule(&dual.centre)?;
-                Start { rule, stiffness: 1.0, least_price: 0.0, perturbation: 0.0 }
-            }
-            Some(best) if round % RESTART_EVERY != 0 => {
-                Start { rule: best.rule.clone(), stiffness, least_price, perturbation: gap }
-            }
-            _ => {
-                let rule = perturbed_rule(guide, dual, random)?;
-                Start { rule, stiffness, least_price, perturbation: 0.0 }
-            }
-        };
-        let found = descent.run(start, descent_limit(share), random)?;
-        if let Some((rule, _)) = found.filter(|&(_, objective)| objective < incumbent.objective()) {
+pub(super) struct LocalSearch<'a> {
+    problem: &'a Problem<'a>,
+    guide: &'a Problem<'a>,
+    dual: &'a Dual,
+    descent: Option<Descent<'a>>,
+    random: Xoshiro256PlusPlus,
+    /// The descents made so far.
+    round: u32,
+}
+
+impl<'a> LocalSearch<'a> {
+    /// Offers a first test. `dual` is the optimum of `guide`: the problem itself, or one with
+    /// stricter targets.
+    pub fn start(
+        problem: &'a Problem<'a>,
+        guide: &'a Problem<'a>,
+        dual: &'a Dual,
+        incumbent: &mut Incumbent,
+    ) -> Result<Self> {
+        problem.runtime.begin(Task::Edges);
+        if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
             incumbent.offer(rule, &problem.schedule)?;
         }
+        // The seed is fixed, so the same call gives the same test.
+        let random = Xoshiro256PlusPlus::seed_from_u64(0);
+        Ok(Self { problem, guide, dual, descent: Descent::new(problem, dual), random, round: 0 })
     }
-    Ok(())
+
+    /// Goes on to this many descents in all, unless the incumbent comes close enough to
+    /// `bound` before.
+    pub fn run(&mut self, descents: u32, bound: f64, incumbent: &mut Incumbent) -> Result<()> {
+        let Self { problem, guide, dual, descent: Some(descent), random, round } = self else {
+            return Ok(());
+        };
+        problem.runtime.begin(Task::Edges);
+        while *round < descents {
+            let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
+            let share = gap.min(incumbent.objective() - bound) / dual.level;
+            if share < CLOSE_ENOUGH
+                || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT)
+            {
+                break;
+            }
+            let stiffness = log_uniform(random, STIFFNESSES);
+            let least_price = gap * log_uniform(random, LEAST_PRICES);
+            let start = match &incumbent.best {
+                _ if *round == 0 => {
+                    let rule = guide.orderly_rule(&dual.centre)?;
+                    Start { rule, stiffness: 1.0, least_price: 0.0, perturbation: 0.0 }
+                }
+                Some(best) if *round % RESTART_EVERY != 0 && best.schedule == problem.schedule => {
+                    Start { rule: best.rule.clone(), stiffness, least_price, perturbation: gap }
+                }
+                _ => {
+                    let rule = perturbed_rule(guide, dual, random)?;
+                    Start { rule, stiffness, least_price, perturbation: 0.0 }
+                }
+            };
+            let found = descent.run(start, descent_limit(share), random)?;
+            if let Some((rule, _)) = found.filter(|found| found.1 < incumbent.objective()) {
+                incumbent.offer(rule, &problem.schedule)?;
+            }
+            *round += 1;
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]
@@ -160,7 +179,8 @@ mod tests {
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
         dual.maximise(&problem).unwrap();
         let (bound, mut incumbent) = (dual.value, Incumbent::new(&targets, &goal, &runtime));
-        improve(&problem, &problem, dual, &mut incumbent).unwrap();
+        let mut search = LocalSearch::start(&problem, &problem, &dual, &mut incumbent).unwrap();
+        search.run(100, bound, &mut incumbent).unwrap();
         assert!((bound - 22.623).abs() < 1e-3, "{bound}");
         assert!((bound..1.01 * bound).contains(&incumbent.objective()));
     }

@@ -1,0 +1,282 @@
+//! Branch and bound: the best orderly test, with a proof.
+//!
+//! A node is a test with its first looks decided. It branches on the cut-offs of the next look
+//! ([`branching`]) and, where the looks are chosen, on when that comes. [`relaxation`] bounds
+//! what each node can still reach. The node with the least bound is taken first, and followed
+//! down to a leaf, so the search both finds tests and raises its bound as it goes. The work is
+//! counted in steps, never in time, so that results repeat.
+//!
+//! Land, A. H. and Doig, A. G. (1960). An automatic method of solving discrete programming
+//! problems. *Econometrica*, 28(3), 497-520.
+
+mod arrival;
+mod branching;
+mod lattice;
+mod relaxation;
+mod tree;
+
+use std::ops::{Range, RangeInclusive};
+
+use lattice::Stage;
+use relaxation::{Onward, Pool};
+use tree::Tree;
+
+use crate::design::incumbent::Incumbent;
+use crate::design::problem::{Multipliers, Problem};
+use crate::design::quota::Quota;
+use crate::design::targets::largest;
+use crate::error::Result;
+use crate::model::bernoulli::Window;
+use crate::numeric::kernel::LANES;
+use crate::rule::schedule::{Decisions, Schedule};
+use crate::runtime::Task;
+
+/// The members of the pool for two multipliers, and for more, which have more ways to differ.
+const SMALL_POOL: usize = 64;
+const LARGE_POOL: usize = 192;
+
+/// A pool smaller than this bounds too weakly to be worth its tables.
+const LEAST_POOL: usize = 24;
+
+/// The most numbers that the tables may hold.
+const MOST_VALUES: f64 = 2e7;
+
+/// The most nodes that may wait in the queue, which then takes about 100 MB.
+const MOST_NODES: usize = 1_000_000;
+
+/// The share of a target that the far tails of a look are forgiven. If that lets through a test
+/// which misses a target, the search is repeated with the next. The last is below rounding.
+const FORGIVEN: [f64; 3] = [1e-4, 1e-8, 1e-14];
+
+/// Looks to choose among candidates.
+pub(super) struct Choice<'a> {
+    pub candidates: Vec<u32>,
+    pub quota: &'a Quota,
+    /// For each look from the last to the first, the sample sizes that it may have.
+    pub ranges: Vec<RangeInclusive<u32>>,
+    /// Whether tests may also have looks after the last candidate.
+    pub is_open_ended: bool,
+}
+
+/// The tests to search among.
+pub(super) enum Space<'a> {
+    Given(&'a Schedule),
+    /// Those with all the quota's looks. One with fewer may be found, but need not be.
+    Chosen(Choice<'a>),
+}
+
+impl Space<'_> {
+    fn candidates(&self) -> Vec<u32> {
+        match self {
+            Self::Given(schedule) => schedule.looks().collect(),
+            Self::Chosen(choice) => choice.candidates.clone(),
+        }
+    }
+
+    fn looks(&self) -> usize {
+        match self {
+            Self::Given(schedule) => schedule.looks().count(),
+            Self::Chosen(choice) => choice.quota.looks(),
+        }
+    }
+
+    /// The tables of costs: one for each number of looks that can remain at a stage.
+    fn levels(&self) -> usize {
+        self.level(self.looks().max(2) - 1) + 1
+    }
+
+    fn level(&self, remaining: usize) -> usize {
+        match self {
+            Self::Given(_) => 0,
+            Self::Chosen(_) => remaining - 1,
+        }
+    }
+
+    fn is_open_ended(&self) -> bool {
+        matches!(self, Self::Chosen(choice) if choice.is_open_ended)
+    }
+
+    /// Whether a candidate can be a look with this many after it.
+    fn has_look(&self, n: u32, remaining: usize) -> bool {
+        !matches!(self, Self::Chosen(choice) if !choice.ranges[remaining].contains(&n))
+    }
+
+    fn allowed(&self, n: u32, remaining: usize) -> Decisions {
+        match self {
+            Self::Given(schedule) => schedule.allowed(n),
+            Self::Chosen(choice) => choice.quota.allowed(remaining),
+        }
+    }
+
+    /// For one table: each stage that can be the next look, latest first, with the looks that
+    /// remain after it and the stages from which it can be reached.
+    fn passes(&self, windows: &[Window], level: usize) -> Vec<(usize, usize, Range<usize>)> {
+        let last = windows.len() - 1;
+        let pass = |next: usize| match self {
+            Self::Given(_) => (next, last - next, next - 1..next),
+            Self::Chosen(choice) => {
+                let earliest = windows.partition_point(|w| w.n < *choice.ranges[level + 1].start());
+                (next, level, earliest.clamp(1, next)..next)
+            }
+        };
+        let passes = (2..=last).rev().map(pass);
+        passes.filter(|&(next, remaining, _)| self.has_look(windows[next].n, remaining)).collect()
+    }
+
+    /// The largest pool among `sizes` whose tables take no more than `steps`, and their steps.
+    fn pool_within(
+        &self,
+        windows: &[Window],
+        sizes: RangeInclusive<usize>,
+        steps: f64,
+    ) -> Option<(usize, f64)> {
+        // The steps from each stage back to the start, and the numbers that all stages hold.
+        let (mut back, mut values) = (vec![0.0], 0.0);
+        for pair in windows.windows(2) {
+            let (entries, cells) = (pair[0].transition_size(&pair[1]), pair[1].cells.len() as f64);
+            back.push(back[back.len() - 1] + entries + cells);
+            values += cells * (self.levels() + 1) as f64 + entries / *sizes.start() as f64;
+        }
+        let passes = (0..self.levels()).flat_map(|level| self.passes(windows, level));
+        let work =
+            4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
+        let size =
+            (*sizes.end()).min((steps / work).min(MOST_VALUES / values) as usize) / LANES * LANES;
+        sizes.contains(&size).then_some((size, size as f64 * work))
+    }
+}
+
+/// What a search proved of the tests that meet the targets. A bound is infinite where no test
+/// is better than the incumbent.
+pub(super) struct Bounds {
+    /// For the orderly tests of the space whose looks are all among the candidates.
+    pub within: f64,
+    /// For those with a look after the last candidate.
+    pub beyond: f64,
+}
+
+/// The stages of a space, with the relaxation's costs of going on from them.
+struct Tables {
+    stages: Vec<Stage>,
+    pool: Pool,
+    onward: Onward,
+    /// The steps that they took.
+    steps: f64,
+}
+
+impl Tables {
+    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one.
+    fn new(
+        problem: &Problem,
+        space: &Space,
+        centre: &Multipliers,
+        sizes: RangeInclusive<usize>,
+        steps: f64,
+    ) -> Result<Option<Self>> {
+        let windows = lattice::windows(problem, &space.candidates());
+        let Some((size, steps)) = space.pool_within(&windows, sizes, steps) else {
+            return Ok(None);
+        };
+        problem.runtime.begin(Task::Proof);
+        let measures = lattice::size_measures(problem, centre);
+        let stages = lattice::stages(problem, &windows, &measures.concat())?;
+        let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
+        let pool = Pool::around(centre, problem.targets, &counts, size);
+        let onward = Onward::new(&pool, &stages, space, &windows, problem.runtime)?;
+        Ok(Some(Self { stages, pool, onward, steps }))
+    }
+
+    /// The bound of the relaxation alone, as far as it is below `objective`.
+    fn relaxed_bound(&self, space: &Space, objective: f64) -> f64 {
+        let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
+        let mut bound = objective;
+        for index in 1..if is_given { 2 } else { self.stages.len() } {
+            let n = self.stages[index].window.n;
+            for remaining in if is_given { looks - 1 } else { 0 }..looks {
+                if f64::from(n) <= bound && space.has_look(n, remaining) {
+                    let bounds =
+                        self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
+                    bound = bound.min(largest(&bounds).max(n.into()));
+                }
+            }
+        }
+        bound
+    }
+}
+
+/// A bound for all tests, even randomised ones, with up to the space's number of looks, among
+/// its candidates or beyond. It is `objective` at most. None if the budget is too small for
+/// a pool of this size.
+pub(super) fn relaxed_bound(
+    problem: &Problem,
+    space: &Space,
+    centre: &Multipliers,
+    pool: usize,
+    budget: f64,
+    objective: f64,
+) -> Result<Option<f64>> {
+    let tables = Tables::new(problem, space, centre, pool..=pool, budget)?;
+    Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
+}
+
+/// Offers the incumbent the best tests of a space, within a budget of steps. `centre` is near
+/// the dual's optimum. None if the space is too large for the budget.
+pub(super) fn search(
+    problem: &Problem,
+    space: &Space,
+    centre: &Multipliers,
+    budget: f64,
+    incumbent: &mut Incumbent,
+) -> Result<Option<Bounds>> {
+    let is_small = centre.prices.len() + centre.weights.len() <= 3;
+    let sizes = LEAST_POOL..=if is_small { SMALL_POOL } else { LARGE_POOL };
+    let objective = incumbent.objective();
+    let Some(tables) = Tables::new(problem, space, centre, sizes, budget / 2.0)? else {
+        return Ok(None);
+    };
+    let relaxed = tables.relaxed_bound(space, objective);
+    let mut bounds = Bounds { within: relaxed, beyond: relaxed };
+    let mut tree = Tree::new(problem, space, centre, &tables, budget - tables.steps)?;
+    for forgiven in FORGIVEN {
+        let outcome = tree.search(forgiven, incumbent)?;
+        bounds.within = bounds.within.max(outcome.open.min(outcome.forgiven));
+        bounds.beyond = bounds.beyond.max(outcome.open.min(outcome.beyond));
+        if outcome.open.is_finite() || outcome.forgiven > incumbent.ceiling() {
+            break;
+        }
+    }
+    Ok(Some(bounds))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::dual::Dual;
+    use crate::design::goal::Goal;
+    use crate::design::targets::Targets;
+    use crate::runtime::Runtime;
+
+    /// The objective found, with no test to start from, and the bound, for .2 against .35.
+    fn five_looks(budget: f64) -> (f64, f64) {
+        let targets = Targets::per_hypothesis(vec![0.2, 0.35], &[0.05, 0.1]);
+        let goal = Goal::Weighted { ess_at: vec![0.2, 0.35], weights: vec![0.5, 0.5] };
+        let (schedule, runtime) = (Schedule::Looks(vec![17, 33, 49, 65, 81]), Runtime::default());
+        let problem = Problem::new(&targets, &goal, schedule.clone(), 77, &runtime);
+        let centre = Dual::near(&problem, problem.first_guess()).unwrap().centre;
+        let mut incumbent = Incumbent::new(&targets, &goal, &runtime);
+        let bounds = search(&problem, &Space::Given(&schedule), &centre, budget, &mut incumbent);
+        (incumbent.objective(), bounds.unwrap().unwrap().within)
+    }
+
+    #[test]
+    fn a_whole_search_finds_the_best_test_and_proves_it() {
+        let (objective, bound) = five_looks(1e9);
+        assert!((objective - 48.711891).abs() < 1e-6 && bound >= objective);
+    }
+
+    #[test]
+    fn a_search_that_is_cut_short_has_a_true_bound() {
+        let (_, bound) = five_looks(8e5);
+        assert!((45.0..48.711).contains(&bound), "{bound}");
+    }
+}

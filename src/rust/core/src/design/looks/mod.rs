@@ -1,0 +1,345 @@
+//! The choice of looks.
+//!
+//! The best test with one look is found, then the best with two, and so on, each starting from
+//! the one before. So more looks never give a worse test, even where no search is complete.
+//! [`placement`] gives each a good start, and branch and bound tries the looks near those. It
+//! then tries every choice, unless the horizon is too long for that.
+
+mod placement;
+
+use std::ops::RangeInclusive;
+
+use super::branch_and_bound::{self, relaxed_bound, Bounds, Choice, Space};
+use super::search::{search, Effort, BUDGET, FIRST_DESCENTS};
+use crate::design::dual::Dual;
+use crate::design::fixed::{earliest_end, smallest_fixed_test};
+use crate::design::goal::Goal;
+use crate::design::horizon::usual_horizon;
+use crate::design::incumbent::{Found, Incumbent};
+use crate::design::problem::{least_parts, Problem};
+use crate::design::quota::Quota;
+use crate::design::targets::Targets;
+use crate::error::{Error, Result};
+use crate::evaluate::stops::Stops;
+use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::Rule;
+use crate::runtime::Runtime;
+
+/// Up to this many looks, branch and bound has a fair chance to finish, and its whole budget.
+const FEW_LOOKS: usize = 4;
+
+/// With three it nearly always finishes, so the rare hard case gets this multiple of it.
+const THREE_LOOKS_SHARE: f64 = 3.0;
+
+/// The descents at the placed looks, where branch and bound did not finish.
+const DESCENTS: u32 = 20;
+
+/// The times that the range of the looks may double, if the best might lie beyond it.
+const DOUBLINGS: u32 = 2;
+
+/// A grid needs this many candidates for each look to be of use.
+const LEAST_CANDIDATES: u32 = 6;
+
+/// The share of the budget for a search of part of the tests, and for a bound on a grid.
+const SMALL_SHARE: f64 = 0.2;
+const BOUND_SHARE: f64 = 0.5;
+
+/// Where the last look is tried range by range, the first range has this share of the earliest
+/// end, and each later one is this many times as wide. Late ones are ruled out easily.
+const FIRST_WIDTH: f64 = 0.02;
+const WIDENING: f64 = 1.5;
+
+/// The pools for a bound on a grid. A small one affords a fine grid, which suits large counts.
+/// With small counts the best multipliers are far from the dual's, and a large one finds them.
+const BOUND_POOLS: [usize; 2] = [4, 48];
+
+/// About the choices of the earlier looks in a neighbourhood, and the most steps that any look
+/// moves within it.
+const NEIGHBOURS: f64 = 400.0;
+const WIDEST_RADIUS: u32 = 20;
+
+/// The first step is this part of the last look, and each later one this part of the one before.
+const FIRST_STEP: u32 = 100;
+const REFINEMENT: u32 = 6;
+const MOST_NEIGHBOURHOODS: u32 = 5;
+
+/// A test of this many times the fixed size makes errors that are negligible beside the targets.
+const AMPLE_SIZES: u32 = 6;
+
+/// The search with one number of looks.
+struct Round<'a> {
+    /// The problem at the placed looks, and its dual.
+    problem: Problem<'a>,
+    dual: Dual,
+    quota: Quota,
+    earliest_end: u32,
+    limit: u32,
+}
+
+impl Round<'_> {
+    /// The tests with looks on a grid, the last within `ends`, that could get below `objective`.
+    /// If `ends` go up to the reach, so do tests that end beyond it.
+    fn grid(&self, spacing: u32, ends: RangeInclusive<u32>, objective: f64) -> Space<'_> {
+        let last = *ends.end();
+        let mut ranges = vec![1..=last; self.quota.looks()];
+        ranges[0] = ends;
+        ranges[self.quota.looks() - 1] = 1..=last.min(objective.ceil() as u32);
+        Space::Chosen(Choice {
+            candidates: (spacing..last).step_by(spacing as usize).chain([last]).collect(),
+            quota: &self.quota,
+            ranges,
+            is_open_ended: (self.reach()..self.limit).contains(&last),
+        })
+    }
+
+    /// The tests whose looks are a few steps from these. The last look ranges further, since
+    /// only some sample sizes have a cut-off that fits the targets.
+    fn neighbourhood(&self, looks: &[u32], step: u32) -> Space<'_> {
+        let choices = NEIGHBOURS.powf(((looks.len() - 1) as f64).recip());
+        let (mut candidates, mut ranges) = (Vec::new(), Vec::new());
+        for (remaining, &n) in looks.iter().rev().enumerate() {
+            let (radius, least) = match remaining {
+                0 => (WIDEST_RADIUS, self.earliest_end.min(n)),
+                _ => (((choices / 2.0) as u32).clamp(1, WIDEST_RADIUS), 1),
+            };
+            let range =
+                n - radius.min((n - least) / step) * step..=self.limit.min(n + radius * step);
+            candidates.extend(range.clone().step_by(step as usize));
+            ranges.push(range);
+        }
+        candidates.sort_unstable();
+        candidates.dedup();
+        Space::Chosen(Choice { candidates, quota: &self.quota, ranges, is_open_ended: false })
+    }
+
+    /// The last candidate to start with.
+    fn reach(&self) -> u32 {
+        usual_horizon(self.problem.size).max(self.problem.schedule.horizon()).min(self.limit)
+    }
+
+    /// Ever wider spacings of a grid, while they leave enough candidates.
+    fn spacings(&self) -> impl Iterator<Item = u32> {
+        let widest = self.reach() / (LEAST_CANDIDATES * self.quota.looks() as u32);
+        let wider = |spacing: &u32| Some(spacing + spacing.div_ceil(4));
+        std::iter::successors(Some(1), wider).take_while(move |&spacing| spacing <= widest.max(1))
+    }
+
+    /// Branch and bound gets less with many looks, where it cannot finish anyway.
+    fn branch_and_bound(
+        &self,
+        space: &Space,
+        share: f64,
+        incumbent: &mut Incumbent,
+    ) -> Result<Option<Bounds>> {
+        let looks = self.quota.looks();
+        let budget = BUDGET * share / if looks > FEW_LOOKS { looks as f64 } else { 1.0 };
+        branch_and_bound::search(&self.problem, space, &self.dual.centre, budget, incumbent)
+    }
+
+    fn local_search(&self, descents: u32, incumbent: &mut Incumbent) -> Result<()> {
+        let Problem { targets, goal, schedule, runtime, .. } = &self.problem;
+        let mut own = Incumbent::new(targets, goal, runtime);
+        search(&self.problem, schedule, &self.dual, Effort::Descents(descents), &mut own)?;
+        incumbent.merge(own.best);
+        Ok(())
+    }
+
+    /// Tries every choice of looks, and returns a bound for tests with this many. None if
+    /// there are too many choices.
+    fn try_all(&self, incumbent: &mut Incumbent) -> Result<Option<f64>> {
+        let share = if self.quota.looks() == 3 { THREE_LOOKS_SHARE } else { 1.0 };
+        let (mut reach, mut bound) = (self.reach(), None);
+        for _ in 0..=DOUBLINGS {
+            let space = self.grid(1, self.earliest_end..=reach, incumbent.objective());
+            let Some(bounds) = self.branch_and_bound(&space, share, incumbent)? else {
+                break;
+            };
+            bound = Some(bounds.within.min(bounds.beyond));
+            if bounds.beyond >= bounds.within.min(incumbent.objective()) || reach == self.limit {
+                break;
+            }
+            reach = self.limit.min(2 * reach);
+        }
+        Ok(bound)
+    }
+
+    /// Tries every choice again, for one range of the last look at a time. That bounds far
+    /// better when some hypothesis must wait for the last look, so that most runs reach it.
+    fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<f64> {
+        let (mut from, mut width) = (self.earliest_end, FIRST_WIDTH * f64::from(self.earliest_end));
+        let mut bound = f64::INFINITY;
+        while from <= self.reach() {
+            let to = self.reach().min(from + width as u32);
+            let space = self.grid(1, from..=to, incumbent.objective());
+            let bounds = self.branch_and_bound(&space, BOUND_SHARE, incumbent)?;
+            bound = bound.min(bounds.map_or(0.0, |bounds| bounds.within.min(bounds.beyond)));
+            (from, width) = (to + 1, WIDENING * width);
+        }
+        Ok(bound)
+    }
+
+    /// Tries the finest grid that a small budget allows. With small counts, the best looks can
+    /// be far from the placed ones.
+    fn try_grid(&self, incumbent: &mut Incumbent) -> Result<()> {
+        for spacing in self.spacings() {
+            let space = self.grid(spacing, self.earliest_end..=self.reach(), incumbent.objective());
+            if self.branch_and_bound(&space, SMALL_SHARE, incumbent)?.is_some() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the neighbourhood of some looks, then that of each better test's, in ever smaller
+    /// steps.
+    fn try_neighbours(&self, mut looks: Vec<u32>, incumbent: &mut Incumbent) -> Result<()> {
+        if looks.len() < self.quota.looks() {
+            return Ok(());
+        }
+        let mut step = self.problem.schedule.horizon().div_ceil(FIRST_STEP);
+        for _ in 0..MOST_NEIGHBOURHOODS {
+            let before = incumbent.objective();
+            self.branch_and_bound(&self.neighbourhood(&looks, step), SMALL_SHARE, incumbent)?;
+            let best = incumbent.looks();
+            if best.len() < looks.len() || (step == 1 && incumbent.objective() >= before) {
+                break;
+            }
+            (looks, step) = (best, step.div_ceil(REFINEMENT));
+        }
+        Ok(())
+    }
+
+    /// Returns a bound for the orderly tests with this many looks.
+    fn run(&self, incumbent: &mut Incumbent) -> Result<f64> {
+        self.local_search(FIRST_DESCENTS, incumbent)?;
+        let (looks, placed) = (self.quota.looks(), self.problem.schedule.looks().collect());
+        // With two looks, trying all is as quick as trying the neighbours.
+        if looks > 2 {
+            self.try_neighbours(placed, incumbent)?;
+        }
+        let bound = match self.try_all(incumbent)? {
+            Some(bound)
+                if bound < incumbent.objective()
+                    && looks <= FEW_LOOKS
+                    && self.quota.allowed(1) != Decisions::ALL =>
+            {
+                bound.max(self.try_each_end(incumbent)?)
+            }
+            Some(bound) => bound,
+            None => {
+                let before = incumbent.objective();
+                self.try_grid(incumbent)?;
+                if looks == 2 || incumbent.objective() < before {
+                    self.try_neighbours(incumbent.looks(), incumbent)?;
+                }
+                0.0
+            }
+        };
+        if bound < incumbent.objective() {
+            self.local_search(DESCENTS, incumbent)?;
+        }
+        Ok(bound)
+    }
+
+    /// The relaxation's bound with a pool of this size, on the finest grid that is affordable.
+    fn grid_bound(&self, pool: usize, objective: f64) -> Result<Option<f64>> {
+        for spacing in self.spacings() {
+            // Any test can be copied, with a coin, by one that waits for the next point of
+            // the grid. That takes less than one spacing longer.
+            let delay = f64::from(spacing - 1);
+            let (centre, ceiling) = (&self.dual.centre, objective + delay);
+            let (space, budget) = (
+                self.grid(spacing, self.earliest_end..=self.reach(), ceiling),
+                BOUND_SHARE * BUDGET,
+            );
+            let bound = relaxed_bound(&self.problem, &space, centre, pool, budget, ceiling)?;
+            if let Some(bound) = bound {
+                return Ok(Some(bound - delay));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A bound, up to `objective`, for all tests with this many looks or fewer.
+    fn relaxed_bound(&self, objective: f64) -> Result<f64> {
+        let mut bounds = Vec::new();
+        for pool in BOUND_POOLS {
+            bounds.extend(self.grid_bound(pool, objective)?);
+        }
+        let best = bounds.into_iter().reduce(f64::max);
+        best.map_or_else(|| every_stage_bound(&self.problem, self.limit), Ok)
+    }
+}
+
+/// Drops the looks at which the best test never stops.
+fn drop_idle_looks(quota: &Quota, incumbent: &mut Incumbent, runtime: &Runtime) -> Result<()> {
+    let Some(best) = incumbent.best.take() else {
+        return Ok(());
+    };
+    let (looks, mut rule) = (Stops::of(&best.rule, runtime)?.sizes(), Rule::default());
+    for &n in &looks {
+        rule.sample_until(n);
+        rule.push_stage(best.rule.stage(n));
+    }
+    incumbent.offer(rule, &quota.schedule(looks)).map(|_| ())
+}
+
+/// A bound for all tests within `limit`, with any number of looks.
+fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
+    let usual = Schedule::EveryStage { horizon: usual_horizon(problem.size).min(limit) };
+    let problem =
+        &Problem::new(problem.targets, problem.goal, usual, problem.size, problem.runtime);
+    let horizon = (AMPLE_SIZES * problem.size).min(limit);
+    let ample = Schedule::EveryStage { horizon };
+    match problem.lagrangian(&problem.first_guess()).check_work(&ample) {
+        Err(Error::TooMuchWork { .. }) => return Ok(1.0),
+        checked => checked?,
+    }
+    let at = Dual::near(problem, problem.first_guess())?.centre;
+    let bound = problem.bound(&at, &ample)?;
+    if horizon == limit {
+        return Ok(bound);
+    }
+    // Cutting a longer test short there adds no more than the priced errors of a fixed test.
+    let lagrangian = problem.lagrangian(&at);
+    let (_, errors) = least_parts(&lagrangian, &Schedule::Looks(vec![horizon]), problem.runtime)?;
+    Ok(bound - (errors * &lagrangian.lambda).sum())
+}
+
+/// The best test found with a quota of looks up to `limit`, the size of the fixed test, and a
+/// bound for all such orderly tests.
+pub(super) fn choose(
+    targets: &Targets,
+    goal: &Goal,
+    quota: &Quota,
+    limit: u32,
+    runtime: &Runtime,
+) -> Result<(Option<Found>, u32, f64)> {
+    let fixed = smallest_fixed_test(targets, 1, runtime)?;
+    let (size, only_look) = (fixed.max_n, Schedule::Looks(vec![fixed.max_n]));
+    let (mut incumbent, mut bound) = (Incumbent::new(targets, goal, runtime), f64::INFINITY);
+    if size <= limit {
+        incumbent.offer(fixed.rule, &only_look)?;
+    }
+    let earliest_end = earliest_end(targets, runtime)?;
+    let most = quota.looks().min(limit as usize);
+    for looks in 2..=most {
+        let mut problem = Problem::new(targets, goal, only_look.clone(), size, runtime);
+        let quota = quota.at_most(looks);
+        let ends =
+            size.max(looks as u32).min(limit)..=limit.min(usual_horizon(size).max(looks as u32));
+        let dual = placement::place(&mut problem, &quota, ends)?;
+        if dual.refutes(&problem) && problem.schedule.horizon() == limit {
+            // Any test within the limit can be copied, with a coin, at that last look.
+            return Ok((None, size, f64::INFINITY));
+        }
+        let round = Round { problem, dual, quota, earliest_end, limit };
+        bound = bound.min(round.run(&mut incumbent)?);
+        incumbent.break_ties()?;
+        drop_idle_looks(&round.quota, &mut incumbent, runtime)?;
+        if looks == most && bound < incumbent.objective() {
+            bound = bound.max(round.relaxed_bound(incumbent.objective())?).max(1.0);
+        }
+    }
+    Ok((incumbent.best, size, bound))
+}

@@ -1,0 +1,95 @@
+//! The search for the best orderly test on given looks, from the dual's optimum.
+//!
+//! A short local search gives branch and bound a test to beat. If that runs out of its budget
+//! before it has a proof, the local search goes on.
+
+use super::branch_and_bound::{self, Space};
+use super::local_search::LocalSearch;
+use crate::design::dual::Dual;
+use crate::design::fixed::fixed_test;
+use crate::design::incumbent::Incumbent;
+use crate::design::problem::Problem;
+use crate::error::Result;
+use crate::rule::schedule::Schedule;
+
+/// The descents before branch and bound, and in all.
+pub(super) const FIRST_DESCENTS: u32 = 4;
+const ALL_DESCENTS: u32 = 1000;
+
+/// The steps that branch and bound may take, about a second's worth, with up to `FEW_LOOKS`.
+pub(super) const BUDGET: f64 = 4e9;
+const FEW_LOOKS: f64 = 5.0;
+
+/// Past this many looks it never gets far enough to raise the bound.
+const MOST_LOOKS: usize = 200;
+
+/// How hard to search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// This many descents, with no proof.
+    Descents(u32),
+    Full,
+}
+
+/// The steps for branch and bound. Its tree grows so fast with the looks that, with many,
+/// more steps would buy next to nothing. They are still worth it to settle whether there is
+/// any test at all.
+fn budget(looks: usize, incumbent: &Incumbent) -> f64 {
+    let share = (FEW_LOOKS / looks as f64).min(1.0).powi(3);
+    BUDGET * if incumbent.best.is_some() { share } else { 1.0 }
+}
+
+/// The optimum of cumulative targets, if the dual's test passes wrong decisions to a distant
+/// hypothesis. They gain nothing by that, so their tests are orderly.
+fn orderly_guide(problem: &Problem, stricter: &Problem, dual: &Dual) -> Result<Option<Dual>> {
+    let targets = problem.targets;
+    if !targets.are_per_pair()
+        || targets.order.admits(&problem.rule(&dual.centre)?, problem.runtime)?
+    {
+        return Ok(None);
+    }
+    let mut dual = Dual::near(stricter, stricter.first_guess())?;
+    dual.maximise(stricter)?;
+    Ok((!dual.refutes(stricter)).then_some(dual))
+}
+
+/// Offers the incumbent the best tests that can be found on `whole`, of which the problem has
+/// the part that matters. Returns a bound for its orderly tests, infinite if none is better.
+pub(super) fn search(
+    problem: &Problem,
+    whole: &Schedule,
+    dual: &Dual,
+    effort: Effort,
+    incumbent: &mut Incumbent,
+) -> Result<f64> {
+    let Problem { targets, goal, schedule, size, runtime, .. } = problem;
+    for n in schedule.full_looks().skip_while(|n| n < size) {
+        if let Some(test) = fixed_test(targets, n, runtime)? {
+            incumbent.offer(test.rule, schedule)?;
+            break;
+        }
+    }
+    let cumulative = targets.cumulative();
+    let stricter = Problem::new(&cumulative, goal, schedule.clone(), *size, runtime);
+    let (guide, mut start) = match orderly_guide(problem, &stricter, dual)? {
+        Some(dual) => (&stricter, dual),
+        None => (problem, dual.without_trials()),
+    };
+    start.raise_minor_multipliers(guide)?;
+    let mut local = LocalSearch::start(problem, guide, &start, incumbent)?;
+    if let Effort::Descents(descents) = effort {
+        return local.run(descents, 0.0, incumbent).map(|()| 0.0);
+    }
+    local.run(FIRST_DESCENTS, 0.0, incumbent)?;
+
+    let (looks, mut bound) = (whole.looks().take(MOST_LOOKS + 1).count(), 0.0);
+    if looks <= MOST_LOOKS {
+        let (space, budget) = (Space::Given(whole), budget(looks, incumbent));
+        let bounds = branch_and_bound::search(problem, &space, &dual.centre, budget, incumbent)?;
+        bound = bounds.map_or(0.0, |bounds| bounds.within);
+    }
+    if bound < incumbent.objective() {
+        local.run(ALL_DESCENTS, bound, incumbent)?;
+    }
+    Ok(bound)
+}

@@ -1,0 +1,64 @@
+# The best orderly test by plain enumeration of them all, for tiny problems.
+
+# Every orderly look at `n`, a row each: for each count, the hypothesis accepted or 0 to go on.
+# The hypotheses are in rising order.
+all_orderly_looks <- function(n, k, allowed, last) {
+  parts <- utils::head(as.vector(rbind(seq_len(k), 0)), -1)
+  parts <- parts[parts %in% c(allowed, if (!last) 0)]
+  edges <- utils::combn(n + length(parts), length(parts) - 1)
+  unique(t(apply(edges, 2, function(edge) rep(parts, diff(c(0, edge, n + length(parts) + 1)) - 1))))
+}
+
+# The least `objective(n, s, paths)` over the stops of the tests that meet the targets, and the
+# least largest ratio of error to target among the tests that attain it.
+enumerated_best <- function(theta, alpha, accept_at, objective) {
+  k <- length(theta)
+  looks <- sort(unique(unlist(accept_at)))
+  choices <- lapply(looks, function(n) {
+    all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), n == max(looks))
+  })
+  limits <- if (is.matrix(alpha)) ifelse(diag(k) == 1, Inf, alpha) else alpha
+  search <- function(index, paths, errors, stops) {
+    n <- looks[index]
+    for (step in seq_len(n + 1 - length(paths))) paths <- c(paths, 0) + c(0, paths)
+    actions <- unique(choices[[index]] * rep(paths > 0, each = nrow(choices[[index]])))
+    chances <- outer(0:n, theta, function(s, p) p^s * (1 - p)^(n - s)) * paths
+    # A row for each choice, and a column for each true and each accepted hypothesis.
+    added <- do.call(cbind, lapply(seq_len(k), function(j) (actions == j) %*% chances))
+    totals <- t((t(added) + errors) * as.vector(1 - diag(k)))
+    counted <- if (is.matrix(alpha)) totals else totals %*% do.call(rbind, rep(list(diag(k)), k))
+    ratios <- apply(t(counted) / as.vector(limits), 2, max)
+    rows <- which(ratios <= 1 + 1e-12)
+    if (n == max(looks)) {
+      rows <- rows[which.min(ratios[rows])]
+    }
+    do.call(rbind, lapply(rows, function(row) {
+      ends <- which(actions[row, ] > 0)
+      stops <- rbind(stops, cbind(rep(n, length(ends)), ends - 1, paths[ends]))
+      if (n == max(looks)) {
+        return(c(objective(stops[, 1], stops[, 2], stops[, 3]), ratios[row]))
+      }
+      search(index + 1, replace(paths, ends, 0), totals[row, ], stops)
+    }))
+  }
+  found <- rbind(c(Inf, Inf), search(1, 1, numeric(k^2), NULL))
+  least <- min(found[, 1])
+  c(objective = least, ratio = min(found[found[, 1] <= least * (1 + 1e-12), 2]))
+}
+
+ess_of_stops <- function(theta, n, s, paths) {
+  vapply(theta, function(p) sum(n * paths * p^s * (1 - p)^(n - s)), 0)
+}
+
+mean_ess_objective <- function(theta) {
+  function(n, s, paths) mean(ess_of_stops(theta, n, s, paths))
+}
+
+largest_ess_objective <- function(theta) {
+  grid <- seq(min(theta), max(theta), length.out = 21)
+  function(n, s, paths) {
+    values <- ess_of_stops(grid, n, s, paths)
+    near <- grid[pmin(pmax(which.max(values) + c(-1, 1), 1), 21)]
+    max(values, optimize(ess_of_stops, near, n, s, paths, maximum = TRUE, tol = 1e-8)$objective)
+  }
+}
