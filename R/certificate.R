@@ -48,9 +48,8 @@
 #' For two or three hypotheses and a hundred or so observations, branch and bound nearly
 #' always finishes with up to five given looks or three chosen ones. With more looks it adds
 #' little to `lower_bound`, which is then close anyway unless the test takes only a handful of
-#' observations. With targets for pairs the gap can stay wide, because the Lagrangian also
-#' covers disorderly tests, which save observations by accepting a distant hypothesis against
-#' the data.
+#' observations. With targets for pairs a gap can remain, because the bounds also cover tests
+#' that save observations by accepting a distant hypothesis against the data.
 #'
 #' @name certificate
 #' @inherit multihypothesis-package references

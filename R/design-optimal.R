@@ -19,6 +19,10 @@
 #' look where its verdict is already certain. Among equally fast tests, these two and
 #' [design_fixed()] return the one whose largest ratio of error to target is least.
 #'
+#' With targets for pairs, even an orderly test could save a little by accepting the lowest
+#' hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
+#' test is returned only if no other is found that meets the targets.
+#'
 #' @param theta A numeric vector of two or more distinct probabilities, in any order:
 #'   the hypotheses. Names label them everywhere.
 #' @param alpha Numeric error targets between 0 and 1. One number, or one for each

@@ -64,6 +64,10 @@ with the number of successes, each takes one interval, and the lowest and the hi
 reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
 look where its verdict is already certain. Among equally fast tests, these two and
 \code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.
+
+With targets for pairs, even an orderly test could save a little by accepting the lowest
+hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
+test is returned only if no other is found that meets the targets.
 }
 
 \examples{

@@ -126,7 +126,23 @@ test_that("targets for pairs give an orderly test, no worse than one with no dis
   }
 })
 
-test_that("so do they when every stage is a look", {
+test_that("nor does an orderly test accept a hypothesis when a distant one is likelier", {
+  problems <- list(
+    list(c(0.06, 0.34, 0.5), c(39, 77, 115)), list(c(0.17, 0.33, 0.62), 1:4 * 21),
+    list(c(0.12, 0.35, 0.57), c(26, 51, 76)), list(c(0.13, 0.42, 0.69), 1:4 * 14)
+  )
+  for (problem in problems) {
+    for (alpha in c(0.04, 0.06, 0.08)) {
+      theta <- problem[[1]]
+      test <- design_optimal(theta, matrix(alpha, 3, 3), looks = problem[[2]])
+      stops <- direct_stops(as.matrix(test), 0.5)
+      lead <- with(stops, dbinom(successes, n, theta[3]) - dbinom(successes, n, theta[1]))
+      expect_true(all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0))
+    }
+  }
+})
+
+test_that("targets for pairs cost no more when every stage is a look", {
   test <- design_optimal(1:4 / 5, matrix(0.03, 4, 4))
   expect_targets_met(test)
   rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-6, 0.03))

@@ -27,16 +27,42 @@ pub(super) struct Found {
     ratio: f64,
 }
 
+impl Found {
+    /// Whether a test would be no worse: in its objective, or else in its largest ratio.
+    fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
+        if (objective - self.objective).abs() <= SAME_OBJECTIVE * self.objective {
+            ratio <= self.ratio
+        } else {
+            objective < self.objective
+        }
+    }
+}
+
+fn keep_better(kept: &mut Option<Found>, new: Option<Found>) {
+    let wins =
+        |new: &Found| kept.as_ref().is_none_or(|kept| kept.is_beaten_by(new.objective, new.ratio));
+    if let Some(new) = new.filter(wins) {
+        *kept = Some(new);
+    }
+}
+
 pub(super) struct Incumbent<'a> {
     targets: &'a Targets,
     goal: &'a Goal,
     runtime: &'a Runtime<'a>,
     pub best: Option<Found>,
+    /// The best of the tests that meet the targets but that nobody could defend.
+    indefensible: Option<Found>,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(targets: &'a Targets, goal: &'a Goal, runtime: &'a Runtime<'a>) -> Self {
-        Self { targets, goal, runtime, best: None }
+        Self { targets, goal, runtime, best: None, indefensible: None }
+    }
+
+    /// An incumbent for the same problem that has no test yet.
+    pub fn emptied(&self) -> Self {
+        Self::new(self.targets, self.goal, self.runtime)
     }
 
     /// The objective to beat, which is infinite until a test is found.
@@ -54,22 +80,22 @@ impl<'a> Incumbent<'a> {
         self.objective() * (1.0 + SAME_OBJECTIVE)
     }
 
-    /// Takes over a test that another incumbent has found, if it is better.
-    pub fn merge(&mut self, other: Option<Found>) {
-        if other.as_ref().is_some_and(|other| self.is_beaten_by(other.objective, other.ratio)) {
-            self.best = other;
-        }
+    /// Takes over what another incumbent has found, if it is better.
+    pub fn merge(&mut self, other: Self) {
+        keep_better(&mut self.best, other.best);
+        keep_better(&mut self.indefensible, other.indefensible);
     }
 
-    /// Whether a test would be no worse: in its objective, or else in its largest ratio.
+    /// Whether a test would be no worse than the best.
     pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
-        self.best.as_ref().is_none_or(|best| {
-            if (objective - best.objective).abs() <= SAME_OBJECTIVE * best.objective {
-                ratio <= best.ratio
-            } else {
-                objective < best.objective
-            }
-        })
+        self.best.as_ref().is_none_or(|best| best.is_beaten_by(objective, ratio))
+    }
+
+    /// The best test, and a search's bound lowered to cover every test that was offered. A test
+    /// that nobody could defend is returned only if there is no other.
+    pub fn finish(self, bound: f64) -> (Option<Found>, f64) {
+        let bound = self.indefensible.as_ref().map_or(bound, |found| bound.min(found.objective));
+        (self.best.or(self.indefensible), bound)
     }
 
     /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
@@ -80,12 +106,16 @@ impl<'a> Incumbent<'a> {
         let shorter = curtailed(&rule, schedule);
         let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
         let stops = Stops::of(&rule, self.runtime)?;
-        let ratio = largest(&self.targets.ratios_of(&stops, self.runtime)?);
+        let errors = stops.errors(&self.targets.theta, self.runtime)?;
+        let ratio = largest(&self.targets.ratios(&errors));
         if ratio <= MET {
             let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
-            if self.is_beaten_by(objective, ratio) {
-                self.best = Some(Found { rule, schedule: schedule.clone(), objective, ratio });
-            }
+            let found = Found { rule, schedule: schedule.clone(), objective, ratio };
+            let can_defend = self.targets.can_defend(&stops, &errors);
+            keep_better(
+                if can_defend { &mut self.best } else { &mut self.indefensible },
+                Some(found),
+            );
         }
         Ok(ratio <= MET)
     }

@@ -3,25 +3,15 @@
 //! They do not move the sample size, so the best are those with the most room under the
 //! targets: the least largest ratio of error to target.
 
+use std::ops::Range;
+
 use super::targets::{largest, Targets};
 use crate::model::bernoulli::LogRatio;
+use crate::numeric::solve::bisect;
 use crate::rule::Acceptance;
 
 /// Ratios closer than this share count as equal. It is far above the rounding of a sum.
 const SAME_RATIO: f64 = 1e-10;
-
-/// The least number in `from..to` at which a rising condition holds, else `to`.
-fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
-    while from < to {
-        let middle = from + (to - from) / 2;
-        if holds(middle) {
-            to = middle;
-        } else {
-            from = middle + 1;
-        }
-    }
-    from
-}
 
 /// The probabilities of the cells under one hypothesis, summed from each end so that small
 /// tails are precise.
@@ -67,11 +57,13 @@ pub(super) struct LastLook<'a> {
     stage: u32,
     /// A cut may fall after any `2^-bits` of a cell.
     bits: u32,
+    /// If not empty, the counts at which the hypothesis of each rank may be accepted.
+    plausible: Vec<Range<u32>>,
 }
 
 impl<'a> LastLook<'a> {
     pub fn new(targets: &'a Targets, stage: u32, tails: Vec<Tails>, spent: &'a [f64]) -> Self {
-        Self { targets, tails, spent, stage, bits: 0 }
+        Self { targets, tails, spent, stage, bits: 0, plausible: Vec::new() }
     }
 
     /// Whether some test that may toss a coin in a cell keeps every ratio within `limit`.
@@ -88,6 +80,15 @@ impl<'a> LastLook<'a> {
     /// The largest ratio among the targets that are decided by accepting the hypothesis of
     /// this rank between two cuts.
     fn ratio(&self, rank: usize, from: u64, to: u64) -> f64 {
+        if let Some(own) = self.plausible.get(rank) {
+            let outside = [(from, to.min(own.start.into())), (from.max(own.end.into()), to)];
+            let is_reached = |&(from, to): &(u64, u64)| {
+                from < to && self.tails.iter().any(|tails| tails.between(from, to, 0) > 0.0)
+            };
+            if outside.iter().any(is_reached) {
+                return f64::INFINITY;
+            }
+        }
         let j = self.targets.order.hypotheses[rank];
         let ratios = self.targets.list.iter().zip(self.spent).filter_map(|(target, spent)| {
             let chance = |from: u64, to: u64| self.tails[target.truth].between(from, to, self.bits);
@@ -147,8 +148,17 @@ impl<'a> LastLook<'a> {
     }
 
     /// The intervals with the least largest ratio, and that ratio, if it is within `limit`.
-    pub fn roomiest(&self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
+    /// Where they can, they accept no hypothesis against data that favour a distant one.
+    pub fn roomiest(mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
         let mut cuts = self.cuts(limit)?;
+        if self.targets.are_per_pair() {
+            let ranks = 0..self.tails.len();
+            self.plausible = ranks.map(|rank| self.targets.plausible(rank, self.stage)).collect();
+            match self.cuts(limit) {
+                Some(plausible) => cuts = plausible,
+                None => self.plausible.clear(),
+            }
+        }
         let (mut too_low, mut ratio) = (0.0, self.largest_ratio(&cuts));
         // Mostly no other cuts do better, which one try shows. Bisection bounds the rest.
         while let Some(better) = self.cuts(ratio * (1.0 - SAME_RATIO)).filter(|_| ratio > 0.0) {

@@ -154,7 +154,8 @@ pub fn for_targets(
             (proof, bound)
         }
     };
-    match incumbent.best {
+    let (best, orderly_bound) = incumbent.finish(orderly_bound);
+    match best {
         Some(best) => {
             proof.certify(&problem, best, schedule.unwrap_or(&problem.schedule), orderly_bound)
         }

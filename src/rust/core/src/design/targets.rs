@@ -1,10 +1,15 @@
 //! The error rates that a test must not exceed.
 
+use std::ops::Range;
+
 use ndarray::{Array2, ArrayView2};
 
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
+use crate::model::bernoulli::LogRatio;
+use crate::numeric::solve::bisect;
+use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
 use crate::runtime::Runtime;
 
@@ -94,6 +99,30 @@ impl Targets {
         Self { list: self.list.iter().map(widen).collect(), ..self.clone() }
     }
 
+    /// The counts at stage `n` that speak no more for a distant hypothesis, one two or more
+    /// ranks away, than for that of this rank.
+    pub(super) fn plausible(&self, rank: usize, n: u32) -> Range<u32> {
+        let theta = |rank: usize| self.theta[self.order.hypotheses[rank]];
+        // The first count at which the higher of two hypotheses leads by more than `lead`.
+        let crossing = |low: usize, lead: f64| {
+            let ratio = LogRatio::new(theta(low + 2), theta(low));
+            bisect(0, u64::from(n) + 1, |s| ratio.at(n, s as u32) > lead) as u32
+        };
+        let end = if rank + 2 <= self.order.highest() { crossing(rank, TIE) } else { n + 1 };
+        rank.checked_sub(2).map_or(0, |low| crossing(low, -TIE))..end
+    }
+
+    /// Whether a test could be defended to someone who knows only the data. With targets for
+    /// pairs, even an orderly one can meet them by passing wrong decisions, against the data,
+    /// to a distant hypothesis whose allowance would otherwise go unused.
+    pub(super) fn can_defend(&self, stops: &Stops, errors: &Array2<f64>) -> bool {
+        !self.are_per_pair()
+            || largest(&self.cumulative().ratios(errors)) <= MET
+            || stops.cells.iter().all(|stop| {
+                self.plausible(self.order.rank(stop.accept), stop.stage).contains(&stop.successes)
+            })
+    }
+
     pub(super) fn smallest(&self) -> f64 {
         self.list.iter().map(|target| target.alpha).fold(1.0, f64::min)
     }
@@ -143,6 +172,12 @@ mod tests {
         let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.01).view());
         assert_eq!(pairs.ratios(&errors)[..2], [2.0, 1.0]);
         assert_eq!(pairs.cumulative().ratios(&errors)[..2], [3.0, 1.0]);
+    }
+
+    #[test]
+    fn a_hypothesis_is_plausible_until_a_distant_one_is_likelier() {
+        let targets = Targets::per_hypothesis(vec![0.7, 0.3, 0.5], &[0.1; 3]);
+        assert_eq!([0, 1, 2].map(|rank| targets.plausible(rank, 40)), [0..21, 0..41, 20..41]);
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! argmin's solvers on closures that can be interrupted.
+//! argmin's solvers on closures that can be interrupted, and bisection on whole numbers.
 
 use std::cell::OnceCell;
 
@@ -46,4 +46,17 @@ pub(crate) fn solve<P: Clone>(
     let point = state.take_best_param();
     let point = point.ok_or_else(|| Error::Internal("the solver found no point".into()))?;
     Ok((point, state.get_best_cost()))
+}
+
+/// The least number in `from..to` at which a rising condition holds, else `to`.
+pub(crate) fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
+    while from < to {
+        let middle = from + (to - from) / 2;
+        if holds(middle) {
+            to = middle;
+        } else {
+            from = middle + 1;
+        }
+    }
+    from
 }

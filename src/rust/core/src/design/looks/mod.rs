@@ -137,10 +137,15 @@ impl Round<'_> {
     }
 
     fn local_search(&self, descents: u32, incumbent: &mut Incumbent) -> Result<()> {
-        let Problem { targets, goal, schedule, runtime, .. } = &self.problem;
-        let mut own = Incumbent::new(targets, goal, runtime);
-        search(&self.problem, schedule, &self.dual, Effort::Descents(descents), &mut own)?;
-        incumbent.merge(own.best);
+        let mut own = incumbent.emptied();
+        search(
+            &self.problem,
+            &self.problem.schedule,
+            &self.dual,
+            Effort::Descents(descents),
+            &mut own,
+        )?;
+        incumbent.merge(own);
         Ok(())
     }
 
@@ -341,5 +346,6 @@ pub(super) fn choose(
             bound = bound.max(round.relaxed_bound(incumbent.objective())?).max(1.0);
         }
     }
-    Ok((incumbent.best, size, bound))
+    let (best, bound) = incumbent.finish(bound);
+    Ok((best, size, bound))
 }
