@@ -100,8 +100,13 @@ fn swapping_success_and_failure_mirrors_the_test() {
     check((problem(), schedule()), |(problem, schedule)| {
         let swap = |theta: &[f64]| theta.iter().map(|p| 1.0 - p).collect();
         let (theta, ess_at) = (swap(&problem.theta), swap(&problem.ess_at));
-        let mirrored = minimise(&Lagrangian { theta, ess_at, ..problem.clone() }, &schedule).rule;
-        let rule = minimise(&problem, &schedule).rule;
+        let mirrored = Lagrangian { theta, ess_at, ..problem.clone() };
+        let values = [&problem, &mirrored].map(|problem| minimise(problem, &schedule).value);
+        assert!((values[0] - values[1]).abs() < rounding(&problem));
+        // With a host, the engine is the one that decides even the cells that cannot matter.
+        let [rule, mirrored] = [&problem, &mirrored].map(|problem| {
+            problem.minimise(&schedule, Some(&|_, _, _| 0.0), &Runtime::default()).unwrap().rule
+        });
         for n in schedule.looks() {
             let effects: Vec<Effect> = (0..=n).map(|s| rule.effect(n, s)).collect();
             assert_eq!(effects, Vec::from_iter((0..=n).rev().map(|s| mirrored.effect(n, s))));
