@@ -18,7 +18,8 @@
 #'
 #' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
-#' objective. A test saved in format 1 has `lower_bound` only.
+#' objective. After [replan()], both cover only the tests that start with the kept rule.
+#' A test saved in format 1 has `lower_bound` only.
 #'
 #' @section Why lower_bound holds:
 #' The Lagrangian of a test is its weighted ESS plus each error probability times its
@@ -103,7 +104,9 @@ gap_sentence <- function(test) {
 scope_phrase <- function(test) {
   if (is.null(test$n_looks)) {
     horizon <- paste("with a horizon of", format_count(test$horizon))
-    return(if (is.null(test$looks)) horizon else "with these looks")
+    after <- test$replanned$after
+    kept <- if (isTRUE(after > 0)) paste(" and the planned rule up to", format_count(after))
+    return(if (is.null(test$looks)) horizon else paste0("with these looks", kept))
   }
   looks <- count_of(max(test$n_looks), "look")
   limit <- test$certificate$horizon_limit

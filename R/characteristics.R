@@ -1,20 +1,36 @@
 #' Exact operating characteristics
 #'
-#' @param test A [sequential_test].
-#' @param theta A numeric vector of true probabilities of success.
+#' For a test, the figures are for a study that has not begun. For the result of [run_test()],
+#' they are given its data so far: the chance of accepting the alternative is then the
+#' *conditional power*, and `ess` is the expected final sample size.
+#'
+#' @param test A [sequential_test], or the result of [run_test()].
+#' @param theta A numeric vector of true probabilities of success. By default, the
+#'   hypotheses.
 #' @return A data frame with a row for each of `theta`, and the columns `theta`, `ess`
 #'   and `sd` (the mean and standard deviation of the sample size), `undecided`, and
 #'   `accept_<label>` for each hypothesis.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' operating_characteristics(test, seq(0.3, 0.7, 0.1))
+#'
+#' # The chances after 12 successes in 20
+#' operating_characteristics(run_test(test, rep(c(1, 0, 1, 0, 1), 4)))
 #' @export
 operating_characteristics <- function(test, theta = test$theta) {
-  check_test(test)
+  check_given(test, "test", current_env())
+  run <- if (inherits(test, "sequential_run")) check_run(test, "test")
+  test <- check_test(run$test %||% test)
   theta <- check_probabilities(theta, "theta")
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", current_env())
-  values <- engine(rs_characteristics, test, theta, length(labels))
+  values <- if (isTRUE(run$stopped)) {
+    outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision)
+    outer(rep(1, length(theta)), outcome)
+  } else {
+    from <- as.integer(c(run$n %||% 0, run$counts[1] %||% 0))
+    engine(rs_characteristics, test, theta, length(labels), from)
+  }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels))
   list2DF(c(list(theta = theta), columns))

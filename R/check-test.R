@@ -5,15 +5,16 @@ check_any_test <- function(test, call = caller_env()) {
   if (inherits(test, "sequential_test")) {
     return(check_test(test, "test", call))
   }
-  check_list_matrix(test, "test", call)
+  check_list_matrix(test, "test", call = call)
 }
 
-check_list_matrix <- function(x, arg, call = caller_env()) {
+check_list_matrix <- function(x, arg, hint = NULL, call = caller_env()) {
   if (typeof(x) != "list" || !is.matrix(x) || nrow(x) != 2 || ncol(x) == 0) {
     abort_about(arg, c(
       "{.arg {arg}} must be a test, not {in_words(x)}.",
       i = "Use {.fn OptTest}, {.fn design_optimal} or the like, or {.code rbind(cont, accept)}
-           on two lists."
+           on two lists.",
+      i = hint
     ), call)
   }
   check_limit(ncol(x), most_columns, "stages", arg, call)
@@ -75,6 +76,7 @@ field_soundness <- function(test) {
     ess = function(x) is_numbers(x, k) && is.null(dim(x)),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     alpha = optional(function(x) is_alpha(x, test[["theta"]])),
+    replanned = optional(function(x) is_replanning(x, test[["theta"]])),
     certificate = optional(is_certificate),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     rule = is.raw
@@ -94,6 +96,11 @@ is_alpha <- function(x, theta) {
   shape <- dim(x) %||% length(x)
   is.double(x) && !is.object(x) && length(shape) < 3 && all(shape == length(theta)) &&
     passes(check_targets(x))
+}
+
+is_replanning <- function(x, theta) {
+  rlang::is_bare_list(x) && is_numbers(x[["after"]], 1) && is_numbers(x[["factor"]], 1, 1) &&
+    is_alpha(x[["alpha"]], theta) && is.character(x[["raised"]])
 }
 
 is_certificate <- function(x) {

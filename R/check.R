@@ -120,6 +120,13 @@ check_choice <- function(x, choices, arg, call = caller_env()) {
   x
 }
 
+check_flag <- function(x, arg, call = caller_env()) {
+  if (!rlang::is_bool(x)) {
+    abort_about(arg, "{.arg {arg}} must be TRUE or FALSE, not {in_words(x)}.", call)
+  }
+  x
+}
+
 check_one_of <- function(first, second, args, call = caller_env()) {
   if (is.null(first) == is.null(second)) {
     abort_about(args[1], "Give exactly one of {.arg {args[1]}} and {.arg {args[2]}}.", call)

@@ -1,22 +1,46 @@
-#' Convert between the two forms of a test
+#' Bring your own plan, or a test from an old script
 #'
-#' `as_sequential_test()` gives a test from an old script everything that a designed
-#' test has: [summary()][summary.sequential_test()], [plot()][plot.sequential_test()],
-#' [run_test()] and the rest. `as.matrix()` goes the other way.
+#' `as_sequential_test()` turns a table of cut-offs, or a list-matrix from the paper's script,
+#' into a test with everything that a designed one has: exact errors,
+#' [summary()][summary.sequential_test()], [plot()][plot.sequential_test()], [run_test()] and the
+#' rest. `as.matrix()` gives a test's list-matrix.
 #'
-#' @param x For `as_sequential_test()`, a list-matrix as [OptTest()] returns; a
+#' @section Tables:
+#' A table can be in either format of [boundaries()], as it is or after a trip through a CSV
+#' file.
+#'
+#' * In the wide format `n` counts all observations so far, and `until` is optional. For two
+#'   hypotheses, the cut-offs may also be called `accept` and `reject`, or `Ac` and `Re`, as in
+#'   an acceptance-sampling plan. There, `accept` is the most for the lower hypothesis, and
+#'   `reject` the least for the higher.
+#' * In the long format, the rows that continue may all be left out.
+#' * Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
+#'   matter. For no cut-off, leave the cell empty or write `NA`, `#` or `-`.
+#'
+#' Ranges that overlap are an error, as is a total that sampling can reach at the last look and
+#' that the table does not decide. To let such totals end undecided, add a column `otherwise`
+#' with `"undecided"` in the last row. The error's field `row` holds the row at fault.
+#'
+#' @param x For `as_sequential_test()`, a data frame, or a list-matrix as [OptTest()] returns; a
 #'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` with
 #'   a horizon of at most 100,000.
-#' @param theta A numeric vector of distinct probabilities: the hypotheses, in the order
-#'   in which `x` numbers them. Names label them.
+#' @param theta A numeric vector of distinct probabilities: the hypotheses. Their names are the
+#'   labels that a table uses. For a list-matrix they are in the order in which it numbers them.
 #' @param ... Not used.
 #' @return A `sequential_test`, or a list-matrix.
 #' @examples
+#' # Simon's design: stop with at most 1 response in 10, and go ahead with at least 6 in 29
+#' plan <- data.frame(n = c(10, 29), poor_at_most = c(1, 5), good_at_least = c(NA, 6))
+#' as_sequential_test(plan, c(poor = 0.1, good = 0.3))
+#'
+#' # A double sampling plan, beside the optimal test for its errors
+#' lots <- c(good = 0.01, bad = 0.08)
+#' double <- as_sequential_test(data.frame(n = c(50, 100), Ac = c(0, 3), Re = c(3, 4)), lots)
+#' compare_tests(double, optimal = design_optimal(lots, rowSums(double$errors), n_looks = 2))
+#'
 #' theta <- c(low = 0.3, mid = 0.5, high = 0.7)
 #' old <- MSPRT(300, rep(log(40), 3), theta)
-#' test <- as_sequential_test(old, theta)
-#' test
-#' identical(as.matrix(test), old)
+#' identical(as.matrix(as_sequential_test(old, theta)), old)
 #' @export
 as_sequential_test <- function(x, theta) {
   call <- current_env()
@@ -28,7 +52,10 @@ as_sequential_test <- function(x, theta) {
     }
     return(x)
   }
-  check_list_matrix(x, "x")
+  if (is.data.frame(x)) {
+    return(test_from_table(x, check_hypotheses(theta), call))
+  }
+  check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
   theta <- check_hypotheses(theta)
   found <- engine(rs_from_matrix, x, theta, blame = c(test = "x", hypotheses = "theta"))
   # Many tests cannot stop in their first stages. That alone is no schedule.

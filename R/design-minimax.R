@@ -17,6 +17,6 @@
 design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL) {
   problem <- check_search_problem(theta, horizon, looks, n_looks)
   problem$alpha <- check_alpha(alpha, problem$theta)
-  found <- search_engine(rs_design_minimax, problem)
+  found <- search_engine(rs_design_optimal, problem)
   new_sequential_test("minimax", problem, found)
 }

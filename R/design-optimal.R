@@ -85,7 +85,7 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
     problem$alpha <- check_alpha(alpha, problem$theta)
-    found <- search_engine(rs_design_weighted, problem)
+    found <- search_engine(rs_design_optimal, problem)
   }
   new_sequential_test("optimal", problem, found)
 }

@@ -1,7 +1,7 @@
 # Calls a Rust routine, and turns a failure into an error. `blame` names, for each kind
-# of failure that the routine can have, the user's argument to change. `labels` name the
-# hypotheses.
-engine <- function(routine, ..., blame = NULL, labels = NULL, progress = NULL,
+# of failure that the routine can have, the user's argument to change. `facts` hold what
+# else the wording of its failures needs.
+engine <- function(routine, ..., blame = NULL, facts = NULL, progress = NULL,
                    call = caller_env()) {
   result <- routine(..., host = list(threads = thread_count(call), progress = progress))
   if (!inherits(result, "multihypothesis_failure")) {
@@ -10,7 +10,7 @@ engine <- function(routine, ..., blame = NULL, labels = NULL, progress = NULL,
   if (result$kind == "interrupted") {
     rs_resume_jump()
   }
-  abort_failure(result, c(blame, test = "test", work = "test"), labels, call)
+  abort_failure(result, c(blame, test = "test", work = "test"), facts, call)
 }
 
 thread_count <- function(call) {
@@ -22,7 +22,7 @@ thread_count <- function(call) {
 }
 
 # Runs a search, with a spinner if it takes a while.
-search_engine <- function(routine, problem, call = caller_env()) {
+search_engine <- function(routine, problem, facts = NULL, call = caller_env()) {
   frame <- current_env()
   now <- function() proc.time()[["elapsed"]]
   spinner <- rlang::env(due = now() + getOption("cli.progress_show_after", 2))
@@ -47,6 +47,6 @@ search_engine <- function(routine, problem, call = caller_env()) {
   }
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule
-  blame <- c(work = work, schedule = schedule, thresholds = "log_threshold")
-  engine(routine, problem, blame = blame, progress = progress, call = call)
+  blame <- c(work = work, schedule = schedule, thresholds = "log_threshold", order = "after")
+  engine(routine, problem, blame = blame, facts = facts, progress = progress, call = call)
 }

@@ -1,10 +1,15 @@
 # Puts a failure of the engine into words.
-abort_failure <- function(failure, blame, labels, call) {
+abort_failure <- function(failure, blame, facts, call) {
   switch(failure$kind,
     malformed_stage = ,
     missing_cell = ,
     damaged_rule = ,
     unknown_decision = abort_bad_test(failure, blame, call),
+    disorderly = abort_about(blame[["order"]], c(
+      "{.arg {blame[['order']]}} asks for a test that is orderly, and this one is not.",
+      i = "In an orderly test the accepted hypotheses rise with the count, and each takes one
+           interval. {.code boundaries(test)} shows this one's rule."
+    ), call, c("order", "argument")),
     two_winners = abort_about(blame[["thresholds"]], c(
       "{.arg {blame[['thresholds']]}} must not let two hypotheses win at once.",
       x = "Two win in the cell n = {failure$stage}, successes = {failure$successes}.",
@@ -20,8 +25,8 @@ abort_failure <- function(failure, blame, labels, call) {
        {format_count(failure$longest)} observations.",
       i = "Move them further apart, or accept larger errors. See {.code ?limits}."
     ), call, "limit"),
-    unmet = abort_unmet(failure, blame[["schedule"]], call),
-    ambiguous_batch = abort_ambiguous_batch(failure, labels, call),
+    unmet = abort_unmet(failure, blame[["schedule"]], facts$advice, call),
+    ambiguous_batch = abort_ambiguous_batch(failure, facts$labels, facts$looks_cumulative, call),
     abort_about(NA_character_, "The engine failed: {failure$detail}.", call, "internal")
   )
 }
@@ -44,7 +49,7 @@ abort_bad_test <- function(failure, blame, call) {
       x = "The test can accept hypothesis {failure$highest}."
     )
   )
-  abort_about(arg, message, call)
+  abort_about(arg, message, call, stage = failure$stage, successes = failure$successes)
 }
 
 abort_too_much_work <- function(steps, arg, call) {
@@ -60,15 +65,14 @@ abort_too_much_work <- function(steps, arg, call) {
   ), call, "limit")
 }
 
-abort_unmet <- function(failure, arg, call) {
+abort_unmet <- function(failure, arg, other_advice, call) {
   verdict <- switch(failure$proved,
-    NoTest = "The targets in {.arg alpha} are proved impossible within {.arg {arg}}.",
-    NoOrderlyTest = "The targets in {.arg alpha} are proved impossible for any orderly test within
-                     {.arg {arg}}.",
-    "No test was found that meets {.arg alpha} within {.arg {arg}}, though one may exist."
+    NoTest = "The targets are proved impossible within {.arg {arg}}.",
+    NoOrderlyTest = "The targets are proved impossible for any orderly test within {.arg {arg}}.",
+    "No test was found that meets the targets within {.arg {arg}}, though one may exist."
   )
   advice <- if (is.na(failure$works)) {
-    "No longer horizon within the limits was found to work. Relax {.arg alpha}."
+    "No longer horizon within the limits was found to work. Relax the targets."
   } else if (arg == "looks") {
     "A horizon of {failure$works} works: add it to {.arg looks}."
   } else {
@@ -79,12 +83,12 @@ abort_unmet <- function(failure, arg, call) {
     paste(looks_hint, "For a number, see {.arg n_looks} in {.fn design_optimal}.")
   }
   abort_about(
-    arg, c(verdict, i = hint, i = advice), call, "unmet",
+    arg, c(verdict, i = other_advice %||% hint, i = advice), call, "unmet",
     proved = failure$proved != "Nothing", horizon = as.integer(failure$works)
   )
 }
 
-abort_ambiguous_batch <- function(failure, labels, call) {
+abort_ambiguous_batch <- function(failure, labels, looks_cumulative, call) {
   abort_about("trials", c(
     "Batch {failure$batch} in {.arg trials} skips over the look at {failure$stage}
      observation{?s}.",
@@ -92,6 +96,8 @@ abort_ambiguous_batch <- function(failure, labels, call) {
     i = if (isTRUE(failure$decision > 0)) {
       "Every order accepts {labels[failure$decision]}, but not after as many observations."
     },
-    i = "Give the observations in order as {.arg x}, or split the batch at each look."
+    i = if (looks_cumulative) cumulative_hint,
+    i = "If the look came at another sample size than planned, {.fn replan} gives a rule for it.
+         If you know the order of the observations, give them as {.arg x}."
   ), call, "batch", decision = failure$decision)
 }

@@ -8,6 +8,11 @@ format_each <- function(x, digits = 4) {
   vapply(x, function(value) format(value, digits = digits), "", USE.NAMES = FALSE)
 }
 
+# The numbers of a column, all in one format.
+format_column <- function(x, digits = 3) {
+  format(unname(x), digits = digits, scientific = 3)
+}
+
 format_size <- function(x, decimals = 1) {
   formatC(x, format = "f", digits = decimals)
 }
@@ -16,9 +21,9 @@ count_of <- function(n, noun, plural = paste0(noun, "s")) {
   paste(format_count(n), if (n == 1) noun else plural)
 }
 
-# The lines of a table with its first column on the left and the others on the right.
-format_table <- function(columns) {
-  justify <- c("left", rep("right", length(columns) - 1))
+# The lines of a table with its first columns on the left and the others on the right.
+format_table <- function(columns, left = 1) {
+  justify <- ifelse(seq_along(columns) <= left, "left", "right")
   cells <- Map(
     function(name, column, justify) format(c(name, column), justify = justify),
     names(columns), columns, justify
@@ -28,4 +33,9 @@ format_table <- function(columns) {
 
 format_prose <- function(...) {
   strwrap(paste0(...), width = min(getOption("width"), 80))
+}
+
+# Some sentences after an empty line, if there are any.
+paragraph <- function(...) {
+  if (length(c(...)) > 0) c("", format_prose(paste(c(...), collapse = " ")))
 }

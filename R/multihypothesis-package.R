@@ -2,6 +2,8 @@
 #' * [design_optimal()] and [design_minimax()] turn error rates into a test.
 #' * [plot()][plot.sequential_test()] and [boundaries()] show it, and [run_test()]
 #'   applies it to data.
+#' * [as_sequential_test()] reads a plan that you already have, and [replan()] adapts one to
+#'   the sample sizes that really came.
 #' * [OptTest()], [PAccept()] and their relatives are the functions of the script that
 #'   came with the paper.
 #' * [certificate] explains the method, and [limits] the largest problems.
@@ -21,6 +23,7 @@
 #' | `multihypothesis_error_limit` | The problem is beyond the [limits]. |
 #' | `multihypothesis_error_unmet` | No test was found; see [design_optimal()]. |
 #' | `multihypothesis_error_batch` | The order within a batch matters; see [run_test()]. |
+#' | `multihypothesis_error_order` | The request needs an orderly test; see [boundaries()]. |
 #' | `multihypothesis_error_format` | The test was saved by a newer version. |
 #' | `multihypothesis_error_internal` | A fault in the package. |
 #'
@@ -38,6 +41,6 @@
 #' @examples
 #' design_minimax(c(low = 0.3, mid = 0.5, high = 0.7), alpha = c(0.037, 0.07, 0.037))
 #' @importFrom rlang %||% .data caller_env current_env
-#' @importFrom stats quantile simulate
+#' @importFrom stats confint quantile simulate
 #' @useDynLib multihypothesis, .registration = TRUE
 "_PACKAGE"

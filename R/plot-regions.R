@@ -1,83 +1,115 @@
 # The chart of a test, with the `path` of a run over it if there is one.
 plot_regions <- function(test, max_n, tilt, call, path = NULL) {
-  hypotheses <- sort(test$theta)
-  between <- (hypotheses[-1] + hypotheses[-length(hypotheses)]) / 2
-  until <- shown_size(test, max_n, c(hypotheses, between), 0.99, call)
-  if (is.null(max_n)) {
-    until <- max(until, min(ceiling(1.1 * max(path$n, 0)), test$max_n))
-  }
+  bars <- has_bars(test)
+  until <- charted_size(test, max_n, bars, path, call)
   tilt <- check_probability(tilt %||% useful_tilt(test, until, call), "tilt", call)
-  tiles <- region_tiles(test, until, tilt, call)
-  heights <- range(shown_heights(test, tiles, until, tilt), path$successes - tilt * path$n)
+  tiles <- (if (bars) look_bars else region_areas)(test, until, tilt, call)
+  heights <- range(shown_heights(test, until, tilt, call), path$successes - tilt * path$n)
+  is_cropped <- any(tiles$top > heights[2] | tiles$bottom < heights[1])
   tiles$bottom <- pmax(tiles$bottom, heights[1] - diff(heights))
   tiles$top <- pmin(tiles$top, heights[2] + diff(heights))
 
   looks <- test$looks[test$looks <= until]
-  colours <- action_colours(test)[levels(tiles$action)]
+  colours <- region_colours(test)[levels(tiles$action)]
   rectangles <- ggplot2::aes(
     xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
     fill = .data$action, colour = .data$action
   )
-  # An outline keeps a stop visible when its cell is thinner than a line.
-  thin <- diff(heights) > 200 || (until > 250 && !length(looks) %in% 1:60)
   height <- if (tilt == 0) "Successes" else paste("Successes -", tilt, "\u00d7 observations")
+  breaks <- if (bars && length(looks) <= few_looks) c(0, looks) else whole_breaks
+  right <- max(until + 0.5, tiles$right)
   ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
-    ggplot2::geom_rect(rectangles, linewidth = if (thin) 0.5 else 0.1) +
-    look_marks(looks) +
+    # An outline closes the seams between tiles.
+    ggplot2::geom_rect(rectangles, linewidth = 0.2) +
     path_layers(path, tilt) +
+    (if (bars) cutoff_labels(test, tiles, tilt) else look_ticks(looks)) +
     ggplot2::scale_fill_manual(NULL, values = colours, aesthetics = c("fill", "colour")) +
-    sample_size_axis("Observations", if (length(looks) %in% 1:10) c(0, looks) else whole_breaks) +
-    ggplot2::scale_y_continuous(height, breaks = whole_breaks, labels = format_count) +
-    ggplot2::coord_cartesian(xlim = c(0, until + 0.5), ylim = heights) +
+    sample_size_axis("Observations", breaks, expand = ggplot2::expansion(c(0.01, 0.02))) +
+    ggplot2::scale_y_continuous(height, breaks = whole_breaks, labels = format_count,
+                                expand = ggplot2::expansion(c(0.02, 0))) +
+    ggplot2::coord_cartesian(xlim = c(0, right), ylim = heights) +
+    ggplot2::labs(caption = chart_caption(test, until, is_cropped, !bars && has_gaps(looks))) +
     paper_theme()
 }
 
-# Rectangles of reachable cells, with the stops last so that they are drawn on top.
-region_tiles <- function(test, until, tilt, call) {
-  tiles <- list2DF(engine(rs_tiles, test, until, 800, tilt, blame = c(test = "x"), call = call))
-  stops <- !is.na(tiles$decision)
-  if (!is.null(test$looks)) {
-    # A look is one observation wide, so its stops are widened into bars.
-    extra <- max(min(until / 70, diff(test$looks)) - 1, 0) / 2
-    tiles$left[stops] <- tiles$left[stops] - extra
-    tiles$right[stops] <- tiles$right[stops] + extra
+# The last sample size to show: all the bars, or else nearly every run.
+charted_size <- function(test, max_n, bars, path, call) {
+  if (is.null(max_n) && bars) {
+    return(test$max_n)
   }
-  actions <- decision_labels(test, tiles$decision, capital = TRUE)
-  tiles$action <- factor(actions, intersect(names(action_colours(test)), actions))
-  tiles[order(stops), ]
+  hypotheses <- sort(test$theta)
+  between <- (hypotheses[-1] + hypotheses[-length(hypotheses)]) / 2
+  until <- shown_size(test, max_n, c(hypotheses, between), 0.99, call)
+  if (is.null(max_n)) max(until, min(ceiling(1.1 * max(path$n, 0)), test$max_n)) else until
 }
 
-# The heights of the tiles, less those far from anything that the hypotheses produce.
-shown_heights <- function(test, tiles, until, tilt) {
+has_gaps <- function(looks) {
+  any(diff(looks) > 1)
+}
+
+chart_caption <- function(test, until, is_cropped, has_ticks) {
+  sentences <- c(
+    if (until < test$max_n) {
+      paste0(
+        "Cropped at ", count_of(until, "observation"), "; the test can go on to ",
+        format_count(test$max_n), "."
+      )
+    },
+    if (is_cropped) "Cropped in height; the colours at the edge go on beyond it.",
+    if (has_ticks) "Ticks above the axis mark the looks."
+  )
+  if (length(sentences) > 0) paste(sentences, collapse = "\n")
+}
+
+# Rectangles of cells, with the stops last so that they are drawn on top. The cells out of reach
+# are filled in if the test is orderly. With `looks`, those alone, each with its `n`.
+region_tiles <- function(test, until, tilt, call, looks = NULL, filled = TRUE) {
+  found <- engine(rs_tiles, test, until, looks, tilt, filled, blame = c(test = "x"), call = call)
+  tiles <- list2DF(found)
+  tiles$n <- round((tiles$left + tiles$right) / 2)
+  actions <- decision_labels(test, tiles$decision, capital = TRUE)
+  tiles$action <- factor(actions, intersect(names(action_colours(test)), actions))
+  tiles[order(!is.na(tiles$decision)), ]
+}
+
+region_areas <- function(test, until, tilt, call) {
+  tiles <- region_tiles(test, until, tilt, call)
+  # A look is one observation wide, so its stops are widened to meet those of the next.
+  stops <- !is.na(tiles$decision)
+  extra <- max(min(until / 30, diff(scheduled_looks(test))) - 1, 0) / 2
+  tiles$left[stops] <- tiles$left[stops] - extra
+  tiles$right[stops] <- tiles$right[stops] + extra
+  tiles
+}
+
+# The heights at which the rule changes or the hypotheses' data are likely to be, with a margin in
+# which the outer regions show.
+shown_heights <- function(test, until, tilt, call) {
+  tiles <- region_tiles(test, until, tilt, call, filled = FALSE)
   n <- round(seq(0, until, length.out = 50))
-  low <- min(stats::qbinom(1e-6, n, min(test$theta)) - tilt * n) - 2
-  high <- max(stats::qbinom(1e-6, n, max(test$theta), lower.tail = FALSE) - tilt * n) + 2
-  c(max(min(tiles$bottom), low), min(max(tiles$top), high))
+  low <- max(min(stats::qbinom(1e-3, n, min(test$theta)) - tilt * n) - 2, min(tiles$bottom))
+  high <- max(stats::qbinom(1e-3, n, max(test$theta), lower.tail = FALSE) - tilt * n) + 2
+  high <- min(high, max(tiles$top))
+  margin <- max((high - low) / 8, 1)
+  whole <- c(-0.5, until + 0.5) - tilt * until
+  heights <- c(max(low - margin, whole[1]), min(high + margin, whole[2]))
+  # A crop is worth its caption only if it magnifies the chart.
+  if (diff(heights) > 0.6 * diff(whole)) whole else heights
 }
 
 # The middle of the hypotheses, if tilting by it magnifies the chart several times.
 useful_tilt <- function(test, until, call) {
   spread <- diff(range(test$theta))
   tilt <- round(mean(range(test$theta)), 2 - floor(log10(spread)))
-  height <- function(tilt) {
-    diff(shown_heights(test, region_tiles(test, until, tilt, call), until, tilt))
-  }
+  height <- function(tilt) diff(shown_heights(test, until, tilt, call))
   plain <- height(0)
   if (plain > 150 && plain > 6 * height(tilt)) tilt else 0
 }
 
-look_marks <- function(looks) {
-  if (length(looks) > 60) {
+look_ticks <- function(looks) {
+  if (has_gaps(looks)) {
     ticks <- data.frame(n = looks[unique(round(seq(1, length(looks), length.out = 2000)))])
-    list(
-      ggplot2::geom_rug(ggplot2::aes(.data$n), ticks, colour = "grey30", linewidth = 0.2),
-      ggplot2::labs(caption = "Ticks above the axis mark the looks.")
-    )
-  } else if (length(looks) > 0) {
-    list(
-      ggplot2::geom_vline(xintercept = looks, colour = "grey30", linetype = 3, linewidth = 0.3),
-      ggplot2::labs(caption = "Dotted lines mark the looks.")
-    )
+    ggplot2::geom_rug(ggplot2::aes(.data$n), ticks, colour = "grey30", linewidth = 0.2)
   }
 }
 

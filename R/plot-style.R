@@ -10,7 +10,14 @@ safe_colours <- function(labels) {
 action_colours <- function(test) {
   accept <- decision_labels(test, seq_along(test$theta), capital = TRUE)
   others <- decision_labels(test, c(0, NA), capital = TRUE)
-  c(safe_colours(accept), stats::setNames(c("grey20", "grey85"), others))
+  c(safe_colours(accept), stats::setNames(c("grey20", "grey82"), others))
+}
+
+# The same, paler, so that numbers and a path show on them.
+region_colours <- function(test) {
+  colours <- action_colours(test)
+  paler <- grDevices::rgb(t(0.65 * grDevices::col2rgb(colours) + 0.35 * 255), maxColorValue = 255)
+  stats::setNames(paler, names(colours))
 }
 
 paper_theme <- function() {

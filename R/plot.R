@@ -4,16 +4,16 @@
 #'
 #' @param x A [sequential_test].
 #' @param type A string:
-#'   * `"regions"`: the chart to follow while sampling. It shows the cells that can be
-#'     reached, and marks the looks.
+#'   * `"regions"`: the chart to follow while sampling. With few looks, each is a bar
+#'     with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
 #'   * `"oc"`: the probability of each decision, against the true probability.
 #'   * `"ess"`: the expected sample size, against the true probability.
 #'   * `"sample_size"`: the probability of having stopped by each sample size.
 #' @param theta A numeric vector of true probabilities. By default, a grid around the
 #'   hypotheses for `"oc"` and `"ess"`, and the hypotheses for `"sample_size"`.
 #' @param max_n A whole number: the last sample size to show in `"regions"` and
-#'   `"sample_size"`. By default, one by which the test has all but surely stopped. Give
-#'   `Inf` to see everything.
+#'   `"sample_size"`. By default, the last of a few looks, or else one by which the test has
+#'   all but surely stopped. Give `Inf` to see every sample size.
 #' @param tilt A number from 0 to 1. The regions are drawn against the successes less
 #'   `tilt` times the observations, which opens up a narrow band. By default that is done
 #'   only if the band would be too thin to read. Give 0 for plain counts.
@@ -46,7 +46,7 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   )
 }
 
-#' @rdname run_test
+#' @rdname sequential_run
 #' @export
 plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, ...) {
   check_test(x$test, "x")

@@ -10,15 +10,46 @@ test_lines <- function(test) {
   c(
     paste(method_titles[[test$method]], "of", length(test$theta), "hypotheses on a probability"),
     format_prose(schedule_sentence(test)),
+    rule_lines(test),
     "",
     format_table(c(
-      list(`If true` = hypothesis_labels(test$theta), Probability = format_each(test$theta, 7)),
+      list(`If true` = hypothesis_labels(test$theta), Probability = format_column(test$theta, 7)),
       error_columns(test),
-      if (any(test$undecided > 0)) list(Undecided = format_each(test$undecided)),
+      if (any(test$undecided > 0)) list(Undecided = format_column(test$undecided)),
       list(`Expected sample size` = format_size(test$ess))
     )),
+    paragraph(power_sentence(test), replanning_sentence(test)),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
   )
+}
+
+# The looks up to which the rule is printed, and drawn with its numbers.
+few_looks <- 10
+
+rule_lines <- function(test) {
+  table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test)
+  if (is.null(table)) {
+    return(NULL)
+  }
+  if (all(table$n == table$until)) {
+    table$until <- NULL
+  }
+  cells <- lapply(table, function(column) ifelse(is.na(column), "-", column))
+  c("", "Stop and accept a hypothesis with this many successes so far:", format_table(cells, 0))
+}
+
+power_sentence <- function(test) {
+  if (length(test$theta) == 2) {
+    labels <- hypothesis_labels(test$theta)
+    power <- 1 - test$errors[2, 1] - test$undecided[[2]]
+    # Enough digits that a power just short of 1 is not printed as 1.
+    digits <- min(max(3, 1 - floor(log10(max(1 - power, 1e-14)))), 15)
+    paste0(
+      "With ", labels[1], " as the null hypothesis, the type I error is ",
+      format_each(test$errors[1, 2], 3), ", and the power at ", labels[2], " is ",
+      format_size(power, digits), "."
+    )
+  }
 }
 
 schedule_sentence <- function(test) {
@@ -54,16 +85,16 @@ format_looks <- function(looks) {
 error_columns <- function(test) {
   alpha <- test$alpha
   if (!is.matrix(alpha)) {
-    errors <- list(`Error rate` = format_each(rowSums(test$errors)))
-    return(c(errors, if (!is.null(alpha)) list(Target = format_each(alpha, 7))))
+    errors <- list(`Error rate` = format_column(rowSums(test$errors)))
+    return(c(errors, if (!is.null(alpha)) list(Target = format_column(alpha))))
   }
   share <- ifelse(is.na(alpha), test$errors - 2, test$errors / alpha)
   diag(share) <- -Inf
   pairs <- cbind(seq_len(nrow(alpha)), apply(share, 1, which.max))
   list(
     `Taken for` = hypothesis_labels(test$theta)[pairs[, 2]],
-    `Error rate` = format_each(test$errors[pairs]),
-    Target = ifelse(is.na(alpha[pairs]), "none", format_each(alpha[pairs], 7))
+    `Error rate` = format_column(test$errors[pairs]),
+    Target = ifelse(is.na(alpha[pairs]), "none", format_column(alpha[pairs]))
   )
 }
 

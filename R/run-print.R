@@ -1,4 +1,4 @@
-#' @rdname run_test
+#' @rdname sequential_run
 #' @export
 print.sequential_run <- function(x, ...) {
   writeLines(c(verdict_sentence(x), format_prose(paste(run_details(x), collapse = " "))))
@@ -25,11 +25,17 @@ verdict_sentence <- function(run) {
 run_details <- function(run) {
   c(
     if (run$stopped) {
-      estimate_sentence(run)
+      c(estimate_sentences(run), p_value_sentence(run))
     } else {
       paste0(
         "The test can next stop at observation ", format_count(run$earliest_stop),
         ", and takes at most ", format_count(run$test$max_n), "."
+      )
+    },
+    if (!run$stopped && isTRUE(run$certain > 0)) {
+      paste0(
+        "The verdict is already certain: whatever comes, the test will accept ",
+        hypothesis_labels(run$test$theta)[run$certain], "."
       )
     },
     if (run$unused > 0) paste0("Not used: ", count_of(run$unused, "later observation"), "."),
@@ -40,7 +46,7 @@ run_details <- function(run) {
   )
 }
 
-estimate_sentence <- function(run) {
+estimate_sentences <- function(run) {
   # Two digits of the interval's width, and three of each number at least.
   digits <- min(max(3, 2 + ceiling(log10(run$conf_int[2] / diff(run$conf_int)))), 15)
   interval <- paste0(
@@ -50,8 +56,30 @@ estimate_sentence <- function(run) {
   if (is.na(run$estimate)) {
     return(paste0("The last batch hides the count at the stop (", interval, ")."))
   }
-  paste0(
-    "Allowing for the stopping rule, the probability is estimated at ",
-    format_each(run$estimate, digits), " (", interval, ")."
+  c(
+    paste0(
+      "The plain proportion is ", format_each(run$successes / run$n, digits),
+      ". Allowing for the stopping rule, the probability is estimated at ",
+      format_each(run$estimate, digits), " (", interval, ")."
+    ),
+    if (run$estimate < run$conf_int[1] || run$estimate > run$conf_int[2]) {
+      paste(
+        "That estimate lies outside the interval: to be unbiased it leans on the earliest",
+        "observations, and here the later ones told another story. Report the proportion too."
+      )
+    }
   )
+}
+
+# For two hypotheses, the p-value against the first in the direction of the second.
+p_value_sentence <- function(run) {
+  theta <- run$test$theta
+  if (length(theta) == 2 && !is.null(run$p_values)) {
+    paste0(
+      "The one-sided p-value against ", hypothesis_labels(theta)[1], " is ",
+      format_each(run$p_values[1, if (theta[2] > theta[1]) "greater" else "less"], 3),
+      ", in the ", c(stagewise = "stage-wise", proportion = "proportion")[[run$ordering]],
+      " ordering."
+    )
+  }
 }

@@ -1,104 +1,169 @@
 #' Apply a test to data
 #'
-#' Follows the rule through the data so far, and says whether to stop. Give either the
-#' observations in order, or one count for each batch.
+#' `run_test(test, x)` follows a test's rule through the data so far, and says whether to stop.
+#' After a stop it gives the decision, an estimate, an interval and p-values. Give the
+#' observations in order as `x`, or the counts at each look as `successes` and `trials`.
 #'
-#' A batch may pass over a look if every order of its observations has the same outcome:
-#' no stop, or the same decision at the same look. If the orders then differ in the count
-#' at that look, there is a warning, `successes` and `estimate` are `NA`, and the interval
-#' spans those of all the possible counts.
-#'
-#' Otherwise the error has class `multihypothesis_error_batch`. Its field `decision` holds
-#' the decision if all orders at least agree on that.
-#'
-#' @section Estimate and interval:
+#' @section Estimate, interval and p-values:
 #' Stopping early biases the plain proportion, and the plain binomial interval can cover
 #' less often than it claims. The estimate given here is unbiased: it is the share of the
 #' paths to the stopping cell that begin with a success (Girshick, Mosteller and Savage
-#' 1946). The interval inverts two exact one-sided tests, with the stopping cells ordered
-#' by their proportion of successes. Its coverage is at least `conf_level` at every
-#' probability.
+#' 1946). It leans on the first look, so after a weak start and a strong finish it can even
+#' fall outside the interval. Printing says so when it does.
+#'
+#' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
+#' the ways in which the test can stop:
+#'
+#' * `"proportion"` orders them by their proportion of successes, and serves any test.
+#' * `"stagewise"` is the usual one in trials, for an orderly test of two hypotheses. An earlier
+#'   stop is more extreme than any later one, in the direction of its decision. The p-value
+#'   against the lower hypothesis is then at most the test's error rate under it exactly when
+#'   the higher one is accepted.
+#'
+#' The interval holds the probabilities that neither one-sided test rejects. Under both
+#' orderings its coverage is at least `conf_level` at every probability.
+#'
+#' @section Batches that pass over a look:
+#' A batch may pass over a look if every order of its observations has the same outcome:
+#' no stop, or the same decision at the same look. If the orders then differ in the count
+#' at that look, there is a warning, `successes` and `estimate` are `NA`, and the interval
+#' and the p-values hold for all the possible counts.
+#'
+#' Otherwise the error has class `multihypothesis_error_batch`. Its field `decision` holds
+#' the decision if all orders at least agree on that. If a look came at another sample size
+#' than planned, use [replan()].
 #'
 #' @param test A [sequential_test].
 #' @param x A vector of the observations in order: 0 and 1, logical, or other values
 #'   with `success`. Text and factor levels are matched without regard to case or outer
 #'   spaces. A missing value is an error, as are blank text and words such as `"n/a"`,
-#'   `"pending"` and `"NE"`. For `plot()` and `print()`, the result.
+#'   `"pending"` and `"NE"`.
 #' @param successes,trials Numeric vectors of whole numbers with one count for each batch,
-#'   not running totals. A single `trials` stands for every batch.
+#'   or with `cumulative` the totals so far. A single `trials` stands for every batch.
 #' @param success A character or numeric vector: the values of `x` that count as a success.
 #'   With one value, `x` may hold only one other. With several, such as `c("CR", "PR")`, all
 #'   others are failures. There is a warning if one never occurs but a failure looks like it.
+#' @param cumulative `TRUE` if the counts are running totals, as trial reports give them.
+#' @param ordering A string: `"proportion"` or `"stagewise"`.
 #' @param conf_level A number between 0 and 1: the level of the interval.
-#' @param max_n,tilt Numbers, as in [plot.sequential_test()].
-#' @param ... Not used.
-#' @return A list of class `sequential_run`, which prints as a sentence. Its `plot()` is a
-#'   ggplot object of the path over the regions.
+#' @return A list of class `sequential_run`, which prints as a few sentences. See
+#'   [sequential_run] for its plot, its interval at other levels and its one-row table, and
+#'   [operating_characteristics()] for its chances from here on.
 #'
 #'   | Field | Holds |
 #'   | --- | --- |
 #'   | `stopped` | `TRUE` or `FALSE`. |
 #'   | `decision` | The accepted hypothesis's position in `theta`; `NA` if there is none. |
+#'   | `certain` | The decision, if no further data can change it; else `NA`. |
 #'   | `n`, `successes` | Where the test stopped, or stands now. |
 #'   | `unused` | How many observations came after the stop. They change nothing. |
 #'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
 #'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
+#'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
 #'   | `path` | A data frame of `n` and `successes` after each observation or batch. |
-#'   | `conf_level`, `test` | As given. |
+#'   | `conf_level`, `ordering`, `test` | As given. |
+#'
+#'   `p_values` has a row for each hypothesis. Its column `greater` tests that one against
+#'   higher probabilities, and `less` against lower ones. The field `counts` is internal.
 #' @references Girshick, M. A., Mosteller, F. and Savage, L. J. (1946). Unbiased estimates
 #'   for certain binomial sampling problems with applications. *Annals of Mathematical
 #'   Statistics*, 17(1), 13-23.
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1)
+#' run_test(test, c(0, 1, 0, 0, 1, 1, 0, 1, 1, 0))
 #' run_test(test, c("no", "Yes", "no"), success = "yes")
-#' run <- run_test(test, c(0, 1, 0, 0, 1, 1, 0, 1, 1, 0))
-#' run
 #'
-#' batches <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
-#' run_test(batches, successes = c(3, 1), trials = 15)
-#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
-#' plot(run)
+#' # A two-stage trial with 2 responses in its first 10 patients, and 6 in all 29
+#' trial <- design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, n_looks = 2:1)
+#' run_test(trial, successes = c(2, 6), trials = c(10, 29), cumulative = TRUE,
+#'          ordering = "stagewise")
 #' @export
 run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = NULL,
-                     conf_level = 0.95) {
+                     conf_level = 0.95, cumulative = FALSE,
+                     ordering = c("proportion", "stagewise")) {
   check_test(test)
   given <- !c(missing(x), missing(successes), missing(trials))
   warn_if_null(list(x = x, successes = successes, trials = trials)[given])
-  data <- check_data(x, successes, trials, success)
-  level <- check_probability(conf_level, "conf_level")
-  check_each(level, level > 0 & level < 1, "a level between 0 and 1", "conf_level", current_env())
-  labels <- hypothesis_labels(test$theta)
-  found <- engine(rs_follow, test, data$successes, data$trials, level, labels = labels)
-  if (is.na(found$successes)) {
+  data <- check_data(x, successes, trials, success, check_flag(cumulative, "cumulative"))
+  level <- check_level(conf_level, "conf_level")
+  ordering <- check_ordering(ordering, test)
+  facts <- list(labels = hypothesis_labels(test$theta), looks_cumulative = isTRUE(data$rising))
+  found <- engine(rs_follow, test, data$successes, data$trials, facts = facts)
+  warn_of_batches(data, found, test)
+
+  stopped <- !is.na(found$decision)
+  looks <- if (!stopped) scheduled_looks(test)
+  count <- if (found$counts[1] == found$counts[2]) found$counts[1] else NA_integer_
+  run <- list(
+    stopped = stopped,
+    decision = if (identical(found$decision, 0L)) NA_integer_ else found$decision,
+    certain = found$certain,
+    n = found$n,
+    successes = count,
+    unused = sum(data$trials) - found$n,
+    next_look = c(looks[looks > found$n], NA_integer_)[1],
+    earliest_stop = found$earliest_stop,
+    estimate = found$estimate,
+    conf_int = c(NA_real_, NA_real_),
+    p_values = NULL,
+    conf_level = level,
+    ordering = ordering,
+    failure = data$failure,
+    path = path_until(data, found$n, count),
+    counts = found$counts,
+    test = test
+  )
+  if (stopped) {
+    run[c("conf_int", "p_values")] <- infer(run, level)
+  }
+  structure(run, class = "sequential_run")
+}
+
+# The interval and the p-values of a run that has stopped.
+infer <- function(run, level, call = caller_env()) {
+  found <- engine(
+    rs_infer, run$test, run$n, as.integer(run$counts), run$ordering == "stagewise", level,
+    blame = c(order = "ordering"), call = call
+  )
+  p_values <- cbind(greater = found$greater, less = found$less)
+  rownames(p_values) <- hypothesis_labels(run$test$theta)
+  list(conf_int = found$conf_int, p_values = p_values)
+}
+
+path_until <- function(data, n, count) {
+  totals <- cumsum(c(0L, data$trials))
+  before <- totals < n
+  counts <- cumsum(c(0L, data$successes))
+  path <- data.frame(n = c(totals[before], n), successes = c(counts[before], count))
+  path[!is.na(path$successes), ]
+}
+
+check_level <- function(level, arg, call = caller_env()) {
+  level <- check_probability(level, arg, call)
+  check_each(level, level > 0 & level < 1, "a level between 0 and 1", arg, call)
+}
+
+check_ordering <- function(ordering, test, call = caller_env()) {
+  ordering <- check_choice(ordering, c("proportion", "stagewise"), "ordering", call)
+  if (ordering == "stagewise" && length(test$theta) > 2) {
+    abort_about("ordering", "{.arg ordering} can be {.val stagewise} only for a test of two
+                             hypotheses.", call)
+  }
+  ordering
+}
+
+warn_of_batches <- function(data, found, test) {
+  as_planned <- identical(cumsum(data$trials), utils::head(test$looks, length(data$trials)))
+  if (isTRUE(data$rising) && all(data$trials %in% test$looks) && !as_planned) {
+    warn_about("trials", "suspect", c(
+      "{.arg trials} holds the sample sizes of the looks, but is read as the sizes of batches.",
+      i = cumulative_hint
+    ))
+  }
+  if (found$counts[1] < found$counts[2]) {
     warn_about("trials", "batch",
                "A batch in {.arg trials} hides the count at the stop, so there is no estimate.")
   }
-  looks <- if (is.na(found$decision)) scheduled_looks(test) else integer()
-
-  totals <- cumsum(c(0L, data$trials))
-  before <- totals < found$n
-  path <- data.frame(
-    n = c(totals[before], found$n),
-    successes = c(cumsum(c(0L, data$successes))[before], found$successes)
-  )
-  structure(
-    list(
-      stopped = !is.na(found$decision),
-      decision = if (identical(found$decision, 0L)) NA_integer_ else found$decision,
-      n = found$n,
-      successes = found$successes,
-      unused = sum(data$trials) - found$n,
-      next_look = looks[looks > found$n][1],
-      earliest_stop = found$earliest_stop,
-      estimate = found$estimate,
-      conf_int = found$conf_int,
-      conf_level = level,
-      failure = data$failure,
-      path = path[!is.na(path$successes), ],
-      test = test
-    ),
-    class = "sequential_run"
-  )
 }

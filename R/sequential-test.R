@@ -14,6 +14,7 @@
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
 #' | `n_looks` | The most looks of each hypothesis, if the search chose them; else `NULL`. |
+#' | `replanned` | What [replan()] kept and gave up, or `NULL`. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
@@ -56,6 +57,11 @@ scheduled_looks <- function(test) {
   as.integer(test$looks %||% seq_len(test$horizon))
 }
 
+looks_in_reach <- function(test) {
+  looks <- scheduled_looks(test)
+  c(looks[looks < test$max_n], as.integer(test$max_n))
+}
+
 # `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
 # list-matrix holds decisions as integers.
 new_sequential_test <- function(method, problem, found, integer_stages = found$fields$horizon) {
@@ -84,6 +90,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       looks = problem$looks,
       accept_at = problem$accept_at,
       n_looks = problem$n_looks,
+      replanned = problem$replanned,
       alpha = labelled(problem$alpha),
       errors = labelled(found$fields$errors),
       undecided = labelled(found$fields$undecided),

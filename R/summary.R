@@ -1,11 +1,14 @@
 #' Print and summarise a test
 #'
 #' `print()` shows the errors against their targets, the expected and the largest sample
-#' size, and the distance from the optimum. With targets for pairs, each row shows the
+#' size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
+#' wide table of [boundaries()]. For two hypotheses it takes the first as the null, and names the
+#' type I error and the power. With targets for pairs, each row shows the
 #' error that comes nearest to its target.
 #'
-#' `summary()` adds the probability of every decision, the spread of the sample size, and
-#' the saving against [design_fixed()]. That test is given the same targets or, if there
+#' `summary()` adds the probability of every decision, the chance of stopping at each look, the
+#' spread of the sample size, and the saving against [design_fixed()].
+#' That test is given the same targets or, if there
 #' are none, the same chance of missing each true hypothesis.
 #'
 #' @param x,object A [sequential_test], or for `x` its summary.
@@ -17,10 +20,14 @@
 #'   | --- | --- |
 #'   | `test` | The test. |
 #'   | `characteristics` | Its [operating_characteristics()] under the hypotheses. |
+#'   | `stopping` | A data frame of the chance of stopping at each look, by decision. |
 #'   | `quantiles` | The median, 90% and 99% points of the sample size under each. |
 #'   | `max_ess`, `max_ess_at` | The largest ESS between the outer hypotheses, and where. |
 #'   | `fixed_n` | The size of the fixed test, or `NA` if there is none within the [limits]. |
 #'   | `saving` | The share of `fixed_n` that is saved under each hypothesis. |
+#'
+#'   `stopping` has the columns `theta`, `n`, `until`, `undecided` and `accept_<label>`. With more
+#'   than ten looks, a row gathers those from `n` to `until`.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' test
@@ -34,6 +41,7 @@ summary.sequential_test <- function(object, ...) {
     list(
       test = object,
       characteristics = operating_characteristics(object),
+      stopping = stopping_by_look(object),
       quantiles = quantile(object, c(0.5, 0.9, 0.99)),
       max_ess = peak$ess,
       max_ess_at = peak$theta,
@@ -42,6 +50,37 @@ summary.sequential_test <- function(object, ...) {
     ),
     class = "summary.sequential_test"
   )
+}
+
+stopping_by_look <- function(test, call = caller_env()) {
+  looks <- ends <- looks_in_reach(test)
+  if (length(looks) > few_looks) {
+    # Round stretches that hold nearly every run, and one for the rest.
+    usual <- max(quantile(test, 0.99))
+    marks <- pretty(c(0, usual), few_looks - 3)
+    ends <- unique(c(looks[findInterval(marks[marks >= looks[1]], looks)], max(looks)))
+  }
+  starts <- looks[findInterval(c(0, ends[-length(ends)]), looks) + 1]
+  chances <- do.call(rbind, engine(rs_stopping, test, unname(test$theta), ends, call = call))
+  colnames(chances) <- c("undecided", paste0("accept_", hypothesis_labels(test$theta)))
+  theta <- rep(unname(test$theta), each = length(ends))
+  data.frame(theta, n = starts, until = ends, chances, check.names = FALSE)
+}
+
+format_chance <- function(x) {
+  format_size(x, 4)
+}
+
+stopping_lines <- function(test, stopping) {
+  if (nrow(stopping) == length(test$theta)) {
+    return(NULL)
+  }
+  labels <- hypothesis_labels(test$theta)[match(stopping$theta, test$theta)]
+  sizes <- ifelse(stopping$n == stopping$until, stopping$n, paste0(stopping$n, "-", stopping$until))
+  c("", "Probability of stopping at each look", format_table(c(
+    list(`If true` = ifelse(duplicated(labels), "", labels), Look = sizes),
+    lapply(decision_columns(test, stopping), format_chance)
+  )))
 }
 
 fixed_size <- function(test) {
@@ -65,7 +104,8 @@ print.summary.sequential_test <- function(x, ...) {
   writeLines(c(
     test_lines(x$test),
     "", "Probability of each decision",
-    format_table(c(rows, lapply(decisions, format_each))),
+    format_table(c(rows, lapply(decisions, format_chance))),
+    stopping_lines(x$test, x$stopping),
     "", "Sample size",
     format_table(c(
       rows,

@@ -3,19 +3,19 @@
 \name{as_sequential_test}
 \alias{as_sequential_test}
 \alias{as.matrix.sequential_test}
-\title{Convert between the two forms of a test}
+\title{Bring your own plan, or a test from an old script}
 \usage{
 as_sequential_test(x, theta)
 
 \method{as.matrix}{sequential_test}(x, ...)
 }
 \arguments{
-\item{x}{For \code{as_sequential_test()}, a list-matrix as \code{\link[=OptTest]{OptTest()}} returns; a
+\item{x}{For \code{as_sequential_test()}, a data frame, or a list-matrix as \code{\link[=OptTest]{OptTest()}} returns; a
 \link{sequential_test} is returned as it is. For \code{as.matrix()}, a \code{sequential_test} with
 a horizon of at most 100,000.}
 
-\item{theta}{A numeric vector of distinct probabilities: the hypotheses, in the order
-in which \code{x} numbers them. Names label them.}
+\item{theta}{A numeric vector of distinct probabilities: the hypotheses. Their names are the
+labels that a table uses. For a list-matrix they are in the order in which it numbers them.}
 
 \item{...}{Not used.}
 }
@@ -23,14 +23,41 @@ in which \code{x} numbers them. Names label them.}
 A \code{sequential_test}, or a list-matrix.
 }
 \description{
-\code{as_sequential_test()} gives a test from an old script everything that a designed
-test has: \link[=summary.sequential_test]{summary()}, \link[=plot.sequential_test]{plot()},
-\code{\link[=run_test]{run_test()}} and the rest. \code{as.matrix()} goes the other way.
+\code{as_sequential_test()} turns a table of cut-offs, or a list-matrix from the paper's script,
+into a test with everything that a designed one has: exact errors,
+\link[=summary.sequential_test]{summary()}, \link[=plot.sequential_test]{plot()}, \code{\link[=run_test]{run_test()}} and the
+rest. \code{as.matrix()} gives a test's list-matrix.
 }
+\section{Tables}{
+
+A table can be in either format of \code{\link[=boundaries]{boundaries()}}, as it is or after a trip through a CSV
+file.
+\itemize{
+\item In the wide format \code{n} counts all observations so far, and \code{until} is optional. For two
+hypotheses, the cut-offs may also be called \code{accept} and \code{reject}, or \code{Ac} and \code{Re}, as in
+an acceptance-sampling plan. There, \code{accept} is the most for the lower hypothesis, and
+\code{reject} the least for the higher.
+\item In the long format, the rows that continue may all be left out.
+\item Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
+matter. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}.
+}
+
+Ranges that overlap are an error, as is a total that sampling can reach at the last look and
+that the table does not decide. To let such totals end undecided, add a column \code{otherwise}
+with \code{"undecided"} in the last row. The error's field \code{row} holds the row at fault.
+}
+
 \examples{
+# Simon's design: stop with at most 1 response in 10, and go ahead with at least 6 in 29
+plan <- data.frame(n = c(10, 29), poor_at_most = c(1, 5), good_at_least = c(NA, 6))
+as_sequential_test(plan, c(poor = 0.1, good = 0.3))
+
+# A double sampling plan, beside the optimal test for its errors
+lots <- c(good = 0.01, bad = 0.08)
+double <- as_sequential_test(data.frame(n = c(50, 100), Ac = c(0, 3), Re = c(3, 4)), lots)
+compare_tests(double, optimal = design_optimal(lots, rowSums(double$errors), n_looks = 2))
+
 theta <- c(low = 0.3, mid = 0.5, high = 0.7)
 old <- MSPRT(300, rep(log(40), 3), theta)
-test <- as_sequential_test(old, theta)
-test
-identical(as.matrix(test), old)
+identical(as.matrix(as_sequential_test(old, theta)), old)
 }

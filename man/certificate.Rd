@@ -25,7 +25,8 @@ horizon and looks. When it equals the objective, the test is proved the best pos
 
 \code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does.
 For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
-objective. A test saved in format 1 has \code{lower_bound} only.
+objective. After \code{\link[=replan]{replan()}}, both cover only the tests that start with the kept rule.
+A test saved in format 1 has \code{lower_bound} only.
 }
 \section{Why lower_bound holds}{
 

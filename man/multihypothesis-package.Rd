@@ -14,6 +14,8 @@ Designs, evaluates and runs sequential tests that choose among two or more hypot
 \item \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} turn error rates into a test.
 \item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show it, and \code{\link[=run_test]{run_test()}}
 applies it to data.
+\item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, and \code{\link[=replan]{replan()}} adapts one to
+the sample sizes that really came.
 \item \code{\link[=OptTest]{OptTest()}}, \code{\link[=PAccept]{PAccept()}} and their relatives are the functions of the script that
 came with the paper.
 \item \link{certificate} explains the method, and \link{limits} the largest problems.
@@ -36,6 +38,7 @@ argument to change, and one of these classes:\tabular{ll}{
    \code{multihypothesis_error_limit} \tab The problem is beyond the \link{limits}. \cr
    \code{multihypothesis_error_unmet} \tab No test was found; see \code{\link[=design_optimal]{design_optimal()}}. \cr
    \code{multihypothesis_error_batch} \tab The order within a batch matters; see \code{\link[=run_test]{run_test()}}. \cr
+   \code{multihypothesis_error_order} \tab The request needs an orderly test; see \code{\link[=boundaries]{boundaries()}}. \cr
    \code{multihypothesis_error_format} \tab The test was saved by a newer version. \cr
    \code{multihypothesis_error_internal} \tab A fault in the package. \cr
 }

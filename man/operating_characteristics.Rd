@@ -7,9 +7,10 @@
 operating_characteristics(test, theta = test$theta)
 }
 \arguments{
-\item{test}{A \link{sequential_test}.}
+\item{test}{A \link{sequential_test}, or the result of \code{\link[=run_test]{run_test()}}.}
 
-\item{theta}{A numeric vector of true probabilities of success.}
+\item{theta}{A numeric vector of true probabilities of success. By default, the
+hypotheses.}
 }
 \value{
 A data frame with a row for each of \code{theta}, and the columns \code{theta}, \code{ess}
@@ -17,9 +18,14 @@ and \code{sd} (the mean and standard deviation of the sample size), \code{undeci
 \verb{accept_<label>} for each hypothesis.
 }
 \description{
-Exact operating characteristics
+For a test, the figures are for a study that has not begun. For the result of \code{\link[=run_test]{run_test()}},
+they are given its data so far: the chance of accepting the alternative is then the
+\emph{conditional power}, and \code{ess} is the expected final sample size.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 operating_characteristics(test, seq(0.3, 0.7, 0.1))
+
+# The chances after 12 successes in 20
+operating_characteristics(run_test(test, rep(c(1, 0, 1, 0, 1), 4)))
 }

@@ -17,6 +17,7 @@ In every matrix the row is the true hypothesis and the column the accepted one.\
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
    \code{accept_at} \tab A list of the looks of each hypothesis, or \code{NULL} if all have the same. \cr
    \code{n_looks} \tab The most looks of each hypothesis, if the search chose them; else \code{NULL}. \cr
+   \code{replanned} \tab What \code{\link[=replan]{replan()}} kept and gave up, or \code{NULL}. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr

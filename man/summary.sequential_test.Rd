@@ -23,20 +23,28 @@
    Field \tab Holds \cr
    \code{test} \tab The test. \cr
    \code{characteristics} \tab Its \code{\link[=operating_characteristics]{operating_characteristics()}} under the hypotheses. \cr
+   \code{stopping} \tab A data frame of the chance of stopping at each look, by decision. \cr
    \code{quantiles} \tab The median, 90\% and 99\% points of the sample size under each. \cr
    \code{max_ess}, \code{max_ess_at} \tab The largest ESS between the outer hypotheses, and where. \cr
    \code{fixed_n} \tab The size of the fixed test, or \code{NA} if there is none within the \link{limits}. \cr
    \code{saving} \tab The share of \code{fixed_n} that is saved under each hypothesis. \cr
 }
+
+
+\code{stopping} has the columns \code{theta}, \code{n}, \code{until}, \code{undecided} and \verb{accept_<label>}. With more
+than ten looks, a row gathers those from \code{n} to \code{until}.
 }
 \description{
 \code{print()} shows the errors against their targets, the expected and the largest sample
-size, and the distance from the optimum. With targets for pairs, each row shows the
+size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
+wide table of \code{\link[=boundaries]{boundaries()}}. For two hypotheses it takes the first as the null, and names the
+type I error and the power. With targets for pairs, each row shows the
 error that comes nearest to its target.
 }
 \details{
-\code{summary()} adds the probability of every decision, the spread of the sample size, and
-the saving against \code{\link[=design_fixed]{design_fixed()}}. That test is given the same targets or, if there
+\code{summary()} adds the probability of every decision, the chance of stopping at each look, the
+spread of the sample size, and the saving against \code{\link[=design_fixed]{design_fixed()}}.
+That test is given the same targets or, if there
 are none, the same chance of missing each true hypothesis.
 }
 \examples{

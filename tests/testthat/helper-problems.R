@@ -45,6 +45,13 @@ fixture_rows <- function(file) {
   lapply(seq_len(nrow(table)), function(i) as.list(table[i, ]))
 }
 
+rates <- c(poor = 0.1, good = 0.3)
+simon_table <- data.frame(n = c(10, 29), poor_at_most = c(1, 5), good_at_least = c(NA, 6))
+
+simon_plan <- function() {
+  as_sequential_test(simon_table, rates)
+}
+
 simon_designs <- function() {
   fixture_rows("simon.csv")
 }

@@ -57,7 +57,11 @@ calls <- list(
   as_sequential_test = list(x = old, theta = theta),
   operating_characteristics = list(test = test, theta = 0.5),
   sample_size_distribution = list(test = test, theta = 0.5),
-  boundaries = list(test = test), compare_tests = list(a = test, b = test),
+  as_sequential_test = list(x = simon_table, theta = rates),
+  replan = list(test = test, looks = 20, after = 2, protect = 1),
+  confint.sequential_run = list(object = run_test(test, integer(20)), parm = 1, level = 0.9),
+  run_test = list(test = test, x = 1:9, cumulative = TRUE, ordering = "stagewise"),
+  boundaries = list(test = test, format = "wide"), compare_tests = list(a = test, b = test),
   run_test = list(test = test, x = 1, conf_level = 0.9),
   run_test = list(test = test, x = "a", success = "a"),
   run_test = list(test = test, successes = 0, trials = 10),
@@ -103,12 +107,30 @@ test_that("no edit of a list-matrix does", {
   }
 })
 
+test_that("no edit of a table does", {
+  withr::local_seed(14)
+  tables <- list(boundaries(example_test("undecided"), "wide"), boundaries(example_test("batches")))
+  for (table in tables) {
+    for (column in seq_along(table)) {
+      for (v in some(odd_values, 6)) {
+        edited <- as.list(table)
+        value <- odd_values[[v]]
+        is_cell <- is.atomic(value) && length(value) == 1 && !is.raw(value)
+        edited[column] <- list(if (is_cell) replace(table[[column]], 3, value) else value)
+        attributes(edited) <- attributes(table)
+        expect_graceful(as_sequential_test, list(edited, three), paste(column, "with value", v))
+      }
+    }
+  }
+})
+
 test_that("no damage to a sequential_test does", {
   skip_on_cran()
   withr::local_seed(13)
   uses <- list(
     print, function(x) print(summary(x)), as.matrix, boundaries, quantile, simulate, compare_tests,
-    operating_characteristics, function(x) print(run_test(x, rep(1, 20)))
+    operating_characteristics, function(x) print(run_test(x, rep(1, 20))),
+    function(x) boundaries(x, "wide"), function(x) replan(x, 30, after = 3)
   )
   nested <- lapply(names(test$certificate), function(name) c("certificate", name))
   for (field in c(as.list(names(test)), nested)) {

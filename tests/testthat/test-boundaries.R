@@ -26,3 +26,31 @@ test_that("the table lists exactly the stops that can be reached", {
   expect_identical(listed, with(direct_stops(as.matrix(test), 0.5), paste(n, successes)))
   expect_identical(unique(boundaries(example_test("batches"))$n), example_test("batches")$looks)
 })
+
+test_that("the wide table has a row for each look, and two columns for a middle hypothesis", {
+  expected <- data.frame(
+    n = c(10L, 29L), until = c(10L, 29L), poor_at_most = c(1L, 5L), good_at_least = c(NA, 6L)
+  )
+  test <- design_optimal(rev(rates), c(0.2, 0.05), ess_at = 0.1, n_looks = 1:2)
+  expect_identical(boundaries(test, "wide"), expected)
+  expect_named(
+    boundaries(example_test("batches"), "wide"),
+    c("n", "until", "low_at_most", "mid_at_least", "mid_at_most", "high_at_least")
+  )
+})
+
+test_that("a rule for rare events takes a row for each change of a cut-off", {
+  table <- boundaries(design_optimal(c(good = 0.001, bad = 0.005), c(0.05, 0.1)), "wide")
+  expect_lt(nrow(table), 50)
+  expect_identical(table$n[-1], table$until[-nrow(table)] + 1L)
+})
+
+test_that("a test that is not orderly has the long table only", {
+  action <- c("accept poor", "accept good", "accept poor")
+  table <- data.frame(n = 2, from = 0:2, to = 0:2, action)
+  test <- as_sequential_test(table, rates)
+  expect_refusal(boundaries(test, "wide"), "format", "order")
+  expect_refusal(run_test(test, 0:1, ordering = "stagewise"), "ordering", "order")
+  expect_equal(boundaries(test), table)
+  expect_output(print(test), "type I error")
+})

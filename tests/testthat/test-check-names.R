@@ -1,4 +1,3 @@
-rates <- c(poor = 0.1, good = 0.3)
 targets <- function(alpha, theta = rates) unname(design_fixed(theta, alpha)$alpha)
 
 test_that("names are matched without regard to case", {

@@ -1,5 +1,3 @@
-rates <- c(poor = 0.1, good = 0.3)
-
 test_that("Simon's designs come out from their error rates alone", {
   skip_on_cran()
   for (plan in simon_designs()) {

@@ -1,5 +1,3 @@
-rates <- c(poor = 0.1, good = 0.3)
-
 random_own_looks <- function(k, horizon) {
   lapply(seq_len(k), function(j) c(sort(sample(horizon - 1, sample(0:4, 1))), horizon))
 }

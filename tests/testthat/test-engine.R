@@ -46,7 +46,7 @@ test_that("a long search shows its progress", {
 test_that("an error raised while the engine polls reaches the caller", {
   problem <- list(theta = c(0.3, 0.33), alpha = c(0.05, 0.05), horizon = NULL, looks = NULL)
   fail <- function(task) stop("50% done")
-  expect_error(engine(rs_design_minimax, problem, progress = fail), "50% done")
+  expect_error(engine(rs_design_optimal, problem, progress = fail), "50% done")
 })
 
 test_that("so does one raised at any poll of a fit", {

@@ -16,20 +16,37 @@ test_that("every type of plot draws without complaint", {
   expect_silent(draw(plot(run_test(example_test("two")))))
 })
 
-test_that("the chart shows exactly the cells that can be reached", {
-  test <- example_test("two")
-  tiles <- plot(test, max_n = Inf)$data
-  shown <- with(tiles, paste(left + 0.5, bottom + 0.5, top - 0.5, tolower(action)))
-  listed <- with(boundaries(test), paste(n, from, to, action))
-  expect_setequal(shown, listed)
+test_that("with many looks, the chart fills every cell with its action", {
+  test <- design_optimal(c(good = 0.3, bad = 0.6), 0.1, horizon = 30)
+  chart <- plot(test, max_n = Inf)
+  tiles <- chart$data
+  expect_equal(with(tiles, sum((right - left) * (top - bottom))), sum(1:test$max_n + 1))
+  rows <- boundaries(test)
+  covers <- function(n, from, to, action) {
+    any(tiles$n == n & tiles$bottom < from & tiles$top > to & tolower(tiles$action) == action)
+  }
+  expect_true(all(mapply(covers, rows$n, rows$from, rows$to, rows$action)))
   expect_identical(levels(tiles$action), c("Accept good", "Accept bad", "Continue"))
+  expect_match(chart$labels$caption, "^Cropped in height")
+  expect_null(plot(design_optimal(c(0.3, 0.7), 0.1, horizon = 12))$labels$caption)
+})
+
+test_that("with few looks, each is a bar with its cut-offs", {
+  chart <- plot(simon_plan())
+  expect_identical(sort(unique(chart$data$n)), c(10, 29))
+  expect_setequal(ggplot2::layer_data(chart, 2)$label, c("''<= 1", "''<= 5", "''>= 6"))
+  narrow <- data.frame(n = c(20, 60), low_at_most = c(2, 20), mid_at_least = c(9, 21),
+                       mid_at_most = c(11, 39), high_at_least = c(18, 40))
+  labels <- ggplot2::layer_data(plot(as_sequential_test(narrow, three)), 2)$label
+  expect_true(all(c("'9-11'", "''>= 21") %in% labels))
 })
 
 test_that("the chart is cropped, and a narrow band is tilted open", {
   test <- design_msprt(c(0.5, 0.52), log_threshold = 3)
   chart <- plot(test)
   expect_lt(max(chart$data$right), test$max_n / 2)
-  expect_lt(max(chart$data$top), 100)
+  expect_lt(max(chart$data$top), 200)
+  expect_match(chart$labels$caption, "Cropped at [0-9,]+ observations")
   expect_gt(max(plot(test, tilt = 0)$data$top), 5000)
 })
 

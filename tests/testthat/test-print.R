@@ -1,6 +1,8 @@
-test_that("a test prints in about a dozen lines", {
+test_that("a test prints in about a dozen lines, and one for each of a few looks", {
   for (name in c("minimax", "batches", "pairs", "fixed", "undecided")) {
-    expect_lte(length(capture.output(example_test(name))), 12)
+    test <- example_test(name)
+    rule <- if (length(test$looks) > 0) length(test$looks) + 3 else 0
+    expect_lte(length(capture.output(test)), 12 + rule)
   }
 })
 
@@ -12,6 +14,7 @@ test_that("tests and summaries read well", {
   expect_snapshot(saved)
   expect_snapshot(summary(saved$minimax))
   expect_snapshot(summary(saved$converted))
+  expect_snapshot(summary(simon_plan()))
 })
 
 test_that("runs read as sentences", {
@@ -21,7 +24,22 @@ test_that("runs read as sentences", {
     run_test(saved$minimax, rep(c(0, 0, 0, 1), 20), conf_level = 0.9)
     run_test(saved$batches, successes = 1, trials = 20)
     run_test(saved$converted, rep(c(0, 1, 0, 1, 0), 8))
+    run_test(simon_plan(), successes = c(3, 4), trials = c(10, 8))
+    run_test(simon_plan(), successes = c(2, 17), trials = c(10, 19), ordering = "stagewise")
   })
+})
+
+test_that("the chances of stopping at each look add up to those of the decisions", {
+  for (name in c("batches", "minimax", "undecided")) {
+    test <- example_test(name)
+    found <- summary(test)
+    expect_lte(nrow(found$stopping), 12 * 3)
+    columns <- names(found$characteristics)[-(1:3)]
+    totals <- rowsum(found$stopping[columns], found$stopping$theta)
+    expect_equal(totals, found$characteristics[columns], ignore_attr = TRUE)
+  }
+  stopping <- summary(simon_plan())$stopping
+  expect_equal(stopping$accept_poor[stopping$n == 10], pbinom(1, 10, unname(rates)))
 })
 
 test_that("the saving is against the fixed-size test", {

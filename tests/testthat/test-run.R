@@ -104,3 +104,92 @@ test_that("the error for a batch keeps a decision that all its orders share", {
   expect_identical(error$decision, 2L)
   expect_match(conditionMessage(error), "accepts bad")
 })
+
+test_that("inference for Simon's design is that of the clinfun package", {
+  run <- run_test(simon_plan(), successes = c(2, 6), trials = c(10, 29), cumulative = TRUE,
+                  ordering = "stagewise")
+  expect_within(run$estimate, 0.26130853, 1e-8)
+  expect_within(run$p_values[["poor", "greater"]], 0.04708631, 1e-8)
+  # Its limit is the next point of a grid with steps of 0.0001.
+  expect_identical(ceiling(1e4 * confint(run, level = 0.9)[1]), 1016)
+})
+
+test_that("stage-wise p-values agree with the decision, and both orderings' intervals cover", {
+  tests <- list(
+    simon_plan(), example_test("two"), design_minimax(c(0.6, 0.3), 0.1, looks = c(8, 16, 30)),
+    as_sequential_test(MSPRT(15, c(2, 2), c(0.3, 0.7)), c(0.3, 0.7))
+  )
+  for (test in tests) {
+    cells <- as.matrix(test)
+    stops <- direct_stops(cells, 0.5)
+    low <- which.min(test$theta)
+    for (ordering in c("proportion", "stagewise")) {
+      runs <- Map(function(n, s) {
+        run_test(test, path_to(live_cells(cells), n, s), conf_level = 0.8, ordering = ordering)
+      }, stops$n, stops$successes)
+      limits <- sapply(runs, confint)
+      for (theta in c(limits[limits > 0 & limits < 1] + c(-1e-9, 1e-9), 0, 0.5, 1)) {
+        chance <- direct_stops(cells, theta)$probability
+        expect_gte(sum(chance[limits[1, ] <= theta & theta <= limits[2, ]]), 0.8)
+      }
+      # A p-value is the chance of one as small.
+      chance <- direct_stops(cells, test$theta[low])$probability
+      p <- sapply(runs, function(run) run$p_values[low, "greater"])
+      expect_within(p, sapply(p, function(value) sum(chance[p <= value * (1 + 1e-12)])), 1e-9)
+    }
+    expect_identical(unname(p <= test$errors[low, 3 - low]), stops$accept == 3 - low)
+  }
+  expect_refusal(run_test(example_test("batches"), 1, ordering = "stagewise"), "ordering")
+})
+
+test_that("conditional characteristics average to the unconditional ones", {
+  test <- example_test("batches")
+  theta <- c(0.35, 0.5)
+  given <- lapply(0:30, function(s) {
+    operating_characteristics(run_test(test, successes = s, trials = 30), theta)
+  })
+  average <- function(column) {
+    Reduce(`+`, Map(function(s, rows) dbinom(s, 30, theta) * column(rows), 0:30, given))
+  }
+  whole <- operating_characteristics(test, theta)
+  expect_equal(average(function(rows) rows[-3]), whole[-3], tolerance = 1e-12)
+  expect_equal(average(function(rows) rows$sd^2 + rows$ess^2), whole$sd^2 + whole$ess^2)
+  expect_identical(operating_characteristics(run_test(test)), operating_characteristics(test))
+  interim <- run_test(simon_plan(), c(1, 1, integer(12)))
+  expect_equal(operating_characteristics(interim, 0.3)$accept_good, 1 - pbinom(3, 15, 0.3))
+})
+
+test_that("a verdict is certain once no data can change it", {
+  verdicts <- direct_verdicts(as.matrix(simon_plan()))
+  for (n in c(9, 10, 20, 27)) {
+    for (s in 0:7) {
+      run <- run_test(simon_plan(), rep(1:0, c(s, n - s)))
+      expect_identical(run$certain, as.integer(verdicts[[run$n]][run$successes + 1]))
+    }
+  }
+  expect_identical(run_test(simon_plan())$certain, NA_integer_)
+})
+
+test_that("running totals are read as such, and pointed out where they seem to be given", {
+  test <- simon_plan()
+  batches <- run_test(test, successes = c(2, 4), trials = c(10, 19))
+  totals <- function(...) run_test(test, cumulative = TRUE, ...)
+  expect_identical(totals(successes = c(2, 6), trials = c(10, 29)), batches)
+  expect_identical(run_test(test, c(0, 1, 1, 2), cumulative = TRUE), run_test(test, c(0, 1, 0, 1)))
+  expect_error(run_test(test, successes = c(2, 6), trials = c(10, 29)), "cumulative = TRUE")
+  expect_error(run_test(test, successes = c(9, 20), trials = 10), "cumulative = TRUE")
+  expect_error(run_test(test, c(0, 1, 1, 2)), "cumulative = TRUE")
+  expect_error(run_test(test, successes = 2, trials = 12), "replan")
+  expect_caution(run_test(test, successes = c(1, 3), trials = c(10, 29)), "trials", "suspect")
+  expect_refusal(totals(successes = 3:2, trials = c(10, 29)), "successes")
+  expect_refusal(totals(successes = 2:3, trials = 10), "trials")
+})
+
+test_that("a run gives one row, and an interval only after a stop", {
+  runs <- list(run_test(simon_plan(), integer(10)), run_test(simon_plan(), 1))
+  rows <- do.call(rbind, lapply(runs, as.data.frame))
+  expect_identical(rows$accepted, c("poor", NA))
+  expect_identical(rows$p_less_good, c(runs[[1]]$p_values[["good", "less"]], NA))
+  expect_identical(as.vector(confint(runs[[1]])), runs[[1]]$conf_int)
+  expect_refusal(confint(runs[[2]]), "object")
+})

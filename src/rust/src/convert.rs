@@ -52,7 +52,7 @@ pub fn lagrangian(problem: &List) -> Result<Lagrangian> {
     })
 }
 
-fn sizes(looks: Vec<i32>) -> Vec<u32> {
+pub fn sizes(looks: Vec<i32>) -> Vec<u32> {
     looks.into_iter().map(|n| n as u32).collect()
 }
 

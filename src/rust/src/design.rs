@@ -6,16 +6,18 @@ use multihypothesis_core::design::goal::Goal;
 use multihypothesis_core::design::optimal::{
     for_multipliers, for_targets, with_chosen_looks, with_shortest_horizon, Certified,
 };
+use multihypothesis_core::design::protect::with_least_raise;
 use multihypothesis_core::design::quota::Quota;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::Result;
 use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{accept_at, field, lagrangian, optional, r_matrix, schedule, square_matrix};
 use crate::host::{answer, pmf};
-use crate::stored::fields;
+use crate::stored::{fields, orderly_rule_of};
 
 fn targets(problem: &List) -> Result<Targets> {
     let (theta, alpha): (Vec<f64>, Vec<f64>) = (field(problem, "theta")?, field(problem, "alpha")?);
@@ -24,6 +26,14 @@ fn targets(problem: &List) -> Result<Targets> {
     }
     let alpha = square_matrix(alpha, theta.len())?;
     Ok(Targets::per_pair(theta, alpha.view()))
+}
+
+/// The weighted ESS at a problem's `ess_at`, or without those the largest.
+fn goal(problem: &List) -> Result<Goal> {
+    Ok(match optional(problem, "ess_at")? {
+        Some(ess_at) => Goal::Weighted { ess_at, weights: field(problem, "weights")? },
+        None => Goal::Minimax,
+    })
 }
 
 /// `least_horizon` is given if the shortest horizon was asked for.
@@ -45,8 +55,8 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
 }
 
 /// The best test for a problem's targets, with given or chosen looks.
-fn best_test(problem: &List, goal: &Goal, runtime: &Runtime) -> Result<List> {
-    let targets = targets(problem)?;
+fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
+    let (targets, goal) = (targets(problem)?, &goal(problem)?);
     let counts = optional::<Vec<i32>>(problem, "n_looks")?;
     let quota = counts.map(|counts| Quota(counts.iter().map(|&count| count as usize).collect()));
     let design = |schedule: Option<Schedule>| match &quota {
@@ -64,16 +74,28 @@ fn best_test(problem: &List, goal: &Goal, runtime: &Runtime) -> Result<List> {
 }
 
 #[extendr]
-fn rs_design_weighted(problem: List, host: List) -> Robj {
-    answer(&host, |runtime| {
-        let (ess_at, weights) = (field(&problem, "ess_at")?, field(&problem, "weights")?);
-        best_test(&problem, &Goal::Weighted { ess_at, weights }, runtime)
-    })
+fn rs_design_optimal(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| best_test(&problem, runtime))
 }
 
+// The problem also has the `test` whose rule is kept up to `after`, and `protected`: 1 or 0 for
+// each hypothesis.
 #[extendr]
-fn rs_design_minimax(problem: List, host: List) -> Robj {
-    answer(&host, |runtime| best_test(&problem, &Goal::Minimax, runtime))
+fn rs_replan(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (after, mut kept) = (field(&problem, "after")?, Rule::default());
+        if after > 0 {
+            kept = orderly_rule_of(&field(&problem, "test")?, runtime)?;
+            kept.truncate(after);
+        }
+        let schedule = schedule(&problem)?.map(|schedule| schedule.after(kept));
+        let protected: Vec<bool> =
+            field::<Vec<i32>>(&problem, "protected")?.iter().map(|&flag| flag == 1).collect();
+        let goal = goal(&problem)?;
+        let design = |targets: &Targets| for_targets(targets, &goal, schedule.as_ref(), runtime);
+        let (design, factor) = with_least_raise(&targets(&problem)?, &protected, design)?;
+        Ok(list!(found = certified(design, None), factor = factor))
+    })
 }
 
 #[extendr]
@@ -113,8 +135,8 @@ fn rs_design_fixed(problem: List, host: List) -> Robj {
 
 extendr_module! {
     mod design;
-    fn rs_design_weighted;
-    fn rs_design_minimax;
+    fn rs_design_optimal;
+    fn rs_replan;
     fn rs_design_lagrangian;
     fn rs_design_msprt;
     fn rs_design_given_msprt;

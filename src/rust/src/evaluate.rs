@@ -1,14 +1,13 @@
-//! The exact characteristics and the shape of a test.
+//! The exact characteristics of a test.
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::evaluate::peaks::highest_peak;
 use multihypothesis_core::evaluate::stops::Stops;
-use multihypothesis_core::rule::chart::{tiles, Tile};
-use multihypothesis_core::rule::reach::{walk, Scope};
+use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{decision, integers};
+use crate::convert::{field, integers, r_matrix, sizes};
 use crate::host::answer;
 use crate::stored::rule_of;
 
@@ -36,18 +35,27 @@ fn rs_survival(test: List, theta: &[f64], n: u32, host: List) -> Robj {
     })
 }
 
-// A row for each probability: ESS, deviation, then each decision from none upwards.
+// A row for each probability: ESS, deviation, then each decision from none upwards. They
+// are for a run that goes on `from` a number of observations and of successes.
 #[extendr]
-fn rs_characteristics(test: List, theta: &[f64], hypotheses: usize, host: List) -> Robj {
+fn rs_characteristics(
+    test: List,
+    theta: &[f64],
+    hypotheses: usize,
+    from: &[i32],
+    host: List,
+) -> Robj {
     answer(&host, |runtime| {
-        let rows = stops_of(&test, runtime)?.at_each(theta, runtime, |stops, at| {
+        let rule = rule_of(&test, Scope::Reachable, runtime)?;
+        let rule = if from[0] > 0 { rule.remainder(from[0] as u32, from[1] as u32) } else { rule };
+        let rows = Stops::of(&rule, runtime)?.at_each(theta, runtime, |stops, at| {
             let behaviour = stops.behaviour(at);
             (stops.deviation(at, behaviour.ess), behaviour)
         })?;
         Ok(RMatrix::new_matrix(theta.len(), hypotheses + 3, |row, column| {
             let (deviation, behaviour) = &rows[row];
             match column {
-                0 => behaviour.ess,
+                0 => f64::from(from[0]) + behaviour.ess,
                 1 => *deviation,
                 _ => behaviour.accepts(column - 2),
             }
@@ -82,38 +90,14 @@ fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
     })
 }
 
+// For each probability, a row for each of `ends` and a column for each decision from none upwards.
 #[extendr]
-fn rs_boundaries(test: List, looks: &[i32], host: List) -> Robj {
+fn rs_stopping(test: List, theta: &[f64], ends: Vec<i32>, host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
-        let mut rows = Vec::new();
-        walk(&rule, rule.horizon(), runtime, |stretch| {
-            if looks.binary_search(&(stretch.stage as i32)).is_ok() {
-                rows.push(stretch);
-            }
-        })?;
-        Ok(list!(
-            n = integers(&rows, |row| row.stage),
-            from = integers(&rows, |row| row.cells.start),
-            to = integers(&rows, |row| row.cells.end - 1),
-            decision = rows.iter().map(|row| decision(row.effect)).collect_robj()
-        ))
-    })
-}
-
-#[extendr]
-fn rs_tiles(test: List, until: u32, columns: u32, tilt: f64, host: List) -> Robj {
-    answer(&host, |runtime| {
-        let tiles =
-            tiles(&rule_of(&test, Scope::Reachable, runtime)?, until, columns, tilt, runtime)?;
-        let side = |side: fn(&Tile) -> f64| tiles.iter().map(side).collect_robj();
-        Ok(list!(
-            decision = tiles.iter().map(|tile| decision(tile.effect)).collect_robj(),
-            left = side(|tile| tile.left),
-            right = side(|tile| tile.right),
-            bottom = side(|tile| tile.bottom),
-            top = side(|tile| tile.top)
-        ))
+        let (ends, decisions) = (sizes(ends), field::<Robj>(&test, "theta")?.len() + 1);
+        let each = stops_of(&test, runtime)?
+            .at_each(theta, runtime, |stops, at| stops.stopping_by(at, &ends, decisions))?;
+        Ok(List::from_values(each.iter().map(r_matrix)))
     })
 }
 
@@ -126,6 +110,5 @@ extendr_module! {
     fn rs_distribution;
     fn rs_quantiles;
     fn rs_largest_ess;
-    fn rs_boundaries;
-    fn rs_tiles;
+    fn rs_stopping;
 }

@@ -10,6 +10,7 @@ pub fn describe(error: Error) -> Robj {
         Error::MissingCell { stage, successes } => {
             list!(kind = "missing_cell", stage = stage, successes = successes)
         }
+        Error::Disorderly => list!(kind = "disorderly"),
         Error::DamagedRule => list!(kind = "damaged_rule"),
         Error::UnknownDecision { highest } => {
             list!(kind = "unknown_decision", highest = i32::from(highest))

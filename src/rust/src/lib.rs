@@ -17,6 +17,7 @@ mod matrix_out;
 mod packed;
 mod running;
 mod stored;
+mod tables;
 
 extendr_module! {
     mod multihypothesis;
@@ -26,4 +27,5 @@ extendr_module! {
     use host;
     use running;
     use stored;
+    use tables;
 }

@@ -1,19 +1,25 @@
 //! Running a test, on data and on random observations.
 
+use std::cmp::Ordering;
+
 use extendr_api::prelude::*;
+use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Batch};
-use multihypothesis_core::evaluate::inference::{interval, unbiased_estimate};
+use multihypothesis_core::evaluate::inference::{
+    unbiased_estimate, Inference, Observed, StopOrder,
+};
 use multihypothesis_core::evaluate::simulation::simulate;
 use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::rule::curtail::certain_decision;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, integers};
+use crate::convert::{decision, field, integers};
 use crate::host::answer;
-use crate::stored::rule_of;
+use crate::stored::{orderly_rule_of, rule_of};
 
 #[extendr]
-fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: List) -> Robj {
+fn rs_follow(test: List, successes: &[i32], trials: &[i32], host: List) -> Robj {
     answer(&host, |runtime| {
         let rule = rule_of(&test, Scope::Reachable, runtime)?;
         let batches = successes
@@ -21,24 +27,49 @@ fn rs_follow(test: List, successes: &[i32], trials: &[i32], level: f64, host: Li
             .zip(trials)
             .map(|(&s, &n)| Batch { successes: s as u32, trials: n as u32 });
         let position = follow(&rule, batches, runtime)?;
-        let (n, s) = (position.stage, position.successes);
-        let (mut earliest, mut estimate, mut limits) = (None, None, [None; 2]);
-        if position.effect == Effect::Continue {
-            earliest = Some(earliest_stop(&rule, position) as i32);
-        } else {
-            let counts = s..=s + position.hidden;
-            limits = interval(&Stops::of(&rule, runtime)?, n, counts, level, runtime)?.map(Some);
-            if position.hidden == 0 {
-                estimate = Some(unbiased_estimate(&rule, n, s, runtime)?);
-            }
-        }
+        let (n, s, goes_on) =
+            (position.stage, position.successes, position.effect == Effect::Continue);
+        let is_estimable = !goes_on && position.hidden == 0;
         Ok(list!(
             decision = decision(position.effect),
             n = n as i32,
-            successes = (position.hidden == 0).then_some(s as i32),
-            earliest_stop = earliest,
-            estimate = estimate,
-            conf_int = limits
+            counts = integers([s, s + position.hidden], |count| count),
+            earliest_stop = goes_on.then(|| earliest_stop(&rule, position) as i32),
+            certain = certain_decision(&rule, n, s).map(i32::from),
+            estimate = is_estimable.then(|| unbiased_estimate(&rule, n, s, runtime)).transpose()?
+        ))
+    })
+}
+
+// For a run that stopped at `n` with the least and the most of `counts`.
+#[extendr]
+fn rs_infer(test: List, n: u32, counts: &[i32], stagewise: bool, level: f64, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let theta: Vec<f64> = field(&test, "theta")?;
+        let (rule, order) = if stagewise {
+            (
+                orderly_rule_of(&test, runtime)?,
+                StopOrder::Stagewise { higher: 1 + u8::from(theta[1] > theta[0]) },
+            )
+        } else {
+            (rule_of(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
+        };
+        let successes = counts[0] as u32..=counts[1] as u32;
+        let Effect::Stop(accept) = rule.effect(n, *successes.start()) else {
+            return Err(Error::DamagedRule);
+        };
+        let observed = Observed { stage: n, successes, accept };
+        let inference = Inference { stops: &Stops::of(&rule, runtime)?, observed, order };
+        let p_values = |direction: Ordering| {
+            theta
+                .iter()
+                .map(|&at| inference.p_value(at, direction, runtime))
+                .collect::<Result<Vec<f64>>>()
+        };
+        Ok(list!(
+            conf_int = inference.interval(level, runtime)?,
+            greater = p_values(Ordering::Greater)?,
+            less = p_values(Ordering::Less)?
         ))
     })
 }
@@ -61,5 +92,6 @@ fn rs_simulate(test: List, theta: &[f64], runs: usize, seed: &[f64], host: List)
 extendr_module! {
     mod running;
     fn rs_follow;
+    fn rs_infer;
     fn rs_simulate;
 }

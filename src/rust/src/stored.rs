@@ -4,6 +4,7 @@ use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::assessed::Assessed;
 use multihypothesis_core::rule::codec::{decode, encode};
+use multihypothesis_core::rule::orderly::Order;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
@@ -25,6 +26,16 @@ pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
         return Err(Error::DamagedRule);
     }
     Ok(rule)
+}
+
+pub fn order_of(test: &List) -> Result<Order> {
+    Ok(Order::of(&field::<Vec<f64>>(test, "theta")?))
+}
+
+/// The rule of a `sequential_test` that must be orderly, made so in every cell.
+pub fn orderly_rule_of(test: &List, runtime: &Runtime) -> Result<Rule> {
+    let rule = rule_of(test, Scope::Everything, runtime)?;
+    order_of(test)?.completed(rule, runtime)?.ok_or(Error::Disorderly)
 }
 
 /// The fields of a `sequential_test` that follow from its rule.

@@ -21,6 +21,8 @@ pub enum Error {
     UnknownDecision { highest: u8 },
     /// A cell that sampling can reach has no usable action.
     MissingCell { stage: u32, successes: u32 },
+    /// The request makes sense for an orderly rule only.
+    Disorderly,
     /// The bytes are not an encoded rule.
     DamagedRule,
     /// An MSPRT's thresholds let two hypotheses win in this cell.

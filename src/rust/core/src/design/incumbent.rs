@@ -101,7 +101,7 @@ impl<'a> Incumbent<'a> {
     /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
     /// Returns whether it meets them.
     pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
-        let rule = rule.padded_to(schedule);
+        let rule = schedule.keep_in(rule).padded_to(schedule);
         // Curtailing could give a middle hypothesis a second interval.
         let shorter = curtailed(&rule, schedule);
         let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };

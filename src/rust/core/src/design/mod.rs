@@ -17,6 +17,7 @@ mod local_search;
 mod looks;
 pub mod optimal;
 mod problem;
+pub mod protect;
 pub mod quota;
 mod search;
 pub mod targets;

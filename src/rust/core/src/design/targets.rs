@@ -44,7 +44,7 @@ impl Target {
     }
 }
 
-/// Distinct hypotheses, and at least one limit in `(0, 1)` on their errors.
+/// Distinct hypotheses, and at least one limit in `(0, 1]` on their errors.
 #[derive(Clone, Debug)]
 pub struct Targets {
     pub(super) theta: Vec<f64>,
@@ -97,6 +97,16 @@ impl Targets {
             Target { accepted: None, covered, ..*target }
         };
         Self { list: self.list.iter().map(widen).collect(), ..self.clone() }
+    }
+
+    /// The targets with those of the hypotheses that are not protected multiplied by a factor,
+    /// up to 1.
+    pub(super) fn raised(&self, protected: &[bool], factor: f64) -> Self {
+        let raise = |target: &Target| {
+            let factor = if protected[target.truth] { 1.0 } else { factor };
+            Target { alpha: (factor * target.alpha).min(1.0), ..*target }
+        };
+        Self { list: self.list.iter().map(raise).collect(), ..self.clone() }
     }
 
     /// The counts at stage `n` that speak no more for a distant hypothesis, one two or more

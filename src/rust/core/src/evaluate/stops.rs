@@ -183,6 +183,17 @@ impl Stops {
         sizes
     }
 
+    /// For each stretch of sample sizes, up to each of `ends`, the probability of stopping in it
+    /// with each of this many decisions, from none upwards.
+    pub fn stopping_by(&self, theta: f64, ends: &[u32], decisions: usize) -> Array2<f64> {
+        let mut chances = Array2::zeros((ends.len(), decisions));
+        for (stop, probability) in self.probabilities(theta) {
+            let stretch = ends.partition_point(|&end| end < stop.stage).min(ends.len() - 1);
+            chances[[stretch, usize::from(stop.accept)]] += probability;
+        }
+        chances
+    }
+
     /// The standard deviation of the sample size, given its mean.
     pub fn deviation(&self, theta: f64, ess: f64) -> f64 {
         self.probabilities(theta)

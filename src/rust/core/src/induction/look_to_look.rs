@@ -28,7 +28,8 @@ fn windows<'a>(
 ) -> impl Iterator<Item = Window> + 'a {
     let negligible = NEGLIGIBLE / problem.lambda.fold(1.0, |a: f64, &b| a.max(b));
     let points = || problem.theta.iter().chain(&problem.ess_at).copied();
-    schedule.looks().rev().map(move |n| Window::new(n, points(), negligible.max(f64::MIN_POSITIVE)))
+    let open = schedule.looks().rev().take_while(|&n| schedule.kept_stage(n).is_none());
+    open.map(move |n| Window::new(n, points(), negligible.max(f64::MIN_POSITIVE)))
 }
 
 /// The steps of one look's costs.
@@ -111,9 +112,10 @@ pub(super) fn minimise(
         visited += costs.len() as u64;
         later = Some(window);
     }
-    (1..schedule.first()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-    let first = f64::from(schedule.first()) * problem.weights.iter().sum::<f64>();
-    Ok(Optimum { rule: rule.reversed(), value: first + costs.iter().sum::<f64>(), visited })
+    let first = later.map_or(1, |window| window.n);
+    (1..first).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+    let value = f64::from(first) * problem.weights.iter().sum::<f64>() + costs.iter().sum::<f64>();
+    Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
 }
 
 #[cfg(test)]

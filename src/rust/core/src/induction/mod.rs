@@ -30,8 +30,8 @@ pub struct Lagrangian {
 }
 pub struct Optimum {
     pub rule: Rule,
-    /// The least Lagrangian. It is a difference of numbers as large as the
-    /// multipliers, so a forward pass gives it more precisely when they are huge.
+    /// The least Lagrangian, as if the schedule kept no stages. It is a difference of numbers
+    /// as large as the multipliers, so a forward pass is more precise when they are huge.
     pub value: f64,
     /// The cells whose gain was computed.
     pub visited: u64,

@@ -1,11 +1,14 @@
 //! A rule reduced to as many rectangles as a picture can show.
 
 use crate::error::Result;
-use crate::rule::reach::walk;
-use crate::rule::{Effect, Rule};
+use crate::rule::reach::{walk, Scope, Stretch};
+use crate::rule::{spans, Effect, Rule};
 use crate::runtime::Runtime;
 
-/// Reachable cells with one effect. Each cell is a unit square around `(n, s - tilt n)`.
+/// No picture shows more columns than this.
+const COLUMNS: u32 = 800;
+
+/// Cells with one effect. Each cell is a unit square around `(n, s - tilt n)`.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
     pub effect: Effect,
@@ -30,20 +33,25 @@ fn flush(column: &mut Vec<Tile>, tiles: &mut Vec<Tile>) {
     tiles.append(column);
 }
 
-/// The stages up to `until`, gathered into at most `columns` columns of tiles.
+/// The cells in scope up to stage `until`, gathered into columns of tiles. With `looks`, those
+/// stages alone, a column each.
 pub fn tiles(
     rule: &Rule,
+    scope: Scope,
     until: u32,
-    columns: u32,
+    looks: Option<&[u32]>,
     tilt: f64,
     runtime: &Runtime,
 ) -> Result<Vec<Tile>> {
-    let width = until.div_ceil(columns);
+    let width = if looks.is_some() { 1 } else { until.div_ceil(COLUMNS) };
     let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
-    walk(rule, until, runtime, |stretch| {
+    let mut visit = |stretch: Stretch| {
+        if looks.is_some_and(|looks| looks.binary_search(&stretch.stage).is_err()) {
+            return;
+        }
         if stretch.stage > column_end {
             flush(&mut column, &mut tiles);
-            column_end += width;
+            column_end = stretch.stage.next_multiple_of(width);
         }
         let n = f64::from(stretch.stage);
         column.push(Tile {
@@ -53,7 +61,18 @@ pub fn tiles(
             bottom: f64::from(stretch.cells.start) - 0.5 - tilt * n,
             top: f64::from(stretch.cells.end) - 0.5 - tilt * n,
         });
-    })?;
+    };
+    match scope {
+        Scope::Reachable => walk(rule, until, runtime, visit)?,
+        Scope::Everything => {
+            for stage in 1..=until.min(rule.horizon()) {
+                for (cells, action) in spans(rule.stage(stage), stage) {
+                    visit(Stretch { stage, cells, effect: action.effect(stage == rule.horizon()) });
+                }
+                runtime.spend(40 * rule.stage(stage).len())?;
+            }
+        }
+    }
     flush(&mut column, &mut tiles);
     Ok(tiles)
 }

@@ -31,14 +31,24 @@ impl Verdicts {
     }
 }
 
-/// The rule, which always decides, stopping at each look where its verdict is certain and
+/// The decision that a run is sure to reach from the cell `(n, s)`, if there is one.
+pub fn certain_decision(rule: &Rule, n: u32, s: u32) -> Option<u8> {
+    let mut verdicts = Verdicts::default();
+    (n.max(1)..=rule.horizon()).rev().for_each(|stage| verdicts.step_back(rule, stage));
+    // The start has no stage of its own, so both cells of the first must agree.
+    let covers =
+        |verdict: &&Acceptance| verdict.cells.contains(&s) && (n > 0 || verdict.cells.contains(&1));
+    verdicts.certain.iter().find(covers).map(|verdict| verdict.accept)
+}
+
+/// The rule, stopping at each look where its verdict is certain and
 /// allowed. The errors stay the same, and no run of it takes longer.
 pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
     let (mut shorter, mut stops, mut runs) = (Rule::default(), Vec::new(), Vec::new());
     let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
     for n in (1..=rule.horizon()).rev() {
         verdicts.step_back(rule, n);
-        if looks.next_if_eq(&n).is_some() {
+        if looks.next_if_eq(&n).is_some() && schedule.kept_stage(n).is_none() {
             let allowed = schedule.allowed(n);
             stops.clone_from(&verdicts.certain);
             stops.retain(|stop| allowed.contains(stop.accept));

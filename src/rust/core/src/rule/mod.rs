@@ -2,10 +2,11 @@
 
 pub mod chart;
 pub mod codec;
-pub(crate) mod curtail;
+pub mod curtail;
 pub mod orderly;
 pub mod reach;
 pub mod schedule;
+pub mod table;
 
 use std::ops::Range;
 
@@ -136,6 +137,17 @@ impl Acceptance {
     }
 }
 
+/// The cells of stage `n` that accept a hypothesis.
+pub(crate) fn stops_in(runs: &[Run], n: u32, last: bool) -> Vec<Acceptance> {
+    let mut stops = Vec::new();
+    for (cells, action) in spans(runs, n) {
+        if let Effect::Stop(accept @ 1..) = action.effect(last) {
+            Acceptance { cells, accept }.push_to(&mut stops);
+        }
+    }
+    stops
+}
+
 /// Replaces `runs` by those of a stage `n` that stops in these cells alone. The others keep
 /// the decision that `base` has in view.
 pub(crate) fn write_stops(base: &[Run], n: u32, stops: &[Acceptance], runs: &mut Vec<Run>) {
@@ -145,7 +157,8 @@ pub(crate) fn write_stops(base: &[Run], n: u32, stops: &[Acceptance], runs: &mut
         let end = stop.map_or(n + 1, |stop| stop.cells.start);
         for (cells, action) in spans(base, n) {
             if cells.start.max(next) < cells.end.min(end) {
-                push_run(runs, cells.start.max(next), action.continuing(true));
+                let action = Action::new(true, action.accept.unwrap_or(0));
+                push_run(runs, cells.start.max(next), action);
             }
         }
         if let Some(stop) = stop {
@@ -219,7 +232,7 @@ impl Rule {
         self
     }
 
-    pub(crate) fn truncate(&mut self, horizon: u32) {
+    pub fn truncate(&mut self, horizon: u32) {
         self.ends.truncate(horizon as usize);
         self.runs.truncate(self.ends.last().map_or(0, |&end| end as usize));
     }
@@ -239,6 +252,20 @@ impl Rule {
     #[inline]
     pub(crate) fn sample_until(&mut self, look: u32) {
         (self.horizon() + 1..look).for_each(|_| self.push_stage(&[Run::UNDECIDED]));
+    }
+
+    /// What is left of the rule for a run that goes on from the cell `(n, s)`. It counts the
+    /// observations and the successes from there.
+    pub fn remainder(&self, n: u32, s: u32) -> Self {
+        let mut rest = Self::default();
+        for m in 1..=self.horizon() - n {
+            let own = spans(self.stage(n + m), n + m)
+                .filter(|(cells, _)| cells.end > s && cells.start <= s + m);
+            rest.push_runs(
+                own.map(|(cells, action)| Run { start: cells.start.saturating_sub(s), action }),
+            );
+        }
+        rest
     }
 
     /// The rule after changes that are sorted by stage.

@@ -1,12 +1,13 @@
 //! Orderly rules: at each look the accepted hypotheses rise with the count, each takes one
-//! interval, and the lowest and the highest reach the ends.
+//! interval, and the lowest and the highest reach the ends. At the horizon, ending undecided
+//! takes the place of going on.
 
 use std::ops::Range;
 
 use crate::error::Result;
 use crate::rule::reach::Reach;
 use crate::rule::schedule::Schedule;
-use crate::rule::{spans, Acceptance, Effect, Rule, Run};
+use crate::rule::{stops_in, Acceptance, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
 /// The hypotheses from the lowest to the highest. A rank is a place in that order.
@@ -55,7 +56,20 @@ impl Order {
     }
 
     pub(crate) fn holds_in(&self, runs: &[Run], last: bool) -> bool {
-        self.holds(runs.iter().map(|run| run.action.effect(last)))
+        self.holds(runs.iter().map(|run| verdict(run.action, last)))
+    }
+
+    fn holds_throughout(&self, rule: &Rule) -> bool {
+        (1..=rule.horizon()).all(|n| self.holds_in(rule.stage(n), n == rule.horizon()))
+    }
+
+    /// The same test, orderly in the cells out of reach too. None if it is not orderly.
+    pub fn completed(&self, rule: Rule, runtime: &Runtime) -> Result<Option<Rule>> {
+        if !rule.has_gaps() && self.holds_throughout(&rule) {
+            return Ok(Some(rule));
+        }
+        let is_orderly = self.admits(&rule, runtime)?;
+        Ok(is_orderly.then(|| self.tidy(&rule, &Schedule::Looks(rule.looks().collect()))))
     }
 
     /// Widens the stops of stage `n` until they are orderly. A decision that is lower than
@@ -83,7 +97,7 @@ impl Order {
         for n in rule.looks() {
             let last = n == rule.horizon();
             reach.spread(n - std::mem::replace(&mut stage, n));
-            reach.obey(rule.stage(n), last, |_, action| effects.push(action.effect(last)));
+            reach.obey(rule.stage(n), last, |_, action| effects.push(verdict(action, last)));
             runtime.spend(20 * effects.len())?;
             if !self.holds(effects.drain(..)) {
                 return Ok(false);
@@ -94,18 +108,13 @@ impl Order {
 
     /// The rule, which always decides, with the stops of each disorderly stage widened.
     pub(crate) fn impose_on(&self, rule: Rule) -> Rule {
-        let horizon = rule.horizon();
-        if (1..=horizon).all(|n| self.holds_in(rule.stage(n), n == horizon)) {
+        if self.holds_throughout(&rule) {
             return rule;
         }
-        let (mut result, mut stops) = (Rule::default(), Vec::new());
+        let horizon = rule.horizon();
+        let mut result = Rule::default();
         for n in 1..=horizon {
-            stops.clear();
-            for (cells, action) in spans(rule.stage(n), n) {
-                if let Effect::Stop(accept) = action.effect(n == horizon) {
-                    Acceptance { cells, accept }.push_to(&mut stops);
-                }
-            }
+            let mut stops = stops_in(rule.stage(n), n, n == horizon);
             self.widen(&mut stops, n, n == horizon);
             result.push_stops(rule.stage(n), &stops);
         }
@@ -127,12 +136,13 @@ impl Order {
             }
             stops.clear();
             reached.clear();
-            let mut next = 0;
+            let (mut next, mut is_undecided) = (0, false);
             reach.spread(n - before);
             reach.obey(rule.stage(n), last, |cells, action| {
                 inherit(&earlier, next..cells.start, &mut stops);
                 next = cells.end;
-                if let Effect::Stop(accept) = action.effect(last) {
+                is_undecided |= last && action.effect(last) == Effect::Stop(0);
+                if let Effect::Stop(accept) = verdict(action, last) {
                     let stop = Acceptance { cells, accept };
                     stop.clone().push_to(&mut reached);
                     stop.push_to(&mut stops);
@@ -147,11 +157,23 @@ impl Order {
                 if !reached.is_empty() || !reach.live.is_empty() {
                     stops.clone_from(&reached);
                 }
-                self.widen(&mut stops, n, last);
+                self.widen(&mut stops, n, last && !is_undecided);
             }
-            result.push_stops(rule.stage(n), &stops);
+            match schedule.kept_stage(n) {
+                Some(runs) => result.push_stage(runs),
+                None if last => result.push_stops(&[Run::UNDECIDED], &stops),
+                None => result.push_stops(rule.stage(n), &stops),
+            }
         }
         result
+    }
+}
+
+/// The effect of an action, with an undecided end counted as going on.
+pub(super) fn verdict(action: Action, last: bool) -> Effect {
+    match action.effect(last) {
+        Effect::Stop(0) if last => Effect::Continue,
+        effect => effect,
     }
 }
 

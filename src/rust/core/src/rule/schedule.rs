@@ -1,11 +1,14 @@
 //! The sample sizes at which a test may stop, and the decisions that it may make there.
 
+use super::{Rule, Run};
+
 /// A set of decisions: hypotheses counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decisions(u128);
 
 impl Decisions {
     pub const ALL: Self = Self(u128::MAX);
+    const NONE: Self = Self(0);
 
     /// Among this many hypotheses, those whose position in `theta` passes a test.
     pub fn of(hypotheses: usize, is_in: impl Fn(usize) -> bool) -> Self {
@@ -26,10 +29,12 @@ pub enum Schedule {
         horizon: u32,
     },
     Looks(Vec<u32>),
-    /// Looks with the decisions of each. The last allows all, and some other does not.
+    /// Looks with the decisions of each. The last allows all.
     Restricted {
         looks: Vec<u32>,
         allowed: Vec<Decisions>,
+        /// The first stages of every rule on the schedule, if they are settled already.
+        kept: Rule,
     },
 }
 
@@ -39,7 +44,51 @@ impl Schedule {
         if allowed.iter().all(|&decisions| decisions == Decisions::ALL) {
             return Self::Looks(looks);
         }
-        Self::Restricted { looks, allowed }
+        Self::Restricted { looks, allowed, kept: Rule::default() }
+    }
+
+    /// These looks, for a test that has so far followed `kept`, which ends before the first.
+    pub fn after(self, kept: Rule) -> Self {
+        if kept.horizon() == 0 {
+            return self;
+        }
+        let stops = |n: &u32| kept.stage(*n).iter().any(|run| run.action.continues != Some(true));
+        let past = (1..=kept.horizon()).filter(stops).map(|n| (n, Decisions::NONE));
+        let (looks, allowed) = past.chain(self.looks().map(|n| (n, self.allowed(n)))).unzip();
+        Self::Restricted { looks, allowed, kept }
+    }
+
+    /// The runs of stage `n`, if they are settled already.
+    #[inline]
+    pub fn kept_stage(&self, n: u32) -> Option<&[Run]> {
+        match self {
+            Self::Restricted { kept, .. } if n <= kept.horizon() => Some(kept.stage(n)),
+            _ => None,
+        }
+    }
+
+    /// A rule with the stages that are settled put in.
+    pub(crate) fn keep_in(&self, rule: Rule) -> Rule {
+        match self {
+            Self::Restricted { kept, .. } if kept.horizon() > 0 => {
+                let mut spliced = kept.clone();
+                (kept.horizon() + 1..=rule.horizon())
+                    .for_each(|n| spliced.push_stage(rule.stage(n)));
+                spliced
+            }
+            _ => rule,
+        }
+    }
+
+    /// A schedule of the same kind with other looks.
+    fn with(&self, looks: impl Iterator<Item = (u32, Decisions)>) -> Self {
+        let (looks, allowed) = looks.unzip();
+        match self {
+            Self::Restricted { kept, .. } if kept.horizon() > 0 => {
+                Self::Restricted { looks, allowed, kept: kept.clone() }
+            }
+            _ => Self::allowing(looks, allowed),
+        }
     }
 
     /// For each hypothesis, the increasing looks at which it may be accepted.
@@ -69,11 +118,13 @@ impl Schedule {
         self.looks().next().unwrap_or(1)
     }
 
-    /// The decisions that may be made at one of the looks.
+    /// The decisions that a search may make at one of the looks: none, if it is settled.
     #[inline]
     pub fn allowed(&self, look: u32) -> Decisions {
         match self {
-            Self::Restricted { looks, allowed } => allowed[looks.partition_point(|&n| n < look)],
+            Self::Restricted { looks, allowed, .. } => {
+                allowed[looks.partition_point(|&n| n < look)]
+            }
             _ => Decisions::ALL,
         }
     }
@@ -89,9 +140,7 @@ impl Schedule {
             return Self::EveryStage { horizon: stage.clamp(1, *horizon) };
         }
         let last = self.full_looks().find(|&n| n >= stage).unwrap_or(self.horizon());
-        let kept = self.looks().take_while(|&n| n <= last);
-        let (looks, allowed) = kept.map(|n| (n, self.allowed(n))).unzip();
-        Self::allowing(looks, allowed)
+        self.with(self.looks().take_while(|&n| n <= last).map(|n| (n, self.allowed(n))))
     }
 
     /// The same schedule with a later last look.
@@ -100,8 +149,7 @@ impl Schedule {
             return Self::EveryStage { horizon };
         }
         let old = self.looks().map(|n| (n, self.allowed(n)));
-        let (looks, allowed) = old.chain([(horizon, Decisions::ALL)]).unzip();
-        Self::allowing(looks, allowed)
+        self.with(old.chain([(horizon, Decisions::ALL)]))
     }
 }
 

@@ -103,6 +103,8 @@ impl Space<'_> {
 
     fn allowed(&self, n: u32, remaining: usize) -> Decisions {
         match self {
+            // The relaxation leaves a settled look free, which only lowers its costs.
+            Self::Given(schedule) if schedule.kept_stage(n).is_some() => Decisions::ALL,
             Self::Given(schedule) => schedule.allowed(n),
             Self::Chosen(choice) => choice.quota.allowed(remaining),
         }

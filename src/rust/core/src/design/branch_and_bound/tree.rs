@@ -14,7 +14,7 @@ use crate::design::last_look::{LastLook, Tails};
 use crate::design::problem::{Multipliers, Problem};
 use crate::design::targets::{largest, SCREEN};
 use crate::error::Result;
-use crate::rule::{Acceptance, Rule, Run};
+use crate::rule::{stops_in, Acceptance, Rule, Run};
 
 /// The steps of coming to a look, and of choosing the cut-offs of a last one, for each target,
 /// beyond those that grow with the cells.
@@ -215,6 +215,11 @@ impl<'a> Tree<'a> {
         children: &mut Vec<Node>,
     ) -> Result<()> {
         let stage = &self.stages[arrival.stage];
+        if let Some(runs) = self.problem.schedule.kept_stage(stage.window.n) {
+            let stops = stops_in(runs, stage.window.n, false);
+            children.push(Node { bound: least, arrival: Rc::new(arrival), stops });
+            return Ok(());
+        }
         let allowed = self.space.allowed(stage.window.n, arrival.remaining);
         arrival.settle_tails(stage, self.problem.targets, allowed, self.forgiven);
         let arrival = Rc::new(arrival);

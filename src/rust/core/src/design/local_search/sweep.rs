@@ -83,8 +83,11 @@ impl<'a> Sweeper<'a> {
             paths.advance_to(n, runtime)?;
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, allowed) = (0, sweep.steps, self.schedule.allowed(n));
+            let is_kept = self.schedule.kept_stage(n).is_some();
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
-                if matches!(flip.to.effect(n == horizon), Effect::Stop(j) if !allowed.contains(j)) {
+                if is_kept
+                    || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if !allowed.contains(j))
+                {
                     continue;
                 }
                 let s = flip.successes;

@@ -1,0 +1,160 @@
+#' A rule for looks that come at other sample sizes than planned
+#'
+#' Enrolment rarely stops exactly on plan. `replan()` keeps a test's rule as far as it has been
+#' followed, and gives the best rule for the looks that are really to come.
+#'
+#' The new rule has the test's own targets and objective. For a test without targets, such as a
+#' plan typed as a table, those are its errors and its mean expected sample size under the
+#' hypotheses. Each new look allows the decisions that the nearest planned look did, so a
+#' hypothesis that could be accepted only at the last look stays so.
+#'
+#' The error rates hold only if the new sample sizes have nothing to do with the results. Call
+#' `replan()` before the outcomes at the new look are known, and do not try several sizes.
+#'
+#' @param test A [sequential_test].
+#' @param looks An increasing numeric vector of the new sample sizes. It may start with the
+#'   planned looks up to `after`. Or a list with one such vector for each hypothesis, as in
+#'   [design_optimal()].
+#' @param after A whole number: the sample size up to which the planned rule was followed.
+#' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
+#'   whose targets must hold even if not all can. The other targets are then raised by the least
+#'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
+#'   targets that cannot all be met are an error of class `multihypothesis_error_unmet`.
+#' @return A [sequential_test], whose `alpha` holds the targets that it meets. Its field
+#'   `replanned` is a list of `after`, the planned `alpha`, the labels of the hypotheses whose
+#'   targets were `raised`, and the `factor`, which is 1 if none were.
+#' @examples
+#' rates <- c(poor = 0.1, good = 0.3)
+#' plan <- design_optimal(rates, c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
+#'
+#' # The first look came as planned, but the trial ran over to 33 patients
+#' replan(plan, 33, after = 10)
+#'
+#' # Both looks came early
+#' replan(plan, c(9, 24), protect = "poor")
+#' @export
+replan <- function(test, looks, after = 0, protect = NULL) {
+  call <- current_env()
+  check_test(test)
+  check_given(looks, "looks", call)
+  after <- check_after(after, test, call)
+  problem <- c(
+    list(theta = test$theta, test = test, after = after, alpha = planned_targets(test, call)),
+    planned_goal(test),
+    new_schedule(test, looks, after, call)
+  )
+  protected <- check_protect(protect, hypothesis_labels(test$theta), call)
+  problem$protected <- as.integer(protected)
+  advice <- if (is.null(protect)) {
+    "To keep some targets and give up a little of the others, name those hypotheses in
+     {.arg protect}."
+  }
+  result <- search_engine(rs_replan, problem, list(advice = advice))
+
+  problem$replanned <- list(
+    after = after, alpha = problem$alpha, factor = result$factor,
+    raised = names(protected)[!protected & result$factor > 1]
+  )
+  problem$alpha[] <- pmin(problem$alpha * ifelse(protected, 1, result$factor), highest_target)
+  past <- function(looks) looks[looks <= after]
+  problem[c("looks", "accept_at")] <- as_schedule(Map(
+    c, lapply(planned_looks(test), past), problem$accept_at %||% list(problem$looks)
+  ))
+  method <- if (is.null(problem$ess_at)) "minimax" else "optimal"
+  new_sequential_test(method, problem, result$found)
+}
+
+# A target must stay below 1. An error of 1 still meets this one.
+highest_target <- 1 - 1e-13
+
+check_after <- function(after, test, call) {
+  after <- check_whole(after, "after", 0, call)
+  if (after >= test$max_n) {
+    abort_about("after", c(
+      "{.arg after} must be below {test$max_n}, by which the test has always stopped.",
+      i = "If the last look came late, {.arg after} is the look before it."
+    ), call)
+  }
+  as.integer(after)
+}
+
+# For each hypothesis, whether its targets must hold.
+check_protect <- function(protect, labels, call) {
+  every <- seq_along(labels)
+  found <- if (is.character(protect)) match_labels(protect, labels) else protect %||% every
+  if (!is.numeric(found) || !length(found) %in% every || !all(found %in% every)) {
+    abort_about("protect", "{.arg protect} must name some of {.val {labels}}, not
+                            {in_words(protect)}.", call)
+  }
+  stats::setNames(every %in% found, labels)
+}
+
+planned_targets <- function(test, call) {
+  if (any(test$undecided > 0)) {
+    abort_about("test", "{.arg test} must always reach a decision to be replanned.", call)
+  }
+  own_errors <- pmin(pmax(rowSums(test$errors), least_target), highest_target)
+  test$replanned$alpha %||% test$alpha %||% own_errors
+}
+
+# The points and weights of the objective; none for a minimax test.
+planned_goal <- function(test) {
+  k <- length(test$theta)
+  if (test$method == "optimal" && !is.null(test$alpha) && !is.null(test$certificate)) {
+    lapply(test$certificate[c("ess_at", "weights")], as.double)
+  } else if (test$method != "minimax") {
+    list(ess_at = unname(test$theta), weights = rep(1 / k, k))
+  }
+}
+
+# For each hypothesis, the looks at which the plan lets it be accepted.
+planned_looks <- function(test) {
+  labels <- hypothesis_labels(test$theta)
+  looks <- scheduled_looks(test)
+  own <- test$accept_at %||% rep(list(looks), length(labels))
+  if (is.null(test$accept_at) && test$method == "converted" && length(looks) > 1) {
+    # A list-matrix does not state its looks, but shows which hypotheses wait for the last.
+    stops <- engine(rs_boundaries, test, looks)
+    own[!seq_along(labels) %in% stops$decision[stops$n < test$max_n]] <- list(max(looks))
+  }
+  stats::setNames(own, labels)
+}
+
+# The looks to come, and those of each hypothesis if they differ.
+new_schedule <- function(test, looks, after, call) {
+  by_hypothesis <- is.list(looks)
+  given <- check_schedule(looks %||% numeric(), test$theta, call)
+  planned <- scheduled_looks(test)
+  check_each(
+    given$looks, given$looks > after | given$looks %in% planned,
+    paste("planned looks up to", after, "and new ones after it"), "looks", call
+  )
+  looks <- given$looks[given$looks > after]
+  if (length(looks) == 0) {
+    abort_about("looks", "{.arg looks} must hold a sample size beyond {.arg after}.", call)
+  }
+  own <- if (by_hypothesis) {
+    lapply(given$accept_at %||% rep(list(looks), length(test$theta)), intersect, looks)
+  } else {
+    lapply(planned_looks(test), nearest_allowed, planned, looks)
+  }
+  as_schedule(own)
+}
+
+# The new looks whose nearest interim look in the plan is among `own`, and the last.
+nearest_allowed <- function(own, planned, looks) {
+  interim <- if (length(planned) > 1) planned[-length(planned)] else planned
+  nearest <- interim[findInterval(looks, (interim[-1] + interim[-length(interim)]) / 2) + 1]
+  looks[nearest %in% own | looks == max(looks)]
+}
+
+replanning_sentence <- function(test) {
+  replanned <- test$replanned
+  if (length(replanned$raised) > 0) {
+    paste0(
+      "The planned targets could not all be met at these looks. ",
+      if (length(replanned$raised) == 1) "That of " else "Those of ", toString(replanned$raised),
+      " had to be raised by a factor of ", format_each(replanned$factor, 3), "."
+    )
+  }
+}

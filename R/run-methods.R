@@ -1,0 +1,72 @@
+#' The result of a run
+#'
+#' What can be done with the result of [run_test()]: print the verdict, plot the path of the data
+#' over the test's chart, get the interval at any level, or put the result in one row of a table.
+#'
+#' @param x,object The result of [run_test()].
+#' @param level A number between 0 and 1. By default, the run's own.
+#' @param max_n,tilt Numbers, as in [plot.sequential_test()].
+#' @param parm,row.names,optional,... Not used.
+#' @return `confint()` gives a matrix with one row, for a run that has stopped.
+#'
+#'   `as.data.frame()` gives one row with the run's fields `stopped`, `decision`, `n`,
+#'   `successes`, `estimate`, `conf_level` and `ordering`; the label that was `accepted`; the
+#'   plain `proportion`; `conf_low` and `conf_high`; and `p_greater_<label>` and `p_less_<label>`
+#'   for each hypothesis.
+#'
+#'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
+#' @name sequential_run
+#' @examples
+#' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1)
+#' run <- run_test(test, c(0, 1, 0, 0, 1, 1, 0, 1, 1, 0))
+#' confint(run, level = 0.9)
+#' as.data.frame(run)
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' plot(run)
+#' @export
+confint.sequential_run <- function(object, parm, level = object$conf_level, ...) {
+  check_run(object, "object")
+  check_no_dots(...)
+  if (!missing(parm) && !isTRUE(parm %in% c(1, "theta"))) {
+    abort_about("parm", "{.arg parm} is not used. For another level, name {.arg level}.",
+                current_env())
+  }
+  level <- check_level(level, "level")
+  if (!object$stopped) {
+    abort_about("object", "{.arg object} has not stopped, so it has no interval.", current_env())
+  }
+  shares <- paste(format_each(50 * (1 + c(-1, 1) * level), 7), "%")
+  matrix(infer(object, level)$conf_int, 1, dimnames = list("theta", shares))
+}
+
+#' @rdname sequential_run
+#' @export
+as.data.frame.sequential_run <- function(x,
+                                         row.names = NULL, # nolint: object_name_linter.
+                                         optional = FALSE,
+                                         ...) {
+  check_run(x, "x")
+  labels <- hypothesis_labels(x$test$theta)
+  p_values <- as.list(x$p_values %||% rep(NA_real_, 2 * length(labels)))
+  names(p_values) <- paste0(rep(c("p_greater_", "p_less_"), each = length(labels)), labels)
+  list2DF(c(
+    x[c("stopped", "decision")], list(accepted = labels[x$decision]), x[c("n", "successes")],
+    list(
+      proportion = if (x$n > 0) x$successes / x$n else NA_real_, estimate = x$estimate,
+      conf_low = x$conf_int[1], conf_high = x$conf_int[2]
+    ),
+    x[c("conf_level", "ordering")], p_values
+  ))
+}
+
+check_run <- function(run, arg, call = caller_env()) {
+  is_sound <- typeof(run) == "list" && rlang::is_bool(run[["stopped"]]) &&
+    rlang::is_string(run[["ordering"]]) &&
+    is_numbers(run[["n"]], 1, 0, check_test(run[["test"]], arg, call)$max_n - !run$stopped) &&
+    is_numbers(run[["counts"]], 2, 0, run$n)
+  if (!is_sound) {
+    abort_about(arg, "{.arg {arg}} is damaged or from an older version: call {.fn run_test} again.",
+                call)
+  }
+  run
+}

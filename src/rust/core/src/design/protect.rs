@@ -1,0 +1,79 @@
+//! Targets that cannot all be met: some are protected, and the others are raised by the least
+//! common factor, which bisection finds.
+
+use crate::design::optimal::Certified;
+use crate::design::targets::{largest, Targets};
+use crate::error::{Error, Result};
+
+/// Bisection ends when the factor is known to this share.
+const TOLERANCE: f64 = 1e-3;
+
+/// After that, each try asks for a factor this share lower than the best, since only some
+/// factors can be attained. With many looks nearly all can, so the tries are limited.
+const JUST_BELOW: f64 = 1e-9;
+const LAST_TRIES: u32 = 8;
+
+/// The test that `design` gives for the least factor, of 1 or more, on the targets of the
+/// hypotheses that are not protected, and that factor.
+pub fn with_least_raise(
+    targets: &Targets,
+    protected: &[bool],
+    design: impl Fn(&Targets) -> Result<Certified>,
+) -> Result<(Certified, f64)> {
+    let first_error = match design(targets) {
+        Err(error @ Error::Unmet { .. }) if protected.contains(&false) => error,
+        outcome => return outcome.map(|test| (test, 1.0)),
+    };
+    let attempt = |factor: f64| match design(&targets.raised(protected, factor)) {
+        Err(Error::Unmet { .. }) => Ok(None),
+        outcome => outcome.map(|test| Some((test, factor))),
+    };
+    let attained = |best: &(Certified, f64)| {
+        let ratios = targets.ratios(&best.0.test.errors);
+        let free = targets.list.iter().zip(ratios).filter(|(target, _)| !protected[target.truth]);
+        largest(&free.map(|(_, ratio)| ratio).collect::<Vec<_>>()).max(1.0)
+    };
+
+    let mut best = attempt(targets.smallest().recip())?.ok_or(first_error)?;
+    let mut too_low = 1.0;
+    while attained(&best) > too_low * (1.0 + TOLERANCE) {
+        let middle = (too_low * attained(&best)).sqrt();
+        match attempt(middle)? {
+            Some(better) => best = better,
+            None => too_low = middle,
+        }
+    }
+    for _ in 0..LAST_TRIES {
+        match attempt((attained(&best) * (1.0 - JUST_BELOW)).max(1.0))? {
+            Some(better) => best = better,
+            None => break,
+        }
+    }
+    Ok(attempt(attained(&best))?.unwrap_or(best))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::goal::Goal;
+    use crate::design::optimal::for_targets;
+    use crate::rule::schedule::Schedule;
+    use crate::runtime::Runtime;
+
+    #[test]
+    fn the_unprotected_error_is_the_least_that_the_protected_one_allows() {
+        // Of three observations, only three successes are rare enough under 0.2.
+        let targets = Targets::per_hypothesis(vec![0.2, 0.8], &[0.05, 0.1]);
+        let design = |targets: &Targets| {
+            for_targets(
+                targets,
+                &Goal::Minimax,
+                Some(&Schedule::Looks(vec![3])),
+                &Runtime::default(),
+            )
+        };
+        let (_, factor) = with_least_raise(&targets, &[true, false], design).unwrap();
+        assert!((factor - (1.0 - 0.512) / 0.1).abs() < 1e-12, "{factor}");
+        assert!(with_least_raise(&targets, &[true, true], design).is_err());
+    }
+}
