@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test]
   - title: Examine it
     contents:
       - summary.sequential_test
@@ -14,13 +14,13 @@ reference:
       - compare_tests
       - simulate.sequential_test
   - title: Run it on data
-    contents: [run_test]
+    contents: [run_test, sequential_run, replan]
   - title: The functions of the paper's script
-    contents: [OptTest, PAccept, monte_carlo_simulation, pmf, as_sequential_test]
+    contents: [OptTest, PAccept, monte_carlo_simulation, pmf]
   - title: Background
     contents: [multihypothesis-package, sequential_test, certificate, limits]
 
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [multihypothesis, kiefer-weiss, paper, switching]
+    contents: [multihypothesis, phase-two, kiefer-weiss, paper, switching]
