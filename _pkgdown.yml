@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes]
   - title: Examine it
     contents:
       - summary.sequential_test

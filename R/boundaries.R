@@ -65,7 +65,7 @@ wide_columns <- function(theta) {
   k <- length(theta)
   rank <- rep(seq_len(k), each = 2)[-c(1, 2 * k)]
   side <- rep(c("most", "least"), k - 1)
-  decision <- order(theta)[rank]
+  decision <- rising_order(theta)[rank]
   data.frame(name = paste0(hypothesis_labels(theta)[decision], "_at_", side), side, rank, decision)
 }
 

@@ -8,6 +8,8 @@
 #' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
 #' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
 #' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights behind `lower_bound`. |
+#' | `error_at` | The value of `theta` for each row of `lambda`. A class can have several. |
+#' | `lambda_undecided` | With `undecided`, the multiplier of ending so, for each such row. |
 #' | `horizon_limit` | With `n_looks`, the `horizon` that limited them, if there was one. |
 #' | `least_horizon` | With `horizon = "shortest"`, the least that is not proved too short. |
 #'
@@ -28,7 +30,9 @@
 #' least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 #' its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 #' less. The sum has a term for each target: with a target for each hypothesis, the
-#' multipliers in a row are equal and count once.
+#' multipliers in a row are equal and count once. For [classes], each row has the targets of its
+#' class. With `undecided`, the last look has one more decision, and the sum a term for each of
+#' `lambda_undecided`.
 #'
 #' @section How the test is found:
 #' 1. The bound is concave in the multipliers and weights. Cutting planes within a moving

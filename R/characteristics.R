@@ -6,7 +6,7 @@
 #'
 #' @param test A [sequential_test], or the result of [run_test()].
 #' @param theta A numeric vector of true probabilities of success. By default, the
-#'   hypotheses.
+#'   hypotheses, or for [classes] their inner ends.
 #' @return A data frame with a row for each of `theta`, and the columns `theta`, `ess`
 #'   and `sd` (the mean and standard deviation of the sample size), `undecided`, and
 #'   `accept_<label>` for each hypothesis.
@@ -21,7 +21,7 @@ operating_characteristics <- function(test, theta = test$theta) {
   check_given(test, "test", current_env())
   run <- if (inherits(test, "sequential_run")) check_run(test, "test")
   test <- check_test(run$test %||% test)
-  theta <- check_probabilities(theta, "theta")
+  theta <- check_probabilities(as_points(theta), "theta")
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", current_env())
   values <- if (isTRUE(run$stopped)) {
@@ -38,7 +38,8 @@ operating_characteristics <- function(test, theta = test$theta) {
 
 # The highest point of the ESS between the outer hypotheses.
 largest_ess <- function(test, call = caller_env()) {
-  engine(rs_largest_ess, test, min(test$theta), max(test$theta), call = call)
+  ends <- inner_ends(test$theta)
+  engine(rs_largest_ess, test, min(ends), max(ends), call = call)
 }
 
 # The columns of the decisions that occur, named for display.

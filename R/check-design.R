@@ -1,19 +1,5 @@
 # The arguments that the design functions share.
 
-# Distinct probabilities, named only if the user named some.
-check_hypotheses <- function(theta, call = caller_env()) {
-  values <- check_probabilities(theta, "theta", 2, rs_limits()$hypotheses, "hypotheses", call)
-  check_each(values, !duplicated(values), "distinct probabilities", "theta", call)
-  labels <- names(theta)
-  if (!is.null(labels)) {
-    blank <- is.na(labels) | labels == ""
-    labels[blank] <- default_labels(length(values))[blank]
-    ok <- is_text(labels) & !duplicated(labels)
-    names(values) <- check_each(labels, ok, "distinct names in valid text", "theta", call)
-  }
-  values
-}
-
 # One value for each hypothesis, or a matrix with NA on its diagonal.
 check_by_hypothesis <- function(x, theta, arg, call) {
   k <- length(theta)
@@ -60,6 +46,35 @@ check_targets <- function(alpha, call = caller_env()) {
   alpha
 }
 
+# For each hypothesis, the most probability of ending undecided; NULL if the test must decide.
+check_undecided <- function(undecided, theta, call = caller_env()) {
+  values <- check_numeric(undecided %||% 0, "undecided", call)
+  if (!length(values) %in% c(1, length(theta))) {
+    abort_about("undecided", "{.arg undecided} must be one number, or one for each hypothesis, not
+                              {in_words(undecided)}.", call)
+  }
+  if (isTRUE(all(values == 0))) {
+    return(NULL)
+  }
+  hint <- if (isTRUE(any(values == 0))) {
+    "Data that can end undecided under one hypothesis can under all. Give a small number."
+  }
+  check_each(values, values >= least_target & values < 1, "probabilities above 0 and below 1",
+             "undecided", call, hint %||% percent_hint(values))
+  order <- positions_by_name(names(undecided), hypothesis_labels(theta), "undecided", call)
+  rep_len(values, length(theta))[order]
+}
+
+# Multipliers with a row for each inner end, and zero where the decision is right.
+check_lambda <- function(lambda, theta, call = caller_env()) {
+  own <- hypothesis_of(inner_ends(theta), theta)
+  if (length(own) == length(theta) || !identical(dim(lambda), c(length(own), length(theta)))) {
+    return(check_pairs(lambda, theta, "lambda", check_non_negative, call)[own, ])
+  }
+  values <- matrix(check_numeric(lambda, "lambda", call), length(own))
+  check_non_negative(replace(values, cbind(seq_along(own), own), 0), "lambda", call)
+}
+
 # A full matrix with a zero diagonal, which `check` has passed.
 check_pairs <- function(x, theta, arg, check, call = caller_env()) {
   x <- check_by_hypothesis(x, theta, arg, call)
@@ -73,13 +88,22 @@ check_pairs <- function(x, theta, arg, check, call = caller_env()) {
 
 check_weights <- function(weights, ess_at, theta, call = caller_env()) {
   values <- check_numeric(weights %||% rep(1, length(ess_at)), "weights", call)
-  check_length(values, length(ess_at), "weights", call, "ess_at")
+  own <- hypothesis_of(ess_at, theta)
+  is_by_class <- is.list(theta) && length(values) == length(theta) && anyDuplicated(own) > 0 &&
+    identical(unname(ess_at), unname(inner_ends(theta)))
+  if (!is_by_class) {
+    check_length(values, length(ess_at), "weights", call, "ess_at")
+  }
   check_non_negative(values, "weights", call)
   if (all(values == 0)) {
     abort_about("weights", "{.arg weights} must not all be zero.", call)
   }
-  labels <- names(ess_at) %||% hypothesis_labels(theta)[match(ess_at, theta)]
-  values <- values[positions_by_name(names(weights), labels, "weights", call)]
+  labels <- hypothesis_labels(theta)
+  values <- if (is_by_class) {
+    (values[positions_by_name(names(weights), labels, "weights", call)] / tabulate(own))[own]
+  } else {
+    values[positions_by_name(names(weights), names(ess_at) %||% labels[own], "weights", call)]
+  }
   values <- values / max(values)
   values / sum(values)
 }

@@ -59,6 +59,10 @@ check_n_looks <- function(n_looks, theta, call) {
 
 # Multipliers set no targets by which to choose looks or a horizon.
 check_nothing_to_choose <- function(problem, call = caller_env()) {
+  if (!is.null(problem$undecided_target)) {
+    abort_about("undecided", "{.arg undecided} is a target, so it needs {.arg alpha}, not
+                              {.arg lambda}.", call)
+  }
   if (problem$shortest || !is.null(problem$n_looks)) {
     arg <- if (problem$shortest) "horizon" else "n_looks"
     abort_about(arg, "{.arg {arg}} can be left to the search only with {.arg alpha}, not with
@@ -112,11 +116,11 @@ check_looks <- function(looks, k, call) {
 check_plain_schedule <- function(horizon, looks, ..., call = caller_env()) {
   refused <- c(
     n_looks = "n_looks" %in% ...names(), looks = rlang::is_bare_list(looks),
-    horizon = identical(horizon, "shortest")
+    horizon = identical(horizon, "shortest"), undecided = "undecided" %in% ...names()
   )
   if (any(refused)) {
     arg <- names(which(refused))[1]
-    what <- c(n_looks = "", looks = " as a list", horizon = " as {.val shortest}")[[arg]]
+    what <- switch(arg, looks = " as a list", horizon = " as {.val shortest}")
     abort_about(arg, paste0(
       "Only {.fn design_optimal} and {.fn design_minimax} take {.arg {arg}}", what, "."
     ), call)

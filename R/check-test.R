@@ -62,6 +62,7 @@ passes <- function(check) {
 # A check for each field, which may rely on the fields before it.
 field_soundness <- function(test) {
   k <- length(test[["theta"]])
+  is_each <- function(x, most = 1) is_numbers(x, k, 0, most) && is.null(dim(x))
   optional <- function(check) function(x) is.null(x) || check(x)
   list(
     format_version = function(x) is_numbers(x, 1, 1),
@@ -72,8 +73,10 @@ field_soundness <- function(test) {
     n_looks = optional(function(x) is_sizes(x, k, most_chosen_looks)),
     max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
     errors = function(x) identical(dim(x), c(k, k)) && is_numbers(x, k^2, 0, 1),
-    undecided = function(x) is_numbers(x, k, 0, 1) && is.null(dim(x)),
-    ess = function(x) is_numbers(x, k) && is.null(dim(x)),
+    error_rate = optional(is_each),
+    undecided_target = optional(function(x) is_undecided(x, k)),
+    undecided = is_each,
+    ess = function(x) is_each(x, .Machine$double.xmax),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     alpha = optional(function(x) is_alpha(x, test[["theta"]])),
     replanned = optional(function(x) is_replanning(x, test[["theta"]])),
@@ -98,9 +101,14 @@ is_alpha <- function(x, theta) {
     passes(check_targets(x))
 }
 
+is_undecided <- function(x, k) {
+  is.double(x) && is_numbers(x, k, least_target, 1) && is.null(dim(x))
+}
+
 is_replanning <- function(x, theta) {
   rlang::is_bare_list(x) && is_numbers(x[["after"]], 1) && is_numbers(x[["factor"]], 1, 1) &&
-    is_alpha(x[["alpha"]], theta) && is.character(x[["raised"]])
+    is_alpha(x[["alpha"]], theta) && is.character(x[["raised"]]) &&
+    (is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(theta)))
 }
 
 is_certificate <- function(x) {

@@ -27,14 +27,15 @@ compare_tests <- function(...) {
   tests <- check_rivals(list(...), as.list(substitute(list(...)))[-1], call)
   theta <- tests[[1]]$theta
   by_hypothesis <- function(prefix, values) {
-    values <- vapply(tests, function(test) values(test)[match(theta, test$theta)], unname(theta))
+    in_order <- function(test) values(test)[hypothesis_of(lower_ends(theta), test$theta)]
+    values <- vapply(tests, in_order, numeric(length(theta)))
     columns <- lapply(seq_along(theta), function(i) unname(values[i, ]))
     stats::setNames(columns, paste0(prefix, hypothesis_labels(theta)))
   }
   undecided <- by_hypothesis("undecided_", function(test) test$undecided)
   columns <- c(
     list(test = names(tests)),
-    by_hypothesis("error_", function(test) rowSums(test$errors)),
+    by_hypothesis("error_", error_rate),
     by_hypothesis("ess_", function(test) test$ess),
     list(
       max_ess = vapply(unname(tests), function(test) largest_ess(test, call)$ess, 0),
@@ -65,9 +66,10 @@ check_rivals <- function(tests, expressions, call) {
     abort_about("...", "{.arg ...} must hold at least one test.", call)
   }
   labels <- rival_labels(rlang::names2(tests), expressions, call)
+  sorted <- function(theta) unname(theta[rising_order(theta)])
   for (i in seq_along(tests)) {
     arg <- labels[i]
-    if (!setequal(check_test(tests[[i]], arg, call)$theta, tests[[1]]$theta)) {
+    if (!identical(sorted(check_test(tests[[i]], arg, call)$theta), sorted(tests[[1]]$theta))) {
       abort_about(arg, "{.arg {arg}} must have the {.arg theta} of the first test.", call)
     }
   }

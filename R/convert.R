@@ -24,8 +24,9 @@
 #' @param x For `as_sequential_test()`, a data frame, or a list-matrix as [OptTest()] returns; a
 #'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` with
 #'   a horizon of at most 100,000.
-#' @param theta A numeric vector of distinct probabilities: the hypotheses. Their names are the
-#'   labels that a table uses. For a list-matrix they are in the order in which it numbers them.
+#' @param theta A numeric vector of distinct probabilities, or a list of [classes]: the hypotheses.
+#'   Their names are the labels that a table uses. For a list-matrix they are in the order in which
+#'   it numbers them.
 #' @param ... Not used.
 #' @return A `sequential_test`, or a list-matrix.
 #' @examples
@@ -57,7 +58,8 @@ as_sequential_test <- function(x, theta) {
   }
   check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
   theta <- check_hypotheses(theta)
-  found <- engine(rs_from_matrix, x, theta, blame = c(test = "x", hypotheses = "theta"))
+  blame <- c(test = "x", hypotheses = "theta")
+  found <- engine(rs_from_matrix, x, list(theta = theta), blame = blame)
   # Many tests cannot stop in their first stages. That alone is no schedule.
   looks <- if (any(diff(found$looks) > 1) || length(found$looks) == 1) found$looks
   integer_stages <- sum(!vapply(unclass(x)[2, ], is.double, NA))

@@ -14,9 +14,11 @@
 #' test
 #' test$certificate$ess_at
 #' @export
-design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL) {
+design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL,
+                           undecided = NULL) {
   problem <- check_search_problem(theta, horizon, looks, n_looks)
   problem$alpha <- check_alpha(alpha, problem$theta)
+  problem$undecided_target <- check_undecided(undecided, problem$theta)
   found <- search_engine(rs_design_optimal, problem)
   new_sequential_test("minimax", problem, found)
 }

@@ -24,7 +24,8 @@
 #' test is returned only if no other is found that meets the targets.
 #'
 #' @param theta A numeric vector of two or more distinct probabilities, in any order:
-#'   the hypotheses. Names label them everywhere.
+#'   the hypotheses. Or a list of [classes], such as `list(low = c(0, 0.1), high = c(0.3, 1))`.
+#'   Names label them everywhere.
 #' @param alpha Numeric error targets between 0 and 1. One number, or one for each
 #'   hypothesis, limits the probability of accepting any other when that one is true.
 #'   A k x k matrix limits each pair: the row is the true hypothesis, the column the
@@ -35,7 +36,7 @@
 #' @param lambda Numeric Lagrange multipliers, in one of the shapes of `alpha` and in
 #'   place of it. The result is then the test of [OptTest()], with normalised weights.
 #' @param ess_at A numeric vector of the probabilities at which the expected sample size
-#'   (ESS) counts.
+#'   (ESS) counts. For classes, by default the ends that face another class.
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number: the most observations allowed. By default, enough
@@ -56,6 +57,9 @@
 #'   at the best sample sizes up to `horizon`. Or a numeric vector with one for each
 #'   hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
 #'   never give a worse test. It needs `alpha`.
+#' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
+#'   probability with which the test may end at its last look without a decision. See [classes].
+#'   By default it always decides. It needs `alpha`.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -74,14 +78,17 @@
 #' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))
 #' @export
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
-                           horizon = NULL, looks = NULL, n_looks = NULL) {
+                           horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL) {
   problem <- check_search_problem(theta, horizon, looks, n_looks)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
+  problem$undecided_target <- check_undecided(undecided, problem$theta)
+  ess_at <- as_points(ess_at)
   problem$ess_at <- check_probabilities(ess_at, "ess_at", 1, most_points, "ESS points")
   problem$weights <- check_weights(weights, ess_at, problem$theta)
   if (is.null(alpha)) {
     check_nothing_to_choose(problem)
-    problem$lambda <- check_pairs(lambda, problem$theta, "lambda", check_non_negative)
+    problem$lambda <- check_lambda(lambda, problem$theta)
+    problem$error_at <- unname(inner_ends(problem$theta))
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
     problem$alpha <- check_alpha(alpha, problem$theta)

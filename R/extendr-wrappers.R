@@ -55,7 +55,7 @@ rs_infer <- function(test, n, counts, stagewise, level, host) .Call(wrap__rs_inf
 
 rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, test, theta, runs, seed, host)
 
-rs_from_matrix <- function(test, theta, host) .Call(wrap__rs_from_matrix, test, theta, host)
+rs_from_matrix <- function(test, problem, host) .Call(wrap__rs_from_matrix, test, problem, host)
 
 rs_to_matrix <- function(test, integer_stages, host) .Call(wrap__rs_to_matrix, test, integer_stages, host)
 
@@ -65,6 +65,6 @@ rs_cutoffs <- function(test, looks, host) .Call(wrap__rs_cutoffs, test, looks, h
 
 rs_tiles <- function(test, until, looks, tilt, filled, host) .Call(wrap__rs_tiles, test, until, looks, tilt, filled, host)
 
-rs_from_table <- function(table, theta, host) .Call(wrap__rs_from_table, table, theta, host)
+rs_from_table <- function(table, problem, host) .Call(wrap__rs_from_table, table, problem, host)
 
 # nolint end

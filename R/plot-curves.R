@@ -1,19 +1,31 @@
-# The hypotheses and a fine grid around them, even on the arcsine scale.
+# The inner ends of the hypotheses and a fine grid around them, even on the arcsine scale.
 theta_grid <- function(theta) {
-  angles <- range(asin(sqrt(theta)))
+  ends <- unname(inner_ends(theta))
+  angles <- range(asin(sqrt(ends)))
   margin <- diff(angles) / length(theta)
   grid <- seq(max(angles[1] - margin, 0), min(angles[2] + margin, pi / 2), length.out = 241)
-  sort(unique(c(sin(grid)^2, theta)))
+  sort(unique(c(sin(grid)^2, ends)))
 }
 
-# Curves of `value` against `theta`, with the hypotheses named along the top.
+# Curves of `value` against `theta`. Classes are shaded, and hypotheses named along the top.
 plot_against_theta <- function(curves, hypotheses, title) {
+  shown <- range(curves$theta, inner_ends(hypotheses))
+  from <- pmax(lower_ends(hypotheses), shown[1])
+  to <- pmin(upper_ends(hypotheses), shown[2])
   labels <- hypothesis_labels(hypotheses)
-  top <- ggplot2::dup_axis(name = NULL, breaks = unname(hypotheses), labels = labels)
+  top <- ggplot2::dup_axis(name = NULL, breaks = (from + to) / 2, labels = labels)
+  is_wide <- from < to
   ggplot2::ggplot(curves, ggplot2::aes(.data$theta, .data$value)) +
-    ggplot2::geom_vline(xintercept = unname(hypotheses), colour = "grey50", linetype = "dotted") +
+    list(
+      if (any(is_wide)) {
+        ggplot2::annotate("rect", xmin = from[is_wide], xmax = to[is_wide], ymin = -Inf, ymax = Inf,
+                          fill = "grey50", alpha = 0.2)
+      },
+      ggplot2::geom_vline(xintercept = from[!is_wide], colour = "grey50", linetype = "dotted")
+    ) +
     ggplot2::scale_x_continuous("True probability of success", sec.axis = top) +
     ggplot2::scale_y_continuous(title, limits = c(0, NA), labels = format_count) +
+    ggplot2::labs(caption = if (any(is_wide)) "The classes are shaded.") +
     paper_theme()
 }
 
@@ -51,9 +63,7 @@ plot_ess <- function(tests, theta) {
 
 plot_sample_size <- function(test, theta, max_n, call) {
   until <- shown_size(test, max_n, theta, 0.999, call)
-  named <- hypothesis_labels(test$theta)[match(theta, test$theta)]
-  labels <- format_each(theta)
-  labels <- make.unique(ifelse(is.na(named), labels, paste0(named, " (", labels, ")")), " #")
+  labels <- make.unique(format_points(theta, test$theta), " #")
   curves <- Map(function(theta, label) {
     sizes <- sample_size_distribution(test, theta)
     n <- c(0, sizes$n)

@@ -37,7 +37,7 @@ charted_size <- function(test, max_n, bars, path, call) {
   if (is.null(max_n) && bars) {
     return(test$max_n)
   }
-  hypotheses <- sort(test$theta)
+  hypotheses <- sort(inner_ends(test$theta))
   between <- (hypotheses[-1] + hypotheses[-length(hypotheses)]) / 2
   until <- shown_size(test, max_n, c(hypotheses, between), 0.99, call)
   if (is.null(max_n)) max(until, min(ceiling(1.1 * max(path$n, 0)), test$max_n)) else until
@@ -87,8 +87,9 @@ region_areas <- function(test, until, tilt, call) {
 shown_heights <- function(test, until, tilt, call) {
   tiles <- region_tiles(test, until, tilt, call, filled = FALSE)
   n <- round(seq(0, until, length.out = 50))
-  low <- max(min(stats::qbinom(1e-3, n, min(test$theta)) - tilt * n) - 2, min(tiles$bottom))
-  high <- max(stats::qbinom(1e-3, n, max(test$theta), lower.tail = FALSE) - tilt * n) + 2
+  ends <- range(inner_ends(test$theta))
+  low <- max(min(stats::qbinom(1e-3, n, ends[1]) - tilt * n) - 2, min(tiles$bottom))
+  high <- max(stats::qbinom(1e-3, n, ends[2], lower.tail = FALSE) - tilt * n) + 2
   high <- min(high, max(tiles$top))
   margin <- max((high - low) / 8, 1)
   whole <- c(-0.5, until + 0.5) - tilt * until
@@ -99,8 +100,8 @@ shown_heights <- function(test, until, tilt, call) {
 
 # The middle of the hypotheses, if tilting by it magnifies the chart several times.
 useful_tilt <- function(test, until, call) {
-  spread <- diff(range(test$theta))
-  tilt <- round(mean(range(test$theta)), 2 - floor(log10(spread)))
+  ends <- range(inner_ends(test$theta))
+  tilt <- round(mean(ends), 2 - floor(log10(diff(ends))))
   height <- function(tilt) diff(shown_heights(test, until, tilt, call))
   plain <- height(0)
   if (plain > 150 && plain > 6 * height(tilt)) tilt else 0

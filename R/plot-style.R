@@ -10,7 +10,7 @@ safe_colours <- function(labels) {
 action_colours <- function(test) {
   accept <- decision_labels(test, seq_along(test$theta), capital = TRUE)
   others <- decision_labels(test, c(0, NA), capital = TRUE)
-  c(safe_colours(accept), stats::setNames(c("grey20", "grey82"), others))
+  c(safe_colours(accept), stats::setNames(c("#8B6BB1", "grey82"), others))
 }
 
 # The same, paler, so that numbers and a path show on them.

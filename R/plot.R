@@ -35,14 +35,14 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt), call)
   if (!is.null(theta)) {
     most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
-    theta <- unique(check_probabilities(theta, "theta", 1, most))
+    theta <- unique(check_probabilities(as_points(theta), "theta", 1, most))
   }
   check_ggplot2()
   switch(type,
     regions = plot_regions(x, max_n, tilt, call),
     oc = plot_decisions(x, theta %||% theta_grid(x$theta)),
     ess = plot_ess(list(x), theta %||% theta_grid(x$theta)),
-    sample_size = plot_sample_size(x, theta %||% x$theta, max_n, call)
+    sample_size = plot_sample_size(x, theta %||% inner_ends(x$theta), max_n, call)
   )
 }
 

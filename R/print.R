@@ -7,19 +7,41 @@ print.sequential_test <- function(x, ...) {
 }
 
 test_lines <- function(test) {
+  theta <- test$theta
+  has_classes <- is.list(theta)
   c(
-    paste(method_titles[[test$method]], "of", length(test$theta), "hypotheses on a probability"),
+    paste(
+      method_titles[[test$method]], "of", length(theta),
+      if (has_classes) "classes of" else "hypotheses on", "a probability"
+    ),
     format_prose(schedule_sentence(test)),
     rule_lines(test),
     "",
     format_table(c(
-      list(`If true` = hypothesis_labels(test$theta), Probability = format_column(test$theta, 7)),
+      list(
+        `If true` = hypothesis_labels(theta),
+        Probability = if (has_classes) format_hypotheses(theta) else format_column(theta, 7)
+      ),
       error_columns(test),
-      if (any(test$undecided > 0)) list(Undecided = format_column(test$undecided)),
-      list(`Expected sample size` = format_size(test$ess))
+      outcome_columns(test)
     )),
-    paragraph(power_sentence(test), replanning_sentence(test)),
+    paragraph(
+      if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
+      power_sentence(test), replanning_sentence(test)
+    ),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
+  )
+}
+
+outcome_columns <- function(test) {
+  target <- test$undecided_target
+  c(
+    if (any(c(test$undecided, target) > 0)) list(Undecided = format_column(test$undecided)),
+    if (is.null(target)) {
+      list(`Expected sample size` = format_size(test$ess))
+    } else {
+      list(Limit = format_column(target), `Expected size` = format_size(test$ess))
+    }
   )
 }
 
@@ -46,8 +68,8 @@ power_sentence <- function(test) {
     digits <- min(max(3, 1 - floor(log10(max(1 - power, 1e-14)))), 15)
     paste0(
       "With ", labels[1], " as the null hypothesis, the type I error is ",
-      format_each(test$errors[1, 2], 3), ", and the power at ", labels[2], " is ",
-      format_size(power, digits), "."
+      if (is.list(test$theta)) "at most ", format_each(test$errors[1, 2], 3), ", and the power at ",
+      labels[2], " is ", if (is.list(test$theta)) "at least ", format_size(power, digits), "."
     )
   }
 }
@@ -85,7 +107,7 @@ format_looks <- function(looks) {
 error_columns <- function(test) {
   alpha <- test$alpha
   if (!is.matrix(alpha)) {
-    errors <- list(`Error rate` = format_column(rowSums(test$errors)))
+    errors <- list(`Error rate` = format_column(error_rate(test)))
     return(c(errors, if (!is.null(alpha)) list(Target = format_column(alpha))))
   }
   share <- ifelse(is.na(alpha), test$errors - 2, test$errors / alpha)
@@ -99,5 +121,5 @@ error_columns <- function(test) {
 }
 
 range_phrase <- function(test) {
-  paste("from", paste(format_each(range(test$theta), 7), collapse = " to "))
+  paste("from", paste(format_each(range(inner_ends(test$theta)), 7), collapse = " to "))
 }

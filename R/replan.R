@@ -4,9 +4,9 @@
 #' followed, and gives the best rule for the looks that are really to come.
 #'
 #' The new rule has the test's own targets and objective. For a test without targets, such as a
-#' plan typed as a table, those are its errors and its mean expected sample size under the
-#' hypotheses. Each new look allows the decisions that the nearest planned look did, so a
-#' hypothesis that could be accepted only at the last look stays so.
+#' plan typed as a table, those are its errors, its chances of ending undecided, and its mean
+#' expected sample size under the hypotheses. Each new look allows the decisions that the nearest
+#' planned look did, so a hypothesis that could be accepted only at the last look stays so.
 #'
 #' The error rates hold only if the new sample sizes have nothing to do with the results. Call
 #' `replan()` before the outcomes at the new look are known, and do not try several sizes.
@@ -21,8 +21,8 @@
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
 #'   targets that cannot all be met are an error of class `multihypothesis_error_unmet`.
 #' @return A [sequential_test], whose `alpha` holds the targets that it meets. Its field
-#'   `replanned` is a list of `after`, the planned `alpha`, the labels of the hypotheses whose
-#'   targets were `raised`, and the `factor`, which is 1 if none were.
+#'   `replanned` is a list of `after`, the planned `alpha` and `undecided`, the labels of the
+#'   hypotheses whose targets were `raised`, and the `factor`, which is 1 if none were.
 #' @examples
 #' rates <- c(poor = 0.1, good = 0.3)
 #' plan <- design_optimal(rates, c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
@@ -39,7 +39,8 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   check_given(looks, "looks", call)
   after <- check_after(after, test, call)
   problem <- c(
-    list(theta = test$theta, test = test, after = after, alpha = planned_targets(test, call)),
+    list(theta = test$theta, test = test, after = after, alpha = planned_targets(test)),
+    list(undecided_target = planned_undecided(test)),
     planned_goal(test),
     new_schedule(test, looks, after, call)
   )
@@ -52,10 +53,12 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   result <- search_engine(rs_replan, problem, list(advice = advice))
 
   problem$replanned <- list(
-    after = after, alpha = problem$alpha, factor = result$factor,
-    raised = names(protected)[!protected & result$factor > 1]
+    after = after, alpha = problem$alpha, undecided = problem$undecided_target,
+    factor = result$factor, raised = names(protected)[!protected & result$factor > 1]
   )
-  problem$alpha[] <- pmin(problem$alpha * ifelse(protected, 1, result$factor), highest_target)
+  for (field in c("alpha", if (!is.null(problem$undecided_target)) "undecided_target")) {
+    problem[[field]] <- pmin(problem[[field]] * ifelse(protected, 1, result$factor), highest_target)
+  }
   past <- function(looks) looks[looks <= after]
   problem[c("looks", "accept_at")] <- as_schedule(Map(
     c, lapply(planned_looks(test), past), problem$accept_at %||% list(problem$looks)
@@ -89,21 +92,26 @@ check_protect <- function(protect, labels, call) {
   stats::setNames(every %in% found, labels)
 }
 
-planned_targets <- function(test, call) {
-  if (any(test$undecided > 0)) {
-    abort_about("test", "{.arg test} must always reach a decision to be replanned.", call)
-  }
-  own_errors <- pmin(pmax(rowSums(test$errors), least_target), highest_target)
-  test$replanned$alpha %||% test$alpha %||% own_errors
+as_target <- function(chances) {
+  pmin(pmax(chances, least_target), highest_target)
+}
+
+planned_targets <- function(test) {
+  test$replanned$alpha %||% test$alpha %||% as_target(error_rate(test))
+}
+
+planned_undecided <- function(test) {
+  own <- if (any(test$undecided > 0)) as_target(test$undecided)
+  test$replanned$undecided %||% test$undecided_target %||% own
 }
 
 # The points and weights of the objective; none for a minimax test.
 planned_goal <- function(test) {
-  k <- length(test$theta)
+  ends <- unname(inner_ends(test$theta))
   if (test$method == "optimal" && !is.null(test$alpha) && !is.null(test$certificate)) {
     lapply(test$certificate[c("ess_at", "weights")], as.double)
   } else if (test$method != "minimax") {
-    list(ess_at = unname(test$theta), weights = rep(1 / k, k))
+    list(ess_at = ends, weights = rep(1 / length(ends), length(ends)))
   }
 }
 

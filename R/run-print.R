@@ -18,14 +18,14 @@ verdict_sentence <- function(run) {
   }
   paste0(
     "Stop and accept ", hypothesis_labels(run$test$theta)[run$decision],
-    " (", format_each(run$test$theta[run$decision], 7), "), with ", state, "."
+    " (", format_hypotheses(run$test$theta[run$decision]), "), with ", state, "."
   )
 }
 
 run_details <- function(run) {
   c(
     if (run$stopped) {
-      c(estimate_sentences(run), p_value_sentence(run))
+      c(undecided_sentences(run), estimate_sentences(run), p_value_sentence(run))
     } else {
       paste0(
         "The test can next stop at observation ", format_count(run$earliest_stop),
@@ -44,6 +44,16 @@ run_details <- function(run) {
       paste0("Counted as a failure: ", toString(failures, width = 80), ".")
     }
   )
+}
+
+undecided_sentences <- function(run) {
+  if (is.na(run$decision)) {
+    paste(
+      "Stop, and accept no hypothesis: the data are too unclear for the error rates that were set.",
+      "Take the action that was planned for this case, such as a pause or a new sample later.",
+      "Do not add observations to this run, since its error rates would no longer hold."
+    )
+  }
 }
 
 estimate_sentences <- function(run) {
@@ -77,7 +87,7 @@ p_value_sentence <- function(run) {
   if (length(theta) == 2 && !is.null(run$p_values)) {
     paste0(
       "The one-sided p-value against ", hypothesis_labels(theta)[1], " is ",
-      format_each(run$p_values[1, if (theta[2] > theta[1]) "greater" else "less"], 3),
+      format_each(run$p_values[1, if (rising_order(theta)[1] == 1) "greater" else "less"], 3),
       ", in the ", c(stagewise = "stage-wise", proportion = "proportion")[[run$ordering]],
       " ordering."
     )

@@ -18,7 +18,7 @@
 #' @export
 sample_size_distribution <- function(test, theta = test$theta) {
   check_test(test)
-  theta <- check_probabilities(theta, "theta")
+  theta <- check_probabilities(as_points(theta), "theta")
   sizes <- if (is.null(test$looks)) test$max_n else length(test$looks)
   check_limit(length(theta) * as.double(sizes), most_rows, "rows", "theta", current_env())
   found <- engine(rs_distribution, test, theta)
@@ -31,6 +31,7 @@ quantile.sequential_test <- function(x, probs = seq(0, 1, 0.25), theta = x$theta
   check_test(x, "x")
   check_no_dots(...)
   probs <- check_probabilities(probs, "probs")
+  theta <- as_points(theta)
   at <- check_probabilities(theta, "theta")
   check_limit(length(at) * as.double(length(probs)), most_rows, "values", "probs", current_env())
   sizes <- engine(rs_quantiles, x, at, probs, blame = c(test = "x"))

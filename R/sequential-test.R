@@ -5,18 +5,21 @@
 #' stored with [saveRDS()] and sent to other R processes. Later versions of the package
 #' will open it.
 #'
-#' In every matrix the row is the true hypothesis and the column the accepted one.
+#' In every matrix the row is the true hypothesis and the column the accepted one. For [classes],
+#' each probability and expected size is the largest over the class.
 #'
 #' | Field | Holds |
 #' | --- | --- |
-#' | `theta` | The hypotheses. Without names they are labelled `H1`, `H2` and so on. |
+#' | `theta` | The hypotheses: a vector, or a list of classes. Unnamed ones are `H1`, `H2`, ... |
 #' | `horizon` | The most observations allowed. |
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
 #' | `n_looks` | The most looks of each hypothesis, if the search chose them; else `NULL`. |
 #' | `replanned` | What [replan()] kept and gave up, or `NULL`. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
+#' | `undecided_target` | The argument `undecided`, for each hypothesis, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
+#' | `error_rate` | The probability of accepting any other, under each hypothesis. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
 #' | `ess` | The expected sample size under each hypothesis. |
 #' | `max_n` | The largest sample size that can occur. |
@@ -45,12 +48,9 @@ method_titles <- c(
   converted = "Sequential test"
 )
 
-default_labels <- function(k) {
-  paste0("H", seq_len(k))
-}
-
-hypothesis_labels <- function(theta) {
-  names(theta) %||% default_labels(length(theta))
+# A test in format 1 has no such field, and no classes.
+error_rate <- function(test) {
+  test$error_rate %||% rowSums(test$errors)
 }
 
 scheduled_looks <- function(test) {
@@ -75,7 +75,11 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
     x
   }
   certificate <- found$certificate
-  certificate$lambda <- labelled(certificate$lambda)
+  if (!is.null(certificate)) {
+    certificate <- Filter(Negate(is.null), certificate)
+    rows <- labels[hypothesis_of(certificate$error_at, problem$theta)]
+    dimnames(certificate$lambda) <- list(true = rows, accepted = labels)
+  }
   if (isTRUE(problem$shortest)) {
     certificate$least_horizon <- found$least_horizon
   }
@@ -92,7 +96,9 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       n_looks = problem$n_looks,
       replanned = problem$replanned,
       alpha = labelled(problem$alpha),
+      undecided_target = labelled(problem$undecided_target),
       errors = labelled(found$fields$errors),
+      error_rate = labelled(found$fields$error_rate),
       undecided = labelled(found$fields$undecided),
       ess = labelled(found$fields$ess),
       max_n = found$fields$max_n,

@@ -22,7 +22,7 @@
 simulate.sequential_test <- function(object, nsim = 1, seed = NULL, theta = object$theta, ...) {
   check_test(object, "object")
   check_no_dots(...)
-  theta <- check_probabilities(theta, "theta", least = 1)
+  theta <- check_probabilities(as_points(theta), "theta", least = 1)
   nsim <- check_count(nsim, "nsim", most_rows %/% length(theta), "runs at each probability")
   stream <- draw_stream(seed, current_env())
   blame <- c(test = "object", work = "nsim")

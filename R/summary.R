@@ -19,7 +19,7 @@
 #'   | Field | Holds |
 #'   | --- | --- |
 #'   | `test` | The test. |
-#'   | `characteristics` | Its [operating_characteristics()] under the hypotheses. |
+#'   | `characteristics` | Its [operating_characteristics()] under the hypotheses or inner ends. |
 #'   | `stopping` | A data frame of the chance of stopping at each look, by decision. |
 #'   | `quantiles` | The median, 90% and 99% points of the sample size under each. |
 #'   | `max_ess`, `max_ess_at` | The largest ESS between the outer hypotheses, and where. |
@@ -61,9 +61,10 @@ stopping_by_look <- function(test, call = caller_env()) {
     ends <- unique(c(looks[findInterval(marks[marks >= looks[1]], looks)], max(looks)))
   }
   starts <- looks[findInterval(c(0, ends[-length(ends)]), looks) + 1]
-  chances <- do.call(rbind, engine(rs_stopping, test, unname(test$theta), ends, call = call))
+  points <- unname(inner_ends(test$theta))
+  chances <- do.call(rbind, engine(rs_stopping, test, points, ends, call = call))
   colnames(chances) <- c("undecided", paste0("accept_", hypothesis_labels(test$theta)))
-  theta <- rep(unname(test$theta), each = length(ends))
+  theta <- rep(points, each = length(ends))
   data.frame(theta, n = starts, until = ends, chances, check.names = FALSE)
 }
 
@@ -71,11 +72,17 @@ format_chance <- function(x) {
   format_size(x, 4)
 }
 
+# A class can have two rows, so each shows its value.
+row_labels <- function(values, theta) {
+  labels <- hypothesis_labels(theta)[hypothesis_of(values, theta)]
+  if (is.list(theta)) format_points(values, theta) else labels
+}
+
 stopping_lines <- function(test, stopping) {
-  if (nrow(stopping) == length(test$theta)) {
+  if (length(unique(stopping$n)) == 1) {
     return(NULL)
   }
-  labels <- hypothesis_labels(test$theta)[match(stopping$theta, test$theta)]
+  labels <- row_labels(stopping$theta, test$theta)
   sizes <- ifelse(stopping$n == stopping$until, stopping$n, paste0(stopping$n, "-", stopping$until))
   c("", "Probability of stopping at each look", format_table(c(
     list(`If true` = ifelse(duplicated(labels), "", labels), Look = sizes),
@@ -84,12 +91,13 @@ stopping_lines <- function(test, stopping) {
 }
 
 fixed_size <- function(test) {
-  alpha <- test$alpha %||% pmax(rowSums(test$errors) + test$undecided, least_target)
+  alpha <- test$alpha %||% pmax(error_rate(test) + test$undecided, least_target)
   if (any(alpha >= 1, na.rm = TRUE)) {
     return(NA_integer_)
   }
+  problem <- list(theta = test$theta, alpha = alpha, undecided_target = test$undecided_target)
   tryCatch(
-    engine(rs_design_fixed, list(theta = test$theta, alpha = alpha))$fields$max_n,
+    engine(rs_design_fixed, problem)$fields$max_n,
     multihypothesis_error_limit = function(error) NA_integer_
   )
 }
@@ -97,8 +105,7 @@ fixed_size <- function(test) {
 #' @rdname summary.sequential_test
 #' @export
 print.summary.sequential_test <- function(x, ...) {
-  labels <- hypothesis_labels(x$test$theta)
-  rows <- list(`If true` = labels)
+  rows <- list(`If true` = row_labels(x$characteristics$theta, x$test$theta))
   decisions <- decision_columns(x$test, x$characteristics)
   percent <- function(share) paste0(format_size(100 * share, 0), "%")
   writeLines(c(
@@ -109,9 +116,9 @@ print.summary.sequential_test <- function(x, ...) {
     "", "Sample size",
     format_table(c(
       rows,
-      list(Mean = format_size(x$test$ess), SD = format_size(x$characteristics$sd)),
+      list(Mean = format_size(x$characteristics$ess), SD = format_size(x$characteristics$sd)),
       list(Median = x$quantiles[, 1], `90%` = x$quantiles[, 2], `99%` = x$quantiles[, 3]),
-      if (!is.na(x$fixed_n)) list(Saving = percent(x$saving))
+      if (!is.na(x$fixed_n)) list(Saving = percent(1 - x$characteristics$ess / x$fixed_n))
     )),
     "",
     format_prose(

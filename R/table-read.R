@@ -5,11 +5,12 @@ test_from_table <- function(table, theta, call) {
   is_long <- !is.na(find_columns(table, "action", call))
   entries <- (if (is_long) long_entries else wide_entries)(table, theta, call)
   columns <- lapply(entries[c("n", "until", "from", "to", "decision")], as.integer)
+  problem <- list(theta = theta)
   found <- rlang::try_fetch(
-    engine(rs_from_table, columns, theta, blame = c(test = "x", work = "x"), call = call),
+    engine(rs_from_table, columns, problem, blame = c(test = "x", work = "x"), call = call),
     multihypothesis_error_argument = function(error) abort_uncovered(error, entries, is_long, call)
   )
-  new_sequential_test("converted", c(list(theta = theta), tabled_schedule(entries, theta)), found)
+  new_sequential_test("converted", c(problem, tabled_schedule(entries, theta)), found)
 }
 
 abort_uncovered <- function(error, entries, is_long, call) {
@@ -159,7 +160,7 @@ wide_entries <- function(table, theta, call) {
     ends <- hypothesis_range(cutoffs, columns, rank, text$row, call)
     data.frame(
       sizes, from = pmax(ends$from[sizes$index], 0), to = pmin(ends$to[sizes$index], sizes$until),
-      decision = order(theta)[rank], row = text$row[sizes$index]
+      decision = rising_order(theta)[rank], row = text$row[sizes$index]
     )
   }))
   # A look at which nothing stops needs an entry too, so an empty one stands for it.

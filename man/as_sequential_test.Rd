@@ -14,8 +14,9 @@ as_sequential_test(x, theta)
 \link{sequential_test} is returned as it is. For \code{as.matrix()}, a \code{sequential_test} with
 a horizon of at most 100,000.}
 
-\item{theta}{A numeric vector of distinct probabilities: the hypotheses. Their names are the
-labels that a table uses. For a list-matrix they are in the order in which it numbers them.}
+\item{theta}{A numeric vector of distinct probabilities, or a list of \link{classes}: the hypotheses.
+Their names are the labels that a table uses. For a list-matrix they are in the order in which
+it numbers them.}
 
 \item{...}{Not used.}
 }

@@ -13,6 +13,8 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
    \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
    \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr
    \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights behind \code{lower_bound}. \cr
+   \code{error_at} \tab The value of \code{theta} for each row of \code{lambda}. A class can have several. \cr
+   \code{lambda_undecided} \tab With \code{undecided}, the multiplier of ending so, for each such row. \cr
    \code{horizon_limit} \tab With \code{n_looks}, the \code{horizon} that limited them, if there was one. \cr
    \code{least_horizon} \tab With \code{horizon = "shortest"}, the least that is not proved too short. \cr
 }
@@ -36,7 +38,9 @@ multiplier. Backward induction finds the test with the least Lagrangian, \eqn{L}
 least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 less. The sum has a term for each target: with a target for each hypothesis, the
-multipliers in a row are equal and count once.
+multipliers in a row are equal and count once. For \link{classes}, each row has the targets of its
+class. With \code{undecided}, the last look has one more decision, and the sum a term for each of
+\code{lambda_undecided}.
 }
 
 \section{How the test is found}{

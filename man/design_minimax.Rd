@@ -4,11 +4,19 @@
 \alias{design_minimax}
 \title{The test with the least maximum expected sample size}
 \usage{
-design_minimax(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL)
+design_minimax(
+  theta,
+  alpha,
+  horizon = NULL,
+  looks = NULL,
+  n_looks = NULL,
+  undecided = NULL
+)
 }
 \arguments{
 \item{theta}{A numeric vector of two or more distinct probabilities, in any order:
-the hypotheses. Names label them everywhere.}
+the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
+Names label them everywhere.}
 
 \item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.
@@ -38,6 +46,10 @@ which that one may be accepted. All must end at the horizon. So
 at the best sample sizes up to \code{horizon}. Or a numeric vector with one for each
 hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
 never give a worse test. It needs \code{alpha}.}
+
+\item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
+probability with which the test may end at its last look without a decision. See \link{classes}.
+By default it always decides. It needs \code{alpha}.}
 }
 \value{
 A \link{sequential_test}.

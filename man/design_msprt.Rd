@@ -15,7 +15,8 @@ design_msprt(
 }
 \arguments{
 \item{theta}{A numeric vector of two or more distinct probabilities, in any order:
-the hypotheses. Names label them everywhere.}
+the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
+Names label them everywhere.}
 
 \item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.

@@ -12,12 +12,14 @@ design_optimal(
   weights = NULL,
   horizon = NULL,
   looks = NULL,
-  n_looks = NULL
+  n_looks = NULL,
+  undecided = NULL
 )
 }
 \arguments{
 \item{theta}{A numeric vector of two or more distinct probabilities, in any order:
-the hypotheses. Names label them everywhere.}
+the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
+Names label them everywhere.}
 
 \item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.
@@ -31,7 +33,7 @@ meaning. Other names, and a target above 0.5, give a warning.}
 place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, with normalised weights.}
 
 \item{ess_at}{A numeric vector of the probabilities at which the expected sample size
-(ESS) counts.}
+(ESS) counts. For classes, by default the ends that face another class.}
 
 \item{weights}{A numeric vector with a weight for each of \code{ess_at}, scaled to sum
 to 1. Equal by default. Names are matched as in \code{alpha}.}
@@ -56,6 +58,10 @@ which that one may be accepted. All must end at the horizon. So
 at the best sample sizes up to \code{horizon}. Or a numeric vector with one for each
 hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
 never give a worse test. It needs \code{alpha}.}
+
+\item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
+probability with which the test may end at its last look without a decision. See \link{classes}.
+By default it always decides. It needs \code{alpha}.}
 }
 \value{
 A \link{sequential_test}.

@@ -11,7 +11,8 @@ Designs, evaluates and runs sequential tests that choose among two or more hypot
 \section{Where to start}{
 
 \itemize{
-\item \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} turn error rates into a test.
+\item \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} turn error rates into a test, of single values
+or of \link{classes}.
 \item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show it, and \code{\link[=run_test]{run_test()}}
 applies it to data.
 \item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, and \code{\link[=replan]{replan()}} adapts one to

@@ -10,7 +10,7 @@ operating_characteristics(test, theta = test$theta)
 \item{test}{A \link{sequential_test}, or the result of \code{\link[=run_test]{run_test()}}.}
 
 \item{theta}{A numeric vector of true probabilities of success. By default, the
-hypotheses.}
+hypotheses, or for \link{classes} their inner ends.}
 }
 \value{
 A data frame with a row for each of \code{theta}, and the columns \code{theta}, \code{ess}

@@ -22,8 +22,8 @@ targets that cannot all be met are an error of class \code{multihypothesis_error
 }
 \value{
 A \link{sequential_test}, whose \code{alpha} holds the targets that it meets. Its field
-\code{replanned} is a list of \code{after}, the planned \code{alpha}, the labels of the hypotheses whose
-targets were \code{raised}, and the \code{factor}, which is 1 if none were.
+\code{replanned} is a list of \code{after}, the planned \code{alpha} and \code{undecided}, the labels of the
+hypotheses whose targets were \code{raised}, and the \code{factor}, which is 1 if none were.
 }
 \description{
 Enrolment rarely stops exactly on plan. \code{replan()} keeps a test's rule as far as it has been
@@ -31,9 +31,9 @@ followed, and gives the best rule for the looks that are really to come.
 }
 \details{
 The new rule has the test's own targets and objective. For a test without targets, such as a
-plan typed as a table, those are its errors and its mean expected sample size under the
-hypotheses. Each new look allows the decisions that the nearest planned look did, so a
-hypothesis that could be accepted only at the last look stays so.
+plan typed as a table, those are its errors, its chances of ending undecided, and its mean
+expected sample size under the hypotheses. Each new look allows the decisions that the nearest
+planned look did, so a hypothesis that could be accepted only at the last look stays so.
 
 The error rates hold only if the new sample sizes have nothing to do with the results. Call
 \code{replan()} before the outcomes at the new look are known, and do not try several sizes.

@@ -10,16 +10,19 @@ stored with \code{\link[=saveRDS]{saveRDS()}} and sent to other R processes. Lat
 will open it.
 }
 \details{
-In every matrix the row is the true hypothesis and the column the accepted one.\tabular{ll}{
+In every matrix the row is the true hypothesis and the column the accepted one. For \link{classes},
+each probability and expected size is the largest over the class.\tabular{ll}{
    Field \tab Holds \cr
-   \code{theta} \tab The hypotheses. Without names they are labelled \code{H1}, \code{H2} and so on. \cr
+   \code{theta} \tab The hypotheses: a vector, or a list of classes. Unnamed ones are \code{H1}, \code{H2}, ... \cr
    \code{horizon} \tab The most observations allowed. \cr
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
    \code{accept_at} \tab A list of the looks of each hypothesis, or \code{NULL} if all have the same. \cr
    \code{n_looks} \tab The most looks of each hypothesis, if the search chose them; else \code{NULL}. \cr
    \code{replanned} \tab What \code{\link[=replan]{replan()}} kept and gave up, or \code{NULL}. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
+   \code{undecided_target} \tab The argument \code{undecided}, for each hypothesis, or \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
+   \code{error_rate} \tab The probability of accepting any other, under each hypothesis. \cr
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
    \code{ess} \tab The expected sample size under each hypothesis. \cr
    \code{max_n} \tab The largest sample size that can occur. \cr

@@ -22,7 +22,7 @@
 \code{summary.sequential_test}:\tabular{ll}{
    Field \tab Holds \cr
    \code{test} \tab The test. \cr
-   \code{characteristics} \tab Its \code{\link[=operating_characteristics]{operating_characteristics()}} under the hypotheses. \cr
+   \code{characteristics} \tab Its \code{\link[=operating_characteristics]{operating_characteristics()}} under the hypotheses or inner ends. \cr
    \code{stopping} \tab A data frame of the chance of stopping at each look, by decision. \cr
    \code{quantiles} \tab The median, 90\% and 99\% points of the sample size under each. \cr
    \code{max_ess}, \code{max_ess_at} \tab The largest ESS between the outer hypotheses, and where. \cr

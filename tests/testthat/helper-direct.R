@@ -10,8 +10,9 @@ direct_sum <- function(masses, weights) {
   Reduce(`+`, lapply(seq_along(weights), function(i) weights[i] * masses[, i]))
 }
 
+# `lambda` has a row for each of `theta`. If it is square, its diagonal is ignored.
 direct_costs <- function(n, lambda, theta) {
-  diag(lambda) <- 0
+  if (nrow(lambda) == ncol(lambda)) diag(lambda) <- 0
   apply(lambda, 2, direct_sum, masses = direct_masses(n, theta))
 }
 
@@ -20,9 +21,10 @@ list_matrix <- function(cont, accept) {
 }
 
 # The optimal test, its Lagrangian, and the cells in which stopping and going on tie.
-# `accept_at` holds the looks of each hypothesis.
+# `accept_at` holds the looks of each hypothesis, and `undecided` the multipliers of ending so.
 direct_optimal <- function(horizon, lambda, theta, weights, ess_at,
-                           accept_at = rep(list(seq_len(horizon)), length(theta))) {
+                           accept_at = rep(list(seq_len(horizon)), length(theta)),
+                           undecided = NULL) {
   cont <- accept <- tied <- vector("list", horizon)
   onward <- Inf
   for (n in horizon:1) {
@@ -30,6 +32,9 @@ direct_optimal <- function(horizon, lambda, theta, weights, ess_at,
     accept[[n]] <- max.col(-costs, ties.method = "last")
     allowed <- vapply(accept_at, function(looks) n %in% looks, NA)
     stopping <- apply(cbind(costs[, allowed], rep(Inf, n + 1)), 1, min)
+    if (n == horizon && !is.null(undecided)) {
+      stopping <- pmin(stopping, direct_sum(direct_masses(n, theta), undecided))
+    }
     going_on <- onward + direct_sum(direct_masses(n, ess_at), weights)
     cont[[n]] <- going_on < stopping
     tied[[n]] <- abs(going_on - stopping) < 1e-9 * pmin(going_on, stopping)
@@ -46,8 +51,10 @@ own_looks <- function(test) {
 # The least Lagrangian for the multipliers, points and schedule of a certified test.
 direct_least <- function(test) {
   proof <- test$certificate
-  looks <- own_looks(test)
-  direct_optimal(test$horizon, proof$lambda, test$theta, proof$weights, proof$ess_at, looks)$value
+  direct_optimal(
+    test$horizon, proof$lambda, proof$error_at, proof$weights, proof$ess_at, own_looks(test),
+    proof$lambda_undecided
+  )$value
 }
 
 direct_simplified <- function(horizon, lambda, theta, weights, ess_at) {
@@ -124,8 +131,8 @@ follow_path <- function(test, path) {
 # takes one interval, and the outer ones reach the ends.
 direct_orderly <- function(test, theta) {
   all(vapply(seq_len(ncol(test)), function(n) {
-    goes_on <- test[[1, n]] & n < ncol(test)
-    ranks <- rle(ifelse(goes_on, 0, c(NA, rank(theta))[test[[2, n]] + 1]))$values
+    goes_on <- if (n < ncol(test)) test[[1, n]] else test[[2, n]] == 0
+    ranks <- rle(ifelse(goes_on, 0, c(NA, rank(sapply(theta, min)))[test[[2, n]] + 1]))$values
     !is.unsorted(ranks[ranks > 0], strictly = TRUE) &&
       !1 %in% ranks[-1] && !length(theta) %in% ranks[-length(ranks)]
   }, NA))

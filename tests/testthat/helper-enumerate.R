@@ -11,11 +11,12 @@ all_orderly_looks <- function(n, k, allowed, last) {
 
 # The least `objective(n, s, paths)` over the stops of the tests that meet the targets, and the
 # least largest ratio of error to target among the tests that attain it.
-enumerated_best <- function(theta, alpha, accept_at, objective) {
+enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL) {
   k <- length(theta)
   looks <- sort(unique(unlist(accept_at)))
   choices <- lapply(looks, function(n) {
-    all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), n == max(looks))
+    must_decide <- n == max(looks) && is.null(undecided)
+    all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), must_decide)
   })
   limits <- if (is.matrix(alpha)) ifelse(diag(k) == 1, Inf, alpha) else alpha
   search <- function(index, paths, errors, stops) {
@@ -28,12 +29,15 @@ enumerated_best <- function(theta, alpha, accept_at, objective) {
     totals <- t((t(added) + errors) * as.vector(1 - diag(k)))
     counted <- if (is.matrix(alpha)) totals else totals %*% do.call(rbind, rep(list(diag(k)), k))
     ratios <- apply(t(counted) / as.vector(limits), 2, max)
+    if (n == max(looks) && !is.null(undecided)) {
+      ratios <- pmax(ratios, apply(t((actions == 0) %*% chances) / undecided, 2, max))
+    }
     rows <- which(ratios <= 1 + 1e-12)
     if (n == max(looks)) {
       rows <- rows[which.min(ratios[rows])]
     }
     do.call(rbind, lapply(rows, function(row) {
-      ends <- which(actions[row, ] > 0)
+      ends <- which(actions[row, ] > 0 | n == max(looks))
       stops <- rbind(stops, cbind(rep(n, length(ends)), ends - 1, paths[ends]))
       if (n == max(looks)) {
         return(c(objective(stops[, 1], stops[, 2], stops[, 3]), ratios[row]))

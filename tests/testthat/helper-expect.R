@@ -53,14 +53,21 @@ expect_curtailed <- function(test) {
 # Each hypothesis is accepted at its own looks only.
 expect_looks_kept <- function(test) {
   stops <- direct_stops(as.matrix(test), 0.5)
+  stops <- stops[stops$accept > 0, ]
   testthat::expect_true(all(unlist(Map(`%in%`, stops$n, own_looks(test)[stops$accept]))))
 }
 
 # The direct implementation finds the certificate's bound from its multipliers.
 expect_bound_recomputes <- function(test) {
   proof <- test$certificate
-  lambda <- if (is.matrix(test$alpha)) proof$lambda else apply(proof$lambda, 1, max)
-  bound <- direct_least(test) - sum(lambda * test$alpha, na.rm = TRUE)
+  own <- rownames(proof$lambda)
+  priced <- if (is.matrix(test$alpha)) {
+    proof$lambda * test$alpha[own, ]
+  } else {
+    apply(proof$lambda, 1, max) * test$alpha[own]
+  }
+  undecided <- proof$lambda_undecided * test$undecided_target[own]
+  bound <- direct_least(test) - sum(priced, undecided, na.rm = TRUE)
   expect_relative(proof$lower_bound, bound, 1e-8)
   testthat::expect_equal(sum(proof$weights), 1)
 }

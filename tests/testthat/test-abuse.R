@@ -50,7 +50,7 @@ calls <- list(
   design_optimal = list(theta = theta, lambda = 30, looks = NULL),
   design_optimal = list(theta = theta, alpha = 0.2, horizon = "shortest", n_looks = 2:1),
   design_minimax = list(theta = theta, alpha = 0.2, looks = list(9, 1:9), n_looks = NULL),
-  design_minimax = list(theta = theta, alpha = 0.2, looks = 1:9),
+  design_minimax = list(theta = list(c(0, 0.2), 0.7), alpha = 0.2, looks = 1:9, undecided = 0.1),
   design_msprt = list(theta = theta, alpha = 0.2, horizon = 20),
   design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),
   design_fixed = list(theta = theta, alpha = 0.2),

@@ -6,7 +6,8 @@ test_that("a test has the documented fields", {
   expect_identical(test$looks, seq(30L, 150L, 30L))
   expect_identical(diag(test$errors), 0 * three)
   expect_named(
-    test$certificate, c("objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights")
+    test$certificate,
+    c("objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights", "error_at")
   )
   expect_identical(test$format_version, 2L)
   test <- example_test("minimax")

@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::Effect;
 use ndarray::{Array2, ShapeBuilder};
@@ -21,8 +22,24 @@ pub fn optional<T: TryFrom<Robj>>(list: &List, name: &str) -> Result<Option<T>> 
     is_there.then(|| field(list, name)).transpose()
 }
 
-pub fn square_matrix(values: Vec<f64>, k: usize) -> Result<Array2<f64>> {
-    Array2::from_shape_vec((k, k).f(), values).map_err(|error| Error::Internal(error.to_string()))
+/// R's matrix with this many rows.
+pub fn matrix(values: Vec<f64>, rows: usize) -> Result<Array2<f64>> {
+    let shape = (rows, values.len() / rows).f();
+    Array2::from_shape_vec(shape, values).map_err(|error| Error::Internal(error.to_string()))
+}
+
+/// The `theta` of a problem or a test: numbers, or a list of one or two for each class.
+pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
+    let theta: Robj = field(holder, "theta")?;
+    if let Some(points) = theta.as_real_slice() {
+        return Ok(Hypotheses::points(points));
+    }
+    let class = |ends: Robj| {
+        let ends = ends.as_real_slice()?;
+        Some(Class { low: *ends.first()?, high: *ends.last()? })
+    };
+    let classes = theta.as_list().and_then(|classes| classes.values().map(class).collect());
+    Ok(Hypotheses { classes: classes.ok_or_else(|| Error::Internal("no usable 'theta'".into()))? })
 }
 
 pub fn r_matrix(matrix: &Array2<f64>) -> Robj {
@@ -42,10 +59,13 @@ pub fn decision(effect: Effect) -> Option<i32> {
     }
 }
 
+/// The rows of `lambda` are for a problem's `error_at`, or else its `theta`.
 pub fn lagrangian(problem: &List) -> Result<Lagrangian> {
-    let theta: Vec<f64> = field(problem, "theta")?;
+    let theta: Vec<f64> =
+        optional(problem, "error_at")?.map_or_else(|| field(problem, "theta"), Ok)?;
     Ok(Lagrangian {
-        lambda: square_matrix(field(problem, "lambda")?, theta.len())?,
+        lambda: matrix(field(problem, "lambda")?, theta.len())?,
+        undecided: None,
         ess_at: field(problem, "ess_at")?,
         weights: field(problem, "weights")?,
         theta,

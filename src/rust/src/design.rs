@@ -15,17 +15,24 @@ use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{accept_at, field, lagrangian, optional, r_matrix, schedule, square_matrix};
+use crate::convert::{
+    accept_at, field, hypotheses, lagrangian, matrix, optional, r_matrix, schedule,
+};
 use crate::host::{answer, pmf};
 use crate::stored::{fields, orderly_rule_of};
 
 fn targets(problem: &List) -> Result<Targets> {
-    let (theta, alpha): (Vec<f64>, Vec<f64>) = (field(problem, "theta")?, field(problem, "alpha")?);
-    if alpha.len() == theta.len() {
-        return Ok(Targets::per_hypothesis(theta, &alpha));
-    }
-    let alpha = square_matrix(alpha, theta.len())?;
-    Ok(Targets::per_pair(theta, alpha.view()))
+    let (hypotheses, alpha): (_, Vec<f64>) = (hypotheses(problem)?, field(problem, "alpha")?);
+    let k = hypotheses.count();
+    let targets = if alpha.len() == k {
+        Targets::per_hypothesis(hypotheses, &alpha)
+    } else {
+        Targets::per_pair(hypotheses, matrix(alpha, k)?.view())
+    };
+    Ok(match optional::<Vec<f64>>(problem, "undecided_target")? {
+        Some(chances) => targets.allowing_undecided(&chances),
+        None => targets,
+    })
 }
 
 /// The weighted ESS at a problem's `ess_at`, or without those the largest.
@@ -44,7 +51,9 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
         orderly_bound = design.orderly_bound,
         lambda = r_matrix(&design.proof.lambda),
         ess_at = design.proof.ess_at,
-        weights = design.proof.weights
+        weights = design.proof.weights,
+        error_at = design.proof.theta,
+        lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from)
     );
     list!(
         fields = fields(&design.test),
@@ -101,8 +110,13 @@ fn rs_replan(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_lagrangian(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let design =
-            for_multipliers(lagrangian(&problem)?, schedule(&problem)?.as_ref(), &pmf, runtime)?;
+        let design = for_multipliers(
+            &hypotheses(&problem)?,
+            lagrangian(&problem)?,
+            schedule(&problem)?.as_ref(),
+            &pmf,
+            runtime,
+        )?;
         Ok(certified(design, None))
     })
 }
@@ -119,9 +133,9 @@ fn rs_design_msprt(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_given_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let theta: Vec<f64> = field(&problem, "theta")?;
-        let thresholds = square_matrix(field(&problem, "log_threshold")?, theta.len())?;
-        let test = msprt(&theta, thresholds.view(), schedule(&problem)?.as_ref(), runtime)?;
+        let hypotheses = hypotheses(&problem)?;
+        let thresholds = matrix(field(&problem, "log_threshold")?, hypotheses.count())?;
+        let test = msprt(&hypotheses, thresholds.view(), schedule(&problem)?.as_ref(), runtime)?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }
@@ -129,7 +143,7 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_fixed(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        Ok(list!(fields = fields(&smallest_fixed_test(&targets(&problem)?, 1, runtime)?)))
+        Ok(list!(fields = fields(&smallest_fixed_test(&targets(&problem)?, runtime)?)))
     })
 }
 

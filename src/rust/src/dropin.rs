@@ -7,11 +7,12 @@ use multihypothesis_core::induction::msprt::Msprt;
 use multihypothesis_core::induction::simplified::{simplified_rule, undercut_stages};
 use multihypothesis_core::induction::Optimum;
 use multihypothesis_core::model::bernoulli::log_ratios;
+use multihypothesis_core::model::hypotheses::Hypotheses;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{lagrangian, square_matrix};
+use crate::convert::{lagrangian, matrix};
 use crate::host::{answer, pmf, with_draws};
 use crate::matrix_out::list_matrix;
 use crate::stored::rule_of;
@@ -46,7 +47,11 @@ fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
 #[extendr]
 fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        let test = Msprt::new(theta, square_matrix(thresholds, theta.len())?.view(), Some(&pmf));
+        let test = Msprt::new(
+            &Hypotheses::points(theta),
+            matrix(thresholds, theta.len())?.view(),
+            Some(&pmf),
+        );
         list_matrix(&test.rule(&Schedule::EveryStage { horizon }, runtime)?, 0)
     })
 }

@@ -10,11 +10,12 @@ use multihypothesis_core::evaluate::inference::{
 };
 use multihypothesis_core::evaluate::simulation::simulate;
 use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::model::hypotheses::Class;
 use multihypothesis_core::rule::curtail::certain_decision;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, field, integers};
+use crate::convert::{decision, hypotheses, integers};
 use crate::host::answer;
 use crate::stored::{orderly_rule_of, rule_of};
 
@@ -45,11 +46,11 @@ fn rs_follow(test: List, successes: &[i32], trials: &[i32], host: List) -> Robj 
 #[extendr]
 fn rs_infer(test: List, n: u32, counts: &[i32], stagewise: bool, level: f64, host: List) -> Robj {
     answer(&host, |runtime| {
-        let theta: Vec<f64> = field(&test, "theta")?;
+        let classes = hypotheses(&test)?.classes;
         let (rule, order) = if stagewise {
             (
                 orderly_rule_of(&test, runtime)?,
-                StopOrder::Stagewise { higher: 1 + u8::from(theta[1] > theta[0]) },
+                StopOrder::Stagewise { higher: 1 + u8::from(classes[1].low > classes[0].low) },
             )
         } else {
             (rule_of(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
@@ -60,10 +61,13 @@ fn rs_infer(test: List, n: u32, counts: &[i32], stagewise: bool, level: f64, hos
         };
         let observed = Observed { stage: n, successes, accept };
         let inference = Inference { stops: &Stops::of(&rule, runtime)?, observed, order };
+        // Over a class, a p-value is largest at the end that lies in its direction.
         let p_values = |direction: Ordering| {
-            theta
+            let end =
+                |class: &Class| if direction == Ordering::Greater { class.high } else { class.low };
+            classes
                 .iter()
-                .map(|&at| inference.p_value(at, direction, runtime))
+                .map(|class| inference.p_value(end(class), direction, runtime))
                 .collect::<Result<Vec<f64>>>()
         };
         Ok(list!(

@@ -9,7 +9,7 @@ use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, integers, r_matrix};
+use crate::convert::{field, hypotheses, integers, r_matrix};
 use crate::host::answer;
 use crate::matrix_in::read_matrix;
 use crate::matrix_out::list_matrix;
@@ -29,7 +29,7 @@ pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
 }
 
 pub fn order_of(test: &List) -> Result<Order> {
-    Ok(Order::of(&field::<Vec<f64>>(test, "theta")?))
+    Ok(Order::of(&hypotheses(test)?))
 }
 
 /// The rule of a `sequential_test` that must be orderly, made so in every cell.
@@ -43,6 +43,7 @@ pub fn fields(test: &Assessed) -> List {
     list!(
         horizon = test.rule.horizon() as i32,
         errors = r_matrix(&test.errors),
+        error_rate = test.error_rate.clone(),
         undecided = test.undecided.clone(),
         ess = test.ess.clone(),
         max_n = test.max_n as i32,
@@ -51,12 +52,13 @@ pub fn fields(test: &Assessed) -> List {
 }
 
 #[extendr]
-fn rs_from_matrix(test: List, theta: &[f64], host: List) -> Robj {
+fn rs_from_matrix(test: List, problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let rule = read_matrix(&test, Scope::Everything, runtime)?;
-        rule.check_decisions(theta.len())?;
+        let hypotheses = hypotheses(&problem)?;
+        rule.check_decisions(hypotheses.count())?;
         let looks = integers(rule.looks(), |n| n);
-        Ok(list!(fields = fields(&Assessed::new(rule, theta, runtime)?), looks = looks))
+        Ok(list!(fields = fields(&Assessed::new(rule, &hypotheses, runtime)?), looks = looks))
     })
 }
 

@@ -8,7 +8,7 @@ use multihypothesis_core::rule::reach::{walk, Scope};
 use multihypothesis_core::rule::table::{cutoffs, tabled_rule, Entry};
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, field, integers, sizes};
+use crate::convert::{decision, field, hypotheses, integers, sizes};
 use crate::host::answer;
 use crate::stored::{fields, order_of, orderly_rule_of, rule_of};
 
@@ -94,7 +94,7 @@ fn rs_tiles(
 // The table has the integer columns `n`, `until`, `from`, `to` and `decision`, which is negative
 // to go on. The cells that it leaves out are made orderly if the others are.
 #[extendr]
-fn rs_from_table(table: List, theta: &[f64], host: List) -> Robj {
+fn rs_from_table(table: List, problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let column = |name: &str| field::<Vec<i32>>(&table, name);
         let (n, until, from, to) = (column("n")?, column("until")?, column("from")?, column("to")?);
@@ -105,8 +105,9 @@ fn rs_from_table(table: List, theta: &[f64], host: List) -> Robj {
         };
         let entries: Vec<Entry> = column("decision")?.into_iter().enumerate().map(entry).collect();
         let rule = tabled_rule(&entries, runtime)?;
-        let filled = Order::of(theta).completed(rule.clone(), runtime)?;
-        Ok(list!(fields = fields(&Assessed::new(filled.unwrap_or(rule), theta, runtime)?)))
+        let hypotheses = hypotheses(&problem)?;
+        let filled = Order::of(&hypotheses).completed(rule.clone(), runtime)?;
+        Ok(list!(fields = fields(&Assessed::new(filled.unwrap_or(rule), &hypotheses, runtime)?)))
     })
 }
 

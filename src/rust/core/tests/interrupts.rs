@@ -12,6 +12,7 @@ use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
@@ -48,7 +49,7 @@ fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
 }
 
 fn two() -> Targets {
-    Targets::per_hypothesis(vec![0.2, 0.5], &[0.1, 0.1])
+    Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.5]), &[0.1, 0.1])
 }
 
 fn weighted() -> Goal {
@@ -57,11 +58,22 @@ fn weighted() -> Goal {
 
 #[test]
 fn optimal_tests() {
-    let pairs = Targets::per_pair(vec![0.1, 0.5, 0.9], Array2::from_elem((3, 3), 0.1).view());
+    let pairs = Targets::per_pair(
+        Hypotheses::points(&[0.1, 0.5, 0.9]),
+        Array2::from_elem((3, 3), 0.1).view(),
+    );
     let looks = Schedule::Looks(vec![4, 8, 14]);
-    let far_apart = Targets::per_hypothesis(vec![0.1, 0.8], &[0.1, 0.1]);
+    let far_apart = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[0.1, 0.1]);
     interrupt_each_poll(|runtime| for_targets(&far_apart, &weighted(), None, runtime));
     interrupt_each_poll(|runtime| for_targets(&pairs, &weighted(), Some(&looks), runtime));
+}
+
+#[test]
+fn tests_of_classes_that_may_end_undecided() {
+    let classes = vec![Class { low: 0.0, high: 0.2 }, Class { low: 0.7, high: 1.0 }];
+    let targets =
+        Targets::per_hypothesis(Hypotheses { classes }, &[0.05; 2]).allowing_undecided(&[0.2; 2]);
+    interrupt_each_poll(|runtime| for_targets(&targets, &weighted(), None, runtime));
 }
 
 #[test]
@@ -73,21 +85,28 @@ fn minimax_tests() {
 #[test]
 fn tests_from_multipliers() {
     let lambda = ndarray::array![[0.0, 50.0], [50.0, 0.0]];
-    let problem =
-        Lagrangian { theta: vec![0.2, 0.5], lambda, ess_at: vec![0.3], weights: vec![1.0] };
-    interrupt_each_poll(|runtime| for_multipliers(problem.clone(), None, &|_, _, _| 0.0, runtime));
+    let problem = Lagrangian {
+        theta: vec![0.2, 0.5],
+        lambda,
+        undecided: None,
+        ess_at: vec![0.3],
+        weights: vec![1.0],
+    };
+    interrupt_each_poll(|runtime| {
+        for_multipliers(&two().hypotheses, problem.clone(), None, &|_, _, _| 0.0, runtime)
+    });
 }
 
 #[test]
 fn msprts() {
     let thresholds = Array2::from_elem((2, 2), 2.0);
     interrupt_each_poll(|runtime| fitted_msprt(&two(), None, runtime));
-    interrupt_each_poll(|runtime| msprt(&[0.2, 0.5], thresholds.view(), None, runtime));
+    interrupt_each_poll(|runtime| msprt(&two().hypotheses, thresholds.view(), None, runtime));
 }
 
 #[test]
 fn fixed_tests() {
-    interrupt_each_poll(|runtime| smallest_fixed_test(&two(), 1, runtime));
+    interrupt_each_poll(|runtime| smallest_fixed_test(&two(), runtime));
 }
 
 #[test]

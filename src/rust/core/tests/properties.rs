@@ -1,6 +1,5 @@
 //! Properties that hold for every problem, on seeded random ones.
 
-use multihypothesis_core::evaluate::assessed::Assessed;
 use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::induction::{Lagrangian, Optimum};
 use multihypothesis_core::numeric::kernel::Kernel;
@@ -10,6 +9,7 @@ use multihypothesis_core::rule::Effect;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
 use proptest::collection::{btree_set, vec};
+use proptest::option;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
@@ -33,13 +33,25 @@ fn problem() -> impl Strategy<Value = Lagrangian> {
     let multiplier = || prop_oneof![5 => (0.0..9.0).prop_map(f64::exp), 1 => Just(0.0)];
     (2..=6_usize)
         .prop_flat_map(move |k| {
-            (vec(probability(), k), vec(multiplier(), k * k), vec((probability(), 0.01..1.0), 1..7))
+            let points = vec((probability(), 0.01..1.0), 1..7);
+            (
+                vec(probability(), k),
+                vec(multiplier(), k * k),
+                option::of(vec(multiplier(), k)),
+                points,
+            )
         })
-        .prop_map(|(theta, multipliers, points)| {
+        .prop_map(|(theta, multipliers, undecided, points)| {
             let k = theta.len();
             let entry = |(i, j)| if i == j { 0.0 } else { multipliers[i * k + j] };
             let (ess_at, weights) = points.into_iter().unzip();
-            Lagrangian { theta, lambda: Array2::from_shape_fn((k, k), entry), ess_at, weights }
+            Lagrangian {
+                theta,
+                lambda: Array2::from_shape_fn((k, k), entry),
+                undecided,
+                ess_at,
+                weights,
+            }
         })
 }
 
@@ -64,7 +76,7 @@ fn probabilities_sum_to_one() {
     check((problem(), schedule(), probability()), |(problem, schedule, theta)| {
         let stops = Stops::of(&minimise(&problem, &schedule).rule, &Runtime::default()).unwrap();
         let behaviour = stops.behaviour(theta);
-        let decisions: f64 = (1..=problem.theta.len()).map(|j| behaviour.accepts(j)).sum();
+        let decisions: f64 = (0..=problem.theta.len()).map(|j| behaviour.accepts(j)).sum();
         let sizes: f64 = stops.distribution(theta).iter().map(|&(_, chance)| chance).sum();
         assert!((decisions - 1.0).abs() < 1e-12 && (sizes - 1.0).abs() < 1e-12);
     });
@@ -76,9 +88,9 @@ fn the_forward_pass_rebuilds_the_backward_value() {
         let (optimum, runtime) = (minimise(&problem, &schedule), &Runtime::default());
         let stops = Stops::of(&optimum.rule, runtime).unwrap();
         let ess = stops.ess_at_each(&problem.ess_at, runtime).unwrap();
-        let errors = Assessed::new(optimum.rule, &problem.theta, runtime).unwrap().errors;
+        let chances = stops.chances(&problem.theta, problem.theta.len(), runtime).unwrap();
         let sampling: f64 = ess.iter().zip(&problem.weights).map(|(ess, w)| ess * w).sum();
-        let forward = sampling + (errors * &problem.lambda).sum();
+        let forward = sampling + problem.charge_on(&chances);
         assert!(
             (forward - optimum.value).abs() < rounding(&problem),
             "{forward} {}",
@@ -88,8 +100,9 @@ fn the_forward_pass_rebuilds_the_backward_value() {
 }
 
 #[test]
-fn a_longer_horizon_never_raises_the_value() {
+fn a_longer_horizon_never_raises_the_value_of_a_test_that_must_decide() {
     check((problem(), schedule(), 1..200_u32), |(problem, schedule, more)| {
+        let problem = Lagrangian { undecided: None, ..problem };
         let longer = minimise(&problem, &schedule.extended_to(schedule.horizon() + more));
         assert!(longer.value <= minimise(&problem, &schedule).value + rounding(&problem));
     });

@@ -1,5 +1,6 @@
 //! Fixed-size tests, which give each hypothesis an interval of successes, in order.
 
+use super::exchange::over_whole_classes;
 use super::last_look::{LastLook, Tails};
 use super::targets::{Targets, SCREEN};
 use crate::error::{Error, Result};
@@ -20,31 +21,50 @@ fn only_look<'a>(
     runtime: &Runtime,
 ) -> Result<LastLook<'a>> {
     let mut tails = Vec::new();
-    for &theta in &targets.theta {
+    for &theta in &targets.points {
         let (first, masses) = binomial_window(n, theta, targets.negligible());
         runtime.spend(20 * masses.len() + 500 * targets.list.len())?;
         tails.push(Tails::new(first, &masses));
     }
-    Ok(LastLook::new(targets, n, tails, unspent))
+    Ok(LastLook::new(targets, n, tails, unspent, true))
 }
 
-/// Whether intervals that may split a cell meet the targets with `n` observations.
+/// Whether intervals that may split a cell could meet the targets with `n` observations. Where
+/// those allow an undecided end, any way to force a decision must meet what is left of them.
 fn fit_when_randomised(targets: &Targets, n: u32, runtime: &Runtime) -> Result<bool> {
-    let unspent = vec![0.0; targets.list.len()];
-    Ok(only_look(targets, n, &unspent, runtime)?.admits_a_randomised_test(SCREEN))
+    let fit = |targets: &Targets| {
+        let unspent = vec![0.0; targets.list.len()];
+        Ok(only_look(targets, n, &unspent, runtime)?.admits_a_randomised_test(SCREEN))
+    };
+    if !targets.allow_undecided() {
+        return fit(targets);
+    }
+    // Deciding for a favourite can leave a test disorderly, which matters for pairs only.
+    for favourite in (0..targets.count()).map(|j| (!targets.are_per_pair()).then_some(j)) {
+        if !fit(&targets.forced_to_decide(favourite))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
-/// The test of exactly `n` observations, if one meets the targets.
-pub(super) fn fixed_test(targets: &Targets, n: u32, runtime: &Runtime) -> Result<Option<Assessed>> {
+/// The test of exactly `n` observations, if one is found to meet the targets, and whether all
+/// were tried.
+fn try_size(targets: &Targets, n: u32, runtime: &Runtime) -> Result<(Option<Rule>, bool)> {
     let unspent = vec![0.0; targets.list.len()];
-    let Some((stops, _)) = only_look(targets, n, &unspent, runtime)?.roomiest(SCREEN) else {
-        return Ok(None);
+    let mut look = only_look(targets, n, &unspent, runtime)?;
+    let Some((stops, _)) = look.roomiest(SCREEN) else {
+        return Ok((None, !look.gave_up.get()));
     };
     let mut rule = Rule::with_capacity(n, 1);
     rule.sample_until(n);
     rule.push_stops(&[Run::UNDECIDED], &stops);
-    let test = Assessed::new(rule, &targets.theta, runtime)?;
-    Ok(targets.are_met_by(&test).then_some(test))
+    Ok((targets.are_met_by(&rule, runtime)?.then_some(rule), true))
+}
+
+/// The test of exactly `n` observations, if one is found to meet the targets.
+pub(super) fn fixed_test(targets: &Targets, n: u32, runtime: &Runtime) -> Result<Option<Rule>> {
+    Ok(try_size(targets, n, runtime)?.0)
 }
 
 /// Whether it is proved that no test of at most `n` observations meets the targets.
@@ -56,7 +76,7 @@ pub(super) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime
 
 /// The first size from `from` on at which intervals that may split a cell meet the targets.
 fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
-    let (mut short, mut enough) = (from - 1, limits::longest_horizon(targets.theta.len()) + 1);
+    let (mut short, mut enough) = (from - 1, limits::longest_horizon(targets.count()) + 1);
     while enough - short > 1 {
         let n = (2 * short + FIRST_SIZE).min(short + (enough - short) / 2);
         *(if fit_when_randomised(targets, n, runtime)? { &mut enough } else { &mut short }) = n;
@@ -72,27 +92,50 @@ pub(super) fn earliest_end(targets: &Targets, runtime: &Runtime) -> Result<u32> 
     least_randomised_size(targets, 1, runtime)
 }
 
-/// The smallest fixed-size test of at least `from` observations.
-pub fn smallest_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<Assessed> {
-    let longest = limits::longest_horizon(targets.theta.len());
+/// The smallest fixed-size test of at least `from` observations that is found, and the least
+/// size that is not ruled out.
+pub(super) fn first_fixed_test(
+    targets: &Targets,
+    from: u32,
+    runtime: &Runtime,
+) -> Result<(Rule, u32)> {
+    let (longest, mut least) = (limits::longest_horizon(targets.count()), u32::MAX);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
     for n in least_randomised_size(targets, from, runtime)?..=longest {
-        if let Some(test) = fixed_test(targets, n, runtime)? {
-            return Ok(test);
+        match try_size(targets, n, runtime)? {
+            (Some(rule), _) => return Ok((rule, least.min(n))),
+            (None, false) => least = least.min(n),
+            (None, true) => {}
         }
     }
     Err(Error::TooLong { longest })
 }
 
+/// The size of the smallest fixed-size test, which sets the scale of a problem.
+pub(super) fn fixed_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
+    Ok(first_fixed_test(targets, from, runtime)?.0.horizon())
+}
+
+/// The smallest fixed-size test.
+pub fn smallest_fixed_test(targets: &Targets, runtime: &Runtime) -> Result<Assessed> {
+    let design = |targets: &Targets| {
+        Assessed::new(first_fixed_test(targets, 1, runtime)?.0, &targets.hypotheses, runtime)
+    };
+    over_whole_classes(targets, design, |test| test, runtime)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::hypotheses::Hypotheses;
 
     #[test]
     fn a_coin_can_save_an_observation_that_a_plain_test_needs() {
-        let (targets, runtime) =
-            (Targets::per_hypothesis(vec![0.1, 0.5], &[0.4; 2]), Runtime::default());
+        let (targets, runtime) = (
+            Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.5]), &[0.4; 2]),
+            Runtime::default(),
+        );
         assert_eq!(are_impossible_within(&targets, 1, &runtime), Ok(false));
-        assert_eq!(smallest_fixed_test(&targets, 1, &runtime).unwrap().max_n, 2);
+        assert_eq!(smallest_fixed_test(&targets, &runtime).unwrap().max_n, 2);
     }
 }

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::evaluate::peaks::highest_peak;
 use crate::evaluate::stops::Stops;
+use crate::model::hypotheses::Hypotheses;
 use crate::numeric::chebyshev::{places, Curve};
 use crate::runtime::Runtime;
 
@@ -10,7 +11,7 @@ use crate::runtime::Runtime;
 pub enum Goal {
     /// The mean ESS over some probabilities, with weights that sum to 1.
     Weighted { ess_at: Vec<f64>, weights: Vec<f64> },
-    /// The largest ESS between the outer hypotheses.
+    /// The largest ESS between the outermost of the hypotheses' inner ends.
     Minimax,
 }
 
@@ -28,7 +29,7 @@ pub(super) enum Term {
         ess_at: Vec<f64>,
         weights: Vec<f64>,
     },
-    /// The ESS at a place from 0 to 1 between two neighbouring hypotheses.
+    /// The ESS at a place from 0 to 1 between two neighbouring inner ends.
     Gap {
         low: f64,
         high: f64,
@@ -46,8 +47,8 @@ fn theta_at(low: f64, high: f64, place: f64) -> f64 {
 }
 
 impl Goal {
-    /// The terms, for hypotheses in rising order and tests of about `size` observations.
-    pub(super) fn terms(&self, theta: &[f64], size: u32) -> Vec<Term> {
+    /// The terms, for tests of about `size` observations.
+    pub(super) fn terms(&self, hypotheses: &Hypotheses, size: u32) -> Vec<Term> {
         let gap = |pair: &[f64]| {
             let deviations = (angle(pair[1]) - angle(pair[0])) * 2.0 * f64::from(size).sqrt();
             Term::Gap {
@@ -58,18 +59,22 @@ impl Goal {
         };
         match self.clone() {
             Self::Weighted { ess_at, weights } => vec![Term::Mean { ess_at, weights }],
-            Self::Minimax => theta.windows(2).map(gap).collect(),
+            Self::Minimax => hypotheses.sorted_ends().windows(2).map(gap).collect(),
         }
     }
 
     /// The exact objective of a test.
-    pub(super) fn objective(&self, theta: &[f64], stops: &Stops, runtime: &Runtime) -> Result<f64> {
+    pub(super) fn objective(
+        &self,
+        hypotheses: &Hypotheses,
+        stops: &Stops,
+        runtime: &Runtime,
+    ) -> Result<f64> {
         match self {
             Self::Weighted { ess_at, weights } => stops.weighted_ess(ess_at, weights, runtime),
             Self::Minimax => {
-                let low = theta.iter().copied().fold(1.0, f64::min);
-                let high = theta.iter().copied().fold(0.0, f64::max);
-                Ok(highest_peak(stops, low, high, runtime)?.ess)
+                let ends = hypotheses.sorted_ends();
+                Ok(highest_peak(stops, ends[0], ends[ends.len() - 1], runtime)?.ess)
             }
         }
     }

@@ -1,11 +1,13 @@
 //! The horizon beyond which more observations would not help.
 
 use super::dual::Dual;
+use super::incumbent::Incumbent;
 use super::problem::{least_parts, Problem};
+use super::search::{search, Effort, FIRST_DESCENTS};
 use crate::error::{Error, Result};
 use crate::induction::Lagrangian;
 use crate::limits;
-use crate::model::bernoulli::least_distance;
+use crate::model::hypotheses::Hypotheses;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
 
@@ -53,13 +55,13 @@ fn enough_of(
         }
         let parts =
             lagrangian.check_work(&next).and_then(|()| least_parts(lagrangian, &next, runtime));
-        let (ess, errors) = match parts {
+        let (ess, chances) = match parts {
             Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
                 return Ok(tried.swap_remove(tried.len() - 1).0)
             }
             parts => parts?,
         };
-        let (horizon, value) = (next.horizon(), ess + (errors * &lagrangian.lambda).sum());
+        let (horizon, value) = (next.horizon(), ess + lagrangian.charge_on(&chances));
         let is_last = horizon == whole.horizon();
         tried.push((next, value));
         let enough = |(shorter, more): &(Schedule, f64)| {
@@ -73,17 +75,56 @@ fn enough_of(
 }
 
 /// Every stage, up to a horizon that is enough for these multipliers.
-pub(super) fn enough_for(lagrangian: &Lagrangian, runtime: &Runtime) -> Result<Schedule> {
+pub(super) fn enough_for(
+    hypotheses: &Hypotheses,
+    lagrangian: &Lagrangian,
+    runtime: &Runtime,
+) -> Result<Schedule> {
     // Until the errors have had time to fall by the size of the multipliers, at a rate of
     // twice the distance or more, a longer test may show no gain.
-    let whole = longest(None, lagrangian.theta.len());
-    let scale = least_distance(&lagrangian.theta).recip();
+    let whole = longest(None, hypotheses.count());
+    let scale = hypotheses.least_distance().recip();
     if scale > f64::from(whole.horizon()) {
         return Err(Error::TooLong { longest: whole.horizon() });
     }
     let largest = lagrangian.lambda.fold(1.0, |a: f64, &b| a.max(b));
     let from = rounded_up(SMALL_SAMPLE_MARGIN + scale * (1.0 + largest.ln() / 2.0));
     enough_of(lagrangian, &whole, from, runtime)
+}
+
+/// The horizon at which a short search does best, for a test that may end undecided there.
+/// Such a test is not the better for a longer horizon, which puts off that way out.
+pub(super) fn best_for_undecided(problem: &mut Problem) -> Result<Schedule> {
+    /// The factor from one horizon to the next. The objective is flat near its best.
+    const STEP: f64 = 1.05;
+    /// The search ends after this many horizons that are no better.
+    const PATIENCE: u32 = 3;
+
+    let longest = limits::longest_horizon(problem.targets.count());
+    let (mut horizon, mut best, mut least, mut idle) =
+        (problem.size, problem.size, f64::INFINITY, 0);
+    while idle < PATIENCE {
+        problem.schedule = Schedule::EveryStage { horizon };
+        problem.lagrangian(&problem.first_guess()).check_work(&problem.schedule)?;
+        let mut dual = Dual::near(problem, problem.first_guess())?;
+        dual.maximise(problem)?;
+        let mut found = Incumbent::new(problem.targets, problem.goal, problem.runtime);
+        if dual.value < least {
+            search(
+                problem,
+                &problem.schedule,
+                &dual,
+                Effort::Descents(FIRST_DESCENTS),
+                &mut found,
+            )?;
+        }
+        idle += 1;
+        if found.objective() < least * (1.0 - WORTHLESS) {
+            (best, least, idle) = (horizon, found.objective(), 0);
+        }
+        horizon = rounded_up(STEP * f64::from(horizon)).min(longest);
+    }
+    Ok(Schedule::EveryStage { horizon: best })
 }
 
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.

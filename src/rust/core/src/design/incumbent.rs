@@ -106,12 +106,12 @@ impl<'a> Incumbent<'a> {
         let shorter = curtailed(&rule, schedule);
         let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
         let stops = Stops::of(&rule, self.runtime)?;
-        let errors = stops.errors(&self.targets.theta, self.runtime)?;
-        let ratio = largest(&self.targets.ratios(&errors));
+        let chances = self.targets.chances(&stops, self.runtime)?;
+        let ratio = largest(&self.targets.ratios(&chances));
         if ratio <= MET {
-            let objective = self.goal.objective(&self.targets.theta, &stops, self.runtime)?;
+            let objective = self.goal.objective(&self.targets.hypotheses, &stops, self.runtime)?;
             let found = Found { rule, schedule: schedule.clone(), objective, ratio };
-            let can_defend = self.targets.can_defend(&stops, &errors);
+            let can_defend = self.targets.can_defend(&stops, &chances);
             keep_better(
                 if can_defend { &mut self.best } else { &mut self.indefensible },
                 Some(found),
@@ -128,12 +128,14 @@ impl<'a> Incumbent<'a> {
             if best.schedule.allowed(n) != Decisions::ALL {
                 break;
             }
-            let tails = last.at_each(&self.targets.theta, self.runtime, |last, theta| {
+            let tails = last.at_each(&self.targets.points, self.runtime, |last, theta| {
                 let (first, masses) = last.masses(theta);
                 Tails::new(first, &masses)
             })?;
             let spent = self.targets.ratios_of(&before, self.runtime)?;
-            let Some((stops, _)) = LastLook::new(self.targets, n, tails, &spent).roomiest(SCREEN)
+            let is_horizon = n == best.schedule.horizon();
+            let Some((stops, _)) =
+                LastLook::new(self.targets, n, tails, &spent, is_horizon).roomiest(SCREEN)
             else {
                 break;
             };
@@ -153,10 +155,11 @@ impl<'a> Incumbent<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::hypotheses::Hypotheses;
 
     /// The last stage of the incumbent after these offers, of four observations each.
     fn kept(alpha: f64, offers: &[&str], break_ties: bool) -> Option<String> {
-        let targets = Targets::per_hypothesis(vec![0.1, 0.8], &[alpha; 2]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[alpha; 2]);
         let runtime = Runtime::default();
         let mut incumbent = Incumbent::new(&targets, &Goal::Minimax, &runtime);
         for last in offers {

@@ -4,10 +4,12 @@
 //! the targets is a lower bound on the objective of every test that meets them. The
 //! search maximises that bound (`dual`), mends the test that attains it (`local_search`), and
 //! proves how good that is or finds a better (`branch_and_bound`). `looks` repeats this to choose
-//! the looks, and `optimal` is the way in.
+//! the looks, `exchange` repeats it until the targets hold over whole classes, and `optimal`
+//! is the way in.
 
 mod branch_and_bound;
 mod dual;
+mod exchange;
 pub mod fixed;
 pub mod goal;
 mod horizon;

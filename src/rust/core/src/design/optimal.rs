@@ -1,21 +1,25 @@
 //! The optimal test for error targets or for multipliers, with its certificate.
 
 use super::dual::Dual;
-use super::fixed::{are_impossible_within, earliest_end, fixed_test, smallest_fixed_test};
+use super::exchange::over_whole_classes;
+use super::fixed::{
+    are_impossible_within, earliest_end, fixed_size, fixed_test, smallest_fixed_test,
+};
 use super::goal::Goal;
-use super::horizon::{enough_for, longest, solve_within, usual_horizon};
+use super::horizon::{best_for_undecided, enough_for, longest, solve_within, usual_horizon};
 use super::incumbent::{Found, Incumbent};
 use super::looks;
 use super::problem::Problem;
 use super::quota::Quota;
 use super::search::{search, Effort};
-use super::targets::Targets;
+use super::targets::{largest, Targets, MET};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
+use crate::model::hypotheses::Hypotheses;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::runtime::Runtime;
 
@@ -69,13 +73,13 @@ impl Proof {
     ) -> Result<Certified> {
         let (targets, objective) = (problem.targets, best.objective);
         let rule = targets.order.tidy(&best.rule.padded_to(schedule), schedule);
-        let test = Assessed::new(rule, &targets.theta, problem.runtime)?;
-        if !targets.are_met_by(&test) {
+        let stops = Stops::of(&rule, problem.runtime)?;
+        if largest(&targets.ratios_of(&stops, problem.runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }
         let is_best = orderly_bound >= objective * (1.0 - NO_GAP);
         Ok(Certified {
-            test,
+            test: Assessed::from_stops(&stops, rule, &targets.hypotheses, problem.runtime)?,
             schedule: schedule.clone(),
             objective,
             lower_bound: self.bound.min(objective),
@@ -93,11 +97,10 @@ fn unmet(
     proved: Proved,
     runtime: &Runtime,
 ) -> Error {
-    let works = smallest_fixed_test(targets, tried.horizon() + 1, runtime).and_then(|test| {
-        let problem =
-            Problem::new(targets, goal, tried.extended_to(test.max_n), test.max_n, runtime);
+    let works = fixed_size(targets, tried.horizon() + 1, runtime).and_then(|size| {
+        let problem = Problem::new(targets, goal, tried.extended_to(size), size, runtime);
         problem.lagrangian(&problem.first_guess()).check_work(&problem.schedule)?;
-        Ok(test.max_n)
+        Ok(size)
     });
     match works {
         Ok(_) | Err(Error::TooLong { .. } | Error::TooMuchWork { .. }) => {
@@ -124,21 +127,47 @@ pub fn for_targets(
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let whole = longest(schedule, targets.theta.len());
+    let design = |targets: &Targets| on_given_looks(targets, goal, schedule, runtime);
+    over_whole_classes(targets, design, |found| &found.test, runtime)
+}
+
+/// That test, as far as the points of the targets go.
+fn on_given_looks(
+    targets: &Targets,
+    goal: &Goal,
+    schedule: Option<&Schedule>,
+    runtime: &Runtime,
+) -> Result<Certified> {
+    let whole = longest(schedule, targets.count());
     if schedule.is_some() && are_impossible_within(targets, whole.horizon(), runtime)? {
         return Err(unmet(targets, goal, &whole, Proved::NoTest, runtime));
     }
-    let size = smallest_fixed_test(targets, 1, runtime)?.max_n;
+    let size = fixed_size(targets, 1, runtime)?;
     let mut problem =
         Problem::new(targets, goal, whole.through(usual_horizon(size)), size, runtime);
+    if targets.allow_undecided() {
+        // Only the last look can end undecided, so no first part of the schedule stands for it.
+        let Some(schedule) = schedule else {
+            return on_given_looks(
+                targets,
+                goal,
+                Some(&best_for_undecided(&mut problem)?),
+                runtime,
+            );
+        };
+        problem.schedule = schedule.clone();
+    }
     problem.lagrangian(&problem.first_guess()).check_work(schedule.unwrap_or(&problem.schedule))?;
 
     let mut incumbent = Incumbent::new(targets, goal, runtime);
-    let at_once = fixed_test(targets, whole.first(), runtime)?;
+    let is_one_look = whole.first() == whole.horizon();
+    let decisive = targets.decisive();
+    let at_once =
+        fixed_test(if is_one_look { targets } else { &decisive }, whole.first(), runtime)?;
     let (proof, orderly_bound) = match at_once {
-        Some(test) if whole.allowed(whole.first()) == Decisions::ALL => {
+        Some(rule) if whole.allowed(whole.first()) == Decisions::ALL => {
             problem.schedule = whole.through(whole.first());
-            incumbent.offer(test.rule, &problem.schedule)?;
+            incumbent.offer(rule, &problem.schedule)?;
             (Proof::first_look(&problem), f64::INFINITY)
         }
         _ => {
@@ -174,7 +203,19 @@ pub fn with_chosen_looks(
     horizon: Option<u32>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let limit = horizon.unwrap_or(limits::longest_horizon(targets.theta.len()));
+    let design = |targets: &Targets| on_chosen_looks(targets, goal, quota, horizon, runtime);
+    over_whole_classes(targets, design, |found| &found.test, runtime)
+}
+
+/// That test, as far as the points of the targets go.
+fn on_chosen_looks(
+    targets: &Targets,
+    goal: &Goal,
+    quota: &Quota,
+    horizon: Option<u32>,
+    runtime: &Runtime,
+) -> Result<Certified> {
+    let limit = horizon.unwrap_or(limits::longest_horizon(targets.count()));
     let only_look = Schedule::Looks(vec![limit]);
     if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
         return Err(unmet(targets, goal, &only_look, Proved::NoTest, runtime));
@@ -202,7 +243,7 @@ pub fn with_shortest_horizon(
     runtime: &Runtime,
 ) -> Result<(Certified, u32)> {
     let mut least = earliest_end(targets, runtime)?;
-    let (mut from, mut enough) = (least, smallest_fixed_test(targets, 1, runtime)?.max_n);
+    let (mut from, mut enough) = (least, smallest_fixed_test(targets, runtime)?.max_n);
     let mut found = None;
     while from < enough {
         let horizon = from + (enough - from) / 2;
@@ -221,17 +262,18 @@ pub fn with_shortest_horizon(
 /// The test that minimises a Lagrangian whose weights sum to 1. No test with errors as small
 /// has a lower objective.
 pub fn for_multipliers(
+    hypotheses: &Hypotheses,
     proof: Lagrangian,
     schedule: Option<&Schedule>,
     pmf: Pmf,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let schedule = schedule.cloned().map_or_else(|| enough_for(&proof, runtime), Ok)?;
+    let schedule = schedule.cloned().map_or_else(|| enough_for(hypotheses, &proof, runtime), Ok)?;
     proof.check_work(&schedule)?;
     let rule = proof.minimise(&schedule, Some(pmf), runtime)?.rule;
     let stops = Stops::of(&rule, runtime)?;
     let objective = stops.weighted_ess(&proof.ess_at, &proof.weights, runtime)?;
-    let test = Assessed::from_stops(&stops, rule, &proof.theta, runtime)?;
+    let test = Assessed::from_stops(&stops, rule, hypotheses, runtime)?;
     Ok(Certified {
         test,
         schedule,

@@ -19,8 +19,8 @@ const FLOOR: f64 = 1e-7;
 /// The share of the fixed size that the prices add up to, for errors of `1 / e` or so.
 const FIRST_PRICES: f64 = 0.7;
 
-/// The two parts of the least Lagrangian on a schedule: the weighted ESS and the errors of the
-/// test that attains it. A forward pass gives them more precisely than the induction does.
+/// The two parts of the least Lagrangian on a schedule: the weighted ESS and the chances of
+/// the test that attains it. A forward pass gives them more precisely than the induction does.
 pub(super) fn least_parts(
     lagrangian: &Lagrangian,
     schedule: &Schedule,
@@ -28,7 +28,7 @@ pub(super) fn least_parts(
 ) -> Result<(f64, Array2<f64>)> {
     let stops = Stops::of(&lagrangian.minimise(schedule, None, runtime)?.rule, runtime)?;
     let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
-    Ok((ess, stops.errors(&lagrangian.theta, runtime)?))
+    Ok((ess, stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?))
 }
 
 /// A point of the dual problem.
@@ -85,8 +85,7 @@ impl<'a> Problem<'a> {
         size: u32,
         runtime: &'a Runtime<'a>,
     ) -> Self {
-        let sorted: Vec<f64> = targets.order.hypotheses.iter().map(|&i| targets.theta[i]).collect();
-        let terms = goal.terms(&sorted, size);
+        let terms = goal.terms(&targets.hypotheses, size);
         Self { targets, goal, terms, schedule, size, runtime }
     }
 
@@ -125,8 +124,9 @@ impl<'a> Problem<'a> {
             })
             .unzip();
         let prices = at.prices.iter().zip(&self.targets.list);
-        let lambda = self.targets.spread(prices.map(|(price, target)| price / target.alpha));
-        Lagrangian { theta: self.targets.theta.clone(), lambda, ess_at, weights }
+        let (lambda, undecided) =
+            self.targets.spread(prices.map(|(price, target)| price / target.alpha));
+        Lagrangian { theta: self.targets.points.clone(), lambda, undecided, ess_at, weights }
     }
 
     /// The rule that minimises the Lagrangian at a dual point.
@@ -154,8 +154,8 @@ impl<'a> Problem<'a> {
     /// The exact lower bound that a dual point proves for tests on a schedule.
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
         let lagrangian = self.lagrangian(at);
-        let (ess, errors) = least_parts(&lagrangian, schedule, self.runtime)?;
-        let ratios = self.targets.ratios(&errors);
+        let (ess, chances) = least_parts(&lagrangian, schedule, self.runtime)?;
+        let ratios = self.targets.ratios(&chances);
         Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - MET)).sum::<f64>())
     }
 }

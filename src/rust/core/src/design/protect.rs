@@ -2,7 +2,7 @@
 //! common factor, which bisection finds.
 
 use crate::design::optimal::Certified;
-use crate::design::targets::{largest, Targets};
+use crate::design::targets::Targets;
 use crate::error::{Error, Result};
 
 /// Bisection ends when the factor is known to this share.
@@ -29,9 +29,8 @@ pub fn with_least_raise(
         outcome => outcome.map(|test| Some((test, factor))),
     };
     let attained = |best: &(Certified, f64)| {
-        let ratios = targets.ratios(&best.0.test.errors);
-        let free = targets.list.iter().zip(ratios).filter(|(target, _)| !protected[target.truth]);
-        largest(&free.map(|(_, ratio)| ratio).collect::<Vec<_>>()).max(1.0)
+        let free = targets.limits.iter().filter(|limit| !protected[limit.truth]);
+        free.map(|limit| limit.worst_of(&best.0.test) / limit.alpha).fold(1.0, f64::max)
     };
 
     let mut best = attempt(targets.smallest().recip())?.ok_or(first_error)?;
@@ -57,13 +56,14 @@ mod tests {
     use super::*;
     use crate::design::goal::Goal;
     use crate::design::optimal::for_targets;
+    use crate::model::hypotheses::Hypotheses;
     use crate::rule::schedule::Schedule;
     use crate::runtime::Runtime;
 
     #[test]
     fn the_unprotected_error_is_the_least_that_the_protected_one_allows() {
         // Of three observations, only three successes are rare enough under 0.2.
-        let targets = Targets::per_hypothesis(vec![0.2, 0.8], &[0.05, 0.1]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.8]), &[0.05, 0.1]);
         let design = |targets: &Targets| {
             for_targets(
                 targets,

@@ -63,9 +63,12 @@ pub(super) fn search(
     incumbent: &mut Incumbent,
 ) -> Result<f64> {
     let Problem { targets, goal, schedule, size, runtime, .. } = problem;
+    let decisive = targets.decisive();
     for n in schedule.full_looks().skip_while(|n| n < size) {
-        if let Some(test) = fixed_test(targets, n, runtime)? {
-            incumbent.offer(test.rule, schedule)?;
+        if let Some(rule) =
+            fixed_test(if n < schedule.horizon() { &decisive } else { targets }, n, runtime)?
+        {
+            incumbent.offer(rule, schedule)?;
             break;
         }
     }

@@ -6,14 +6,16 @@ use std::cell::RefCell;
 use argmin::solver::neldermead::NelderMead;
 use ndarray::{Array2, ArrayView2};
 
-use super::fixed::{are_impossible_within, smallest_fixed_test};
+use super::exchange::over_whole_classes;
+use super::fixed::{are_impossible_within, fixed_size};
 use super::horizon::{rounded_up, SMALL_SAMPLE_MARGIN};
-use super::targets::{largest, Targets, MET};
+use super::targets::{largest, Target, Targets, MET};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
+use crate::evaluate::stops::{chance_matrix, Stops};
 use crate::induction::msprt::Msprt;
 use crate::limits;
-use crate::model::bernoulli::least_distance;
+use crate::model::hypotheses::Hypotheses;
 use crate::numeric::solve::solve;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
@@ -52,30 +54,32 @@ const HORIZON_GROWTH: f64 = 1.2;
 const MOST_AMPLE_HORIZONS: u32 = 4;
 
 /// A horizon that the test passes with a chance of about one in a million at most.
-fn ample_horizon(theta: &[f64], largest_threshold: f64) -> u32 {
+fn ample_horizon(hypotheses: &Hypotheses, largest_threshold: f64) -> u32 {
     rounded_up(
-        SMALL_SAMPLE_MARGIN + (1.5 * largest_threshold.max(0.0) + 9.0) / least_distance(theta),
+        SMALL_SAMPLE_MARGIN
+            + (1.5 * largest_threshold.max(0.0) + 9.0) / hypotheses.least_distance(),
     )
 }
 
 /// The MSPRT with finite thresholds, made to decide at the horizon.
 pub fn msprt(
-    theta: &[f64],
+    hypotheses: &Hypotheses,
     thresholds: ArrayView2<f64>,
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<Assessed> {
-    let horizon = ample_horizon(theta, thresholds.fold(0.0, |a, &b| b.max(a)));
-    let (ample, longest) = (Schedule::EveryStage { horizon }, limits::longest_horizon(theta.len()));
+    let horizon = ample_horizon(hypotheses, thresholds.fold(0.0, |a, &b| b.max(a)));
+    let (ample, longest) =
+        (Schedule::EveryStage { horizon }, limits::longest_horizon(hypotheses.count()));
     if schedule.is_none() && horizon > longest {
         return Err(Error::TooLong { longest });
     }
-    let rule =
-        Msprt::new(theta, thresholds, None).deciding_rule(schedule.unwrap_or(&ample), runtime)?;
-    Assessed::new(rule, theta, runtime)
+    let rule = Msprt::new(hypotheses, thresholds, None)
+        .deciding_rule(schedule.unwrap_or(&ample), runtime)?;
+    Assessed::new(rule, hypotheses, runtime)
 }
 
-/// A search over one threshold for each target.
+/// A search over one threshold for each limit.
 struct Fit<'a> {
     targets: &'a Targets,
     schedule: &'a Schedule,
@@ -87,27 +91,41 @@ struct Fit<'a> {
 impl Fit<'_> {
     /// No two hypotheses can win at once while thresholds are not negative.
     fn matrix(&self, thresholds: &[f64]) -> Array2<f64> {
-        self.targets.spread(thresholds.iter().map(|threshold| threshold.max(0.0)))
+        let mut matrix = Array2::zeros((self.targets.count(), self.targets.count()));
+        for (limit, threshold) in self.targets.limits.iter().zip(thresholds) {
+            let decisions = (1..).zip(matrix.row_mut(limit.truth));
+            decisions
+                .filter(|&(j, _)| limit.covers(j))
+                .for_each(|(_, to)| *to = threshold.max(0.0));
+        }
+        matrix
     }
 
-    /// The mean ESS, and the logarithm of each error over its target.
+    /// The mean ESS, and for each limit the logarithm of its largest error over it.
     fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
-        let matrix = self.matrix(thresholds);
-        let test = msprt(&self.targets.theta, matrix.view(), Some(self.schedule), self.runtime)?;
-        let ess = test.ess.iter().sum::<f64>() / test.ess.len() as f64;
-        let ratios = self.targets.ratios(&test.errors);
+        let Self { targets, schedule, runtime, .. } = *self;
+        let test = Msprt::new(&targets.hypotheses, self.matrix(thresholds).view(), None);
+        let stops = Stops::of(&test.deciding_rule(schedule, runtime)?, runtime)?;
+        let behaviours = stops.at_each(&targets.points, runtime, Stops::behaviour)?;
+        let ess = behaviours.iter().map(|at| at.ess).sum::<f64>() / behaviours.len() as f64;
+        let ratios = targets.ratios(&chance_matrix(&behaviours, targets.count()));
         let mut best = self.best.borrow_mut();
         if largest(&ratios) <= MET && best.as_ref().is_none_or(|best| ess < best.0) {
             *best = Some((ess, thresholds.to_vec()));
         }
-        Ok((ess, ratios.iter().map(|ratio| ratio.ln().max(LEAST_EXCESS)).collect()))
+        let excess = |limit: &Target| {
+            let is_own = |t: &Target| (t.truth, t.accepted) == (limit.truth, limit.accepted);
+            let own = targets.list.iter().zip(&ratios).filter(|(target, _)| is_own(target));
+            own.map(|(_, ratio)| ratio.ln()).fold(LEAST_EXCESS, f64::max)
+        };
+        Ok((ess, targets.limits.iter().map(excess).collect()))
     }
 
     /// An error is about `exp(-threshold)` times a constant, so each threshold moves
     /// by its error's excess. Returns where that ends.
     fn iterate(&self) -> Result<Vec<f64>> {
         let mut thresholds: Vec<f64> =
-            self.targets.list.iter().map(|target| -target.alpha.ln()).collect();
+            self.targets.limits.iter().map(|target| -target.alpha.ln()).collect();
         for _ in 0..ITERATIONS {
             let (_, excess) = self.attempt(&thresholds)?;
             thresholds
@@ -132,7 +150,7 @@ impl Fit<'_> {
 
     /// Minimises the ESS, with a charge on missed targets, from simplices of falling size.
     fn refine(&self, settled: Vec<f64>) -> Result<()> {
-        let (k, count) = (self.targets.theta.len(), settled.len());
+        let (k, count) = (self.targets.count(), settled.len());
         let affordable = EFFORT / (f64::from(self.schedule.horizon()) * (k * k) as f64);
         let attempts = (affordable / SIMPLICES.len() as f64).min(MOST_ATTEMPTS * count as f64);
         if attempts < LEAST_ATTEMPTS * count as f64 {
@@ -165,15 +183,15 @@ fn fit_msprt(
     runtime.begin(Task::Thresholds);
     // Stages that are all but never reached hardly move the errors, so the fit first
     // does without them.
-    let shorter = schedule.through(ample_horizon(&targets.theta, -targets.smallest().ln()));
+    let shorter = schedule.through(ample_horizon(&targets.hypotheses, -targets.smallest().ln()));
     let schedules = [&shorter, schedule];
     for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
         let fit = Fit { targets, schedule: working, runtime, best: RefCell::new(None) };
         fit.refine(fit.iterate()?)?;
         if let Some((_, thresholds)) = fit.best.take() {
             let thresholds = fit.matrix(&thresholds);
-            let test = msprt(&targets.theta, thresholds.view(), Some(schedule), runtime)?;
-            if targets.are_met_by(&test) {
+            let test = msprt(&targets.hypotheses, thresholds.view(), Some(schedule), runtime)?;
+            if targets.are_met_by(&test.rule, runtime)? {
                 return Ok(Some((test, thresholds)));
             }
         }
@@ -187,8 +205,17 @@ pub fn fitted_msprt(
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<(Assessed, Array2<f64>)> {
-    let longest = limits::longest_horizon(targets.theta.len());
-    let ample = ample_horizon(&targets.theta, -targets.smallest().ln());
+    let design = |targets: &Targets| fitted_at_points(targets, schedule, runtime);
+    over_whole_classes(targets, design, |found| &found.0, runtime)
+}
+
+fn fitted_at_points(
+    targets: &Targets,
+    schedule: Option<&Schedule>,
+    runtime: &Runtime,
+) -> Result<(Assessed, Array2<f64>)> {
+    let longest = limits::longest_horizon(targets.count());
+    let ample = ample_horizon(&targets.hypotheses, -targets.smallest().ln());
     if schedule.is_none() && are_impossible_within(targets, longest, runtime)? {
         return Err(Error::TooLong { longest });
     }
@@ -200,9 +227,9 @@ pub fn fitted_msprt(
     {
         return Ok(fitted);
     }
-    let mut horizon = match smallest_fixed_test(targets, 1, runtime) {
+    let mut horizon = match fixed_size(targets, 1, runtime) {
         Err(Error::TooLong { .. }) => longest,
-        test => test?.max_n.max(schedule.horizon()),
+        size => size?.max(schedule.horizon()),
     };
     while horizon < longest.min(MOST_AMPLE_HORIZONS * ample.min(longest)) {
         horizon = rounded_up(HORIZON_GROWTH * f64::from(horizon)).min(longest);
@@ -220,7 +247,7 @@ mod tests {
     #[test]
     fn the_fit_finds_the_least_lead_that_meets_the_targets() {
         // A lead of 3 has errors of 1/28, and one of 2 has errors of 1/10.
-        let targets = Targets::per_hypothesis(vec![0.25, 0.75], &[0.05; 2]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.25, 0.75]), &[0.05; 2]);
         let (test, _) = fitted_msprt(&targets, None, &Runtime::default()).unwrap();
         assert!((test.errors[[0, 1]] - 1.0 / 28.0).abs() < 1e-6);
     }

@@ -3,14 +3,19 @@
 use ndarray::Array2;
 
 use crate::error::Result;
-use crate::evaluate::stops::{error_matrix, Stops};
+use crate::evaluate::stops::Stops;
+use crate::evaluate::worst::Survey;
+use crate::model::hypotheses::Hypotheses;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
+/// For a class of values, each figure is the largest over the class.
 pub struct Assessed {
     pub rule: Rule,
     /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
     pub errors: Array2<f64>,
+    /// The probability of accepting any other hypothesis.
+    pub error_rate: Vec<f64>,
     pub undecided: Vec<f64>,
     pub ess: Vec<f64>,
     /// The largest sample size that can occur.
@@ -18,23 +23,28 @@ pub struct Assessed {
 }
 
 impl Assessed {
-    pub fn new(rule: Rule, theta: &[f64], runtime: &Runtime) -> Result<Self> {
-        Self::from_stops(&Stops::of(&rule, runtime)?, rule, theta, runtime)
+    pub fn new(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
+        Self::from_stops(&Stops::of(&rule, runtime)?, rule, hypotheses, runtime)
     }
 
     pub(crate) fn from_stops(
         stops: &Stops,
         rule: Rule,
-        theta: &[f64],
+        hypotheses: &Hypotheses,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let behaviours = stops.at_each(theta, runtime, Stops::behaviour)?;
-        Ok(Self {
-            rule,
-            errors: error_matrix(&behaviours),
-            undecided: behaviours.iter().map(|behaviour| behaviour.accepts(0)).collect(),
-            ess: behaviours.iter().map(|behaviour| behaviour.ess).collect(),
-            max_n: stops.max_n(),
-        })
+        let k = hypotheses.count();
+        let mut errors = Array2::zeros((k, k));
+        let (mut error_rate, mut undecided, mut ess) = (Vec::new(), Vec::new(), Vec::new());
+        for (own, &class) in (1..).zip(&hypotheses.classes) {
+            let mut survey = Survey::new(stops, class, runtime);
+            for (accept, error) in (1..).zip(errors.row_mut(usize::from(own) - 1)) {
+                *error = survey.largest_chance(|j| j == accept && j != own, 0.0)?.value;
+            }
+            error_rate.push(survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value);
+            undecided.push(survey.largest_chance(|j| j == 0, 0.0)?.value);
+            ess.push(survey.largest_ess()?);
+        }
+        Ok(Self { rule, errors, error_rate, undecided, ess, max_n: stops.max_n() })
     }
 }

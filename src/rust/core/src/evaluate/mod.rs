@@ -7,3 +7,4 @@ pub(crate) mod paths;
 pub mod peaks;
 pub mod simulation;
 pub mod stops;
+pub mod worst;

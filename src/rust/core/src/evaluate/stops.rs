@@ -22,7 +22,8 @@ pub(crate) struct Stop {
 /// All stops of a rule, in order of stage.
 pub struct Stops {
     pub(crate) cells: Vec<Stop>,
-    decisions: usize,
+    /// Whether each decision can occur, from none up to the highest that can.
+    occurs: Vec<bool>,
 }
 
 /// How a test behaves at one probability of success.
@@ -40,37 +41,36 @@ impl Behaviour {
     }
 }
 
-/// The probabilities of wrong acceptance, from the behaviour under each hypothesis.
-pub(super) fn error_matrix(behaviours: &[Behaviour]) -> Array2<f64> {
-    let k = behaviours.len();
-    let error = |(i, j): (usize, usize)| {
-        if i == j {
-            0.0
-        } else {
-            behaviours[i].accepts(j + 1)
-        }
-    };
-    Array2::from_shape_fn((k, k), error)
+/// The chances of the decisions among this many hypotheses: a row for each behaviour, and a column
+/// for each decision from none upwards.
+pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Array2<f64> {
+    Array2::from_shape_fn((behaviours.len(), hypotheses + 1), |(i, j)| behaviours[i].accepts(j))
 }
 
 impl Stops {
     pub fn of(rule: &Rule, runtime: &Runtime) -> Result<Self> {
         check_work(rule)?;
         let mut paths = Paths::from_cell(0, 0, rule.horizon());
-        let (mut cells, mut highest) =
-            (Vec::with_capacity(rule.horizon().min(1 << 14) as usize * 2), 0);
+        let mut cells = Vec::with_capacity(rule.horizon().min(1 << 14) as usize * 2);
+        let mut occurs = [false; 1 << u8::BITS];
         for stage in rule.looks() {
             paths.advance_to(stage, runtime)?;
             let last = stage == rule.horizon();
             paths.obey(rule.stage(stage), last, |successes, paths, accept| {
-                highest = highest.max(accept);
+                occurs[usize::from(accept)] = true;
                 cells.push(Stop { stage, successes, accept, paths: paths.normalised() });
             });
             if paths.reach.live.is_empty() {
                 break;
             }
         }
-        Ok(Self { cells, decisions: usize::from(highest) + 1 })
+        let highest = occurs.iter().rposition(|&occurs| occurs).unwrap_or(0);
+        Ok(Self { cells, occurs: occurs[..=highest].to_vec() })
+    }
+
+    /// The decisions that can occur.
+    pub(crate) fn decisions(&self) -> impl Iterator<Item = u8> + '_ {
+        (0..=u8::MAX).zip(&self.occurs).filter(|(_, &occurs)| occurs).map(|(decision, _)| decision)
     }
 
     /// The largest sample size that can occur.
@@ -87,7 +87,7 @@ impl Stops {
     pub(crate) fn split_off_last_look(mut self) -> (Self, Self) {
         let max_n = self.max_n();
         let cells = self.cells.split_off(self.cells.partition_point(|stop| stop.stage < max_n));
-        let last = Self { cells, ..self };
+        let last = Self { cells, occurs: self.occurs.clone() };
         (self, last)
     }
 
@@ -117,10 +117,14 @@ impl Stops {
         runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
     }
 
-    /// The probabilities of wrong acceptance: a row for each true hypothesis, a column for
-    /// each accepted one.
-    pub fn errors(&self, theta: &[f64], runtime: &Runtime) -> Result<Array2<f64>> {
-        Ok(error_matrix(&self.at_each(theta, runtime, Self::behaviour)?))
+    /// The [`chance_matrix`] at each of `theta`.
+    pub fn chances(
+        &self,
+        theta: &[f64],
+        hypotheses: usize,
+        runtime: &Runtime,
+    ) -> Result<Array2<f64>> {
+        Ok(chance_matrix(&self.at_each(theta, runtime, Self::behaviour)?, hypotheses))
     }
 
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
@@ -147,7 +151,10 @@ impl Stops {
             (low..=high).contains(&share)
                 || chance(&ends[usize::from(share > high)]).normalised().exponent > NEGLIGIBLE
         };
-        Self { cells: self.cells.iter().filter(matters).copied().collect(), ..*self }
+        Self {
+            cells: self.cells.iter().filter(matters).copied().collect(),
+            occurs: self.occurs.clone(),
+        }
     }
 
     /// Each stop with the probability of ending there.
@@ -160,7 +167,7 @@ impl Stops {
     }
 
     pub fn behaviour(&self, theta: f64) -> Behaviour {
-        let mut decisions = vec![0.0; self.decisions];
+        let mut decisions = vec![0.0; self.occurs.len()];
         // Counting from the first stop makes the ESS of a fixed-size test exact.
         let first = self.cells.first().map_or(0, |stop| stop.stage);
         let mut later = 0.0;

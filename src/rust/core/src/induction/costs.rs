@@ -55,9 +55,9 @@ fn in_lanes(count: usize, value: impl Fn(usize) -> f64) -> Vec<[f64; LANES]> {
 
 impl<'a> Costs<'a> {
     pub fn new(problem: &'a Lagrangian, horizon: u32, prefer: Prefer) -> Self {
-        let k = problem.theta.len();
+        let (rows, k) = problem.lambda.dim();
         let terms = |j: usize| {
-            (0..k).map(move |i| (problem.lambda[[i, j]], i)).filter(|&(lambda, _)| lambda > 0.0)
+            (0..rows).map(move |i| (problem.lambda[[i, j]], i)).filter(|&(lambda, _)| lambda > 0.0)
         };
         let mut contenders: Vec<usize> = (0..k).collect();
         if prefer == Prefer::First {
@@ -74,7 +74,7 @@ impl<'a> Costs<'a> {
             .collect();
         let unit = Wide::from(problem.lambda.fold(f64::MIN_POSITIVE, |a, &b| a.max(b))).exponent;
         let column =
-            |j: usize| in_lanes(k, |i| Wide::from(problem.lambda[[i, j]]).mantissa_at(unit));
+            |j: usize| in_lanes(rows, |i| Wide::from(problem.lambda[[i, j]]).mantissa_at(unit));
         let points = problem.ess_at.iter().copied().zip(problem.weights.iter().copied());
         Self {
             problem,
@@ -83,15 +83,18 @@ impl<'a> Costs<'a> {
             contenders,
             columns: (0..k).flat_map(column).collect(),
             unit,
-            chances: [in_lanes(k, |i| 1.0 - problem.theta[i]), in_lanes(k, |i| problem.theta[i])],
-            aligned: in_lanes(k, |_| 0.0),
+            chances: [
+                in_lanes(rows, |i| 1.0 - problem.theta[i]),
+                in_lanes(rows, |i| problem.theta[i]),
+            ],
+            aligned: in_lanes(rows, |_| 0.0),
             top: 0,
         }
     }
 
     /// The steps that the costs of one cell take.
     pub fn steps(&self) -> usize {
-        self.problem.theta.len().pow(2) + 16 * self.points.groups() + 60
+        self.problem.lambda.len() + 16 * self.points.groups() + 60
     }
 
     /// The cost of one more observation.
@@ -116,6 +119,14 @@ impl<'a> Costs<'a> {
         self.wide_sum(|i| self.problem.lambda[[i, j]]).0
     }
 
+    /// What ending undecided saves on the cheapest decision in the cell last asked about, if the
+    /// last look may end so and that saves anything.
+    pub fn saving_undecided(&self, cheapest: &Cheapest) -> Option<Wide> {
+        let (lambda, j) = (self.problem.undecided.as_ref()?, usize::from(cheapest.accept) - 1);
+        let (saving, size) = self.wide_sum(|i| self.problem.lambda[[i, j]] - lambda[i]);
+        (saving.mantissa > TIE * size.mantissa).then(|| saving.normalised())
+    }
+
     /// How much more accepting `j` costs than accepting `other`, with each likelihood
     /// times `factor(i)`. Shared terms cancel exactly, and a tie gives zero.
     #[cold]
@@ -133,7 +144,7 @@ impl<'a> Costs<'a> {
     pub fn undercutters(&mut self, pmf: Pmf, n: u32, s: u32) -> u128 {
         self.hypotheses.move_to(self.aligned.len(), n, s);
         let (mut best, mut least, mut bits) = (0, self.accepting(0), 0);
-        for j in 1..self.problem.theta.len() {
+        for j in 1..self.problem.lambda.ncols() {
             let cost = self.accepting(j);
             let rounded = |j: usize| self.rounded_cost(j, &self.rounded_masses(pmf, n, s));
             let order = cost.compare(least);

@@ -46,6 +46,14 @@ impl Gains {
         }
     }
 
+    /// Gives a cell of the last stage a gain after all, beside the cost of an observation there.
+    /// Cells come in rising order.
+    pub fn seed(&mut self, s: u32, gain: Wide, cost: Wide) {
+        self.set(s, gain, cost);
+        push_cells(&mut self.positive, s..s + 1);
+        push_cells(&mut self.parents, s..s + 1);
+    }
+
     /// The gain and the cost of an observation.
     #[inline]
     pub fn get(&self, s: u32) -> (Wide, Wide) {
@@ -59,6 +67,11 @@ impl Gains {
     #[inline]
     fn rescale(&mut self, s: u32) {
         let (gain, cost) = self.get(s);
+        self.set(s, gain, cost);
+    }
+
+    #[inline]
+    fn set(&mut self, s: u32, gain: Wide, cost: Wide) {
         let (s, gain, cost) = (s as usize, gain.normalised(), cost.normalised());
         let top = gain.exponent.max(cost.exponent);
         self.exponent[s] = top as f64;

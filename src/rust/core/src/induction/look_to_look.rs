@@ -66,8 +66,9 @@ fn decide(
     let masses: Vec<Vec<f64>> = problem.theta.iter().map(|&theta| window.masses(theta)).collect();
     let allowed = schedule.allowed(window.n);
     let mut cheapest = vec![(f64::INFINITY, 0); costs.len()];
-    for (accept, column) in
-        (1..).zip(problem.lambda.columns()).filter(|(j, _)| allowed.contains(*j))
+    let undecided = problem.undecided.as_deref().filter(|_| window.n == schedule.horizon());
+    let accepting = (1..).zip(problem.lambda.columns()).filter(|(j, _)| allowed.contains(*j));
+    for (accept, column) in undecided.map(|column| (0, column.into())).into_iter().chain(accepting)
     {
         for (i, cheapest) in cheapest.iter_mut().enumerate() {
             let cost: f64 = column.iter().zip(&masses).map(|(lambda, p)| lambda * p[i]).sum();
@@ -130,9 +131,15 @@ mod tests {
         let lambda =
             Array2::from_shape_fn((3, 3), |(i, j)| (i.abs_diff(j) * (170 + 90 * i)) as f64);
         let runtime = Runtime::default();
-        for theta in [vec![0.3, 0.41, 0.5], vec![0.004, 0.0, 0.001], vec![0.97, 0.05, 0.5]] {
+        let cases = [
+            (vec![0.3, 0.41, 0.5], None),
+            (vec![0.3, 0.33, 0.36], Some(vec![40.0, 20.0, 70.0])),
+            (vec![0.004, 0.0, 0.001], None),
+            (vec![0.97, 0.05, 0.5], None),
+        ];
+        for (theta, undecided) in cases {
             let (ess_at, weights) = (vec![theta[0], theta[2]], vec![0.3, 0.7]);
-            let problem = Lagrangian { theta, lambda: lambda.clone(), ess_at, weights };
+            let problem = Lagrangian { theta, lambda: lambda.clone(), undecided, ess_at, weights };
             for schedule in
                 [Schedule::EveryStage { horizon: 300 }, Schedule::Looks(vec![7, 90, 91, 2500])]
             {

@@ -9,7 +9,7 @@ mod regions;
 pub mod simplified;
 mod stagewise;
 
-use ndarray::Array2;
+use ndarray::{s, Array2};
 
 use crate::error::Result;
 use crate::limits;
@@ -18,16 +18,20 @@ use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// The function to minimise: the weighted expected sample size, plus each error
-/// probability times its multiplier.
+/// The function to minimise: the weighted expected sample size, plus the chance of each
+/// decision at each of `theta` times its multiplier.
 #[derive(Clone, Debug)]
 pub struct Lagrangian {
     pub theta: Vec<f64>,
-    /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
+    /// A row for each of `theta`, and a column for each hypothesis to accept. Where that is the
+    /// right one, the multiplier is zero.
     pub lambda: Array2<f64>,
+    /// For each of `theta`, the multiplier of ending undecided, if the last look may.
+    pub undecided: Option<Vec<f64>>,
     pub ess_at: Vec<f64>,
     pub weights: Vec<f64>,
 }
+
 pub struct Optimum {
     pub rule: Rule,
     /// The least Lagrangian, as if the schedule kept no stages. It is a difference of numbers
@@ -41,6 +45,14 @@ pub struct Optimum {
 const STAGE_STEPS: f64 = 400.0;
 
 impl Lagrangian {
+    /// The priced errors of a test, from the chances of its decisions at each of `theta`, from
+    /// none upwards.
+    pub fn charge_on(&self, chances: &Array2<f64>) -> f64 {
+        let undecided = self.undecided.iter().flatten().zip(chances.column(0));
+        (&chances.slice(s![.., 1..]) * &self.lambda).sum()
+            + undecided.map(|(a, b)| a * b).sum::<f64>()
+    }
+
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
         match schedule {

@@ -8,6 +8,7 @@ use ndarray::ArrayView2;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::bernoulli::{LogRatio, Pmf};
+use crate::model::hypotheses::Hypotheses;
 use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
 use crate::rule::schedule::Schedule;
@@ -61,19 +62,20 @@ pub struct Msprt<'a> {
 impl<'a> Msprt<'a> {
     /// `thresholds[[i, j]]` is what the log-likelihood ratio of `j` to `i` must exceed.
     /// A ratio that equals its threshold does not, unless a `pmf` rounds it above.
-    pub fn new(theta: &[f64], thresholds: ArrayView2<f64>, pmf: Option<Pmf<'a>>) -> Self {
+    /// Of two classes, the ends that face each other are compared.
+    pub fn new(hypotheses: &Hypotheses, thresholds: ArrayView2<f64>, pmf: Option<Pmf<'a>>) -> Self {
         let duel = |i: usize, j: usize| {
-            let ratio = LogRatio::new(theta[j], theta[i]);
+            let ratio = LogRatio::new(hypotheses.facing(j, i), hypotheses.facing(i, j));
             Duel {
                 ratio,
                 threshold: thresholds[[i, j]],
                 slope: ratio.per_success - ratio.per_failure,
             }
         };
-        let k = theta.len();
+        let k = hypotheses.count();
         let duels =
             (0..k).map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect()).collect();
-        Self { duels, order: Order::of(theta), pmf }
+        Self { duels, order: Order::of(hypotheses), pmf }
     }
 
     fn steps(&self) -> usize {

@@ -12,7 +12,7 @@ use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
 use crate::numeric::wide::Wide;
 use crate::rule::schedule::Schedule;
-use crate::rule::{action_at, spans, Action, Rule, Run};
+use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
 use crate::runtime::Runtime;
 
 /// Between looks, the observations were paid for at the look before. A charge far
@@ -69,6 +69,28 @@ fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<
     }
 }
 
+/// Lets the cells of the last stage end undecided where that is cheaper. What they save is a gain
+/// like any other to the stages before, which cannot end so.
+fn end_undecided(
+    horizon: u32,
+    costs: &mut Costs,
+    gains: &mut Gains,
+    runs: &mut Vec<Run>,
+    runtime: &Runtime,
+) -> Result<()> {
+    runs.clear();
+    for s in 0..=horizon {
+        let cheapest = costs.cheapest(horizon, s);
+        let saving = costs.saving_undecided(&cheapest);
+        if let Some(saving) = saving {
+            gains.seed(s, saving, costs.sampling(horizon, s));
+        }
+        push_run(runs, s, Action::stop(if saving.is_some() { 0 } else { cheapest.accept }));
+        runtime.spend(2 * costs.steps())?;
+    }
+    Ok(())
+}
+
 /// The least Lagrangian, from the gains at the first look.
 fn value_at(first: u32, costs: &mut Costs, gains: &Gains, runtime: &Runtime) -> Result<f64> {
     let mut value = Wide::from(f64::from(first)) * costs.sampling(0, 0);
@@ -90,7 +112,7 @@ pub(super) fn check_work(problem: &Lagrangian, schedule: &Schedule) -> Result<()
     const GRID: u32 = 64;
     let horizon = schedule.horizon();
     let mut costs = Costs::new(problem, horizon, Prefer::Last);
-    let edges = f64::from(horizon) * problem.theta.len() as f64 * costs.steps() as f64;
+    let edges = f64::from(horizon) * problem.lambda.ncols() as f64 * costs.steps() as f64;
     let triangle = f64::from(horizon).powi(2) / 2.0;
     if edges + triangle <= limits::WORK {
         return Ok(());
@@ -125,9 +147,12 @@ pub(super) fn minimise(
     let costs = Costs::new(problem, horizon, Prefer::Last);
     let mut regions = Regions::new(CheapestDecision { costs, pmf }, horizon, runtime)?;
     let mut gains = Gains::new(horizon);
-    let mut rule = Rule::with_capacity(horizon, 3 * problem.theta.len() - 2);
+    let mut rule = Rule::with_capacity(horizon, 3 * problem.lambda.ncols() - 2);
     let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
     regions.write_runs(&mut decisions);
+    if problem.undecided.is_some() {
+        end_undecided(horizon, &mut regions.judge.costs, &mut gains, &mut decisions, runtime)?;
+    }
     rule.push_stage(&decisions);
 
     let mut looks = schedule.looks().rev().skip(1).peekable();

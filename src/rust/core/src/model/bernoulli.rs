@@ -208,11 +208,36 @@ pub fn distance(a: f64, b: f64) -> f64 {
     -(-0.5 * hellinger).ln_1p()
 }
 
-/// The least [`distance`] between two of the probabilities.
-pub fn least_distance(theta: &[f64]) -> f64 {
-    (0..theta.len())
-        .flat_map(|i| (0..i).map(move |j| distance(theta[i], theta[j])))
-        .fold(f64::INFINITY, f64::min)
+/// The probability halfway between two others on the arcsine scale, where the data tell equal
+/// steps apart equally well.
+pub fn halfway(a: f64, b: f64) -> f64 {
+    ((a.sqrt().asin() + b.sqrt().asin()) / 2.0).sin().powi(2)
+}
+
+/// A bound, between two probabilities, on the logarithm of the chance of any event that `n`
+/// observations settle. Each probability comes with that logarithm's value there.
+///
+/// In the log odds, the logarithm plus `-n ln(1 - theta)` is that of a sum of exponentials, and
+/// so convex. It therefore bends down no faster than `n theta (1 - theta)`.
+pub fn highest_log_chance(n: u32, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
+    let n = f64::from(n);
+    // At infinite log odds, that convex function is monotone.
+    if a == 0.0 {
+        return at_b - n * (-b).ln_1p();
+    }
+    if b == 1.0 {
+        return at_a - n * a.ln();
+    }
+    let width = ((b - a) / (a * (1.0 - b))).ln_1p();
+    let widest = 0.5_f64.clamp(a, b);
+    top_of_parabola(at_a, at_b, n * widest * (1.0 - widest) * width * width)
+}
+
+/// The highest point on `[0, 1]` of the parabola with these ends and second derivative `-bend`.
+fn top_of_parabola(first: f64, last: f64, bend: f64) -> f64 {
+    let rise = (last - first).abs();
+    let overshoot = (bend / 2.0 - rise).max(0.0);
+    first.max(last) + if overshoot > 0.0 { overshoot * overshoot / (2.0 * bend) } else { 0.0 }
 }
 
 /// The log-likelihood ratio of one probability to another, linear in the cell.
@@ -302,6 +327,17 @@ mod tests {
             let found = earlier.transition_to(&later).times(&later.masses(0.25));
             for (found, mass) in found.iter().zip(earlier.masses(0.25)) {
                 assert!((found - mass).abs() < 1e-13 * mass + 1e-20, "{found} {mass}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_chance_passes_its_bound_between_two_probabilities() {
+        for (a, b) in [(0.0, 0.3), (0.1, 0.3), (0.19, 0.21), (0.4, 0.9), (0.7, 1.0)] {
+            for s in 0..=20 {
+                let at = |theta: f64| (theta, Likelihood::new(theta, 20).at(20, s).to_f64().ln());
+                let bound = highest_log_chance(20, at(a), at(b));
+                assert!((0..=50).all(|i| at(a + (b - a) * f64::from(i) / 50.0).1 <= bound + 1e-12));
             }
         }
     }

@@ -1,3 +1,4 @@
-//! The kinds of data, one in each file.
+//! The kinds of data, one in each file, and hypotheses about them.
 
 pub mod bernoulli;
+pub mod hypotheses;

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::model::hypotheses::Hypotheses;
 use crate::rule::reach::Reach;
 use crate::rule::schedule::Schedule;
 use crate::rule::{stops_in, Acceptance, Action, Effect, Rule, Run};
@@ -19,7 +20,8 @@ pub struct Order {
 }
 
 impl Order {
-    pub fn of(theta: &[f64]) -> Self {
+    pub fn of(hypotheses: &Hypotheses) -> Self {
+        let theta: Vec<f64> = hypotheses.classes.iter().map(|class| class.low).collect();
         let mut hypotheses: Vec<usize> = (0..theta.len()).collect();
         hypotheses.sort_by(|&a, &b| theta[a].total_cmp(&theta[b]));
         let mut ranks = vec![0; theta.len()];
@@ -106,7 +108,7 @@ impl Order {
         Ok(true)
     }
 
-    /// The rule, which always decides, with the stops of each disorderly stage widened.
+    /// The rule, which can end undecided at its horizon only, with the stops of each disorderly stage widened.
     pub(crate) fn impose_on(&self, rule: Rule) -> Rule {
         if self.holds_throughout(&rule) {
             return rule;
@@ -115,8 +117,10 @@ impl Order {
         let mut result = Rule::default();
         for n in 1..=horizon {
             let mut stops = stops_in(rule.stage(n), n, n == horizon);
-            self.widen(&mut stops, n, n == horizon);
-            result.push_stops(rule.stage(n), &stops);
+            let is_open = |run: &Run| run.action.effect(true) == Effect::Stop(0);
+            let leaves_gaps = n == horizon && rule.stage(n).iter().any(is_open);
+            self.widen(&mut stops, n, n == horizon && !leaves_gaps);
+            result.push_stops(if leaves_gaps { &[Run::UNDECIDED] } else { rule.stage(n) }, &stops);
         }
         result
     }
@@ -189,12 +193,12 @@ mod tests {
     use super::*;
 
     fn three() -> Order {
-        Order::of(&[0.1, 0.5, 0.9])
+        Order::of(&Hypotheses::points(&[0.1, 0.5, 0.9]))
     }
 
     #[test]
     fn ranks_follow_the_probabilities() {
-        let order = Order::of(&[0.5, 0.9, 0.1]);
+        let order = Order::of(&Hypotheses::points(&[0.5, 0.9, 0.1]));
         assert_eq!([1, 2, 3].map(|accept| order.rank(accept)), [1, 2, 0]);
         assert_eq!([0, 1, 2].map(|rank| order.decision(rank)), [3, 1, 2]);
     }

@@ -95,11 +95,18 @@ pub fn tabled_rule(entries: &[Entry], runtime: &Runtime) -> Result<Rule> {
 mod tests {
     use super::*;
     use crate::error::Error;
+    use crate::model::hypotheses::Hypotheses;
 
     #[test]
     fn equal_looks_share_a_row() {
         let rule = Rule::drawn(&["..", "1.2", "1.22", "11222"]);
-        let rows = cutoffs(&rule, &Order::of(&[0.1, 0.9]), 1..=4, &Runtime::default()).unwrap();
+        let rows = cutoffs(
+            &rule,
+            &Order::of(&Hypotheses::points(&[0.1, 0.9])),
+            1..=4,
+            &Runtime::default(),
+        )
+        .unwrap();
         assert_eq!(
             rows.iter().map(|row| row.sizes.clone()).collect::<Vec<_>>(),
             [1..=1, 2..=3, 4..=4]

@@ -76,11 +76,11 @@ impl Arrival {
         let (cells, start) = (self.shares.cells(), stage.window.cells.start);
         let shares = &mut self.shares;
         let mut settle = |rank: usize, cells: &mut dyn Iterator<Item = usize>| {
-            let j = targets.order.hypotheses[rank];
+            let j = targets.order.decision(rank);
             let (mut added, mut innermost) = (0.0, None);
-            for cell in cells.take_while(|_| allowed.contains(j as u8 + 1)) {
+            for cell in cells.take_while(|_| allowed.contains(j)) {
                 let broken = targets.list.iter().filter(|target| target.covers(j));
-                let ratio: f64 = broken.map(|t| stage.errors[t.truth][cell] / t.alpha).sum();
+                let ratio: f64 = broken.map(|t| stage.errors[t.point][cell] / t.alpha).sum();
                 let share = &mut shares.values[cell - shares.first];
                 added += *share * ratio;
                 if added > forgiven {
@@ -111,8 +111,8 @@ impl Arrival {
         for stop in stops {
             let places = place(stop.cells.start)..place(stop.cells.end);
             for (target, ratio) in targets.list.iter().zip(&mut ratios) {
-                if target.covers(usize::from(stop.accept) - 1) {
-                    let masses = &stage.errors[target.truth][shares.first..];
+                if target.covers(stop.accept) {
+                    let masses = &stage.errors[target.point][shares.first..];
                     let chance: f64 = places.clone().map(|i| shares.values[i] * masses[i]).sum();
                     *ratio += chance / target.alpha;
                 }

@@ -83,7 +83,7 @@ impl<'a> Brancher<'a> {
     fn quick_bound(&self, look: &Look, member: usize) -> f64 {
         let least = |&(cell, share): &(usize, f64)| {
             let allowed =
-                (0..=self.order.highest()).filter(|&j| look.allowed.contains(j as u8 + 1));
+                (1..=self.order.highest() as u8 + 1).filter(|&j| look.allowed.contains(j));
             let stopping = allowed.map(|j| self.pool.stopping(look.stage, cell, j, member));
             share * stopping.fold(look.onward[cell * self.pool.size + member], smaller)
         };
@@ -111,7 +111,7 @@ impl<'a> Brancher<'a> {
         self.costs.resize(length.max(self.costs.len()), 0.0);
         self.rest.resize(length.max(self.rest.len()), 0.0);
         for part in (0..parts).rev() {
-            let (j, end) = (self.order.hypotheses[part / 2], self.place(part, count));
+            let (j, end) = (self.order.decision(part / 2), self.place(part, count));
             let stride = self.place(1, 0);
             self.rest[end..end + size].fill(0.0);
             for (index, &(cell, share)) in self.cells.iter().enumerate().rev() {
@@ -120,7 +120,7 @@ impl<'a> Brancher<'a> {
                 if part % 2 == 1 {
                     costs.fill(0.0);
                     add_multiple(costs, share, &look.onward[cell * size..]);
-                } else if look.allowed.contains(j as u8 + 1) {
+                } else if look.allowed.contains(j) {
                     self.pool.write_stopping(look.stage, cell, j, share, costs);
                 } else {
                     costs.fill(CLOSED);

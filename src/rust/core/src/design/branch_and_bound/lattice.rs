@@ -13,7 +13,7 @@ const NEGLIGIBLE: f64 = 1e-14;
 /// One sample size. Its vectors run over the cells of its window.
 pub(super) struct Stage {
     pub window: Window,
-    /// The probabilities of the cells under each hypothesis, and under each size measure.
+    /// The probabilities of the cells at each point of the targets, and under each size measure.
     pub errors: Vec<Vec<f64>>,
     pub sizes: Vec<Vec<f64>>,
     /// The transition to the next stage.
@@ -36,7 +36,7 @@ pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<
 /// The windows of the start and of each candidate.
 pub(super) fn windows(problem: &Problem, candidates: &[u32]) -> Vec<Window> {
     let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
-    let mut theta: Vec<f64> = sizes.chain(problem.targets.theta.iter().copied()).collect();
+    let mut theta: Vec<f64> = sizes.chain(problem.targets.points.iter().copied()).collect();
     theta.sort_by(f64::total_cmp);
     let negligible = NEGLIGIBLE * problem.targets.smallest();
     let window = |&n: &u32| Window::new(n, theta.iter().copied(), negligible);
@@ -48,14 +48,14 @@ pub(super) fn stages(
     windows: &[Window],
     measures: &[Vec<(f64, f64)>],
 ) -> Result<Vec<Stage>> {
-    let points = problem.targets.theta.len() + measures.iter().map(Vec::len).sum::<usize>();
+    let points = problem.targets.points.len() + measures.iter().map(Vec::len).sum::<usize>();
     let stage = |(index, window): (usize, &Window)| {
         let later = windows.get(index + 1);
         let entries = later.map_or(0.0, |later| window.transition_size(later));
         problem.runtime.spend(4 * points * window.cells.len() + 2 * entries as usize)?;
         Ok(Stage {
             window: window.clone(),
-            errors: problem.targets.theta.iter().map(|&theta| window.masses(theta)).collect(),
+            errors: problem.targets.points.iter().map(|&theta| window.masses(theta)).collect(),
             sizes: measures.iter().map(|points| window.mixture(points.iter().copied())).collect(),
             onward: later.map(|later| window.transition_to(later)).unwrap_or_default(),
         })

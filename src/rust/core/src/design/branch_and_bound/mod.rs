@@ -256,11 +256,12 @@ mod tests {
     use crate::design::dual::Dual;
     use crate::design::goal::Goal;
     use crate::design::targets::Targets;
+    use crate::model::hypotheses::Hypotheses;
     use crate::runtime::Runtime;
 
     /// The objective found, with no test to start from, and the bound, for .2 against .35.
     fn five_looks(budget: f64) -> (f64, f64) {
-        let targets = Targets::per_hypothesis(vec![0.2, 0.35], &[0.05, 0.1]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.35]), &[0.05, 0.1]);
         let goal = Goal::Weighted { ess_at: vec![0.2, 0.35], weights: vec![0.5, 0.5] };
         let (schedule, runtime) = (Schedule::Looks(vec![17, 33, 49, 65, 81]), Runtime::default());
         let problem = Problem::new(&targets, &goal, schedule.clone(), 77, &runtime);

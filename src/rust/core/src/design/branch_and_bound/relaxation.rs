@@ -39,7 +39,8 @@ pub(super) struct Pool {
     /// For each target and for each size measure, its multiplier in each member.
     prices: Vec<Vec<f64>>,
     weights: Vec<Vec<f64>>,
-    /// For each decision, the hypothesis and the multipliers of each target that it breaks.
+    /// For each decision from none upwards, the point and the multipliers of each target that it
+    /// breaks.
     charges: Vec<Vec<(usize, Vec<f64>)>>,
 }
 
@@ -75,13 +76,13 @@ impl Pool {
                 first += count;
             }
         }
-        let charges = |j: usize| {
+        let charges = |j: u8| {
             let broken = targets.list.iter().zip(&prices).filter(|(target, _)| target.covers(j));
             broken
-                .map(|(t, prices)| (t.truth, prices.iter().map(|p| p / t.alpha).collect()))
+                .map(|(t, prices)| (t.point, prices.iter().map(|p| p / t.alpha).collect()))
                 .collect()
         };
-        Self { size, charges: (0..targets.theta.len()).map(charges).collect(), prices, weights }
+        Self { size, charges: (0..=targets.count() as u8).map(charges).collect(), prices, weights }
     }
 
     /// The bound, before any cost to come, for these ratios and sizes so far.
@@ -93,27 +94,20 @@ impl Pool {
         sizes.iter().zip(&self.weights).for_each(|(&size, w)| add_multiple(bounds, size, w));
     }
 
-    /// The cost of accepting hypothesis `j` in a cell, with a share of its sequences.
+    /// The cost of decision `j` in a cell, with a share of its sequences.
     #[inline]
-    pub fn write_stopping(
-        &self,
-        stage: &Stage,
-        cell: usize,
-        j: usize,
-        share: f64,
-        costs: &mut [f64],
-    ) {
+    pub fn write_stopping(&self, stage: &Stage, cell: usize, j: u8, share: f64, costs: &mut [f64]) {
         costs.fill(0.0);
-        for (truth, multipliers) in &self.charges[j] {
-            add_multiple(costs, share * stage.errors[*truth][cell], multipliers);
+        for (point, multipliers) in &self.charges[usize::from(j)] {
+            add_multiple(costs, share * stage.errors[*point][cell], multipliers);
         }
     }
 
     /// That cost for one member and all the sequences.
     #[inline]
-    pub fn stopping(&self, stage: &Stage, cell: usize, j: usize, member: usize) -> f64 {
-        let charges = self.charges[j].iter();
-        charges.map(|(truth, multipliers)| stage.errors[*truth][cell] * multipliers[member]).sum()
+    pub fn stopping(&self, stage: &Stage, cell: usize, j: u8, member: usize) -> f64 {
+        let charges = self.charges[usize::from(j)].iter();
+        charges.map(|(point, multipliers)| stage.errors[*point][cell] * multipliers[member]).sum()
     }
 
     /// The cost of one observation, for each cell in turn.
@@ -127,12 +121,16 @@ impl Pool {
         costs
     }
 
-    /// The least cost in each cell of a look: to stop as it allows, or to go on at `onward`.
+    /// The least cost in each cell of a look: to stop as it allows, or to go on at `onward`
+    /// unless it is the last.
     fn least_costs(&self, stage: &Stage, allowed: Decisions, onward: Option<&[f64]>) -> Vec<f64> {
         let cells = stage.window.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
         let mut costs = vec![0.0; self.size];
-        for j in (0..self.charges.len()).filter(|&j| allowed.contains(j as u8 + 1)) {
+        let may_end_undecided = onward.is_none() && !self.charges[0].is_empty();
+        for j in (u8::from(!may_end_undecided)..self.charges.len() as u8)
+            .filter(|&j| allowed.contains(j))
+        {
             for (cell, least) in least.chunks_exact_mut(self.size).enumerate() {
                 self.write_stopping(stage, cell, j, 1.0, &mut costs);
                 lower_to(least, &costs);

@@ -54,7 +54,7 @@ impl Eq for Node {}
 
 /// The least bound of each kind of node that a search did not rule out.
 pub(super) struct Outcome {
-    /// Those left when the budget ran out.
+    /// Those left when a budget ran out.
     pub open: f64,
     /// Leaves that met the targets only by what their tails were forgiven.
     pub forgiven: f64,
@@ -139,8 +139,9 @@ impl<'a> Tree<'a> {
             }
             self.expand(&node, &mut children, incumbent)?;
             if self.budget < 0.0 || queue.len() + children.len() > MOST_NODES {
-                self.outcome.open =
+                let waiting =
                     queue.peek().map_or(node.bound, |top: &Node| top.bound.min(node.bound));
+                self.outcome.open = self.outcome.open.min(waiting);
                 break;
             }
             let best = (0..children.len()).max_by_key(|&index| &children[index]);
@@ -164,7 +165,9 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         if shares.values.is_empty() {
-            return self.offer(from, node.stops.clone(), largest(&ratios), incumbent);
+            let mut stops = node.stops.clone();
+            targets.order.widen(&mut stops, stages[from.stage].window.n, true);
+            return self.offer(from, stops, largest(&ratios), incumbent);
         }
         let going_on: Vec<f64> =
             stages[from.stage].sizes.iter().map(|m| shares.chance(m)).collect();
@@ -252,19 +255,23 @@ impl<'a> Tree<'a> {
         };
         let tails = stage.errors.iter().map(tails).collect();
         self.charge((LAST_LOOK_STEPS + 10 * shares.values.len()) * arrival.ratios.len())?;
-        match LastLook::new(self.problem.targets, stage.window.n, tails, &arrival.ratios)
-            .roomiest(SCREEN)
-        {
-            Some((stops, ratio)) => self.offer(arrival, stops, ratio, incumbent),
-            None => Ok(()),
+        let mut look =
+            LastLook::new(self.problem.targets, stage.window.n, tails, &arrival.ratios, true);
+        match look.roomiest(SCREEN) {
+            Some((stops, ratio)) => return self.offer(arrival, stops, ratio, incumbent),
+            None if look.gave_up.get() => {
+                self.outcome.open = self.outcome.open.min(largest(&arrival.sizes))
+            }
+            None => {}
         }
+        Ok(())
     }
 
     /// Offers the test that ends with these stops, if it seems better than the incumbent.
     fn offer(
         &mut self,
         last: &Arrival,
-        mut stops: Vec<Acceptance>,
+        stops: Vec<Acceptance>,
         ratio: f64,
         incumbent: &mut Incumbent,
     ) -> Result<()> {
@@ -273,7 +280,6 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         let horizon = self.stages[last.stage].window.n;
-        self.problem.targets.order.widen(&mut stops, horizon, true);
         let (mut path, mut arrival) = (vec![(horizon, &stops)], last);
         while let Some((before, stops)) = arrival.before.as_ref().filter(|(b, _)| b.stage > 0) {
             path.push((self.stages[before.stage].window.n, stops));

@@ -30,9 +30,7 @@ impl Measure {
     pub fn on_stopping(&self, n: u32, action: Action) -> f64 {
         match (self.target, action.accept) {
             (None, _) => n.into(),
-            (Some(target), Some(j @ 1..)) if target.covers(usize::from(j) - 1) => {
-                target.alpha.recip()
-            }
+            (Some(target), Some(j)) if target.covers(j) => target.alpha.recip(),
             _ => NEARLY_ZERO,
         }
     }

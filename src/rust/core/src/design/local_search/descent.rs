@@ -59,7 +59,7 @@ impl<'a> Descent<'a> {
     pub fn new(problem: &'a Problem<'a>, dual: &'a Dual) -> Option<Self> {
         let (targets, at) = (problem.targets, &dual.centre);
         let mut measures: Vec<Measure> = (targets.list.iter())
-            .map(|&target| Measure { theta: targets.theta[target.truth], target: Some(target) })
+            .map(|&target| Measure { theta: targets.points[target.point], target: Some(target) })
             .collect();
         let mut terms = Vec::new();
         for (term, &place) in problem.terms.iter().zip(&at.places) {
@@ -68,7 +68,7 @@ impl<'a> Descent<'a> {
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
         let looks = problem.schedule.looks().count();
-        let rows = 4 * targets.theta.len() * looks + problem.schedule.horizon() as usize;
+        let rows = 4 * targets.count() * looks + problem.schedule.horizon() as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         (rows * measures.len() <= MOST_VALUES).then(|| Self {
             dual,

@@ -166,12 +166,13 @@ mod tests {
     use super::*;
     use crate::design::goal::Goal;
     use crate::design::targets::Targets;
+    use crate::model::hypotheses::Hypotheses;
     use crate::rule::schedule::Schedule;
     use crate::runtime::Runtime;
 
     #[test]
     fn the_search_ends_within_a_per_cent_of_the_bound() {
-        let targets = Targets::per_hypothesis(vec![0.2, 0.4], &[0.05, 0.1]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.4]), &[0.05, 0.1]);
         let goal = Goal::Weighted { ess_at: vec![0.2], weights: vec![1.0] };
         let runtime = Runtime::default();
         let problem =

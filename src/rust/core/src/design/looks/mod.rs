@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use super::branch_and_bound::{self, relaxed_bound, Bounds, Choice, Space};
 use super::search::{search, Effort, BUDGET, FIRST_DESCENTS};
 use crate::design::dual::Dual;
-use crate::design::fixed::{earliest_end, smallest_fixed_test};
+use crate::design::fixed::{earliest_end, first_fixed_test};
 use crate::design::goal::Goal;
 use crate::design::horizon::usual_horizon;
 use crate::design::incumbent::{Found, Incumbent};
@@ -292,8 +292,9 @@ fn drop_idle_looks(quota: &Quota, incumbent: &mut Incumbent, runtime: &Runtime) 
 /// A bound for all tests within `limit`, with any number of looks.
 fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
     let usual = Schedule::EveryStage { horizon: usual_horizon(problem.size).min(limit) };
-    let problem =
-        &Problem::new(problem.targets, problem.goal, usual, problem.size, problem.runtime);
+    // Any look could be the last, and end undecided. Such a test could as well decide.
+    let targets = problem.targets.forced_to_decide(None);
+    let problem = &Problem::new(&targets, problem.goal, usual, problem.size, problem.runtime);
     let horizon = (AMPLE_SIZES * problem.size).min(limit);
     let ample = Schedule::EveryStage { horizon };
     match problem.lagrangian(&problem.first_guess()).check_work(&ample) {
@@ -307,8 +308,8 @@ fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
     }
     // Cutting a longer test short there adds no more than the priced errors of a fixed test.
     let lagrangian = problem.lagrangian(&at);
-    let (_, errors) = least_parts(&lagrangian, &Schedule::Looks(vec![horizon]), problem.runtime)?;
-    Ok(bound - (errors * &lagrangian.lambda).sum())
+    let (_, chances) = least_parts(&lagrangian, &Schedule::Looks(vec![horizon]), problem.runtime)?;
+    Ok(bound - lagrangian.charge_on(&chances))
 }
 
 /// The best test found with a quota of looks up to `limit`, the size of the fixed test, and a
@@ -320,11 +321,12 @@ pub(super) fn choose(
     limit: u32,
     runtime: &Runtime,
 ) -> Result<(Option<Found>, u32, f64)> {
-    let fixed = smallest_fixed_test(targets, 1, runtime)?;
-    let (size, only_look) = (fixed.max_n, Schedule::Looks(vec![fixed.max_n]));
-    let (mut incumbent, mut bound) = (Incumbent::new(targets, goal, runtime), f64::INFINITY);
+    let (fixed, least_size) = first_fixed_test(targets, 1, runtime)?;
+    let (size, only_look) = (fixed.horizon(), Schedule::Looks(vec![fixed.horizon()]));
+    let mut incumbent = Incumbent::new(targets, goal, runtime);
+    let mut bound = if least_size < size { least_size.into() } else { f64::INFINITY };
     if size <= limit {
-        incumbent.offer(fixed.rule, &only_look)?;
+        incumbent.offer(fixed, &only_look)?;
     }
     let earliest_end = earliest_end(targets, runtime)?;
     let most = quota.looks().min(limit as usize);

@@ -92,12 +92,13 @@ mod tests {
     use super::*;
     use crate::design::goal::Goal;
     use crate::design::targets::Targets;
+    use crate::model::hypotheses::Hypotheses;
     use crate::rule::schedule::Schedule;
 
     #[test]
     fn two_looks_do_about_as_well_as_those_of_simons_design() {
         // Simon's optimal design for this problem has an ESS of 62.285.
-        let targets = Targets::per_hypothesis(vec![0.5, 0.65], &[0.05, 0.1]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.5, 0.65]), &[0.05, 0.1]);
         let (goal, runtime) =
             (Goal::Weighted { ess_at: vec![0.5], weights: vec![1.0] }, Runtime::default());
         let mut problem = Problem::new(&targets, &goal, Schedule::Looks(vec![93]), 93, &runtime);

@@ -3,54 +3,26 @@
 //! They do not move the sample size, so the best are those with the most room under the
 //! targets: the least largest ratio of error to target.
 
+mod gaps;
+mod tails;
+
+use std::cell::Cell;
 use std::ops::Range;
 
+pub(super) use tails::Tails;
+
 use super::targets::{largest, Targets};
-use crate::model::bernoulli::LogRatio;
 use crate::numeric::solve::bisect;
 use crate::rule::Acceptance;
 
 /// Ratios closer than this share count as equal. It is far above the rounding of a sum.
 const SAME_RATIO: f64 = 1e-10;
 
-/// The probabilities of the cells under one hypothesis, summed from each end so that small
-/// tails are precise.
-pub(super) struct Tails {
-    first: u64,
-    below: Vec<f64>,
-    above: Vec<f64>,
-}
-
-impl Tails {
-    /// For the probabilities of the cells from `first` on. The others have none.
-    pub fn new(first: u32, masses: &[f64]) -> Self {
-        let (mut below, mut above) = (vec![0.0; masses.len() + 1], vec![0.0; masses.len() + 1]);
-        for (i, j) in (0..masses.len()).zip((0..masses.len()).rev()) {
-            below[i + 1] = below[i] + masses[i];
-            above[j] = above[j + 1] + masses[j];
-        }
-        Self { first: first.into(), below, above }
-    }
-
-    /// The probability between two cuts, which are counted in `2^-bits` of a cell.
-    fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
-        let at = |sums: &[f64], cut: u64| {
-            let cut = cut.saturating_sub(self.first << bits);
-            let sum = |cell: u64| sums[(cell as usize).min(sums.len() - 1)];
-            let share = (cut - (cut >> bits << bits)) as f64 / (1_u64 << bits) as f64;
-            sum(cut >> bits) * (1.0 - share) + sum((cut >> bits) + 1) * share
-        };
-        match (at(&self.below, to), at(&self.above, from)) {
-            (below, above) if below < above => below - at(&self.below, from),
-            (_, above) => above - at(&self.above, to),
-        }
-    }
-}
-
-/// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order.
+/// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order, or of
+/// `2 k` with [`gaps`] between them.
 pub(super) struct LastLook<'a> {
     targets: &'a Targets,
-    /// For each hypothesis, the chances of arriving in the cells.
+    /// For each point of the targets, the chances of arriving in the cells.
     tails: Vec<Tails>,
     /// For each target, the share of it that earlier looks have used.
     spent: &'a [f64],
@@ -59,14 +31,25 @@ pub(super) struct LastLook<'a> {
     bits: u32,
     /// If not empty, the counts at which the hypothesis of each rank may be accepted.
     plausible: Vec<Range<u32>>,
+    has_gaps: bool,
+    /// Whether some search for cuts ended before it had ruled them all out.
+    pub gave_up: Cell<bool>,
 }
 
 impl<'a> LastLook<'a> {
-    pub fn new(targets: &'a Targets, stage: u32, tails: Vec<Tails>, spent: &'a [f64]) -> Self {
-        Self { targets, tails, spent, stage, bits: 0, plausible: Vec::new() }
+    /// It can end undecided if the targets allow that and it `is_horizon`.
+    pub fn new(
+        targets: &'a Targets,
+        stage: u32,
+        tails: Vec<Tails>,
+        spent: &'a [f64],
+        is_horizon: bool,
+    ) -> Self {
+        let (has_gaps, gave_up) = (is_horizon && targets.allow_undecided(), Cell::new(false));
+        Self { targets, tails, spent, stage, bits: 0, plausible: Vec::new(), has_gaps, gave_up }
     }
 
-    /// Whether some test that may toss a coin in a cell keeps every ratio within `limit`.
+    /// Whether some test that always decides, but may toss a coin in a cell, keeps every ratio within `limit`.
     pub fn admits_a_randomised_test(self, limit: f64) -> bool {
         const BITS: u32 = 30;
         Self { bits: BITS, ..self }.cuts(limit).is_some()
@@ -91,10 +74,12 @@ impl<'a> LastLook<'a> {
         }
         let j = self.targets.order.hypotheses[rank];
         let ratios = self.targets.list.iter().zip(self.spent).filter_map(|(target, spent)| {
-            let chance = |from: u64, to: u64| self.tails[target.truth].between(from, to, self.bits);
+            let chance = |from: u64, to: u64| self.tails[target.point].between(from, to, self.bits);
             let error = match target.accepted {
                 Some(accepted) if accepted == j => chance(from, to),
-                None if target.truth == j => chance(0, from) + chance(to, self.end()),
+                None if target.truth == j && !target.is_on_undecided() => {
+                    chance(0, from) + chance(to, self.end())
+                }
                 _ => return None,
             };
             Some(spent + error / target.alpha)
@@ -103,6 +88,9 @@ impl<'a> LastLook<'a> {
     }
 
     fn largest_ratio(&self, cuts: &[u64]) -> f64 {
+        if self.has_gaps {
+            return self.largest_ratio_with_gaps(cuts);
+        }
         let intervals = cuts.windows(2).enumerate();
         intervals.map(|(rank, cuts)| self.ratio(rank, cuts[0], cuts[1])).fold(0.0, f64::max)
     }
@@ -113,10 +101,13 @@ impl<'a> LastLook<'a> {
         if largest(self.spent) > limit {
             return None;
         }
+        if self.has_gaps {
+            return self.cuts_with_gaps(limit);
+        }
         // A randomised test is given the benefit of the part that is cut through.
         let (benefit, end) = (u64::from(self.bits > 0), self.end());
         let mut cuts = vec![0];
-        for rank in 0..self.tails.len() {
+        for rank in 0..self.targets.count() {
             let from = cuts[rank];
             let fits = |to: u64| self.ratio(rank, from, to) <= limit;
             cuts.push(if self.targets.are_per_pair() {
@@ -133,11 +124,10 @@ impl<'a> LastLook<'a> {
     /// Moves each cut, as far as the limit allows, to where its two neighbouring hypotheses
     /// are equally likely.
     fn balance(&self, cuts: &mut [u64], limit: f64) {
-        let theta = |rank: usize| self.targets.theta[self.targets.order.hypotheses[rank]];
-        for rank in (1..self.tails.len()).rev() {
-            let likelihood = LogRatio::new(theta(rank), theta(rank - 1));
+        for rank in (1..self.targets.count()).rev() {
             let (from, start, to) = (cuts[rank - 1], cuts[rank], cuts[rank + 1]);
-            let even = bisect(from, to, |s| likelihood.at(self.stage, s as u32) > 0.0);
+            let even =
+                u64::from(self.targets.crossing(rank, rank - 1, self.stage, 0.0)).clamp(from, to);
             let moved = |steps: u64| if even > start { start + steps } else { start - steps };
             let breaks = |steps: u64| {
                 let cut = moved(steps);
@@ -149,10 +139,10 @@ impl<'a> LastLook<'a> {
 
     /// The intervals with the least largest ratio, and that ratio, if it is within `limit`.
     /// Where they can, they accept no hypothesis against data that favour a distant one.
-    pub fn roomiest(mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
+    pub fn roomiest(&mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
         let mut cuts = self.cuts(limit)?;
         if self.targets.are_per_pair() {
-            let ranks = 0..self.tails.len();
+            let ranks = 0..self.targets.count();
             self.plausible = ranks.map(|rank| self.targets.plausible(rank, self.stage)).collect();
             match self.cuts(limit) {
                 Some(plausible) => cuts = plausible,
@@ -169,10 +159,12 @@ impl<'a> LastLook<'a> {
             });
             ratio = self.largest_ratio(&cuts);
         }
-        self.balance(&mut cuts, ratio);
+        if !self.has_gaps {
+            self.balance(&mut cuts, ratio);
+        }
         let mut stops = Vec::new();
-        for (rank, cuts) in cuts.windows(2).enumerate() {
-            let accept = self.targets.order.decision(rank);
+        for (index, cuts) in cuts.windows(2).enumerate() {
+            let accept = self.decision_of(if self.has_gaps { index } else { 2 * index });
             Acceptance { cells: cuts[0] as u32..cuts[1] as u32, accept }.push_to(&mut stops);
         }
         Some((stops, ratio))
@@ -182,15 +174,22 @@ impl<'a> LastLook<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::hypotheses::Hypotheses;
 
     fn look<'a>(targets: &'a Targets, spent: &'a [f64]) -> LastLook<'a> {
         let tails = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
-        LastLook::new(targets, 3, tails.iter().map(|masses| Tails::new(0, masses)).collect(), spent)
+        LastLook::new(
+            targets,
+            3,
+            tails.iter().map(|masses| Tails::new(0, masses)).collect(),
+            spent,
+            true,
+        )
     }
 
     #[test]
     fn the_cut_follows_the_room_that_is_left() {
-        let targets = Targets::per_hypothesis(vec![0.1, 0.9], &[0.2, 0.2]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.9]), &[0.2, 0.2]);
         let cut = |spent: [f64; 2]| {
             look(&targets, &spent).roomiest(1.0).map(|(stops, _)| stops[1].cells.start)
         };
@@ -202,7 +201,7 @@ mod tests {
 
     #[test]
     fn a_coin_meets_targets_between_two_cuts() {
-        let targets = Targets::per_hypothesis(vec![0.1, 0.9], &[0.07, 0.021]);
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.9]), &[0.07, 0.021]);
         assert!(look(&targets, &[0.0; 2]).roomiest(1.0).is_none());
         assert!(look(&targets, &[0.0; 2]).admits_a_randomised_test(1.0));
         assert!(!look(&targets, &[0.0; 2]).admits_a_randomised_test(0.9));

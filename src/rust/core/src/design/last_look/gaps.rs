@@ -1,0 +1,154 @@
+//! A last look that may leave gaps between the hypotheses' intervals, where it ends undecided.
+//!
+//! A gap takes from the errors and adds to the undecided ends, so no greedy choice of the cuts
+//! is safe. This is branch and prune: each cut has a range, which the targets narrow, and a range
+//! that stays wide is split.
+//!
+//! Van Hentenryck, P., McAllester, D. and Kapur, D. (1997). Solving polynomial systems using a
+//! branch and prune approach. *SIAM Journal on Numerical Analysis*, 34(2), 797-827.
+
+use super::LastLook;
+use crate::design::targets::Target;
+use crate::numeric::solve::bisect;
+
+/// The splits after which the search gives up. A few hypotheses need a handful.
+const MOST_SPLITS: usize = 300;
+
+/// The least and the most place of each cut. Part `p` of the look runs from cut `p` to the next:
+/// the even parts accept each rank in turn, and the odd ones are the gaps.
+#[derive(Clone)]
+struct Ranges {
+    least: Vec<u64>,
+    most: Vec<u64>,
+}
+
+impl LastLook<'_> {
+    /// The decision of a part.
+    pub(super) fn decision_of(&self, part: usize) -> u8 {
+        if part % 2 == 0 {
+            self.targets.order.decision(part / 2)
+        } else {
+            0
+        }
+    }
+
+    /// The targets under which a part is an error, each with the share of it that is spent.
+    fn broken_by(&self, part: usize) -> impl Iterator<Item = (&Target, &f64)> {
+        let decision = self.decision_of(part);
+        self.targets.list.iter().zip(self.spent).filter(move |(target, _)| target.covers(decision))
+    }
+
+    /// A target's ratio if each part runs from its `starts` to the next one's `ends`.
+    fn ratio_with(&self, (target, spent): (&Target, &f64), starts: &[u64], ends: &[u64]) -> f64 {
+        let parts = (0..starts.len() - 1)
+            .filter(|&part| starts[part] < ends[part + 1] && target.covers(self.decision_of(part)));
+        let chance =
+            |part: usize| self.tails[target.point].between(starts[part], ends[part + 1], 0);
+        spent + parts.map(chance).sum::<f64>() / target.alpha
+    }
+
+    pub(super) fn largest_ratio_with_gaps(&self, cuts: &[u64]) -> f64 {
+        let targets = self.targets.list.iter().zip(self.spent);
+        targets.map(|target| self.ratio_with(target, cuts, cuts)).fold(0.0, f64::max)
+    }
+
+    /// Narrows the ranges to the places that could keep every ratio within `limit`, with each
+    /// part as short as its ranges allow. Returns whether any are left.
+    fn prune(&self, Ranges { least, most }: &mut Ranges, limit: f64) -> bool {
+        let fits = |part: usize, most: &[u64], least: &[u64]| {
+            self.broken_by(part).all(|target| self.ratio_with(target, most, least) <= limit)
+        };
+        loop {
+            let mut is_narrower = false;
+            for cut in 1..least.len() - 1 {
+                let (from, to) = (least[cut].max(least[cut - 1]), most[cut].min(most[cut + 1]));
+                let before = (least[cut], most[cut]);
+                let end = bisect(from, to + 1, |place| {
+                    least[cut] = place;
+                    !fits(cut - 1, most, least)
+                });
+                least[cut] = from;
+                let start = bisect(from, end, |place| {
+                    most[cut] = place;
+                    fits(cut, most, least)
+                });
+                if start >= end {
+                    return false;
+                }
+                (least[cut], most[cut]) = (start, end - 1);
+                is_narrower |= before != (start, end - 1);
+            }
+            if !is_narrower {
+                return true;
+            }
+        }
+    }
+
+    /// How far the ratios can move with a cut in its range.
+    fn sway(&self, ranges: &Ranges, cut: usize) -> f64 {
+        let share = |(target, _): (&Target, &f64)| {
+            self.tails[target.point].between(ranges.least[cut], ranges.most[cut], 0) / target.alpha
+        };
+        self.broken_by(cut - 1).chain(self.broken_by(cut)).map(share).fold(0.0, f64::max)
+    }
+
+    /// Cuts for all the parts that keep every ratio within `limit`, if any are found.
+    pub(super) fn cuts_with_gaps(&self, limit: f64) -> Option<Vec<u64>> {
+        let (count, end) = (2 * self.targets.count(), self.end());
+        let mut whole = Ranges { least: vec![0; count], most: vec![end; count] };
+        for (rank, own) in self.plausible.iter().enumerate() {
+            (whole.least[2 * rank], whole.most[2 * rank + 1]) = (own.start.into(), own.end.into());
+        }
+        (whole.most[0], whole.least[count - 1]) = (0, end);
+        let mut open = vec![whole];
+        for _ in 0..MOST_SPLITS {
+            let mut ranges = open.pop()?;
+            if !self.prune(&mut ranges, limit) {
+                continue;
+            }
+            let middle: Vec<u64> =
+                ranges.least.iter().zip(&ranges.most).map(|(a, b)| (a + b) / 2).collect();
+            if self.largest_ratio_with_gaps(&middle) <= limit {
+                return Some(middle);
+            }
+            let free = (1..count - 1).filter(|&cut| ranges.least[cut] < ranges.most[cut]);
+            let sways = free.map(|cut| (self.sway(&ranges, cut), cut));
+            if let Some((_, cut)) = sways.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                let mut upper = ranges.clone();
+                (ranges.most[cut], upper.least[cut]) = (middle[cut], middle[cut] + 1);
+                open.extend([upper, ranges]);
+            }
+        }
+        self.gave_up.set(true);
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Tails;
+    use super::*;
+    use crate::design::targets::Targets;
+    use crate::model::bernoulli::binomial_window;
+    use crate::model::hypotheses::Hypotheses;
+
+    #[test]
+    fn no_other_cuts_leave_more_room() {
+        let theta = [0.15, 0.5, 0.8];
+        let targets = Targets::per_hypothesis(Hypotheses::points(&theta), &[0.03, 0.1, 0.05])
+            .allowing_undecided(&[0.3, 0.4, 0.2]);
+        for n in 8..20 {
+            let tails = theta.map(|theta| Tails::new(0, &binomial_window(n, theta, 0.0).1));
+            let mut look = LastLook::new(&targets, n, tails.into(), &[0.01; 6], true);
+            let (end, mut least) = (u64::from(n) + 1, f64::INFINITY);
+            for code in 0..(end + 1).pow(4) {
+                let cut = |place: u32| code / (end + 1).pow(place) % (end + 1);
+                let cuts = [0, cut(0), cut(1), cut(2), cut(3), end];
+                if cuts.is_sorted() {
+                    least = least.min(look.largest_ratio_with_gaps(&cuts));
+                }
+            }
+            assert!((look.roomiest(10.0).unwrap().1 / least - 1.0).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! The largest value of a test's characteristic over a whole class, by branch and bound.
+//!
+//! The model bounds a chance over an interval from its values at the two ends. An interval is
+//! halved until that bound is no higher than a value that is attained. So no peak can hide
+//! between the points that were tried, however narrow it is.
+
+use std::collections::HashMap;
+
+use crate::error::Result;
+use crate::evaluate::stops::{Behaviour, Stops};
+use crate::model::bernoulli::{halfway, highest_log_chance};
+use crate::model::hypotheses::Class;
+use crate::runtime::Runtime;
+
+/// The largest value is found to this share of itself.
+const TOLERANCE: f64 = 1e-13;
+
+/// Chances below this are not told apart.
+const LEAST_CHANCE: f64 = 1e-250;
+
+/// The halvings for one characteristic. Only one that is flat at its top needs more, and there
+/// they would not change its value.
+const MOST_HALVINGS: usize = 1500;
+
+/// The largest value that was found, and where.
+#[derive(Clone, Copy, Debug)]
+pub struct Worst {
+    pub theta: f64,
+    pub value: f64,
+    /// Whether every other value in the class was ruled out.
+    pub is_proved: bool,
+}
+
+/// A test over one class. Its characteristics share the points at which it is evaluated.
+pub struct Survey<'a> {
+    stops: &'a Stops,
+    class: Class,
+    runtime: &'a Runtime<'a>,
+    known: HashMap<u64, Behaviour>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(stops: &'a Stops, class: Class, runtime: &'a Runtime<'a>) -> Self {
+        Self { stops, class, runtime, known: HashMap::new() }
+    }
+
+    fn behaviour(&mut self, theta: f64) -> Result<&Behaviour> {
+        if !self.known.contains_key(&theta.to_bits()) {
+            self.runtime.spend(self.stops.steps())?;
+        }
+        Ok(self.known.entry(theta.to_bits()).or_insert_with(|| self.stops.behaviour(theta)))
+    }
+
+    /// The largest mean of a quantity from 0 to `most` that the stop settles. Below `enough`,
+    /// it is proved only to be no more than that.
+    fn largest(
+        &mut self,
+        mean: impl Fn(&Behaviour) -> f64,
+        most: f64,
+        enough: f64,
+    ) -> Result<Worst> {
+        let (Class { low, high }, n) = (self.class, self.stops.max_n());
+        let mut worst = Worst { theta: low, value: 0.0, is_proved: true };
+        let mut visit = |theta: f64, worst: &mut Worst| {
+            let value = mean(self.behaviour(theta)?);
+            if value > worst.value {
+                (worst.theta, worst.value) = (theta, value);
+            }
+            Ok((theta, (value / most).max(f64::MIN_POSITIVE).ln()))
+        };
+        let bounded = |a: (f64, f64), b: (f64, f64)| (highest_log_chance(n, a, b).min(0.0), a, b);
+        let mut open = vec![bounded(visit(low, &mut worst)?, visit(high, &mut worst)?)];
+        for _ in 0..MOST_HALVINGS {
+            let level = if worst.value > enough { worst.value * (1.0 + TOLERANCE) } else { enough };
+            open.retain(|&(bound, ..)| bound > (level / most).max(LEAST_CHANCE).ln());
+            open.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((_, a, b)) = open.pop() else {
+                return Ok(worst);
+            };
+            let theta = halfway(a.0, b.0);
+            if a.0 < theta && theta < b.0 {
+                let middle = visit(theta, &mut worst)?;
+                open.extend([bounded(a, middle), bounded(middle, b)]);
+            }
+        }
+        Ok(Worst { is_proved: false, ..worst })
+    }
+
+    /// The largest chance of the decisions that pass a test, where 0 is no decision.
+    pub fn largest_chance(&mut self, counts: impl Fn(u8) -> bool, enough: f64) -> Result<Worst> {
+        let decisions: Vec<u8> = self.stops.decisions().filter(|&j| counts(j)).collect();
+        if decisions.is_empty() {
+            return Ok(Worst { theta: self.class.low, value: 0.0, is_proved: true });
+        }
+        let chance = |behaviour: &Behaviour| {
+            decisions.iter().map(|&j| behaviour.accepts(j.into())).sum::<f64>().min(1.0)
+        };
+        self.largest(chance, 1.0, enough)
+    }
+
+    pub fn largest_ess(&mut self) -> Result<f64> {
+        Ok(self.largest(|behaviour| behaviour.ess, self.stops.max_n().into(), 0.0)?.value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rule::Rule;
+
+    #[test]
+    fn a_peak_inside_a_class_is_found() {
+        // One success in four, which has a chance of 27 / 64 at most.
+        let (rule, runtime) = (Rule::drawn(&["..", "...", "....", "10222"]), Runtime::default());
+        let stops = Stops::of(&rule, &runtime).unwrap();
+        let mut survey = Survey::new(&stops, Class { low: 0.0, high: 0.9 }, &runtime);
+        let worst = survey.largest_chance(|decision| decision == 0, 0.0).unwrap();
+        assert!((worst.value - 27.0 / 64.0).abs() < 1e-13 && (worst.theta - 0.25).abs() < 1e-6);
+        assert!(worst.is_proved);
+        assert_eq!(survey.largest_chance(|decision| decision == 1, 0.0).unwrap().value, 1.0);
+    }
+}
