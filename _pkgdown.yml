@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, models]
   - title: Examine it
     contents:
       - summary.sequential_test
@@ -23,4 +23,4 @@ reference:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [multihypothesis, phase-two, kiefer-weiss, paper, switching]
+    contents: [multihypothesis, phase-two, data, kiefer-weiss, paper, switching]

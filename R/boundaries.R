@@ -3,26 +3,27 @@
 #' A table for a protocol or a spreadsheet. [as_sequential_test()] reads both formats back.
 #'
 #' The **wide** format is the one for a protocol. It has a row for each look, with the
-#' cut-offs on the number of successes so far. Stop and accept the lowest hypothesis at its
-#' `at_most` or fewer, the highest at its `at_least` or more, and a middle one between its
-#' two numbers. Otherwise go on. `NA` means that a hypothesis cannot be accepted at that look.
-#' Consecutive sample sizes with the same numbers share a row, from `n` to `until`.
+#' cut-offs on the running total, such as the successes so far. Stop and accept the lowest
+#' hypothesis at its `at_most` or less, the highest at its `at_least` or more, and a middle one
+#' between its two numbers. Otherwise go on. `NA` means that a hypothesis cannot be accepted at
+#' that look. Consecutive sample sizes with the same numbers share a row, from `n` to `until`.
 #'
-#' The **long** format has a row for each range of counts that sampling can reach at a look,
+#' The **long** format has a row for each range of totals that sampling can reach at a look,
 #' and says what to do there. It is the only one for a test that is not orderly (see
 #' [design_optimal()]).
 #'
 #' @param test,x A [sequential_test].
 #' @param format A string: `"long"` or `"wide"`.
 #' @param row.names,optional,... Not used.
-#' @return A data frame. The wide one has the integer columns `n`, `until`, and
+#' @return A data frame. The wide one has the numeric columns `n`, `until`, and
 #'   `<label>_at_least` and `<label>_at_most` from the lowest hypothesis to the highest. If the
 #'   test can end without a decision, a last column `otherwise` says `"undecided"` in the last
-#'   row, for the counts that no cut-off covers.
+#'   row, for the totals that no cut-off covers.
 #'
-#'   The long one has the integer columns `n` (observations), `from` and `to` (successes, both
-#'   included), and the character column `action`: `"continue"`, `"accept <label>"`, or
-#'   `"undecided"` for a stop without a decision.
+#'   The long one has the numeric columns `n`, `from` and `to` (totals, both included, and
+#'   infinite at an open end), and the character column `action`: `"continue"`,
+#'   `"accept <label>"`, or `"undecided"` for a stop without a decision. For yes-or-no data, the
+#'   numbers of both are integers.
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 #' boundaries(test, "wide")
@@ -43,7 +44,7 @@ boundaries <- function(test, format = c("long", "wide")) {
 wide_table <- function(test, blame, call = caller_env()) {
   found <- engine(rs_cutoffs, test, looks_in_reach(test), blame = blame, call = call)
   columns <- wide_columns(test$theta)
-  cutoffs <- Map(function(side, rank) found[[side]][, rank], columns$side, columns$rank)
+  cutoffs <- Map(function(side, rank) found[[side]][[rank]], columns$side, columns$rank)
   otherwise <- replace(rep(NA_character_, length(found$n)), length(found$n), "undecided")
   list2DF(c(
     found[c("n", "until")], stats::setNames(cutoffs, columns$name),

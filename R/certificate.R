@@ -16,7 +16,8 @@
 #' `orderly_bound` is the one that matters in practice, and `print()` reports the distance to
 #' it. It covers the tests that could go into a protocol (see [design_optimal()] for
 #' *orderly*), with any choice of looks under `n_looks`, and otherwise with the test's own
-#' horizon and looks. When it equals the objective, the test is proved the best possible.
+#' horizon and looks. When it equals the objective, the test is proved the best possible. For
+#' normal data and exposures it covers only the looks that `n_looks` found; see [models].
 #'
 #' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
@@ -47,6 +48,8 @@
 #'    shows that no way to finish it can win. If it runs out of its budget, the least bound
 #'    among the choices still open is `orderly_bound`. The budget is counted in steps, not
 #'    time, so results repeat.
+#'    For normal data the errors move smoothly, so Newton's method takes the place of these
+#'    two steps.
 #' 4. An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 #'    finer than any peak of the curve, refined by Brent's method.
 #'
@@ -73,16 +76,17 @@ NULL
 
 certificate_lines <- function(test) {
   proof <- test$certificate
+  noun <- facts_of(test)$size_noun
   goal <- if (test$method == "minimax") {
-    paste("Largest expected sample size", range_phrase(test))
+    paste("Largest expected", noun, range_phrase(test))
   } else if (length(proof$ess_at) == 1) {
-    paste("Expected sample size at", format_each(proof$ess_at))
+    paste("Expected", noun, "at", format_each(proof$ess_at))
   } else {
-    "Weighted expected sample size"
+    paste("Weighted expected", noun)
   }
   c(
-    paste0(goal, ": ", format_size(proof$objective, 2)),
-    format_prose(gap_sentence(test), shortest_sentence(test))
+    paste0(goal, ": ", format_size(proof$objective, size_decimals(test) + 1)),
+    format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
   )
 }
 
@@ -98,15 +102,17 @@ gap_sentence <- function(test) {
     return(paste0("That is the best possible: ", rivals, " does better", scope))
   }
   # Both figures are rounded so that the claim stays true.
+  decimals <- size_decimals(test) + 1
   paste0(
     "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
-    "% of the optimum: ", rivals, " gets below ", format_size(floor(100 * bound) / 100, 2), scope
+    "% of the optimum: ", rivals, " gets below ",
+    format_size(floor(10^decimals * bound) / 10^decimals, decimals), scope
   )
 }
 
 # The tests that the certificate covers.
 scope_phrase <- function(test) {
-  if (is.null(test$n_looks)) {
+  if (is.null(test$n_looks) || !facts_of(test)$proves_looks) {
     horizon <- paste("with a horizon of", format_count(test$horizon))
     after <- test$replanned$after
     kept <- if (isTRUE(after > 0)) paste(" and the planned rule up to", format_count(after))
@@ -116,16 +122,23 @@ scope_phrase <- function(test) {
   limit <- test$certificate$horizon_limit
   paste0(
     "with up to ", looks, if (length(unique(test$n_looks)) > 1) " of this kind",
-    if (!is.null(limit)) paste(" within", count_of(limit, "observation"))
+    if (!is.null(limit)) paste(" within", size_phrase(limit, facts_of(test)))
   )
+}
+
+search_sentence <- function(test) {
+  if (!is.null(test$n_looks) && !facts_of(test)$proves_looks) {
+    " The looks come from a numerical search, so other looks may do a little better."
+  }
 }
 
 shortest_sentence <- function(test) {
   least <- test$certificate$least_horizon
   if (is.null(least)) {
     NULL
-  } else if (least >= test$horizon) {
-    " No shorter horizon can meet them."
+  } else if (least >= ceiling(test$horizon)) {
+    unit <- if (facts_of(test)$exposures) " in whole units"
+    paste0(" No shorter horizon", unit, " can meet them.")
   } else {
     paste0(" No shorter horizon was found to meet them, and none below ", least, " can.")
   }

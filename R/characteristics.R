@@ -5,7 +5,7 @@
 #' *conditional power*, and `ess` is the expected final sample size.
 #'
 #' @param test A [sequential_test], or the result of [run_test()].
-#' @param theta A numeric vector of true probabilities of success. By default, the
+#' @param theta A numeric vector of true values. By default, the
 #'   hypotheses, or for [classes] their inner ends.
 #' @return A data frame with a row for each of `theta`, and the columns `theta`, `ess`
 #'   and `sd` (the mean and standard deviation of the sample size), `undecided`, and
@@ -21,14 +21,14 @@ operating_characteristics <- function(test, theta = test$theta) {
   check_given(test, "test", current_env())
   run <- if (inherits(test, "sequential_run")) check_run(test, "test")
   test <- check_test(run$test %||% test)
-  theta <- check_probabilities(as_points(theta), "theta")
+  theta <- check_points(theta, model_of(test), "theta")
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", current_env())
   values <- if (isTRUE(run$stopped)) {
     outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision)
     outer(rep(1, length(theta)), outcome)
   } else {
-    from <- as.integer(c(run$n %||% 0, run$counts[1] %||% 0))
+    from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
     engine(rs_characteristics, test, theta, length(labels), from)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])

@@ -20,10 +20,11 @@ check_by_hypothesis <- function(x, theta, arg, call) {
   rep_len(values, k)[position(names(x))]
 }
 
-check_alpha <- function(alpha, theta, call = caller_env()) {
+check_alpha <- function(alpha, problem, call = caller_env()) {
+  theta <- problem$theta
   check_given(alpha, "alpha", call)
   alpha <- by_usual_names(alpha, hypothesis_labels(theta), call)
-  alpha <- check_targets(check_by_hypothesis(alpha, theta, "alpha", call), call)
+  alpha <- check_targets(check_by_hypothesis(alpha, theta, "alpha", call), facts_of(problem), call)
   largest <- max(alpha, na.rm = TRUE)
   if (largest > 0.5) {
     warn_about("alpha", "suspect", c(
@@ -35,10 +36,10 @@ check_alpha <- function(alpha, theta, call = caller_env()) {
   alpha
 }
 
-check_targets <- function(alpha, call = caller_env()) {
+check_targets <- function(alpha, facts, call = caller_env()) {
   free <- is.matrix(alpha) & is.na(alpha) & !is.nan(alpha)
-  needs <- paste("error rates from", least_target, "to below 1")
-  ok <- free | (alpha >= least_target & alpha < 1)
+  needs <- paste("error rates from", facts$least_target, "to below 1")
+  ok <- free | (alpha >= facts$least_target & alpha < 1)
   check_each(alpha, ok, needs, "alpha", call, percent_hint(alpha))
   if (all(free)) {
     abort_about("alpha", "{.arg alpha} must set a target for at least one pair.", call)
@@ -47,7 +48,8 @@ check_targets <- function(alpha, call = caller_env()) {
 }
 
 # For each hypothesis, the most probability of ending undecided; NULL if the test must decide.
-check_undecided <- function(undecided, theta, call = caller_env()) {
+check_undecided <- function(undecided, problem, call = caller_env()) {
+  theta <- problem$theta
   values <- check_numeric(undecided %||% 0, "undecided", call)
   if (!length(values) %in% c(1, length(theta))) {
     abort_about("undecided", "{.arg undecided} must be one number, or one for each hypothesis, not
@@ -59,7 +61,8 @@ check_undecided <- function(undecided, theta, call = caller_env()) {
   hint <- if (isTRUE(any(values == 0))) {
     "Data that can end undecided under one hypothesis can under all. Give a small number."
   }
-  check_each(values, values >= least_target & values < 1, "probabilities above 0 and below 1",
+  least <- facts_of(problem)$least_target
+  check_each(values, values >= least & values < 1, paste("probabilities from", least, "to below 1"),
              "undecided", call, hint %||% percent_hint(values))
   order <- positions_by_name(names(undecided), hypothesis_labels(theta), "undecided", call)
   rep_len(values, length(theta))[order]

@@ -1,25 +1,52 @@
 # When a test may stop.
 
-# The hypotheses and the schedule. A NULL horizon is left to the engine.
-check_problem <- function(theta, horizon, looks, call = caller_env()) {
-  theta <- check_hypotheses(theta, call)
+# The model, the hypotheses and the schedule. A NULL horizon is left to the engine. One that is only
+# a `limit` need not be a look.
+check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = caller_env()) {
+  facts <- model_facts(check_model(model, call = call))
+  theta <- check_hypotheses(theta, model, call)
   if (!is.null(horizon)) {
-    horizon <- check_whole(horizon, "horizon", call = call)
-    check_horizon_limit(horizon, length(theta), "horizon", call)
+    horizon <- check_size(horizon, "horizon", facts, call)
+    if (!facts$exposures || (is.null(looks) && !limit)) {
+      check_horizon_limit(horizon, length(theta), "horizon", call, facts$items)
+      looks <- looks %||% if (horizon != trunc(horizon)) c(seq_len(horizon), horizon)
+    }
   }
-  schedule <- check_schedule(looks, theta, call)
+  schedule <- check_schedule(looks, theta, facts, call)
   last <- schedule$looks[length(schedule$looks)]
-  if (isTRUE(horizon != last)) {
+  if (isTRUE(abs(horizon / last - 1) > 1e-11)) {
     abort_about("horizon", c(
       "{.arg horizon} must be the last of {.arg looks}, which is {last}.",
       i = "Leave {.arg horizon} out when you give {.arg looks}."
     ), call)
   }
-  c(list(theta = theta, horizon = horizon), schedule)
+  with_lattice(c(list(theta = theta, model = model, horizon = horizon), schedule))
+}
+
+# One sample size, or one exposure.
+check_size <- function(x, arg, facts, call) {
+  if (!facts$exposures) {
+    return(check_whole(x, arg, call = call))
+  }
+  check_positive(x, arg, exposure_range, call)
+}
+
+# The engine's stages are the whole sample sizes, unless `lattice` lists their `sizes`. It does so
+# for looks that are not whole, and for exposures that are not just 1, 2, 3 and so on.
+with_lattice <- function(problem) {
+  looks <- problem$looks
+  steps <- if (facts_of(problem)$exposures) seq_along(looks) else round(as.double(looks))
+  if (any(looks != steps)) {
+    problem$lattice$sizes <- as.double(looks)
+  } else if (!is.null(looks)) {
+    problem$looks <- as.integer(looks)
+    problem$accept_at <- if (!is.null(problem$accept_at)) lapply(problem$accept_at, as.integer)
+  }
+  problem
 }
 
 # The same for the searches, which can also choose the looks and the shortest horizon.
-check_search_problem <- function(theta, horizon, looks, n_looks, call = caller_env()) {
+check_search_problem <- function(theta, horizon, looks, n_looks, model, call = caller_env()) {
   shortest <- is.character(horizon)
   if (shortest && !identical(unname(text_key(horizon)), "shortest")) {
     abort_about("horizon", "{.arg horizon} must be a whole number or {.val shortest}, not
@@ -35,7 +62,7 @@ check_search_problem <- function(theta, horizon, looks, n_looks, call = caller_e
       i = "{.arg looks} says where the looks are, and {.arg n_looks} leaves that to the search."
     ), call)
   }
-  problem <- check_problem(theta, if (!shortest) horizon, looks, call)
+  problem <- check_problem(theta, if (!shortest) horizon, looks, model, !is.null(n_looks), call)
   c(problem, list(shortest = shortest, n_looks = check_n_looks(n_looks, problem$theta, call)))
 }
 
@@ -71,9 +98,9 @@ check_nothing_to_choose <- function(problem, call = caller_env()) {
 }
 
 # All the `looks`, and those of each hypothesis in `accept_at` if they differ.
-check_schedule <- function(looks, theta, call) {
+check_schedule <- function(looks, theta, facts, call) {
   if (!rlang::is_bare_list(looks)) {
-    return(list(looks = if (!is.null(looks)) check_looks(looks, length(theta), call)))
+    return(list(looks = if (!is.null(looks)) check_looks(looks, length(theta), facts, call)))
   }
   labels <- hypothesis_labels(theta)
   if (length(looks) != length(labels)) {
@@ -83,8 +110,9 @@ check_schedule <- function(looks, theta, call) {
       i = "For the same looks throughout, give a vector."
     ), call)
   }
-  own <- lapply(in_label_order(looks, labels, "looks", call), check_looks, length(theta), call)
-  last <- vapply(own, max, 0L)
+  own <- in_label_order(looks, labels, "looks", call)
+  own <- lapply(own, check_looks, length(theta), facts, call)
+  last <- vapply(own, max, 0)
   if (any(last < max(last))) {
     abort_about("looks", c(
       "In {.arg looks}, the looks of every hypothesis must end at the horizon, {max(last)}.",
@@ -101,15 +129,30 @@ as_schedule <- function(accept_at) {
 
 looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)}, not their number."
 
-check_looks <- function(looks, k, call) {
+check_looks <- function(looks, k, facts, call) {
   check_horizon_limit(length(looks), k, "looks", call)
-  looks <- check_counts(looks, "looks", 1, call, looks_hint)
+  looks <- if (facts$exposures) {
+    check_exposures(looks, call)
+  } else {
+    check_counts(looks, "looks", 1, call, looks_hint)
+  }
   if (length(looks) == 0) {
     abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
   }
-  check_each(looks, c(TRUE, diff(looks) > 0), "increasing sample sizes", "looks", call)
-  check_horizon_limit(max(looks), k, "looks", call)
+  rises <- c(TRUE, diff(looks) > 1e-9 * looks[-1])
+  check_each(looks, rises, "increasing sample sizes", "looks", call)
+  if (facts$exposures) {
+    return(looks)
+  }
+  check_horizon_limit(max(looks), k, "looks", call, facts$items)
   as.integer(looks)
+}
+
+# To twelve digits, so that `seq(0.1, 0.5, 0.1)` holds the 0.3 that is typed elsewhere.
+check_exposures <- function(looks, call) {
+  looks <- check_numeric(looks, "looks", call)
+  is_within <- looks >= exposure_range[1] & looks <= exposure_range[2]
+  signif(check_each(looks, is_within, "positive exposures, from 1e-15 to 1e15", "looks", call), 12)
 }
 
 # For a function that has no search for the looks or the horizon.

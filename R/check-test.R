@@ -3,9 +3,20 @@
 check_any_test <- function(test, call = caller_env()) {
   check_given(test, "test", call)
   if (inherits(test, "sequential_test")) {
-    return(check_test(test, "test", call))
+    return(check_bernoulli(check_test(test, "test", call), "test", call))
   }
   check_list_matrix(test, "test", call = call)
+}
+
+check_bernoulli <- function(test, arg, call = caller_env()) {
+  if (!identical(model_of(test), model_bernoulli())) {
+    abort_about(arg, c(
+      "{.arg {arg}} must be a test for Bernoulli data, as the paper's script has no other kind.",
+      x = "It is a test of {facts_of(test)$subject}.",
+      i = "Use {.fn operating_characteristics}, {.fn boundaries} or {.fn simulate}."
+    ), call)
+  }
+  test
 }
 
 check_list_matrix <- function(x, arg, hint = NULL, call = caller_env()) {
@@ -37,7 +48,8 @@ check_test <- function(test, arg = "test", call = caller_env()) {
       i = "Update the package."
     ), call, "format")
   }
-  soundness <- field_soundness(unclass(test))
+  fields <- unclass(test)
+  soundness <- c(problem_soundness(fields), result_soundness(fields))
   for (field in names(soundness)) {
     if (!isTRUE(soundness[[field]](test[[field]]))) {
       abort_about(arg, "{.arg {arg}} is damaged: its field {.field {field}} is not valid.", call)
@@ -55,67 +67,103 @@ is_sizes <- function(x, size, most) {
   is_numbers(x, size, 1, most) && is.null(dim(x)) && all(x == trunc(x))
 }
 
+# The same for the sample sizes that a test can have: those that it lists, if it does.
+is_own_sizes <- function(x, size, most, test) {
+  listed <- test[["lattice"]][["sizes"]]
+  if (is.null(listed)) {
+    return(is_sizes(x, size, min(most, rs_limits()$horizon, facts_of(test)$items)))
+  }
+  is_numbers(x, size, 0, most) && is.null(dim(x)) && all(x %in% listed)
+}
+
 passes <- function(check) {
   tryCatch(!is.null(check), multihypothesis_error = function(error) FALSE)
 }
 
+optional <- function(check) {
+  function(x) is.null(x) || check(x)
+}
+
 # A check for each field, which may rely on the fields before it.
-field_soundness <- function(test) {
+problem_soundness <- function(test) {
   k <- length(test[["theta"]])
-  is_each <- function(x, most = 1) is_numbers(x, k, 0, most) && is.null(dim(x))
-  optional <- function(check) function(x) is.null(x) || check(x)
   list(
     format_version = function(x) is_numbers(x, 1, 1),
-    theta = function(x) passes(check_hypotheses(x)) && identical(x, check_hypotheses(x)),
-    horizon = function(x) is_sizes(x, 1, rs_limits()$horizon),
-    looks = optional(function(x) is_looks(x, test[["horizon"]])),
-    accept_at = optional(function(x) is_accept_at(x, k, test[["looks"]])),
+    model = optional(is_model),
+    theta = function(x) is_theta(x, model_of(test)),
+    lattice = optional(function(x) is_lattice(x, facts_of(test))),
+    horizon = function(x) is_own_sizes(x, 1, Inf, test),
+    looks = function(x) is.null(x %||% test[["lattice"]][["sizes"]]) || is_looks(x, test),
+    accept_at = optional(function(x) is_accept_at(x, k, test)),
     n_looks = optional(function(x) is_sizes(x, k, most_chosen_looks)),
-    max_n = function(x) is_sizes(x, 1, test[["horizon"]]),
+    alpha = optional(function(x) is_alpha(x, test)),
+    undecided_target = optional(function(x) is_undecided(x, k)),
+    replanned = optional(function(x) is_replanning(x, test))
+  )
+}
+
+result_soundness <- function(test) {
+  k <- length(test[["theta"]])
+  is_each <- function(x, most = 1) is_numbers(x, k, 0, most) && is.null(dim(x))
+  list(
+    max_n = function(x) is_own_sizes(x, 1, test[["horizon"]], test),
     errors = function(x) identical(dim(x), c(k, k)) && is_numbers(x, k^2, 0, 1),
     error_rate = optional(is_each),
-    undecided_target = optional(function(x) is_undecided(x, k)),
     undecided = is_each,
     ess = function(x) is_each(x, .Machine$double.xmax),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
-    alpha = optional(function(x) is_alpha(x, test[["theta"]])),
-    replanned = optional(function(x) is_replanning(x, test[["theta"]])),
-    certificate = optional(is_certificate),
+    certificate = optional(function(x) is_certificate(x, facts_of(test))),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     rule = is.raw
   )
 }
 
-is_looks <- function(x, horizon) {
-  is_sizes(x, min(max(length(x), 1), horizon), horizon) && !is.unsorted(x, strictly = TRUE)
+is_theta <- function(x, model) {
+  identical(x, tryCatch(check_hypotheses(x, model), multihypothesis_error = function(error) FALSE))
 }
 
-is_accept_at <- function(x, k, looks) {
-  is_own <- function(own) is.integer(own) && is_looks(own, max(looks)) && all(own %in% looks)
-  rlang::is_bare_list(x, k) && !is.null(looks) && all(vapply(x, is_own, NA))
+is_lattice <- function(x, facts) {
+  is_plain <- function(field, size, least) {
+    is.null(x[[field]]) || is_numbers(x[[field]], max(size, 1), least)
+  }
+  rlang::is_bare_list(x) && !facts$binary && all(
+    is_plain("sizes", length(x[["sizes"]]), exposure_range[1]),
+    is_plain("cut_sizes", length(x[["cut_totals"]]), exposure_range[1]),
+    is_plain("cut_totals", length(x[["cut_sizes"]]), -.Machine$double.xmax)
+  ) && !is.unsorted(x[["sizes"]], strictly = TRUE)
 }
 
-is_alpha <- function(x, theta) {
+is_looks <- function(x, test) {
+  size <- min(max(length(x), 1), rs_limits()$horizon)
+  is_own_sizes(x, size, test[["horizon"]], test) && !is.unsorted(x, strictly = TRUE)
+}
+
+is_accept_at <- function(x, k, test) {
+  is_own <- function(own) is_looks(own, test) && all(own %in% test[["looks"]])
+  rlang::is_bare_list(x, k) && all(vapply(x, is_own, NA))
+}
+
+is_alpha <- function(x, test) {
   shape <- dim(x) %||% length(x)
-  is.double(x) && !is.object(x) && length(shape) < 3 && all(shape == length(theta)) &&
-    passes(check_targets(x))
+  is.double(x) && !is.object(x) && length(shape) < 3 && all(shape == length(test[["theta"]])) &&
+    passes(check_targets(x, facts_of(test)))
 }
 
 is_undecided <- function(x, k) {
   is.double(x) && is_numbers(x, k, least_target, 1) && is.null(dim(x))
 }
 
-is_replanning <- function(x, theta) {
+is_replanning <- function(x, test) {
   rlang::is_bare_list(x) && is_numbers(x[["after"]], 1) && is_numbers(x[["factor"]], 1, 1) &&
-    is_alpha(x[["alpha"]], theta) && is.character(x[["raised"]]) &&
-    (is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(theta)))
+    is_alpha(x[["alpha"]], test) && is.character(x[["raised"]]) &&
+    (is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(test[["theta"]])))
 }
 
-is_certificate <- function(x) {
+is_certificate <- function(x, facts) {
   # Format 1 has none of the optional fields.
-  is_size <- function(field) is_numbers(x[[field]], 1, 0.5)
-  optional <- intersect(names(x), c("orderly_bound", "least_horizon", "horizon_limit"))
-  is.list(x) && all(vapply(c("objective", "lower_bound", optional), is_size, NA)) &&
-    is_numbers(x[["ess_at"]], length(x[["weights"]]), 0, 1) &&
+  is_size <- function(field) is_numbers(x[[field]], 1, exposure_range[1] / 2)
+  newer <- intersect(names(x), c("orderly_bound", "least_horizon", "horizon_limit"))
+  is.list(x) && all(vapply(c("objective", "lower_bound", newer), is_size, NA)) &&
+    is_numbers(x[["ess_at"]], length(x[["weights"]]), facts$range[1], facts$range[2]) &&
     is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)
 }

@@ -39,7 +39,7 @@ compare_tests <- function(...) {
     by_hypothesis("ess_", function(test) test$ess),
     list(
       max_ess = vapply(unname(tests), function(test) largest_ess(test, call)$ess, 0),
-      max_n = vapply(unname(tests), function(test) as.integer(test$max_n), 0L)
+      max_n = unlist(lapply(unname(tests), function(test) test$max_n))
     ),
     if (any(unlist(undecided) > 0)) undecided
   )
@@ -66,11 +66,12 @@ check_rivals <- function(tests, expressions, call) {
     abort_about("...", "{.arg ...} must hold at least one test.", call)
   }
   labels <- rival_labels(rlang::names2(tests), expressions, call)
-  sorted <- function(theta) unname(theta[rising_order(theta)])
+  problem <- function(test) list(unname(test$theta[rising_order(test$theta)]), model_of(test))
   for (i in seq_along(tests)) {
     arg <- labels[i]
-    if (!identical(sorted(check_test(tests[[i]], arg, call)$theta), sorted(tests[[1]]$theta))) {
-      abort_about(arg, "{.arg {arg}} must have the {.arg theta} of the first test.", call)
+    if (!identical(problem(check_test(tests[[i]], arg, call)), problem(tests[[1]]))) {
+      abort_about(arg, "{.arg {arg}} must have the {.arg theta} and {.arg model} of the first test.",
+                  call)
     }
   }
   stats::setNames(tests, labels)

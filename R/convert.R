@@ -13,6 +13,8 @@
 #'   hypotheses, the cut-offs may also be called `accept` and `reject`, or `Ac` and `Re`, as in
 #'   an acceptance-sampling plan. There, `accept` is the most for the lower hypothesis, and
 #'   `reject` the least for the higher.
+#' * For measurements, cut-offs are on their sum. A boundary `z` on the scale of a z statistic is
+#'   `n * mean + z * sd * sqrt(n)`, for the `mean` under the null. `n` need not be whole there.
 #' * In the long format, the rows that continue may all be left out.
 #' * Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
 #'   matter. For no cut-off, leave the cell empty or write `NA`, `#` or `-`.
@@ -22,11 +24,12 @@
 #' with `"undecided"` in the last row. The error's field `row` holds the row at fault.
 #'
 #' @param x For `as_sequential_test()`, a data frame, or a list-matrix as [OptTest()] returns; a
-#'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` with
-#'   a horizon of at most 100,000.
-#' @param theta A numeric vector of distinct probabilities, or a list of [classes]: the hypotheses.
+#'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` for
+#'   Bernoulli data with a horizon of at most 100,000.
+#' @param theta A numeric vector of distinct values, or a list of [classes]: the hypotheses.
 #'   Their names are the labels that a table uses. For a list-matrix they are in the order in which
 #'   it numbers them.
+#' @param model One of the [models], for a table.
 #' @param ... Not used.
 #' @return A `sequential_test`, or a list-matrix.
 #' @examples
@@ -43,27 +46,34 @@
 #' old <- MSPRT(300, rep(log(40), 3), theta)
 #' identical(as.matrix(as_sequential_test(old, theta)), old)
 #' @export
-as_sequential_test <- function(x, theta) {
+as_sequential_test <- function(x, theta, model = model_bernoulli()) {
   call <- current_env()
   check_given(x, "x", call)
   if (inherits(x, "sequential_test")) {
-    check_test(x, "x")
-    if (!missing(theta) && !is_same_theta(check_hypotheses(theta), x$theta)) {
+    own <- model_of(check_test(x, "x"))
+    if (!missing(model) && !identical(model, own)) {
+      abort_about("model", "{.arg model} must be that of {.arg x}, or left out.", call)
+    }
+    if (!missing(theta) && !is_same_theta(check_hypotheses(theta, own), x$theta)) {
       abort_about("theta", "{.arg theta} must be that of {.arg x}, or left out.", call)
     }
     return(x)
   }
+  check_model(model)
   if (is.data.frame(x)) {
-    return(test_from_table(x, check_hypotheses(theta), call))
+    return(test_from_table(x, list(theta = check_hypotheses(theta, model), model = model), call))
   }
   check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
-  theta <- check_hypotheses(theta)
+  if (!identical(model, model_bernoulli())) {
+    abort_about("model", "{.arg model} must be for Bernoulli data, as a list-matrix is.", call)
+  }
+  problem <- list(theta = check_hypotheses(theta, model), model = model)
   blame <- c(test = "x", hypotheses = "theta")
-  found <- engine(rs_from_matrix, x, list(theta = theta), blame = blame)
+  found <- engine(rs_from_matrix, x, problem, blame = blame)
   # Many tests cannot stop in their first stages. That alone is no schedule.
   looks <- if (any(diff(found$looks) > 1) || length(found$looks) == 1) found$looks
   integer_stages <- sum(!vapply(unclass(x)[2, ], is.double, NA))
-  new_sequential_test("converted", list(theta = theta, looks = looks), found, integer_stages)
+  new_sequential_test("converted", c(problem, list(looks = looks)), found, integer_stages)
 }
 
 is_same_theta <- function(given, own) {
@@ -73,7 +83,7 @@ is_same_theta <- function(given, own) {
 #' @rdname as_sequential_test
 #' @export
 as.matrix.sequential_test <- function(x, ...) {
-  check_test(x, "x")
+  check_bernoulli(check_test(x, "x"), "x")
   if (x$horizon > most_columns) {
     abort_about("x", c(
       "{.arg x} has a horizon of {format_count(x$horizon)}, and the limit for a list-matrix is

@@ -1,8 +1,7 @@
 #' The smallest fixed-size test
 #'
 #' The yardstick for what a sequential test saves. It takes all its observations, then
-#' decides by cut-offs on the number of successes: each hypothesis gets one interval, in
-#' the order of their probabilities.
+#' decides by cut-offs on their total: each hypothesis gets one interval, in rising order.
 #'
 #' @inheritParams design_optimal
 #' @param ... Not used.
@@ -13,10 +12,10 @@
 #' test
 #' boundaries(test)
 #' @export
-design_fixed <- function(theta, alpha, ...) {
+design_fixed <- function(theta, alpha, model = model_bernoulli(), ...) {
   check_no_dots(...)
-  problem <- check_problem(theta, horizon = NULL, looks = NULL)
-  problem$alpha <- check_alpha(alpha, problem$theta)
+  problem <- check_problem(theta, horizon = NULL, looks = NULL, model)
+  problem$alpha <- check_alpha(alpha, problem)
   found <- search_engine(rs_design_fixed, problem)
   problem$looks <- found$fields$horizon
   new_sequential_test("fixed", problem, found)

@@ -2,7 +2,7 @@
 #'
 #' Solves the Kiefer-Weiss problem: among the tests that meet the targets, find the one
 #' whose expected sample size, at its worst between the smallest and the largest
-#' hypothesis, is least. The search finds those worst probabilities itself, and the
+#' hypothesis, is least. The search finds those worst values itself, and the
 #' [certificate] lists them.
 #'
 #' @inheritParams design_optimal
@@ -15,10 +15,10 @@
 #' test$certificate$ess_at
 #' @export
 design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL,
-                           undecided = NULL) {
-  problem <- check_search_problem(theta, horizon, looks, n_looks)
-  problem$alpha <- check_alpha(alpha, problem$theta)
-  problem$undecided_target <- check_undecided(undecided, problem$theta)
+                           undecided = NULL, model = model_bernoulli()) {
+  problem <- check_search_problem(theta, horizon, looks, n_looks, model)
+  problem$alpha <- check_alpha(alpha, problem)
+  problem$undecided_target <- check_undecided(undecided, problem)
   found <- search_engine(rs_design_optimal, problem)
   new_sequential_test("minimax", problem, found)
 }

@@ -4,7 +4,7 @@
 #' `i` is above `log_threshold[i, j]`. A ratio that agrees with its threshold to nine
 #' decimals is not above it. Unlike [MSPRT()] it always decides: at the horizon it accepts
 #' the hypothesis that falls least short of its thresholds, among those that keep the
-#' decisions in the order of their probabilities.
+#' decisions in rising order.
 #'
 #' Given `alpha`, it searches for the thresholds that meet the targets with the least
 #' mean expected sample size under the hypotheses. There is one threshold for each
@@ -29,16 +29,16 @@
 #' design_msprt(c(0.4, 0.6), log_threshold = log(19), horizon = 100)
 #' @export
 design_msprt <- function(theta, alpha = NULL, log_threshold = NULL, horizon = NULL, looks = NULL,
-                         ...) {
+                         model = model_bernoulli(), ...) {
   check_plain_schedule(horizon, looks, ...)
-  problem <- check_problem(theta, horizon, looks)
+  problem <- check_problem(theta, horizon, looks, model)
   check_one_of(alpha, log_threshold, c("alpha", "log_threshold"))
   if (is.null(alpha)) {
     finite <- function(x, arg, call) check_each(x, is.finite(x), "finite numbers", arg, call)
     problem$log_threshold <- check_pairs(log_threshold, problem$theta, "log_threshold", finite)
     found <- search_engine(rs_design_given_msprt, problem)
   } else {
-    problem$alpha <- check_alpha(alpha, problem$theta)
+    problem$alpha <- check_alpha(alpha, problem)
     found <- search_engine(rs_design_msprt, problem)
   }
   new_sequential_test("msprt", problem, found)

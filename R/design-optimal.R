@@ -14,7 +14,7 @@
 #' horizon, and its field `horizon` holds one that works.
 #'
 #' Every test designed from `alpha` is *orderly*: at each look the accepted hypotheses rise
-#' with the number of successes, each takes one interval, and the lowest and the highest
+#' with the running total, each takes one interval, and the lowest and the highest
 #' reach the ends. A test from [design_optimal()] or [design_minimax()] also stops at any
 #' look where its verdict is already certain. Among equally fast tests, these two and
 #' [design_fixed()] return the one whose largest ratio of error to target is least.
@@ -23,7 +23,7 @@
 #' hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
 #' test is returned only if no other is found that meets the targets.
 #'
-#' @param theta A numeric vector of two or more distinct probabilities, in any order:
+#' @param theta A numeric vector of two or more distinct values, in any order:
 #'   the hypotheses. Or a list of [classes], such as `list(low = c(0, 0.1), high = c(0.3, 1))`.
 #'   Names label them everywhere.
 #' @param alpha Numeric error targets between 0 and 1. One number, or one for each
@@ -35,11 +35,11 @@
 #'   meaning. Other names, and a target above 0.5, give a warning.
 #' @param lambda Numeric Lagrange multipliers, in one of the shapes of `alpha` and in
 #'   place of it. The result is then the test of [OptTest()], with normalised weights.
-#' @param ess_at A numeric vector of the probabilities at which the expected sample size
+#' @param ess_at A numeric vector of the values at which the expected sample size
 #'   (ESS) counts. For classes, by default the ends that face another class.
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
-#' @param horizon A whole number: the most observations allowed. By default, enough
+#' @param horizon A whole number, or any exposure: the most observations allowed. By default, enough
 #'   that twice as many would save less than a millionth of the ESS, as far as the
 #'   [limits] allow; with `n_looks`, no limit.
 #'
@@ -60,6 +60,7 @@
 #' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
 #'   probability with which the test may end at its last look without a decision. See [classes].
 #'   By default it always decides. It needs `alpha`.
+#' @param model One of the [models]: the kind of data. By default, successes and failures.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -78,12 +79,14 @@
 #' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))
 #' @export
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
-                           horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL) {
-  problem <- check_search_problem(theta, horizon, looks, n_looks)
+                           horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL,
+                           model = model_bernoulli()) {
+  problem <- check_search_problem(theta, horizon, looks, n_looks, model)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
-  problem$undecided_target <- check_undecided(undecided, problem$theta)
-  ess_at <- as_points(ess_at)
-  problem$ess_at <- check_probabilities(ess_at, "ess_at", 1, most_points, "ESS points")
+  problem$undecided_target <- check_undecided(undecided, problem)
+  ess_at <- as_points(ess_at, model)
+  problem$ess_at <- check_values(ess_at, model, "ess_at", 1, most_points, "ESS points")
+  check_spread(c(problem$ess_at, inner_ends(problem$theta)), model, "ess_at")
   problem$weights <- check_weights(weights, ess_at, problem$theta)
   if (is.null(alpha)) {
     check_nothing_to_choose(problem)
@@ -91,7 +94,7 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
     problem$error_at <- unname(inner_ends(problem$theta))
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
-    problem$alpha <- check_alpha(alpha, problem$theta)
+    problem$alpha <- check_alpha(alpha, problem)
     found <- search_engine(rs_design_optimal, problem)
   }
   new_sequential_test("optimal", problem, found)

@@ -48,5 +48,6 @@ search_engine <- function(routine, problem, facts = NULL, call = caller_env()) {
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule
   blame <- c(work = work, schedule = schedule, thresholds = "log_threshold", order = "after")
+  facts <- c(facts, list(words = facts_of(problem)))
   engine(routine, problem, blame = blame, facts = facts, progress = progress, call = call)
 }

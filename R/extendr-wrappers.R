@@ -49,9 +49,9 @@ rs_resume_jump <- function() .Call(wrap__rs_resume_jump)
 
 rs_limits <- function() .Call(wrap__rs_limits)
 
-rs_follow <- function(test, successes, trials, host) .Call(wrap__rs_follow, test, successes, trials, host)
+rs_follow <- function(test, sizes, totals, host) .Call(wrap__rs_follow, test, sizes, totals, host)
 
-rs_infer <- function(test, n, counts, stagewise, level, host) .Call(wrap__rs_infer, test, n, counts, stagewise, level, host)
+rs_infer <- function(test, stop, stagewise, level, host) .Call(wrap__rs_infer, test, stop, stagewise, level, host)
 
 rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, test, theta, runs, seed, host)
 

@@ -5,14 +5,16 @@ abort_failure <- function(failure, blame, facts, call) {
     missing_cell = ,
     damaged_rule = ,
     unknown_decision = abort_bad_test(failure, blame, call),
+    uncovered = abort_about("x", "{.arg x} leaves a total open.", call, size = failure$size,
+                            total = failure$total),
     disorderly = abort_about(blame[["order"]], c(
       "{.arg {blame[['order']]}} asks for a test that is orderly, and this one is not.",
-      i = "In an orderly test the accepted hypotheses rise with the count, and each takes one
+      i = "In an orderly test the accepted hypotheses rise with the total, and each takes one
            interval. {.code boundaries(test)} shows this one's rule."
     ), call, c("order", "argument")),
     two_winners = abort_about(blame[["thresholds"]], c(
       "{.arg {blame[['thresholds']]}} must not let two hypotheses win at once.",
-      x = "Two win in the cell n = {failure$stage}, successes = {failure$successes}.",
+      x = "Two win at n = {failure$size}, with a total of {failure$total}.",
       i = "Thresholds that are not negative always work."
     ), call),
     undefined_ratio = abort_about("th2", c(
@@ -20,13 +22,13 @@ abort_failure <- function(failure, blame, facts, call) {
       x = "The ratio at {failure$successes} is 0 / 0."
     ), call),
     too_much_work = abort_too_much_work(failure$steps, blame[["work"]], call),
-    too_long = abort_about("theta", c(
-      "{.arg theta} has hypotheses too close to tell apart within the limit of
-       {format_count(failure$longest)} observations.",
-      i = "Move them further apart, or accept larger errors. See {.code ?limits}."
+    too_long = abort_too_long(failure$longest, call),
+    too_wide = abort_about(blame[["schedule"]], c(
+      "{.arg {blame[['schedule']]}} reaches counts that are too large or too widely spread.",
+      i = "For these hypotheses, the limit is {format_count(failure$longest)}. See {.code ?limits}."
     ), call, "limit"),
-    unmet = abort_unmet(failure, blame[["schedule"]], facts$advice, call),
-    ambiguous_batch = abort_ambiguous_batch(failure, facts$labels, facts$looks_cumulative, call),
+    unmet = abort_unmet(failure, blame[["schedule"]], facts, call),
+    ambiguous_batch = abort_ambiguous_batch(failure, facts, call),
     abort_about(NA_character_, "The engine failed: {failure$detail}.", call, "internal")
   )
 }
@@ -52,20 +54,38 @@ abort_bad_test <- function(failure, blame, call) {
   abort_about(arg, message, call, stage = failure$stage, successes = failure$successes)
 }
 
+abort_too_long <- function(longest, call) {
+  abort_about("theta", if (longest > 0) {
+    c(
+      "{.arg theta} has hypotheses too close to tell apart within the limit of
+       {format_count(longest)} observations.",
+      i = "Move them further apart, or accept larger errors. See {.code ?limits}."
+    )
+  } else {
+    c(
+      "{.arg theta} makes a single count too large or too widely spread.",
+      i = "For a rate, use a smaller unit of exposure. See {.code ?limits}."
+    )
+  }, call, "limit")
+}
+
 abort_too_much_work <- function(steps, arg, call) {
   abort_about(arg, c(
     "{.arg {arg}} asks for too much work: about {signif(steps, 2)} steps, where the limit is
      {rs_limits()$work}.",
     i = switch(arg,
       test = "Use a shorter test.",
-      theta = "Use fewer hypotheses, move them further apart, or accept larger errors.",
+      theta = "Use fewer hypotheses or a few {.arg looks}, move the hypotheses further apart, or
+               accept larger errors.",
       "Make {.arg {arg}} smaller."
     ),
     i = "See {.code ?limits}."
   ), call, "limit")
 }
 
-abort_unmet <- function(failure, arg, other_advice, call) {
+abort_unmet <- function(failure, arg, facts, call) {
+  exposures <- isTRUE(facts$words$exposures)
+  works <- if (exposures) signif(failure$works, 12) else as.integer(failure$works)
   verdict <- switch(failure$proved,
     NoTest = "The targets are proved impossible within {.arg {arg}}.",
     NoOrderlyTest = "The targets are proved impossible for any orderly test within {.arg {arg}}.",
@@ -74,29 +94,29 @@ abort_unmet <- function(failure, arg, other_advice, call) {
   advice <- if (is.na(failure$works)) {
     "No longer horizon within the limits was found to work. Relax the targets."
   } else if (arg == "looks") {
-    "A horizon of {failure$works} works: add it to {.arg looks}."
+    "A horizon of {works} works: add it to {.arg looks}."
   } else {
-    "A horizon of {failure$works} works."
+    "A horizon of {works} works."
   }
   # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
-  hint <- if (arg == "looks" && failure$horizon <= 10) {
+  hint <- if (arg == "looks" && failure$horizon <= 10 && !exposures) {
     paste(looks_hint, "For a number, see {.arg n_looks} in {.fn design_optimal}.")
   }
   abort_about(
-    arg, c(verdict, i = other_advice %||% hint, i = advice), call, "unmet",
-    proved = failure$proved != "Nothing", horizon = as.integer(failure$works)
+    arg, c(verdict, i = facts$advice %||% hint, i = advice), call, "unmet",
+    proved = failure$proved != "Nothing", horizon = works
   )
 }
 
-abort_ambiguous_batch <- function(failure, labels, looks_cumulative, call) {
-  abort_about("trials", c(
-    "Batch {failure$batch} in {.arg trials} skips over the look at {failure$stage}
-     observation{?s}.",
+abort_ambiguous_batch <- function(failure, facts, call) {
+  abort_about(facts$arg, c(
+    "Batch {failure$batch} in {.arg {facts$arg}} skips over the look at
+     {size_phrase(failure$size, facts$words)}.",
     x = "Where the test stops depends on the order within the batch, which is unknown.",
     i = if (isTRUE(failure$decision > 0)) {
-      "Every order accepts {labels[failure$decision]}, but not after as many observations."
+      "Every order accepts {facts$labels[failure$decision]}, but not after as many observations."
     },
-    i = if (looks_cumulative) cumulative_hint,
+    i = if (facts$looks_cumulative) cumulative_hint,
     i = "If the look came at another sample size than planned, {.fn replan} gives a rule for it.
          If you know the order of the observations, give them as {.arg x}."
   ), call, "batch", decision = failure$decision)

@@ -1,11 +1,16 @@
 format_count <- function(x) {
   format(x, big.mark = ",", decimal.mark = ".", scientific = any(x >= 1e15, na.rm = TRUE),
-         trim = TRUE)
+         trim = TRUE, drop0trailing = TRUE)
 }
 
 # Each number to its own significant digits.
 format_each <- function(x, digits = 4) {
   vapply(x, function(value) format(value, digits = digits), "", USE.NAMES = FALSE)
+}
+
+# Sample sizes or exposures in full, each with the digits that it needs.
+format_exposures <- function(x) {
+  trimws(formatC(as.double(x), digits = 7, format = "fg"))
 }
 
 # The numbers of a column, all in one format.
@@ -15,6 +20,15 @@ format_column <- function(x, digits = 3) {
 
 format_size <- function(x, decimals = 1) {
   formatC(x, format = "f", digits = decimals)
+}
+
+# The decimals that show a test's mean size: one, or more for a small exposure.
+size_decimals <- function(test) {
+  1 + if (facts_of(test)$exposures) max(1 - floor(log10(max(test$ess))), 0) else 0
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substring(text, 1, 1)), substring(text, 2))
 }
 
 count_of <- function(n, noun, plural = paste0(noun, "s")) {

@@ -3,7 +3,8 @@
 #' @description
 #' Real hypotheses are often *classes*: a prevalence is low, moderate or high, and is never
 #' exactly 5%. Give `theta` as a list with an interval `c(from, to)`, or a single value, for each
-#' class. Every design function and [as_sequential_test()] take such a list.
+#' class. Every design function and [as_sequential_test()] take such a list. For the [models] of
+#' counts and measurements, an outer class may end at `Inf` or `-Inf`.
 #'
 #' A target then holds at every value in its class. Between two classes there must be a *gap*,
 #' where the targets do not apply and either neighbour will do. The narrower the gap, the longer
@@ -45,13 +46,14 @@ NULL
 
 # Distinct values, or a list of classes of which some is an interval. They are named only if the
 # user named some.
-check_hypotheses <- function(theta, call = caller_env()) {
+check_hypotheses <- function(theta, model, call = caller_env()) {
   check_given(theta, "theta", call)
   if (rlang::is_bare_list(theta)) {
-    values <- check_classes(theta, call)
+    values <- check_classes(theta, model, call)
   } else {
-    values <- check_probabilities(theta, "theta", 2, rs_limits()$hypotheses, "hypotheses", call)
-    check_each(values, !duplicated(values), "distinct probabilities", "theta", call)
+    values <- check_values(theta, model, "theta", 2, rs_limits()$hypotheses, "hypotheses",
+                           call = call)
+    check_each(values, !duplicated(values), "distinct values", "theta", call)
   }
   labels <- names(theta)
   if (!is.null(labels)) {
@@ -61,10 +63,11 @@ check_hypotheses <- function(theta, call = caller_env()) {
     names(values) <- check_each(labels, ok, "distinct names in valid text", "theta", call)
   }
   if (is.list(values)) check_gaps(values, call)
+  check_spread(inner_ends(values), model, "theta", call)
   if (all(lengths(values) == 1)) unlist(values) else values
 }
 
-check_classes <- function(theta, call) {
+check_classes <- function(theta, model, call) {
   check_limit(length(theta), rs_limits()$hypotheses, "hypotheses", "theta", call)
   if (length(theta) < 2) {
     abort_about("theta", "{.arg theta} must hold at least two classes.", call)
@@ -77,7 +80,8 @@ check_classes <- function(theta, call) {
         x = "Class {i} is not."
       ), call, position = i)
     }
-    unique(check_probabilities(ends, "theta", call = call))
+    is_interval <- length(unique(ends)) == 2
+    unique(check_values(ends, model, "theta", endless = is_interval, call = call))
   })
 }
 
@@ -134,9 +138,10 @@ hypothesis_of <- function(values, theta) {
   replace(own, which(values > upper_ends(theta)[own]), NA)
 }
 
-# Values to evaluate a test at. Its hypotheses, as a list of classes, stand for their inner ends.
-as_points <- function(x) {
-  if (rlang::is_bare_list(x) && passes(check_hypotheses(x))) inner_ends(check_hypotheses(x)) else x
+# The inner ends of a list of classes. Anything else is returned as it is.
+as_points <- function(x, model) {
+  is_classes <- rlang::is_bare_list(x) && passes(check_hypotheses(x, model))
+  if (is_classes) inner_ends(check_hypotheses(x, model)) else x
 }
 
 format_hypotheses <- function(theta) {

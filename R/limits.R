@@ -17,8 +17,20 @@
 #' | Smallest error target | 1e-100 |
 #' | Work in one pass | 3e10 steps |
 #'
-#' A step is one cell of the triangle of sample sizes and successes, one simulated
-#' observation, or about as much arithmetic. A search makes some tens of passes, or
+#' The other [models] have further limits:
+#'
+#' * A lot has at most 1e12 items, and the horizon cannot pass it.
+#' * For counts, the likely totals at a look must span at most 1,000,000 under each hypothesis, and
+#'   stay below 500,000,000. Data may total 1e9. The negative binomial `size` is from 1e-6 to 1e100.
+#' * Normal means must be within 100,000 standard deviations of each other, and 1e12 of zero. `sd`
+#'   is from 1e-100 to 1e100.
+#' * For counts and measurements, the smallest error target is 1e-30.
+#'
+#' Those models go from look to look, so their work grows with the looks, and for counts with the
+#' square of the spread of the totals. Where a problem is refused, give fewer `looks`.
+#'
+#' For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
+#' simulated observation, or about as much arithmetic. A search makes some tens of passes, or
 #' hundreds with many targets.
 #'
 #' Only cells in which sampling can go on count as work. When each pair of neighbouring
@@ -40,7 +52,11 @@ most_probabilities <- 1e6
 most_rows <- 2e7
 most_replications <- 1e9
 most_chosen_looks <- 20
+exposure_range <- c(1e-15, 1e15)
+most_items <- 1e12
+most_total <- 1e9
 least_target <- 1e-100
+least_walk_target <- 1e-30
 
 check_limit <- function(size, limit, what, arg, call) {
   if (size > limit) {
@@ -51,7 +67,11 @@ check_limit <- function(size, limit, what, arg, call) {
   }
 }
 
-check_horizon_limit <- function(horizon, k, arg, call) {
+check_horizon_limit <- function(horizon, k, arg, call, items = Inf) {
+  if (horizon > items) {
+    abort_about(arg, "{.arg {arg}} goes up to {format_count(horizon)}, but the lot has only
+                      {count_of(items, 'item')}.", call)
+  }
   limits <- rs_limits()
   check_limit(horizon, min(limits$horizon, limits$rule_size %/% k), "observations", arg, call)
 }

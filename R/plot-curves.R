@@ -1,14 +1,16 @@
-# The inner ends of the hypotheses and a fine grid around them, even on the arcsine scale.
-theta_grid <- function(theta) {
-  ends <- unname(inner_ends(theta))
-  angles <- range(asin(sqrt(ends)))
-  margin <- diff(angles) / length(theta)
-  grid <- seq(max(angles[1] - margin, 0), min(angles[2] + margin, pi / 2), length.out = 241)
-  sort(unique(c(sin(grid)^2, ends)))
+# The inner ends of a test's hypotheses, and a fine grid around them.
+theta_grid <- function(test) {
+  facts <- facts_of(test)
+  ends <- unname(inner_ends(test$theta))
+  places <- range(facts$scale(ends))
+  margin <- diff(places) / length(test$theta)
+  grid <- facts$unscale(seq(places[1] - margin, places[2] + margin, length.out = 241))
+  sort(unique(c(nearest_values(grid, facts), ends)))
 }
 
 # Curves of `value` against `theta`. Classes are shaded, and hypotheses named along the top.
-plot_against_theta <- function(curves, hypotheses, title) {
+plot_against_theta <- function(curves, test, title) {
+  hypotheses <- test$theta
   shown <- range(curves$theta, inner_ends(hypotheses))
   from <- pmax(lower_ends(hypotheses), shown[1])
   to <- pmin(upper_ends(hypotheses), shown[2])
@@ -23,7 +25,7 @@ plot_against_theta <- function(curves, hypotheses, title) {
       },
       ggplot2::geom_vline(xintercept = from[!is_wide], colour = "grey50", linetype = "dotted")
     ) +
-    ggplot2::scale_x_continuous("True probability of success", sec.axis = top) +
+    ggplot2::scale_x_continuous(facts_of(test)$theta_axis, sec.axis = top) +
     ggplot2::scale_y_continuous(title, limits = c(0, NA), labels = format_count) +
     ggplot2::labs(caption = if (any(is_wide)) "The classes are shaded.") +
     paper_theme()
@@ -47,14 +49,15 @@ stack_curves <- function(values, theta) {
 
 plot_decisions <- function(test, theta) {
   values <- decision_columns(test, operating_characteristics(test, theta))
-  plot_against_theta(stack_curves(values, theta), test$theta, "Probability of the decision") +
+  plot_against_theta(stack_curves(values, theta), test, "Probability of the decision") +
     coloured_lines(action_colours(test)[names(values)])
 }
 
 # One unnamed test, or several named ones.
 plot_ess <- function(tests, theta) {
-  values <- stats::setNames(lapply(tests, ESS, theta), names(tests) %||% "")
-  plot <- plot_against_theta(stack_curves(values, theta), tests[[1]]$theta, "Expected sample size")
+  values <- lapply(tests, function(test) operating_characteristics(test, theta)$ess)
+  curves <- stack_curves(stats::setNames(values, names(tests) %||% ""), theta)
+  plot <- plot_against_theta(curves, tests[[1]], paste("Expected", facts_of(tests[[1]])$size_noun))
   if (is.null(names(tests))) {
     return(plot + ggplot2::geom_line(linewidth = 0.8))
   }
@@ -74,13 +77,14 @@ plot_sample_size <- function(test, theta, max_n, call) {
   }, unname(theta), labels)
   curves <- do.call(rbind, curves)
   curves$curve <- factor(curves$curve, labels)
+  legend <- paste("True", facts_of(test)$parameter)
   dashes <- ifelse(seq_along(labels) <= (length(labels) + 1) / 2, "solid", "21")
   ggplot2::ggplot(curves, ggplot2::aes(.data$n, .data$stopped, colour = .data$curve)) +
     # Symmetric hypotheses have the same curve, which dashes let show through.
     ggplot2::geom_step(ggplot2::aes(linetype = .data$curve), linewidth = 0.7) +
-    ggplot2::scale_linetype_manual("True probability", values = dashes) +
-    ggplot2::scale_colour_manual("True probability", values = safe_colours(labels)) +
-    sample_size_axis("Observations") +
+    ggplot2::scale_linetype_manual(legend, values = dashes) +
+    ggplot2::scale_colour_manual(legend, values = safe_colours(labels)) +
+    sample_size_axis(facts_of(test)) +
     ggplot2::labs(y = "Probability of having stopped") +
     ggplot2::coord_cartesian(ylim = c(0, 1)) +
     paper_theme()

@@ -5,7 +5,8 @@ most_bars <- 30
 
 has_bars <- function(test) {
   looks <- looks_in_reach(test)
-  length(looks) <= most_bars && mean(diff(c(0, looks)) > 1) > 0.5
+  is_sparse <- !is.null(test$lattice$sizes) || mean(diff(c(0, looks)) > 1) > 0.5
+  length(looks) <= most_bars && is_sparse
 }
 
 # The tiles of the looks alone, widened into bars.
@@ -19,7 +20,7 @@ look_bars <- function(test, until, tilt, call) {
 }
 
 # Each cut-off as a label just inside its region, if there are few enough to read.
-cutoff_labels <- function(test, tiles, tilt) {
+cutoff_labels <- function(test, tiles, tilt, heights) {
   table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test)
   if (is.null(table)) {
     return(NULL)
@@ -27,17 +28,23 @@ cutoff_labels <- function(test, tiles, tilt) {
   table <- table[rep(seq_len(nrow(table)), table$until - table$n + 1), ]
   n <- looks_in_reach(test)
   columns <- wide_columns(test$theta)
+  as_number <- function(count) {
+    # Quotes keep the last zeros of a decimal fraction.
+    sprintf(if (facts_of(test)$step == 0) "'%s'" else "%s", format_cutoffs(count, test))
+  }
   labels <- do.call(rbind, lapply(seq_len(nrow(columns)), function(i) {
     is_most <- columns$side[i] == "most"
     count <- table[[i + 2]]
     data.frame(
-      n, count, rank = columns$rank[i], is_most,
-      height = count + (if (is_most) 0.5 else -0.5) - tilt * n,
+      n, count, shown = format_cutoffs(count, test), rank = columns$rank[i], is_most,
+      height = count + facts_of(test)$step * (if (is_most) 0.5 else -0.5) - tilt * n,
       # Plotmath draws these signs on every device, which not all fonts do.
-      text = paste(if (is_most) "''<=" else "''>=", count), vjust = if (is_most) 1.25 else -0.25
+      text = sprintf(if (is_most) "''<= %s" else "''>= %s", as_number(count)),
+      vjust = if (is_most) 1.25 else -0.25
     )
   }))
-  labels <- join_narrow(labels[!is.na(labels$count) & labels$n %in% tiles$n, ])
+  labels <- labels[is.finite(labels$count) & labels$n %in% tiles$n, ]
+  labels <- join_narrow(labels, diff(heights) / 8)
   ggplot2::geom_text(
     ggplot2::aes(.data$n, .data$height, label = .data$text, vjust = .data$vjust), labels,
     parse = TRUE, size = 3.2
@@ -45,16 +52,16 @@ cutoff_labels <- function(test, tiles, tilt) {
 }
 
 # A middle region too narrow for two labels gets one, such as "19-21".
-join_narrow <- function(labels) {
-  room <- diff(range(labels$height, 0)) / 6
+join_narrow <- function(labels, room) {
   key <- paste(labels$n, labels$rank)
   lower <- which(!labels$is_most & key %in% key[labels$is_most])
   upper <- which(labels$is_most)[match(key[lower], key[labels$is_most])]
   is_narrow <- labels$height[upper] - labels$height[lower] < room
   lower <- lower[is_narrow]
   upper <- upper[is_narrow]
-  ends <- ifelse(labels$count[lower] < labels$count[upper], paste0("-", labels$count[upper]), "")
-  labels$text[lower] <- sprintf("'%s%s'", labels$count[lower], ends)
+  dash <- if (all(grepl("^[0-9]+$", labels$shown))) "-" else " to "
+  ends <- ifelse(labels$count[lower] < labels$count[upper], paste0(dash, labels$shown[upper]), "")
+  labels$text[lower] <- sprintf("'%s%s'", labels$shown[lower], ends)
   labels$height[lower] <- (labels$height[lower] + labels$height[upper]) / 2
   labels$vjust[lower] <- 0.5
   labels[!seq_along(key) %in% upper, ]

@@ -30,14 +30,16 @@ whole_breaks <- function(limits) {
   breaks[breaks == round(breaks)]
 }
 
-sample_size_axis <- function(name, breaks = whole_breaks, ...) {
-  ggplot2::scale_x_continuous(name, breaks = breaks, labels = format_count, ...)
+sample_size_axis <- function(facts, breaks = NULL, ...) {
+  breaks <- breaks %||% if (facts$exposures) pretty else whole_breaks
+  ggplot2::scale_x_continuous(facts$size_axis, breaks = breaks, labels = format_count, ...)
 }
 
 # The last sample size to show: by default, one that is rarely passed at any of `theta`.
 shown_size <- function(test, max_n, theta, level, call) {
   if (!is.null(max_n)) {
-    return(min(check_whole(max_n, "max_n", call = call), test$max_n))
+    is_all <- identical(max_n, Inf)
+    return(min(if (!is_all) check_size(max_n, "max_n", facts_of(test), call), test$max_n))
   }
   usual <- max(quantile(test, level, theta))
   if (test$max_n <= 1.25 * usual) test$max_n else usual

@@ -6,17 +6,17 @@
 #' @param type A string:
 #'   * `"regions"`: the chart to follow while sampling. With few looks, each is a bar
 #'     with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
-#'   * `"oc"`: the probability of each decision, against the true probability.
-#'   * `"ess"`: the expected sample size, against the true probability.
+#'   * `"oc"`: the probability of each decision, against the true value.
+#'   * `"ess"`: the expected sample size, against the true value.
 #'   * `"sample_size"`: the probability of having stopped by each sample size.
-#' @param theta A numeric vector of true probabilities. By default, a grid around the
+#' @param theta A numeric vector of true values. By default, a grid around the
 #'   hypotheses for `"oc"` and `"ess"`, and the hypotheses for `"sample_size"`.
-#' @param max_n A whole number: the last sample size to show in `"regions"` and
+#' @param max_n A number: the last sample size to show in `"regions"` and
 #'   `"sample_size"`. By default, the last of a few looks, or else one by which the test has
 #'   all but surely stopped. Give `Inf` to see every sample size.
-#' @param tilt A number from 0 to 1. The regions are drawn against the successes less
-#'   `tilt` times the observations, which opens up a narrow band. By default that is done
-#'   only if the band would be too thin to read. Give 0 for plain counts.
+#' @param tilt A number in the range of `theta`. The regions are drawn against the total less
+#'   `tilt` times the sample size, which opens up a narrow band. By default that is done
+#'   only if the band would be too thin to read. Give 0 for plain totals.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
@@ -35,13 +35,13 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt), call)
   if (!is.null(theta)) {
     most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
-    theta <- unique(check_probabilities(as_points(theta), "theta", 1, most))
+    theta <- unique(check_points(theta, model_of(x), "theta", 1, most))
   }
   check_ggplot2()
   switch(type,
     regions = plot_regions(x, max_n, tilt, call),
-    oc = plot_decisions(x, theta %||% theta_grid(x$theta)),
-    ess = plot_ess(list(x), theta %||% theta_grid(x$theta)),
+    oc = plot_decisions(x, theta %||% theta_grid(x)),
+    ess = plot_ess(list(x), theta %||% theta_grid(x)),
     sample_size = plot_sample_size(x, theta %||% inner_ends(x$theta), max_n, call)
   )
 }
@@ -52,7 +52,8 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, ...) {
   check_test(x$test, "x")
   check_no_dots(...)
   check_ggplot2()
-  plot_regions(x$test, max_n, tilt, current_env(), x$path) +
+  path <- data.frame(n = x$path$n, total = total_of(x$path))
+  plot_regions(x$test, max_n, tilt, current_env(), path) +
     ggplot2::labs(subtitle = verdict_sentence(x))
 }
 
@@ -65,7 +66,7 @@ plot.test_comparison <- function(x, ...) {
     abort_about("x", "{.arg x} must be rows of the result of {.fn compare_tests}.", current_env())
   }
   check_ggplot2()
-  plot_ess(tests[unique(x[["test"]])], theta_grid(tests[[1]]$theta))
+  plot_ess(tests[unique(x[["test"]])], theta_grid(tests[[1]]))
 }
 
 check_plot_options <- function(type, options, call) {

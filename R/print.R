@@ -8,22 +8,22 @@ print.sequential_test <- function(x, ...) {
 
 test_lines <- function(test) {
   theta <- test$theta
+  facts <- facts_of(test)
   has_classes <- is.list(theta)
+  values <- if (has_classes) format_hypotheses(theta) else format_column(theta, 7)
   c(
-    paste(
+    format_prose(paste(
       method_titles[[test$method]], "of", length(theta),
-      if (has_classes) "classes of" else "hypotheses on", "a probability"
-    ),
-    format_prose(schedule_sentence(test)),
-    rule_lines(test),
+      if (has_classes) "classes of" else "hypotheses on", facts$subject
+    )),
+    format_prose(schedule_sentence(test, facts)),
+    rule_lines(test, facts),
     "",
     format_table(c(
-      list(
-        `If true` = hypothesis_labels(theta),
-        Probability = if (has_classes) format_hypotheses(theta) else format_column(theta, 7)
-      ),
+      list(`If true` = hypothesis_labels(theta)),
+      stats::setNames(list(values), capitalised(facts$parameter)),
       error_columns(test),
-      outcome_columns(test)
+      outcome_columns(test, facts)
     )),
     paragraph(
       if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
@@ -33,22 +33,21 @@ test_lines <- function(test) {
   )
 }
 
-outcome_columns <- function(test) {
+outcome_columns <- function(test, facts) {
   target <- test$undecided_target
+  # With a limit too, the table needs a shorter heading to fit.
+  noun <- if (is.null(target)) facts$size_noun else sub("sample ", "", facts$size_noun)
   c(
     if (any(c(test$undecided, target) > 0)) list(Undecided = format_column(test$undecided)),
-    if (is.null(target)) {
-      list(`Expected sample size` = format_size(test$ess))
-    } else {
-      list(Limit = format_column(target), `Expected size` = format_size(test$ess))
-    }
+    if (!is.null(target)) list(Limit = format_column(target)),
+    stats::setNames(list(format_size(test$ess, size_decimals(test))), paste("Expected", noun))
   )
 }
 
 # The looks up to which the rule is printed, and drawn with its numbers.
 few_looks <- 10
 
-rule_lines <- function(test) {
+rule_lines <- function(test, facts) {
   table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test)
   if (is.null(table)) {
     return(NULL)
@@ -56,8 +55,19 @@ rule_lines <- function(test) {
   if (all(table$n == table$until)) {
     table$until <- NULL
   }
+  sizes <- intersect(c("n", "until"), names(table))
+  table[sizes] <- lapply(table[sizes], format_exposures)
+  cutoffs <- wide_columns(test$theta)$name
+  table[cutoffs] <- lapply(table[cutoffs], format_cutoffs, test)
   cells <- lapply(table, function(column) ifelse(is.na(column), "-", column))
-  c("", "Stop and accept a hypothesis with this many successes so far:", format_table(cells, 0))
+  heading <- paste("Stop and accept a hypothesis with", facts$rule_phrase, "so far:")
+  c("", heading, format_table(cells, 0))
+}
+
+# Cut-offs as text, or NA.
+format_cutoffs <- function(x, test) {
+  decimals <- max(-floor(log10(facts_of(test)$resolution)), 0)
+  replace(trimws(format_size(round(as.double(x), decimals) + 0, decimals)), is.na(x), NA)
 }
 
 power_sentence <- function(test) {
@@ -74,33 +84,35 @@ power_sentence <- function(test) {
   }
 }
 
-schedule_sentence <- function(test) {
+schedule_sentence <- function(test, facts) {
+  units <- facts$units[2]
   looks <- test$looks
   if (length(looks) == 1) {
-    return(paste0("It takes exactly ", count_of(looks, "observation"), "."))
+    return(paste0("It takes exactly ", size_phrase(looks, facts), "."))
   }
   if (is.null(looks)) {
-    return(paste0("It takes observations one at a time, ", format_count(test$max_n), " at most."))
+    return(paste0("It takes ", units, " one at a time, ", format_count(test$max_n), " at most."))
   }
   if (is.null(test$accept_at)) {
     return(paste0(
-      "It can stop after ", format_looks(looks), " observations, and takes at most ",
+      "It can stop after ", format_looks(looks), " ", units, ", and takes at most ",
       format_count(test$max_n), "."
     ))
   }
   own <- paste(hypothesis_labels(test$theta), "after", vapply(test$accept_at, format_looks, ""))
   paste0(
-    "It can accept ", paste(own, collapse = " observations; "), " observations. It takes at most ",
+    "It can accept ", paste(own, units, collapse = "; "), ". It takes at most ",
     format_count(test$max_n), "."
   )
 }
 
 format_looks <- function(looks) {
-  last <- looks[length(looks)]
-  if (length(looks) > 3 && all(diff(looks) == 1)) {
-    return(paste(looks[1], "to", last))
+  shown <- function(places) format_exposures(looks[places])
+  last <- length(looks)
+  if (last > 3 && all(diff(looks) == 1)) {
+    return(paste(shown(1), "to", shown(last)))
   }
-  toString(if (length(looks) > 6) c(looks[1:3], "...", last) else looks)
+  toString(if (last > 6) c(shown(1:3), "...", shown(last)) else shown(seq_len(last)))
 }
 
 # With targets for pairs, each row shows the error that comes nearest to its target.

@@ -15,7 +15,7 @@
 #' @param looks An increasing numeric vector of the new sample sizes. It may start with the
 #'   planned looks up to `after`. Or a list with one such vector for each hypothesis, as in
 #'   [design_optimal()].
-#' @param after A whole number: the sample size up to which the planned rule was followed.
+#' @param after A number: the sample size up to which the planned rule was followed.
 #' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
 #'   whose targets must hold even if not all can. The other targets are then raised by the least
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
@@ -39,11 +39,17 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   check_given(looks, "looks", call)
   after <- check_after(after, test, call)
   problem <- c(
-    list(theta = test$theta, test = test, after = after, alpha = planned_targets(test)),
-    list(undecided_target = planned_undecided(test)),
+    list(theta = test$theta, model = model_of(test), test = test, after = after),
+    list(alpha = planned_targets(test), undecided_target = planned_undecided(test)),
     planned_goal(test),
     new_schedule(test, looks, after, call)
   )
+  past <- function(looks) looks[looks <= after]
+  whole <- as_schedule(Map(
+    c, lapply(planned_looks(test), past), problem$accept_at %||% list(problem$looks)
+  ))
+  whole <- with_lattice(c(problem["model"], whole))
+  problem$lattice <- c(whole$lattice, kept_cuts(test$lattice, after))
   protected <- check_protect(protect, hypothesis_labels(test$theta), call)
   problem$protected <- as.integer(protected)
   advice <- if (is.null(protect)) {
@@ -59,26 +65,36 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   for (field in c("alpha", if (!is.null(problem$undecided_target)) "undecided_target")) {
     problem[[field]] <- pmin(problem[[field]] * ifelse(protected, 1, result$factor), highest_target)
   }
-  past <- function(looks) looks[looks <= after]
-  problem[c("looks", "accept_at")] <- as_schedule(Map(
-    c, lapply(planned_looks(test), past), problem$accept_at %||% list(problem$looks)
-  ))
+  problem[c("looks", "accept_at")] <- list(whole$looks, whole$accept_at)
   method <- if (is.null(problem$ess_at)) "minimax" else "optimal"
   new_sequential_test(method, problem, result$found)
+}
+
+# The cut-offs that a table gave, as far as they are kept.
+kept_cuts <- function(lattice, after) {
+  is_kept <- lattice$cut_sizes <= after
+  if (any(is_kept)) lapply(lattice[c("cut_sizes", "cut_totals")], `[`, is_kept)
 }
 
 # A target must stay below 1. An error of 1 still meets this one.
 highest_target <- 1 - 1e-13
 
 check_after <- function(after, test, call) {
-  after <- check_whole(after, "after", 0, call)
-  if (after >= test$max_n) {
+  is_real <- facts_of(test)$exposures || !is.null(test$lattice$sizes)
+  after <- if (is_real) {
+    check_non_negative(check_length(check_numeric(after, "after", call), 1, "after", call), "after",
+                       call)
+  } else {
+    check_whole(after, "after", 0, call)
+  }
+  looks <- test$looks
+  if (after >= test$max_n * (1 - 1e-9)) {
     abort_about("after", c(
       "{.arg after} must be below {test$max_n}, by which the test has always stopped.",
       i = "If the last look came late, {.arg after} is the look before it."
     ), call)
   }
-  as.integer(after)
+  if (is_real) c(looks[abs(looks - after) < 1e-9 * after], after)[1] else as.integer(after)
 }
 
 # For each hypothesis, whether its targets must hold.
@@ -92,16 +108,16 @@ check_protect <- function(protect, labels, call) {
   stats::setNames(every %in% found, labels)
 }
 
-as_target <- function(chances) {
-  pmin(pmax(chances, least_target), highest_target)
+as_target <- function(chances, test) {
+  pmin(pmax(chances, facts_of(test)$least_target), highest_target)
 }
 
 planned_targets <- function(test) {
-  test$replanned$alpha %||% test$alpha %||% as_target(error_rate(test))
+  test$replanned$alpha %||% test$alpha %||% as_target(error_rate(test), test)
 }
 
 planned_undecided <- function(test) {
-  own <- if (any(test$undecided > 0)) as_target(test$undecided)
+  own <- if (any(test$undecided > 0)) as_target(test$undecided, test)
   test$replanned$undecided %||% test$undecided_target %||% own
 }
 
@@ -131,7 +147,7 @@ planned_looks <- function(test) {
 # The looks to come, and those of each hypothesis if they differ.
 new_schedule <- function(test, looks, after, call) {
   by_hypothesis <- is.list(looks)
-  given <- check_schedule(looks %||% numeric(), test$theta, call)
+  given <- check_schedule(looks %||% numeric(), test$theta, facts_of(test), call)
   planned <- scheduled_looks(test)
   check_each(
     given$looks, given$looks > after | given$looks %in% planned,

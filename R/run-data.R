@@ -1,31 +1,82 @@
-# Users' data as batches: a list of integer `successes` and `trials`. An observation is
-# a batch of one. `rising` says that counts given as batches could be running totals.
-check_data <- function(x, successes, trials, success, cumulative, call = caller_env()) {
-  if (is.null(successes) && is.null(trials)) {
-    return(check_observations(x, success, cumulative, call))
+# Users' data as batches: a list of their `sizes` and `totals`, and the `arg` that gave the sizes.
+# An observation is a batch of one. `rising` says that they could be running totals.
+check_data <- function(given, facts, call = caller_env()) {
+  is_counted <- !is.null(given$successes) || !is.null(given$trials)
+  check_fitting_arguments(given, facts, call)
+  if (is_counted) {
+    check_no_observations(given$x, given$success, given$trials, call)
+    check_batches(given$successes, given$trials, c("successes", "trials"), given$cumulative, facts,
+                  call)
+  } else if (facts$binary && is.null(given$sizes)) {
+    c(check_observations(given$x, given$success, given$cumulative, call), arg = "x")
+  } else {
+    x <- check_column(given$x, call) %||% numeric()
+    sizes <- given$sizes %||% if (given$cumulative) seq_along(x) else 1
+    check_batches(x, sizes, c("x", if (is.null(given$sizes)) "x" else "sizes"), given$cumulative,
+                  facts, call)
   }
-  check_no_observations(x, success, trials, call)
-  check_batches(successes, trials, cumulative, call)
 }
 
-check_batches <- function(successes, trials, cumulative, call) {
-  successes <- check_counts(successes, "successes", 0, call)
-  trials <- check_counts(trials, "trials", 0, call)
-  if (length(trials) == 1 && length(successes) > 0 && !cumulative) {
-    trials <- rep(trials, length(successes))
+check_fitting_arguments <- function(given, facts, call) {
+  yes_no <- c("successes", "trials", "success")
+  yes_no <- yes_no[!vapply(given[yes_no], is.null, NA)]
+  if (length(yes_no) > 0 && !facts$binary) {
+    abort_about(yes_no[1], c(
+      "{.arg {yes_no[1]}} is for yes-or-no data, and this is a test of {facts$subject}.",
+      i = "Give the observations as {.arg x}, or the total of each batch with its {.arg sizes}."
+    ), call)
   }
-  check_length(trials, length(successes), "trials", call, "successes")
+  if (length(yes_no) > 0 && !is.null(given$sizes)) {
+    abort_about("sizes", "{.arg sizes} cannot be given with {.arg {yes_no[1]}}.", call)
+  }
+}
+
+check_totals <- function(totals, arg, facts, call) {
+  if (facts$step == 1) {
+    return(check_counts(totals, arg, 0, call))
+  }
+  totals <- check_numeric(totals, arg, call)
+  check_each(totals, abs(totals) <= 1e150, "finite measurements, with none missing", arg, call)
+}
+
+# `args` names the arguments that gave the totals and the sizes.
+check_batches <- function(totals, sizes, args, cumulative, facts, call) {
+  totals <- check_totals(totals, args[1], facts, call)
+  sizes <- if (facts$exposures) {
+    check_non_negative(check_numeric(sizes, args[2], call), args[2], call)
+  } else {
+    check_counts(sizes, args[2], 0, call)
+  }
+  if (length(sizes) == 1 && !cumulative && (length(totals) > 0 || args[1] == "x")) {
+    sizes <- rep(sizes, length(totals))
+  }
+  check_length(sizes, length(totals), args[2], call, args[1])
   if (cumulative) {
-    trials <- increments(trials, Inf, "running totals, which never fall", "trials", call)
-    needs <- "running totals, which never fall and rise no faster than `trials`"
-    successes <- increments(successes, trials, needs, "successes", call)
+    sizes <- increments(sizes, Inf, "running totals, which never fall", args[2], call)
+    needs <- paste0("running totals, which never fall", if (facts$binary) {
+      paste0(" and rise no faster than `", args[2], "`")
+    })
+    most <- total_range(facts, sizes)$most
+    if (facts$step == 1) {
+      increments(totals, most, needs, args[1], call)
+    }
+    totals <- diff(c(0, totals))
   }
-  check_limit(sum(trials), .Machine$integer.max, "observations", "trials", call)
-  could_be_totals <- !cumulative && length(trials) > 1 && !is.unsorted(successes)
-  check_each(successes, successes <= trials, "counts no larger than `trials`", "successes", call,
+  check_possible(totals, sizes, args, !cumulative, facts, call)
+}
+
+check_possible <- function(totals, sizes, args, may_rise, facts, call) {
+  most_size <- if (facts$exposures) exposure_range[2] else .Machine$integer.max
+  check_limit(sum(sizes), most_size, facts$units[2], args[2], call)
+  check_limit(facts$step * sum(totals), if (facts$binary) Inf else most_total, "in all", args[1],
+              call)
+  could_be_totals <- may_rise && length(sizes) > 1 && !is.unsorted(facts$step * totals)
+  most <- total_range(facts, sizes)$most
+  check_each(totals, totals <= most, paste0("counts no larger than `", args[2], "`"), args[1], call,
              if (could_be_totals) cumulative_hint)
-  rising <- could_be_totals && all(diff(trials) > 0 & diff(successes) <= diff(trials))
-  list(successes = as.integer(successes), trials = as.integer(trials), rising = rising)
+  check_each(totals, sizes > 0 | totals == 0, "0 for a batch of size 0", args[1], call)
+  rising <- could_be_totals && all(diff(sizes) > 0, !facts$binary | diff(totals) <= diff(sizes))
+  list(totals = totals, sizes = sizes, arg = args[2], rising = rising)
 }
 
 cumulative_hint <- "If the counts are running totals, add {.code cumulative = TRUE}."
@@ -49,11 +100,11 @@ check_no_observations <- function(x, success, trials, call) {
 }
 
 # A misspelt column of a data frame is NULL, which would pass for no data so far.
-warn_if_null <- function(given) {
+warn_if_null <- function(given, effect = "the test has no data") {
   if (length(given) > 0 && all(vapply(given, is.null, NA))) {
     arg <- names(given)[1]
     warn_about(arg, "suspect", c(
-      "{.arg {arg}} is NULL, so the test has no data.",
+      "{.arg {arg}} is NULL, so {effect}.",
       i = "Is the name of a column misspelt?"
     ))
   }
@@ -69,7 +120,7 @@ check_observations <- function(x, success, cumulative, call) {
   }
   check_each(x, x %in% 0:1, "only 0 and 1, or FALSE and TRUE", "x", call,
              if (is.numeric(x) && all(diff(c(0, x)) %in% 0:1)) cumulative_hint)
-  list(successes = as.integer(x), trials = rep(1L, length(x)))
+  list(totals = as.integer(x), sizes = rep(1L, length(x)))
 }
 
 from_running_totals <- function(x, success, call) {

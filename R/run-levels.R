@@ -54,7 +54,7 @@ check_levels <- function(x, success, call) {
   }
   warn_if_near(setdiff(wanted, keys), failures)
   list(
-    successes = as.integer(hits[places]), trials = rep(1L, length(places)),
+    totals = as.integer(hits[places]), sizes = rep(1L, length(places)),
     failure = if (length(failures) > 0) failures
   )
 }

@@ -10,9 +10,9 @@
 #' @return `confint()` gives a matrix with one row, for a run that has stopped.
 #'
 #'   `as.data.frame()` gives one row with the run's fields `stopped`, `decision`, `n`,
-#'   `successes`, `estimate`, `conf_level` and `ordering`; the label that was `accepted`; the
-#'   plain `proportion`; `conf_low` and `conf_high`; and `p_greater_<label>` and `p_less_<label>`
-#'   for each hypothesis.
+#'   `total`, `estimate`, `conf_level`, `ordering` and any `successes`; the label that was
+#'   `accepted`; the plain `proportion`, `rate` or `mean`; `conf_low` and `conf_high`; and
+#'   `p_greater_<label>` and `p_less_<label>` for each hypothesis.
 #'
 #'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
 #' @name sequential_run
@@ -46,24 +46,30 @@ as.data.frame.sequential_run <- function(x,
                                          optional = FALSE,
                                          ...) {
   check_run(x, "x")
+  facts <- facts_of(x$test)
   labels <- hypothesis_labels(x$test$theta)
   p_values <- as.list(x$p_values %||% rep(NA_real_, 2 * length(labels)))
   names(p_values) <- paste0(rep(c("p_greater_", "p_less_"), each = length(labels)), labels)
+  plain <- if (x$n > 0) x$total / x$n else NA_real_
   list2DF(c(
-    x[c("stopped", "decision")], list(accepted = labels[x$decision]), x[c("n", "successes")],
-    list(
-      proportion = if (x$n > 0) x$successes / x$n else NA_real_, estimate = x$estimate,
-      conf_low = x$conf_int[1], conf_high = x$conf_int[2]
-    ),
+    x[c("stopped", "decision")], list(accepted = labels[x$decision]),
+    x[c("n", if (facts$binary) "successes", "total")],
+    stats::setNames(list(plain), facts$plain_estimate),
+    list(estimate = x$estimate, conf_low = x$conf_int[1], conf_high = x$conf_int[2]),
     x[c("conf_level", "ordering")], p_values
   ))
+}
+
+is_position <- function(run, test) {
+  range <- total_range(facts_of(test), run[["n"]])
+  is_numbers(run[["n"]], 1, 0, test$max_n) && (run$stopped || run$n < test$max_n) &&
+    is_numbers(run[["counts"]], 2, range$least, range$most)
 }
 
 check_run <- function(run, arg, call = caller_env()) {
   is_sound <- typeof(run) == "list" && rlang::is_bool(run[["stopped"]]) &&
     rlang::is_string(run[["ordering"]]) &&
-    is_numbers(run[["n"]], 1, 0, check_test(run[["test"]], arg, call)$max_n - !run$stopped) &&
-    is_numbers(run[["counts"]], 2, 0, run$n)
+    is_position(run, check_test(run[["test"]], arg, call))
   if (!is_sound) {
     abort_about(arg, "{.arg {arg}} is damaged or from an older version: call {.fn run_test} again.",
                 call)

@@ -5,10 +5,16 @@ print.sequential_run <- function(x, ...) {
   invisible(x)
 }
 
+# A run that was saved by the first release has its successes only.
+total_of <- function(run) {
+  run[["total"]] %||% run[["successes"]]
+}
+
 verdict_sentence <- function(run) {
-  state <- count_of(run$n, "observation")
-  if (!is.na(run$successes)) {
-    state <- paste(count_of(run$successes, "success", "successes"), "in", state)
+  facts <- facts_of(run$test)
+  state <- size_phrase(run$n, facts)
+  if (!is.na(total_of(run))) {
+    state <- paste(facts$total_phrase(total_of(run)), "in", state)
   }
   if (!run$stopped) {
     return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
@@ -23,12 +29,14 @@ verdict_sentence <- function(run) {
 }
 
 run_details <- function(run) {
+  facts <- facts_of(run$test)
   c(
     if (run$stopped) {
       c(undecided_sentences(run), estimate_sentences(run), p_value_sentence(run))
     } else {
       paste0(
-        "The test can next stop at observation ", format_count(run$earliest_stop),
+        "The test can next stop at ", if (facts$exposures) "exposure" else facts$units[1], " ",
+        format_count(run$earliest_stop),
         ", and takes at most ", format_count(run$test$max_n), "."
       )
     },
@@ -38,7 +46,10 @@ run_details <- function(run) {
         hypothesis_labels(run$test$theta)[run$certain], "."
       )
     },
-    if (run$unused > 0) paste0("Not used: ", count_of(run$unused, "later observation"), "."),
+    if (run$unused > 0) {
+      later <- paste("later", facts$units)
+      paste0("Not used: ", count_of(run$unused, later[1], later[2]), ".")
+    },
     if (!is.null(run$failure)) {
       failures <- vapply(utils::head(run$failure, 30), in_words, "")
       paste0("Counted as a failure: ", toString(failures, width = 80), ".")
@@ -58,24 +69,27 @@ undecided_sentences <- function(run) {
 
 estimate_sentences <- function(run) {
   # Two digits of the interval's width, and three of each number at least.
-  digits <- min(max(3, 2 + ceiling(log10(run$conf_int[2] / diff(run$conf_int)))), 15)
+  facts <- facts_of(run$test)
+  needed <- 2 + ceiling(log10(max(abs(run$conf_int)) / diff(run$conf_int)))
+  digits <- min(max(3, needed[is.finite(needed)]), 15)
   interval <- paste0(
     format_each(100 * run$conf_level, 7), "% interval ",
     paste(format_each(run$conf_int, digits), collapse = " to ")
   )
   if (is.na(run$estimate)) {
-    return(paste0("The last batch hides the count at the stop (", interval, ")."))
+    return(paste0("The last batch hides the total at the stop (", interval, ")."))
   }
   c(
     paste0(
-      "The plain proportion is ", format_each(run$successes / run$n, digits),
-      ". Allowing for the stopping rule, the probability is estimated at ",
+      "The plain ", facts$plain_estimate, " is ", format_each(total_of(run) / run$n, digits),
+      ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
       format_each(run$estimate, digits), " (", interval, ")."
     ),
     if (run$estimate < run$conf_int[1] || run$estimate > run$conf_int[2]) {
       paste(
         "That estimate lies outside the interval: to be unbiased it leans on the earliest",
-        "observations, and here the later ones told another story. Report the proportion too."
+        "observations, and here the later ones told another story. Report the plain",
+        facts$plain_estimate, "too."
       )
     }
   )
@@ -88,7 +102,8 @@ p_value_sentence <- function(run) {
     paste0(
       "The one-sided p-value against ", hypothesis_labels(theta)[1], " is ",
       format_each(run$p_values[1, if (rising_order(theta)[1] == 1) "greater" else "less"], 3),
-      ", in the ", c(stagewise = "stage-wise", proportion = "proportion")[[run$ordering]],
+      ", in the ",
+      if (run$ordering == "stagewise") "stage-wise" else facts_of(run$test)$plain_estimate,
       " ordering."
     )
   }

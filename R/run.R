@@ -2,40 +2,42 @@
 #'
 #' `run_test(test, x)` follows a test's rule through the data so far, and says whether to stop.
 #' After a stop it gives the decision, an estimate, an interval and p-values. Give the
-#' observations in order as `x`, or the counts at each look as `successes` and `trials`.
+#' observations in order as `x`, or the counts at each look as `successes` and `trials`. For any
+#' of the [models], `x` may also hold the total of each batch, with its size in `sizes`.
 #'
 #' @section Estimate, interval and p-values:
 #' Stopping early biases the plain proportion, and the plain binomial interval can cover
-#' less often than it claims. The estimate given here is unbiased: it is the share of the
-#' paths to the stopping cell that begin with a success (Girshick, Mosteller and Savage
-#' 1946). It leans on the first look, so after a weak start and a strong finish it can even
-#' fall outside the interval. Printing says so when it does.
+#' less often than it claims. The estimate given here is unbiased: it is the mean at the first
+#' look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
+#' on the first look, after a weak start and a strong finish it can even fall outside the interval.
+#' Printing says so when it does.
 #'
 #' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
 #' the ways in which the test can stop:
 #'
-#' * `"proportion"` orders them by their proportion of successes, and serves any test.
+#' * `"proportion"` orders them by their proportion, rate or mean, and serves any test.
 #' * `"stagewise"` is the usual one in trials, for an orderly test of two hypotheses. An earlier
 #'   stop is more extreme than any later one, in the direction of its decision. The p-value
 #'   against the lower hypothesis is then at most the test's error rate under it exactly when
 #'   the higher one is accepted.
 #'
-#' The interval holds the probabilities that neither one-sided test rejects. Under both
-#' orderings its coverage is at least `conf_level` at every probability.
+#' The interval holds the values that neither one-sided test rejects. Under both
+#' orderings its coverage is at least `conf_level` at every value.
 #'
 #' @section Batches that pass over a look:
 #' A batch may pass over a look if every order of its observations has the same outcome:
-#' no stop, or the same decision at the same look. If the orders then differ in the count
-#' at that look, there is a warning, `successes` and `estimate` are `NA`, and the interval
-#' and the p-values hold for all the possible counts.
+#' no stop, or the same decision at the same look. If the orders then differ in the total
+#' at that look, there is a warning, `total` and `estimate` are `NA`, and the interval
+#' and the p-values hold for all the possible totals.
 #'
 #' Otherwise the error has class `multihypothesis_error_batch`. Its field `decision` holds
 #' the decision if all orders at least agree on that. If a look came at another sample size
 #' than planned, use [replan()].
 #'
 #' @param test A [sequential_test].
-#' @param x A vector of the observations in order: 0 and 1, logical, or other values
-#'   with `success`. Text and factor levels are matched without regard to case or outer
+#' @param x A vector of the observations in order: counts or measurements, or for yes-or-no data
+#'   0 and 1, logical, or other values with `success`.
+#'   Text and factor levels are matched without regard to case or outer
 #'   spaces. A missing value is an error, as are blank text and words such as `"n/a"`,
 #'   `"pending"` and `"NE"`.
 #' @param successes,trials Numeric vectors of whole numbers with one count for each batch,
@@ -45,6 +47,8 @@
 #'   others are failures. There is a warning if one never occurs but a failure looks like it.
 #' @param cumulative `TRUE` if the counts are running totals, as trial reports give them.
 #' @param ordering A string: `"proportion"` or `"stagewise"`.
+#' @param sizes A numeric vector with the size, or the exposure, of each batch whose total is in
+#'   `x`. A single one stands for every batch.
 #' @param conf_level A number between 0 and 1: the level of the interval.
 #' @return A list of class `sequential_run`, which prints as a few sentences. See
 #'   [sequential_run] for its plot, its interval at other levels and its one-row table, and
@@ -55,18 +59,19 @@
 #'   | `stopped` | `TRUE` or `FALSE`. |
 #'   | `decision` | The accepted hypothesis's position in `theta`; `NA` if there is none. |
 #'   | `certain` | The decision, if no further data can change it; else `NA`. |
-#'   | `n`, `successes` | Where the test stopped, or stands now. |
+#'   | `n`, `total` | Where the test stopped, or stands now. |
+#'   | `successes` | For yes-or-no data, the same as `total`. |
 #'   | `unused` | How many observations came after the stop. They change nothing. |
 #'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
 #'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
 #'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
-#'   | `path` | A data frame of `n` and `successes` after each observation or batch. |
+#'   | `path` | A data frame of `n` and `total` after each observation or batch. |
 #'   | `conf_level`, `ordering`, `test` | As given. |
 #'
 #'   `p_values` has a row for each hypothesis. Its column `greater` tests that one against
-#'   higher probabilities, and `less` against lower ones. The field `counts` is internal.
+#'   higher values, and `less` against lower ones. The field `counts` is internal.
 #' @references Girshick, M. A., Mosteller, F. and Savage, L. J. (1946). Unbiased estimates
 #'   for certain binomial sampling problems with applications. *Annals of Mathematical
 #'   Statistics*, 17(1), 13-23.
@@ -82,62 +87,79 @@
 #' @export
 run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = NULL,
                      conf_level = 0.95, cumulative = FALSE,
-                     ordering = c("proportion", "stagewise")) {
-  check_test(test)
-  given <- !c(missing(x), missing(successes), missing(trials))
-  warn_if_null(list(x = x, successes = successes, trials = trials)[given])
-  data <- check_data(x, successes, trials, success, check_flag(cumulative, "cumulative"))
+                     ordering = c("proportion", "stagewise"), sizes = NULL) {
+  words <- facts_of(check_test(test))
+  given <- list(x = x, successes = successes, trials = trials, sizes = sizes)
+  warn_if_null(given[!c(missing(x), missing(successes), missing(trials), TRUE)])
+  warn_if_null(given["sizes"][!missing(sizes)], "each value is one observation")
+  cumulative <- check_flag(cumulative, "cumulative")
+  data <- check_data(c(given, list(success = success, cumulative = cumulative)), words)
   level <- check_level(conf_level, "conf_level")
   ordering <- check_ordering(ordering, test)
-  facts <- list(labels = hypothesis_labels(test$theta), looks_cumulative = isTRUE(data$rising))
-  found <- engine(rs_follow, test, data$successes, data$trials, facts = facts)
+  path <- lapply(list(n = data$sizes, total = data$totals), function(x) cumsum(as.double(x)))
+  found <- engine(rs_follow, test, path$n, path$total, facts = list(
+    labels = hypothesis_labels(test$theta), looks_cumulative = isTRUE(data$rising), arg = data$arg,
+    words = words
+  ))
   warn_of_batches(data, found, test)
-
-  stopped <- !is.na(found$decision)
-  looks <- if (!stopped) scheduled_looks(test)
-  count <- if (found$counts[1] == found$counts[2]) found$counts[1] else NA_integer_
-  run <- list(
-    stopped = stopped,
-    decision = if (identical(found$decision, 0L)) NA_integer_ else found$decision,
-    certain = found$certain,
-    n = found$n,
-    successes = count,
-    unused = sum(data$trials) - found$n,
-    next_look = c(looks[looks > found$n], NA_integer_)[1],
-    earliest_stop = found$earliest_stop,
-    estimate = found$estimate,
-    conf_int = c(NA_real_, NA_real_),
-    p_values = NULL,
-    conf_level = level,
-    ordering = ordering,
-    failure = data$failure,
-    path = path_until(data, found$n, count),
-    counts = found$counts,
-    test = test
-  )
-  if (stopped) {
+  run <- new_run(test, found, path)
+  run[c("conf_level", "ordering", "failure")] <- list(level, ordering, data$failure)
+  if (run$stopped) {
     run[c("conf_int", "p_values")] <- infer(run, level)
   }
   structure(run, class = "sequential_run")
 }
 
+# `path` holds the sample size and the total after each batch.
+new_run <- function(test, found, path) {
+  stopped <- !is.na(found$decision)
+  looks <- if (!stopped) scheduled_looks(test)
+  total <- replace(found$counts[1], found$counts[1] != found$counts[2], NA)
+  unused <- max(path$n, 0) - found$n
+  unused <- if (unused > 1e-9 * found$n) unused else 0
+  run <- list(
+    stopped = stopped,
+    decision = if (identical(found$decision, 0L)) NA_integer_ else found$decision,
+    certain = found$certain,
+    n = found$n,
+    successes = total,
+    total = total,
+    unused = if (facts_of(test)$exposures) unused else as.integer(unused),
+    next_look = c(looks[looks > found$n * (1 + 1e-10)], NA_integer_)[1],
+    earliest_stop = found$earliest_stop,
+    estimate = found$estimate,
+    conf_int = c(NA_real_, NA_real_),
+    p_values = NULL,
+    conf_level = NULL,
+    ordering = NULL,
+    failure = NULL,
+    path = path_until(path, found$n, total, facts_of(test)),
+    counts = found$counts,
+    test = test
+  )
+  run[facts_of(test)$binary | names(run) != "successes"]
+}
+
 # The interval and the p-values of a run that has stopped.
 infer <- function(run, level, call = caller_env()) {
+  stop <- as.double(c(run$n, run$counts, max(run$decision, 0, na.rm = TRUE)))
   found <- engine(
-    rs_infer, run$test, run$n, as.integer(run$counts), run$ordering == "stagewise", level,
-    blame = c(order = "ordering"), call = call
+    rs_infer, run$test, stop, run$ordering == "stagewise", level,
+    blame = c(order = "ordering", work = "x"), call = call
   )
   p_values <- cbind(greater = found$greater, less = found$less)
   rownames(p_values) <- hypothesis_labels(run$test$theta)
   list(conf_int = found$conf_int, p_values = p_values)
 }
 
-path_until <- function(data, n, count) {
-  totals <- cumsum(c(0L, data$trials))
-  before <- totals < n
-  counts <- cumsum(c(0L, data$successes))
-  path <- data.frame(n = c(totals[before], n), successes = c(counts[before], count))
-  path[!is.na(path$successes), ]
+path_until <- function(path, n, total, facts) {
+  before <- c(0, path$n) < n * (1 - 1e-10)
+  path <- data.frame(n = c(c(0, path$n)[before], n), total = c(c(0, path$total)[before], total))
+  if (facts$binary) {
+    path[] <- lapply(path, as.integer)
+    path <- data.frame(n = path$n, successes = path$total, total = path$total)
+  }
+  path[!is.na(path$total), ]
 }
 
 check_level <- function(level, arg, call = caller_env()) {
@@ -155,15 +177,16 @@ check_ordering <- function(ordering, test, call = caller_env()) {
 }
 
 warn_of_batches <- function(data, found, test) {
-  as_planned <- identical(cumsum(data$trials), utils::head(test$looks, length(data$trials)))
-  if (isTRUE(data$rising) && all(data$trials %in% test$looks) && !as_planned) {
-    warn_about("trials", "suspect", c(
-      "{.arg trials} holds the sample sizes of the looks, but is read as the sizes of batches.",
+  arg <- data$arg
+  if (isTRUE(data$rising) && all(data$sizes %in% test$looks) &&
+        !isTRUE(all.equal(cumsum(data$sizes), utils::head(test$looks, length(data$sizes))))) {
+    warn_about(arg, "suspect", c(
+      "{.arg {arg}} holds the sample sizes of the looks, but is read as the sizes of batches.",
       i = cumulative_hint
     ))
   }
   if (found$counts[1] < found$counts[2]) {
-    warn_about("trials", "batch",
-               "A batch in {.arg trials} hides the count at the stop, so there is no estimate.")
+    warn_about(arg, "batch",
+               "A batch in {.arg {arg}} hides the total at the stop, so there is no estimate.")
   }
 }

@@ -11,6 +11,7 @@
 #' | Field | Holds |
 #' | --- | --- |
 #' | `theta` | The hypotheses: a vector, or a list of classes. Unnamed ones are `H1`, `H2`, ... |
+#' | `model` | The kind of data: one of the [models]. |
 #' | `horizon` | The most observations allowed. |
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
@@ -28,8 +29,8 @@
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
 #' | `format_version` | 2. A test saved in format 1 lacks the newer fields, and works as it is. |
 #'
-#' The fields `rule` and `integer_stages` are internal. Read the rule with [boundaries()] or
-#' [as.matrix()][as.matrix.sequential_test()]. Editing a field does not change the test.
+#' The fields `rule`, `lattice` and `integer_stages` are internal. Read the rule with
+#' [boundaries()]. Editing a field does not change the test.
 #'
 #' @name sequential_test
 #' @examples
@@ -54,12 +55,12 @@ error_rate <- function(test) {
 }
 
 scheduled_looks <- function(test) {
-  as.integer(test$looks %||% seq_len(test$horizon))
+  test$looks %||% seq_len(test$horizon)
 }
 
 looks_in_reach <- function(test) {
   looks <- scheduled_looks(test)
-  c(looks[looks < test$max_n], as.integer(test$max_n))
+  c(looks[looks < test$max_n], test$max_n)
 }
 
 # `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
@@ -87,9 +88,12 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
     problem[c("looks", "accept_at")] <- as_schedule(labelled(found$accept_at))
     certificate$horizon_limit <- if (problem$shortest) found$fields$horizon else problem$horizon
   }
+  lattice <- problem$lattice
+  lattice$sizes <- found$fields$sizes
   structure(
     list(
       theta = problem$theta,
+      model = problem$model,
       horizon = found$fields$horizon,
       looks = problem$looks,
       accept_at = problem$accept_at,
@@ -106,6 +110,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       log_threshold = labelled(found$log_threshold),
       method = method,
       rule = found$fields$rule,
+      lattice = lattice,
       integer_stages = integer_stages,
       format_version = current_format
     ),

@@ -7,12 +7,12 @@
 #' @param nsim A whole number of runs at each of `theta`.
 #' @param seed `NULL` to go on from the state of R's generator, or a whole number for
 #'   [set.seed()], after which that state is put back. See [stats::simulate()].
-#' @param theta A numeric vector of true probabilities of success.
+#' @param theta A numeric vector of true values.
 #' @param ... Not used.
-#' @return A data frame with a row for each run and the integer columns `n`, `successes`
-#'   and `decision`: the position of the accepted hypothesis, or `NA` if the test ended
-#'   undecided. With several `theta`, a column `theta` comes first. The attribute `seed`
-#'   reproduces the result.
+#' @return A data frame with a row for each run and the columns `n`, `total` and `decision`: the
+#'   position of the accepted hypothesis, or `NA` if the test ended undecided. For yes-or-no data,
+#'   `successes` repeats `total`. With several `theta`, a column `theta` comes first. The attribute
+#'   `seed` reproduces the result.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' runs <- simulate(test, nsim = 10000, seed = 1, theta = 0.5)
@@ -22,12 +22,15 @@
 simulate.sequential_test <- function(object, nsim = 1, seed = NULL, theta = object$theta, ...) {
   check_test(object, "object")
   check_no_dots(...)
-  theta <- check_probabilities(as_points(theta), "theta", least = 1)
-  nsim <- check_count(nsim, "nsim", most_rows %/% length(theta), "runs at each probability")
+  theta <- check_points(theta, model_of(object), "theta", least = 1)
+  nsim <- check_count(nsim, "nsim", most_rows %/% length(theta), "runs at each value")
   stream <- draw_stream(seed, current_env())
   blame <- c(test = "object", work = "nsim")
   runs <- engine(rs_simulate, object, theta, nsim, stream, blame = blame)
   runs$decision[runs$decision == 0L] <- NA
+  if (facts_of(object)$binary) {
+    runs <- c(runs["n"], list(successes = runs$total), runs[c("decision", "total")])
+  }
   if (length(theta) > 1) {
     runs <- c(list(theta = rep(theta, each = nsim)), runs)
   }

@@ -83,7 +83,8 @@ stopping_lines <- function(test, stopping) {
     return(NULL)
   }
   labels <- row_labels(stopping$theta, test$theta)
-  sizes <- ifelse(stopping$n == stopping$until, stopping$n, paste0(stopping$n, "-", stopping$until))
+  sizes <- ifelse(stopping$n == stopping$until, format_exposures(stopping$n),
+                  paste0(format_exposures(stopping$n), "-", format_exposures(stopping$until)))
   c("", "Probability of stopping at each look", format_table(c(
     list(`If true` = ifelse(duplicated(labels), "", labels), Look = sizes),
     lapply(decision_columns(test, stopping), format_chance)
@@ -91,11 +92,14 @@ stopping_lines <- function(test, stopping) {
 }
 
 fixed_size <- function(test) {
-  alpha <- test$alpha %||% pmax(error_rate(test) + test$undecided, least_target)
+  alpha <- test$alpha %||% pmax(error_rate(test) + test$undecided, facts_of(test)$least_target)
   if (any(alpha >= 1, na.rm = TRUE)) {
     return(NA_integer_)
   }
-  problem <- list(theta = test$theta, alpha = alpha, undecided_target = test$undecided_target)
+  problem <- list(
+    theta = test$theta, model = model_of(test), alpha = alpha,
+    undecided_target = test$undecided_target
+  )
   tryCatch(
     engine(rs_design_fixed, problem)$fields$max_n,
     multihypothesis_error_limit = function(error) NA_integer_
@@ -107,31 +111,33 @@ fixed_size <- function(test) {
 print.summary.sequential_test <- function(x, ...) {
   rows <- list(`If true` = row_labels(x$characteristics$theta, x$test$theta))
   decisions <- decision_columns(x$test, x$characteristics)
+  facts <- facts_of(x$test)
+  size <- function(values) format_size(values, size_decimals(x$test))
   percent <- function(share) paste0(format_size(100 * share, 0), "%")
   writeLines(c(
     test_lines(x$test),
     "", "Probability of each decision",
     format_table(c(rows, lapply(decisions, format_chance))),
     stopping_lines(x$test, x$stopping),
-    "", "Sample size",
+    "", capitalised(facts$size_noun),
     format_table(c(
       rows,
-      list(Mean = format_size(x$characteristics$ess), SD = format_size(x$characteristics$sd)),
-      list(Median = x$quantiles[, 1], `90%` = x$quantiles[, 2], `99%` = x$quantiles[, 3]),
+      list(Mean = size(x$characteristics$ess), SD = size(x$characteristics$sd)),
+      lapply(c(Median = 1, `90%` = 2, `99%` = 3), function(j) format_exposures(x$quantiles[, j])),
       if (!is.na(x$fixed_n)) list(Saving = percent(1 - x$characteristics$ess / x$fixed_n))
     )),
     "",
     format_prose(
-      "The expected sample size ", range_phrase(x$test), " is largest at ",
-      format_each(x$max_ess_at), ", where it is ", format_size(x$max_ess), ". ",
+      "The expected ", facts$size_noun, " ", range_phrase(x$test), " is largest at ",
+      format_each(x$max_ess_at), ", where it is ", size(x$max_ess), ". ",
       if (is.na(x$fixed_n)) {
         "There is no fixed-size test to compare with."
       } else {
-        paste(
-          "Savings are against the", count_of(x$fixed_n, "observation"),
-          "of the smallest fixed-size test that",
+        paste(collapse = " ", c(
+          "Savings are against the", size_phrase(x$fixed_n, facts),
+          "of the smallest fixed-size test", if (facts$exposures) "in whole units", "that",
           if (is.null(x$test$alpha)) "is right as often." else "meets the targets."
-        )
+        ))
       }
     )
   ))

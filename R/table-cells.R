@@ -52,6 +52,13 @@ empty_words <- c(
   "", "#", "-", "--", "\u2013", "\u2014", "\u2212", "*", ".", "na", "n/a", "#n/a", "none"
 )
 
+# Seventeen digits hold any number exactly, where the usual fifteen do not.
+as_text <- function(cells) {
+  text <- as.character(cells)
+  long <- if (rlang::is_bare_double(cells)) which(as.double(text) != cells)
+  replace(text, long, sprintf("%.17g", as.double(cells[long])))
+}
+
 # Some columns as text without outer spaces, with NA for an empty cell, and without the rows that
 # are empty in all. The column `row` keeps the rows' numbers.
 table_text <- function(table, positions, call) {
@@ -62,7 +69,7 @@ table_text <- function(table, positions, call) {
       abort_table("In {.arg x}, the column {.val {names(table)[position]}} must hold numbers or
                    valid text. If it came from a file, give that file's encoding.", call)
     }
-    cells <- trimws(as.character(cells), whitespace = "[\\h\\v]")
+    cells <- trimws(as_text(cells), whitespace = "[\\h\\v]")
     replace(cells, tolower(cells) %in% empty_words, NA)
   })
   rows <- which(Reduce(`|`, lapply(columns, Negate(is.na))))
@@ -82,22 +89,29 @@ check_rows <- function(ok, rows, values, problem, call, hint = NULL, frame = cal
   }
 }
 
-# A column of whole numbers. A cut-off may be written with its `signs`, such as "<=".
-read_whole <- function(cells, rows, name, call, signs = character()) {
-  plain <- sub(paste0("^(", paste(signs, collapse = "|"), ")"), "", cells)
-  numbers <- round_if_near(suppressWarnings(as.double(plain)))
+# A column of numbers, `whole` or not. A cut-off may be written with its `signs`, such as "<=".
+read_numbers <- function(cells, rows, name, whole, call, signs = character()) {
+  plain <- sub(paste0("^(", paste(signs, collapse = "|"), ") *"), "", cells)
+  numbers <- suppressWarnings(as.double(sub("^\u2212", "-", plain)))
+  if (whole) {
+    numbers <- round_if_near(numbers)
+  }
   check_rows(
-    is.na(cells) | numbers == trunc(numbers), rows, cells,
-    "{.field {name}} must be a whole number, not {.val {value}}.", call,
-    "Write it with digits alone, or leave it empty."
+    is.na(cells) | numbers == if (whole) trunc(numbers) else numbers, rows, cells,
+    paste("{.field {name}} must be a", if (whole) "whole", "number, not {.val {value}}."), call,
+    if (whole) "Write it with digits alone, or leave it empty." else "Write decimals with a point."
   )
   numbers
 }
 
-read_sizes <- function(cells, rows, name, k, call) {
-  sizes <- read_whole(cells, rows, name, call)
-  check_rows(sizes >= 1, rows, cells, "{.field {name}} must be a sample size, not {.val {value}}.",
-             call)
-  check_horizon_limit(max(sizes), k, "x", call)
+# Sizes are whole, unless they are exposures or, for measurements, amounts of information.
+read_sizes <- function(cells, rows, name, problem, call) {
+  facts <- facts_of(problem)
+  sizes <- read_numbers(cells, rows, name, !facts$exposures && facts$step == 1, call)
+  check_rows(sizes >= exposure_range[1] & (sizes <= exposure_range[2] | !facts$exposures), rows,
+             cells, "{.field {name}} must be a sample size, not {.val {value}}.", call)
+  if (!facts$exposures) {
+    check_horizon_limit(max(sizes), length(problem$theta), "x", call, facts$items)
+  }
   sizes
 }

@@ -5,18 +5,20 @@
 \alias{as.matrix.sequential_test}
 \title{Bring your own plan, or a test from an old script}
 \usage{
-as_sequential_test(x, theta)
+as_sequential_test(x, theta, model = model_bernoulli())
 
 \method{as.matrix}{sequential_test}(x, ...)
 }
 \arguments{
 \item{x}{For \code{as_sequential_test()}, a data frame, or a list-matrix as \code{\link[=OptTest]{OptTest()}} returns; a
-\link{sequential_test} is returned as it is. For \code{as.matrix()}, a \code{sequential_test} with
-a horizon of at most 100,000.}
+\link{sequential_test} is returned as it is. For \code{as.matrix()}, a \code{sequential_test} for
+Bernoulli data with a horizon of at most 100,000.}
 
-\item{theta}{A numeric vector of distinct probabilities, or a list of \link{classes}: the hypotheses.
+\item{theta}{A numeric vector of distinct values, or a list of \link{classes}: the hypotheses.
 Their names are the labels that a table uses. For a list-matrix they are in the order in which
 it numbers them.}
+
+\item{model}{One of the \link{models}, for a table.}
 
 \item{...}{Not used.}
 }
@@ -38,6 +40,8 @@ file.
 hypotheses, the cut-offs may also be called \code{accept} and \code{reject}, or \code{Ac} and \code{Re}, as in
 an acceptance-sampling plan. There, \code{accept} is the most for the lower hypothesis, and
 \code{reject} the least for the higher.
+\item For measurements, cut-offs are on their sum. A boundary \code{z} on the scale of a z statistic is
+\code{n * mean + z * sd * sqrt(n)}, for the \code{mean} under the null. \code{n} need not be whole there.
 \item In the long format, the rows that continue may all be left out.
 \item Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
 matter. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}.

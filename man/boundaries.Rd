@@ -17,26 +17,27 @@ boundaries(test, format = c("long", "wide"))
 \item{row.names, optional, ...}{Not used.}
 }
 \value{
-A data frame. The wide one has the integer columns \code{n}, \code{until}, and
+A data frame. The wide one has the numeric columns \code{n}, \code{until}, and
 \verb{<label>_at_least} and \verb{<label>_at_most} from the lowest hypothesis to the highest. If the
 test can end without a decision, a last column \code{otherwise} says \code{"undecided"} in the last
-row, for the counts that no cut-off covers.
+row, for the totals that no cut-off covers.
 
-The long one has the integer columns \code{n} (observations), \code{from} and \code{to} (successes, both
-included), and the character column \code{action}: \code{"continue"}, \code{"accept <label>"}, or
-\code{"undecided"} for a stop without a decision.
+The long one has the numeric columns \code{n}, \code{from} and \code{to} (totals, both included, and
+infinite at an open end), and the character column \code{action}: \code{"continue"},
+\code{"accept <label>"}, or \code{"undecided"} for a stop without a decision. For yes-or-no data, the
+numbers of both are integers.
 }
 \description{
 A table for a protocol or a spreadsheet. \code{\link[=as_sequential_test]{as_sequential_test()}} reads both formats back.
 }
 \details{
 The \strong{wide} format is the one for a protocol. It has a row for each look, with the
-cut-offs on the number of successes so far. Stop and accept the lowest hypothesis at its
-\code{at_most} or fewer, the highest at its \code{at_least} or more, and a middle one between its
-two numbers. Otherwise go on. \code{NA} means that a hypothesis cannot be accepted at that look.
-Consecutive sample sizes with the same numbers share a row, from \code{n} to \code{until}.
+cut-offs on the running total, such as the successes so far. Stop and accept the lowest
+hypothesis at its \code{at_most} or less, the highest at its \code{at_least} or more, and a middle one
+between its two numbers. Otherwise go on. \code{NA} means that a hypothesis cannot be accepted at
+that look. Consecutive sample sizes with the same numbers share a row, from \code{n} to \code{until}.
 
-The \strong{long} format has a row for each range of counts that sampling can reach at a look,
+The \strong{long} format has a row for each range of totals that sampling can reach at a look,
 and says what to do there. It is the only one for a test that is not orderly (see
 \code{\link[=design_optimal]{design_optimal()}}).
 }

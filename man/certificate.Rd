@@ -23,7 +23,8 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 \code{orderly_bound} is the one that matters in practice, and \code{print()} reports the distance to
 it. It covers the tests that could go into a protocol (see \code{\link[=design_optimal]{design_optimal()}} for
 \emph{orderly}), with any choice of looks under \code{n_looks}, and otherwise with the test's own
-horizon and looks. When it equals the objective, the test is proved the best possible.
+horizon and looks. When it equals the objective, the test is proved the best possible. For
+normal data and exposures it covers only the looks that \code{n_looks} found; see \link{models}.
 
 \code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does.
 For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
@@ -58,6 +59,8 @@ and under \code{n_looks} all their sample sizes. It drops a choice as soon as th
 shows that no way to finish it can win. If it runs out of its budget, the least bound
 among the choices still open is \code{orderly_bound}. The budget is counted in steps, not
 time, so results repeat.
+For normal data the errors move smoothly, so Newton's method takes the place of these
+two steps.
 \item An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 finer than any peak of the curve, refined by Brent's method.
 }

@@ -4,10 +4,10 @@
 \alias{design_fixed}
 \title{The smallest fixed-size test}
 \usage{
-design_fixed(theta, alpha, ...)
+design_fixed(theta, alpha, model = model_bernoulli(), ...)
 }
 \arguments{
-\item{theta}{A numeric vector of two or more distinct probabilities, in any order:
+\item{theta}{A numeric vector of two or more distinct values, in any order:
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
@@ -19,6 +19,8 @@ labels in any order and letter case. For two hypotheses, the first is taken as t
 null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
 meaning. Other names, and a target above 0.5, give a warning.}
 
+\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -26,8 +28,7 @@ A \link{sequential_test} with one look. Its size is in the field \code{max_n}.
 }
 \description{
 The yardstick for what a sequential test saves. It takes all its observations, then
-decides by cut-offs on the number of successes: each hypothesis gets one interval, in
-the order of their probabilities.
+decides by cut-offs on their total: each hypothesis gets one interval, in rising order.
 }
 \examples{
 test <- design_fixed(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

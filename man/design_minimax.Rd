@@ -10,11 +10,12 @@ design_minimax(
   horizon = NULL,
   looks = NULL,
   n_looks = NULL,
-  undecided = NULL
+  undecided = NULL,
+  model = model_bernoulli()
 )
 }
 \arguments{
-\item{theta}{A numeric vector of two or more distinct probabilities, in any order:
+\item{theta}{A numeric vector of two or more distinct values, in any order:
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
@@ -26,7 +27,7 @@ labels in any order and letter case. For two hypotheses, the first is taken as t
 null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
 meaning. Other names, and a target above 0.5, give a warning.}
 
-\item{horizon}{A whole number: the most observations allowed. By default, enough
+\item{horizon}{A whole number, or any exposure: the most observations allowed. By default, enough
 that twice as many would save less than a millionth of the ESS, as far as the
 \link{limits} allow; with \code{n_looks}, no limit.
 
@@ -50,6 +51,8 @@ never give a worse test. It needs \code{alpha}.}
 \item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
 probability with which the test may end at its last look without a decision. See \link{classes}.
 By default it always decides. It needs \code{alpha}.}
+
+\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
 }
 \value{
 A \link{sequential_test}.
@@ -57,7 +60,7 @@ A \link{sequential_test}.
 \description{
 Solves the Kiefer-Weiss problem: among the tests that meet the targets, find the one
 whose expected sample size, at its worst between the smallest and the largest
-hypothesis, is least. The search finds those worst probabilities itself, and the
+hypothesis, is least. The search finds those worst values itself, and the
 \link{certificate} lists them.
 }
 \section{Targets}{
@@ -72,7 +75,7 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 horizon, and its field \code{horizon} holds one that works.
 
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
-with the number of successes, each takes one interval, and the lowest and the highest
+with the running total, each takes one interval, and the lowest and the highest
 reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
 look where its verdict is already certain. Among equally fast tests, these two and
 \code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.

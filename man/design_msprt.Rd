@@ -10,11 +10,12 @@ design_msprt(
   log_threshold = NULL,
   horizon = NULL,
   looks = NULL,
+  model = model_bernoulli(),
   ...
 )
 }
 \arguments{
-\item{theta}{A numeric vector of two or more distinct probabilities, in any order:
+\item{theta}{A numeric vector of two or more distinct values, in any order:
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
@@ -35,6 +36,8 @@ test is very unlikely to reach under any of the hypotheses.}
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may stop.
 The last is the horizon. By default it may stop after any observation.}
 
+\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -45,7 +48,7 @@ Accepts hypothesis \code{j} as soon as its log-likelihood ratio to each other hy
 \code{i} is above \code{log_threshold[i, j]}. A ratio that agrees with its threshold to nine
 decimals is not above it. Unlike \code{\link[=MSPRT]{MSPRT()}} it always decides: at the horizon it accepts
 the hypothesis that falls least short of its thresholds, among those that keep the
-decisions in the order of their probabilities.
+decisions in rising order.
 }
 \details{
 Given \code{alpha}, it searches for the thresholds that meet the targets with the least
@@ -64,7 +67,7 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 horizon, and its field \code{horizon} holds one that works.
 
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
-with the number of successes, each takes one interval, and the lowest and the highest
+with the running total, each takes one interval, and the lowest and the highest
 reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
 look where its verdict is already certain. Among equally fast tests, these two and
 \code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.

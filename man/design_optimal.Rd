@@ -13,11 +13,12 @@ design_optimal(
   horizon = NULL,
   looks = NULL,
   n_looks = NULL,
-  undecided = NULL
+  undecided = NULL,
+  model = model_bernoulli()
 )
 }
 \arguments{
-\item{theta}{A numeric vector of two or more distinct probabilities, in any order:
+\item{theta}{A numeric vector of two or more distinct values, in any order:
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
@@ -32,13 +33,13 @@ meaning. Other names, and a target above 0.5, give a warning.}
 \item{lambda}{Numeric Lagrange multipliers, in one of the shapes of \code{alpha} and in
 place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, with normalised weights.}
 
-\item{ess_at}{A numeric vector of the probabilities at which the expected sample size
+\item{ess_at}{A numeric vector of the values at which the expected sample size
 (ESS) counts. For classes, by default the ends that face another class.}
 
 \item{weights}{A numeric vector with a weight for each of \code{ess_at}, scaled to sum
 to 1. Equal by default. Names are matched as in \code{alpha}.}
 
-\item{horizon}{A whole number: the most observations allowed. By default, enough
+\item{horizon}{A whole number, or any exposure: the most observations allowed. By default, enough
 that twice as many would save less than a millionth of the ESS, as far as the
 \link{limits} allow; with \code{n_looks}, no limit.
 
@@ -62,6 +63,8 @@ never give a worse test. It needs \code{alpha}.}
 \item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
 probability with which the test may end at its last look without a decision. See \link{classes}.
 By default it always decides. It needs \code{alpha}.}
+
+\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
 }
 \value{
 A \link{sequential_test}.
@@ -82,7 +85,7 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 horizon, and its field \code{horizon} holds one that works.
 
 Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
-with the number of successes, each takes one interval, and the lowest and the highest
+with the running total, each takes one interval, and the lowest and the highest
 reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
 look where its verdict is already certain. Among equally fast tests, these two and
 \code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.

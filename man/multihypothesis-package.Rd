@@ -4,15 +4,15 @@
 \name{multihypothesis-package}
 \alias{multihypothesis}
 \alias{multihypothesis-package}
-\title{multihypothesis: Optimal Sequential Tests Among Several Hypotheses on a Probability}
+\title{multihypothesis: Optimal Sequential Tests Among Several Hypotheses}
 \description{
-Designs, evaluates and runs sequential tests that choose among two or more hypotheses about a probability of success, after Novikov (2023) \doi{10.1080/07474946.2023.2215825}. From the error rates that can be afforded it finds a test of nearly the least weighted or maximum expected sample size, with a lower bound that proves how near. All characteristics are exact. The functions of that paper's script are provided under their own names.
+Designs, evaluates and runs sequential tests that choose among two or more hypotheses, or classes, after Novikov (2023) \doi{10.1080/07474946.2023.2215825}. The data can be successes and failures, items from a finite lot, Poisson or negative binomial counts, or normal measurements. From the error rates that can be afforded it finds a test of the least weighted or maximum expected sample size, or nearly, with a lower bound that proves how near. It also evaluates existing plans, and gives estimates, intervals and p-values that allow for the stopping rule. The functions of that paper's script are provided under their own names.
 }
 \section{Where to start}{
 
 \itemize{
 \item \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} turn error rates into a test, of single values
-or of \link{classes}.
+or of \link{classes}, for any of the \link{models} of data.
 \item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show it, and \code{\link[=run_test]{run_test()}}
 applies it to data.
 \item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, and \code{\link[=replan]{replan()}} adapts one to

@@ -9,7 +9,7 @@ operating_characteristics(test, theta = test$theta)
 \arguments{
 \item{test}{A \link{sequential_test}, or the result of \code{\link[=run_test]{run_test()}}.}
 
-\item{theta}{A numeric vector of true probabilities of success. By default, the
+\item{theta}{A numeric vector of true values. By default, the
 hypotheses, or for \link{classes} their inner ends.}
 }
 \value{

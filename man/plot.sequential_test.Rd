@@ -20,21 +20,21 @@
 \itemize{
 \item \code{"regions"}: the chart to follow while sampling. With few looks, each is a bar
 with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
-\item \code{"oc"}: the probability of each decision, against the true probability.
-\item \code{"ess"}: the expected sample size, against the true probability.
+\item \code{"oc"}: the probability of each decision, against the true value.
+\item \code{"ess"}: the expected sample size, against the true value.
 \item \code{"sample_size"}: the probability of having stopped by each sample size.
 }}
 
-\item{theta}{A numeric vector of true probabilities. By default, a grid around the
+\item{theta}{A numeric vector of true values. By default, a grid around the
 hypotheses for \code{"oc"} and \code{"ess"}, and the hypotheses for \code{"sample_size"}.}
 
-\item{max_n}{A whole number: the last sample size to show in \code{"regions"} and
+\item{max_n}{A number: the last sample size to show in \code{"regions"} and
 \code{"sample_size"}. By default, the last of a few looks, or else one by which the test has
 all but surely stopped. Give \code{Inf} to see every sample size.}
 
-\item{tilt}{A number from 0 to 1. The regions are drawn against the successes less
-\code{tilt} times the observations, which opens up a narrow band. By default that is done
-only if the band would be too thin to read. Give 0 for plain counts.}
+\item{tilt}{A number in the range of \code{theta}. The regions are drawn against the total less
+\code{tilt} times the sample size, which opens up a narrow band. By default that is done
+only if the band would be too thin to read. Give 0 for plain totals.}
 
 \item{...}{Not used.}
 }

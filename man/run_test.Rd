@@ -12,14 +12,16 @@ run_test(
   success = NULL,
   conf_level = 0.95,
   cumulative = FALSE,
-  ordering = c("proportion", "stagewise")
+  ordering = c("proportion", "stagewise"),
+  sizes = NULL
 )
 }
 \arguments{
 \item{test}{A \link{sequential_test}.}
 
-\item{x}{A vector of the observations in order: 0 and 1, logical, or other values
-with \code{success}. Text and factor levels are matched without regard to case or outer
+\item{x}{A vector of the observations in order: counts or measurements, or for yes-or-no data
+0 and 1, logical, or other values with \code{success}.
+Text and factor levels are matched without regard to case or outer
 spaces. A missing value is an error, as are blank text and words such as \code{"n/a"},
 \code{"pending"} and \code{"NE"}.}
 
@@ -35,6 +37,9 @@ others are failures. There is a warning if one never occurs but a failure looks 
 \item{cumulative}{\code{TRUE} if the counts are running totals, as trial reports give them.}
 
 \item{ordering}{A string: \code{"proportion"} or \code{"stagewise"}.}
+
+\item{sizes}{A numeric vector with the size, or the exposure, of each batch whose total is in
+\code{x}. A single one stands for every batch.}
 }
 \value{
 A list of class \code{sequential_run}, which prints as a few sentences. See
@@ -44,54 +49,56 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{stopped} \tab \code{TRUE} or \code{FALSE}. \cr
    \code{decision} \tab The accepted hypothesis's position in \code{theta}; \code{NA} if there is none. \cr
    \code{certain} \tab The decision, if no further data can change it; else \code{NA}. \cr
-   \code{n}, \code{successes} \tab Where the test stopped, or stands now. \cr
+   \code{n}, \code{total} \tab Where the test stopped, or stands now. \cr
+   \code{successes} \tab For yes-or-no data, the same as \code{total}. \cr
    \code{unused} \tab How many observations came after the stop. They change nothing. \cr
    \code{next_look} \tab The next sample size at which stopping is allowed; \code{NA} after a stop. \cr
    \code{earliest_stop} \tab The first look at which further data could stop this run. \cr
    \code{estimate}, \code{conf_int} \tab The estimate and the interval; \code{NA} before a stop. \cr
    \code{p_values} \tab After a stop, a matrix of one-sided p-values; else \code{NULL}. \cr
    \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
-   \code{path} \tab A data frame of \code{n} and \code{successes} after each observation or batch. \cr
+   \code{path} \tab A data frame of \code{n} and \code{total} after each observation or batch. \cr
    \code{conf_level}, \code{ordering}, \code{test} \tab As given. \cr
 }
 
 
 \code{p_values} has a row for each hypothesis. Its column \code{greater} tests that one against
-higher probabilities, and \code{less} against lower ones. The field \code{counts} is internal.
+higher values, and \code{less} against lower ones. The field \code{counts} is internal.
 }
 \description{
 \code{run_test(test, x)} follows a test's rule through the data so far, and says whether to stop.
 After a stop it gives the decision, an estimate, an interval and p-values. Give the
-observations in order as \code{x}, or the counts at each look as \code{successes} and \code{trials}.
+observations in order as \code{x}, or the counts at each look as \code{successes} and \code{trials}. For any
+of the \link{models}, \code{x} may also hold the total of each batch, with its size in \code{sizes}.
 }
 \section{Estimate, interval and p-values}{
 
 Stopping early biases the plain proportion, and the plain binomial interval can cover
-less often than it claims. The estimate given here is unbiased: it is the share of the
-paths to the stopping cell that begin with a success (Girshick, Mosteller and Savage
-1946). It leans on the first look, so after a weak start and a strong finish it can even
-fall outside the interval. Printing says so when it does.
+less often than it claims. The estimate given here is unbiased: it is the mean at the first
+look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
+on the first look, after a weak start and a strong finish it can even fall outside the interval.
+Printing says so when it does.
 
 A p-value is the exact chance of a result at least as extreme, which needs an \code{ordering} of
 the ways in which the test can stop:
 \itemize{
-\item \code{"proportion"} orders them by their proportion of successes, and serves any test.
+\item \code{"proportion"} orders them by their proportion, rate or mean, and serves any test.
 \item \code{"stagewise"} is the usual one in trials, for an orderly test of two hypotheses. An earlier
 stop is more extreme than any later one, in the direction of its decision. The p-value
 against the lower hypothesis is then at most the test's error rate under it exactly when
 the higher one is accepted.
 }
 
-The interval holds the probabilities that neither one-sided test rejects. Under both
-orderings its coverage is at least \code{conf_level} at every probability.
+The interval holds the values that neither one-sided test rejects. Under both
+orderings its coverage is at least \code{conf_level} at every value.
 }
 
 \section{Batches that pass over a look}{
 
 A batch may pass over a look if every order of its observations has the same outcome:
-no stop, or the same decision at the same look. If the orders then differ in the count
-at that look, there is a warning, \code{successes} and \code{estimate} are \code{NA}, and the interval
-and the p-values hold for all the possible counts.
+no stop, or the same decision at the same look. If the orders then differ in the total
+at that look, there is a warning, \code{total} and \code{estimate} are \code{NA}, and the interval
+and the p-values hold for all the possible totals.
 
 Otherwise the error has class \code{multihypothesis_error_batch}. Its field \code{decision} holds
 the decision if all orders at least agree on that. If a look came at another sample size

@@ -12,7 +12,7 @@ sample_size_distribution(test, theta = test$theta)
 \arguments{
 \item{test, x}{A \link{sequential_test}.}
 
-\item{theta}{A numeric vector of true probabilities of success.}
+\item{theta}{A numeric vector of true values.}
 
 \item{probs}{A numeric vector of levels from 0 to 1.}
 
@@ -24,7 +24,7 @@ and \code{probability}, and a row for each of \code{theta} and each size at whic
 stop.
 
 \code{quantile()} gives, for each level, the least such size by which the test has
-stopped with at least that probability: a named integer vector for one \code{theta}, and
+stopped with at least that probability: a named vector for one \code{theta}, and
 for several a matrix with a row for each.
 }
 \description{

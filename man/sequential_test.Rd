@@ -14,6 +14,7 @@ In every matrix the row is the true hypothesis and the column the accepted one. 
 each probability and expected size is the largest over the class.\tabular{ll}{
    Field \tab Holds \cr
    \code{theta} \tab The hypotheses: a vector, or a list of classes. Unnamed ones are \code{H1}, \code{H2}, ... \cr
+   \code{model} \tab The kind of data: one of the \link{models}. \cr
    \code{horizon} \tab The most observations allowed. \cr
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
    \code{accept_at} \tab A list of the looks of each hypothesis, or \code{NULL} if all have the same. \cr
@@ -33,8 +34,8 @@ each probability and expected size is the largest over the class.\tabular{ll}{
 }
 
 
-The fields \code{rule} and \code{integer_stages} are internal. Read the rule with \code{\link[=boundaries]{boundaries()}} or
-\link[=as.matrix.sequential_test]{as.matrix()}. Editing a field does not change the test.
+The fields \code{rule}, \code{lattice} and \code{integer_stages} are internal. Read the rule with
+\code{\link[=boundaries]{boundaries()}}. Editing a field does not change the test.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.05)

@@ -14,15 +14,15 @@
 \item{seed}{\code{NULL} to go on from the state of R's generator, or a whole number for
 \code{\link[=set.seed]{set.seed()}}, after which that state is put back. See \code{\link[stats:simulate]{stats::simulate()}}.}
 
-\item{theta}{A numeric vector of true probabilities of success.}
+\item{theta}{A numeric vector of true values.}
 
 \item{...}{Not used.}
 }
 \value{
-A data frame with a row for each run and the integer columns \code{n}, \code{successes}
-and \code{decision}: the position of the accepted hypothesis, or \code{NA} if the test ended
-undecided. With several \code{theta}, a column \code{theta} comes first. The attribute \code{seed}
-reproduces the result.
+A data frame with a row for each run and the columns \code{n}, \code{total} and \code{decision}: the
+position of the accepted hypothesis, or \code{NA} if the test ended undecided. For yes-or-no data,
+\code{successes} repeats \code{total}. With several \code{theta}, a column \code{theta} comes first. The attribute
+\code{seed} reproduces the result.
 }
 \description{
 Each run has its own stream of random numbers, seeded from R's generator, so the

@@ -58,7 +58,7 @@ expect_looks_kept <- function(test) {
 }
 
 # The direct implementation finds the certificate's bound from its multipliers.
-expect_bound_recomputes <- function(test) {
+expect_bound_recomputes <- function(test, least = direct_least(test), tolerance = 1e-8) {
   proof <- test$certificate
   own <- rownames(proof$lambda)
   priced <- if (is.matrix(test$alpha)) {
@@ -67,8 +67,8 @@ expect_bound_recomputes <- function(test) {
     apply(proof$lambda, 1, max) * test$alpha[own]
   }
   undecided <- proof$lambda_undecided * test$undecided_target[own]
-  bound <- direct_least(test) - sum(priced, undecided, na.rm = TRUE)
-  expect_relative(proof$lower_bound, bound, 1e-8)
+  bound <- least - sum(priced, undecided, na.rm = TRUE)
+  expect_relative(proof$lower_bound, bound, tolerance)
   testthat::expect_equal(sum(proof$weights), 1)
 }
 

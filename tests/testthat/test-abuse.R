@@ -53,7 +53,26 @@ calls <- list(
   design_minimax = list(theta = list(c(0, 0.2), 0.7), alpha = 0.2, looks = 1:9, undecided = 0.1),
   design_msprt = list(theta = theta, alpha = 0.2, horizon = 20),
   design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),
-  design_fixed = list(theta = theta, alpha = 0.2),
+  design_fixed = list(theta = theta, alpha = 0.2, model = model_lot(10)),
+  model_bernoulli = list(), model_poisson = list(), model_lot = list(n_items = 9),
+  model_negbin = list(size = 2), model_normal = list(sd = 2),
+  design_optimal = list(theta = c(1, 4), alpha = 0.2, ess_at = 2, looks = c(0.7, 2.5),
+                        model = model_poisson()),
+  design_optimal = list(theta = c(1, 4), alpha = 0.2, horizon = 2.5, n_looks = 2,
+                        model = model_poisson()),
+  design_minimax = list(theta = list(c(0, 1), c(5, Inf)), alpha = 0.2, looks = 1:4,
+                        model = model_negbin(2)),
+  design_optimal = list(theta = c(0, 2), alpha = 0.1, ess_at = 1, n_looks = 2, horizon = 5,
+                        undecided = 0.1, model = model_normal(1)),
+  design_msprt = list(theta = c(0, 2), log_threshold = 2, horizon = 5, model = model_normal(1)),
+  as_sequential_test = list(x = simon_table, theta = rates, model = model_poisson()),
+  run_test = list(test = model_example("poisson", TRUE), x = 2, sizes = 4.5, cumulative = TRUE),
+  run_test = list(test = model_example("normal"), x = 1, sizes = 5, conf_level = 0.9),
+  replan = list(test = model_example("poisson"), looks = 20.5, after = 4.5),
+  operating_characteristics = list(test = model_example("negbin", TRUE), theta = 2),
+  operating_characteristics = list(test = model_example("normal", TRUE), theta = 2),
+  simulate.sequential_test = list(object = model_example("negbin"), theta = 2),
+  simulate.sequential_test = list(object = model_example("lot"), theta = 0.5),
   as_sequential_test = list(x = old, theta = theta),
   operating_characteristics = list(test = test, theta = 0.5),
   sample_size_distribution = list(test = test, theta = 0.5),
@@ -62,7 +81,7 @@ calls <- list(
   confint.sequential_run = list(object = run_test(test, integer(20)), parm = 1, level = 0.9),
   run_test = list(test = test, x = 1:9, cumulative = TRUE, ordering = "stagewise"),
   boundaries = list(test = test, format = "wide"), compare_tests = list(a = test, b = test),
-  run_test = list(test = test, x = 1, conf_level = 0.9),
+  run_test = list(test = test, x = 1, conf_level = 0.9, sizes = NULL),
   run_test = list(test = test, x = "a", success = "a"),
   run_test = list(test = test, successes = 0, trials = 10),
   quantile.sequential_test = list(x = test, probs = 0.5, theta = 0.5),
@@ -71,6 +90,7 @@ calls <- list(
 if (requireNamespace("ggplot2", quietly = TRUE)) {
   calls <- c(calls, list(
     plot.sequential_test = list(x = test, type = "regions", max_n = 9, tilt = 0),
+    plot.sequential_test = list(x = model_example("poisson"), max_n = 9.5, tilt = 1),
     plot.sequential_test = list(x = test, type = "sample_size", theta = 0.5)
   ))
 }
@@ -132,13 +152,18 @@ test_that("no damage to a sequential_test does", {
     operating_characteristics, function(x) print(run_test(x, rep(1, 20))),
     function(x) boundaries(x, "wide"), function(x) replan(x, 30, after = 3)
   )
-  nested <- lapply(names(test$certificate), function(name) c("certificate", name))
-  for (field in c(as.list(names(test)), nested)) {
-    for (v in some(odd_values, 6)) {
-      damaged <- test
-      damaged[[field]] <- odd_values[[v]]
-      for (use in some(uses, 2)) {
-        expect_graceful(uses[[use]], list(damaged), paste(toString(field), "as", v, "in use", use))
+  typed <- as_sequential_test(data.frame(n = c(2.5, 7), at_most = c(0, 4), at_least = 3:4), 0:1,
+                              model_normal(1))
+  for (test in list(test, typed)) {
+    parts <- intersect(c("certificate", "model", "lattice"), names(test))
+    nested <- lapply(parts, function(part) lapply(names(test[[part]]), function(x) c(part, x)))
+    for (field in c(as.list(names(test)), unlist(nested, recursive = FALSE))) {
+      for (v in some(odd_values, 4)) {
+        damaged <- test
+        damaged[[field]] <- odd_values[[v]]
+        for (use in some(uses, 2)) {
+          expect_graceful(uses[[use]], list(damaged), paste(toString(field), "as", v, "in", use))
+        }
       }
     }
   }

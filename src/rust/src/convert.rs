@@ -2,9 +2,8 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::induction::Lagrangian;
-use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
-use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::model::support::Support;
+use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::Effect;
 use ndarray::{Array2, ShapeBuilder};
 
@@ -28,20 +27,6 @@ pub fn matrix(values: Vec<f64>, rows: usize) -> Result<Array2<f64>> {
     Array2::from_shape_vec(shape, values).map_err(|error| Error::Internal(error.to_string()))
 }
 
-/// The `theta` of a problem or a test: numbers, or a list of one or two for each class.
-pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
-    let theta: Robj = field(holder, "theta")?;
-    if let Some(points) = theta.as_real_slice() {
-        return Ok(Hypotheses::points(points));
-    }
-    let class = |ends: Robj| {
-        let ends = ends.as_real_slice()?;
-        Some(Class { low: *ends.first()?, high: *ends.last()? })
-    };
-    let classes = theta.as_list().and_then(|classes| classes.values().map(class).collect());
-    Ok(Hypotheses { classes: classes.ok_or_else(|| Error::Internal("no usable 'theta'".into()))? })
-}
-
 pub fn r_matrix(matrix: &Array2<f64>) -> Robj {
     RMatrix::new_matrix(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]]).into()
 }
@@ -59,45 +44,41 @@ pub fn decision(effect: Effect) -> Option<i32> {
     }
 }
 
-/// The rows of `lambda` are for a problem's `error_at`, or else its `theta`.
-pub fn lagrangian(problem: &List) -> Result<Lagrangian> {
-    let theta: Vec<f64> =
-        optional(problem, "error_at")?.map_or_else(|| field(problem, "theta"), Ok)?;
-    Ok(Lagrangian {
-        lambda: matrix(field(problem, "lambda")?, theta.len())?,
-        undecided: None,
-        ess_at: field(problem, "ess_at")?,
-        weights: field(problem, "weights")?,
-        theta,
-    })
-}
+/// An integer or double vector, as doubles.
+pub struct Numbers(pub Vec<f64>);
 
-pub fn sizes(looks: Vec<i32>) -> Vec<u32> {
-    looks.into_iter().map(|n| n as u32).collect()
-}
+impl TryFrom<Robj> for Numbers {
+    type Error = Error;
 
-/// The schedule in a problem's `accept_at`, `looks` or `horizon`; none if the engine is to
-/// choose.
-pub fn schedule(problem: &List) -> Result<Option<Schedule>> {
-    if let Some(lists) = optional::<List>(problem, "accept_at")? {
-        let own = lists.values().map(|looks| looks.as_integer_vector().map(sizes));
-        let own: Option<Vec<Vec<u32>>> = own.collect();
-        let own = own.ok_or_else(|| Error::Internal("'accept_at' holds no looks".into()))?;
-        return Ok(Some(Schedule::per_hypothesis(&own)));
+    fn try_from(value: Robj) -> Result<Self> {
+        let whole =
+            || value.as_integer_slice().map(|counts| counts.iter().map(|&n| n.into()).collect());
+        let numbers = value.as_real_vector().or_else(whole);
+        numbers.map(Self).ok_or_else(|| Error::Internal("numbers were expected".into()))
     }
-    Ok(match optional(problem, "looks")? {
-        Some(looks) => Some(Schedule::Looks(sizes(looks))),
-        None => optional(problem, "horizon")?.map(|horizon| Schedule::EveryStage { horizon }),
-    })
 }
 
-/// For each hypothesis, the looks at which it may be accepted; NULL if every stage is one.
-pub fn accept_at(schedule: &Schedule, hypotheses: usize) -> Robj {
-    if matches!(schedule, Schedule::EveryStage { .. }) {
-        return NULL.into();
+/// An R vector of integers if they are `whole`, else of doubles. NaN is NA.
+fn numbers(values: impl IntoIterator<Item = f64>, whole: bool) -> Robj {
+    let values = values.into_iter().map(|value| Some(value).filter(|value| !value.is_nan()));
+    if whole {
+        values.map(|value| value.map(|value| value as i32)).collect_robj()
+    } else {
+        values.collect_robj()
     }
-    let own = |j: usize| {
-        integers(schedule.looks().filter(|&n| schedule.allowed(n).contains(j as u8)), |n| n)
-    };
-    List::from_values((1..hypotheses + 1).map(own)).into()
+}
+
+/// Sample sizes, which are integers unless the model lists them.
+pub fn r_sizes(model: &Model, sizes: impl IntoIterator<Item = f64>) -> Robj {
+    numbers(sizes, model.clock.sizes().is_none())
+}
+
+/// Totals, which are integers for yes-or-no data.
+pub fn r_totals(model: &Model, totals: impl IntoIterator<Item = f64>) -> Robj {
+    numbers(totals, model.support() == Support::Binary)
+}
+
+/// The stages at some sample sizes.
+pub fn stages(model: &Model, sizes: Robj) -> Result<Vec<u32>> {
+    Ok(Numbers::try_from(sizes)?.0.into_iter().map(|size| model.clock.stage_at(size)).collect())
 }

@@ -1,25 +1,24 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
+use multihypothesis_core::design::chosen::{with_chosen_looks, with_shortest_horizon};
 use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{
-    for_multipliers, for_targets, with_chosen_looks, with_shortest_horizon, Certified,
-};
+use multihypothesis_core::design::optimal::{for_multipliers, for_targets, Certified};
 use multihypothesis_core::design::protect::with_least_raise;
 use multihypothesis_core::design::quota::Quota;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::Result;
+use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{
-    accept_at, field, hypotheses, lagrangian, matrix, optional, r_matrix, schedule,
-};
+use crate::convert::{field, matrix, optional, r_matrix};
 use crate::host::{answer, pmf};
-use crate::stored::{fields, orderly_rule_of};
+use crate::problem::{accept_at, hypotheses, lagrangian, schedule};
+use crate::stored::{fields, read_orderly};
 
 fn targets(problem: &List) -> Result<Targets> {
     let (hypotheses, alpha): (_, Vec<f64>) = (hypotheses(problem)?, field(problem, "alpha")?);
@@ -58,7 +57,7 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
     list!(
         fields = fields(&design.test),
         certificate = certificate,
-        accept_at = accept_at(&design.schedule, design.test.ess.len()),
+        accept_at = accept_at(&design.schedule, &design.test.model, design.test.ess.len()),
         least_horizon = least_horizon.map(|n| n as i32)
     )
 }
@@ -68,18 +67,35 @@ fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
     let (targets, goal) = (targets(problem)?, &goal(problem)?);
     let counts = optional::<Vec<i32>>(problem, "n_looks")?;
     let quota = counts.map(|counts| Quota(counts.iter().map(|&count| count as usize).collect()));
-    let design = |schedule: Option<Schedule>| match &quota {
-        Some(quota) => {
-            with_chosen_looks(&targets, goal, quota, schedule.map(|s| s.horizon()), runtime)
-        }
-        None => for_targets(&targets, goal, schedule.as_ref(), runtime),
-    };
     if optional(problem, "shortest")? == Some(true) {
-        let within = |horizon: u32| design(Some(Schedule::EveryStage { horizon }));
+        let within = |horizon: u32| match &quota {
+            Some(quota) => with_chosen_looks(&targets, goal, quota, Some(horizon.into()), runtime),
+            None => for_targets(&targets, goal, Some(&Schedule::EveryStage { horizon }), runtime),
+        };
         let (design, least) = with_shortest_horizon(&targets, within, runtime)?;
         return Ok(certified(design, Some(least)));
     }
-    Ok(certified(design(schedule(problem)?)?, None))
+    let design = match &quota {
+        Some(quota) => {
+            with_chosen_looks(&targets, goal, quota, optional(problem, "horizon")?, runtime)
+        }
+        None => {
+            for_targets(&targets, goal, schedule(problem, &targets.hypotheses)?.as_ref(), runtime)
+        }
+    };
+    Ok(certified(design?, None))
+}
+
+/// The stages of a `model` up to the sample size `after`, with the rule that a test has there.
+fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Result<Rule> {
+    let mut kept = Rule::new(model.support());
+    if model.clock.stage_at(after) > 0 {
+        let (rule, planned) = read_orderly(test, runtime)?;
+        for n in 1..=model.clock.stage_at(after) {
+            kept.push_runs(rule.stage(planned.clock.stage_at(model.size(n))).iter().copied());
+        }
+    }
+    Ok(kept)
 }
 
 #[extendr]
@@ -92,17 +108,16 @@ fn rs_design_optimal(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_replan(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let (after, mut kept) = (field(&problem, "after")?, Rule::default());
-        if after > 0 {
-            kept = orderly_rule_of(&field(&problem, "test")?, runtime)?;
-            kept.truncate(after);
-        }
-        let schedule = schedule(&problem)?.map(|schedule| schedule.after(kept));
+        let targets = targets(&problem)?;
+        let (test, model) = (field(&problem, "test")?, &targets.hypotheses.model);
+        let kept = kept_stages(&test, field(&problem, "after")?, model, runtime)?;
+        let schedule =
+            schedule(&problem, &targets.hypotheses)?.map(|schedule| schedule.after(kept));
         let protected: Vec<bool> =
             field::<Vec<i32>>(&problem, "protected")?.iter().map(|&flag| flag == 1).collect();
         let goal = goal(&problem)?;
         let design = |targets: &Targets| for_targets(targets, &goal, schedule.as_ref(), runtime);
-        let (design, factor) = with_least_raise(&targets(&problem)?, &protected, design)?;
+        let (design, factor) = with_least_raise(&targets, &protected, design)?;
         Ok(list!(found = certified(design, None), factor = factor))
     })
 }
@@ -110,13 +125,10 @@ fn rs_replan(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_lagrangian(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let design = for_multipliers(
-            &hypotheses(&problem)?,
-            lagrangian(&problem)?,
-            schedule(&problem)?.as_ref(),
-            &pmf,
-            runtime,
-        )?;
+        let hypotheses = hypotheses(&problem)?;
+        let (lagrangian, schedule) =
+            (lagrangian(&problem, &hypotheses.model)?, schedule(&problem, &hypotheses)?);
+        let design = for_multipliers(&hypotheses, lagrangian, schedule.as_ref(), &pmf, runtime)?;
         Ok(certified(design, None))
     })
 }
@@ -124,8 +136,9 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
+        let targets = targets(&problem)?;
         let (test, thresholds) =
-            fitted_msprt(&targets(&problem)?, schedule(&problem)?.as_ref(), runtime)?;
+            fitted_msprt(&targets, schedule(&problem, &targets.hypotheses)?.as_ref(), runtime)?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }
@@ -135,7 +148,12 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let hypotheses = hypotheses(&problem)?;
         let thresholds = matrix(field(&problem, "log_threshold")?, hypotheses.count())?;
-        let test = msprt(&hypotheses, thresholds.view(), schedule(&problem)?.as_ref(), runtime)?;
+        let test = msprt(
+            &hypotheses,
+            thresholds.view(),
+            schedule(&problem, &hypotheses)?.as_ref(),
+            runtime,
+        )?;
         Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
     })
 }

@@ -8,17 +8,20 @@ use multihypothesis_core::induction::simplified::{simplified_rule, undercut_stag
 use multihypothesis_core::induction::Optimum;
 use multihypothesis_core::model::bernoulli::log_ratios;
 use multihypothesis_core::model::hypotheses::Hypotheses;
+use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{lagrangian, matrix};
+use crate::convert::matrix;
 use crate::host::{answer, pmf, with_draws};
 use crate::matrix_out::list_matrix;
-use crate::stored::rule_of;
+use crate::problem::lagrangian;
+use crate::stored::read;
 
 fn optimum(problem: &List, horizon: u32, runtime: &Runtime) -> Result<Optimum> {
-    let (problem, schedule) = (lagrangian(problem)?, Schedule::EveryStage { horizon });
+    let (problem, schedule) =
+        (lagrangian(problem, &Model::BERNOULLI)?, Schedule::EveryStage { horizon });
     problem.check_work(&schedule)?;
     problem.minimise(&schedule, Some(&pmf), runtime)
 }
@@ -37,7 +40,7 @@ fn rs_visited_cells(problem: List, horizon: u32, host: List) -> Robj {
 #[extendr]
 fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        let problem = lagrangian(&problem)?;
+        let problem = lagrangian(&problem, &Model::BERNOULLI)?;
         let rule = simplified_rule(&problem, horizon, &pmf, runtime)?;
         // The script's decisions turn from double to integer where one overwrites all.
         list_matrix(&rule, undercut_stages(&problem, rule.horizon(), &pmf, runtime)?)
@@ -47,11 +50,8 @@ fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
 #[extendr]
 fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        let test = Msprt::new(
-            &Hypotheses::points(theta),
-            matrix(thresholds, theta.len())?.view(),
-            Some(&pmf),
-        );
+        let hypotheses = Hypotheses::points(theta);
+        let test = Msprt::new(&hypotheses, matrix(thresholds, theta.len())?.view(), Some(&pmf));
         list_matrix(&test.rule(&Schedule::EveryStage { horizon }, runtime)?, 0)
     })
 }
@@ -59,14 +59,14 @@ fn rs_msprt_matrix(theta: &[f64], thresholds: Vec<f64>, horizon: u32, host: List
 #[extendr]
 fn rs_first_closed_stage(test: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        Ok(f64::from(rule_of(&test, Scope::Everything, runtime)?.first_closed_stage()))
+        Ok(f64::from(read(&test, Scope::Everything, runtime)?.0.first_closed_stage()))
     })
 }
 
 #[extendr]
 fn rs_estimate(test: List, hypotheses: usize, theta: f64, runs: usize, host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
+        let (rule, _) = read(&test, Scope::Reachable, runtime)?;
         let estimates =
             with_draws(theta, |draw| estimate(&rule, hypotheses, theta, runs, draw, runtime))?;
         Ok(list!(

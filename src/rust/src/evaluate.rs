@@ -7,12 +7,13 @@ use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, integers, r_matrix, sizes};
+use crate::convert::{field, r_matrix, r_sizes, stages};
 use crate::host::answer;
-use crate::stored::rule_of;
+use crate::stored::read;
 
 fn stops_of(test: &List, runtime: &Runtime) -> Result<Stops> {
-    Stops::of(&rule_of(test, Scope::Reachable, runtime)?, runtime)
+    let (rule, model) = read(test, Scope::Reachable, runtime)?;
+    Stops::of(&rule, &model, runtime)
 }
 
 #[extendr]
@@ -35,27 +36,34 @@ fn rs_survival(test: List, theta: &[f64], n: u32, host: List) -> Robj {
     })
 }
 
-// A row for each probability: ESS, deviation, then each decision from none upwards. They
-// are for a run that goes on `from` a number of observations and of successes.
+// A row for each of `theta`: ESS, deviation, then each decision from none upwards. They
+// are for a run that goes on `from` a sample size and a total.
 #[extendr]
 fn rs_characteristics(
     test: List,
     theta: &[f64],
     hypotheses: usize,
-    from: &[i32],
+    from: &[f64],
     host: List,
 ) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
-        let rule = if from[0] > 0 { rule.remainder(from[0] as u32, from[1] as u32) } else { rule };
-        let rows = Stops::of(&rule, runtime)?.at_each(theta, runtime, |stops, at| {
+        let ((rule, model), size, total) =
+            (read(&test, Scope::Reachable, runtime)?, from[0], from[1]);
+        let stops = if size > 0.0 {
+            let (rule, rest) = rule.remainder(&model, model.clock.stage_at(size), size, total);
+            Stops::of(&rule, &rest, runtime)?
+        } else {
+            Stops::of(&rule, &model, runtime)?
+        };
+        let theta: Vec<f64> = theta.iter().map(|&at| model.theta_after(at, size, total)).collect();
+        let rows = stops.at_each(&theta, runtime, |stops, at| {
             let behaviour = stops.behaviour(at);
             (stops.deviation(at, behaviour.ess), behaviour)
         })?;
         Ok(RMatrix::new_matrix(theta.len(), hypotheses + 3, |row, column| {
             let (deviation, behaviour) = &rows[row];
             match column {
-                0 => f64::from(from[0]) + behaviour.ess,
+                0 => size + behaviour.ess,
                 1 => *deviation,
                 _ => behaviour.accepts(column - 2),
             }
@@ -66,19 +74,21 @@ fn rs_characteristics(
 #[extendr]
 fn rs_distribution(test: List, theta: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
-        let each = stops_of(&test, runtime)?.at_each(theta, runtime, Stops::distribution)?;
+        let stops = stops_of(&test, runtime)?;
+        let each = stops.at_each(theta, runtime, Stops::distribution)?;
         let rows = || each.iter().flatten();
         let probability: Vec<f64> = rows().map(|&(_, probability)| probability).collect();
-        Ok(list!(n = integers(rows(), |&(n, _)| n), probability = probability))
+        Ok(list!(n = r_sizes(&stops.model, rows().map(|&(n, _)| n)), probability = probability))
     })
 }
 
+// The levels of the first `theta`, then of the next.
 #[extendr]
 fn rs_quantiles(test: List, theta: &[f64], levels: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
-        let rows = stops_of(&test, runtime)?
-            .at_each(theta, runtime, |stops, at| stops.quantiles(at, levels))?;
-        Ok(RMatrix::new_matrix(theta.len(), levels.len(), |i, j| rows[i][j] as i32))
+        let stops = stops_of(&test, runtime)?;
+        let rows = stops.at_each(theta, runtime, |stops, at| stops.quantiles(at, levels))?;
+        Ok(r_sizes(&stops.model, rows.concat()))
     })
 }
 
@@ -90,13 +100,15 @@ fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
     })
 }
 
-// For each probability, a row for each of `ends` and a column for each decision from none upwards.
+// For each of `theta`, a row for each of `ends` and a column for each decision from none upwards.
 #[extendr]
-fn rs_stopping(test: List, theta: &[f64], ends: Vec<i32>, host: List) -> Robj {
+fn rs_stopping(test: List, theta: &[f64], ends: Robj, host: List) -> Robj {
     answer(&host, |runtime| {
-        let (ends, decisions) = (sizes(ends), field::<Robj>(&test, "theta")?.len() + 1);
-        let each = stops_of(&test, runtime)?
-            .at_each(theta, runtime, |stops, at| stops.stopping_by(at, &ends, decisions))?;
+        let stops = stops_of(&test, runtime)?;
+        let (ends, decisions) =
+            (stages(&stops.model, ends)?, field::<Robj>(&test, "theta")?.len() + 1);
+        let each =
+            stops.at_each(theta, runtime, |stops, at| stops.stopping_by(at, &ends, decisions))?;
         Ok(List::from_values(each.iter().map(r_matrix)))
     })
 }

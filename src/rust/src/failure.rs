@@ -10,13 +10,15 @@ pub fn describe(error: Error) -> Robj {
         Error::MissingCell { stage, successes } => {
             list!(kind = "missing_cell", stage = stage, successes = successes)
         }
+        Error::Uncovered { size, total } => list!(kind = "uncovered", size = size, total = total),
+        Error::TooWide { longest } => list!(kind = "too_wide", longest = longest),
         Error::Disorderly => list!(kind = "disorderly"),
         Error::DamagedRule => list!(kind = "damaged_rule"),
         Error::UnknownDecision { highest } => {
             list!(kind = "unknown_decision", highest = i32::from(highest))
         }
-        Error::TwoWinners { stage, successes } => {
-            list!(kind = "two_winners", stage = stage, successes = successes)
+        Error::TwoWinners { size, total } => {
+            list!(kind = "two_winners", size = size, total = total)
         }
         Error::UndefinedRatio { successes } => {
             list!(kind = "undefined_ratio", successes = successes)
@@ -26,10 +28,10 @@ pub fn describe(error: Error) -> Robj {
         Error::Unmet { horizon, proved, works } => {
             list!(kind = "unmet", horizon = horizon, proved = format!("{proved:?}"), works = works)
         }
-        Error::AmbiguousBatch { batch, stage, decision } => list!(
+        Error::AmbiguousBatch { batch, size, decision } => list!(
             kind = "ambiguous_batch",
             batch = batch + 1,
-            stage = stage,
+            size = size,
             decision = decision.map(i32::from)
         ),
         Error::Internal(detail) => list!(kind = "internal", detail = detail),

@@ -15,6 +15,7 @@ mod host;
 mod matrix_in;
 mod matrix_out;
 mod packed;
+mod problem;
 mod running;
 mod stored;
 mod tables;

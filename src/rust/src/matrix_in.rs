@@ -5,6 +5,7 @@ use std::slice;
 use extendr_api::prelude::*;
 use extendr_ffi::{Rf_isFactor, INTEGER, REAL, SEXP, SEXPTYPE, TYPEOF, VECTOR_ELT, XLENGTH};
 use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::model::support::Support;
 use multihypothesis_core::rule::reach::{check_gaps, read_rule, Scope};
 use multihypothesis_core::rule::{push_run, Action, Rule};
 use multihypothesis_core::runtime::Runtime;
@@ -81,7 +82,7 @@ impl Cells<'_> {
 /// The rule, if every stage is still as the package made it.
 fn untouched_rule(matrix: &List, runtime: &Runtime) -> Result<Option<Rule>> {
     let horizon = matrix.len() / 2;
-    let mut rule = Rule::with_capacity(horizon as u32, 8);
+    let mut rule = Rule::with_capacity(Support::Binary, horizon as u32, 8);
     for n in 1..horizon + 1 {
         // SAFETY: the indices are within `matrix`, which keeps its elements alive.
         let stage = unsafe {
@@ -120,7 +121,7 @@ pub fn read_matrix(matrix: &List, scope: Scope, runtime: &Runtime) -> Result<Rul
         return Ok(rule);
     }
     let rows = rows(matrix)?;
-    read_rule(rows.len() as u32 / 2, scope, runtime, |n, cells, runs| {
+    read_rule(Support::Binary, rows.len() as u32 / 2, scope, runtime, |n, cells, runs| {
         let (cont, accept) = (&rows[2 * n as usize - 2], &rows[2 * n as usize - 1]);
         let (mut s, limit) = (cells.start as usize, cells.end as usize);
         while s < limit {

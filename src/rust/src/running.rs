@@ -3,78 +3,79 @@
 use std::cmp::Ordering;
 
 use extendr_api::prelude::*;
-use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Batch};
-use multihypothesis_core::evaluate::inference::{
-    unbiased_estimate, Inference, Observed, StopOrder,
-};
+use multihypothesis_core::error::Result;
+use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Position, Tally};
+use multihypothesis_core::evaluate::inference::{unbiased_estimate, OneSided, StopOrder};
 use multihypothesis_core::evaluate::simulation::simulate;
-use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::model::hypotheses::Class;
 use multihypothesis_core::rule::curtail::certain_decision;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, hypotheses, integers};
+use crate::convert::{decision, integers, r_sizes, r_totals};
 use crate::host::answer;
-use crate::stored::{orderly_rule_of, rule_of};
+use crate::problem::hypotheses;
+use crate::stored::{read, read_orderly};
 
+// `sizes` and `totals` are running totals.
 #[extendr]
-fn rs_follow(test: List, successes: &[i32], trials: &[i32], host: List) -> Robj {
+fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
-        let batches = successes
-            .iter()
-            .zip(trials)
-            .map(|(&s, &n)| Batch { successes: s as u32, trials: n as u32 });
-        let position = follow(&rule, batches, runtime)?;
-        let (n, s, goes_on) =
-            (position.stage, position.successes, position.effect == Effect::Continue);
-        let is_estimable = !goes_on && position.hidden == 0;
+        let (rule, model) = read(&test, Scope::Reachable, runtime)?;
+        let tallies = sizes.iter().zip(totals).map(|(&size, &total)| Tally { size, total });
+        let position = follow(&rule, &model, tallies, runtime)?;
+        let Position { stage, tally, most, effect } = position;
+        let (next_stop, certain) = match effect {
+            Effect::Continue => (
+                earliest_stop(&rule, &model, position),
+                certain_decision(&rule, stage, position.cell(&model)),
+            ),
+            Effect::Stop(accept) => (f64::NAN, Some(accept).filter(|&accept| accept > 0)),
+        };
+        let is_estimable = effect != Effect::Continue && most == tally.total;
+        let is_whole = tally.size.fract() == 0.0 && tally.size <= f64::from(i32::MAX);
         Ok(list!(
-            decision = decision(position.effect),
-            n = n as i32,
-            counts = integers([s, s + position.hidden], |count| count),
-            earliest_stop = goes_on.then(|| earliest_stop(&rule, position) as i32),
-            certain = certain_decision(&rule, n, s).map(i32::from),
-            estimate = is_estimable.then(|| unbiased_estimate(&rule, n, s, runtime)).transpose()?
+            decision = decision(effect),
+            n = if is_whole { r_sizes(&model, [tally.size]) } else { tally.size.into() },
+            counts = r_totals(&model, [tally.total, most]),
+            earliest_stop = r_sizes(&model, [next_stop]),
+            certain = certain.map(i32::from),
+            estimate = is_estimable
+                .then(|| unbiased_estimate(&rule, &model, position, runtime))
+                .transpose()?
         ))
     })
 }
 
-// For a run that stopped at `n` with the least and the most of `counts`.
+// For a run that stopped at a sample size, with a least and a most total and a decision: the four
+// numbers in `stop`.
 #[extendr]
-fn rs_infer(test: List, n: u32, counts: &[i32], stagewise: bool, level: f64, host: List) -> Robj {
+fn rs_infer(test: List, stop: &[f64], stagewise: bool, level: f64, host: List) -> Robj {
     answer(&host, |runtime| {
         let classes = hypotheses(&test)?.classes;
-        let (rule, order) = if stagewise {
-            (
-                orderly_rule_of(&test, runtime)?,
-                StopOrder::Stagewise { higher: 1 + u8::from(classes[1].low > classes[0].low) },
-            )
+        let ((rule, model), order) = if stagewise {
+            let higher = 1 + u8::from(classes[1].low > classes[0].low);
+            (read_orderly(&test, runtime)?, StopOrder::Stagewise { higher })
         } else {
-            (rule_of(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
+            (read(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
         };
-        let successes = counts[0] as u32..=counts[1] as u32;
-        let Effect::Stop(accept) = rule.effect(n, *successes.start()) else {
-            return Err(Error::DamagedRule);
+        let observed = Position {
+            stage: model.clock.stage_at(stop[0]),
+            tally: Tally { size: stop[0], total: stop[1] },
+            most: stop[2],
+            effect: Effect::Stop(stop[3] as u8),
         };
-        let observed = Observed { stage: n, successes, accept };
-        let inference = Inference { stops: &Stops::of(&rule, runtime)?, observed, order };
         // Over a class, a p-value is largest at the end that lies in its direction.
-        let p_values = |direction: Ordering| {
-            let end =
-                |class: &Class| if direction == Ordering::Greater { class.high } else { class.low };
-            classes
-                .iter()
-                .map(|class| inference.p_value(end(class), direction, runtime))
-                .collect::<Result<Vec<f64>>>()
+        let side = |direction: Ordering, end: fn(&Class) -> f64| {
+            let side = OneSided::new(&rule, &model, observed, order, direction, runtime)?;
+            let p_value =
+                |theta: f64| if theta.is_finite() { side.p_value(theta, runtime) } else { Ok(1.0) };
+            let p_values: Result<Vec<f64>> = classes.iter().map(end).map(p_value).collect();
+            Ok((side.limit(level, runtime)?, p_values?))
         };
-        Ok(list!(
-            conf_int = inference.interval(level, runtime)?,
-            greater = p_values(Ordering::Greater)?,
-            less = p_values(Ordering::Less)?
-        ))
+        let (low, greater) = side(Ordering::Greater, |class| class.high)?;
+        let (high, less) = side(Ordering::Less, |class| class.low)?;
+        Ok(list!(conf_int = [low, high], greater = greater, less = less))
     })
 }
 
@@ -83,11 +84,11 @@ fn rs_simulate(test: List, theta: &[f64], runs: usize, seed: &[f64], host: List)
     answer(&host, |runtime| {
         // Each uniform number from R supplies 16 bits, which all of its generators have.
         let seed = seed.iter().fold(0, |bits, u| bits << 16 | (u * 65536.0) as u64);
-        let outcomes =
-            simulate(&rule_of(&test, Scope::Reachable, runtime)?, theta, runs, seed, runtime)?;
+        let (rule, model) = read(&test, Scope::Reachable, runtime)?;
+        let outcomes = simulate(&rule, &model, theta, runs, seed, runtime)?;
         Ok(list!(
-            n = integers(&outcomes, |run| run.stage),
-            successes = integers(&outcomes, |run| run.successes),
+            n = r_sizes(&model, outcomes.iter().map(|run| model.size(run.stage))),
+            total = r_totals(&model, outcomes.iter().map(|run| run.total)),
             decision = integers(&outcomes, |run| run.accept.into())
         ))
     })

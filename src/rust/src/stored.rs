@@ -3,50 +3,55 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::assessed::Assessed;
+use multihypothesis_core::model::hypotheses::Hypotheses;
+use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::orderly::Order;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Rule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, hypotheses, integers, r_matrix};
+use crate::convert::{field, integers, r_matrix, r_sizes};
 use crate::host::answer;
 use crate::matrix_in::read_matrix;
 use crate::matrix_out::list_matrix;
+use crate::problem::hypotheses;
 
-/// The rule of a `sequential_test`, or those cells of a list-matrix that are in scope.
-pub fn rule_of(test: &List, scope: Scope, runtime: &Runtime) -> Result<Rule> {
+/// The rule and the model of a `sequential_test`, or of those cells of a list-matrix that are in
+/// scope.
+pub fn read(test: &List, scope: Scope, runtime: &Runtime) -> Result<(Rule, Model)> {
     if !test.inherits("sequential_test") {
-        return read_matrix(test, scope, runtime);
+        return Ok((read_matrix(test, scope, runtime)?, Model::BERNOULLI));
     }
-    let rule = decode(field::<Raw>(test, "rule")?.as_slice(), runtime)?;
-    let hypotheses = field::<Robj>(test, "theta")?.len();
-    if rule.horizon() != field::<u32>(test, "horizon")? || rule.check_decisions(hypotheses).is_err()
-    {
-        return Err(Error::DamagedRule);
-    }
-    Ok(rule)
+    let Hypotheses { model, classes } = hypotheses(test)?;
+    let rule = decode(field::<Raw>(test, "rule")?.as_slice(), model.support(), runtime)?;
+    let is_whole = model.size(rule.horizon()) == field::<f64>(test, "horizon")?
+        && model.clock.stage_at(model.size(rule.horizon())) == rule.horizon()
+        && rule.check_decisions(classes.len()).is_ok();
+    is_whole.then_some((rule, model)).ok_or(Error::DamagedRule)
 }
 
 pub fn order_of(test: &List) -> Result<Order> {
     Ok(Order::of(&hypotheses(test)?))
 }
 
-/// The rule of a `sequential_test` that must be orderly, made so in every cell.
-pub fn orderly_rule_of(test: &List, runtime: &Runtime) -> Result<Rule> {
-    let rule = rule_of(test, Scope::Everything, runtime)?;
-    order_of(test)?.completed(rule, runtime)?.ok_or(Error::Disorderly)
+/// The same for a `sequential_test` that must be orderly, made so in every cell.
+pub fn read_orderly(test: &List, runtime: &Runtime) -> Result<(Rule, Model)> {
+    let (rule, model) = read(test, Scope::Everything, runtime)?;
+    Ok((order_of(test)?.completed(rule, runtime)?.ok_or(Error::Disorderly)?, model))
 }
 
 /// The fields of a `sequential_test` that follow from its rule.
 pub fn fields(test: &Assessed) -> List {
+    let model = &test.model;
     list!(
-        horizon = test.rule.horizon() as i32,
+        horizon = r_sizes(model, [model.size(test.rule.horizon())]),
         errors = r_matrix(&test.errors),
         error_rate = test.error_rate.clone(),
         undecided = test.undecided.clone(),
         ess = test.ess.clone(),
-        max_n = test.max_n as i32,
+        max_n = r_sizes(model, [test.max_n]),
+        sizes = model.clock.sizes().map_or_else(|| NULL.into(), Robj::from),
         rule = Raw::from_bytes(&encode(&test.rule))
     )
 }
@@ -65,7 +70,7 @@ fn rs_from_matrix(test: List, problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_to_matrix(test: List, integer_stages: u32, host: List) -> Robj {
     answer(&host, |runtime| {
-        list_matrix(&rule_of(&test, Scope::Everything, runtime)?, integer_stages)
+        list_matrix(&read(&test, Scope::Everything, runtime)?.0, integer_stages)
     })
 }
 

@@ -8,49 +8,51 @@ use multihypothesis_core::rule::reach::{walk, Scope};
 use multihypothesis_core::rule::table::{cutoffs, tabled_rule, Entry};
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, field, hypotheses, integers, sizes};
+use crate::convert::{decision, field, r_sizes, r_totals, stages};
 use crate::host::answer;
-use crate::stored::{fields, order_of, orderly_rule_of, rule_of};
+use crate::problem::hypotheses;
+use crate::stored::{fields, order_of, read, read_orderly};
 
 #[extendr]
-fn rs_boundaries(test: List, looks: &[i32], host: List) -> Robj {
+fn rs_boundaries(test: List, looks: Robj, host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
-        let mut rows = Vec::new();
+        let (rule, model) = read(&test, Scope::Reachable, runtime)?;
+        let (looks, mut rows) = (stages(&model, looks)?, Vec::new());
         walk(&rule, rule.horizon(), runtime, |stretch| {
-            if looks.binary_search(&(stretch.stage as i32)).is_ok() {
+            if looks.binary_search(&stretch.stage).is_ok() {
                 rows.push(stretch);
             }
         })?;
+        let totals = || rows.iter().map(|row| model.totals(model.size(row.stage), &row.cells));
         Ok(list!(
-            n = integers(&rows, |row| row.stage),
-            from = integers(&rows, |row| row.cells.start),
-            to = integers(&rows, |row| row.cells.end - 1),
+            n = r_sizes(&model, rows.iter().map(|row| model.size(row.stage))),
+            from = r_totals(&model, totals().map(|(least, _)| least)),
+            to = r_totals(&model, totals().map(|(_, most)| most)),
             decision = rows.iter().map(|row| decision(row.effect)).collect_robj()
         ))
     })
 }
 
-// A column of `least` and of `most` for each hypothesis, from the lowest to the highest.
+// A vector in `least` and in `most` for each hypothesis, from the lowest to the highest.
 #[extendr]
-fn rs_cutoffs(test: List, looks: Vec<i32>, host: List) -> Robj {
+fn rs_cutoffs(test: List, looks: Robj, host: List) -> Robj {
     answer(&host, |runtime| {
-        let (rule, order) = (orderly_rule_of(&test, runtime)?, order_of(&test)?);
-        let rows = cutoffs(&rule, &order, sizes(looks).into_iter(), runtime)?;
-        let side = |side: fn((u32, u32)) -> u32| {
-            let count = |row: usize, rank: usize| {
-                rows[row].accepts[rank]
-                    .map_or(Rint::na(), |ends| Rint::from(side(ends).min(i32::MAX as u32) as i32))
+        let (rule, model) = read_orderly(&test, runtime)?;
+        let rows =
+            cutoffs(&rule, &model, &order_of(&test)?, stages(&model, looks)?.into_iter(), runtime)?;
+        let side = |side: fn((f64, f64)) -> f64| {
+            let column = |rank: usize| {
+                r_totals(&model, rows.iter().map(|row| row.accepts[rank].map_or(f64::NAN, side)))
             };
-            RMatrix::new_matrix(rows.len(), rows[0].accepts.len(), count)
+            List::from_values((0..rows[0].accepts.len()).map(column))
         };
         let mut undecided = false;
         walk(&rule, rule.horizon(), runtime, |stretch| {
             undecided |= stretch.effect == Effect::Stop(0)
         })?;
         Ok(list!(
-            n = integers(&rows, |row| *row.sizes.start()),
-            until = integers(&rows, |row| *row.sizes.end()),
+            n = r_sizes(&model, rows.iter().map(|row| *row.sizes.start())),
+            until = r_sizes(&model, rows.iter().map(|row| *row.sizes.end())),
             least = side(|ends| ends.0),
             most = side(|ends| ends.1),
             undecided = undecided
@@ -58,31 +60,21 @@ fn rs_cutoffs(test: List, looks: Vec<i32>, host: List) -> Robj {
     })
 }
 
-// With `looks`, those stages alone. With `filled`, the cells out of reach too, if the test is orderly.
+// With `looks`, those alone. With `filled`, the cells out of reach too, if the test is orderly.
 #[extendr]
-fn rs_tiles(
-    test: List,
-    until: u32,
-    looks: Option<Vec<i32>>,
-    tilt: f64,
-    filled: bool,
-    host: List,
-) -> Robj {
+fn rs_tiles(test: List, until: f64, looks: Robj, tilt: f64, filled: bool, host: List) -> Robj {
     answer(&host, |runtime| {
-        let rule = rule_of(&test, Scope::Reachable, runtime)?;
+        let (rule, model) = read(&test, Scope::Reachable, runtime)?;
         let whole = if filled { order_of(&test)?.completed(rule.clone(), runtime)? } else { None };
         let scope = if whole.is_some() { Scope::Everything } else { Scope::Reachable };
-        let tiles = tiles(
-            &whole.unwrap_or(rule),
-            scope,
-            until,
-            looks.map(sizes).as_deref(),
-            tilt,
-            runtime,
-        )?;
+        let looks = (!looks.is_null()).then(|| stages(&model, looks)).transpose()?;
+        let until = model.clock.stage_at(until).max(1);
+        let tiles =
+            tiles(&whole.unwrap_or(rule), &model, scope, until, looks.as_deref(), tilt, runtime)?;
         let side = |side: fn(&Tile) -> f64| tiles.iter().map(side).collect_robj();
         Ok(list!(
             decision = tiles.iter().map(|tile| decision(tile.effect)).collect_robj(),
+            n = side(|tile| tile.size),
             left = side(|tile| tile.left),
             right = side(|tile| tile.right),
             bottom = side(|tile| tile.bottom),
@@ -91,21 +83,24 @@ fn rs_tiles(
     })
 }
 
-// The table has the integer columns `n`, `until`, `from`, `to` and `decision`, which is negative
-// to go on. The cells that it leaves out are made orderly if the others are.
+// The table has the double columns `n`, `until`, `from`, `end`, at which the next range of totals
+// would start, and `decision`, which is negative to go on. The cells that it leaves out are made
+// orderly if the others are.
 #[extendr]
 fn rs_from_table(table: List, problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        let column = |name: &str| field::<Vec<i32>>(&table, name);
-        let (n, until, from, to) = (column("n")?, column("until")?, column("from")?, column("to")?);
-        let entry = |(i, decision): (usize, i32)| Entry {
-            sizes: n[i] as u32..=until[i] as u32,
-            cells: from[i] as u32..(to[i] + 1) as u32,
-            effect: u8::try_from(decision).map_or(Effect::Continue, Effect::Stop),
+        let (hypotheses, column) =
+            (hypotheses(&problem)?, |name: &str| field::<Vec<f64>>(&table, name));
+        let (n, until, from, end) =
+            (column("n")?, column("until")?, column("from")?, column("end")?);
+        let model = &hypotheses.model;
+        let entry = |(i, decision): (usize, f64)| Entry {
+            stages: model.clock.stage_at(n[i])..=model.clock.stage_at(until[i]),
+            cells: model.cell_of(n[i], from[i])..model.cell_of(n[i], end[i]),
+            effect: if decision < 0.0 { Effect::Continue } else { Effect::Stop(decision as u8) },
         };
         let entries: Vec<Entry> = column("decision")?.into_iter().enumerate().map(entry).collect();
-        let rule = tabled_rule(&entries, runtime)?;
-        let hypotheses = hypotheses(&problem)?;
+        let rule = tabled_rule(&entries, model, runtime)?;
         let filled = Order::of(&hypotheses).completed(rule.clone(), runtime)?;
         Ok(list!(fields = fields(&Assessed::new(filled.unwrap_or(rule), &hypotheses, runtime)?)))
     })

@@ -21,30 +21,34 @@ pub enum Error {
     UnknownDecision { highest: u8 },
     /// A cell that sampling can reach has no usable action.
     MissingCell { stage: u32, successes: u32 },
+    /// A table says nothing of a total that sampling can reach.
+    Uncovered { size: f64, total: f64 },
     /// The request makes sense for an orderly rule only.
     Disorderly,
     /// The bytes are not an encoded rule.
     DamagedRule,
     /// An MSPRT's thresholds let two hypotheses win in this cell.
-    TwoWinners { stage: u32, successes: u32 },
+    TwoWinners { size: f64, total: f64 },
     /// Both probabilities of a likelihood ratio are zero.
     UndefinedRatio { successes: u32 },
     /// One pass would take about this many steps, more than [`crate::limits::WORK`].
     TooMuchWork { steps: f64 },
     /// The problem needs more observations than the longest horizon allowed.
-    TooLong { longest: u32 },
+    TooLong { longest: f64 },
+    /// Counts at the horizon are too large or too widely spread. Up to this size they are not.
+    TooWide { longest: f64 },
     /// No test within the horizon was found that meets the targets.
     Unmet {
-        horizon: u32,
+        horizon: f64,
         proved: Proved,
         /// A longer horizon with which the same search succeeds.
-        works: Option<u32>,
+        works: Option<f64>,
     },
     /// The outcome depends on the unknown order within a batch, counted from 0.
     AmbiguousBatch {
         batch: usize,
-        /// The first stage at which some order stops.
-        stage: u32,
+        /// The first sample size at which some order stops.
+        size: f64,
         /// The decision, if every order comes to the same one.
         decision: Option<u8>,
     },

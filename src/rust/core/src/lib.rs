@@ -1,4 +1,4 @@
-//! Optimal sequential tests among several hypotheses about a probability of success,
+//! Optimal sequential tests among several hypotheses about one parameter,
 //! after Novikov (2023), *Sequential Analysis* 42(3), 303-322.
 //!
 //! Data flows one way, and each folder imports only from those before it: [`numeric`],
@@ -6,7 +6,7 @@
 //! or thresholds into a rule, evaluation turns a rule into numbers, and a design repeats both
 //! until error targets are met.
 //!
-//! Callers check their arguments: probabilities lie in `[0, 1]`, multipliers and weights
+//! Callers check their arguments: values lie in the model's range, multipliers and weights
 //! are finite and non-negative, shapes agree, and sizes are within [`limits`].
 
 pub mod design;

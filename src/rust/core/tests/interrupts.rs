@@ -2,17 +2,19 @@
 
 use std::cell::Cell;
 
+use multihypothesis_core::design::chosen::{with_chosen_looks, with_shortest_horizon};
 use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{
-    for_multipliers, for_targets, with_chosen_looks, with_shortest_horizon,
-};
+use multihypothesis_core::design::optimal::{for_multipliers, for_targets};
 use multihypothesis_core::design::quota::Quota;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
 use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
+use multihypothesis_core::model::{
+    clock::Clock, counts::Counts, draws::Draws, lot::Lot, normal::Normal, Kind, Model,
+};
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
@@ -72,7 +74,8 @@ fn optimal_tests() {
 fn tests_of_classes_that_may_end_undecided() {
     let classes = vec![Class { low: 0.0, high: 0.2 }, Class { low: 0.7, high: 1.0 }];
     let targets =
-        Targets::per_hypothesis(Hypotheses { classes }, &[0.05; 2]).allowing_undecided(&[0.2; 2]);
+        Targets::per_hypothesis(Hypotheses { model: Model::BERNOULLI, classes }, &[0.05; 2])
+            .allowing_undecided(&[0.2; 2]);
     interrupt_each_poll(|runtime| for_targets(&targets, &weighted(), None, runtime));
 }
 
@@ -86,6 +89,7 @@ fn minimax_tests() {
 fn tests_from_multipliers() {
     let lambda = ndarray::array![[0.0, 50.0], [50.0, 0.0]];
     let problem = Lagrangian {
+        model: Model::BERNOULLI,
         theta: vec![0.2, 0.5],
         lambda,
         undecided: None,
@@ -118,11 +122,31 @@ fn searches_for_a_horizon_that_works() {
 
 #[test]
 fn choices_of_looks_and_of_the_horizon() {
-    let design = |horizon: Option<u32>, runtime: &Runtime| {
+    let design = |horizon: Option<f64>, runtime: &Runtime| {
         with_chosen_looks(&two(), &weighted(), &Quota(vec![3, 1]), horizon, runtime)
     };
     interrupt_each_poll(|runtime| design(None, runtime));
     interrupt_each_poll(|runtime| {
-        with_shortest_horizon(&two(), |n| design(Some(n), runtime), runtime)
+        with_shortest_horizon(&two(), |n| design(Some(n.into()), runtime), runtime)
     });
+}
+
+#[test]
+fn tests_of_each_kind_of_data() {
+    let kinds = [
+        Kind::Draws(Draws::Lot(Lot { items: 50.0 })),
+        Kind::Counts(Counts { dispersion: 0.0 }),
+        Kind::Counts(Counts { dispersion: 0.5 }),
+        Kind::Normal(Normal::new(0.5, 0.4)),
+    ];
+    for model in kinds.map(|kind| Model { kind, clock: Clock::WHOLE }) {
+        let hypotheses = Hypotheses { model, ..Hypotheses::points(&[0.1, 0.7]) };
+        let (targets, quota) = (Targets::per_hypothesis(hypotheses, &[0.1; 2]), Quota(vec![2, 2]));
+        interrupt_each_poll(|runtime| {
+            with_chosen_looks(&targets, &weighted(), &quota, None, runtime)
+        });
+        interrupt_each_poll(|runtime| {
+            fitted_msprt(&targets, Some(&Schedule::Looks(vec![5, 20])), runtime)
+        });
+    }
 }

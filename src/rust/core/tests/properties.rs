@@ -2,6 +2,8 @@
 
 use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::induction::{Lagrangian, Optimum};
+use multihypothesis_core::model::support::Support;
+use multihypothesis_core::model::Model;
 use multihypothesis_core::numeric::kernel::Kernel;
 use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::schedule::Schedule;
@@ -46,6 +48,7 @@ fn problem() -> impl Strategy<Value = Lagrangian> {
             let entry = |(i, j)| if i == j { 0.0 } else { multipliers[i * k + j] };
             let (ess_at, weights) = points.into_iter().unzip();
             Lagrangian {
+                model: Model::BERNOULLI,
                 theta,
                 lambda: Array2::from_shape_fn((k, k), entry),
                 undecided,
@@ -74,7 +77,9 @@ fn rounding(problem: &Lagrangian) -> f64 {
 #[test]
 fn probabilities_sum_to_one() {
     check((problem(), schedule(), probability()), |(problem, schedule, theta)| {
-        let stops = Stops::of(&minimise(&problem, &schedule).rule, &Runtime::default()).unwrap();
+        let stops =
+            Stops::of(&minimise(&problem, &schedule).rule, &Model::BERNOULLI, &Runtime::default())
+                .unwrap();
         let behaviour = stops.behaviour(theta);
         let decisions: f64 = (0..=problem.theta.len()).map(|j| behaviour.accepts(j)).sum();
         let sizes: f64 = stops.distribution(theta).iter().map(|&(_, chance)| chance).sum();
@@ -86,7 +91,7 @@ fn probabilities_sum_to_one() {
 fn the_forward_pass_rebuilds_the_backward_value() {
     check((problem(), schedule()), |(problem, schedule)| {
         let (optimum, runtime) = (minimise(&problem, &schedule), &Runtime::default());
-        let stops = Stops::of(&optimum.rule, runtime).unwrap();
+        let stops = Stops::of(&optimum.rule, &Model::BERNOULLI, runtime).unwrap();
         let ess = stops.ess_at_each(&problem.ess_at, runtime).unwrap();
         let chances = stops.chances(&problem.theta, problem.theta.len(), runtime).unwrap();
         let sampling: f64 = ess.iter().zip(&problem.weights).map(|(ess, w)| ess * w).sum();
@@ -134,7 +139,8 @@ fn vectorised_and_plain_loops_give_the_same_bits() {
             let mut runtime = Runtime::default();
             runtime.kernel = kernel;
             let optimum = problem.minimise(&schedule, None, &runtime).unwrap();
-            let ess = Stops::of(&optimum.rule, &runtime).unwrap().behaviour(theta).ess;
+            let ess =
+                Stops::of(&optimum.rule, &Model::BERNOULLI, &runtime).unwrap().behaviour(theta).ess;
             (optimum.rule, optimum.value, ess)
         });
         assert_eq!(fastest, plain);
@@ -146,9 +152,11 @@ fn a_rule_survives_encoding_and_damage_never_changes_it() {
     check((problem(), schedule(), any::<usize>(), 1..=255_u8), |(problem, schedule, at, bits)| {
         let (rule, runtime) = (minimise(&problem, &schedule).rule, &Runtime::default());
         let mut bytes = encode(&rule);
-        assert_eq!(decode(&bytes, runtime).as_ref(), Ok(&rule));
+        assert_eq!(decode(&bytes, Support::Binary, runtime).as_ref(), Ok(&rule));
         let at = at % bytes.len();
         bytes[at] ^= bits;
-        assert!(decode(&bytes, runtime).ok().is_none_or(|decoded| decoded == rule));
+        assert!(decode(&bytes, Support::Binary, runtime)
+            .ok()
+            .is_none_or(|decoded| decoded == rule));
     });
 }

@@ -11,6 +11,7 @@ use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::evaluate::worst::Survey;
+use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -19,8 +20,13 @@ use crate::runtime::Runtime;
 const MOST_ROUNDS: u32 = 25;
 
 /// For each limit that is not proved to hold over its class, that class and its worst value.
-fn breaches(targets: &Targets, rule: &Rule, runtime: &Runtime) -> Result<Vec<(usize, f64)>> {
-    let (stops, mut breaches) = (Stops::of(rule, runtime)?, Vec::new());
+fn breaches(
+    targets: &Targets,
+    rule: &Rule,
+    model: &Model,
+    runtime: &Runtime,
+) -> Result<Vec<(usize, f64)>> {
+    let (stops, mut breaches) = (Stops::of(rule, model, runtime)?, Vec::new());
     for (truth, &class) in targets.hypotheses.classes.iter().enumerate() {
         let mut survey = Survey::new(&stops, class, runtime);
         for limit in targets.limits.iter().filter(|limit| limit.truth == truth) {
@@ -43,14 +49,15 @@ pub(super) fn over_whole_classes<T>(
     if targets.hypotheses.classes.iter().all(|class| class.low == class.high) {
         return design(targets);
     }
-    let (mut targets, mut horizon) = (targets.clone(), 0);
+    let (mut targets, mut horizon) = (targets.clone(), 0.0);
     for _ in 0..MOST_ROUNDS {
         let found = design(&targets)?;
-        let breaches = breaches(&targets, &test_of(&found).rule, runtime)?;
+        let Assessed { rule, model, .. } = test_of(&found);
+        let breaches = breaches(&targets, rule, model, runtime)?;
         if breaches.is_empty() {
             return Ok(found);
         }
-        horizon = test_of(&found).rule.horizon();
+        horizon = model.size(rule.horizon());
         breaches.into_iter().for_each(|(truth, theta)| targets.add_point(truth, theta));
     }
     Err(Error::Unmet { horizon, proved: Proved::Nothing, works: None })
@@ -66,10 +73,11 @@ mod tests {
         // It is undecided with a chance of 1 / 4 at the inner end, and of 27 / 64 at 1 / 4.
         let rule = Rule::drawn(&["..", "...", "....", "10222"]);
         let classes = vec![Class { low: 0.0, high: 0.5 }, Class { low: 0.9, high: 1.0 }];
-        let targets = Targets::per_hypothesis(Hypotheses { classes }, &[0.7, 0.1]);
+        let targets =
+            Targets::per_hypothesis(Hypotheses { model: Model::BERNOULLI, classes }, &[0.7, 0.1]);
         let found = |undecided: f64| {
             let targets = targets.clone().allowing_undecided(&[undecided; 2]);
-            breaches(&targets, &rule, &Runtime::default()).unwrap()
+            breaches(&targets, &rule, &Model::BERNOULLI, &Runtime::default()).unwrap()
         };
         assert!(found(27.0 / 64.0).is_empty());
         assert!(matches!(found(0.42)[..], [(0, theta)] if (theta - 0.25).abs() < 1e-6));

@@ -1,12 +1,12 @@
 //! Fixed-size tests, which give each hypothesis an interval of successes, in order.
 
 use super::exchange::over_whole_classes;
-use super::last_look::{LastLook, Tails};
+use super::last_look::{Arriving, LastLook};
 use super::targets::{Targets, SCREEN};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
-use crate::limits;
-use crate::model::bernoulli::binomial_window;
+use crate::model::window::{Coverage, Window};
+use crate::numeric::tails::Tails;
 use crate::rule::{Rule, Run};
 use crate::runtime::Runtime;
 
@@ -22,9 +22,18 @@ fn only_look<'a>(
 ) -> Result<LastLook<'a>> {
     let mut tails = Vec::new();
     for &theta in &targets.points {
-        let (first, masses) = binomial_window(n, theta, targets.negligible());
-        runtime.spend(20 * masses.len() + 500 * targets.list.len())?;
-        tails.push(Tails::new(first, &masses));
+        let model = targets.model();
+        let window =
+            Window::new(model, n, Coverage::new([theta].into_iter(), targets.negligible()));
+        runtime.spend(
+            20 * window.as_ref().map_or(500, |own| own.cells.len()) + 500 * targets.list.len(),
+        )?;
+        tails.push(match window {
+            Some(window) => Arriving::Cells(Tails::new(window.cells.start, &window.masses(theta))),
+            None => {
+                Arriving::Normal { size: model.size(n), drift: model.family().stabilised(theta) }
+            }
+        });
     }
     Ok(LastLook::new(targets, n, tails, unspent, true))
 }
@@ -56,7 +65,7 @@ fn try_size(targets: &Targets, n: u32, runtime: &Runtime) -> Result<(Option<Rule
     let Some((stops, _)) = look.roomiest(SCREEN) else {
         return Ok((None, !look.gave_up.get()));
     };
-    let mut rule = Rule::with_capacity(n, 1);
+    let mut rule = Rule::with_capacity(targets.model().support(), n, 1);
     rule.sample_until(n);
     rule.push_stops(&[Run::UNDECIDED], &stops);
     Ok((targets.are_met_by(&rule, runtime)?.then_some(rule), true))
@@ -76,12 +85,12 @@ pub(super) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime
 
 /// The first size from `from` on at which intervals that may split a cell meet the targets.
 fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
-    let (mut short, mut enough) = (from - 1, limits::longest_horizon(targets.count()) + 1);
-    while enough - short > 1 {
+    let (mut short, mut enough) = (from - 1, targets.hypotheses.longest() + 1);
+    while enough > short + 1 {
         let n = (2 * short + FIRST_SIZE).min(short + (enough - short) / 2);
         *(if fit_when_randomised(targets, n, runtime)? { &mut enough } else { &mut short }) = n;
     }
-    Ok(enough)
+    Ok(enough.max(from))
 }
 
 /// The first horizon within which the targets are not proved impossible.
@@ -99,7 +108,7 @@ pub(super) fn first_fixed_test(
     from: u32,
     runtime: &Runtime,
 ) -> Result<(Rule, u32)> {
-    let (longest, mut least) = (limits::longest_horizon(targets.count()), u32::MAX);
+    let (longest, mut least) = (targets.hypotheses.longest(), u32::MAX);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
     for n in least_randomised_size(targets, from, runtime)?..=longest {
         match try_size(targets, n, runtime)? {
@@ -108,7 +117,7 @@ pub(super) fn first_fixed_test(
             (None, true) => {}
         }
     }
-    Err(Error::TooLong { longest })
+    Err(targets.hypotheses.too_long())
 }
 
 /// The size of the smallest fixed-size test, which sets the scale of a problem.
@@ -136,6 +145,6 @@ mod tests {
             Runtime::default(),
         );
         assert_eq!(are_impossible_within(&targets, 1, &runtime), Ok(false));
-        assert_eq!(smallest_fixed_test(&targets, &runtime).unwrap().max_n, 2);
+        assert_eq!(smallest_fixed_test(&targets, &runtime).unwrap().max_n, 2.0);
     }
 }

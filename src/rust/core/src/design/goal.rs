@@ -1,15 +1,18 @@
 //! What a design minimises: the largest of a few terms, each an expected sample size.
 
+use std::borrow::Cow;
+
 use crate::error::Result;
 use crate::evaluate::peaks::highest_peak;
 use crate::evaluate::stops::Stops;
 use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
 use crate::numeric::chebyshev::{places, Curve};
 use crate::runtime::Runtime;
 
 #[derive(Clone, Debug)]
 pub enum Goal {
-    /// The mean ESS over some probabilities, with weights that sum to 1.
+    /// The mean ESS over some values, with weights that sum to 1.
     Weighted { ess_at: Vec<f64>, weights: Vec<f64> },
     /// The largest ESS between the outermost of the hypotheses' inner ends.
     Minimax,
@@ -24,43 +27,47 @@ const LEAST_NODES: usize = 10;
 const NODES_PER_DEVIATION: f64 = 1.5;
 const MOST_NODES: usize = 48;
 
+/// In a lot, a gap of up to this many items is no curve: each number of items is a term.
+const FEW_ITEMS: f64 = 20.0;
+
 pub(super) enum Term {
     Mean {
         ess_at: Vec<f64>,
         weights: Vec<f64>,
     },
-    /// The ESS at a place from 0 to 1 between two neighbouring inner ends.
+    /// The ESS at a place from 0 to 1 between two neighbouring inner ends. Places are even on the
+    /// model's stabilised scale, where the ESS is equally smooth everywhere.
     Gap {
+        model: Model,
         low: f64,
         high: f64,
         nodes: usize,
     },
 }
 
-fn angle(theta: f64) -> f64 {
-    theta.sqrt().asin()
-}
-
-/// Places are even on the arcsine scale, where the ESS is equally smooth everywhere.
-fn theta_at(low: f64, high: f64, place: f64) -> f64 {
-    (angle(low) + (angle(high) - angle(low)) * place).sin().powi(2).clamp(low, high)
-}
-
 impl Goal {
-    /// The terms, for tests of about `size` observations.
-    pub(super) fn terms(&self, hypotheses: &Hypotheses, size: u32) -> Vec<Term> {
-        let gap = |pair: &[f64]| {
-            let deviations = (angle(pair[1]) - angle(pair[0])) * 2.0 * f64::from(size).sqrt();
-            Term::Gap {
-                low: pair[0],
-                high: pair[1],
-                nodes: (LEAST_NODES + (NODES_PER_DEVIATION * deviations) as usize).min(MOST_NODES),
-            }
-        };
-        match self.clone() {
-            Self::Weighted { ess_at, weights } => vec![Term::Mean { ess_at, weights }],
-            Self::Minimax => hypotheses.sorted_ends().windows(2).map(gap).collect(),
+    /// The terms, for tests of about this size.
+    pub(super) fn terms(&self, hypotheses: &Hypotheses, size: f64) -> Vec<Term> {
+        if let Self::Weighted { ess_at, weights } = self.clone() {
+            return vec![Term::Mean { ess_at, weights }];
         }
+        let (model, mut terms, mut singles) = (&hypotheses.model, Vec::new(), Vec::new());
+        for pair in hypotheses.sorted_ends().windows(2) {
+            let (low, high) = (pair[0], pair[1]);
+            if let Some(items) = model.items().filter(|items| (high - low) * items <= FEW_ITEMS) {
+                let [from, to] = [low, high].map(|theta| (theta * items).round() as u64);
+                singles.extend((from..=to).map(|marked| marked as f64 / items));
+            } else {
+                let more = (NODES_PER_DEVIATION * model.deviations(low, high, size)) as usize;
+                let nodes = LEAST_NODES + more.min(MOST_NODES - LEAST_NODES);
+                terms.push(Term::Gap { model: model.clone(), low, high, nodes });
+            }
+        }
+        singles.dedup();
+        terms.extend(
+            singles.into_iter().map(|theta| Term::Mean { ess_at: vec![theta], weights: vec![1.0] }),
+        );
+        terms
     }
 
     /// The exact objective of a test.
@@ -78,43 +85,62 @@ impl Goal {
             }
         }
     }
+
+    /// The same goal for Poisson counts, in a unit of exposure that is this many times as large.
+    pub(super) fn in_unit(&self, unit: f64) -> Self {
+        let mut goal = self.clone();
+        if let Self::Weighted { ess_at, .. } = &mut goal {
+            ess_at.iter_mut().for_each(|theta| *theta *= unit);
+        }
+        goal
+    }
 }
 
 impl Term {
-    /// The probabilities whose ESS makes up the term, each with its share.
+    /// The values whose ESS makes up the term, each with its share. In a lot, a place is shared
+    /// between the whole numbers of items on either side.
     pub fn points(&self, place: f64) -> Vec<(f64, f64)> {
         match self {
             Self::Mean { ess_at, weights } => {
                 ess_at.iter().copied().zip(weights.iter().copied()).collect()
             }
-            Self::Gap { low, high, .. } => vec![(theta_at(*low, *high, place), 1.0)],
+            Self::Gap { model, low, high, .. } => {
+                let theta = model.between(*low, *high, place);
+                let Some(items) = model.items() else {
+                    return vec![(theta, 1.0)];
+                };
+                let below = (theta * items)
+                    .floor()
+                    .clamp((low * items).round(), (high * items).round() - 1.0);
+                let share = (theta * items - below).clamp(0.0, 1.0);
+                vec![(below / items, 1.0 - share), ((below + 1.0) / items, share)]
+            }
         }
     }
 
     /// A test's value of the term at every place.
     pub fn curve(&self, stops: &Stops, runtime: &Runtime) -> Result<Curve> {
-        Ok(match *self {
-            Self::Mean { ref ess_at, ref weights } => Curve {
-                places: places(1),
-                values: vec![stops.weighted_ess(ess_at, weights, runtime)?],
-            },
-            Self::Gap { low, high, nodes } => {
-                let places = places(nodes);
-                let theta: Vec<f64> =
-                    places.iter().map(|&place| theta_at(low, high, place)).collect();
-                let values = stops.relevant_to(low, high).ess_at_each(&theta, runtime)?;
-                Curve { places, values }
-            }
-        })
+        let (places, stops) = match *self {
+            Self::Mean { .. } => (places(1), Cow::Borrowed(stops)),
+            Self::Gap { low, high, nodes, .. } => (places(nodes), stops.relevant_to(low, high)),
+        };
+        let (theta, shares): (Vec<f64>, Vec<f64>) =
+            places.iter().flat_map(|&at| self.points(at)).unzip();
+        let (ess, each) = (stops.ess_at_each(&theta, runtime)?, theta.len() / places.len());
+        let mean =
+            |(ess, shares): (&[f64], &[f64])| ess.iter().zip(shares).map(|(a, b)| a * b).sum();
+        Ok(Curve { values: ess.chunks(each).zip(shares.chunks(each)).map(mean).collect(), places })
     }
 
-    /// The probabilities whose ESS [`Term::height`] needs, for a peak near `place`.
+    /// The values whose ESS [`Term::height`] needs, for a peak near `place`.
     pub fn probes(&self, place: f64) -> Vec<f64> {
         match *self {
             Self::Mean { ref ess_at, .. } => ess_at.clone(),
-            Self::Gap { low, high, .. } => {
+            Self::Gap { ref model, low, high, .. } => {
                 let centre = place.clamp(PROBE, 1.0 - PROBE);
-                [-PROBE, 0.0, PROBE].map(|step| theta_at(low, high, centre + step)).to_vec()
+                [-PROBE, 0.0, PROBE]
+                    .map(|step| model.nearest(model.between(low, high, centre + step)))
+                    .to_vec()
             }
         }
     }
@@ -142,7 +168,7 @@ mod tests {
 
     #[test]
     fn the_height_of_a_gap_is_the_top_of_the_parabola_through_its_probes() {
-        let gap = Term::Gap { low: 0.2, high: 0.4, nodes: 10 };
+        let gap = Term::Gap { model: Model::BERNOULLI, low: 0.2, high: 0.4, nodes: 10 };
         let parabola = |x: f64| 9.0 - (x - 0.25).powi(2);
         assert_eq!(gap.height(&[-1.0, 0.0, 1.0].map(parabola)), 9.0);
         assert_eq!(gap.height(&[1.0, 2.0, 3.0]), 3.0);

@@ -6,7 +6,6 @@ use super::problem::{least_parts, Problem};
 use super::search::{search, Effort, FIRST_DESCENTS};
 use crate::error::{Error, Result};
 use crate::induction::Lagrangian;
-use crate::limits;
 use crate::model::hypotheses::Hypotheses;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
@@ -33,9 +32,8 @@ pub(super) fn usual_horizon(size: u32) -> u32 {
 }
 
 /// The schedule asked for, or else every stage up to the engine's limit.
-pub(super) fn longest(schedule: Option<&Schedule>, hypotheses: usize) -> Schedule {
-    let horizon = limits::longest_horizon(hypotheses);
-    schedule.cloned().unwrap_or(Schedule::EveryStage { horizon })
+pub(super) fn longest(schedule: Option<&Schedule>, hypotheses: &Hypotheses) -> Schedule {
+    schedule.cloned().unwrap_or_else(|| Schedule::EveryStage { horizon: hypotheses.longest() })
 }
 
 /// The first part of `whole`, of `from` stages at least, that is enough, or else the longest
@@ -82,11 +80,9 @@ pub(super) fn enough_for(
 ) -> Result<Schedule> {
     // Until the errors have had time to fall by the size of the multipliers, at a rate of
     // twice the distance or more, a longer test may show no gain.
-    let whole = longest(None, hypotheses.count());
+    let whole = longest(None, hypotheses);
     let scale = hypotheses.least_distance().recip();
-    if scale > f64::from(whole.horizon()) {
-        return Err(Error::TooLong { longest: whole.horizon() });
-    }
+    hypotheses.within_limit(scale.ceil() as u32)?;
     let largest = lagrangian.lambda.fold(1.0, |a: f64, &b| a.max(b));
     let from = rounded_up(SMALL_SAMPLE_MARGIN + scale * (1.0 + largest.ln() / 2.0));
     enough_of(lagrangian, &whole, from, runtime)
@@ -100,7 +96,7 @@ pub(super) fn best_for_undecided(problem: &mut Problem) -> Result<Schedule> {
     /// The search ends after this many horizons that are no better.
     const PATIENCE: u32 = 3;
 
-    let longest = limits::longest_horizon(problem.targets.count());
+    let longest = problem.targets.hypotheses.longest();
     let (mut horizon, mut best, mut least, mut idle) =
         (problem.size, problem.size, f64::INFINITY, 0);
     while idle < PATIENCE {
@@ -152,6 +148,6 @@ mod tests {
     #[test]
     fn horizons_are_round_numbers() {
         assert_eq!([7.2, 99.5, 101.0, 1234.0].map(rounded_up), [8, 100, 110, 1300]);
-        assert!(rounded_up(f64::INFINITY) > limits::HORIZON);
+        assert!(rounded_up(f64::INFINITY) > crate::limits::HORIZON);
     }
 }

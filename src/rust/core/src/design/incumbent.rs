@@ -2,14 +2,18 @@
 //!
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
+use ndarray::Array2;
+
 use super::goal::Goal;
-use super::last_look::{LastLook, Tails};
+use super::last_look::{Arriving, LastLook};
 use super::targets::{largest, Targets, MET, SCREEN};
 use crate::error::Result;
+use crate::evaluate::arrivals::Viewpoints;
 use crate::evaluate::stops::Stops;
+use crate::numeric::tails::Tails;
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::{Decisions, Schedule};
-use crate::rule::Rule;
+use crate::rule::{going_on, Rule};
 use crate::runtime::Runtime;
 
 /// Objectives closer than this share differ by rounding alone.
@@ -44,6 +48,36 @@ fn keep_better(kept: &mut Option<Found>, new: Option<Found>) {
     if let Some(new) = new.filter(wins) {
         *kept = Some(new);
     }
+}
+
+/// The chances of arriving in the cells of look `n`, at each point of the targets. None if the
+/// totals are no counts.
+fn arriving_at(
+    rule: &Rule,
+    n: u32,
+    targets: &Targets,
+    runtime: &Runtime,
+) -> Result<Option<Vec<Arriving>>> {
+    let Some(points) =
+        Viewpoints::new(targets.model(), targets.points.clone(), n, targets.negligible())
+    else {
+        return Ok(None);
+    };
+    let mut arrivals = points.start();
+    for look in rule.looks().take_while(|&look| look < n) {
+        arrivals.advance_to(look, || going_on(rule.stage(look), rule.top(look)), runtime)?;
+        arrivals.obey(rule.stage(look), false);
+    }
+    let cells = points.coverage.cells(targets.model(), n);
+    arrivals.advance_to(n, || cells.clone(), runtime)?;
+    let mut masses = Array2::zeros((cells.len(), targets.points.len()));
+    for (s, mut row) in cells.clone().zip(masses.rows_mut()) {
+        row.as_slice_mut().map(|chances| arrivals.write_chances(n, s, chances));
+        runtime.spend(50 * targets.points.len())?;
+    }
+    let tails =
+        masses.columns().into_iter().map(|column| Tails::new(cells.start, &column.to_vec()));
+    Ok(Some(tails.map(Arriving::Cells).collect()))
 }
 
 pub(super) struct Incumbent<'a> {
@@ -105,7 +139,7 @@ impl<'a> Incumbent<'a> {
         // Curtailing could give a middle hypothesis a second interval.
         let shorter = curtailed(&rule, schedule);
         let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
-        let stops = Stops::of(&rule, self.runtime)?;
+        let stops = self.targets.stops(&rule, self.runtime)?;
         let chances = self.targets.chances(&stops, self.runtime)?;
         let ratio = largest(&self.targets.ratios(&chances));
         if ratio <= MET {
@@ -123,16 +157,21 @@ impl<'a> Incumbent<'a> {
     /// Moves the cut-offs of the last look in reach to where they leave the most room.
     pub fn break_ties(&mut self) -> Result<()> {
         while let Some(best) = &self.best {
-            let (before, last) = Stops::of(&best.rule, self.runtime)?.split_off_last_look();
-            let n = last.max_n();
-            if best.schedule.allowed(n) != Decisions::ALL {
+            let Self { targets, runtime, .. } = *self;
+            let stops = targets.stops(&best.rule, runtime)?;
+            let n = stops.last_stage();
+            // The cut-offs of normal data leave no ties, and no room.
+            let arriving = arriving_at(&best.rule, n, targets, runtime)?;
+            let Some(tails) = arriving.filter(|_| best.schedule.allowed(n) == Decisions::ALL)
+            else {
                 break;
-            }
-            let tails = last.at_each(&self.targets.points, self.runtime, |last, theta| {
-                let (first, masses) = last.masses(theta);
-                Tails::new(first, &masses)
-            })?;
-            let spent = self.targets.ratios_of(&before, self.runtime)?;
+            };
+            let by_stage = |stops: &Stops, theta: f64| {
+                stops.stopping_by(theta, &[n - 1, n], targets.count() + 1)
+            };
+            let chances = stops.at_each(&targets.points, runtime, by_stage)?;
+            let shape = (chances.len(), targets.count() + 1);
+            let spent = targets.ratios(&Array2::from_shape_fn(shape, |(i, j)| chances[i][[0, j]]));
             let is_horizon = n == best.schedule.horizon();
             let Some((stops, _)) =
                 LastLook::new(self.targets, n, tails, &spent, is_horizon).roomiest(SCREEN)

@@ -5,9 +5,10 @@
 //! search maximises that bound (`dual`), mends the test that attains it (`local_search`), and
 //! proves how good that is or finds a better (`branch_and_bound`). `looks` repeats this to choose
 //! the looks, `exchange` repeats it until the targets hold over whole classes, and `optimal`
-//! is the way in.
+//! and `chosen` are the ways in.
 
 mod branch_and_bound;
+pub mod chosen;
 mod dual;
 mod exchange;
 pub mod fixed;

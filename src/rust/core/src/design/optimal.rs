@@ -2,25 +2,21 @@
 
 use super::dual::Dual;
 use super::exchange::over_whole_classes;
-use super::fixed::{
-    are_impossible_within, earliest_end, fixed_size, fixed_test, smallest_fixed_test,
-};
+use super::fixed::{are_impossible_within, fixed_size, fixed_test};
 use super::goal::Goal;
 use super::horizon::{best_for_undecided, enough_for, longest, solve_within, usual_horizon};
 use super::incumbent::{Found, Incumbent};
-use super::looks;
 use super::problem::Problem;
-use super::quota::Quota;
 use super::search::{search, Effort};
 use super::targets::{largest, Targets, MET};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
-use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::model::hypotheses::Hypotheses;
 use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 /// A bound this many times the horizon is clear of the rounding of a forward pass.
@@ -42,7 +38,7 @@ pub struct Certified {
 }
 
 /// A lower bound for all tests on a schedule, and the multipliers that prove it.
-struct Proof {
+pub(super) struct Proof {
     bound: f64,
     lagrangian: Lagrangian,
 }
@@ -52,19 +48,22 @@ impl Proof {
     fn first_look(problem: &Problem) -> Self {
         let mut at = problem.first_guess();
         at.prices.fill(0.0);
-        Self { bound: problem.schedule.first().into(), lagrangian: problem.lagrangian(&at) }
+        Self {
+            bound: problem.size_at(problem.schedule.first()),
+            lagrangian: problem.lagrangian(&at),
+        }
     }
 
     /// The better of that proof and the dual's.
-    fn best(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
+    pub fn best(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
         let bound = problem.bound(&dual.centre, schedule)?;
-        if bound <= schedule.first().into() {
+        if bound <= problem.size_at(schedule.first()) {
             return Ok(Self::first_look(problem));
         }
         Ok(Self { bound, lagrangian: problem.lagrangian(&dual.centre) })
     }
 
-    fn certify(
+    pub fn certify(
         self,
         problem: &Problem,
         best: Found,
@@ -73,7 +72,7 @@ impl Proof {
     ) -> Result<Certified> {
         let (targets, objective) = (problem.targets, best.objective);
         let rule = targets.order.tidy(&best.rule.padded_to(schedule), schedule);
-        let stops = Stops::of(&rule, problem.runtime)?;
+        let stops = targets.stops(&rule, problem.runtime)?;
         if largest(&targets.ratios_of(&stops, problem.runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }
@@ -90,7 +89,7 @@ impl Proof {
 }
 
 /// The error for targets that were not met on a schedule.
-fn unmet(
+pub(super) fn unmet(
     targets: &Targets,
     goal: &Goal,
     tried: &Schedule,
@@ -100,19 +99,21 @@ fn unmet(
     let works = fixed_size(targets, tried.horizon() + 1, runtime).and_then(|size| {
         let problem = Problem::new(targets, goal, tried.extended_to(size), size, runtime);
         problem.lagrangian(&problem.first_guess()).check_work(&problem.schedule)?;
-        Ok(size)
+        Ok(targets.model().size(size))
     });
     match works {
-        Ok(_) | Err(Error::TooLong { .. } | Error::TooMuchWork { .. }) => {
-            Error::Unmet { horizon: tried.horizon(), proved, works: works.ok() }
-        }
+        Ok(_) | Err(Error::TooLong { .. } | Error::TooMuchWork { .. }) => Error::Unmet {
+            horizon: targets.model().size(tried.horizon()),
+            proved,
+            works: works.ok(),
+        },
         Err(other) => other,
     }
 }
 
 /// What a search that found no test has proved, from its bound.
-fn proved_by(orderly_bound: f64, horizon: u32) -> Proved {
-    if orderly_bound > f64::from(horizon) * REFUTING {
+pub(super) fn proved_by(orderly_bound: f64, horizon: f64) -> Proved {
+    if orderly_bound > horizon * REFUTING {
         Proved::NoOrderlyTest
     } else {
         Proved::Nothing
@@ -127,18 +128,19 @@ pub fn for_targets(
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let design = |targets: &Targets| on_given_looks(targets, goal, schedule, runtime);
+    let design = |targets: &Targets| on_given_looks(targets, goal, schedule, None, runtime);
     over_whole_classes(targets, design, |found| &found.test, runtime)
 }
 
-/// That test, as far as the points of the targets go.
-fn on_given_looks(
+/// That test, as far as the points of the targets go. It is no worse than a rule that is `known`.
+pub(super) fn on_given_looks(
     targets: &Targets,
     goal: &Goal,
     schedule: Option<&Schedule>,
+    known: Option<Rule>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let whole = longest(schedule, targets.count());
+    let whole = longest(schedule, &targets.hypotheses);
     if schedule.is_some() && are_impossible_within(targets, whole.horizon(), runtime)? {
         return Err(unmet(targets, goal, &whole, Proved::NoTest, runtime));
     }
@@ -152,6 +154,7 @@ fn on_given_looks(
                 targets,
                 goal,
                 Some(&best_for_undecided(&mut problem)?),
+                None,
                 runtime,
             );
         };
@@ -174,9 +177,10 @@ fn on_given_looks(
             let dual = solve_within(&mut problem, &whole)?;
             let schedule = schedule.unwrap_or(&problem.schedule);
             let proof = Proof::best(&problem, &dual, schedule)?;
-            if proof.bound > f64::from(whole.horizon()) * REFUTING {
+            if proof.bound > problem.size_at(whole.horizon()) * REFUTING {
                 return Err(unmet(targets, goal, &whole, Proved::NoTest, runtime));
             }
+            known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
             let bound =
                 search(&problem, schedule, &dual, Effort::Full, &mut incumbent)?.max(proof.bound);
             incumbent.break_ties()?;
@@ -188,75 +192,14 @@ fn on_given_looks(
         Some(best) => {
             proof.certify(&problem, best, schedule.unwrap_or(&problem.schedule), orderly_bound)
         }
-        None => {
-            Err(unmet(targets, goal, &whole, proved_by(orderly_bound, whole.horizon()), runtime))
-        }
+        None => Err(unmet(
+            targets,
+            goal,
+            &whole,
+            proved_by(orderly_bound, problem.size_at(whole.horizon())),
+            runtime,
+        )),
     }
-}
-
-/// The best orderly test that can be found with a quota of looks, at any sample sizes up to
-/// the horizon, if there is one.
-pub fn with_chosen_looks(
-    targets: &Targets,
-    goal: &Goal,
-    quota: &Quota,
-    horizon: Option<u32>,
-    runtime: &Runtime,
-) -> Result<Certified> {
-    let design = |targets: &Targets| on_chosen_looks(targets, goal, quota, horizon, runtime);
-    over_whole_classes(targets, design, |found| &found.test, runtime)
-}
-
-/// That test, as far as the points of the targets go.
-fn on_chosen_looks(
-    targets: &Targets,
-    goal: &Goal,
-    quota: &Quota,
-    horizon: Option<u32>,
-    runtime: &Runtime,
-) -> Result<Certified> {
-    let limit = horizon.unwrap_or(limits::longest_horizon(targets.count()));
-    let only_look = Schedule::Looks(vec![limit]);
-    if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
-        return Err(unmet(targets, goal, &only_look, Proved::NoTest, runtime));
-    }
-    let (best, size, orderly_bound) = looks::choose(targets, goal, quota, limit, runtime)?;
-    let Some(best) = best else {
-        return Err(unmet(targets, goal, &only_look, proved_by(orderly_bound, limit), runtime));
-    };
-    let problem = Problem::new(targets, goal, best.schedule.clone(), size, runtime);
-    let mut dual = Dual::near(&problem, problem.first_guess())?;
-    dual.maximise(&problem)?;
-    Proof::best(&problem, &dual, &problem.schedule)?.certify(
-        &problem,
-        best,
-        &problem.schedule,
-        orderly_bound,
-    )
-}
-
-/// The test that `design` gives for the shortest horizon at which it finds one, and the
-/// shortest horizon that is not proved too short.
-pub fn with_shortest_horizon(
-    targets: &Targets,
-    design: impl Fn(u32) -> Result<Certified>,
-    runtime: &Runtime,
-) -> Result<(Certified, u32)> {
-    let mut least = earliest_end(targets, runtime)?;
-    let (mut from, mut enough) = (least, smallest_fixed_test(targets, runtime)?.max_n);
-    let mut found = None;
-    while from < enough {
-        let horizon = from + (enough - from) / 2;
-        match design(horizon) {
-            Ok(test) => (enough, found) = (horizon, Some(test)),
-            Err(Error::Unmet { proved, .. }) => {
-                from = horizon + 1;
-                least = if proved == Proved::Nothing { least } else { from };
-            }
-            Err(other) => return Err(other),
-        }
-    }
-    Ok((found.map_or_else(|| design(enough), Ok)?, least))
 }
 
 /// The test that minimises a Lagrangian whose weights sum to 1. No test with errors as small
@@ -271,7 +214,7 @@ pub fn for_multipliers(
     let schedule = schedule.cloned().map_or_else(|| enough_for(hypotheses, &proof, runtime), Ok)?;
     proof.check_work(&schedule)?;
     let rule = proof.minimise(&schedule, Some(pmf), runtime)?.rule;
-    let stops = Stops::of(&rule, runtime)?;
+    let stops = Stops::of(&rule, &proof.model, runtime)?;
     let objective = stops.weighted_ess(&proof.ess_at, &proof.weights, runtime)?;
     let test = Assessed::from_stops(&stops, rule, hypotheses, runtime)?;
     Ok(Certified {

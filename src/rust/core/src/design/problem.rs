@@ -7,6 +7,7 @@ use super::targets::{largest, Targets, MET};
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
+use crate::model::support::Support;
 use crate::numeric::chebyshev::Curve;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
@@ -19,6 +20,10 @@ const FLOOR: f64 = 1e-7;
 /// The share of the fixed size that the prices add up to, for errors of `1 / e` or so.
 const FIRST_PRICES: f64 = 0.7;
 
+/// A quadrature is no proof, so a bound gives up this share of each of its terms. It is far above
+/// the error of the quadrature, and what is lost by rounding the cut-offs to cells.
+const QUADRATURE_ERROR: f64 = 1e-9;
+
 /// The two parts of the least Lagrangian on a schedule: the weighted ESS and the chances of
 /// the test that attains it. A forward pass gives them more precisely than the induction does.
 pub(super) fn least_parts(
@@ -26,7 +31,8 @@ pub(super) fn least_parts(
     schedule: &Schedule,
     runtime: &Runtime,
 ) -> Result<(f64, Array2<f64>)> {
-    let stops = Stops::of(&lagrangian.minimise(schedule, None, runtime)?.rule, runtime)?;
+    let stops =
+        Stops::of(&lagrangian.minimise(schedule, None, runtime)?.rule, &lagrangian.model, runtime)?;
     let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
     Ok((ess, stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?))
 }
@@ -72,7 +78,7 @@ pub(super) struct Problem<'a> {
     pub goal: &'a Goal,
     pub terms: Vec<Term>,
     pub schedule: Schedule,
-    /// The size of the fixed test, which sets the scale of everything.
+    /// The stages of the fixed test, which sets the scale of everything.
     pub size: u32,
     pub runtime: &'a Runtime<'a>,
 }
@@ -85,14 +91,24 @@ impl<'a> Problem<'a> {
         size: u32,
         runtime: &'a Runtime<'a>,
     ) -> Self {
-        let terms = goal.terms(&targets.hypotheses, size);
+        let terms = goal.terms(&targets.hypotheses, targets.model().size(size));
         Self { targets, goal, terms, schedule, size, runtime }
+    }
+
+    /// The sample size at a stage.
+    pub fn size_at(&self, stage: u32) -> f64 {
+        self.targets.model().size(stage)
+    }
+
+    /// Whether the errors move smoothly with the multipliers, as they do for measurements.
+    pub fn is_smooth(&self) -> bool {
+        self.targets.model().support() == Support::Real
     }
 
     /// An error rate costs about `size / log(1 / alpha)` observations for each factor of e.
     pub fn first_guess(&self) -> Multipliers {
         let (targets, terms) = (&self.targets.list, self.terms.len());
-        let share = FIRST_PRICES * f64::from(self.size) / targets.len() as f64;
+        let share = FIRST_PRICES * self.size_at(self.size) / targets.len() as f64;
         Multipliers {
             prices: targets.iter().map(|target| share / (1.0 - target.alpha.ln())).collect(),
             weights: vec![1.0 / terms as f64; terms],
@@ -126,7 +142,14 @@ impl<'a> Problem<'a> {
         let prices = at.prices.iter().zip(&self.targets.list);
         let (lambda, undecided) =
             self.targets.spread(prices.map(|(price, target)| price / target.alpha));
-        Lagrangian { theta: self.targets.points.clone(), lambda, undecided, ess_at, weights }
+        Lagrangian {
+            model: self.targets.model().clone(),
+            theta: self.targets.points.clone(),
+            lambda,
+            undecided,
+            ess_at,
+            weights,
+        }
     }
 
     /// The rule that minimises the Lagrangian at a dual point.
@@ -140,7 +163,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn trial(&self, rule: &Rule) -> Result<Trial> {
-        let stops = Stops::of(rule, self.runtime)?;
+        let stops = self.targets.stops(rule, self.runtime)?;
         Ok(Trial {
             ratios: self.targets.ratios_of(&stops, self.runtime)?,
             curves: self
@@ -156,6 +179,9 @@ impl<'a> Problem<'a> {
         let lagrangian = self.lagrangian(at);
         let (ess, chances) = least_parts(&lagrangian, schedule, self.runtime)?;
         let ratios = self.targets.ratios(&chances);
-        Ok(ess + ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - MET)).sum::<f64>())
+        let slack = if self.is_smooth() { QUADRATURE_ERROR } else { 0.0 };
+        let charges =
+            ratios.iter().zip(&at.prices).map(|(r, price)| price * (r * (1.0 - slack) - MET));
+        Ok(ess * (1.0 - slack) + charges.sum::<f64>())
     }
 }

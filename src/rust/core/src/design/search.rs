@@ -86,7 +86,7 @@ pub(super) fn search(
     local.run(FIRST_DESCENTS, 0.0, incumbent)?;
 
     let (looks, mut bound) = (whole.looks().take(MOST_LOOKS + 1).count(), 0.0);
-    if looks <= MOST_LOOKS {
+    if looks <= MOST_LOOKS && !problem.is_smooth() {
         let (space, budget) = (Space::Given(whole), budget(looks, incumbent));
         let bounds = branch_and_bound::search(problem, &space, &dual.centre, budget, incumbent)?;
         bound = bounds.map_or(0.0, |bounds| bounds.within);

@@ -7,8 +7,9 @@ use ndarray::{s, Array2, ArrayView2};
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
-use crate::model::bernoulli::LogRatio;
+use crate::model::clock::Clock;
 use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
 use crate::numeric::solve::bisect;
 use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
@@ -135,6 +136,33 @@ impl Targets {
         self.hypotheses.count()
     }
 
+    pub(super) fn model(&self) -> &Model {
+        &self.hypotheses.model
+    }
+
+    /// The same targets, with the stages at other sample sizes.
+    pub(super) fn with_clock(&self, clock: Clock) -> Self {
+        let mut targets = self.clone();
+        targets.hypotheses.model.clock = clock;
+        targets
+    }
+
+    /// The same targets for Poisson counts, in a unit of exposure that is this many times as large.
+    pub(super) fn in_unit(&self, unit: f64) -> Self {
+        let mut targets = self.clone();
+        let ends = targets
+            .hypotheses
+            .classes
+            .iter_mut()
+            .flat_map(|class| [&mut class.low, &mut class.high]);
+        ends.chain(&mut targets.points).for_each(|theta| *theta *= unit);
+        targets
+    }
+
+    pub(super) fn stops(&self, rule: &Rule, runtime: &Runtime) -> Result<Stops> {
+        Stops::of(rule, self.model(), runtime)
+    }
+
     pub(super) fn are_per_pair(&self) -> bool {
         self.limits[0].accepted.is_some()
     }
@@ -190,19 +218,25 @@ impl Targets {
         })
     }
 
-    /// The first count at stage `n` at which the log-likelihood ratio of the hypothesis of one
+    /// The cell after the last of stage `n`.
+    pub(super) fn end(&self, n: u32) -> u32 {
+        self.model().support().top(n) + 1
+    }
+
+    /// The first cell at stage `n` at which the log-likelihood ratio of the hypothesis of one
     /// rank to that of a lower one is above `lead`.
     pub(super) fn crossing(&self, higher: usize, lower: usize, n: u32, lead: f64) -> u32 {
         let (i, j) = (self.order.hypotheses[higher], self.order.hypotheses[lower]);
-        let ratio = LogRatio::new(self.hypotheses.facing(i, j), self.hypotheses.facing(j, i));
-        bisect(0, u64::from(n) + 1, |s| ratio.at(n, s as u32) > lead) as u32
+        let (own, rival) = (self.hypotheses.facing(i, j), self.hypotheses.facing(j, i));
+        let leads = |s: u64| self.model().log_ratio(own, rival, n, s as u32) > lead;
+        bisect(0, self.end(n).into(), leads) as u32
     }
 
     /// The counts at stage `n` that speak no more for a distant hypothesis, one two or more
     /// ranks away, than for that of this rank.
     pub(super) fn plausible(&self, rank: usize, n: u32) -> Range<u32> {
         let has_distant = rank + 2 <= self.order.highest();
-        let end = if has_distant { self.crossing(rank + 2, rank, n, TIE) } else { n + 1 };
+        let end = if has_distant { self.crossing(rank + 2, rank, n, TIE) } else { self.end(n) };
         rank.checked_sub(2).map_or(0, |low| self.crossing(rank, low, n, -TIE))..end
     }
 
@@ -212,8 +246,9 @@ impl Targets {
     pub(super) fn can_defend(&self, stops: &Stops, chances: &Array2<f64>) -> bool {
         !self.are_per_pair()
             || largest(&self.cumulative().ratios(chances)) <= MET
-            || stops.cells.iter().filter(|stop| stop.accept > 0).all(|stop| {
-                self.plausible(self.order.rank(stop.accept), stop.stage).contains(&stop.successes)
+            || stops.all.iter().filter(|stop| stop.accept > 0).all(|stop| {
+                let own = self.plausible(self.order.rank(stop.accept), stop.stage);
+                own.start <= stop.cells.start && stop.cells.end <= own.end
             })
     }
 
@@ -245,7 +280,7 @@ impl Targets {
     }
 
     pub(super) fn are_met_by(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {
-        Ok(largest(&self.ratios_of(&Stops::of(rule, runtime)?, runtime)?) <= MET)
+        Ok(largest(&self.ratios_of(&self.stops(rule, runtime)?, runtime)?) <= MET)
     }
 
     /// The multipliers of a Lagrangian, from one for each target: those of accepting each

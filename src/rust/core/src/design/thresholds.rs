@@ -14,14 +14,17 @@ use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::{chance_matrix, Stops};
 use crate::induction::msprt::Msprt;
-use crate::limits;
 use crate::model::hypotheses::Hypotheses;
+use crate::model::support::Support;
 use crate::numeric::solve::solve;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
 
 /// Stages times pairs of hypotheses that the refinement of a fit may go through.
 const EFFORT: f64 = 4e6;
+
+/// A look of counts or measurements takes about as long as this many stages of yes-or-no data.
+const WALK_STAGES: f64 = 30.0;
 
 /// The logarithm of an error over its target counts as no less than this. An error of zero
 /// says little about how far its threshold may fall.
@@ -53,12 +56,11 @@ const PENALTY: f64 = 2.0;
 const HORIZON_GROWTH: f64 = 1.2;
 const MOST_AMPLE_HORIZONS: u32 = 4;
 
-/// A horizon that the test passes with a chance of about one in a million at most.
+/// A stage that the test passes with a chance of about one in a million at most.
 fn ample_horizon(hypotheses: &Hypotheses, largest_threshold: f64) -> u32 {
-    rounded_up(
-        SMALL_SAMPLE_MARGIN
-            + (1.5 * largest_threshold.max(0.0) + 9.0) / hypotheses.least_distance(),
-    )
+    let (clock, needed) = (&hypotheses.model.clock, 1.5 * largest_threshold.max(0.0) + 9.0);
+    let spacing = clock.sizes().map_or(1.0, |sizes| sizes[sizes.len() - 1] / sizes.len() as f64);
+    rounded_up(SMALL_SAMPLE_MARGIN + needed / (spacing * hypotheses.least_distance()))
 }
 
 /// The MSPRT with finite thresholds, made to decide at the horizon.
@@ -68,14 +70,12 @@ pub fn msprt(
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<Assessed> {
-    let horizon = ample_horizon(hypotheses, thresholds.fold(0.0, |a, &b| b.max(a)));
-    let (ample, longest) =
-        (Schedule::EveryStage { horizon }, limits::longest_horizon(hypotheses.count()));
-    if schedule.is_none() && horizon > longest {
-        return Err(Error::TooLong { longest });
-    }
-    let rule = Msprt::new(hypotheses, thresholds, None)
-        .deciding_rule(schedule.unwrap_or(&ample), runtime)?;
+    let ample = || {
+        let horizon = ample_horizon(hypotheses, thresholds.fold(0.0, |a, &b| b.max(a)));
+        hypotheses.within_limit(horizon).map(|horizon| Schedule::EveryStage { horizon })
+    };
+    let schedule = schedule.cloned().map_or_else(ample, Ok)?;
+    let rule = Msprt::new(hypotheses, thresholds, None).deciding_rule(&schedule, runtime)?;
     Assessed::new(rule, hypotheses, runtime)
 }
 
@@ -105,7 +105,7 @@ impl Fit<'_> {
     fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
         let Self { targets, schedule, runtime, .. } = *self;
         let test = Msprt::new(&targets.hypotheses, self.matrix(thresholds).view(), None);
-        let stops = Stops::of(&test.deciding_rule(schedule, runtime)?, runtime)?;
+        let stops = targets.stops(&test.deciding_rule(schedule, runtime)?, runtime)?;
         let behaviours = stops.at_each(&targets.points, runtime, Stops::behaviour)?;
         let ess = behaviours.iter().map(|at| at.ess).sum::<f64>() / behaviours.len() as f64;
         let ratios = targets.ratios(&chance_matrix(&behaviours, targets.count()));
@@ -151,7 +151,11 @@ impl Fit<'_> {
     /// Minimises the ESS, with a charge on missed targets, from simplices of falling size.
     fn refine(&self, settled: Vec<f64>) -> Result<()> {
         let (k, count) = (self.targets.count(), settled.len());
-        let affordable = EFFORT / (f64::from(self.schedule.horizon()) * (k * k) as f64);
+        let stages = match self.targets.model().support() {
+            Support::Binary => f64::from(self.schedule.horizon()),
+            _ => WALK_STAGES * self.schedule.looks().count() as f64,
+        };
+        let affordable = EFFORT / (stages * (k * k) as f64);
         let attempts = (affordable / SIMPLICES.len() as f64).min(MOST_ATTEMPTS * count as f64);
         if attempts < LEAST_ATTEMPTS * count as f64 {
             return Ok(());
@@ -214,10 +218,10 @@ fn fitted_at_points(
     schedule: Option<&Schedule>,
     runtime: &Runtime,
 ) -> Result<(Assessed, Array2<f64>)> {
-    let longest = limits::longest_horizon(targets.count());
+    let longest = targets.hypotheses.longest();
     let ample = ample_horizon(&targets.hypotheses, -targets.smallest().ln());
     if schedule.is_none() && are_impossible_within(targets, longest, runtime)? {
-        return Err(Error::TooLong { longest });
+        return Err(targets.hypotheses.too_long());
     }
     let schedule =
         schedule.cloned().unwrap_or(Schedule::EveryStage { horizon: ample.min(longest) });
@@ -227,6 +231,7 @@ fn fitted_at_points(
     {
         return Ok(fitted);
     }
+    let (model, tried) = (targets.model(), targets.model().size(schedule.horizon()));
     let mut horizon = match fixed_size(targets, 1, runtime) {
         Err(Error::TooLong { .. }) => longest,
         size => size?.max(schedule.horizon()),
@@ -234,10 +239,10 @@ fn fitted_at_points(
     while horizon < longest.min(MOST_AMPLE_HORIZONS * ample.min(longest)) {
         horizon = rounded_up(HORIZON_GROWTH * f64::from(horizon)).min(longest);
         if fit_msprt(targets, &schedule.extended_to(horizon), runtime)?.is_some() {
-            return Err(Error::Unmet { horizon: schedule.horizon(), proved, works: Some(horizon) });
+            return Err(Error::Unmet { horizon: tried, proved, works: Some(model.size(horizon)) });
         }
     }
-    Err(Error::Unmet { horizon: schedule.horizon(), proved, works: None })
+    Err(Error::Unmet { horizon: tried, proved, works: None })
 }
 
 #[cfg(test)]

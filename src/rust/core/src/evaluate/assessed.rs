@@ -6,12 +6,14 @@ use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::evaluate::worst::Survey;
 use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 /// For a class of values, each figure is the largest over the class.
 pub struct Assessed {
     pub rule: Rule,
+    pub model: Model,
     /// A row for each true hypothesis, a column for each accepted one, zero diagonal.
     pub errors: Array2<f64>,
     /// The probability of accepting any other hypothesis.
@@ -19,12 +21,12 @@ pub struct Assessed {
     pub undecided: Vec<f64>,
     pub ess: Vec<f64>,
     /// The largest sample size that can occur.
-    pub max_n: u32,
+    pub max_n: f64,
 }
 
 impl Assessed {
     pub fn new(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
-        Self::from_stops(&Stops::of(&rule, runtime)?, rule, hypotheses, runtime)
+        Self::from_stops(&Stops::of(&rule, &hypotheses.model, runtime)?, rule, hypotheses, runtime)
     }
 
     pub(crate) fn from_stops(
@@ -45,6 +47,14 @@ impl Assessed {
             undecided.push(survey.largest_chance(|j| j == 0, 0.0)?.value);
             ess.push(survey.largest_ess()?);
         }
-        Ok(Self { rule, errors, error_rate, undecided, ess, max_n: stops.max_n() })
+        Ok(Self {
+            rule,
+            model: stops.model.clone(),
+            errors,
+            error_rate,
+            undecided,
+            ess,
+            max_n: stops.max_n(),
+        })
     }
 }

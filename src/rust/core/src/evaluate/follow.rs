@@ -1,58 +1,98 @@
 //! Following a rule through data.
 
+use std::ops::Range;
+
 use crate::error::{Error, Result};
+use crate::model::clock::SAME_SIZE;
+use crate::model::support::{Support, TOP};
+use crate::model::Model;
 use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
 
-/// Observations whose order is not known.
-#[derive(Clone, Copy)]
-pub struct Batch {
-    pub trials: u32,
-    pub successes: u32,
+/// A sample size and the running total there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tally {
+    pub size: f64,
+    pub total: f64,
 }
 
 /// Where a test stopped, or stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Position {
+    /// The last stage that it has reached.
     pub stage: u32,
-    pub successes: u32,
-    /// How many more successes there may be, if a batch hid the count at the stop.
-    pub hidden: u32,
+    pub tally: Tally,
+    /// The most that the total may be. If a batch hid it at the stop, the tally has the least.
+    pub most: f64,
     pub effect: Effect,
+}
+
+impl Position {
+    pub fn cell(&self, model: &Model) -> u32 {
+        model.cell_of(self.tally.size, self.tally.total)
+    }
+}
+
+/// The cell of a look that decides on a total. Both ends of a range of measurements belong to it,
+/// so on a cut-off, stopping comes before going on.
+fn deciding_cell(rule: &Rule, model: &Model, stage: u32, total: f64) -> u32 {
+    let (size, cell) = (model.size(stage), model.cell_of(model.size(stage), total));
+    let is_on_edge =
+        rule.support == Support::Real && model.totals(size, &(cell..cell + 1)).0 == total;
+    cell - u32::from(
+        is_on_edge && matches!(rule.effect(stage, cell), Effect::Continue | Effect::Stop(0)),
+    )
+}
+
+/// The cells of a stage within a batch from which the batch can still come to its end.
+fn on_the_way(support: Support, size: f64, end: Tally) -> Range<u32> {
+    let most = (end.total as u32).min(TOP);
+    match support {
+        Support::Binary => (end.total - (end.size - size)) as u32..most + 1,
+        Support::Counts => 0..most + 1,
+        Support::Real => 0..TOP + 1,
+    }
 }
 
 /// Where every order of a batch leads.
 fn cross(
     rule: &Rule,
+    model: &Model,
     from: Position,
-    batch: Batch,
+    end: Tally,
     index: usize,
     runtime: &Runtime,
 ) -> Result<Position> {
-    let end = Position {
-        stage: from.stage + batch.trials,
-        successes: from.successes + batch.successes,
-        hidden: 0,
-        effect: Effect::Continue,
-    };
-    let mut reach = Reach::from_cell(from.successes);
+    let reached = model.clock.stage_at(end.size).min(rule.horizon());
+    let mut reach = Reach::from_cell(
+        rule.support,
+        if rule.support == Support::Real { 0 } else { from.cell(model) },
+    );
     let (mut first_stop, mut same_stage, mut agree) = (None::<Position>, true, true);
-    for stage in from.stage + 1..=end.stage.min(rule.horizon()) {
-        let last = stage == rule.horizon();
+    for stage in from.stage + 1..=reached {
+        let (last, size) = (stage == rule.horizon(), model.size(stage));
+        let is_end = end.size <= size * (1.0 + SAME_SIZE);
+        let cell = is_end.then(|| deciding_cell(rule, model, stage, end.total));
+        let possible =
+            cell.map_or_else(|| on_the_way(rule.support, size, end), |cell| cell..cell + 1);
         reach.spread(1);
-        // Only the cells from which the batch can still come to its total.
-        let fewest = end.successes.saturating_sub(end.stage - stage);
         reach.live.retain_mut(|cells| {
-            *cells = cells.start.max(fewest)..cells.end.min(end.successes + 1);
+            *cells = cells.start.max(possible.start)..cells.end.min(possible.end);
             cells.start < cells.end
         });
         reach.obey(rule.stage(stage), last, |cells, action| {
             let effect = action.effect(last);
             if effect != Effect::Continue {
-                let stop = Position { stage, successes: cells.start, hidden: 0, effect };
-                let first = first_stop.get_or_insert(stop);
-                first.hidden = (cells.end - 1).saturating_sub(first.successes);
+                let (total, most) =
+                    if is_end { (end.total, end.total) } else { model.totals(size, &cells) };
+                let first = first_stop.get_or_insert(Position {
+                    stage,
+                    tally: Tally { size, total },
+                    most,
+                    effect,
+                });
+                first.most = most;
                 agree &= first.effect == effect;
                 same_stage &= first.stage == stage;
             }
@@ -61,11 +101,13 @@ fn cross(
     }
     let all_stop = reach.live.is_empty();
     match first_stop {
-        None => Ok(end),
+        None => {
+            Ok(Position { stage: reached, tally: end, most: end.total, effect: Effect::Continue })
+        }
         Some(stop) if all_stop && agree && same_stage => Ok(stop),
         Some(stop) => Err(Error::AmbiguousBatch {
             batch: index,
-            stage: stop.stage,
+            size: stop.tally.size,
             decision: match stop.effect {
                 Effect::Stop(accept) if all_stop && agree => Some(accept),
                 _ => None,
@@ -74,15 +116,18 @@ fn cross(
     }
 }
 
-/// Takes batches until the test stops or they run out.
+/// Takes the tallies after batches, whose inner order is not known, until the test stops or they
+/// run out.
 pub fn follow(
     rule: &Rule,
-    batches: impl Iterator<Item = Batch>,
+    model: &Model,
+    tallies: impl Iterator<Item = Tally>,
     runtime: &Runtime,
 ) -> Result<Position> {
-    let mut position = Position { stage: 0, successes: 0, hidden: 0, effect: Effect::Continue };
-    for (index, batch) in batches.enumerate() {
-        position = cross(rule, position, batch, index, runtime)?;
+    let tally = Tally { size: 0.0, total: 0.0 };
+    let mut position = Position { stage: 0, tally, most: 0.0, effect: Effect::Continue };
+    for (index, end) in tallies.enumerate() {
+        position = cross(rule, model, position, end, index, runtime)?;
         if position.effect != Effect::Continue {
             break;
         }
@@ -90,17 +135,16 @@ pub fn follow(
     Ok(position)
 }
 
-/// The first stage at which some further data would stop a test that is going on.
-pub fn earliest_stop(rule: &Rule, from: Position) -> u32 {
-    let mut reach = Reach::from_cell(from.successes);
-    (from.stage + 1..rule.horizon())
-        .find(|&stage| {
-            let mut stops = false;
-            reach.spread(1);
-            reach.obey(rule.stage(stage), false, |_, action| {
-                stops |= action.effect(false) != Effect::Continue;
-            });
-            stops
-        })
-        .unwrap_or(rule.horizon())
+/// The first sample size at which some further data would stop a test that is going on.
+pub fn earliest_stop(rule: &Rule, model: &Model, from: Position) -> f64 {
+    let mut reach = Reach::from_cell(rule.support, from.cell(model));
+    let stage = (from.stage + 1..rule.horizon()).find(|&stage| {
+        let mut stops = false;
+        reach.spread(1);
+        reach.obey(rule.stage(stage), false, |_, action| {
+            stops |= action.effect(false) != Effect::Continue;
+        });
+        stops
+    });
+    model.size(stage.unwrap_or(rule.horizon()))
 }

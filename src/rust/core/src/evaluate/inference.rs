@@ -1,16 +1,19 @@
 //! An estimate, p-values and an interval that allow for the stopping rule.
 
 use std::cmp::Ordering;
-use std::ops::RangeInclusive;
 
 use argmin::solver::brent::BrentRoot;
 
+use super::flow::mean_at_first_look;
 use crate::error::Result;
+use crate::evaluate::follow::{Position, Tally};
 use crate::evaluate::paths::Paths;
-use crate::evaluate::stops::{Stop, Stops};
-use crate::numeric::solve::solve;
+use crate::evaluate::stops::Stops;
+use crate::model::support::Support;
+use crate::model::{Model, Sums};
+use crate::numeric::solve::{bisect, solve};
 use crate::numeric::wide::Wide;
-use crate::rule::Rule;
+use crate::rule::{push_run, Action, Effect, Rule};
 use crate::runtime::Runtime;
 
 /// The sequences from one cell to the stop `(n, s)` that do not stop on the way.
@@ -24,87 +27,149 @@ fn paths_between(rule: &Rule, from: (u32, u32), n: u32, s: u32, runtime: &Runtim
     Ok(paths.count(s).unwrap_or(Wide::ZERO))
 }
 
-/// The unbiased estimate at the reachable stop `(n, s)`: the share of the sequences
-/// ending there that begin with a success (Girshick, Mosteller and Savage 1946).
-pub fn unbiased_estimate(rule: &Rule, n: u32, s: u32, runtime: &Runtime) -> Result<f64> {
-    let after_success = paths_between(rule, (1, 1), n, s, runtime)?;
-    let after_failure = paths_between(rule, (1, 0), n, s, runtime)?;
+/// The unbiased estimate at a stop: the mean of the first observations, over all the paths that end
+/// there (Blackwell 1947; for yes-or-no data, Girshick, Mosteller and Savage 1946). Where those
+/// paths have a chance below 1e-50 under every `theta`, it is the plain mean.
+pub fn unbiased_estimate(
+    rule: &Rule,
+    model: &Model,
+    stop: Position,
+    runtime: &Runtime,
+) -> Result<f64> {
+    let Position { stage, tally: Tally { size, total }, .. } = stop;
+    if let Sums::Walk(walk) = model.sums() {
+        let mean =
+            mean_at_first_look(rule, model, walk, (stage, model.reduced(size, total)), runtime)?;
+        return Ok(mean.map_or(total / size, |mean| model.mean_of(mean)));
+    }
+    let after_success = paths_between(rule, (1, 1), stage, total as u32, runtime)?;
+    let after_failure = paths_between(rule, (1, 0), stage, total as u32, runtime)?;
     Ok(after_success.share_of(after_success + after_failure))
 }
 
-/// An order of the stops, from those that speak for a low probability to those that speak for
-/// a high one. In each, the chance of stopping at or above a given stop rises with `theta`.
+/// An order of the stops, from those that speak for a low `theta` to those that speak for a high
+/// one. In each, the chance of stopping at or above a given stop rises with `theta`.
 #[derive(Clone, Copy)]
 pub enum StopOrder {
-    /// By the proportion of successes. The derivative of `P(S / N >= t)` is a multiple of the
-    /// mean of `S - N theta` over that event, and Wald's identity `E(S - N theta) = 0` makes
-    /// this non-negative on either side of `t`, for any rule.
+    /// By the mean of the observations. The likelihood of a stop rises with `theta` until that
+    /// reaches its mean, and then falls. So either all the stops at or above a given mean are
+    /// getting likelier, or all the others less likely, for any rule.
     Proportion,
     /// For an orderly test of two hypotheses: an earlier stop is more extreme than any later
-    /// one, in the direction of its decision. Turning a failure into a success never moves a
-    /// run down this order. It holds the decision for the higher hypothesis.
+    /// one, in the direction of its decision. Raising an observation never moves a run down this
+    /// order. It holds the decision for the higher hypothesis.
     Stagewise { higher: u8 },
 }
 
-/// Where a run stopped. A batch can hide the count, so it is a range.
-pub struct Observed {
-    pub stage: u32,
-    pub successes: RangeInclusive<u32>,
-    pub accept: u8,
+/// The decision that marks the stops which are as far out as the observed one, or further.
+const EXTREME: u8 = 1;
+
+/// A one-sided test at an observed stop. If a batch hid the total, it holds for all that are possible.
+pub struct OneSided {
+    stops: Stops,
+    is_upper: bool,
+    /// The observed mean, near which the p-value passes from small to large.
+    mean: f64,
 }
 
-/// One-sided tests at an observed stop. For a range of counts they hold for all of them.
-pub struct Inference<'a> {
-    pub stops: &'a Stops,
-    pub observed: Observed,
-    pub order: StopOrder,
-}
-
-impl Inference<'_> {
-    /// How a stop compares with the observed one, if that had `s` successes.
-    fn compare(&self, stop: &Stop, s: u32) -> Ordering {
-        let n = self.observed.stage;
-        let side = |accept: u8, higher: u8| {
-            if accept == higher {
-                Ordering::Greater
-            } else {
-                Ordering::Less
-            }
+impl OneSided {
+    pub fn new(
+        rule: &Rule,
+        model: &Model,
+        observed: Position,
+        order: StopOrder,
+        direction: Ordering,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        /// The rounding of a product of a mean and a size, as a share.
+        const ROUNDING: f64 = 1e-14;
+        let is_upper = direction == Ordering::Greater;
+        let (size, total) =
+            (observed.tally.size, if is_upper { observed.tally.total } else { observed.most });
+        // The least total at a look that is above the observed mean, or on it for an upper test.
+        let cut = |n: u32| match total * (model.size(n) / size) {
+            even if rule.support == Support::Real => even,
+            even if is_upper => (even * (1.0 - ROUNDING)).ceil(),
+            even => (even * (1.0 + ROUNDING)).floor() + 1.0,
         };
-        match (self.order, stop.stage.cmp(&n)) {
-            (StopOrder::Proportion, _) | (_, Ordering::Equal) => (u64::from(stop.successes)
-                * u64::from(n))
-            .cmp(&(u64::from(s) * u64::from(stop.stage))),
-            (StopOrder::Stagewise { higher }, Ordering::Less) => side(stop.accept, higher),
-            (StopOrder::Stagewise { higher }, Ordering::Greater) => {
-                side(self.observed.accept, higher).reverse()
+        let model = model.with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
+        let (mut marked, mut runs) = (Rule::new(rule.support), Vec::new());
+        for n in rule.looks() {
+            let first_above = model.cell_of(model.size(n), cut(n));
+            runs.clear();
+            for (cells, effect) in rule.effects(n) {
+                let is_above = |cell: u32| match (order, n.cmp(&observed.stage)) {
+                    (StopOrder::Proportion, _) | (_, Ordering::Equal) => cell >= first_above,
+                    (StopOrder::Stagewise { higher }, Ordering::Less) => {
+                        effect == Effect::Stop(higher)
+                    }
+                    (StopOrder::Stagewise { higher }, Ordering::Greater) => {
+                        observed.effect != Effect::Stop(higher)
+                    }
+                };
+                for start in [cells.start, first_above].into_iter().filter(|s| cells.contains(s)) {
+                    let goes_on = effect == Effect::Continue;
+                    let is_extreme = !goes_on && is_above(start) == is_upper;
+                    push_run(
+                        &mut runs,
+                        start,
+                        Action::new(goes_on, if is_extreme { EXTREME } else { 0 }),
+                    );
+                }
             }
+            marked.sample_until(n);
+            marked.push_stage(&runs);
+            runtime.spend(200)?;
         }
+        Ok(Self { stops: Stops::of(&marked, &model, runtime)?, is_upper, mean: total / size })
     }
 
-    /// The p-value against `theta`: the chance of a stop as far or further in one direction.
-    pub fn p_value(&self, theta: f64, direction: Ordering, runtime: &Runtime) -> Result<f64> {
+    /// The p-value against `theta`: the chance of a stop as far out or further.
+    pub fn p_value(&self, theta: f64, runtime: &Runtime) -> Result<f64> {
         runtime.spend(self.stops.steps())?;
-        let counts = &self.observed.successes;
-        let s = *if direction == Ordering::Greater { counts.start() } else { counts.end() };
-        let beyond = self
-            .stops
-            .probabilities(theta)
-            .filter(|(stop, _)| self.compare(stop, s) != direction.reverse());
-        Ok(beyond.fold(0.0, |sum, (_, probability)| sum + probability).min(1.0))
+        Ok(self.stops.behaviour(theta).accepts(EXTREME.into()))
     }
 
-    /// The exact equal-tailed interval: the probabilities that neither test rejects.
-    pub fn interval(&self, level: f64, runtime: &Runtime) -> Result<[f64; 2]> {
+    /// One end of the exact equal-tailed interval: the furthest value that this test does not reject.
+    pub fn limit(&self, level: f64, runtime: &Runtime) -> Result<f64> {
+        /// Doublings of the distance from the observed mean, which pass the range of any number.
+        const DOUBLINGS: i32 = 64;
         // A tail a shade too small keeps rounding from costing coverage.
         let tail = (1.0 - level) / 2.0 * (1.0 - 1e-10);
-        let limit = |direction: Ordering, end: f64| -> Result<f64> {
-            let excess = |&theta: &f64| Ok(self.p_value(theta, direction, runtime)? - tail);
-            if excess(&end)? >= 0.0 {
-                return Ok(end);
+        let (model, excess) =
+            (&self.stops.model, |&theta: &f64| Ok(self.p_value(theta, runtime)? - tail));
+        let (family, (least, most)) = (model.family(), model.family().range());
+        let (end, outwards) = if self.is_upper { (least, -1.0) } else { (most, 1.0) };
+        if let Some(items) = model.items() {
+            let at = |steps: u64| (end * items - outwards * steps as f64) / items;
+            let is_kept =
+                |steps: u64| self.stops.behaviour(at(steps)).accepts(EXTREME.into()) >= tail;
+            return runtime
+                .spend(40 * self.stops.steps())
+                .map(|()| at(bisect(0, items as u64, is_kept)));
+        }
+        if self.mean.is_infinite() || (end.is_finite() && excess(&end)? >= 0.0) {
+            return Ok(end);
+        }
+        let (centre, unit) = (family.stabilised(self.mean), self.stops.max_n().sqrt().recip());
+        // The first value, going one way from the observed mean, that is rejected or is not.
+        let first = |sign: f64, is_rejected: bool| -> Result<Option<f64>> {
+            let bound = if sign < 0.0 { least } else { most };
+            if bound.is_finite() {
+                return Ok(Some(bound));
             }
-            Ok(solve(BrentRoot::new(0.0, 1.0, 1e-300), 2000, &excess)?.0)
+            for doubling in 0..DOUBLINGS {
+                let theta = family.unstabilised(centre + sign * unit * 2.0_f64.powi(doubling));
+                if theta.is_finite() && (excess(&theta)? < 0.0) == is_rejected {
+                    return Ok(Some(theta));
+                }
+            }
+            Ok(None)
         };
-        Ok([limit(Ordering::Greater, 0.0)?, limit(Ordering::Less, 1.0)?])
+        let Some((outer, inner)) = first(outwards, true)?.zip(first(-outwards, false)?) else {
+            return Ok(end);
+        };
+        let solver = BrentRoot::new(outer.min(inner), outer.max(inner), 1e-300);
+        Ok(solve(solver, 2000, &excess)?.0)
     }
 }

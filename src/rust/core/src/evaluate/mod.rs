@@ -1,6 +1,8 @@
 //! From a rule to numbers: exact characteristics, simulation, and inference from data.
 
+pub(crate) mod arrivals;
 pub mod assessed;
+mod flow;
 pub mod follow;
 pub mod inference;
 pub(crate) mod paths;

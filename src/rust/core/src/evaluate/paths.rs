@@ -1,4 +1,4 @@
-//! The forward pass: how many sequences of observations lead to each cell.
+//! The forward pass for yes-or-no data: how many sequences lead to each cell.
 //!
 //! A count times a likelihood is a probability, so one pass serves every `theta`.
 
@@ -7,6 +7,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::limits;
 use crate::model::bernoulli::coefficients;
+use crate::model::support::Support;
 use crate::numeric::kernel::RESCALE_EVERY;
 use crate::numeric::wide::Wide;
 use crate::rule::reach::Reach;
@@ -34,7 +35,7 @@ impl Paths {
     pub fn from_cell(n: u32, s: u32, horizon: u32) -> Self {
         let mut paths = Self {
             stage: n,
-            reach: Reach::from_cell(s),
+            reach: Reach::from_cell(Support::Binary, s),
             mantissa: vec![0.0; horizon as usize + 1],
             exponent: vec![0.0; horizon as usize + 1],
         };
@@ -134,7 +135,7 @@ pub(crate) fn check_work(rule: &Rule) -> Result<()> {
     if f64::from(rule.horizon()).powi(2) <= limits::WORK {
         return Ok(());
     }
-    let (mut reach, mut stage, mut steps) = (Reach::from_cell(0), 0, 0.0);
+    let (mut reach, mut stage, mut steps) = (Reach::from_cell(Support::Binary, 0), 0, 0.0);
     for n in rule.looks() {
         let cells: usize = reach.live.iter().map(Range::len).sum();
         let gap = n - stage;

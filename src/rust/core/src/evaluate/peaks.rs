@@ -1,29 +1,50 @@
-//! The largest value of the expected sample size over a range of probabilities.
+//! The largest value of the expected sample size over a range of `theta`.
 
 use argmin::solver::brent::BrentOpt;
 
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
-use crate::numeric::solve::solve;
+use crate::numeric::solve::{bisect, solve};
 use crate::runtime::Runtime;
 
-/// An expected sample size, and the probability at which it is reached.
+/// An expected sample size, and the value at which it is reached.
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub theta: f64,
     pub ess: f64,
 }
 
-/// The highest point of the ESS between two probabilities, ends included.
+/// The top of the one peak between two values.
+fn refine(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Result<Peak> {
+    let ess = |theta: f64| stops.behaviour(theta).ess;
+    if let Some(items) = stops.model.items() {
+        let [from, to] = [low, high].map(|theta| (theta * items).round() as u64);
+        let at = |marked: u64| marked as f64 / items;
+        let theta = at(bisect(from, to, |marked| ess(at(marked)) >= ess(at(marked + 1))));
+        return runtime.spend(40 * stops.steps()).map(|()| Peak { theta, ess: ess(theta) });
+    }
+    let solver = BrentOpt::new(0.0, 1.0).set_tolerance(1e-7, 1e-7);
+    let theta = |share: f64| (low + share * (high - low)).clamp(low, high);
+    let (share, depth) = solve(solver, 100, &|&share: &f64| {
+        runtime.spend(stops.steps()).map(|()| -ess(theta(share)))
+    })?;
+    Ok(Peak { theta: theta(share), ess: -depth })
+}
+
+/// The highest point of the ESS between two values, ends included.
 pub fn highest_peak(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Result<Peak> {
     let stops = stops.relevant_to(low, high);
-    // The curve is a mixture of likelihoods, and on the arcsine scale none has a
-    // standard deviation below 1 / (2 sqrt(n)). A grid that fine misses no peak.
-    let (from, to) = (low.sqrt().asin(), high.sqrt().asin());
-    let steps = ((to - from) * 2.0 * f64::from(stops.max_n()).sqrt()) as usize + 16;
-    let mut grid: Vec<f64> =
-        (0..=steps).map(|i| (from + (to - from) * i as f64 / steps as f64).sin().powi(2)).collect();
+    let (model, n) = (&stops.model, stops.max_n());
+    // The curve is a mixture of likelihoods, and none is narrower than a standard error of the
+    // largest sample. A grid that fine misses no peak.
+    let sharpening = model.items().map_or(1.0, |items| items / (items - n + 1.0));
+    let steps = model.deviations(low, high, n * sharpening) as usize + 16;
+    let mut grid: Vec<f64> = (0..=steps)
+        .map(|i| model.nearest(model.between(low, high, i as f64 / steps as f64)))
+        .collect();
     (grid[0], grid[steps]) = (low, high);
+    grid.dedup();
+    let steps = grid.len() - 1;
     let ess = stops.ess_at_each(&grid, runtime)?;
 
     let top = ess.iter().copied().fold(0.0, f64::max);
@@ -33,14 +54,9 @@ pub fn highest_peak(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Re
         if (i > 0 && ess[left] >= ess[i]) || ess[right] > ess[i] || ess[i] < 0.5 * top {
             continue;
         }
-        let width = grid[right] - grid[left];
-        let solver = BrentOpt::new(0.0, 1.0).set_tolerance(1e-7, 1e-7);
-        let theta = |share: f64| (grid[left] + share * width).clamp(low, high);
-        let (share, depth) = solve(solver, 100, &|&share: &f64| {
-            runtime.spend(stops.steps())?;
-            Ok(-stops.behaviour(theta(share)).ess)
-        })?;
-        let (theta, ess) = if -depth > ess[i] { (theta(share), -depth) } else { (grid[i], ess[i]) };
+        let refined = refine(&stops, grid[left], grid[right], runtime)?;
+        let Peak { theta, ess } =
+            if refined.ess > ess[i] { refined } else { Peak { theta: grid[i], ess: ess[i] } };
         if ess > peak.ess {
             peak = Peak { theta, ess };
         }

@@ -1,11 +1,15 @@
 //! Running a test on random observations.
 
+use std::ops::Range;
+
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
 use crate::limits;
+use crate::model::support::Support;
+use crate::model::{Model, Sums};
 use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
@@ -13,11 +17,14 @@ use crate::runtime::Runtime;
 /// The steps of one observation from a host's generator.
 const HOST_STEPS: usize = 60;
 
+/// The steps that count for each look of a walk. Most runs stop long before the last.
+const DRAW_STEPS: usize = 3;
+
 /// How one run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
     pub stage: u32,
-    pub successes: u32,
+    pub total: f64,
     /// The hypothesis counted from 1, or 0 for none.
     pub accept: u8,
 }
@@ -30,38 +37,78 @@ pub struct Estimates {
     pub ess_error: f64,
 }
 
+/// A run on yes-or-no data, each drawn given the observations and successes so far.
 #[inline]
-fn run_once(rule: &Rule, mut is_success: impl FnMut() -> bool) -> Outcome {
+fn run_once(rule: &Rule, mut is_success: impl FnMut(u32, u32) -> bool) -> Outcome {
     let (mut stage, mut successes) = (0, 0);
     loop {
+        successes += u32::from(is_success(stage, successes));
         stage += 1;
-        successes += u32::from(is_success());
         if let Effect::Stop(accept) = rule.effect(stage, successes) {
-            return Outcome { stage, successes, accept };
+            return Outcome { stage, total: successes.into(), accept };
         }
     }
 }
 
+/// A look of a walk: its stage, and its effect from each of some rising totals on.
+type Look = (u32, Vec<(f64, Effect)>);
+
+fn looks_of(rule: &Rule, model: &Model) -> Vec<Look> {
+    let look = |n: u32| {
+        let start =
+            |(cells, effect): (Range<u32>, Effect)| (model.totals(model.size(n), &cells).0, effect);
+        (n, rule.effects(n).into_iter().map(start).collect())
+    };
+    rule.looks().map(look).collect()
+}
+
+/// A run from look to look, on sums that are drawn for a given size.
+fn walk_once(looks: &[Look], model: &Model, mut draw: impl FnMut(f64) -> f64) -> Outcome {
+    let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
+    for (stage, effects) in looks {
+        outcome.total += draw(model.size(*stage) - model.size(outcome.stage));
+        outcome.stage = *stage;
+        let place = effects.partition_point(|&(start, _)| start <= outcome.total);
+        if let Effect::Stop(accept) = effects[place.max(1) - 1].1 {
+            return Outcome { accept, ..outcome };
+        }
+    }
+    outcome
+}
+
 /// Refuses runs whose observations, in all, would pass the work limit.
-fn check_runs(rule: &Rule, theta: &[f64], runs: usize, runtime: &Runtime) -> Result<()> {
+fn check_runs(
+    rule: &Rule,
+    model: &Model,
+    theta: &[f64],
+    runs: usize,
+    runtime: &Runtime,
+) -> Result<()> {
+    if let Sums::Walk(_) = model.sums() {
+        return limits::check_work(
+            (DRAW_STEPS * rule.looks().count()) as f64 * (runs * theta.len()) as f64,
+        );
+    }
     let steps = runs as f64;
     if steps * theta.len() as f64 * f64::from(rule.horizon()) <= limits::WORK {
         return Ok(());
     }
-    let ess = Stops::of(rule, runtime)?.ess_at_each(theta, runtime)?;
+    let ess = Stops::of(rule, model, runtime)?.ess_at_each(theta, runtime)?;
     limits::check_work(steps * ess.iter().sum::<f64>())
 }
 
-/// Makes `runs` runs at each probability. Each run has its own stream of random
+/// Makes `runs` runs at each of `theta`. Each run has its own stream of random
 /// numbers, so the results do not depend on the number of threads.
 pub fn simulate(
     rule: &Rule,
+    model: &Model,
     theta: &[f64],
     runs: usize,
     seed: u64,
     runtime: &Runtime,
 ) -> Result<Vec<Outcome>> {
-    check_runs(rule, theta, runs, runtime)?;
+    check_runs(rule, model, theta, runs, runtime)?;
+    let looks = if rule.support == Support::Binary { Vec::new() } else { looks_of(rule, model) };
     let total = runs * theta.len();
     // A job takes at most a few million observations, so interrupts come through.
     let per_job = ((1 << 21) / rule.horizon() as usize).clamp(1, 256);
@@ -71,7 +118,14 @@ pub fn simulate(
             .map(|run| {
                 let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ run as u64);
                 let theta = theta[run / runs];
-                run_once(rule, || random.gen::<f64>() < theta)
+                match model.sums() {
+                    Sums::Paths(draws) => {
+                        run_once(rule, |n, s| random.gen::<f64>() < draws.next_success(theta, n, s))
+                    }
+                    Sums::Walk(walk) => {
+                        walk_once(&looks, model, |size| walk.draw(theta, size, &mut random))
+                    }
+                }
             })
             .collect::<Vec<Outcome>>()
     })?;
@@ -96,11 +150,11 @@ pub fn estimate(
     if usize::from(highest) > hypotheses {
         return Err(Error::UnknownDecision { highest });
     }
-    check_runs(rule, &[theta], runs, runtime)?;
+    check_runs(rule, &Model::BERNOULLI, &[theta], runs, runtime)?;
     let mut decisions = vec![0_u64; hypotheses + 1];
     let (mut sum, mut squares) = (0_u128, 0_u128);
     for _ in 0..runs {
-        let outcome = run_once(rule, &mut is_success);
+        let outcome = run_once(rule, |_, _| is_success());
         decisions[usize::from(outcome.accept)] += 1;
         sum += u128::from(outcome.stage);
         squares += u128::from(outcome.stage).pow(2);

@@ -1,32 +1,43 @@
-//! The cells in which a test stops, and the exact characteristics that follow.
+//! Where a test stops, and the exact characteristics that follow.
+
+use std::borrow::Cow;
+use std::ops::Range;
 
 use ndarray::Array2;
 
+use super::flow::Flow;
 use crate::error::Result;
 use crate::evaluate::paths::{check_work, Paths};
-use crate::model::bernoulli::Likelihood;
+use crate::model::draws::Likelihood;
+use crate::model::{Model, Sums};
 use crate::numeric::wide::Wide;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// A reachable cell that stops.
-#[derive(Clone, Copy)]
+/// Reachable cells of one look that stop with one decision. Where paths are counted, it is one cell.
+#[derive(Clone)]
 pub(crate) struct Stop {
     pub stage: u32,
-    pub successes: u32,
+    pub cells: Range<u32>,
     pub accept: u8,
-    /// The number of sequences that end here, normalised.
-    pub paths: Wide,
 }
 
 /// All stops of a rule, in order of stage.
+#[derive(Clone)]
 pub struct Stops {
-    pub(crate) cells: Vec<Stop>,
+    pub model: Model,
+    pub(crate) all: Vec<Stop>,
+    /// For yes-or-no data, the number of sequences that end in each stop, normalised.
+    paths: Vec<Wide>,
+    /// For other data, how they get there.
+    flow: Option<Flow>,
     /// Whether each decision can occur, from none up to the highest that can.
     occurs: Vec<bool>,
+    /// The least and the most mean at a cut-off, where `theta` has no end.
+    pub(super) cutoff_means: Option<(f64, f64)>,
 }
 
-/// How a test behaves at one probability of success.
+/// How a test behaves at one value of `theta`.
 #[derive(Clone, Debug)]
 pub struct Behaviour {
     /// The probability of each decision up to the highest that can occur; 0 is none.
@@ -47,25 +58,40 @@ pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Arra
     Array2::from_shape_fn((behaviours.len(), hypotheses + 1), |(i, j)| behaviours[i].accepts(j))
 }
 
-impl Stops {
-    pub fn of(rule: &Rule, runtime: &Runtime) -> Result<Self> {
-        check_work(rule)?;
-        let mut paths = Paths::from_cell(0, 0, rule.horizon());
-        let mut cells = Vec::with_capacity(rule.horizon().min(1 << 14) as usize * 2);
-        let mut occurs = [false; 1 << u8::BITS];
-        for stage in rule.looks() {
-            paths.advance_to(stage, runtime)?;
-            let last = stage == rule.horizon();
-            paths.obey(rule.stage(stage), last, |successes, paths, accept| {
-                occurs[usize::from(accept)] = true;
-                cells.push(Stop { stage, successes, accept, paths: paths.normalised() });
-            });
-            if paths.reach.live.is_empty() {
-                break;
-            }
+/// Each reachable cell of yes-or-no data that stops, and the sequences that end there.
+fn counted(rule: &Rule, runtime: &Runtime) -> Result<(Vec<Stop>, Vec<Wide>)> {
+    check_work(rule)?;
+    let (mut paths, room) =
+        (Paths::from_cell(0, 0, rule.horizon()), rule.horizon().min(1 << 14) as usize * 2);
+    let (mut stops, mut counts) = (Vec::with_capacity(room), Vec::with_capacity(room));
+    for stage in rule.looks() {
+        paths.advance_to(stage, runtime)?;
+        paths.obey(rule.stage(stage), stage == rule.horizon(), |s, count, accept| {
+            stops.push(Stop { stage, cells: s..s + 1, accept });
+            counts.push(count.normalised());
+        });
+        if paths.reach.live.is_empty() {
+            break;
         }
-        let highest = occurs.iter().rposition(|&occurs| occurs).unwrap_or(0);
-        Ok(Self { cells, occurs: occurs[..=highest].to_vec() })
+    }
+    Ok((stops, counts))
+}
+
+impl Stops {
+    pub fn of(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Self> {
+        let (all, paths, flow, cutoff_means) = match model.sums() {
+            Sums::Paths(_) => {
+                counted(rule, runtime).map(|(all, paths)| (all, paths, None, None))?
+            }
+            Sums::Walk(walk) => {
+                let (flow, all) = Flow::of(rule, model, walk, runtime)?;
+                (all, Vec::new(), Some(flow), rule.cutoff_means(model))
+            }
+        };
+        let mut occurs = [false; 1 << u8::BITS];
+        all.iter().for_each(|stop| occurs[usize::from(stop.accept)] = true);
+        let occurs = occurs[..=occurs.iter().rposition(|&occurs| occurs).unwrap_or(0)].to_vec();
+        Ok(Self { model: model.clone(), all, paths, flow, occurs, cutoff_means })
     }
 
     /// The decisions that can occur.
@@ -73,38 +99,25 @@ impl Stops {
         (0..=u8::MAX).zip(&self.occurs).filter(|(_, &occurs)| occurs).map(|(decision, _)| decision)
     }
 
+    /// The last stage that can occur.
+    pub fn last_stage(&self) -> u32 {
+        self.all.last().map_or(0, |stop| stop.stage)
+    }
+
     /// The largest sample size that can occur.
-    pub fn max_n(&self) -> u32 {
-        self.cells.last().map_or(0, |stop| stop.stage)
+    pub fn max_n(&self) -> f64 {
+        self.model.size(self.last_stage())
     }
 
-    /// The sample sizes that can occur.
-    pub(crate) fn sizes(&self) -> Vec<u32> {
-        self.cells.chunk_by(|a, b| a.stage == b.stage).map(|look| look[0].stage).collect()
+    /// The stages at which the test can stop.
+    pub(crate) fn stages(&self) -> Vec<u32> {
+        self.all.chunk_by(|a, b| a.stage == b.stage).map(|look| look[0].stage).collect()
     }
 
-    /// The stops before the largest sample size, and those at it.
-    pub(crate) fn split_off_last_look(mut self) -> (Self, Self) {
-        let max_n = self.max_n();
-        let cells = self.cells.split_off(self.cells.partition_point(|stop| stop.stage < max_n));
-        let last = Self { cells, occurs: self.occurs.clone() };
-        (self, last)
-    }
-
-    /// For the stops of one look: a first count, and the probability of each from there on.
-    pub(crate) fn masses(&self, theta: f64) -> (u32, Vec<f64>) {
-        let first = self.cells.first().map_or(0, |stop| stop.successes);
-        let mut masses = Vec::new();
-        for (stop, probability) in self.probabilities(theta) {
-            masses.resize((stop.successes - first) as usize, 0.0);
-            masses.push(probability);
-        }
-        (first, masses)
-    }
-
-    /// The steps that one probability of success takes.
+    /// The steps that one value of `theta` takes.
     pub(crate) fn steps(&self) -> usize {
-        12 * self.cells.len() + 1000
+        let tables = if self.model.items().is_some() { 20 * self.last_stage() as usize } else { 0 };
+        self.flow.as_ref().map_or(12 * self.all.len() + 1000 + tables, Flow::steps)
     }
 
     /// `summarise(theta)` for each of many values, on several threads.
@@ -140,93 +153,110 @@ impl Stops {
         Ok(self.ess_at_each(theta, runtime)?.iter().zip(weights).map(|(ess, w)| ess * w).sum())
     }
 
-    /// The stops that move some digit of the ESS between two probabilities.
-    pub(crate) fn relevant_to(&self, low: f64, high: f64) -> Self {
+    /// The stops that move some digit of the ESS between two values, or more.
+    pub(crate) fn relevant_to(&self, low: f64, high: f64) -> Cow<'_, Self> {
         const NEGLIGIBLE: i64 = -80;
-        let ends = [low, high].map(|theta| Likelihood::new(theta, self.max_n()));
-        let matters = |stop: &&Stop| {
-            let share = f64::from(stop.successes) / f64::from(stop.stage);
-            let chance = |end: &Likelihood| stop.paths * end.at(stop.stage, stop.successes);
+        let Sums::Paths(draws) = self.model.sums() else {
+            return Cow::Borrowed(self);
+        };
+        let ends = [low, high].map(|theta| draws.likelihood(theta, self.last_stage()));
+        let matters = |&(stop, &paths): &(&Stop, &Wide)| {
+            let share = f64::from(stop.cells.start) / f64::from(stop.stage);
+            let chance = |end: &Likelihood| paths * end.at(stop.stage, stop.cells.start);
             // Outside the range, a stop is likeliest at the nearer end.
             (low..=high).contains(&share)
                 || chance(&ends[usize::from(share > high)]).normalised().exponent > NEGLIGIBLE
         };
-        Self {
-            cells: self.cells.iter().filter(matters).copied().collect(),
-            occurs: self.occurs.clone(),
-        }
+        let kept = self.all.iter().zip(&self.paths).filter(matters);
+        let (all, paths) = kept.map(|(stop, &paths)| (stop.clone(), paths)).unzip();
+        let (model, occurs) = (self.model.clone(), self.occurs.clone());
+        Cow::Owned(Self { model, all, paths, flow: None, occurs, cutoff_means: None })
     }
 
-    /// Each stop with the probability of ending there.
+    /// Shows `visit` each stop with the probability of ending there.
     #[inline(always)]
-    pub(crate) fn probabilities(&self, theta: f64) -> impl Iterator<Item = (&Stop, f64)> {
-        let likelihood = Likelihood::new(theta, self.max_n());
-        self.cells.iter().map(move |stop| {
-            (stop, (stop.paths * likelihood.at(stop.stage, stop.successes)).mantissa_at(0))
-        })
+    fn visit(&self, theta: f64, mut visit: impl FnMut(&Stop, f64)) {
+        match self.model.sums() {
+            Sums::Paths(draws) => {
+                let likelihood = draws.likelihood(theta, self.last_stage());
+                for (stop, &paths) in self.all.iter().zip(&self.paths) {
+                    visit(
+                        stop,
+                        (paths * likelihood.at(stop.stage, stop.cells.start)).mantissa_at(0),
+                    );
+                }
+            }
+            Sums::Walk(walk) => {
+                let chances =
+                    self.flow.iter().flat_map(|flow| flow.chances(walk, theta, self.all.len()));
+                self.all.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
+            }
+        }
     }
 
     pub fn behaviour(&self, theta: f64) -> Behaviour {
         let mut decisions = vec![0.0; self.occurs.len()];
         // Counting from the first stop makes the ESS of a fixed-size test exact.
-        let first = self.cells.first().map_or(0, |stop| stop.stage);
+        let first = self.all.first().map_or(0.0, |stop| self.model.size(stop.stage));
         let mut later = 0.0;
-        for (stop, probability) in self.probabilities(theta) {
+        self.visit(theta, |stop, probability| {
             decisions[usize::from(stop.accept)] += probability;
-            later += probability * f64::from(stop.stage - first);
-        }
-        Behaviour { decisions, ess: f64::from(first) + later }
+            later += probability * (self.model.size(stop.stage) - first);
+        });
+        Behaviour { decisions, ess: first + later }
     }
 
     /// Each sample size that can occur, with its probability.
-    pub fn distribution(&self, theta: f64) -> Vec<(u32, f64)> {
-        let mut sizes: Vec<(u32, f64)> = Vec::new();
-        for (stop, probability) in self.probabilities(theta) {
-            match sizes.last_mut() {
-                Some((n, sum)) if *n == stop.stage => *sum = (*sum + probability).min(1.0),
-                _ => sizes.push((stop.stage, probability)),
+    pub fn distribution(&self, theta: f64) -> Vec<(f64, f64)> {
+        let mut sizes: Vec<(f64, f64)> = Vec::new();
+        self.visit(theta, |stop, probability| match sizes.last_mut() {
+            Some((n, sum)) if *n == self.model.size(stop.stage) => {
+                *sum = (*sum + probability).min(1.0)
             }
-        }
+            _ => sizes.push((self.model.size(stop.stage), probability)),
+        });
         sizes
     }
 
-    /// For each stretch of sample sizes, up to each of `ends`, the probability of stopping in it
-    /// with each of this many decisions, from none upwards.
+    /// For each stretch of stages, up to each of `ends`, the probability of stopping in it with
+    /// each of this many decisions, from none upwards.
     pub fn stopping_by(&self, theta: f64, ends: &[u32], decisions: usize) -> Array2<f64> {
         let mut chances = Array2::zeros((ends.len(), decisions));
-        for (stop, probability) in self.probabilities(theta) {
+        self.visit(theta, |stop, probability| {
             let stretch = ends.partition_point(|&end| end < stop.stage).min(ends.len() - 1);
             chances[[stretch, usize::from(stop.accept)]] += probability;
-        }
+        });
         chances
     }
 
     /// The standard deviation of the sample size, given its mean.
     pub fn deviation(&self, theta: f64, ess: f64) -> f64 {
-        self.probabilities(theta)
-            .map(|(stop, probability)| probability * (f64::from(stop.stage) - ess).powi(2))
-            .sum::<f64>()
-            .sqrt()
+        let mut sum = 0.0;
+        self.visit(theta, |stop, probability| {
+            sum += probability * (self.model.size(stop.stage) - ess).powi(2)
+        });
+        sum.sqrt()
     }
 
-    /// The probability that the sample size exceeds `n`.
+    /// The probability of going on past stage `n`.
     pub fn survival(&self, theta: f64, n: u32) -> f64 {
-        if self.cells.first().is_some_and(|stop| stop.stage > n) {
+        if self.all.first().is_some_and(|stop| stop.stage > n) {
             return 1.0;
         }
-        self.probabilities(theta)
-            .filter(|(stop, _)| stop.stage > n)
-            .fold(0.0, |sum, (_, probability)| sum + probability)
-            .min(1.0)
+        let mut sum = 0.0;
+        self.visit(theta, |stop, probability| {
+            sum += if stop.stage > n { probability } else { 0.0 }
+        });
+        sum.min(1.0)
     }
 
     /// For each level, the least possible sample size `n` with `P(N <= n) >= level`.
-    pub fn quantiles(&self, theta: f64, levels: &[f64]) -> Vec<u32> {
+    pub fn quantiles(&self, theta: f64, levels: &[f64]) -> Vec<f64> {
         // As in R's discrete quantiles, a level that is met but for rounding is met.
         const FUZZ: f64 = 1.0 - 1e-12;
-        let mut total = 0.0;
+        let (mut total, (least, most)) = (0.0, self.model.family().range());
         let mut sizes = self.distribution(theta);
-        if theta == 0.0 || theta == 1.0 {
+        if theta == least || theta == most || self.model.items().is_some() {
             sizes.retain(|&(_, probability)| probability > 0.0);
         }
         for (_, probability) in &mut sizes {

@@ -8,7 +8,6 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::evaluate::stops::{Behaviour, Stops};
-use crate::model::bernoulli::{halfway, highest_log_chance};
 use crate::model::hypotheses::Class;
 use crate::runtime::Runtime;
 
@@ -34,14 +33,31 @@ pub struct Worst {
 /// A test over one class. Its characteristics share the points at which it is evaluated.
 pub struct Survey<'a> {
     stops: &'a Stops,
+    /// The part of the class that is searched, and a value that stands for an endless rest.
     class: Class,
+    limit: Option<f64>,
     runtime: &'a Runtime<'a>,
     known: HashMap<u64, Behaviour>,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(stops: &'a Stops, class: Class, runtime: &'a Runtime<'a>) -> Self {
-        Self { stops, class, runtime, known: HashMap::new() }
+        /// An endless class is tried this many times as far out as its last cut-off, or one standard
+        /// deviation.
+        const FAR: f64 = 1e12;
+        let (Class { low, high }, family) = (class, stops.model.family());
+        // Past every cut-off, each stop that the outermost totals miss only gets less likely.
+        let (least, most) = stops.cutoff_means.unwrap_or((high, low));
+        let within = Class {
+            low: if low.is_finite() { low } else { least.min(high) },
+            high: if high.is_finite() { high } else { most.max(low) },
+        };
+        let unit = family.unstabilised(1.0) - family.unstabilised(0.0);
+        let far = |end: f64, near: f64| {
+            end.is_infinite().then(|| near + end.signum() * FAR * (near.abs() + unit))
+        };
+        let limit = far(low, within.low).or(far(high, within.high));
+        Self { stops, class: within, limit, runtime, known: HashMap::new() }
     }
 
     fn behaviour(&mut self, theta: f64) -> Result<&Behaviour> {
@@ -59,7 +75,8 @@ impl<'a> Survey<'a> {
         most: f64,
         enough: f64,
     ) -> Result<Worst> {
-        let (Class { low, high }, n) = (self.class, self.stops.max_n());
+        let Self { class: Class { low, high }, stops, limit, .. } = *self;
+        let (model, n) = (&stops.model, stops.max_n());
         let mut worst = Worst { theta: low, value: 0.0, is_proved: true };
         let mut visit = |theta: f64, worst: &mut Worst| {
             let value = mean(self.behaviour(theta)?);
@@ -68,7 +85,10 @@ impl<'a> Survey<'a> {
             }
             Ok((theta, (value / most).max(f64::MIN_POSITIVE).ln()))
         };
-        let bounded = |a: (f64, f64), b: (f64, f64)| (highest_log_chance(n, a, b).min(0.0), a, b);
+        let bounded = |a: (f64, f64), b: (f64, f64)| {
+            (model.family().highest_log_chance(n, a, b).min(0.0), a, b)
+        };
+        limit.map(|theta| visit(theta, &mut worst)).transpose()?;
         let mut open = vec![bounded(visit(low, &mut worst)?, visit(high, &mut worst)?)];
         for _ in 0..MOST_HALVINGS {
             let level = if worst.value > enough { worst.value * (1.0 + TOLERANCE) } else { enough };
@@ -77,8 +97,9 @@ impl<'a> Survey<'a> {
             let Some((_, a, b)) = open.pop() else {
                 return Ok(worst);
             };
-            let theta = halfway(a.0, b.0);
-            if a.0 < theta && theta < b.0 {
+            let halves =
+                [model.between(a.0, b.0, 0.5), (a.0 + b.0) / 2.0].map(|at| model.nearest(at));
+            if let Some(&theta) = halves.iter().find(|&&theta| a.0 < theta && theta < b.0) {
                 let middle = visit(theta, &mut worst)?;
                 open.extend([bounded(a, middle), bounded(middle, b)]);
             }
@@ -99,20 +120,21 @@ impl<'a> Survey<'a> {
     }
 
     pub fn largest_ess(&mut self) -> Result<f64> {
-        Ok(self.largest(|behaviour| behaviour.ess, self.stops.max_n().into(), 0.0)?.value)
+        Ok(self.largest(|behaviour| behaviour.ess, self.stops.max_n(), 0.0)?.value)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Model;
     use crate::rule::Rule;
 
     #[test]
     fn a_peak_inside_a_class_is_found() {
         // One success in four, which has a chance of 27 / 64 at most.
         let (rule, runtime) = (Rule::drawn(&["..", "...", "....", "10222"]), Runtime::default());
-        let stops = Stops::of(&rule, &runtime).unwrap();
+        let stops = Stops::of(&rule, &Model::BERNOULLI, &runtime).unwrap();
         let mut survey = Survey::new(&stops, Class { low: 0.0, high: 0.9 }, &runtime);
         let worst = survey.largest_chance(|decision| decision == 0, 0.0).unwrap();
         assert!((worst.value - 27.0 / 64.0).abs() < 1e-13 && (worst.theta - 0.25).abs() < 1e-6);

@@ -7,29 +7,28 @@
 use super::{Lagrangian, Optimum};
 use crate::error::Result;
 use crate::limits;
-use crate::model::bernoulli::Window;
+use crate::model::window::Window;
 use crate::numeric::band::add_multiple;
 use crate::rule::schedule::Schedule;
 use crate::rule::{push_run, Action, Rule, Run};
 use crate::runtime::Runtime;
 
-/// Outside the windows lies this share of an observation's worth of the Lagrangian.
-const NEGLIGIBLE: f64 = 1e-17;
-
 /// Going on must save this share of the cost of stopping. Less could be rounding.
-const LEAST_SAVING: f64 = 1e-12;
+pub(super) const LEAST_SAVING: f64 = 1e-12;
 
 /// A transition is held in memory, and may have this many entries.
 const MOST_ENTRIES: f64 = 6e7;
 
+/// The steps of setting up one look.
+const LOOK_STEPS: usize = 1000;
+
+/// The windows of the looks that are open, from the last to the first.
 fn windows<'a>(
     problem: &'a Lagrangian,
     schedule: &'a Schedule,
 ) -> impl Iterator<Item = Window> + 'a {
-    let negligible = NEGLIGIBLE / problem.lambda.fold(1.0, |a: f64, &b| a.max(b));
-    let points = || problem.theta.iter().chain(&problem.ess_at).copied();
-    let open = schedule.looks().rev().take_while(|&n| schedule.kept_stage(n).is_none());
-    open.map(move |n| Window::new(n, points(), negligible.max(f64::MIN_POSITIVE)))
+    let coverage = problem.coverage();
+    schedule.open_looks().filter_map(move |n| Window::new(&problem.model, n, coverage))
 }
 
 /// The steps of one look's costs.
@@ -38,55 +37,72 @@ fn steps(problem: &Lagrangian, window: &Window) -> usize {
     window.cells.len() * (4 * masses + problem.lambda.len() + 10)
 }
 
-/// The steps of a pass. They are beyond the limit if a transition is too large to hold.
+/// The steps of a pass, or some number of them beyond the limit. That is so, too, if a transition
+/// is too large to hold.
 pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
-    let (mut total, mut largest, mut later) = (0.0, 0.0_f64, None);
+    let (mut total, mut later) = (0.0, None);
     for window in windows(problem, schedule) {
         let entries = later.map_or(0.0, |later| window.transition_size(&later));
-        largest = largest.max(entries);
-        total += 2.0 * entries + steps(problem, &window) as f64;
+        if window.holds_transition() && entries > MOST_ENTRIES {
+            return limits::WORK * entries / MOST_ENTRIES;
+        }
+        // Where no transition is held, its terms are summed several at a time.
+        let per_entry = if window.holds_transition() { 2.0 } else { 0.5 };
+        total += per_entry * entries + steps(problem, &window) as f64;
+        if window.cells.len() as f64 > limits::WINDOW {
+            return total.max(limits::WORK * window.cells.len() as f64 / limits::WINDOW);
+        }
         later = Some(window);
     }
-    if largest > MOST_ENTRIES {
-        total.max(limits::WORK * largest / MOST_ENTRIES)
-    } else {
-        total
-    }
+    total
 }
 
-/// Replaces the cost of going on in each cell by that of its best action, and `runs` by
-/// those actions.
-fn decide(
-    problem: &Lagrangian,
-    schedule: &Schedule,
-    window: &Window,
-    costs: &mut [f64],
-    runs: &mut Vec<Run>,
-) {
+/// The cheapest decision in each cell of a look, after its cost. None where every probability
+/// underflows, so that all decisions seem free.
+fn cheapest(problem: &Lagrangian, schedule: &Schedule, window: &Window) -> Vec<(f64, Option<u8>)> {
     let masses: Vec<Vec<f64>> = problem.theta.iter().map(|&theta| window.masses(theta)).collect();
-    let allowed = schedule.allowed(window.n);
-    let mut cheapest = vec![(f64::INFINITY, 0); costs.len()];
-    let undecided = problem.undecided.as_deref().filter(|_| window.n == schedule.horizon());
-    let accepting = (1..).zip(problem.lambda.columns()).filter(|(j, _)| allowed.contains(*j));
-    for (accept, column) in undecided.map(|column| (0, column.into())).into_iter().chain(accepting)
-    {
-        for (i, cheapest) in cheapest.iter_mut().enumerate() {
-            let cost: f64 = column.iter().zip(&masses).map(|(lambda, p)| lambda * p[i]).sum();
-            if cost <= cheapest.0 {
-                *cheapest = (cost, accept);
-            }
+    let (mut cheapest, mut costs) =
+        (vec![(f64::INFINITY, Some(0)); window.cells.len()], Vec::new());
+    for (accept, column) in problem.decisions(schedule, window.n) {
+        costs.clear();
+        costs.resize(cheapest.len(), 0.0);
+        for (&lambda, masses) in column.iter().zip(&masses).filter(|(&lambda, _)| lambda > 0.0) {
+            add_multiple(&mut costs, lambda, masses);
+        }
+        for (cheapest, &cost) in
+            cheapest.iter_mut().zip(&costs).filter(|(least, &cost)| cost <= least.0)
+        {
+            *cheapest = (cost, Some(accept));
         }
     }
-    runs.clear();
-    for (i, (cost, (stopping, accept))) in costs.iter_mut().zip(cheapest).enumerate() {
-        let continues = *cost < stopping * (1.0 - LEAST_SAVING);
-        *cost = cost.min(stopping);
-        // Where every probability underflows, all actions seem free.
-        if masses.iter().any(|p| p[i] > 0.0) {
-            let start = if runs.is_empty() { 0 } else { window.cells.start + i as u32 };
-            push_run(runs, start, Action::new(continues, accept));
-        }
+    for (i, cheapest) in cheapest.iter_mut().enumerate() {
+        cheapest.1 = cheapest.1.filter(|_| masses.iter().any(|p| p[i] > 0.0));
     }
+    cheapest
+}
+
+/// The cost of going on from each cell to the next look, which has these `costs`. Where the
+/// observations alone cost more than stopping, it is just theirs.
+fn going_on(
+    problem: &Lagrangian,
+    window: &Window,
+    cheapest: &[(f64, Option<u8>)],
+    (later, costs): (&Window, &[f64]),
+    runtime: &Runtime,
+) -> Result<Vec<f64>> {
+    /// The entries of a transition between two polls.
+    const ENTRIES: f64 = 2e7;
+    let weights = problem.weights.iter().map(|weight| weight * (later.size - window.size));
+    let mut sums = window.mixture(problem.ess_at.iter().copied().zip(weights));
+    let per_cell = window.transition_size(later) / sums.len() as f64;
+    let (most, mut start) = ((ENTRIES / per_cell) as usize + 1, 0);
+    while let Some(first) = (start..sums.len()).find(|&i| cheapest[i].0 > sums[i]) {
+        let end = sums.len().min(first + most);
+        start = (first..end).find(|&i| cheapest[i].0 <= sums[i]).unwrap_or(end);
+        add_multiple(&mut sums[first..], 1.0, &window.costs_from(later, costs, first..start));
+        runtime.spend(((start - first) as f64 * per_cell) as usize)?;
+    }
+    Ok(sums)
 }
 
 pub(super) fn minimise(
@@ -94,28 +110,37 @@ pub(super) fn minimise(
     schedule: &Schedule,
     runtime: &Runtime,
 ) -> Result<Optimum> {
-    let (mut rule, mut runs, mut visited) = (Rule::default(), Vec::new(), 0);
+    let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
     let (mut costs, mut later) = (Vec::new(), None::<Window>);
     for window in windows(problem, schedule) {
+        let cheapest = cheapest(problem, schedule, &window);
         match later {
             None => costs.resize(window.cells.len(), f64::INFINITY),
             Some(later) => {
                 (window.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-                costs = window.transition_to(&later).times(&costs);
-                let points = problem.ess_at.iter().copied().zip(problem.weights.iter().copied());
-                add_multiple(&mut costs, (later.n - window.n).into(), &window.mixture(points));
-                runtime.spend(2 * window.transition_size(&later) as usize)?;
+                costs = going_on(problem, &window, &cheapest, (&later, &costs), runtime)?;
             }
         }
-        decide(problem, schedule, &window, &mut costs, &mut runs);
+        runs.clear();
+        for (s, (cost, (stopping, accept))) in
+            window.cells.clone().zip(costs.iter_mut().zip(cheapest))
+        {
+            let continues = *cost < stopping * (1.0 - LEAST_SAVING);
+            *cost = cost.min(stopping);
+            if let Some(accept) = accept {
+                let start = if runs.is_empty() { 0 } else { s };
+                push_run(&mut runs, start, Action::new(continues, accept));
+            }
+        }
         rule.push_stage(&runs);
-        runtime.spend(steps(problem, &window))?;
+        runtime.spend(steps(problem, &window) + LOOK_STEPS)?;
         visited += costs.len() as u64;
         later = Some(window);
     }
     let first = later.map_or(1, |window| window.n);
     (1..first).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-    let value = f64::from(first) * problem.weights.iter().sum::<f64>() + costs.iter().sum::<f64>();
+    let sampling = problem.model.size(first) * problem.weights.iter().sum::<f64>();
+    let value = sampling + costs.iter().sum::<f64>();
     Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
 }
 
@@ -125,6 +150,7 @@ mod tests {
 
     use super::super::stagewise;
     use super::*;
+    use crate::model::Model;
 
     #[test]
     fn both_engines_find_the_same_optimum() {
@@ -139,7 +165,14 @@ mod tests {
         ];
         for (theta, undecided) in cases {
             let (ess_at, weights) = (vec![theta[0], theta[2]], vec![0.3, 0.7]);
-            let problem = Lagrangian { theta, lambda: lambda.clone(), undecided, ess_at, weights };
+            let problem = Lagrangian {
+                model: Model::BERNOULLI,
+                theta,
+                lambda: lambda.clone(),
+                undecided,
+                ess_at,
+                weights,
+            };
             for schedule in
                 [Schedule::EveryStage { horizon: 300 }, Schedule::Looks(vec![7, 90, 91, 2500])]
             {

@@ -5,15 +5,19 @@ mod gains;
 mod likelihoods;
 mod look_to_look;
 pub mod msprt;
+mod quadrature;
 mod regions;
 pub mod simplified;
 mod stagewise;
 
-use ndarray::{s, Array2};
+use ndarray::{s, Array2, ArrayView1};
 
 use crate::error::Result;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
+use crate::model::draws::Draws;
+use crate::model::window::Coverage;
+use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -22,6 +26,7 @@ use crate::runtime::Runtime;
 /// decision at each of `theta` times its multiplier.
 #[derive(Clone, Debug)]
 pub struct Lagrangian {
+    pub model: Model,
     pub theta: Vec<f64>,
     /// A row for each of `theta`, and a column for each hypothesis to accept. Where that is the
     /// right one, the multiplier is zero.
@@ -55,22 +60,47 @@ impl Lagrangian {
 
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
-        match schedule {
-            Schedule::Restricted { .. } => limits::check_work(look_to_look::work(self, schedule)),
-            _ => stagewise::check_work(self, schedule),
+        match (&self.model.kind, schedule) {
+            (Kind::Normal(normal), _) => {
+                limits::check_work(quadrature::work(self, normal, schedule))
+            }
+            (Kind::Draws(Draws::Bernoulli), Schedule::EveryStage { .. } | Schedule::Looks(_)) => {
+                stagewise::check_work(self, schedule)
+            }
+            _ => limits::check_work(look_to_look::work(self, schedule)),
         }
     }
 
+    /// What the engines that go from look to look must cover.
+    fn coverage(&self) -> Coverage {
+        /// What they leave out is this share of an observation's worth of the Lagrangian.
+        const NEGLIGIBLE: f64 = 1e-17;
+        let points = self.theta.iter().chain(&self.ess_at).copied();
+        Coverage::new(points, NEGLIGIBLE / self.lambda.fold(1.0, |a: f64, &b| a.max(b)))
+    }
+
+    /// The decisions that a look allows, the one that wins a tie last, each with its multipliers.
+    fn decisions(&self, schedule: &Schedule, n: u32) -> Vec<(u8, ArrayView1<'_, f64>)> {
+        let undecided = self.undecided.as_deref().filter(|_| n == schedule.horizon());
+        let allowed = schedule.allowed(n);
+        let accepting = (1..).zip(self.lambda.columns()).filter(|(j, _)| allowed.contains(*j));
+        undecided.map(|column| (0, column.into())).into_iter().chain(accepting).collect()
+    }
+
     /// The optimal rule among those that stop only as the schedule allows. Ties between
-    /// decisions go to the last. On a schedule that restricts no decision, a `pmf` settles
-    /// them instead, and gives the very rule of the paper's script in every cell.
+    /// decisions go to the last. For Bernoulli data on a schedule that restricts no decision, a
+    /// `pmf` settles them instead, and gives the very rule of the paper's script in every cell.
     pub fn minimise(
         &self,
         schedule: &Schedule,
         pmf: Option<Pmf>,
         runtime: &Runtime,
     ) -> Result<Optimum> {
+        if let Kind::Normal(normal) = &self.model.kind {
+            return quadrature::minimise(self, normal, schedule, runtime);
+        }
         let skips_stages = match schedule {
+            _ if !matches!(self.model.kind, Kind::Draws(Draws::Bernoulli)) => true,
             Schedule::EveryStage { .. } => false,
             Schedule::Looks(_) => {
                 pmf.is_none()

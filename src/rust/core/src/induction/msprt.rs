@@ -8,40 +8,63 @@ use ndarray::ArrayView2;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::bernoulli::{LogRatio, Pmf};
+use crate::model::draws::Draws;
 use crate::model::hypotheses::Hypotheses;
+use crate::model::support::Support;
+use crate::model::{Kind, Model};
+use crate::numeric::solve::bisect;
 use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
 use crate::rule::schedule::Schedule;
-use crate::rule::{push_run, spans, Action, Rule, Run};
+use crate::rule::{push_run, Action, Rule, Run};
 use crate::runtime::Runtime;
 
 const UNDECIDED: Action = Run::UNDECIDED.action;
 
 /// One hypothesis against one rival.
-struct Duel {
-    ratio: LogRatio,
+struct Duel<'a> {
+    model: &'a Model,
+    own: f64,
+    rival: f64,
     threshold: f64,
-    /// The rise of the ratio from one cell of a stage to the next.
-    slope: f64,
+    /// For Bernoulli data, the ratio as a linear function of the cell.
+    linear: Option<LogRatio>,
 }
 
-impl Duel {
+impl Duel<'_> {
+    /// How far the log-likelihood ratio is above the threshold.
+    #[inline]
+    fn lead(&self, n: u32, s: u32) -> f64 {
+        let ratio = match self.linear {
+            Some(ratio) => ratio.at(n, s),
+            None => self.model.log_ratio(self.own, self.rival, n, s),
+        };
+        ratio - self.threshold
+    }
+
     fn is_won(&self, n: u32, s: u32, pmf: Option<Pmf>) -> bool {
-        let ratio = self.ratio.at(n, s);
-        if (ratio - self.threshold).abs() <= TIE {
-            return pmf.is_some_and(|pmf| self.ratio.rounded_as(pmf, n, s) > self.threshold);
+        let lead = self.lead(n, s);
+        if lead.abs() <= TIE {
+            let rounded = pmf.zip(self.linear).map(|(pmf, ratio)| ratio.rounded_as(pmf, n, s));
+            return rounded.is_some_and(|ratio| ratio > self.threshold);
         }
-        ratio > self.threshold
+        lead > 0.0
     }
 
     /// The cells of stage `n` in which the duel is won.
     #[inline]
     fn won(&self, n: u32, pmf: Option<Pmf>) -> Range<u32> {
-        if self.slope.is_finite() && self.slope != 0.0 {
-            let crossing = (self.threshold - f64::from(n) * self.ratio.per_failure) / self.slope;
+        let Some(ratio) = self.linear else {
+            let (end, rises) = (self.model.support().top(n) + 1, self.own > self.rival);
+            let turn = bisect(0, end.into(), |s| self.is_won(n, s as u32, None) == rises) as u32;
+            return if rises { turn..end } else { 0..turn };
+        };
+        let slope = ratio.per_success - ratio.per_failure;
+        if slope.is_finite() && slope != 0.0 {
+            let crossing = (self.threshold - f64::from(n) * ratio.per_failure) / slope;
             let nearest = ((crossing + 0.5) as u32).min(n);
             let won = u32::from(self.is_won(n, nearest, pmf));
-            return if self.slope > 0.0 { nearest + 1 - won..n + 1 } else { 0..nearest + won };
+            return if slope > 0.0 { nearest + 1 - won..n + 1 } else { 0..nearest + won };
         }
         // With equal or certain hypotheses, all inner cells of a stage are alike.
         [0..1, 1..n, n..n + 1]
@@ -54,7 +77,8 @@ impl Duel {
 
 pub struct Msprt<'a> {
     /// For each hypothesis, its duels with the others.
-    duels: Vec<Vec<Duel>>,
+    duels: Vec<Vec<Duel<'a>>>,
+    model: &'a Model,
     order: Order,
     pmf: Option<Pmf<'a>>,
 }
@@ -63,30 +87,36 @@ impl<'a> Msprt<'a> {
     /// `thresholds[[i, j]]` is what the log-likelihood ratio of `j` to `i` must exceed.
     /// A ratio that equals its threshold does not, unless a `pmf` rounds it above.
     /// Of two classes, the ends that face each other are compared.
-    pub fn new(hypotheses: &Hypotheses, thresholds: ArrayView2<f64>, pmf: Option<Pmf<'a>>) -> Self {
+    pub fn new(
+        hypotheses: &'a Hypotheses,
+        thresholds: ArrayView2<f64>,
+        pmf: Option<Pmf<'a>>,
+    ) -> Self {
+        let model = &hypotheses.model;
         let duel = |i: usize, j: usize| {
-            let ratio = LogRatio::new(hypotheses.facing(j, i), hypotheses.facing(i, j));
-            Duel {
-                ratio,
-                threshold: thresholds[[i, j]],
-                slope: ratio.per_success - ratio.per_failure,
-            }
+            let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
+            let is_linear = matches!(model.kind, Kind::Draws(Draws::Bernoulli));
+            let linear = is_linear.then(|| LogRatio::new(own, rival));
+            Duel { model, own, rival, threshold: thresholds[[i, j]], linear }
         };
         let k = hypotheses.count();
         let duels =
             (0..k).map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect()).collect();
-        Self { duels, order: Order::of(hypotheses), pmf }
+        Self { duels, model, order: Order::of(hypotheses), pmf }
     }
 
     fn steps(&self) -> usize {
-        15 * self.duels.len().pow(2)
+        // Without a linear ratio, a duel takes a bisection.
+        self.duels.len().pow(2)
+            * if self.duels[0].iter().all(|duel| duel.linear.is_some()) { 15 } else { 600 }
     }
 
     /// Replaces `runs` by those of a look.
     fn look(&self, n: u32, wins: &mut Vec<(Range<u32>, u8)>, runs: &mut Vec<Run>) -> Result<()> {
         wins.clear();
+        let top = self.model.support().top(n);
         for (accept, duels) in (1..).zip(&self.duels) {
-            let cells = duels.iter().fold(0..n + 1, |cells, duel| {
+            let cells = duels.iter().fold(0..top + 1, |cells, duel| {
                 let won = duel.won(n, self.pmf);
                 cells.start.max(won.start)..cells.end.min(won.end)
             });
@@ -99,7 +129,8 @@ impl<'a> Msprt<'a> {
         let mut next = 0;
         for (cells, accept) in wins.iter() {
             if cells.start < next {
-                return Err(Error::TwoWinners { stage: n, successes: cells.start });
+                let size = self.model.size(n);
+                return Err(Error::TwoWinners { size, total: self.model.totals(size, cells).0 });
             }
             if cells.start > next {
                 push_run(runs, next, UNDECIDED);
@@ -107,7 +138,7 @@ impl<'a> Msprt<'a> {
             push_run(runs, cells.start, Action::stop(*accept));
             next = cells.end;
         }
-        if next <= n {
+        if next <= top {
             push_run(runs, next, UNDECIDED);
         }
         Ok(())
@@ -117,7 +148,7 @@ impl<'a> Msprt<'a> {
     pub fn rule(&self, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
         let horizon = schedule.horizon();
         limits::check_work(f64::from(horizon) * self.steps() as f64)?;
-        let mut rule = Rule::with_capacity(horizon, 2 * self.duels.len() - 1);
+        let mut rule = Rule::with_capacity(self.model.support(), horizon, 2 * self.duels.len() - 1);
         let (mut wins, mut runs) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
             rule.sample_until(n);
@@ -133,10 +164,7 @@ impl<'a> Msprt<'a> {
     fn nearest_winner(&self, n: u32, s: u32, ranks: RangeInclusive<usize>) -> u8 {
         let mut nearest = (self.order.decision(*ranks.start()), f64::NEG_INFINITY);
         for (accept, duels) in (1..).zip(&self.duels) {
-            let lead = duels
-                .iter()
-                .map(|duel| duel.ratio.at(n, s) - duel.threshold)
-                .fold(f64::INFINITY, f64::min);
+            let lead = duels.iter().map(|duel| duel.lead(n, s)).fold(f64::INFINITY, f64::min);
             if lead > nearest.1 + TIE && ranks.contains(&self.order.rank(accept)) {
                 nearest = (accept, lead);
             }
@@ -151,17 +179,27 @@ impl<'a> Msprt<'a> {
         let (horizon, mut runs) = (rule.horizon(), Vec::new());
         let open = rule.stage(horizon);
         let rank = |run: &Run| Some(self.order.rank(run.action.accept?));
-        for (index, (cells, action)) in spans(open, horizon).enumerate() {
+        for (index, (cells, action)) in rule.spans(horizon).enumerate() {
             if action != UNDECIDED {
                 push_run(&mut runs, cells.start, action);
                 continue;
             }
             let highest = open.get(index + 1).and_then(rank).unwrap_or(self.order.highest());
-            for s in cells {
+            let mut s = cells.start;
+            while s < cells.end {
                 let lowest = runs.last().and_then(rank).unwrap_or(0);
                 let accept = self.nearest_winner(horizon, s, lowest..=highest);
                 push_run(&mut runs, s, Action::stop(accept));
                 runtime.spend(self.steps())?;
+                // Where the cells have no end, only the next change of winner is sought.
+                let differs = |s: u64| {
+                    self.nearest_winner(horizon, s as u32, self.order.rank(accept)..=highest)
+                        != accept
+                };
+                s = match rule.support {
+                    Support::Binary => s + 1,
+                    _ => bisect(u64::from(s) + 1, cells.end.into(), differs) as u32,
+                };
             }
         }
         rule.truncate(horizon - 1);

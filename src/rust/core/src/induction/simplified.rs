@@ -9,6 +9,7 @@ use crate::induction::regions::{Judge, Regions};
 use crate::induction::Lagrangian;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
+use crate::model::support::Support;
 use crate::rule::{push_run, Action, Rule};
 use crate::runtime::Runtime;
 
@@ -52,7 +53,7 @@ pub fn simplified_rule(
     let runs_per_stage = 3 * problem.theta.len() - 2;
     limits::check_work(f64::from(horizon) * (runs_per_stage * costs.steps()) as f64)?;
     let mut regions = Regions::new(OneStep { costs, pmf }, horizon, runtime)?;
-    let mut rule = Rule::with_capacity(horizon, runs_per_stage);
+    let mut rule = Rule::with_capacity(Support::Binary, horizon, runs_per_stage);
     let mut runs = Vec::new();
     for n in (1..=horizon).rev() {
         if n < horizon {

@@ -10,6 +10,7 @@ use crate::induction::regions::{Judge, Regions};
 use crate::induction::{Lagrangian, Optimum};
 use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
+use crate::model::support::Support;
 use crate::numeric::wide::Wide;
 use crate::rule::schedule::Schedule;
 use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
@@ -147,7 +148,7 @@ pub(super) fn minimise(
     let costs = Costs::new(problem, horizon, Prefer::Last);
     let mut regions = Regions::new(CheapestDecision { costs, pmf }, horizon, runtime)?;
     let mut gains = Gains::new(horizon);
-    let mut rule = Rule::with_capacity(horizon, 3 * problem.lambda.ncols() - 2);
+    let mut rule = Rule::with_capacity(Support::Binary, horizon, 3 * problem.lambda.ncols() - 2);
     let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
     regions.write_runs(&mut decisions);
     if problem.undecided.is_some() {

@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
+use super::Family;
 use crate::error::{Error, Result};
-use crate::numeric::band::{add_multiple, Band};
+use crate::numeric::special::top_of_parabola;
 use crate::numeric::wide::Wide;
 use crate::runtime::Runtime;
 
@@ -117,127 +118,67 @@ pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
     (first, masses)
 }
 
-/// The counts of one stage that matter under some probabilities.
-#[derive(Clone, Debug)]
-pub struct Window {
-    pub n: u32,
-    pub cells: Range<u32>,
+/// The binomial probabilities of some cells around the likeliest, over that one's.
+pub(super) fn relative_masses(n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
+    /// Smaller probabilities are left at zero, so that no product of them is subnormal.
+    const LEAST: f64 = 1e-250;
+    let mode = ((f64::from(n + 1) * theta) as u32).min(n);
+    let mut masses = vec![0.0; cells.len()];
+    let (below, above) = masses.split_at_mut((mode - cells.start) as usize);
+    above[0] = 1.0;
+    let fill = |masses: &mut dyn Iterator<Item = &mut f64>, from: u32, odds: f64| {
+        masses.zip(relative_tail(n, from, odds, LEAST)).for_each(|(to, mass)| *to = mass);
+    };
+    fill(&mut above[1..].iter_mut(), mode, theta / (1.0 - theta));
+    fill(&mut below.iter_mut().rev(), n - mode, (1.0 - theta) / theta);
+    masses
 }
 
-impl Window {
-    /// Under no probability among `theta`, or between them, does either side outside the
-    /// window have a chance above `negligible`. That follows from Bernstein's inequality.
-    pub fn new(n: u32, theta: impl Iterator<Item = f64>, negligible: f64) -> Self {
-        let (size, depth) = (f64::from(n), -negligible.ln());
-        let (low, high) = theta.fold((size, 0.0_f64), |(low, high), p| {
-            let reach = depth / 3.0 + (depth * (depth / 9.0 + 2.0 * size * p * (1.0 - p))).sqrt();
-            (low.min(size * p - reach), high.max(size * p + reach))
-        });
-        Self { n, cells: low as u32..(high.ceil() as u32).min(n) + 1 }
+pub struct Bernoulli;
+
+impl Family for Bernoulli {
+    fn range(&self) -> (f64, f64) {
+        (0.0, 1.0)
     }
 
-    /// The probabilities of the cells under one of the window's probabilities.
-    pub fn masses(&self, theta: f64) -> Vec<f64> {
-        /// Smaller probabilities are left at zero, so that no product of them is subnormal.
-        const LEAST: f64 = 1e-250;
-        let (n, first) = (self.n, self.cells.start);
-        let mode = ((f64::from(n + 1) * theta) as u32).min(n);
-        let mut masses = vec![0.0; self.cells.len()];
-        let (below, above) = masses.split_at_mut((mode - first) as usize);
-        above[0] = 1.0;
-        let fill = |masses: &mut dyn Iterator<Item = &mut f64>, from: u32, odds: f64| {
-            masses.zip(relative_tail(n, from, odds, LEAST)).for_each(|(to, mass)| *to = mass);
-        };
-        fill(&mut above[1..].iter_mut(), mode, theta / (1.0 - theta));
-        fill(&mut below.iter_mut().rev(), n - mode, (1.0 - theta) / theta);
-        let scale = masses.iter().sum::<f64>().recip();
-        masses.iter_mut().for_each(|mass| *mass *= scale);
-        masses
+    fn stabilised(&self, theta: f64) -> f64 {
+        2.0 * theta.sqrt().asin()
     }
 
-    /// The sum of the masses under some probabilities, each times its weight.
-    pub fn mixture(&self, points: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
-        let mut sums = vec![0.0; self.cells.len()];
-        points.for_each(|(theta, weight)| add_multiple(&mut sums, weight, &self.masses(theta)));
-        sums
+    fn unstabilised(&self, place: f64) -> f64 {
+        (place / 2.0).sin().powi(2)
     }
 
-    /// About the number of entries of [`Window::transition_to`].
-    pub fn transition_size(&self, later: &Self) -> f64 {
-        self.cells.len() as f64 * later.cells.len().min((later.n - self.n) as usize + 1) as f64
+    fn distance(&self, a: f64, b: f64) -> f64 {
+        let hellinger =
+            (a.sqrt() - b.sqrt()).powi(2) + ((1.0 - a).sqrt() - (1.0 - b).sqrt()).powi(2);
+        -(-0.5 * hellinger).ln_1p()
     }
 
-    /// For each cell (row) and each cell of a later window (column), the share of the
-    /// sequences to the later cell that pass through this one. It is the same under every
-    /// probability. Costs go backwards by it, and the shares that arrive go forwards.
-    pub fn transition_to(&self, later: &Self) -> Band {
-        let (gap, mut band) = (later.n - self.n, Band::default());
-        let (first, end) = (later.cells.start, later.cells.end);
-        let children = |s: u32| s.clamp(first, end)..(s + gap + 1).clamp(first, end);
-        if gap == 1 {
-            let unit = f64::from(later.n).recip();
-            for s in self.cells.clone() {
-                let share = |to: u32| f64::from(if to == s { later.n - s } else { to }) * unit;
-                band.push_row((children(s).start - first) as usize, children(s).map(share));
-            }
-            return band;
+    fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
+        LogRatio::new(numerator, denominator).at(size as u32, total as u32)
+    }
+
+    /// In the log odds, the logarithm plus `-n ln(1 - theta)` is that of a sum of exponentials, and
+    /// so convex. It therefore bends down no faster than `n theta (1 - theta)`.
+    fn highest_log_chance(&self, n: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
+        // At infinite log odds, that convex function is monotone.
+        if a == 0.0 {
+            return at_b - n * (-b).ln_1p();
         }
-        let steps: Vec<Wide> = coefficients(gap).take(end as usize).collect();
-        let per_sequence: Vec<Wide> = coefficients(later.n)
-            .take(end as usize)
-            .skip(first as usize)
-            .map(Wide::recip)
-            .collect();
-        for (s, here) in
-            self.cells.clone().zip(coefficients(self.n).skip(self.cells.start as usize))
-        {
-            let share = |to: u32| {
-                (here * steps[(to - s) as usize] * per_sequence[(to - first) as usize])
-                    .mantissa_at(0)
-            };
-            band.push_row((children(s).start - first) as usize, children(s).map(share));
+        if b == 1.0 {
+            return at_a - n * a.ln();
         }
-        band
+        let width = ((b - a) / (a * (1.0 - b))).ln_1p();
+        let widest = 0.5_f64.clamp(a, b);
+        top_of_parabola(at_a, at_b, n * widest * (1.0 - widest) * width * width)
     }
-}
 
-/// The Bhattacharyya distance `d`: after `n` observations from one probability, the
-/// other is the likelier with a chance of at most `exp(-n d)`.
-pub fn distance(a: f64, b: f64) -> f64 {
-    let hellinger = (a.sqrt() - b.sqrt()).powi(2) + ((1.0 - a).sqrt() - (1.0 - b).sqrt()).powi(2);
-    -(-0.5 * hellinger).ln_1p()
-}
-
-/// The probability halfway between two others on the arcsine scale, where the data tell equal
-/// steps apart equally well.
-pub fn halfway(a: f64, b: f64) -> f64 {
-    ((a.sqrt().asin() + b.sqrt().asin()) / 2.0).sin().powi(2)
-}
-
-/// A bound, between two probabilities, on the logarithm of the chance of any event that `n`
-/// observations settle. Each probability comes with that logarithm's value there.
-///
-/// In the log odds, the logarithm plus `-n ln(1 - theta)` is that of a sum of exponentials, and
-/// so convex. It therefore bends down no faster than `n theta (1 - theta)`.
-pub fn highest_log_chance(n: u32, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
-    let n = f64::from(n);
-    // At infinite log odds, that convex function is monotone.
-    if a == 0.0 {
-        return at_b - n * (-b).ln_1p();
+    /// By Bernstein's inequality.
+    fn span(&self, size: f64, p: f64, depth: f64) -> Range<f64> {
+        let reach = depth / 3.0 + (depth * (depth / 9.0 + 2.0 * size * p * (1.0 - p))).sqrt();
+        (size * p - reach).max(0.0)..(size * p + reach).min(size)
     }
-    if b == 1.0 {
-        return at_a - n * a.ln();
-    }
-    let width = ((b - a) / (a * (1.0 - b))).ln_1p();
-    let widest = 0.5_f64.clamp(a, b);
-    top_of_parabola(at_a, at_b, n * widest * (1.0 - widest) * width * width)
-}
-
-/// The highest point on `[0, 1]` of the parabola with these ends and second derivative `-bend`.
-fn top_of_parabola(first: f64, last: f64, bend: f64) -> f64 {
-    let rise = (last - first).abs();
-    let overshoot = (bend / 2.0 - rise).max(0.0);
-    first.max(last) + if overshoot > 0.0 { overshoot * overshoot / (2.0 * bend) } else { 0.0 }
 }
 
 /// The log-likelihood ratio of one probability to another, linear in the cell.
@@ -320,23 +261,11 @@ mod tests {
     }
 
     #[test]
-    fn a_transition_takes_the_later_masses_to_the_earlier() {
-        for (n, gap) in [(0, 7), (5, 1), (900, 1), (900, 400)] {
-            let window = |n: u32| Window::new(n, [0.2, 0.3].into_iter(), 1e-20);
-            let (earlier, later) = (window(n), window(n + gap));
-            let found = earlier.transition_to(&later).times(&later.masses(0.25));
-            for (found, mass) in found.iter().zip(earlier.masses(0.25)) {
-                assert!((found - mass).abs() < 1e-13 * mass + 1e-20, "{found} {mass}");
-            }
-        }
-    }
-
-    #[test]
     fn no_chance_passes_its_bound_between_two_probabilities() {
         for (a, b) in [(0.0, 0.3), (0.1, 0.3), (0.19, 0.21), (0.4, 0.9), (0.7, 1.0)] {
             for s in 0..=20 {
                 let at = |theta: f64| (theta, Likelihood::new(theta, 20).at(20, s).to_f64().ln());
-                let bound = highest_log_chance(20, at(a), at(b));
+                let bound = Bernoulli.highest_log_chance(20.0, at(a), at(b));
                 assert!((0..=50).all(|i| at(a + (b - a) * f64::from(i) / 50.0).1 <= bound + 1e-12));
             }
         }

@@ -15,6 +15,19 @@ pub(crate) fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
+/// The sum of the products, as far as the shorter of the two goes.
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Separate sums let the additions overlap.
+    const SUMS: usize = 8;
+    let length = a.len().min(b.len());
+    let (a, b) = (a[..length].chunks_exact(SUMS), b[..length].chunks_exact(SUMS));
+    let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
+    let sums =
+        a.zip(b).fold([0.0; SUMS], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    sums.iter().sum::<f64>() + rest
+}
+
 impl Band {
     #[inline]
     pub fn push_row(&mut self, first: usize, entries: impl Iterator<Item = f64>) {
@@ -27,6 +40,11 @@ impl Band {
     pub fn row(&self, index: usize) -> (usize, &[f64]) {
         let (first, place) = &self.rows[index];
         (*first, &self.entries[place.clone()])
+    }
+
+    pub fn row_mut(&mut self, index: usize) -> (usize, &mut [f64]) {
+        let (first, place) = &self.rows[index];
+        (*first, &mut self.entries[place.clone()])
     }
 
     /// The matrix times a vector.

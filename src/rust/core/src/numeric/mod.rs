@@ -4,5 +4,8 @@ pub mod band;
 pub(crate) mod chebyshev;
 pub mod kernel;
 pub(crate) mod lanes;
+pub(crate) mod quadrature;
 pub(crate) mod solve;
+pub(crate) mod special;
+pub(crate) mod tails;
 pub(crate) mod wide;

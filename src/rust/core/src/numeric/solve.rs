@@ -1,8 +1,9 @@
-//! argmin's solvers on closures that can be interrupted, and bisection on whole numbers.
+//! argmin's solvers on closures that can be interrupted, and some small ones for inner loops.
 
 use std::cell::OnceCell;
 
 use argmin::core::{CostFunction, Executor, IterState, Solver};
+use ndarray::{Array1, Array2};
 
 use crate::error::{Error, Result};
 
@@ -46,6 +47,46 @@ pub(crate) fn solve<P: Clone>(
     let point = state.take_best_param();
     let point = point.ok_or_else(|| Error::Internal("the solver found no point".into()))?;
     Ok((point, state.get_best_cost()))
+}
+
+/// The root of a function between two points, each with its value, that are on opposite sides of
+/// zero or on it. This is the Illinois method, which takes a handful of steps and no setting up.
+pub(crate) fn root_between(
+    mut a: (f64, f64),
+    mut b: (f64, f64),
+    precision: f64,
+    function: impl Fn(f64) -> f64,
+) -> f64 {
+    /// Far more than a continuous function needs.
+    const MOST_STEPS: u32 = 100;
+    for _ in 0..MOST_STEPS {
+        if a.1 == b.1 || b.1 == 0.0 || (b.0 - a.0).abs() < precision {
+            break;
+        }
+        let x = b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1);
+        let new = (x, function(x));
+        a = if (new.1 > 0.0) == (b.1 > 0.0) { (a.0, a.1 / 2.0) } else { b };
+        b = new;
+    }
+    b.0
+}
+
+/// The shortest vector that a small matrix takes nearest to a target, by Gaussian elimination on
+/// the normal equations. A slight ridge makes them positive definite, so no pivots are needed.
+pub(crate) fn least_squares(matrix: &Array2<f64>, target: &Array1<f64>) -> Array1<f64> {
+    const RIDGE: f64 = 1e-11;
+    let (mut square, mut right) = (matrix.t().dot(matrix), matrix.t().dot(target));
+    let ridge = RIDGE * square.diag().sum() + f64::MIN_POSITIVE;
+    square.diag_mut().mapv_inplace(|entry| entry + ridge);
+    for pivot in 0..right.len() {
+        let row = square.row(pivot).to_owned();
+        for other in (0..right.len()).filter(|&other| other != pivot) {
+            let factor = square[[other, pivot]] / row[pivot];
+            square.row_mut(other).scaled_add(-factor, &row);
+            right[other] -= factor * right[pivot];
+        }
+    }
+    right / square.diag()
 }
 
 /// The least number in `from..to` at which a rising condition holds, else `to`.

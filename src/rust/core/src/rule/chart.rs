@@ -1,17 +1,22 @@
 //! A rule reduced to as many rectangles as a picture can show.
 
 use crate::error::Result;
+use crate::model::support::Support;
+use crate::model::Model;
 use crate::rule::reach::{walk, Scope, Stretch};
-use crate::rule::{spans, Effect, Rule};
+use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
 
 /// No picture shows more columns than this.
 const COLUMNS: u32 = 800;
 
-/// Cells with one effect. Each cell is a unit square around `(n, s - tilt n)`.
+/// Cells with one effect. A count is one unit high around its total less `tilt` times the sample
+/// size, and a stage reaches halfway to its neighbours.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
     pub effect: Effect,
+    /// The sample size of its first stage.
+    pub size: f64,
     pub left: f64,
     pub right: f64,
     pub bottom: f64,
@@ -37,6 +42,7 @@ fn flush(column: &mut Vec<Tile>, tiles: &mut Vec<Tile>) {
 /// stages alone, a column each.
 pub fn tiles(
     rule: &Rule,
+    model: &Model,
     scope: Scope,
     until: u32,
     looks: Option<&[u32]>,
@@ -45,6 +51,7 @@ pub fn tiles(
 ) -> Result<Vec<Tile>> {
     let width = if looks.is_some() { 1 } else { until.div_ceil(COLUMNS) };
     let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
+    let margin = if rule.support == Support::Real { 0.0 } else { 0.5 };
     let mut visit = |stretch: Stretch| {
         if looks.is_some_and(|looks| looks.binary_search(&stretch.stage).is_err()) {
             return;
@@ -53,20 +60,22 @@ pub fn tiles(
             flush(&mut column, &mut tiles);
             column_end = stretch.stage.next_multiple_of(width);
         }
-        let n = f64::from(stretch.stage);
+        let [before, size, after] = [0, 1, 2].map(|i| model.size(stretch.stage + i - 1));
+        let (least, most) = model.totals(size, &stretch.cells);
         column.push(Tile {
             effect: stretch.effect,
-            left: n - 0.5,
-            right: n + 0.5,
-            bottom: f64::from(stretch.cells.start) - 0.5 - tilt * n,
-            top: f64::from(stretch.cells.end) - 0.5 - tilt * n,
+            size,
+            left: (before + size) / 2.0,
+            right: (size + after) / 2.0,
+            bottom: least - margin - tilt * size,
+            top: most + margin - tilt * size,
         });
     };
     match scope {
         Scope::Reachable => walk(rule, until, runtime, visit)?,
         Scope::Everything => {
             for stage in 1..=until.min(rule.horizon()) {
-                for (cells, action) in spans(rule.stage(stage), stage) {
+                for (cells, action) in rule.spans(stage) {
                     visit(Stretch { stage, cells, effect: action.effect(stage == rule.horizon()) });
                 }
                 runtime.spend(40 * rule.stage(stage).len())?;

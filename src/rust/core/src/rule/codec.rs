@@ -1,4 +1,4 @@
-//! A rule as bytes: the `rule` field of a stored test, format 1.
+//! A rule as bytes: the `rule` field of a stored test, in formats 1 and 2.
 //!
 //! The bytes are a zlib stream of unsigned LEB128 numbers. The first is the horizon.
 //! Then each stage is one of:
@@ -15,6 +15,7 @@ use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::support::Support;
 use crate::rule::reach::{read_rule, Scope};
 use crate::rule::{Action, Rule, Run};
 use crate::runtime::Runtime;
@@ -31,7 +32,7 @@ fn put(bytes: &mut Vec<u8>, mut number: u32) {
 #[inline]
 fn take(bytes: &mut std::slice::Iter<u8>, largest: u32) -> Result<u32> {
     let mut number = 0;
-    for (shift, byte) in [0, 7, 14, 21].into_iter().zip(bytes) {
+    for (shift, byte) in [0, 7, 14, 21, 28].into_iter().zip(bytes) {
         number |= u32::from(byte & 0x7f) << shift;
         if byte & 0x80 == 0 && number <= largest {
             return Ok(number);
@@ -40,18 +41,18 @@ fn take(bytes: &mut std::slice::Iter<u8>, largest: u32) -> Result<u32> {
     Err(Error::DamagedRule)
 }
 
-/// Turns the runs of the previous stage into those of stage `n`.
-fn take_stage(bytes: &mut std::slice::Iter<u8>, n: u32, runs: &mut Vec<Run>) -> Result<()> {
-    let count = take(bytes, n + 1)?;
+/// Turns the runs of the previous stage into those of the next, whose last cell is `top`.
+fn take_stage(bytes: &mut std::slice::Iter<u8>, top: u32, runs: &mut Vec<Run>) -> Result<()> {
+    let count = take(bytes, top + 1)?;
     if count == 0 {
         for run in runs.iter_mut().skip(1) {
-            let code = take(bytes, 2 * n)? as i32;
-            run.start = run.start.wrapping_add_signed((code >> 1) ^ -(code & 1));
+            let code = take(bytes, 2 * top - 1)?;
+            run.start = run.start.wrapping_add_signed((code >> 1) as i32 ^ -((code & 1) as i32));
         }
     } else {
         runs.clear();
         for _ in 0..count {
-            let start = take(bytes, n)?;
+            let start = take(bytes, top)?;
             let action = Action {
                 continues: take(bytes, 2)?.checked_sub(1).map(|flag| flag == 1),
                 accept: take(bytes, 256)?.checked_sub(1).map(|j| j as u8),
@@ -60,7 +61,7 @@ fn take_stage(bytes: &mut std::slice::Iter<u8>, n: u32, runs: &mut Vec<Run>) -> 
         }
     }
     let in_order = runs.first().is_some_and(|run| run.start == 0)
-        && runs.is_sorted_by(|a, b| a.start < b.start && b.start <= n);
+        && runs.is_sorted_by(|a, b| a.start < b.start && b.start <= top);
     in_order.then_some(()).ok_or(Error::DamagedRule)
 }
 
@@ -89,14 +90,14 @@ pub fn encode(rule: &Rule) -> Vec<u8> {
     compress_to_vec_zlib(&bytes, 3)
 }
 
-pub fn decode(stream: &[u8], runtime: &Runtime) -> Result<Rule> {
+pub fn decode(stream: &[u8], support: Support, runtime: &Runtime) -> Result<Rule> {
     let bytes = decompress_to_vec_zlib_with_limit(stream, 16 * limits::RULE_SIZE as usize)
         .map_err(|_| Error::DamagedRule)?;
     let mut bytes = bytes.iter();
     let horizon = take(&mut bytes, limits::HORIZON)?;
     let mut stage = Vec::new();
-    let rule = read_rule(horizon, Scope::Everything, runtime, |n, _, runs| {
-        take_stage(&mut bytes, n, &mut stage)?;
+    let rule = read_rule(support, horizon, Scope::Everything, runtime, |n, _, runs| {
+        take_stage(&mut bytes, support.top(n), &mut stage)?;
         runs.extend_from_slice(&stage);
         Ok(())
     })?;

@@ -1,7 +1,7 @@
 //! Curtailment: stopping as soon as no further data can change the verdict.
 
 use crate::rule::schedule::Schedule;
-use crate::rule::{spans, write_stops, Acceptance, Effect, Rule};
+use crate::rule::{write_stops, Acceptance, Effect, Rule};
 
 /// The cells of one stage from which a rule is sure to reach one decision.
 #[derive(Default)]
@@ -15,9 +15,10 @@ impl Verdicts {
     fn step_back(&mut self, rule: &Rule, n: u32) {
         std::mem::swap(&mut self.certain, &mut self.later);
         self.certain.clear();
-        // A verdict is certain in a cell if it is in both children.
-        self.later.iter_mut().for_each(|verdict| verdict.cells.end -= 1);
-        for (cells, action) in spans(rule.stage(n), n) {
+        self.later
+            .iter_mut()
+            .for_each(|verdict| verdict.cells = rule.support.sure_to_reach(&verdict.cells));
+        for (cells, action) in rule.spans(n) {
             match action.effect(n == rule.horizon()) {
                 Effect::Stop(0) => {}
                 Effect::Stop(accept) => Acceptance { cells, accept }.push_to(&mut self.certain),
@@ -31,20 +32,19 @@ impl Verdicts {
     }
 }
 
-/// The decision that a run is sure to reach from the cell `(n, s)`, if there is one.
+/// The decision that a run is sure to reach if it goes on from cell `s` after stage `n`, if there
+/// is one.
 pub fn certain_decision(rule: &Rule, n: u32, s: u32) -> Option<u8> {
-    let mut verdicts = Verdicts::default();
-    (n.max(1)..=rule.horizon()).rev().for_each(|stage| verdicts.step_back(rule, stage));
-    // The start has no stage of its own, so both cells of the first must agree.
-    let covers =
-        |verdict: &&Acceptance| verdict.cells.contains(&s) && (n > 0 || verdict.cells.contains(&1));
+    let (mut verdicts, next) = (Verdicts::default(), rule.support.spread(&(s..s + 1), 1));
+    (n + 1..=rule.horizon()).rev().for_each(|stage| verdicts.step_back(rule, stage));
+    let covers = |verdict: &&Acceptance| verdict.within(&next).cells == next;
     verdicts.certain.iter().find(covers).map(|verdict| verdict.accept)
 }
 
 /// The rule, stopping at each look where its verdict is certain and
 /// allowed. The errors stay the same, and no run of it takes longer.
 pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
-    let (mut shorter, mut stops, mut runs) = (Rule::default(), Vec::new(), Vec::new());
+    let (mut shorter, mut stops, mut runs) = (Rule::new(rule.support), Vec::new(), Vec::new());
     let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
     for n in (1..=rule.horizon()).rev() {
         verdicts.step_back(rule, n);
@@ -52,7 +52,7 @@ pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
             let allowed = schedule.allowed(n);
             stops.clone_from(&verdicts.certain);
             stops.retain(|stop| allowed.contains(stop.accept));
-            write_stops(rule.stage(n), n, &stops, &mut runs);
+            write_stops(rule.stage(n), rule.top(n), &stops, &mut runs);
             shorter.push_stage(&runs);
         } else {
             shorter.push_stage(rule.stage(n));

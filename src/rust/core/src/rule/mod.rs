@@ -7,10 +7,12 @@ pub mod orderly;
 pub mod reach;
 pub mod schedule;
 pub mod table;
+pub mod totals;
 
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+use crate::model::support::Support;
 use crate::rule::schedule::{Decisions, Schedule};
 
 /// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
@@ -60,7 +62,7 @@ impl Action {
     }
 }
 
-/// The cells from `start` successes up to the next run, or to the end of the stage.
+/// The cells from `start` up to the next run, or to the end of the stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Run {
     pub start: u32,
@@ -80,21 +82,27 @@ pub fn push_run(runs: &mut Vec<Run>, start: u32, action: Action) {
     }
 }
 
-/// The action at `s` successes among the runs of a stage.
+/// The action of cell `s` among the runs of a stage.
 #[inline]
 pub(crate) fn action_at(runs: &[Run], s: u32) -> Action {
     runs[runs.partition_point(|run| run.start <= s) - 1].action
 }
 
-/// The runs of stage `n`, each with its cells.
-pub(crate) fn spans(runs: &[Run], n: u32) -> impl Iterator<Item = (Range<u32>, Action)> + '_ {
-    let ends = runs[1..].iter().map(|run| run.start).chain([n + 1]);
+/// The runs of a stage whose last cell is `top`, each with its cells.
+pub(crate) fn spans(runs: &[Run], top: u32) -> impl Iterator<Item = (Range<u32>, Action)> + '_ {
+    let ends = runs[1..].iter().map(|run| run.start).chain([top + 1]);
     runs.iter().zip(ends).map(|(run, end)| (run.start..end, run.action))
 }
 
-/// Gives one cell of stage `n` a new action.
-pub(crate) fn set_action(runs: &mut Vec<Run>, n: u32, s: u32, action: Action) {
-    let after = (s < n).then(|| Run { start: s + 1, action: action_at(runs, s + 1) });
+/// The cells of a stage from the first that goes on to the last.
+pub(crate) fn going_on(runs: &[Run], top: u32) -> Range<u32> {
+    let open = spans(runs, top).filter(|(_, action)| action.continues == Some(true));
+    open.map(|(cells, _)| cells).reduce(|first, last| first.start..last.end).unwrap_or_default()
+}
+
+/// Gives one cell of a stage a new action.
+pub(crate) fn set_action(runs: &mut Vec<Run>, top: u32, s: u32, action: Action) {
+    let after = (s < top).then(|| Run { start: s + 1, action: action_at(runs, s + 1) });
     let from = runs.partition_point(|run| run.start < s);
     let to = runs.partition_point(|run| run.start <= s + 1);
     runs.splice(from..to, [Run { start: s, action }].into_iter().chain(after));
@@ -125,22 +133,22 @@ impl Acceptance {
         }
     }
 
-    /// The effects, by rising count, of a stage `n` that stops in these cells alone.
-    pub fn effects(stops: &[Self], n: u32) -> impl Iterator<Item = Effect> + '_ {
+    /// The effects, by rising count, of a stage that stops in these cells alone.
+    pub fn effects(stops: &[Self], top: u32) -> impl Iterator<Item = Effect> + '_ {
         let ends = std::iter::once(0).chain(stops.iter().map(|stop| stop.cells.end));
         let nexts = stops.iter().map(Some).chain([None]);
         ends.zip(nexts).flat_map(move |(end, next)| {
-            let gap = end < next.map_or(n + 1, |stop| stop.cells.start);
+            let gap = end < next.map_or(top + 1, |stop| stop.cells.start);
             let stop = next.map(|stop| Effect::Stop(stop.accept));
             gap.then_some(Effect::Continue).into_iter().chain(stop)
         })
     }
 }
 
-/// The cells of stage `n` that accept a hypothesis.
-pub(crate) fn stops_in(runs: &[Run], n: u32, last: bool) -> Vec<Acceptance> {
+/// The cells of a stage that accept a hypothesis.
+pub(crate) fn stops_in(runs: &[Run], top: u32, last: bool) -> Vec<Acceptance> {
     let mut stops = Vec::new();
-    for (cells, action) in spans(runs, n) {
+    for (cells, action) in spans(runs, top) {
         if let Effect::Stop(accept @ 1..) = action.effect(last) {
             Acceptance { cells, accept }.push_to(&mut stops);
         }
@@ -148,14 +156,14 @@ pub(crate) fn stops_in(runs: &[Run], n: u32, last: bool) -> Vec<Acceptance> {
     stops
 }
 
-/// Replaces `runs` by those of a stage `n` that stops in these cells alone. The others keep
+/// Replaces `runs` by those of a stage that stops in these cells alone. The others keep
 /// the decision that `base` has in view.
-pub(crate) fn write_stops(base: &[Run], n: u32, stops: &[Acceptance], runs: &mut Vec<Run>) {
+pub(crate) fn write_stops(base: &[Run], top: u32, stops: &[Acceptance], runs: &mut Vec<Run>) {
     runs.clear();
     let mut next = 0;
     for stop in stops.iter().map(Some).chain([None]) {
-        let end = stop.map_or(n + 1, |stop| stop.cells.start);
-        for (cells, action) in spans(base, n) {
+        let end = stop.map_or(top + 1, |stop| stop.cells.start);
+        for (cells, action) in spans(base, top) {
             if cells.start.max(next) < cells.end.min(end) {
                 let action = Action::new(true, action.accept.unwrap_or(0));
                 push_run(runs, cells.start.max(next), action);
@@ -177,17 +185,35 @@ pub(crate) struct Change {
 }
 
 /// The stages from 1 to the horizon. The first run of each starts at 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule {
+    pub support: Support,
     runs: Vec<Run>,
     /// Where each stage's runs end.
     ends: Vec<u32>,
 }
 
 impl Rule {
+    /// A rule with no stages yet.
+    pub fn new(support: Support) -> Self {
+        Self::with_capacity(support, 0, 0)
+    }
+
+    /// The last cell of stage `n`.
+    #[inline]
+    pub fn top(&self, n: u32) -> u32 {
+        self.support.top(n)
+    }
+
+    /// The runs of stage `n`, each with its cells.
+    pub(crate) fn spans(&self, n: u32) -> impl Iterator<Item = (Range<u32>, Action)> + '_ {
+        spans(self.stage(n), self.top(n))
+    }
+
     /// An empty rule with room for this many stages, of about `runs` runs each.
-    pub fn with_capacity(stages: u32, runs: usize) -> Self {
+    pub fn with_capacity(support: Support, stages: u32, runs: usize) -> Self {
         Self {
+            support,
             runs: Vec::with_capacity(stages as usize * runs),
             ends: Vec::with_capacity(stages as usize),
         }
@@ -202,7 +228,7 @@ impl Rule {
     /// Adds a stage as [`write_stops`] makes it.
     pub(crate) fn push_stops(&mut self, base: &[Run], stops: &[Acceptance]) {
         let mut runs = Vec::with_capacity(base.len() + 2);
-        write_stops(base, self.horizon() + 1, stops, &mut runs);
+        write_stops(base, self.top(self.horizon() + 1), stops, &mut runs);
         self.push_stage(&runs);
     }
 
@@ -254,30 +280,16 @@ impl Rule {
         (self.horizon() + 1..look).for_each(|_| self.push_stage(&[Run::UNDECIDED]));
     }
 
-    /// What is left of the rule for a run that goes on from the cell `(n, s)`. It counts the
-    /// observations and the successes from there.
-    pub fn remainder(&self, n: u32, s: u32) -> Self {
-        let mut rest = Self::default();
-        for m in 1..=self.horizon() - n {
-            let own = spans(self.stage(n + m), n + m)
-                .filter(|(cells, _)| cells.end > s && cells.start <= s + m);
-            rest.push_runs(
-                own.map(|(cells, action)| Run { start: cells.start.saturating_sub(s), action }),
-            );
-        }
-        rest
-    }
-
     /// The rule after changes that are sorted by stage.
     pub(crate) fn changed(&self, changes: &[Change]) -> Self {
-        let mut rule = Self::default();
+        let mut rule = Self::new(self.support);
         rule.runs.reserve(self.runs.len() + changes.len());
         let mut changes = changes.iter().peekable();
         let mut runs = Vec::new();
         for n in 1..=self.horizon() {
             self.stage(n).clone_into(&mut runs);
             while let Some(change) = changes.next_if(|change| change.stage == n) {
-                set_action(&mut runs, n, change.successes, change.action);
+                set_action(&mut runs, self.top(n), change.successes, change.action);
             }
             rule.push_stage(&runs);
         }
@@ -335,7 +347,7 @@ impl Rule {
 #[cfg(test)]
 impl Rule {
     pub(crate) fn drawn(stages: &[&str]) -> Self {
-        let mut rule = Self::default();
+        let mut rule = Self::new(Support::Binary);
         for stage in stages {
             let mut runs = Vec::new();
             for (s, cell) in (0..).zip(stage.chars()) {
@@ -384,7 +396,7 @@ mod tests {
     #[test]
     fn reversing_turns_stages_but_not_runs() {
         let stages = [runs_of(&[1, 1]), runs_of(&[1, 2, 3]), runs_of(&[1, 1, 2, 2])];
-        let (mut forward, mut backward) = (Rule::default(), Rule::default());
+        let (mut forward, mut backward) = (Rule::new(Support::Binary), Rule::new(Support::Binary));
         stages.iter().for_each(|runs| forward.push_stage(runs));
         stages.iter().rev().for_each(|runs| backward.push_stage(runs));
         assert_eq!(backward.reversed(), forward);

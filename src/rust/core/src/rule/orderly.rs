@@ -74,9 +74,9 @@ impl Order {
         Ok(is_orderly.then(|| self.tidy(&rule, &Schedule::Looks(rule.looks().collect()))))
     }
 
-    /// Widens the stops of stage `n` until they are orderly. A decision that is lower than
+    /// Widens the stops of a stage until they are orderly. A decision that is lower than
     /// one before it gives way. At the `last` stage they also come to cover every cell.
-    pub(crate) fn widen(&self, stops: &mut Vec<Acceptance>, n: u32, last: bool) {
+    pub(crate) fn widen(&self, stops: &mut Vec<Acceptance>, top: u32, last: bool) {
         stops.dedup_by(|next, kept| {
             let joins = self.rank(next.accept) <= self.rank(kept.accept);
             if joins || last {
@@ -88,14 +88,15 @@ impl Order {
             first.cells.start = 0;
         }
         let is_highest = |stop: &Acceptance| self.rank(stop.accept) == self.highest();
-        if let Some(top) = stops.last_mut().filter(|a| last || is_highest(a)) {
-            top.cells.end = n + 1;
+        if let Some(upper) = stops.last_mut().filter(|a| last || is_highest(a)) {
+            upper.cells.end = top + 1;
         }
     }
 
     /// Whether the rule is orderly in the cells that sampling can reach.
     pub fn admits(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {
-        let (mut reach, mut stage, mut effects) = (Reach::from_cell(0), 0, Vec::new());
+        let (mut reach, mut stage, mut effects) =
+            (Reach::from_cell(rule.support, 0), 0, Vec::new());
         for n in rule.looks() {
             let last = n == rule.horizon();
             reach.spread(n - std::mem::replace(&mut stage, n));
@@ -114,12 +115,12 @@ impl Order {
             return rule;
         }
         let horizon = rule.horizon();
-        let mut result = Rule::default();
+        let mut result = Rule::new(rule.support);
         for n in 1..=horizon {
-            let mut stops = stops_in(rule.stage(n), n, n == horizon);
+            let mut stops = stops_in(rule.stage(n), rule.top(n), n == horizon);
             let is_open = |run: &Run| run.action.effect(true) == Effect::Stop(0);
             let leaves_gaps = n == horizon && rule.stage(n).iter().any(is_open);
-            self.widen(&mut stops, n, n == horizon && !leaves_gaps);
+            self.widen(&mut stops, rule.top(n), n == horizon && !leaves_gaps);
             result.push_stops(if leaves_gaps { &[Run::UNDECIDED] } else { rule.stage(n) }, &stops);
         }
         result
@@ -128,15 +129,16 @@ impl Order {
     /// The same orderly test, with each cell that is out of reach given the decision that cut
     /// it off. Its cut-offs then move only when that matters, so its table is short.
     pub(crate) fn tidy(&self, rule: &Rule, schedule: &Schedule) -> Rule {
-        let (mut result, mut reach) = (Rule::default(), Reach::from_cell(0));
+        let (mut result, mut reach) = (Rule::new(rule.support), Reach::from_cell(rule.support, 0));
         // Every cell of the look before that stopped, or was out of reach.
         let mut earlier: Vec<Acceptance> = Vec::new();
         let (mut stops, mut reached) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
             let (before, last) = (result.horizon(), n == rule.horizon());
             (before + 1..n).for_each(|between| result.push_stage(rule.stage(between)));
-            if let Some(top) = earlier.last_mut().filter(|top| top.cells.end > before) {
-                top.cells.end = n + 1;
+            let top = rule.top(n);
+            if let Some(upper) = earlier.last_mut().filter(|a| a.cells.end > rule.top(before)) {
+                upper.cells.end = top + 1;
             }
             stops.clear();
             reached.clear();
@@ -152,16 +154,16 @@ impl Order {
                     stop.push_to(&mut stops);
                 }
             });
-            inherit(&earlier, next..n + 1, &mut stops);
+            inherit(&earlier, next..top + 1, &mut stops);
             earlier.clone_from(&stops);
             stops.retain(|stop| schedule.allowed(n).contains(stop.accept));
 
-            if !self.holds(Acceptance::effects(&stops, n)) {
+            if !self.holds(Acceptance::effects(&stops, top)) {
                 // With nothing in reach, any orderly stage will do.
                 if !reached.is_empty() || !reach.live.is_empty() {
                     stops.clone_from(&reached);
                 }
-                self.widen(&mut stops, n, last && !is_undecided);
+                self.widen(&mut stops, top, last && !is_undecided);
             }
             match schedule.kept_stage(n) {
                 Some(runs) => result.push_stage(runs),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+use crate::model::support::Support;
 use crate::rule::{push_run, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -17,19 +18,20 @@ pub(crate) fn push_cells(ranges: &mut Vec<Range<u32>>, cells: Range<u32>) {
 
 /// The cells of one stage in which sampling may still be going on.
 pub(crate) struct Reach {
+    support: Support,
     pub live: Vec<Range<u32>>,
     spare: Vec<Range<u32>>,
 }
 
 impl Reach {
-    pub fn from_cell(successes: u32) -> Self {
-        Self { live: std::iter::once(successes..successes + 1).collect(), spare: Vec::new() }
+    pub fn from_cell(support: Support, cell: u32) -> Self {
+        Self { support, live: std::iter::once(cell..cell + 1).collect(), spare: Vec::new() }
     }
 
-    /// Takes more observations.
+    /// Goes on by one or more stages.
     #[inline]
-    pub fn spread(&mut self, observations: u32) {
-        self.live.iter_mut().for_each(|cells| cells.end += observations);
+    pub fn spread(&mut self, stages: u32) {
+        self.live.iter_mut().for_each(|cells| *cells = self.support.spread(cells, stages));
         self.live.dedup_by(|next, kept| {
             let touches = next.start <= kept.end;
             if touches {
@@ -82,18 +84,19 @@ pub enum Scope {
 /// Builds a rule from `read(n, cells, runs)`, which pushes the runs of some cells
 /// of stage `n`. Cells out of scope are left missing; a reachable gap is an error.
 pub fn read_rule(
+    support: Support,
     horizon: u32,
     scope: Scope,
     runtime: &Runtime,
     mut read: impl FnMut(u32, Range<u32>, &mut Vec<Run>) -> Result<()>,
 ) -> Result<Rule> {
-    let mut rule = Rule::default();
-    let mut reach = Reach::from_cell(0);
+    let mut rule = Rule::new(support);
+    let mut reach = Reach::from_cell(support, 0);
     let mut runs = Vec::new();
     for n in 1..=horizon {
         runs.clear();
         if scope == Scope::Everything {
-            read(n, 0..n + 1, &mut runs)?;
+            read(n, 0..support.top(n) + 1, &mut runs)?;
         } else {
             reach.spread(1);
             if reach.live.first().is_none_or(|cells| cells.start > 0) {
@@ -101,7 +104,7 @@ pub fn read_rule(
             }
             for cells in &reach.live {
                 read(n, cells.clone(), &mut runs)?;
-                if cells.end <= n {
+                if cells.end <= support.top(n) {
                     push_run(&mut runs, cells.end, Action::MISSING);
                 }
             }
@@ -118,7 +121,7 @@ pub fn check_gaps(rule: &Rule, runtime: &Runtime) -> Result<()> {
     if !rule.has_gaps() {
         return Ok(());
     }
-    let mut reach = Reach::from_cell(0);
+    let mut reach = Reach::from_cell(rule.support, 0);
     for stage in 1..=rule.horizon() {
         let (last, mut gap) = (stage == rule.horizon(), None);
         reach.spread(1);
@@ -142,7 +145,7 @@ pub fn walk(
     runtime: &Runtime,
     mut visit: impl FnMut(Stretch),
 ) -> Result<()> {
-    let mut reach = Reach::from_cell(0);
+    let mut reach = Reach::from_cell(rule.support, 0);
     for stage in 1..=until.min(rule.horizon()) {
         let last = stage == rule.horizon();
         let mut open: Option<Stretch> = None;

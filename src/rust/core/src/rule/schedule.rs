@@ -1,6 +1,7 @@
-//! The sample sizes at which a test may stop, and the decisions that it may make there.
+//! The stages at which a test may stop, and the decisions that it may make there.
 
 use super::{Rule, Run};
+use crate::model::support::Support;
 
 /// A set of decisions: hypotheses counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +23,7 @@ impl Decisions {
     }
 }
 
-/// Increasing sample sizes, at least one. The last is the horizon.
+/// Increasing stages, at least one. The last is the horizon.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Schedule {
     EveryStage {
@@ -44,7 +45,7 @@ impl Schedule {
         if allowed.iter().all(|&decisions| decisions == Decisions::ALL) {
             return Self::Looks(looks);
         }
-        Self::Restricted { looks, allowed, kept: Rule::default() }
+        Self::Restricted { looks, allowed, kept: Rule::new(Support::Binary) }
     }
 
     /// These looks, for a test that has so far followed `kept`, which ends before the first.
@@ -112,6 +113,11 @@ impl Schedule {
             Self::Looks(looks) | Self::Restricted { looks, .. } => (0, looks),
         };
         (1..=every).chain(listed.iter().copied())
+    }
+
+    /// The looks that are not settled yet, from the last to the first.
+    pub fn open_looks(&self) -> impl Iterator<Item = u32> + '_ {
+        self.looks().rev().take_while(|&n| self.kept_stage(n).is_none())
     }
 
     pub fn first(&self) -> u32 {

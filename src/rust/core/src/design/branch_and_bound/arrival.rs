@@ -93,7 +93,7 @@ impl Arrival {
         let low = settle(0, &mut cells.clone()).map_or(cells.start, |cell| cell + 1);
         let high = settle(targets.order.highest(), &mut (low..cells.end).rev());
         self.unsettled = (if low > cells.start { start + low as u32 } else { 0 })
-            ..high.map_or(stage.window.n + 1, |cell| start + cell as u32);
+            ..high.map_or(stage.window.top + 1, |cell| start + cell as u32);
         self.shares.trim();
     }
 
@@ -127,11 +127,14 @@ impl Arrival {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::bernoulli::Window;
+    use crate::model::window::{Coverage, Window};
+    use crate::model::Model;
 
     #[test]
     fn shares_are_the_sequences_that_did_not_stop() {
-        let window = |n: u32| Window { n, cells: 0..n + 1 };
+        let window = |n: u32| {
+            Window::new(&Model::BERNOULLI, n, Coverage::new([0.5].into_iter(), 0.0)).unwrap()
+        };
         let onward = window(2).transition_to(&window(4));
         let stage = Stage { window: window(2), errors: Vec::new(), sizes: Vec::new(), onward };
         let mut later = Shares::default();

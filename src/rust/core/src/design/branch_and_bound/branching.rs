@@ -152,7 +152,7 @@ impl<'a> Brancher<'a> {
             let cells = match rank {
                 0 => 0..own.map_or(unsettled.start, |own| own.end),
                 _ if rank == top => {
-                    own.map_or(unsettled.end, |own| own.start)..look.stage.window.n + 1
+                    own.map_or(unsettled.end, |own| own.start)..look.stage.window.top + 1
                 }
                 _ => own.unwrap_or_default(),
             };

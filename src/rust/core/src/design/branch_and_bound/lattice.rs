@@ -3,7 +3,7 @@
 use crate::design::goal::Term;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
-use crate::model::bernoulli::Window;
+use crate::model::window::{Coverage, Window};
 use crate::numeric::band::Band;
 
 /// Outside the windows lies this share of the smallest target. Leaving it out lowers every
@@ -36,11 +36,12 @@ pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<
 /// The windows of the start and of each candidate.
 pub(super) fn windows(problem: &Problem, candidates: &[u32]) -> Vec<Window> {
     let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
-    let mut theta: Vec<f64> = sizes.chain(problem.targets.points.iter().copied()).collect();
-    theta.sort_by(f64::total_cmp);
-    let negligible = NEGLIGIBLE * problem.targets.smallest();
-    let window = |&n: &u32| Window::new(n, theta.iter().copied(), negligible);
-    [0].iter().chain(candidates).map(window).collect()
+    let theta = sizes.chain(problem.targets.points.iter().copied());
+    let coverage = Coverage::new(theta, NEGLIGIBLE * problem.targets.smallest());
+    [0].iter()
+        .chain(candidates)
+        .filter_map(|&n| Window::new(problem.targets.model(), n, coverage))
+        .collect()
 }
 
 pub(super) fn stages(

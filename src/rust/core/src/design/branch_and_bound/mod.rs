@@ -26,7 +26,7 @@ use crate::design::problem::{Multipliers, Problem};
 use crate::design::quota::Quota;
 use crate::design::targets::largest;
 use crate::error::Result;
-use crate::model::bernoulli::Window;
+use crate::model::window::Window;
 use crate::numeric::kernel::LANES;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::runtime::Task;
@@ -193,12 +193,12 @@ impl Tables {
         let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
         let mut bound = objective;
         for index in 1..if is_given { 2 } else { self.stages.len() } {
-            let n = self.stages[index].window.n;
+            let Window { n, size, .. } = self.stages[index].window;
             for remaining in if is_given { looks - 1 } else { 0 }..looks {
-                if f64::from(n) <= bound && space.has_look(n, remaining) {
+                if size <= bound && space.has_look(n, remaining) {
                     let bounds =
                         self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
-                    bound = bound.min(largest(&bounds).max(n.into()));
+                    bound = bound.min(largest(&bounds).max(size));
                 }
             }
         }

@@ -13,7 +13,7 @@ use super::Space;
 use crate::design::problem::Multipliers;
 use crate::design::targets::{Targets, SCREEN};
 use crate::error::Result;
-use crate::model::bernoulli::Window;
+use crate::model::window::Window;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::smaller;
 use crate::rule::schedule::Decisions;
@@ -176,7 +176,7 @@ impl Onward {
         runtime: &Runtime,
     ) -> Result<Self> {
         let sampling: Vec<Vec<f64>> = stages.iter().map(|stage| pool.sampling(stage)).collect();
-        let n = |index: usize| f64::from(stages[index].window.n);
+        let n = |index: usize| stages[index].window.size;
         let last = stages.len() - 1;
         let mut tables: Vec<Vec<Vec<f64>>> = Vec::new();
         let mut earlier = Vec::new();
@@ -229,7 +229,7 @@ impl Onward {
         remaining: usize,
     ) -> Vec<f64> {
         let (stage, mut bounds) = (&stages[index], vec![0.0; pool.size]);
-        let sizes = vec![f64::from(stage.window.n); pool.weights.len()];
+        let sizes = vec![stage.window.size; pool.weights.len()];
         pool.write_spent(&vec![0.0; pool.prices.len()], &sizes, &mut bounds);
         let onward = (remaining > 0).then(|| self.at(space, index, remaining));
         let costs = pool.least_costs(stage, space.allowed(stage.window.n, remaining), onward);

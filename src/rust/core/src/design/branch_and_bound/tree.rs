@@ -10,10 +10,11 @@ use super::lattice::Stage;
 use super::relaxation::Onward;
 use super::{Space, Tables, FORGIVEN, MOST_NODES};
 use crate::design::incumbent::Incumbent;
-use crate::design::last_look::{LastLook, Tails};
+use crate::design::last_look::{Arriving, LastLook};
 use crate::design::problem::{Multipliers, Problem};
 use crate::design::targets::{largest, SCREEN};
 use crate::error::Result;
+use crate::numeric::tails::Tails;
 use crate::rule::{stops_in, Acceptance, Rule, Run};
 
 /// The steps of coming to a look, and of choosing the cut-offs of a last one, for each target,
@@ -108,7 +109,7 @@ impl<'a> Tree<'a> {
 
     /// No test takes more than its horizon, which rules out nodes until one is found.
     fn ceiling(&self, incumbent: &Incumbent) -> f64 {
-        let horizon = f64::from(self.stages[self.stages.len() - 1].window.n);
+        let horizon = self.stages[self.stages.len() - 1].window.size;
         incumbent.ceiling().min(horizon * SCREEN)
     }
 
@@ -166,13 +167,13 @@ impl<'a> Tree<'a> {
         }
         if shares.values.is_empty() {
             let mut stops = node.stops.clone();
-            targets.order.widen(&mut stops, stages[from.stage].window.n, true);
+            targets.order.widen(&mut stops, stages[from.stage].window.top, true);
             return self.offer(from, stops, largest(&ratios), incumbent);
         }
         let going_on: Vec<f64> =
             stages[from.stage].sizes.iter().map(|m| shares.chance(m)).collect();
         let sizes_at = |n: u32| {
-            let more = f64::from(n - stages[from.stage].window.n);
+            let more = targets.model().size(n) - stages[from.stage].window.size;
             from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
         };
         let (remaining, mut later) = (from.remaining - 1, Shares::default());
@@ -183,8 +184,8 @@ impl<'a> Tree<'a> {
                 return Ok(());
             }
             shares.advance(&stages[index - 1], &mut later);
-            let gap = (n - stages[index - 1].window.n) as usize;
-            self.charge(shares.values.len() * (later.values.len().min(gap) + 20))?;
+            let jumps = stages[index - 1].onward.row(shares.first).1.len();
+            self.charge(shares.values.len() * (jumps + 20))?;
             std::mem::swap(&mut shares, &mut later);
             if self.space.has_look(n, remaining) {
                 let arrival = Arrival {
@@ -193,7 +194,7 @@ impl<'a> Tree<'a> {
                     shares: shares.clone(),
                     ratios: ratios.clone(),
                     sizes: sizes_at(n).collect(),
-                    unsettled: 0..n + 1,
+                    unsettled: 0..targets.end(n),
                     before: Some((Rc::clone(&node.arrival), node.stops.clone())),
                 };
                 match remaining {
@@ -219,7 +220,7 @@ impl<'a> Tree<'a> {
     ) -> Result<()> {
         let stage = &self.stages[arrival.stage];
         if let Some(runs) = self.problem.schedule.kept_stage(stage.window.n) {
-            let stops = stops_in(runs, stage.window.n, false);
+            let stops = stops_in(runs, stage.window.top, false);
             children.push(Node { bound: least, arrival: Rc::new(arrival), stops });
             return Ok(());
         }
@@ -248,10 +249,10 @@ impl<'a> Tree<'a> {
         let (stage, shares) = (&self.stages[arrival.stage], &arrival.shares);
         let tails = |masses: &Vec<f64>| {
             let arriving = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
-            Tails::new(
+            Arriving::Cells(Tails::new(
                 stage.window.cells.start + shares.first as u32,
                 &arriving.collect::<Vec<_>>(),
-            )
+            ))
         };
         let tails = stage.errors.iter().map(tails).collect();
         self.charge((LAST_LOOK_STEPS + 10 * shares.values.len()) * arrival.ratios.len())?;
@@ -286,7 +287,7 @@ impl<'a> Tree<'a> {
             arrival = before;
         }
         path.reverse();
-        let mut rule = Rule::with_capacity(horizon, 1);
+        let mut rule = Rule::with_capacity(self.problem.targets.model().support(), horizon, 1);
         for &(n, stops) in &path {
             let stage = |n: u32| match &self.base {
                 Some(base) if n <= base.horizon() => base.stage(n),

@@ -2,8 +2,10 @@
 //!
 //! The bound is concave in the prices and weights, and each test that is tried gives its
 //! slope. [`rprop`] gets near the top in few passes, and [`cutting_plane`] then reaches it.
+//! Where the errors are smooth, [`newton`] does so faster, and lands within the targets.
 
 mod cutting_plane;
+mod newton;
 mod rprop;
 
 use super::problem::{Multipliers, Problem, Trial};
@@ -32,10 +34,28 @@ impl Dual {
         Ok(dual)
     }
 
+    /// The optimum of a smooth problem, from a point that is likely to be close to it.
+    pub fn from_nearby(problem: &Problem, start: Multipliers) -> Result<Self> {
+        let mut dual =
+            Self { centre: start, value: f64::NEG_INFINITY, level: 1.0, trials: Vec::new() };
+        if !newton::converge(problem, &mut dual)? {
+            dual = Self::near(problem, problem.first_guess())?;
+            dual.maximise(problem)?;
+        }
+        Ok(dual)
+    }
+
     /// Moves to the optimum.
     pub fn maximise(&mut self, problem: &Problem) -> Result<()> {
         problem.runtime.begin(Task::Multipliers);
-        cutting_plane::maximise(problem, self)
+        if problem.is_smooth() && newton::converge(problem, self)? {
+            return Ok(());
+        }
+        cutting_plane::maximise(problem, self)?;
+        if problem.is_smooth() {
+            newton::converge(problem, self)?;
+        }
+        Ok(())
     }
 
     /// The optimum alone, for a search that only starts from it.
@@ -45,7 +65,7 @@ impl Dual {
 
     /// No test takes more than the horizon, so a bound above it proves that there is none.
     pub fn refutes(&self, problem: &Problem) -> bool {
-        self.value > REFUTING * f64::from(problem.schedule.horizon())
+        self.value > REFUTING * problem.size_at(problem.schedule.horizon())
     }
 
     /// Tries a point, and returns how far its value is above the centre's.

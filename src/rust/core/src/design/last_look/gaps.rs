@@ -7,12 +7,15 @@
 //! Van Hentenryck, P., McAllester, D. and Kapur, D. (1997). Solving polynomial systems using a
 //! branch and prune approach. *SIAM Journal on Numerical Analysis*, 34(2), 797-827.
 
-use super::LastLook;
+use super::{Arriving, LastLook};
 use crate::design::targets::Target;
 use crate::numeric::solve::bisect;
 
 /// The splits after which the search gives up. A few hypotheses need a handful.
 const MOST_SPLITS: usize = 300;
+
+/// Narrowing goes on while it brings some range below this share of its width.
+const WORTH_A_ROUND: f64 = 0.9;
 
 /// The least and the most place of each cut. Part `p` of the look runs from cut `p` to the next:
 /// the even parts accept each rank in turn, and the odd ones are the gaps.
@@ -76,7 +79,8 @@ impl LastLook<'_> {
                     return false;
                 }
                 (least[cut], most[cut]) = (start, end - 1);
-                is_narrower |= before != (start, end - 1);
+                is_narrower |=
+                    ((end - 1 - start) as f64) < WORTH_A_ROUND * (before.1 - before.0) as f64;
             }
             if !is_narrower {
                 return true;
@@ -99,7 +103,9 @@ impl LastLook<'_> {
         for (rank, own) in self.plausible.iter().enumerate() {
             (whole.least[2 * rank], whole.most[2 * rank + 1]) = (own.start.into(), own.end.into());
         }
-        (whole.most[0], whole.least[count - 1]) = (0, end);
+        let last = self.tails.iter().map(Arriving::end).fold(0, u64::max);
+        whole.least.iter_mut().chain(&mut whole.most).for_each(|cut| *cut = last.min(*cut));
+        (whole.most[0], whole.least[count - 1], whole.most[count - 1]) = (0, end, end);
         let mut open = vec![whole];
         for _ in 0..MOST_SPLITS {
             let mut ranges = open.pop()?;
@@ -108,7 +114,7 @@ impl LastLook<'_> {
             }
             let middle: Vec<u64> =
                 ranges.least.iter().zip(&ranges.most).map(|(a, b)| (a + b) / 2).collect();
-            if self.largest_ratio_with_gaps(&middle) <= limit {
+            if middle.is_sorted() && self.largest_ratio_with_gaps(&middle) <= limit {
                 return Some(middle);
             }
             let free = (1..count - 1).filter(|&cut| ranges.least[cut] < ranges.most[cut]);
@@ -138,7 +144,8 @@ mod tests {
         let targets = Targets::per_hypothesis(Hypotheses::points(&theta), &[0.03, 0.1, 0.05])
             .allowing_undecided(&[0.3, 0.4, 0.2]);
         for n in 8..20 {
-            let tails = theta.map(|theta| Tails::new(0, &binomial_window(n, theta, 0.0).1));
+            let tails = theta
+                .map(|theta| Arriving::Cells(Tails::new(0, &binomial_window(n, theta, 0.0).1)));
             let mut look = LastLook::new(&targets, n, tails.into(), &[0.01; 6], true);
             let (end, mut least) = (u64::from(n) + 1, f64::INFINITY);
             for code in 0..(end + 1).pow(4) {

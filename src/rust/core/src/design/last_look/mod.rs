@@ -4,26 +4,64 @@
 //! targets: the least largest ratio of error to target.
 
 mod gaps;
-mod tails;
 
 use std::cell::Cell;
 use std::ops::Range;
 
-pub(super) use tails::Tails;
-
 use super::targets::{largest, Targets};
+use crate::model::normal::plain_edge;
+use crate::model::support::Support;
 use crate::numeric::solve::bisect;
+use crate::numeric::special::normal_between;
+use crate::numeric::tails::Tails;
 use crate::rule::Acceptance;
 
 /// Ratios closer than this share count as equal. It is far above the rounding of a sum.
 const SAME_RATIO: f64 = 1e-10;
+
+/// For normal data, whose cut-offs move an error by about this share at a time.
+const SAME_SMOOTH_RATIO: f64 = 1e-6;
+
+/// The chances of arriving in the cells of a look, under one value of `theta`.
+pub(super) enum Arriving {
+    Cells(Tails),
+    /// At the only look of normal data.
+    Normal {
+        size: f64,
+        drift: f64,
+    },
+}
+
+impl Arriving {
+    /// The chance between two cuts, which are counted in `2^-bits` of a cell.
+    #[inline]
+    fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
+        match *self {
+            Self::Cells(ref tails) if bits == 0 => tails.between(from, to),
+            Self::Cells(ref tails) => tails.between_parts(from, to, bits),
+            Self::Normal { size, drift } => {
+                let edge = |cut: u64| plain_edge(size, cut as f64 / (1_u64 << bits) as f64);
+                let z = |cut: u64| (edge(cut) - size * drift) / size.sqrt();
+                normal_between(z(from), z(to))
+            }
+        }
+    }
+
+    /// The cut after the last cell that has a chance.
+    fn end(&self) -> u64 {
+        match self {
+            Self::Cells(tails) => tails.end(),
+            Self::Normal { .. } => u64::MAX,
+        }
+    }
+}
 
 /// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order, or of
 /// `2 k` with [`gaps`] between them.
 pub(super) struct LastLook<'a> {
     targets: &'a Targets,
     /// For each point of the targets, the chances of arriving in the cells.
-    tails: Vec<Tails>,
+    tails: Vec<Arriving>,
     /// For each target, the share of it that earlier looks have used.
     spent: &'a [f64],
     stage: u32,
@@ -41,7 +79,7 @@ impl<'a> LastLook<'a> {
     pub fn new(
         targets: &'a Targets,
         stage: u32,
-        tails: Vec<Tails>,
+        tails: Vec<Arriving>,
         spent: &'a [f64],
         is_horizon: bool,
     ) -> Self {
@@ -57,7 +95,7 @@ impl<'a> LastLook<'a> {
 
     /// The cut after the last cell.
     fn end(&self) -> u64 {
-        (u64::from(self.stage) + 1) << self.bits
+        u64::from(self.targets.end(self.stage)) << self.bits
     }
 
     /// The largest ratio among the targets that are decided by accepting the hypothesis of
@@ -150,8 +188,13 @@ impl<'a> LastLook<'a> {
             }
         }
         let (mut too_low, mut ratio) = (0.0, self.largest_ratio(&cuts));
+        let same = if self.targets.model().support() == Support::Real {
+            SAME_SMOOTH_RATIO
+        } else {
+            SAME_RATIO
+        };
         // Mostly no other cuts do better, which one try shows. Bisection bounds the rest.
-        while let Some(better) = self.cuts(ratio * (1.0 - SAME_RATIO)).filter(|_| ratio > 0.0) {
+        while let Some(better) = self.cuts(ratio * (1.0 - same)).filter(|_| ratio > 0.0) {
             let middle = (too_low + self.largest_ratio(&better)) / 2.0;
             cuts = self.cuts(middle).unwrap_or_else(|| {
                 too_low = middle;
@@ -181,7 +224,7 @@ mod tests {
         LastLook::new(
             targets,
             3,
-            tails.iter().map(|masses| Tails::new(0, masses)).collect(),
+            tails.iter().map(|masses| Arriving::Cells(Tails::new(0, masses))).collect(),
             spent,
             true,
         )

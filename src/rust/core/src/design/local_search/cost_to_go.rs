@@ -6,7 +6,9 @@ use std::ops::Range;
 use super::neighbourhood::{push_flips, Flip};
 use crate::design::targets::Target;
 use crate::error::Result;
-use crate::model::bernoulli::binomial_window;
+use crate::evaluate::arrivals::Viewpoints;
+use crate::model::{Model, Sums};
+use crate::numeric::band::dot;
 use crate::rule::reach::push_cells;
 use crate::rule::{spans, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
@@ -17,7 +19,7 @@ const NEARLY_ZERO: f64 = 1e-100;
 /// A probability below this share of a target, or of 1, moves no digit of a measure.
 const NEGLIGIBLE: f64 = 1e-16;
 
-/// An error over its target, or else the sample size, under one probability.
+/// An error over its target, or else the sample size, under one value of `theta`.
 #[derive(Clone, Copy)]
 pub(super) struct Measure {
     pub theta: f64,
@@ -27,9 +29,9 @@ pub(super) struct Measure {
 impl Measure {
     /// The value on stopping.
     #[inline]
-    pub fn on_stopping(&self, n: u32, action: Action) -> f64 {
+    pub fn on_stopping(&self, size: f64, action: Action) -> f64 {
         match (self.target, action.accept) {
-            (None, _) => n.into(),
+            (None, _) => size,
             (Some(target), Some(j)) if target.covers(j) => target.alpha.recip(),
             _ => NEARLY_ZERO,
         }
@@ -49,16 +51,18 @@ pub(super) struct CostToGo {
 }
 
 /// One measure on its way backwards from look to look.
-struct Recursion {
+struct Recursion<'a> {
     measure: Measure,
-    /// By number of successes: the mean from there on.
+    model: &'a Model,
+    /// By cell: the mean from there on.
     values: Vec<f64>,
-    /// The number of observations to the next look, and their distribution.
-    gap: u32,
-    window: (u32, Vec<f64>),
+    /// The sample size to the next look, and the distribution of what it adds from a first count
+    /// on. In a lot, that depends on the cell.
+    gap: f64,
+    increments: Option<(u32, Vec<f64>)>,
 }
 
-impl Recursion {
+impl Recursion<'_> {
     /// Turns the values at the look `next`, which has `runs`, into those of sampling on
     /// from some cells at the look `n`. Returns the steps taken.
     #[inline]
@@ -70,22 +74,34 @@ impl Recursion {
         runs: &[Run],
         last: bool,
     ) -> usize {
-        if self.gap != next - n {
+        let (size, theta) = (self.model.size(next), self.measure.theta);
+        if self.gap != size - self.model.size(n) {
             let negligible = NEGLIGIBLE * self.measure.target.map_or(1.0, |target| target.alpha);
-            (self.gap, self.window) =
-                (next - n, binomial_window(next - n, self.measure.theta, negligible));
+            self.gap = size - self.model.size(n);
+            self.increments = self.model.increments(self.gap, theta, negligible);
         }
-        let (first, masses) = (self.window.0, &self.window.1);
-        for (span, action) in
-            spans(runs, next).filter(|(_, action)| action.effect(last) != Effect::Continue)
-        {
-            let value = self.measure.on_stopping(next, action);
+        let (first, width) = self
+            .increments
+            .as_ref()
+            .map_or((0, next - n + 1), |(first, masses)| (*first, masses.len() as u32));
+        let end = cells.last().map_or(0, |cells| cells.end + first + width) as usize;
+        self.values.resize(end.max(self.values.len()), 0.0);
+        let stops = spans(runs, self.model.support().top(next));
+        for (span, action) in stops.filter(|(_, action)| action.effect(last) != Effect::Continue) {
+            let value = self.measure.on_stopping(size, action);
             for cells in cells {
-                let from = span.start.max(cells.start + first);
-                let to = span.end.min(cells.end + first + masses.len() as u32 - 1);
-                self.values[from as usize..to.max(from) as usize].fill(value);
+                let (from, to) = (
+                    span.start.max(cells.start + first),
+                    span.end.min(cells.end + first + width - 1),
+                );
+                if from < to {
+                    self.values[from as usize..to as usize].fill(value);
+                }
             }
         }
+        let Some((_, masses)) = &self.increments else {
+            return self.draw_by_draw(n, cells, next);
+        };
         // Each cell reads only cells at or above it, so rising order works in place.
         for cells in cells {
             let values = &mut self.values[cells.start as usize..];
@@ -94,16 +110,30 @@ impl Recursion {
                 (0..cells.len())
                     .for_each(|s| values[s] = failure * values[s] + success * values[s + 1]);
             } else {
-                for s in 0..cells.len() {
-                    values[s] = masses
-                        .iter()
-                        .zip(&values[s + first as usize..])
-                        .map(|(p, value)| p * value)
-                        .sum();
-                }
+                (0..cells.len())
+                    .for_each(|s| values[s] = dot(masses, &values[s + first as usize..]));
             }
         }
         20 * runs.len() + cells.iter().map(Range::len).sum::<usize>() * masses.len()
+    }
+
+    /// That step for a lot, from the first of the cells to the last.
+    fn draw_by_draw(&mut self, n: u32, cells: &[Range<u32>], next: u32) -> usize {
+        let (Sums::Paths(draws), Some((first, last))) =
+            (self.model.sums(), cells.first().zip(cells.last()))
+        else {
+            return 0;
+        };
+        for stage in (n..next).rev() {
+            for s in first.start..last.end + stage - n {
+                let (success, values) = (
+                    draws.next_success(self.measure.theta, stage, s),
+                    &mut self.values[s as usize..],
+                );
+                values[0] = (1.0 - success) * values[0] + success * values[1];
+            }
+        }
+        4 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
     }
 }
 
@@ -112,16 +142,19 @@ impl CostToGo {
     pub fn evaluate(
         &mut self,
         rule: &Rule,
+        model: &Model,
         looks: &[u32],
         measures: &[Measure],
+        points: &Viewpoints,
         runtime: &Runtime,
     ) -> Result<()> {
         let horizon = rule.horizon();
         let recursion = |&measure: &Measure| Recursion {
             measure,
-            values: vec![0.0; horizon as usize + 1],
-            gap: 0,
-            window: (0, Vec::new()),
+            model,
+            values: vec![0.0; points.cells(horizon).end as usize + 1],
+            gap: 0.0,
+            increments: None,
         };
         let mut recursions: Vec<Recursion> = measures.iter().map(recursion).collect();
         self.flips.clear();
@@ -138,11 +171,13 @@ impl CostToGo {
                 push_flips(rule, n, &mut self.flips);
             }
             cells.clear();
-            for (span, action) in spans(runs, n) {
-                if action.continues == Some(true) {
-                    push_cells(&mut cells, span.start.saturating_sub(1)..(span.end + 1).min(n + 1));
-                } else if span.start > 0 {
-                    push_cells(&mut cells, span.start - 1..span.start + 1);
+            let followed = points.cells(n);
+            for (span, action) in spans(runs, rule.top(n)) {
+                let end = if action.continues == Some(true) { span.end } else { span.start };
+                let near =
+                    span.start.saturating_sub(1).max(followed.start)..(end + 1).min(followed.end);
+                if end > 0 && !near.is_empty() {
+                    push_cells(&mut cells, near);
                 }
             }
             let step = |recursion: &mut Recursion| {
@@ -151,7 +186,9 @@ impl CostToGo {
             let steps: usize = recursions.iter_mut().map(step).sum();
             for flip in &self.flips[first_flip..] {
                 self.onward.extend(
-                    recursions.iter().map(|recursion| recursion.values[flip.successes as usize]),
+                    recursions
+                        .iter()
+                        .map(|own| own.values.get(flip.successes as usize).unwrap_or(&0.0)),
                 );
             }
             self.steps += steps;
@@ -170,7 +207,9 @@ mod tests {
     fn the_mean_size_is_found_for_the_rule_and_for_each_flip() {
         let rule = Rule::drawn(&["..", "1.2", "1122"]);
         let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
-        values.evaluate(&rule, &[2, 3], &[size], &Runtime::default()).unwrap();
+        let model = &Model::BERNOULLI;
+        let points = Viewpoints::new(model, vec![0.5], 3, 0.0).unwrap();
+        values.evaluate(&rule, model, &[2, 3], &[size], &points, &Runtime::default()).unwrap();
         assert_eq!(values.totals, [2.5]);
         let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);
         assert_eq!(onward.map(|(_, &size)| size).collect::<Vec<_>>(), [3.0; 4]);

@@ -12,6 +12,7 @@ use super::sweep::{Perturbation, Sweeper};
 use crate::design::dual::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
+use crate::evaluate::arrivals::Viewpoints;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -55,7 +56,8 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    /// None if the problem is too large. Its cells are then so small that little is lost.
+    /// None if the problem is too large, or its totals are no counts. Its cells are then so small
+    /// that little is lost.
     pub fn new(problem: &'a Problem<'a>, dual: &'a Dual) -> Option<Self> {
         let (targets, at) = (problem.targets, &dual.centre);
         let mut measures: Vec<Measure> = (targets.list.iter())
@@ -67,12 +69,15 @@ impl<'a> Descent<'a> {
             terms.push((term, probes.len()));
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
-        let looks = problem.schedule.looks().count();
-        let rows = 4 * targets.count() * looks + problem.schedule.horizon() as usize;
+        let (horizon, theta) =
+            (problem.schedule.horizon(), measures.iter().map(|m| m.theta).collect());
+        let points = Viewpoints::new(targets.model(), theta, horizon, targets.negligible())?;
+        let rows = 4 * targets.count() * problem.schedule.looks().count()
+            + points.cells(horizon).end as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         (rows * measures.len() <= MOST_VALUES).then(|| Self {
             dual,
-            sweeper: Sweeper::new(&problem.schedule, &targets.order, measures),
+            sweeper: Sweeper::new(&problem.schedule, targets, measures, points),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: dual.level },
             runtime: problem.runtime,
             steps: 0.0,

@@ -15,8 +15,8 @@ pub(super) struct Flip {
 /// of each edge, and a first stopping cell for each decision that has none.
 pub(super) fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
     let (runs, last) = (rule.stage(stage), stage == rule.horizon());
-    let first = flips.len();
-    for (index, (cells, from)) in spans(runs, stage).enumerate() {
+    let (first, top) = (flips.len(), rule.top(stage));
+    for (index, (cells, from)) in spans(runs, top).enumerate() {
         let mut push = |successes: u32, to: Action| flips.push(Flip { stage, successes, from, to });
         let copy = |neighbour: &Run| match neighbour.action.effect(last) {
             effect if effect == from.effect(last) => None,
@@ -31,11 +31,11 @@ pub(super) fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
             // No decision is in view, so the outer cells borrow those of the last stage.
             let closing = rule.stage(rule.horizon());
             (cells.start == 0).then(|| push(0, closing[0].action));
-            (cells.end > stage).then(|| push(stage, closing[closing.len() - 1].action));
+            (cells.end > top).then(|| push(top, closing[closing.len() - 1].action));
         } else if from.effect(last) == Effect::Continue && ![below, above].contains(&Some(stop)) {
             match (cells.start, cells.end) {
                 (0, _) => push(0, stop),
-                (_, end) if end > stage => push(stage, stop),
+                (_, end) if end > top => push(top, stop),
                 (start, end) => push((start + end - 1) / 2, stop),
             }
         }

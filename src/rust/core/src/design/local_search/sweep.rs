@@ -7,13 +7,12 @@
 use super::cost_to_go::{CostToGo, Measure};
 use super::merit::Merit;
 use super::neighbourhood::Flip;
-use crate::design::targets::{largest, MET};
+use crate::design::targets::{largest, Targets, MET};
 use crate::error::Result;
-use crate::evaluate::paths::Paths;
-use crate::model::bernoulli::Likelihood;
-use crate::rule::orderly::Order;
+use crate::evaluate::arrivals::Viewpoints;
+use crate::model::support::Support;
 use crate::rule::schedule::Schedule;
-use crate::rule::{action_at, set_action, Action, Change, Effect, Rule, Run};
+use crate::rule::{action_at, going_on, set_action, Action, Change, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
 /// A flip that moves less than this share of the objective is not worth a ragged edge.
@@ -40,9 +39,9 @@ pub(super) struct Sweep {
 pub(super) struct Sweeper<'a> {
     schedule: &'a Schedule,
     looks: Vec<u32>,
-    order: &'a Order,
+    targets: &'a Targets,
     measures: Vec<Measure>,
-    likelihoods: Vec<Likelihood>,
+    points: Viewpoints<'a>,
     cost_to_go: CostToGo,
 }
 
@@ -56,10 +55,15 @@ fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
 }
 
 impl<'a> Sweeper<'a> {
-    pub fn new(schedule: &'a Schedule, order: &'a Order, measures: Vec<Measure>) -> Self {
-        let (horizon, looks) = (schedule.horizon(), schedule.looks().collect());
-        let likelihoods = measures.iter().map(|m| Likelihood::new(m.theta, horizon)).collect();
-        Self { schedule, looks, order, measures, likelihoods, cost_to_go: CostToGo::default() }
+    /// `points` holds the `theta` of each measure.
+    pub fn new(
+        schedule: &'a Schedule,
+        targets: &'a Targets,
+        measures: Vec<Measure>,
+        points: Viewpoints<'a>,
+    ) -> Self {
+        let (looks, cost_to_go) = (schedule.looks().collect(), CostToGo::default());
+        Self { schedule, looks, targets, measures, points, cost_to_go }
     }
 
     /// Takes each flip that lowers the score, or that `perturbation` asks for, if the look stays orderly.
@@ -70,17 +74,32 @@ impl<'a> Sweeper<'a> {
         mut perturbation: Option<Perturbation>,
         runtime: &Runtime,
     ) -> Result<Sweep> {
-        self.cost_to_go.evaluate(rule, &self.looks, &self.measures, runtime)?;
+        self.cost_to_go.evaluate(
+            rule,
+            self.targets.model(),
+            &self.looks,
+            &self.measures,
+            &self.points,
+            runtime,
+        )?;
         let (count, horizon) = (self.measures.len(), rule.horizon());
         let mut sweep = Sweep::new(&self.cost_to_go, merit);
         let (mut chances, mut after, mut flipped) =
             (vec![0.0; count], vec![0.0; count], Vec::new());
         let mut flips =
             self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
-        let mut paths = Paths::from_cell(0, 0, horizon);
+        let mut arrivals = self.points.start();
         let (mut runs, mut before, mut previous) = (Vec::new(), Vec::new(), None);
         for &n in &self.looks {
-            paths.advance_to(n, runtime)?;
+            // The flips of a look are at the edges of what goes on, or of its decisions.
+            let wanted = || {
+                let (runs, open) = (rule.stage(n), going_on(rule.stage(n), rule.top(n)));
+                let edges = runs[1..].iter().flat_map(|run| [run.start - 1, run.start + 1]);
+                let ends =
+                    edges.chain([open.start, open.end].into_iter().filter(|_| !open.is_empty()));
+                ends.clone().min().unwrap_or(0)..ends.max().unwrap_or(0)
+            };
+            arrivals.advance_to(n, wanted, runtime)?;
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, allowed) = (0, sweep.steps, self.schedule.allowed(n));
             let is_kept = self.schedule.kept_stage(n).is_some();
@@ -91,17 +110,20 @@ impl<'a> Sweeper<'a> {
                     continue;
                 }
                 let s = flip.successes;
-                let notch = || previous == Some(n - 1) && makes_a_notch(flip, &runs, &before);
-                let Some(arrivals) = paths.count(s).filter(|_| s >= free_from && !notch()) else {
-                    continue;
+                let notch = || {
+                    rule.support == Support::Binary
+                        && previous == Some(n - 1)
+                        && makes_a_notch(flip, &runs, &before)
                 };
-                for (chance, likelihood) in chances.iter_mut().zip(&self.likelihoods) {
-                    *chance = (arrivals * likelihood.at(n, s)).to_f64();
+                if s < free_from || notch() || !arrivals.write_chances(n, s, &mut chances) {
+                    continue;
                 }
                 for (f, measure) in self.measures.iter().enumerate() {
                     let value = |action: Action| match action.effect(n == horizon) {
                         Effect::Continue => onward[f],
-                        Effect::Stop(_) => measure.on_stopping(n, action),
+                        Effect::Stop(_) => {
+                            measure.on_stopping(self.targets.model().size(n), action)
+                        }
                     };
                     after[f] = sweep.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
                 }
@@ -109,8 +131,8 @@ impl<'a> Sweeper<'a> {
                     continue;
                 }
                 flipped.clone_from(&runs);
-                set_action(&mut flipped, n, s, flip.to);
-                if self.order.holds_in(&flipped, n == horizon) {
+                set_action(&mut flipped, rule.top(n), s, flip.to);
+                if self.targets.order.holds_in(&flipped, n == horizon) {
                     std::mem::swap(&mut runs, &mut flipped);
                     sweep.changes.push(Change { stage: n, successes: s, action: flip.to });
                     sweep.move_to(&after, merit);
@@ -119,8 +141,7 @@ impl<'a> Sweeper<'a> {
                 }
             }
             runtime.spend(sweep.steps - steps)?;
-            paths.obey(&runs, n == horizon, |_, _, _| ());
-            if paths.reach.live.is_empty() {
+            if !arrivals.obey(&runs, n == horizon) {
                 break;
             }
             std::mem::swap(&mut runs, &mut before);

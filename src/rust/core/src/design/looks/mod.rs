@@ -5,6 +5,7 @@
 //! [`placement`] gives each a good start, and branch and bound tries the looks near those. It
 //! then tries every choice, unless the horizon is too long for that.
 
+pub(super) mod numerical;
 mod placement;
 
 use std::ops::RangeInclusive;
@@ -20,7 +21,6 @@ use crate::design::problem::{least_parts, Problem};
 use crate::design::quota::Quota;
 use crate::design::targets::Targets;
 use crate::error::{Error, Result};
-use crate::evaluate::stops::Stops;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -277,11 +277,17 @@ impl Round<'_> {
 }
 
 /// Drops the looks at which the best test never stops.
-fn drop_idle_looks(quota: &Quota, incumbent: &mut Incumbent, runtime: &Runtime) -> Result<()> {
+fn drop_idle_looks(
+    targets: &Targets,
+    quota: &Quota,
+    incumbent: &mut Incumbent,
+    runtime: &Runtime,
+) -> Result<()> {
     let Some(best) = incumbent.best.take() else {
         return Ok(());
     };
-    let (looks, mut rule) = (Stops::of(&best.rule, runtime)?.sizes(), Rule::default());
+    let (looks, mut rule) =
+        (targets.stops(&best.rule, runtime)?.stages(), Rule::new(best.rule.support));
     for &n in &looks {
         rule.sample_until(n);
         rule.push_stage(best.rule.stage(n));
@@ -343,7 +349,7 @@ pub(super) fn choose(
         let round = Round { problem, dual, quota, earliest_end, limit };
         bound = bound.min(round.run(&mut incumbent)?);
         incumbent.break_ties()?;
-        drop_idle_looks(&round.quota, &mut incumbent, runtime)?;
+        drop_idle_looks(targets, &round.quota, &mut incumbent, runtime)?;
         if looks == most && bound < incumbent.objective() {
             bound = bound.max(round.relaxed_bound(incumbent.objective())?).max(1.0);
         }

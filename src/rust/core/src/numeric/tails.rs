@@ -2,7 +2,7 @@
 
 /// The probabilities of the cells at one point, summed from each end so that small
 /// tails are precise.
-pub(in crate::design) struct Tails {
+pub(crate) struct Tails {
     first: u64,
     below: Vec<f64>,
     above: Vec<f64>,
@@ -19,8 +19,25 @@ impl Tails {
         Self { first: first.into(), below, above }
     }
 
+    /// The cell after the last that has a probability.
+    pub fn end(&self) -> u64 {
+        self.first + self.below.len() as u64 - 1
+    }
+
+    /// The probability of the cells `from..to`.
+    #[inline]
+    pub fn between(&self, from: u64, to: u64) -> f64 {
+        let place = |cut: u64| (cut.saturating_sub(self.first) as usize).min(self.below.len() - 1);
+        let (from, to) = (place(from), place(to));
+        if self.below[to] < self.above[from] {
+            self.below[to] - self.below[from]
+        } else {
+            self.above[from] - self.above[to]
+        }
+    }
+
     /// The probability between two cuts, which are counted in `2^-bits` of a cell.
-    pub(super) fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
+    pub fn between_parts(&self, from: u64, to: u64, bits: u32) -> f64 {
         let at = |sums: &[f64], cut: u64| {
             let cut = cut.saturating_sub(self.first << bits);
             let sum = |cell: u64| sums[(cell as usize).min(sums.len() - 1)];

@@ -1,0 +1,133 @@
+#' Kinds of data
+#'
+#' @description
+#' Give one of these as `model` to a design function or to [as_sequential_test()]. Everything that
+#' examines or runs a test then works for that kind of data, except the functions of the paper's
+#' script and [as.matrix()][as.matrix.sequential_test()].
+#'
+#' | Model | `theta` is | An observation is |
+#' | --- | --- | --- |
+#' | `model_bernoulli()` | A probability | 0 or 1 |
+#' | `model_lot()` | The share of marked items in a lot | An item, drawn without replacement |
+#' | `model_poisson()` | The rate for one unit of exposure | The count in one unit |
+#' | `model_negbin()` | The mean | A count with variance `theta + theta^2 / size` |
+#' | `model_normal()` | The mean | A measurement |
+#'
+#' A rule is always in terms of the running total: the successes, the marked items, the events, or
+#' the sum of the counts or measurements. `vignette("data")` has a problem of each kind.
+#'
+#' @section Lots:
+#' Each `theta`, times `n_items`, must be a whole number. Given the data so far, a `theta` that they
+#' rule out stands for the nearest that they allow.
+#'
+#' @section Poisson counts:
+#' Sample sizes are exposures, such as patient-years or hours on test. `looks` and `horizon` need
+#' not be whole, and `n_looks` chooses any exposures. Otherwise the test looks after each whole
+#' unit, and [design_fixed()] and `horizon = "shortest"` count in whole units. So choose a unit that
+#' is small beside the exposure that you expect.
+#'
+#' @section Accuracy:
+#' The figures for counts are exact sums, whose tails come from the distribution functions. For
+#' normal data they come from Gauss-Legendre quadrature: probabilities are accurate to 1e-9, and
+#' small ones to six digits. A design aims a millionth under its targets, and its bound gives up a
+#' billionth for the quadrature. The results do not depend on the location or scale of the data.
+#'
+#' For normal data and for exposures, `n_looks` is a numerical search. The [certificate] then covers
+#' the looks that were found, and does not prove those the best.
+#'
+#' @param n_items A whole number of at least 1: the items in the lot.
+#' @param size A positive number. The smaller it is, the more the counts are clumped. It is often
+#'   called k.
+#' @param sd A positive number: the known standard deviation of one measurement.
+#' @return A list of class `sequential_model`, with the model's `name` and its argument.
+#' @seealso [limits] for the largest problems of each kind.
+#' @name models
+#' @examples
+#' design_optimal(c(good = 0.01, bad = 0.08), 0.05, n_looks = 2, model = model_lot(100))
+#' design_optimal(c(good = 0.5, bad = 1), 0.1, looks = c(7.5, 15, 22.5), model = model_poisson())
+#' design_fixed(c(low = 2, high = 4), 0.1, model = model_negbin(4.6))
+#' design_optimal(c(none = 0, gain = 5), c(0.025, 0.1), n_looks = 3, model = model_normal(10))
+NULL
+
+#' @rdname models
+#' @export
+model_bernoulli <- function() {
+  new_model("bernoulli")
+}
+
+#' @rdname models
+#' @export
+model_lot <- function(n_items) {
+  n_items <- check_whole(n_items, "n_items")
+  check_limit(n_items, most_items, "items", "n_items", current_env())
+  new_model("lot", n_items = n_items)
+}
+
+#' @rdname models
+#' @export
+model_poisson <- function() {
+  new_model("poisson")
+}
+
+#' @rdname models
+#' @export
+model_negbin <- function(size) {
+  new_model("negbin", size = check_positive(size, "size", c(1e-6, 1e100)))
+}
+
+#' @rdname models
+#' @export
+model_normal <- function(sd) {
+  new_model("normal", sd = check_positive(sd, "sd", c(1e-100, 1e100)))
+}
+
+new_model <- function(name, ...) {
+  structure(list(name = name, ...), class = "sequential_model")
+}
+
+#' @export
+print.sequential_model <- function(x, ...) {
+  writeLines(paste("A model for", model_facts(check_model(x, "x"))$subject))
+  invisible(x)
+}
+
+# One number within a range that is above zero.
+check_positive <- function(x, arg, range, call = caller_env()) {
+  x <- check_length(check_numeric(x, arg, call), 1, arg, call)
+  check_each(x, is.finite(x) & x > 0, "a positive, finite number", arg, call)
+  if (x < range[1] || x > range[2]) {
+    abort_about(arg, c(
+      "{.arg {arg}} is {x}, and the limits are {range[1]} and {range[2]}.",
+      i = "See {.code ?limits}."
+    ), call, "limit")
+  }
+  x
+}
+
+# A model is sound if its constructor makes it again.
+is_model <- function(x) {
+  make <- if (typeof(x) == "list" && rlang::is_string(x[["name"]])) {
+    switch(x[["name"]],
+      bernoulli = model_bernoulli, lot = model_lot, poisson = model_poisson, negbin = model_negbin,
+      normal = model_normal
+    )
+  }
+  !is.null(make) &&
+    identical(x, tryCatch(do.call(make, unclass(x)[-1], quote = TRUE), error = function(e) NULL))
+}
+
+check_model <- function(model, arg = "model", call = caller_env()) {
+  if (!is_model(model)) {
+    abort_about(arg, c(
+      "{.arg {arg}} must be a model, not {in_words(model)}.",
+      i = "Call one of {.fn model_bernoulli}, {.fn model_lot}, {.fn model_poisson},
+           {.fn model_negbin} and {.fn model_normal}, with its brackets."
+    ), call)
+  }
+  model
+}
+
+# A test in format 1 has no such field.
+model_of <- function(test) {
+  test[["model"]] %||% model_bernoulli()
+}

@@ -1,0 +1,156 @@
+//! The chances of arriving in single cells, look by look, while a search changes the rule.
+
+use std::ops::Range;
+
+use super::paths::Paths;
+use crate::error::Result;
+use crate::model::counts::Counts;
+use crate::model::draws::Likelihood;
+use crate::model::walk::Step;
+use crate::model::window::{Coverage, Discrete};
+use crate::model::Model;
+use crate::rule::{spans, Effect, Run};
+use crate::runtime::Runtime;
+
+/// For counts: the share of the paths to each of some cells that are still going.
+pub(crate) struct Shares<'a> {
+    counts: Counts,
+    model: &'a Model,
+    theta: &'a [f64],
+    coverage: Coverage,
+    size: f64,
+    first: u32,
+    values: Vec<f64>,
+}
+
+pub(crate) enum Arrivals<'a> {
+    Paths(Paths, &'a [Likelihood]),
+    Shares(Shares<'a>),
+}
+
+/// Some values of `theta`, with what every pass needs of them.
+pub(crate) struct Viewpoints<'a> {
+    model: &'a Model,
+    data: Discrete,
+    theta: Vec<f64>,
+    pub coverage: Coverage,
+    likelihoods: Vec<Likelihood>,
+    horizon: u32,
+}
+
+impl<'a> Viewpoints<'a> {
+    /// None if the totals are no counts. Cells with a `negligible` chance may be left out.
+    pub fn new(model: &'a Model, theta: Vec<f64>, horizon: u32, negligible: f64) -> Option<Self> {
+        let (data, coverage) =
+            (model.discrete()?, Coverage::new(theta.iter().copied(), negligible));
+        let likelihoods = match data {
+            Discrete::Draws(draws) => {
+                theta.iter().map(|&at| draws.likelihood(at, horizon)).collect()
+            }
+            Discrete::Counts(_) => Vec::new(),
+        };
+        Some(Self { model, data, theta, coverage, likelihoods, horizon })
+    }
+
+    /// The cells of stage `n` that are followed.
+    pub fn cells(&self, n: u32) -> Range<u32> {
+        match self.data {
+            Discrete::Draws(_) => 0..n + 1,
+            Discrete::Counts(_) => self.coverage.cells(self.model, n),
+        }
+    }
+
+    /// The start of a pass.
+    pub fn start(&self) -> Arrivals<'_> {
+        let Self { model, coverage, .. } = *self;
+        match self.data {
+            Discrete::Draws(_) => {
+                Arrivals::Paths(Paths::from_cell(0, 0, self.horizon), &self.likelihoods)
+            }
+            Discrete::Counts(counts) => {
+                let theta = &self.theta;
+                Arrivals::Shares(Shares {
+                    counts,
+                    model,
+                    theta,
+                    coverage,
+                    size: 0.0,
+                    first: 0,
+                    values: vec![1.0],
+                })
+            }
+        }
+    }
+}
+
+impl Arrivals<'_> {
+    /// Samples on to stage `n`. Only the cells that are `wanted` need be followed there.
+    #[inline]
+    pub fn advance_to(
+        &mut self,
+        n: u32,
+        wanted: impl FnOnce() -> Range<u32>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let shares = match self {
+            Self::Paths(paths, _) => return paths.advance_to(n, runtime),
+            Self::Shares(shares) => shares,
+        };
+        let (wanted, covered) = (wanted(), shares.coverage.cells(shares.model, n));
+        let cells = wanted.start.max(covered.start)..wanted.end.min(covered.end);
+        let (step, mut later) =
+            (Step { from: shares.size, to: shares.model.size(n) }, vec![0.0; cells.len()]);
+        let from = (shares.first, &shares.values[..]);
+        shares.counts.carry_cells(
+            step,
+            from,
+            (cells.start, &mut later),
+            shares.coverage.bridge_depth(),
+        );
+        runtime.spend(1000 + later.len() * shares.values.len() / 4)?;
+        (shares.size, shares.first, shares.values) = (step.to, cells.start, later);
+        Ok(())
+    }
+
+    /// Writes the chance of arriving in a cell of stage `n` under each value. False if there is none.
+    #[inline]
+    pub fn write_chances(&self, n: u32, s: u32, chances: &mut [f64]) -> bool {
+        match self {
+            Self::Paths(paths, likelihoods) => paths.count(s).map(|count| {
+                for (chance, likelihood) in chances.iter_mut().zip(*likelihoods) {
+                    *chance = (count * likelihood.at(n, s)).to_f64();
+                }
+            }),
+            Self::Shares(shares) => {
+                let share = s.checked_sub(shares.first).and_then(|i| shares.values.get(i as usize));
+                share.filter(|&&share| share > 0.0).map(|share| {
+                    for (chance, &theta) in chances.iter_mut().zip(shares.theta) {
+                        *chance = share * shares.counts.total(shares.size, theta).mass(s);
+                    }
+                })
+            }
+        }
+        .is_some()
+    }
+
+    /// Applies the runs of the current stage, and returns whether any cell goes on.
+    #[inline]
+    pub fn obey(&mut self, runs: &[Run], last: bool) -> bool {
+        match self {
+            Self::Paths(paths, _) => {
+                paths.obey(runs, last, |_, _, _| ());
+                !paths.reach.live.is_empty()
+            }
+            Self::Shares(Shares { first, values, .. }) => {
+                let (first, end) = (*first, *first + values.len() as u32);
+                let place = |s: u32| (s.clamp(first, end) - first) as usize;
+                for (cells, _) in
+                    spans(runs, end).filter(|(_, action)| action.effect(last) != Effect::Continue)
+                {
+                    values[place(cells.start)..place(cells.end)].fill(0.0);
+                }
+                values.iter().any(|&share| share > 0.0)
+            }
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! The forward pass for a [`Walk`]: from look to look, the share of the paths to each total that
+//! are still going. One pass serves every `theta`.
+//!
+//! Where a look lets the highest totals go on, they have no end. But those far above every cut-off
+//! are sure to stay there, so they leave at once for the stop that awaits them. So do the lowest.
+
+use std::ops::Range;
+
+use super::stops::Stop;
+use crate::error::Result;
+use crate::limits;
+use crate::model::support::Support;
+use crate::model::walk::{Nodes, Step, Walk, DEPTH};
+use crate::model::Model;
+use crate::rule::reach::Reach;
+use crate::rule::{Effect, Rule};
+use crate::runtime::Runtime;
+
+/// The most nodes in all, which take 16 bytes each.
+const MOST_NODES: f64 = 4e7;
+
+/// The steps of one node and one exit.
+const EXIT_STEPS: usize = 6;
+
+/// From one look to the next.
+#[derive(Clone)]
+struct Leg {
+    step: Step,
+    /// The totals that go on from the earlier look.
+    from: Vec<Nodes>,
+    /// The totals that leave at the later, each with its place among the stops.
+    exits: Vec<(Range<f64>, usize)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Flow {
+    legs: Vec<Leg>,
+}
+
+/// What one look does with the totals that can reach it.
+struct Look {
+    stage: u32,
+    /// The distance to the nearest other look.
+    gap: f64,
+    going_on: Vec<Range<f64>>,
+    exits: Vec<(Range<f64>, usize)>,
+}
+
+/// The looks of a rule as far as sampling can reach, and their stops.
+fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Look>, Vec<Stop>)> {
+    let (mut looks, mut stops) = (Vec::<Look>::new(), Vec::new());
+    let mut reach = Reach::from_cell(rule.support, 0);
+    for stage in rule.looks() {
+        let size = model.size(stage);
+        let gap = size - looks.last().map_or(0.0, |before| model.size(before.stage));
+        looks.last_mut().into_iter().for_each(|before| before.gap = before.gap.min(gap));
+        let span = |cells: &Range<u32>| model.edge(size, cells.start)..model.edge(size, cells.end);
+        let (last, mut exits) = (stage == rule.horizon(), Vec::new());
+        reach.spread(1);
+        reach.obey(rule.stage(stage), last, |cells, action| {
+            if let Effect::Stop(accept) = action.effect(last) {
+                exits.push((span(&cells), stops.len()));
+                stops.push(Stop { stage, cells, accept });
+            }
+        });
+        looks.push(Look { stage, gap, going_on: reach.live.iter().map(span).collect(), exits });
+        runtime.spend(200)?;
+        if reach.live.is_empty() {
+            break;
+        }
+    }
+    Ok((looks, stops))
+}
+
+/// The totals at a sample size through which a path can come to a mean between these two.
+fn bulk(model: &Model, size: f64, (low, high): (f64, f64)) -> Range<f64> {
+    let span = |theta: f64| model.family().span(size, theta, DEPTH);
+    span(low).start.floor()..span(high).end.ceil() + 1.0
+}
+
+fn overlap(a: &Range<f64>, b: &Range<f64>) -> Option<Range<f64>> {
+    Some(a.start.max(b.start)..a.end.min(b.end)).filter(|span| span.start < span.end)
+}
+
+/// Lets the totals beyond all that matters leave for the stop that awaits them.
+fn settle_outer_totals(looks: &mut [Look], stops: &[Stop], model: &Model, means: (f64, f64)) {
+    let (mut lowest, mut highest, mut last_cut) = (None, None, f64::NEG_INFINITY);
+    let floor = model.edge(1.0, 0);
+    for look in looks.iter_mut().rev() {
+        let ends = look.exits.iter().map(|exit| &exit.0).chain(&look.going_on);
+        last_cut = ends.map(|span| span.start).fold(last_cut, f64::max);
+        let mut kept = bulk(model, model.size(look.stage), means);
+        if model.support() == Support::Counts {
+            // A count never falls, so once past every later cut-off it is settled exactly.
+            kept = kept.start.min(last_cut)..kept.end.min(last_cut);
+        }
+        for (span, place) in look.exits.clone() {
+            lowest = if stops[place].cells.start == 0 { Some(place) } else { lowest };
+            highest = if span.end == f64::INFINITY { Some(place) } else { highest };
+        }
+        for span in &look.going_on {
+            let outer = [(floor..kept.start, lowest), (kept.end..f64::INFINITY, highest)];
+            look.exits
+                .extend(outer.iter().filter_map(|(outer, place)| overlap(span, outer).zip(*place)));
+        }
+        look.going_on = look.going_on.iter().filter_map(|span| overlap(span, &kept)).collect();
+    }
+}
+
+/// Refuses looks whose pass would take too much work or memory, for means up to `theta`.
+fn check_work(looks: &[Look], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
+    let (mut steps, mut all, mut before, mut from) = (0.0, 0.0, 1.0, 0.0);
+    for look in looks {
+        let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.gap)).sum();
+        let step = Step { from, to: model.size(look.stage) };
+        steps += nodes * walk.carry_steps(step, before, theta);
+        (all, before, from) = (all + nodes, nodes, step.to);
+    }
+    limits::check_work(steps.max(limits::WORK * all / MOST_NODES))
+}
+
+/// The nodes of a look, weighted by the share of their paths that come from the earlier ones.
+fn advance(
+    walk: &dyn Walk,
+    step: Step,
+    from: &[Nodes],
+    look: &Look,
+    runtime: &Runtime,
+) -> Result<Vec<Nodes>> {
+    /// About the terms between two polls.
+    const TERMS: usize = 1 << 24;
+    let mut all: Vec<Nodes> = look.going_on.iter().map(|span| walk.nodes(span, look.gap)).collect();
+    for nodes in &mut all {
+        let mut shares = vec![0.0; nodes.totals.len()];
+        for earlier in from {
+            let chunk = TERMS / earlier.totals.len() + 256;
+            for (totals, shares) in nodes.totals.chunks(chunk).zip(shares.chunks_mut(chunk)) {
+                walk.carry(step, earlier, totals, shares);
+                runtime.spend(totals.len() * earlier.totals.len())?;
+            }
+        }
+        nodes.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
+    }
+    Ok(all)
+}
+
+impl Flow {
+    /// The flow of a rule, and its stops in order of stage.
+    pub fn of(
+        rule: &Rule,
+        model: &Model,
+        walk: &dyn Walk,
+        runtime: &Runtime,
+    ) -> Result<(Self, Vec<Stop>)> {
+        let (mut looks, stops) = survey(rule, model, runtime)?;
+        let means = rule.cutoff_means(model).unwrap_or_default();
+        settle_outer_totals(&mut looks, &stops, model, means);
+        check_work(&looks, model, walk, means.1)?;
+        let (mut legs, mut nodes, mut from) = (Vec::new(), vec![Nodes::single(0.0, 1.0)], 0.0);
+        for look in looks {
+            let step = Step { from, to: model.size(look.stage) };
+            let later = advance(walk, step, &nodes, &look, runtime)?;
+            legs.push(Leg { step, from: std::mem::replace(&mut nodes, later), exits: look.exits });
+            from = step.to;
+        }
+        Ok((Self { legs }, stops))
+    }
+
+    /// The steps that one `theta` takes.
+    pub fn steps(&self) -> usize {
+        let nodes = |leg: &Leg| leg.from.iter().map(|nodes| nodes.totals.len()).sum::<usize>();
+        self.legs.iter().map(|leg| 300 + EXIT_STEPS * nodes(leg) * (leg.exits.len() + 2)).sum()
+    }
+
+    /// The chance of each of this many stops.
+    pub fn chances(&self, walk: &dyn Walk, theta: f64, stops: usize) -> Vec<f64> {
+        let mut chances = vec![0.0; stops];
+        for leg in self.legs.iter().filter(|leg| !leg.exits.is_empty()) {
+            leg.from
+                .iter()
+                .for_each(|nodes| walk.leave(theta, leg.step, nodes, &leg.exits, &mut chances));
+        }
+        chances
+    }
+}
+
+/// The mean of the first look's reduced total over its size, among the paths that come to a
+/// reduced total at a later stage without stopping. None if they are too rare to be followed.
+pub(super) fn mean_at_first_look(
+    rule: &Rule,
+    model: &Model,
+    walk: &dyn Walk,
+    (stage, total): (u32, f64),
+    runtime: &Runtime,
+) -> Result<Option<f64>> {
+    let (mut looks, _) = survey(rule, model, runtime)?;
+    let (end, mean) = (model.size(stage), model.mean_of(total / model.size(stage)));
+    looks.retain(|look| look.stage < stage);
+    for look in &mut looks {
+        let kept = bulk(model, model.size(look.stage), (mean, mean));
+        look.going_on = look.going_on.iter().filter_map(|span| overlap(span, &kept)).collect();
+    }
+    check_work(&looks, model, walk, mean)?;
+    let Some((first, later)) = looks.split_first() else {
+        return Ok(Some(total / end));
+    };
+    let start = Step { from: 0.0, to: model.size(first.stage) };
+    let plain = advance(walk, start, &[Nodes::single(0.0, 1.0)], first, runtime)?;
+    // Weights must not be negative, so the totals count from the least.
+    let least = first.going_on.first().map_or(0.0, |span| span.start);
+    let mut weighted = plain.clone();
+    for Nodes { totals, weights } in &mut weighted {
+        weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= *total - least);
+    }
+    let arriving = |mut nodes: Vec<Nodes>| -> Result<f64> {
+        let (mut from, mut share) = (start.to, [0.0]);
+        for look in later {
+            let step = Step { from, to: model.size(look.stage) };
+            (nodes, from) = (advance(walk, step, &nodes, look, runtime)?, step.to);
+        }
+        nodes
+            .iter()
+            .for_each(|nodes| walk.carry(Step { from, to: end }, nodes, &[total], &mut share));
+        Ok(share[0])
+    };
+    let (all, sum) = (arriving(plain)?, arriving(weighted)?);
+    Ok((all > 0.0).then(|| (least + sum / all) / start.to))
+}

@@ -1,0 +1,321 @@
+//! Backward induction for normal data, from look to look.
+//!
+//! The cost of going on from a total is that of the observations, plus that of the next look's
+//! stops, which are tails of a normal distribution, plus an integral over the totals that go on
+//! again. The best action is sampled on a grid, and each change of it is traced to its root.
+//!
+//! Costs are densities over the largest density at their total, so that none underflows.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use ndarray::ArrayView1;
+
+use super::look_to_look::LEAST_SAVING;
+use super::{Lagrangian, Optimum};
+use crate::error::Result;
+use crate::model::normal::{bridge_deviation, near, nearest_edge, Normal};
+use crate::model::support::Support;
+use crate::model::walk::{Step, Walk};
+use crate::numeric::solve::root_between;
+use crate::numeric::special::normal_between;
+use crate::rule::schedule::Schedule;
+use crate::rule::{push_run, Action, Rule, Run};
+use crate::runtime::Runtime;
+
+/// The spacing of the grid, in standard deviations of a batch. The costs are smooth on that scale.
+const SPACING: f64 = 0.7;
+
+/// A root is found to this many standard deviations of a batch, which is finer than a cell.
+const PRECISION: f64 = 1e-8;
+
+/// Where another action comes within this of the best between grid points, on the log scale, it is
+/// followed to its nearest approach in this many steps.
+const CLOSE: f64 = 0.1;
+const APPROACHES: u32 = 4;
+
+/// The steps of a density or a tail.
+const STEPS: f64 = 8.0;
+
+/// What a look does, as the look before needs to know it.
+struct Plan {
+    size: f64,
+    /// The totals that stop, each with its multipliers.
+    stops: Vec<(Range<f64>, Vec<f64>)>,
+    /// The nodes that go on, each with its weight times its cost, and the level of that.
+    totals: Vec<f64>,
+    costs: Vec<f64>,
+    levels: Vec<f64>,
+}
+
+/// A total with the logarithm of the cost of each action, going on first.
+#[derive(Clone)]
+struct Sample {
+    total: f64,
+    costs: Vec<f64>,
+    best: usize,
+}
+
+struct Look<'a> {
+    problem: &'a Lagrangian,
+    /// The drift at each row of the multipliers, then at each point of the ESS.
+    drifts: &'a [f64],
+    size: f64,
+    decisions: Vec<(u8, ArrayView1<'a, f64>)>,
+    later: Option<&'a Plan>,
+    depth: f64,
+}
+
+impl Look<'_> {
+    /// The logarithm of the largest density at a total, up to a constant, and each density over it.
+    fn densities(&self, total: f64) -> (f64, Vec<f64>) {
+        let exponent = |drift: &f64| -(total - self.size * drift).powi(2) / (2.0 * self.size);
+        let level = self.drifts.iter().map(exponent).fold(f64::MIN, f64::max);
+        (level, self.drifts.iter().map(|drift| (exponent(drift) - level).exp()).collect())
+    }
+
+    /// The cost of going on. Once it is past `enough`, the rest is left out.
+    fn going_on(&self, total: f64, level: f64, densities: &[f64], enough: f64) -> f64 {
+        let Some(later) = self.later else {
+            return f64::INFINITY;
+        };
+        let (gap, rows) = (later.size - self.size, self.problem.theta.len());
+        let mut cost: f64 =
+            self.problem.weights.iter().zip(&densities[rows..]).map(|(w, p)| gap * w * p).sum();
+        if cost > enough {
+            return cost;
+        }
+        for (span, multipliers) in &later.stops {
+            for ((lambda, density), drift) in multipliers.iter().zip(densities).zip(self.drifts) {
+                let z = |end: f64| (end - total - gap * drift) / gap.sqrt();
+                if lambda * density > 0.0 {
+                    cost += lambda * density * normal_between(z(span.start), z(span.end));
+                }
+            }
+        }
+        let deviation = bridge_deviation(Step { from: self.size, to: later.size });
+        let (shrink, rate) = (self.size / later.size, -0.5 / (deviation * deviation));
+        let reach = (2.0 * self.depth).sqrt() * deviation / shrink;
+        let term = |i: usize| {
+            later.costs[i]
+                * (rate * (total - shrink * later.totals[i]).powi(2) + later.levels[i] - level)
+                    .exp()
+        };
+        let sum: f64 = near(&later.totals, total / shrink, reach).map(term).sum();
+        cost + sum * shrink.sqrt() / (TAU.sqrt() * deviation)
+    }
+
+    fn sample(&self, total: f64) -> Sample {
+        let (level, densities) = self.densities(total);
+        let stopping = |column: &ArrayView1<f64>| {
+            column.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>()
+        };
+        let mut costs = vec![0.0];
+        costs.extend(self.decisions.iter().map(|(_, column)| stopping(column)));
+        let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
+        costs[0] = self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING);
+        costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
+        let best =
+            (0..costs.len()).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
+        Sample { total, costs, best }
+    }
+
+    /// A sample at which another action wins, if one does so only between these three, which have
+    /// the same best. Each step goes to the bottom of the parabola through that action's excess.
+    fn hidden_between(&self, samples: &[Sample]) -> Option<Sample> {
+        let best = samples[1].best;
+        (0..samples[1].costs.len()).filter(|&other| other != best).find_map(|other| {
+            let point = |sample: &Sample| (sample.total, sample.costs[other] - sample.costs[best]);
+            let [mut a, mut b, mut c] = [0, 1, 2].map(|i| point(&samples[i]));
+            for _ in 0..APPROACHES {
+                if b.1 >= a.1 || b.1 > c.1 || b.1 > CLOSE + (a.1 - b.1).max(c.1 - b.1) {
+                    break;
+                }
+                let (left, right) = ((b.0 - a.0) * (c.1 - b.1), (c.0 - b.0) * (a.1 - b.1));
+                let shift = ((c.0 - b.0) * right - (b.0 - a.0) * left) / (2.0 * (left + right));
+                if shift.abs() <= PRECISION * (c.0 - a.0) {
+                    break;
+                }
+                let sample = self.sample(b.0 + shift);
+                if sample.best != best {
+                    return Some(sample);
+                }
+                let new = point(&sample);
+                [a, b, c] = match (new.0 < b.0, new.1 < b.1) {
+                    (true, true) => [a, new, b],
+                    (true, false) => [new, b, c],
+                    (false, true) => [b, new, c],
+                    (false, false) => [a, b, new],
+                };
+            }
+            None
+        })
+    }
+
+    /// Adds the changes of the best action between two samples: each total with the new action.
+    fn trace(&self, from: &Sample, to: &Sample, precision: f64, changes: &mut Vec<(f64, usize)>) {
+        if from.best == to.best {
+            return;
+        }
+        let lead =
+            |sample: &Sample| (sample.total, sample.costs[from.best] - sample.costs[to.best]);
+        let root =
+            root_between(lead(from), lead(to), precision, |total| lead(&self.sample(total)).1);
+        let middle = self.sample(root);
+        let is_inside = from.total + precision < root && root < to.total - precision;
+        if middle.best == from.best || middle.best == to.best || !is_inside {
+            changes.push((root, to.best));
+        } else {
+            self.trace(from, &middle, precision, changes);
+            self.trace(&middle, to, precision, changes);
+        }
+    }
+
+    /// The best action from each of some rising totals on. The first total is minus infinity.
+    fn actions(&self, span: &Range<f64>, gap: f64, runtime: &Runtime) -> Result<Vec<(f64, usize)>> {
+        let count = ((span.end - span.start) / (SPACING * gap.sqrt())).ceil();
+        let mut samples = Vec::new();
+        for i in 0..=count as usize {
+            samples.push(self.sample(span.start + (span.end - span.start) * i as f64 / count));
+            runtime.spend(100 * self.problem.lambda.len())?;
+        }
+        let is_level = |three: &&[Sample]| three.iter().all(|sample| sample.best == three[0].best);
+        let hidden: Vec<Sample> = samples
+            .windows(3)
+            .filter(is_level)
+            .filter_map(|three| self.hidden_between(three))
+            .collect();
+        samples.extend(hidden);
+        samples.sort_by(|a, b| a.total.total_cmp(&b.total));
+        let mut changes = vec![(f64::NEG_INFINITY, samples[0].best)];
+        samples
+            .windows(2)
+            .for_each(|pair| self.trace(&pair[0], &pair[1], PRECISION * gap.sqrt(), &mut changes));
+        Ok(changes)
+    }
+}
+
+/// The distance from each look that is open to the nearest other, or to the start, after the look
+/// itself. They come from the last to the first.
+fn spacings<'a>(
+    problem: &'a Lagrangian,
+    schedule: &'a Schedule,
+) -> impl Iterator<Item = (u32, f64)> + 'a {
+    let size = |n: u32| problem.model.size(n);
+    let before = schedule.open_looks().skip(1).chain([0]);
+    schedule.open_looks().zip(before).scan(f64::INFINITY, move |after, (n, before)| {
+        let gap = size(n) - size(before);
+        Some((n, gap.min(std::mem::replace(after, gap))))
+    })
+}
+
+/// About the steps of a pass, if sampling goes on over a third of what is covered.
+pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -> f64 {
+    let coverage = problem.coverage();
+    let look = |(n, gap): (u32, f64)| {
+        let nodes =
+            normal.node_count(&coverage.span(&problem.model, problem.model.size(n)), gap) / 3.0;
+        nodes * STEPS * (nodes.min(200.0) + problem.lambda.len() as f64)
+    };
+    spacings(problem, schedule).map(look).sum()
+}
+
+/// The cost of the stops and the nodes of the first look, from the start.
+fn value(problem: &Lagrangian, drifts: &[f64], first: &Plan) -> f64 {
+    let chance = |span: &Range<f64>, drift: f64| {
+        let z = |end: f64| (end - first.size * drift) / first.size.sqrt();
+        normal_between(z(span.start), z(span.end))
+    };
+    let stops = first.stops.iter().flat_map(|(span, multipliers)| {
+        multipliers.iter().zip(drifts).map(move |(lambda, &drift)| lambda * chance(span, drift))
+    });
+    let nodes = first.costs.iter().zip(&first.levels).map(|(cost, level)| cost * level.exp());
+    first.size * problem.weights.iter().sum::<f64>()
+        + stops.sum::<f64>()
+        + nodes.sum::<f64>() / (TAU * first.size).sqrt()
+}
+
+pub(super) fn minimise(
+    problem: &Lagrangian,
+    normal: &Normal,
+    schedule: &Schedule,
+    runtime: &Runtime,
+) -> Result<Optimum> {
+    let drifts: Vec<f64> =
+        problem.theta.iter().chain(&problem.ess_at).map(|&theta| normal.drift(theta)).collect();
+    let coverage = problem.coverage();
+    let (mut rule, mut later, mut visited) = (Rule::new(Support::Real), None::<Plan>, 0);
+    for (n, gap) in spacings(problem, schedule) {
+        (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+        let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
+        let look = Look {
+            problem,
+            drifts: &drifts,
+            size,
+            decisions,
+            later: later.as_ref(),
+            depth: coverage.depth,
+        };
+        let covered = coverage.span(&problem.model, size);
+        let changes = look.actions(&covered, gap, runtime)?;
+        let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
+        let mut plan = Plan {
+            size,
+            stops: Vec::new(),
+            totals: Vec::new(),
+            costs: Vec::new(),
+            levels: Vec::new(),
+        };
+        let mut runs: Vec<Run> = Vec::new();
+        for (&(start, action), end) in changes.iter().zip(ends) {
+            let cell = if runs.is_empty() { 0 } else { nearest_edge(size, start) };
+            runs.retain(|run| run.start < cell);
+            let Some((accept, column)) = action.checked_sub(1).map(|i| &look.decisions[i]) else {
+                push_run(&mut runs, cell, Run::UNDECIDED.action);
+                let nodes = normal.nodes(&(start.max(covered.start)..end.min(covered.end)), gap);
+                for (total, weight) in nodes.totals.into_iter().zip(nodes.weights) {
+                    let (level, densities) = look.densities(total);
+                    plan.costs
+                        .push(weight * look.going_on(total, level, &densities, f64::INFINITY));
+                    plan.totals.push(total);
+                    plan.levels.push(level);
+                    runtime.spend(1000)?;
+                }
+                continue;
+            };
+            push_run(&mut runs, cell, Action::stop(*accept));
+            plan.stops.push((start..end, column.to_vec()));
+        }
+        rule.push_stage(&runs);
+        visited += plan.totals.len() as u64;
+        later = Some(plan);
+    }
+    (rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+    let value = later.map_or(0.0, |first| value(problem, &drifts, &first));
+    Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::model::clock::Clock;
+    use crate::model::{Kind, Model};
+
+    #[test]
+    fn a_known_lagrangian_of_three_means_is_found() {
+        let normal = Normal::new(1.0, 0.0);
+        let problem = Lagrangian {
+            model: Model { kind: Kind::Normal(normal.clone()), clock: Clock::WHOLE },
+            theta: vec![-0.2, 0.0, 0.2],
+            lambda: Array2::from_shape_fn((3, 3), |(i, j)| if i == j { 0.0 } else { 1800.0 }),
+            undecided: None,
+            ess_at: vec![-0.2, 0.0, 0.2],
+            weights: vec![1.0 / 3.0; 3],
+        };
+        let schedule = Schedule::Looks((1..=10).map(|look| 40 * look).collect());
+        let optimum = minimise(&problem, &normal, &schedule, &Runtime::default()).unwrap();
+        assert!((optimum.value - 422.16167).abs() < 1e-5, "{}", optimum.value);
+    }
+}

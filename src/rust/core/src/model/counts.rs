@@ -1,0 +1,378 @@
+//! Poisson and negative binomial counts, with mean `theta` and variance
+//! `theta + dispersion theta^2` for each unit of size.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rand::Rng;
+use rand_distr::{Gamma, Poisson, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::support::TOP;
+use super::walk::{Nodes, Step, Walk, DEPTH};
+use super::Family;
+use crate::numeric::band::{add_multiple, dot};
+use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
+use crate::numeric::tails::Tails;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    /// Zero for Poisson counts, else one over the negative binomial size.
+    pub dispersion: f64,
+}
+
+/// The distribution of a total.
+#[derive(Clone, Copy)]
+pub struct Total {
+    mean: f64,
+    /// One over its shape.
+    spread: f64,
+}
+
+impl Total {
+    /// The ratio of the probability of `s + 1` to that of `s`.
+    #[inline]
+    fn ratio(self, s: f64) -> f64 {
+        (1.0 + s * self.spread) * (self.mean / (1.0 + self.mean * self.spread)) / (s + 1.0)
+    }
+
+    pub fn mass(self, s: u32) -> f64 {
+        let (Self { mean, spread }, s) = (self, f64::from(s));
+        if s == 0.0 || mean == 0.0 {
+            let rate = if spread > 0.0 { (mean * spread).ln_1p() / spread } else { mean };
+            return if s == 0.0 { (-rate).exp() } else { 0.0 };
+        }
+        let (growth, excess) = (1.0 + s * spread, (s - mean) / (1.0 + mean * spread));
+        let stretch = growth / (1.0 + mean * spread);
+        let mut exponent = stirling_error(s) + deviance(s, mean * stretch, excess);
+        if spread > 0.0 {
+            let shape = spread.recip();
+            exponent += deviance(shape, shape * stretch, -excess) + stirling_error(shape)
+                - stirling_error(shape + s);
+        }
+        (-exponent).exp() / (TAU * s * growth).sqrt()
+    }
+
+    pub fn masses(self, cells: Range<u32>) -> Vec<f64> {
+        if cells.is_empty() {
+            return Vec::new();
+        }
+        let peak = ((self.mean * (1.0 - self.spread)) as u32).clamp(cells.start, cells.end - 1);
+        from_peak(cells, peak, self.mass(peak), |s| self.ratio(s))
+    }
+
+    /// The chances of intervals that end within some cells, which are not empty, or have no end.
+    /// Each cell stands one place higher, so that all below the first can share a place.
+    fn tails(self, cells: Range<u32>) -> Tails {
+        /// A tail is summed until a term is this share of it, times the share by which terms fall.
+        const LAST_TERM: f64 = 1e-18;
+        let tail = |mut term: f64, ratios: &mut dyn Iterator<Item = f64>| {
+            let mut sum = 0.0;
+            for ratio in ratios {
+                term *= ratio;
+                sum += term;
+                if term == 0.0 || term < LAST_TERM * sum * (1.0 - ratio) {
+                    break;
+                }
+            }
+            sum
+        };
+        let mut masses = self.masses(cells.clone());
+        let (first, last, inside) =
+            (masses[0], masses[masses.len() - 1], masses.iter().sum::<f64>());
+        let below =
+            || tail(first, &mut (0..cells.start).rev().map(|s| self.ratio(s.into()).recip()));
+        let above = || tail(last, &mut (u64::from(cells.end) - 1..).map(|s| self.ratio(s as f64)));
+        // The side that holds the mean is large, so it is what the others leave.
+        let rest = |other: f64| (1.0 - inside - other).max(0.0);
+        let (below, above) = if f64::from(cells.end) <= self.mean {
+            let below = below();
+            (below, rest(below))
+        } else {
+            let above = above();
+            (if f64::from(cells.start) > self.mean { rest(above) } else { below() }, above)
+        };
+        masses.insert(0, below);
+        masses.push(above);
+        Tails::new(cells.start, &masses)
+    }
+}
+
+/// A part of the bridge from some cells (rows) to later ones (columns). Its entry for a row and a
+/// column is `earlier` of the row, times `jumps` of their difference, over `later` of the column.
+pub(super) struct Block {
+    pub rows: Range<u32>,
+    pub columns: Range<u32>,
+    pub earlier: Vec<f64>,
+    pub later: Vec<f64>,
+    least_jump: u32,
+    jumps: Vec<f64>,
+}
+
+impl Block {
+    /// For a row, the place among the columns of its first entry, and the jumps from there on.
+    #[inline]
+    pub fn row(&self, row: u32) -> (usize, &[f64]) {
+        let first = (row + self.least_jump).clamp(self.columns.start, self.columns.end);
+        let jumps =
+            self.jumps.get((first.saturating_sub(row + self.least_jump)) as usize..).unwrap_or(&[]);
+        let room = (self.columns.end - first) as usize;
+        ((first - self.columns.start) as usize, &jumps[..jumps.len().min(room)])
+    }
+}
+
+impl Counts {
+    pub fn total(self, size: f64, theta: f64) -> Total {
+        Total { mean: size * theta, spread: if size > 0.0 { self.dispersion / size } else { 0.0 } }
+    }
+
+    /// The counts that [`Family::span`] covers.
+    pub fn cells(self, size: f64, theta: f64, depth: f64) -> Range<u32> {
+        let span = self.span(size, theta, depth);
+        (span.start as u32).min(TOP)..(span.end.ceil() as u32).min(TOP) + 1
+    }
+
+    /// The bridge as far as a chance of `exp(-depth)`. Any `theta` gives it, and each block takes
+    /// one under which its columns are likely, so that nothing which matters underflows.
+    pub(super) fn bridge(
+        self,
+        step: Step,
+        rows: Range<u32>,
+        columns: Range<u32>,
+        depth: f64,
+    ) -> impl Iterator<Item = Block> {
+        /// The width of a block, in standard deviations and then counts.
+        const WIDTH: (f64, f64) = (6.0, 24.0);
+        let mut next = columns.start.max(rows.start);
+        std::iter::from_fn(move || {
+            let start = Some(next).filter(|&next| next < columns.end)?;
+            let count = f64::from(start);
+            let deviation = (count * (1.0 + count * self.dispersion / step.to)).sqrt();
+            next = columns.end.min(start.saturating_add((WIDTH.0 * deviation + WIDTH.1) as u32));
+            let (theta, gap) = (f64::from(start + next) / 2.0 / step.to, step.to - step.from);
+            let likely = self.cells(step.from, theta, depth);
+            let own = rows.start.max(likely.start)..rows.end.min(likely.end).min(next);
+            let likely = self.cells(gap, theta, depth);
+            let jumps = likely.start.max((start + 1).saturating_sub(own.end))
+                ..likely.end.min(next.saturating_sub(own.start));
+            Some(Block {
+                earlier: self.total(step.from, theta).masses(own.clone()),
+                later: self.total(step.to, theta).masses(start..next),
+                least_jump: jumps.start,
+                jumps: self.total(gap, theta).masses(jumps),
+                rows: own,
+                columns: start..next,
+            })
+        })
+    }
+
+    /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
+    pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
+        let (rows, columns) =
+            (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
+        for block in self.bridge(step, rows, columns, depth) {
+            let mut sums = vec![0.0; block.columns.len()];
+            for (row, earlier) in block.rows.clone().zip(&block.earlier) {
+                let ((first, jumps), share) = (block.row(row), from.1[(row - from.0) as usize]);
+                if share > 0.0 {
+                    add_multiple(&mut sums[first..], share * earlier, jumps);
+                }
+            }
+            let shares = to.1[(block.columns.start - to.0) as usize..].iter_mut();
+            shares
+                .zip(sums.iter().zip(&block.later))
+                .for_each(|(to, (sum, mass))| *to += sum / mass);
+        }
+    }
+
+    /// Adds, to the cost of each earlier cell, its share of the costs of the later.
+    pub fn carry_back(self, step: Step, to: (u32, &mut [f64]), from: (u32, &[f64]), depth: f64) {
+        let (rows, columns) =
+            (to.0..to.0 + to.1.len() as u32, from.0..from.0 + from.1.len() as u32);
+        let reach = self.cells(step.to - step.from, f64::from(columns.end) / step.to, depth).end;
+        let columns = columns.start..columns.end.min(rows.end.saturating_add(reach));
+        for block in self.bridge(step, rows, columns, depth) {
+            let costs = from.1[(block.columns.start - from.0) as usize..].iter();
+            let means: Vec<f64> = costs.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
+            for (row, earlier) in block.rows.clone().zip(&block.earlier) {
+                let (first, jumps) = block.row(row);
+                to.1[(row - to.0) as usize] += earlier * dot(jumps, &means[first..]);
+            }
+        }
+    }
+
+    /// The natural parameter of a positive mean, less that of another.
+    fn log_odds_ratio(self, a: f64, b: f64) -> f64 {
+        ((a - b) / (b * (1.0 + a * self.dispersion))).ln_1p()
+    }
+
+    /// Less the logarithm of the chance that a unit of size counts nothing.
+    fn rate(self, theta: f64) -> f64 {
+        if self.dispersion > 0.0 {
+            (theta * self.dispersion).ln_1p() / self.dispersion
+        } else {
+            theta
+        }
+    }
+}
+
+impl Family for Counts {
+    fn range(&self) -> (f64, f64) {
+        (0.0, f64::INFINITY)
+    }
+
+    fn stabilised(&self, theta: f64) -> f64 {
+        let scale = self.dispersion.sqrt();
+        2.0 * if scale > 0.0 { (scale * theta.sqrt()).asinh() / scale } else { theta.sqrt() }
+    }
+
+    fn unstabilised(&self, place: f64) -> f64 {
+        let (scale, half) = (self.dispersion.sqrt(), place.max(0.0) / 2.0);
+        (if scale > 0.0 { (scale * half).sinh() / scale } else { half }).powi(2)
+    }
+
+    fn distance(&self, a: f64, b: f64) -> f64 {
+        let half = (self.stabilised(a) - self.stabilised(b)) / 2.0;
+        let scale = self.dispersion.sqrt();
+        // The affinity of two negative binomials is a power of a hyperbolic cosine.
+        self.rate(if scale > 0.0 { (scale * half).sinh() / scale } else { half }.powi(2)) / 2.0
+    }
+
+    fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
+        let counted =
+            if total > 0.0 { total * self.log_odds_ratio(numerator, denominator) } else { 0.0 };
+        counted - size * (self.rate(numerator) - self.rate(denominator))
+    }
+
+    /// As for Bernoulli data: in the natural parameter it bends no faster than the variance.
+    fn highest_log_chance(&self, size: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
+        if a == 0.0 {
+            return at_b + size * self.rate(b);
+        }
+        let variance = size * b * (1.0 + b * self.dispersion);
+        top_of_parabola(at_a, at_b, variance * self.log_odds_ratio(b, a).powi(2))
+    }
+
+    /// The lower tail is sub-Gaussian, and the upper sub-gamma with the scale of the counts' own.
+    fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
+        let (mean, scale) = (size * theta, 1.0 + theta * self.dispersion);
+        let reach = (2.0 * mean * scale * depth).sqrt();
+        let tail = if mean > 0.0 {
+            depth * (scale - if self.dispersion > 0.0 { 0.0 } else { 2.0 / 3.0 })
+        } else {
+            0.0
+        };
+        (mean - reach).max(0.0)..mean + reach + tail
+    }
+}
+
+impl Walk for Counts {
+    fn node_count(&self, span: &Range<f64>, _: f64) -> f64 {
+        span.end - span.start
+    }
+
+    fn nodes(&self, span: &Range<f64>, _: f64) -> Nodes {
+        let totals: Vec<f64> = (span.start as u32..span.end as u32).map(f64::from).collect();
+        Nodes { weights: vec![1.0; totals.len()], totals }
+    }
+
+    fn carry_steps(&self, step: Step, nodes: f64, theta: f64) -> f64 {
+        /// The terms of a vectorised sum that take one step.
+        const TERMS: f64 = 4.0;
+        nodes.min(self.cells(step.to - step.from, theta, DEPTH).len() as f64) / TERMS
+    }
+
+    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {
+        self.carry_cells(
+            step,
+            (from.totals[0] as u32, &from.weights),
+            (totals[0] as u32, shares),
+            DEPTH,
+        );
+    }
+
+    fn leave(
+        &self,
+        theta: f64,
+        step: Step,
+        from: &Nodes,
+        exits: &[(Range<f64>, usize)],
+        chances: &mut [f64],
+    ) {
+        let first = from.totals[0] as u32;
+        let cells = first..first + from.totals.len() as u32;
+        let ends = exits.iter().flat_map(|(span, _)| [span.start, span.end]);
+        let cuts = ends.filter(|&end| end > f64::from(first) && end.is_finite());
+        let (least, most) =
+            cuts.fold((TOP, 0), |(least, most), cut| (least.min(cut as u32), most.max(cut as u32)));
+        let most = most.saturating_sub(first);
+        let jumps = least.saturating_sub(cells.end).min(most)..most + 1;
+        let tails = self.total(step.to - step.from, theta).tails(jumps);
+        let masses = self.total(step.from, theta).masses(cells.clone());
+        for (span, place) in exits {
+            // A jump stands one place higher in the tails, and none is below nothing.
+            let jump = |end: f64, s: u32| match (end as u64).saturating_sub(s.into()) {
+                0 => 0,
+                jump => jump.saturating_add(1),
+            };
+            let terms = cells.clone().zip(masses.iter().zip(&from.weights));
+            chances[*place] += terms
+                .map(|(s, (mass, share))| {
+                    mass * share * tails.between(jump(span.start, s), jump(span.end, s))
+                })
+                .sum::<f64>();
+        }
+    }
+
+    fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64 {
+        /// Past this mean the sampler's arithmetic is coarser than the normal approximation.
+        const HUGE: f64 = 1e10;
+        let gamma = Gamma::new(size / self.dispersion, theta * self.dispersion).ok();
+        let mean = gamma.map_or(size * theta, |gamma| random.sample(gamma));
+        match Poisson::new(mean) {
+            _ if mean > HUGE => {
+                (mean + mean.sqrt() * random.sample::<f64, _>(StandardNormal)).round()
+            }
+            // For a mean below rounding, the sampler gives -1.
+            Ok(poisson) => random.sample::<f64, _>(poisson).max(0.0),
+            Err(_) => 0.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn probabilities_sum_to_one_with_the_right_mean() {
+        for (dispersion, size, theta) in
+            [(0.0, 2.5, 1.3), (0.0, 9.0, 1e4), (20.0, 1.0, 3.0), (1e-14, 4.0, 50.0)]
+        {
+            let counts = Counts { dispersion };
+            let cells = counts.cells(size, theta, 45.0);
+            let masses = counts.total(size, theta).masses(cells.clone());
+            let mean: f64 = cells.zip(&masses).map(|(s, mass)| f64::from(s) * mass).sum();
+            assert!((masses.iter().sum::<f64>() - 1.0).abs() < 1e-13);
+            assert!((mean / (size * theta) - 1.0).abs() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn tails_beyond_the_cells_keep_their_digits() {
+        // Geometric counts with mean 1 reach `s` with a chance of `2^-s`.
+        let tails = Counts { dispersion: 1.0 }.total(1.0, 1.0).tails(200..203);
+        assert!((tails.between(204, u64::MAX) / 0.5_f64.powi(203) - 1.0).abs() < 1e-12);
+        assert_eq!(tails.between(0, 201), 1.0);
+    }
+
+    #[test]
+    fn all_the_paths_to_a_total_pass_through_some_earlier_one() {
+        for dispersion in [0.0, 5.0] {
+            let mut shares = [0.0; 900];
+            let step = Step { from: 2.0, to: 7.5 };
+            Counts { dispersion }.carry_cells(step, (0, &[1.0; 900]), (0, &mut shares), DEPTH);
+            assert!(shares.iter().all(|share| (share - 1.0).abs() < 1e-13));
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Items drawn without replacement from a lot, of which a share `theta` is marked.
+//!
+//! The paths are those of Bernoulli data, and only the likelihood differs. A `theta` that is no
+//! whole number of items stands for the nearest that is.
+
+use std::ops::Range;
+
+use super::bernoulli::Bernoulli;
+use super::Family;
+use crate::numeric::special::{from_peak, stirling_error, top_of_parabola};
+use crate::numeric::wide::Wide;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lot {
+    pub items: f64,
+}
+
+/// The ways to draw marked items in turn, and unmarked ones, and one over the ways to draw any.
+pub struct Likelihood {
+    marked: Vec<Wide>,
+    unmarked: Vec<Wide>,
+    per_way: Vec<Wide>,
+}
+
+impl Likelihood {
+    #[inline]
+    pub fn at(&self, n: u32, s: u32) -> Wide {
+        self.marked[s as usize] * self.unmarked[(n - s) as usize] * self.per_way[n as usize]
+    }
+}
+
+/// The logarithm of the ways to draw `drawn` of `items` in turn, less `drawn ln(scale)`.
+fn log_ways(items: f64, drawn: f64, scale: f64) -> f64 {
+    let left = items - drawn;
+    if left < 1.0 {
+        let all = libm::lgamma(items + 1.0) - drawn * scale.ln();
+        return if left < 0.0 { f64::NEG_INFINITY } else { all };
+    }
+    drawn * ((items / scale).ln() - 1.0) - (left + 0.5) * (-drawn / items).ln_1p()
+        + stirling_error(items)
+        - stirling_error(left)
+}
+
+impl Lot {
+    fn marked(self, theta: f64) -> f64 {
+        (theta * self.items).round()
+    }
+
+    pub(super) fn after(self, drawn: f64) -> Self {
+        Self { items: self.items - drawn }
+    }
+
+    pub(super) fn likelihood(self, theta: f64, horizon: u32) -> Likelihood {
+        let ways = |items: f64| {
+            (0..=horizon).scan(Wide::ONE, move |ways, drawn| {
+                let next = *ways * Wide::from((items - f64::from(drawn)).max(0.0));
+                Some(std::mem::replace(ways, next.normalised()))
+            })
+        };
+        Likelihood {
+            marked: ways(self.marked(theta)).collect(),
+            unmarked: ways(self.items - self.marked(theta)).collect(),
+            per_way: ways(self.items).map(Wide::recip).collect(),
+        }
+    }
+
+    /// The hypergeometric probabilities of some cells around the likeliest, over that one's.
+    pub(super) fn relative_masses(self, n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
+        let (n, marked) = (f64::from(n), self.marked(theta));
+        let mode = ((n + 1.0) * (marked + 1.0) / (self.items + 2.0)) as u32;
+        let spare = self.items - marked - n + 1.0;
+        from_peak(cells, mode, 1.0, |s| (marked - s) * (n - s) / ((s + 1.0) * (spare + s)))
+    }
+
+    #[inline]
+    pub(super) fn next_success(self, theta: f64, n: u32, s: u32) -> f64 {
+        ((self.marked(theta) - f64::from(s)) / (self.items - f64::from(n))).clamp(0.0, 1.0)
+    }
+}
+
+/// Drawing without replacement only narrows a total (Hoeffding 1963), so the scales and spans of
+/// Bernoulli data serve.
+impl Family for Lot {
+    fn range(&self) -> (f64, f64) {
+        Bernoulli.range()
+    }
+
+    fn stabilised(&self, theta: f64) -> f64 {
+        Bernoulli.stabilised(theta)
+    }
+
+    fn unstabilised(&self, place: f64) -> f64 {
+        Bernoulli.unstabilised(place)
+    }
+
+    fn distance(&self, a: f64, b: f64) -> f64 {
+        Bernoulli.distance(a, b)
+    }
+
+    /// Data that rule out both values count for the one that their proportion is nearer to.
+    fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
+        let log_likelihood = |theta: f64| {
+            log_ways(self.marked(theta), total, self.items)
+                + log_ways(self.items - self.marked(theta), size - total, self.items)
+        };
+        let ratio = log_likelihood(numerator) - log_likelihood(denominator);
+        let is_higher = 2.0 * total > size * (numerator + denominator);
+        match ratio.is_nan() {
+            true if is_higher == (numerator > denominator) => f64::INFINITY,
+            true => f64::NEG_INFINITY,
+            false => ratio,
+        }
+    }
+
+    /// Each factor of a likelihood is linear in the marked items. That bounds how far it can be
+    /// from its value at either end, and how fast its logarithm can bend.
+    fn highest_log_chance(&self, n: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
+        let width = self.marked(b) - self.marked(a);
+        let (marked, unmarked) = (self.marked(a) - n + 1.0, self.items - self.marked(b) - n + 1.0);
+        let rise = |fewest: f64| n * (width / fewest.max(0.0)).ln_1p();
+        let bend = n * (width / marked.min(unmarked).max(0.0)).powi(2);
+        let bent = if bend.is_finite() { top_of_parabola(at_a, at_b, bend) } else { 0.0 };
+        bent.min(at_a + rise(marked)).min(at_b + rise(unmarked))
+    }
+
+    fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
+        let (wide, marked) = (Bernoulli.span(size, theta, depth), self.marked(theta));
+        wide.start.max(size - (self.items - marked))..wide.end.min(marked)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_log_ratio_is_that_of_the_likelihoods() {
+        let lot = Lot { items: 40.0 };
+        let [low, high] = [0.1, 0.25].map(|theta| lot.likelihood(theta, 30));
+        for s in 0..=4 {
+            let ratio = high.at(30, s).share_of(low.at(30, s)).ln();
+            assert!((lot.log_ratio(0.25, 0.1, 30.0, s.into()) - ratio).abs() < 1e-12);
+        }
+        assert_eq!([5.0, 11.0].map(|s| lot.log_ratio(0.25, 0.1, 30.0, s)), [f64::INFINITY; 2]);
+    }
+
+    #[test]
+    fn no_chance_passes_its_bound_between_two_shares() {
+        let lot = Lot { items: 100.0 };
+        for (a, b) in [(0, 9), (20, 40), (50, 52), (85, 100)] {
+            for s in 0..=12 {
+                let at = |marked: u32| {
+                    let theta = f64::from(marked) / 100.0;
+                    (theta, lot.likelihood(theta, 12).at(12, s).to_f64().max(1e-300).ln())
+                };
+                let bound = lot.highest_log_chance(12.0, at(a), at(b));
+                assert!((a..=b).all(|marked| at(marked).1 <= bound + 1e-12));
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Normal measurements with a known standard deviation.
+//!
+//! Their totals are cut into a billion narrow cells, so that a rule is made of whole numbers as
+//! for any other data. The cells serve only to name cut-offs: probabilities come from quadrature
+//! between those. A cut-off that is given, as in a table, moves the nearest edge onto itself.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rand::Rng;
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::support::TOP;
+use super::walk::{Nodes, Step, Walk, DEPTH};
+use super::Family;
+use crate::numeric::quadrature::{panels, points};
+use crate::numeric::solve::bisect;
+use crate::numeric::special::{normal_between, top_of_parabola};
+
+/// An edge lies `SCALE sinh(u)` standard errors from the middle, for even steps of `u` up to
+/// `REACH`. That is a step of about 1e-7 standard errors near the middle, and reaches 1e7. These
+/// two numbers are part of the stored format.
+const SCALE: f64 = 2.0;
+const REACH: f64 = 16.0;
+
+/// The width of a panel of the quadrature, in standard deviations of a batch.
+pub const PANEL: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub struct Normal {
+    sd: f64,
+    /// A mean among the hypotheses. Working from it keeps results free of location and scale.
+    middle: f64,
+    /// The totals at which some cells start, by the bits of the sample size and the cell.
+    cuts: Arc<BTreeMap<(u64, u32), f64>>,
+}
+
+/// The reduced total at which a cell, or a part of one, starts if no cut-off has moved it.
+pub fn plain_edge(size: f64, cell: f64) -> f64 {
+    match 2.0 * cell / f64::from(TOP) - 1.0 {
+        ..=-1.0 => f64::NEG_INFINITY,
+        place if cell <= TOP.into() => size.sqrt() * SCALE * (REACH * place).sinh(),
+        _ => f64::INFINITY,
+    }
+}
+
+/// The cell, other than the first, whose plain edge is nearest to a reduced total.
+pub fn nearest_edge(size: f64, total: f64) -> u32 {
+    let place = (total / (size.sqrt() * SCALE)).asinh() / REACH;
+    (((place + 1.0) / 2.0 * f64::from(TOP)).round() as u32).clamp(1, TOP)
+}
+
+/// The standard deviation of the earlier total, given the later.
+pub fn bridge_deviation(step: Step) -> f64 {
+    (step.from * (step.to - step.from) / step.to).sqrt()
+}
+
+/// The places among some rising totals that lie within `reach` of `centre`.
+#[inline]
+pub fn near(totals: &[f64], centre: f64, reach: f64) -> Range<usize> {
+    totals.partition_point(|&x| x < centre - reach)
+        ..totals.partition_point(|&x| x <= centre + reach)
+}
+
+impl Normal {
+    pub fn new(sd: f64, middle: f64) -> Self {
+        Self { sd, middle, cuts: Arc::default() }
+    }
+
+    /// The mean of one reduced observation.
+    #[inline]
+    pub fn drift(&self, theta: f64) -> f64 {
+        (theta - self.middle) / self.sd
+    }
+
+    pub fn reduced(&self, size: f64, total: f64) -> f64 {
+        (total - size * self.middle) / self.sd
+    }
+
+    fn cut(&self, size: f64, cell: u32) -> Option<f64> {
+        self.cuts.get(&(size.to_bits(), cell)).copied()
+    }
+
+    pub(super) fn edge(&self, size: f64, cell: u32) -> f64 {
+        self.cut(size, cell)
+            .map_or_else(|| plain_edge(size, cell.into()), |total| self.reduced(size, total))
+    }
+
+    pub(super) fn total_at(&self, size: f64, cell: u32) -> f64 {
+        self.cut(size, cell)
+            .unwrap_or_else(|| size * self.middle + self.sd * plain_edge(size, cell.into()))
+    }
+
+    pub(super) fn cell_of(&self, size: f64, total: f64) -> u32 {
+        let nearest = nearest_edge(size, self.reduced(size, total));
+        if self.cut(size, nearest).is_some_and(|cut| cut <= total) {
+            return nearest;
+        }
+        bisect(1, u64::from(TOP) + 1, |cell| self.total_at(size, cell as u32) > total) as u32 - 1
+    }
+
+    /// Of two cut-offs that share an edge, the lower is kept.
+    pub(super) fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut all = BTreeMap::clone(&self.cuts);
+        for (size, total) in cuts.filter(|(_, total)| total.is_finite()) {
+            let key = (size.to_bits(), nearest_edge(size, self.reduced(size, total)));
+            all.entry(key).and_modify(|kept| *kept = kept.min(total)).or_insert(total);
+        }
+        Self { cuts: Arc::new(all), ..*self }
+    }
+
+    pub(super) fn without_cuts(&self) -> Self {
+        Self::new(self.sd, self.middle)
+    }
+}
+
+impl Family for Normal {
+    fn range(&self) -> (f64, f64) {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    fn stabilised(&self, theta: f64) -> f64 {
+        self.drift(theta)
+    }
+
+    fn unstabilised(&self, place: f64) -> f64 {
+        self.middle + self.sd * place
+    }
+
+    fn distance(&self, a: f64, b: f64) -> f64 {
+        ((a - b) / self.sd).powi(2) / 8.0
+    }
+
+    fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
+        let (a, b) = (self.drift(numerator), self.drift(denominator));
+        (a - b) * (total - size * (a + b) / 2.0)
+    }
+
+    /// As for Bernoulli data: it bends no faster than the variance.
+    fn highest_log_chance(&self, size: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
+        top_of_parabola(at_a, at_b, size * ((b - a) / self.sd).powi(2))
+    }
+
+    fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
+        let (mean, reach) = (size * self.drift(theta), (2.0 * size * depth).sqrt());
+        mean - reach..mean + reach
+    }
+}
+
+impl Walk for Normal {
+    fn node_count(&self, span: &Range<f64>, gap: f64) -> f64 {
+        points(span, PANEL * gap.sqrt())
+    }
+
+    fn nodes(&self, span: &Range<f64>, gap: f64) -> Nodes {
+        let (totals, weights) = panels(span, PANEL * gap.sqrt()).unzip();
+        Nodes { totals, weights }
+    }
+
+    fn carry_steps(&self, step: Step, nodes: f64, _: f64) -> f64 {
+        /// The steps of one exponential.
+        const STEPS: f64 = 5.0;
+        let reach = (2.0 * DEPTH).sqrt() * bridge_deviation(step);
+        STEPS * nodes.min(1.0 + self.node_count(&(-reach..reach), step.to - step.from))
+    }
+
+    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {
+        if step.from == 0.0 {
+            return shares.iter_mut().for_each(|share| *share += from.weights[0]);
+        }
+        let deviation = bridge_deviation(step);
+        let (reach, rate) = ((2.0 * DEPTH).sqrt() * deviation, -0.5 / (deviation * deviation));
+        for (total, share) in totals.iter().zip(shares) {
+            let centre = total * step.from / step.to;
+            let places = near(&from.totals, centre, reach);
+            let terms = from.totals[places.clone()].iter().zip(&from.weights[places]);
+            let sum: f64 =
+                terms.map(|(x, weight)| weight * (rate * (x - centre).powi(2)).exp()).sum();
+            *share += sum / (TAU.sqrt() * deviation);
+        }
+    }
+
+    fn leave(
+        &self,
+        theta: f64,
+        step: Step,
+        from: &Nodes,
+        exits: &[(Range<f64>, usize)],
+        chances: &mut [f64],
+    ) {
+        let (drift, gap) = (self.drift(theta), step.to - step.from);
+        let (scale, per_deviation) = ((TAU * step.from).sqrt().recip(), gap.sqrt().recip());
+        for (x, weight) in from.totals.iter().zip(&from.weights) {
+            let density = || scale * (-(x - step.from * drift).powi(2) / (2.0 * step.from)).exp();
+            let chance = weight * if step.from > 0.0 { density() } else { 1.0 };
+            let z = |end: f64| (end - x - gap * drift) * per_deviation;
+            for (span, place) in exits.iter().filter(|_| chance > 0.0) {
+                chances[*place] += chance * normal_between(z(span.start), z(span.end));
+            }
+        }
+    }
+
+    fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64 {
+        size * theta + self.sd * size.sqrt() * random.sample::<f64, _>(StandardNormal)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_given_cut_off_starts_a_cell_exactly() {
+        let normal = Normal::new(3.0, 100.0).with_cuts([(7.0, 712.5)].into_iter());
+        let cell = normal.cell_of(7.0, 712.5);
+        assert_eq!(normal.total_at(7.0, cell), 712.5);
+        assert_eq!(normal.cell_of(7.0, 712.5 - 1e-12), cell - 1);
+        assert!(normal.total_at(7.0, cell + 1) - normal.total_at(7.0, cell - 1) < 2e-6);
+    }
+}

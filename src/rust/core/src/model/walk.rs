@@ -1,0 +1,62 @@
+//! Data whose running total has independent increments, and no end.
+//!
+//! Given the total at one look, that at the look before has a distribution that is free of
+//! `theta`: the *bridge*. So the share of the paths to a total that have not stopped on the way is
+//! carried forwards once, for every `theta`, and only over the totals that go on. The chances of
+//! stopping then come from the tails of one increment, which are never cut short.
+
+use std::ops::Range;
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The bridge is followed as far as a chance of `exp(-DEPTH)`, or 1e-56. What lies beyond moves no
+/// probability, under any `theta`, by as much.
+pub const DEPTH: f64 = 130.0;
+
+/// Rising reduced totals that stand for an interval, each with a weight. Their chance under any
+/// `theta` is the sum of each weight times the probability or density of its total.
+#[derive(Clone, Debug)]
+pub struct Nodes {
+    pub totals: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl Nodes {
+    pub fn single(total: f64, weight: f64) -> Self {
+        Self { totals: vec![total], weights: vec![weight] }
+    }
+}
+
+/// The sample sizes at one look and at the next.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub from: f64,
+    pub to: f64,
+}
+
+pub trait Walk: Sync {
+    /// How many nodes a finite span takes, where the nearest other look is `gap` away.
+    fn node_count(&self, span: &Range<f64>, gap: f64) -> f64;
+
+    /// Those nodes, with the weights of all the paths.
+    fn nodes(&self, span: &Range<f64>, gap: f64) -> Nodes;
+
+    /// The steps that [`Walk::carry`] takes for each later total, if the mean is up to `theta`.
+    fn carry_steps(&self, step: Step, nodes: f64, theta: f64) -> f64;
+
+    /// Adds, to the share of each later total, that of its paths which pass through some nodes.
+    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]);
+
+    /// Adds the chance of going from some nodes to each exit, at the place that it names.
+    fn leave(
+        &self,
+        theta: f64,
+        step: Step,
+        from: &Nodes,
+        exits: &[(Range<f64>, usize)],
+        chances: &mut [f64],
+    );
+
+    /// A random sum of this many observations, in the data's own units.
+    fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64;
+}

@@ -1,0 +1,95 @@
+//! Pieces of probability formulas that keep their precision for large arguments.
+//!
+//! Loader, C. (2000). Fast and accurate computation of binomial probabilities.
+
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::ops::Range;
+
+/// Smaller probabilities are left at zero, so that their products are seldom subnormal.
+const LEAST_MASS: f64 = 1e-290;
+
+/// `ln x!` less Stirling's formula for it, for any `x > 0`.
+pub(crate) fn stirling_error(x: f64) -> f64 {
+    if x < 16.0 {
+        return libm::lgamma(x + 1.0) - (x + 0.5) * x.ln() + x - TAU.ln() / 2.0;
+    }
+    let series = [1188.0, 1680.0, 1260.0, 360.0, 12.0];
+    series.iter().fold(0.0, |sum, divisor: &f64| divisor.recip() - sum / (x * x)) / x
+}
+
+/// `x ln(x / m) + m - x`, given `excess = x - m` as well, which the caller knows more precisely.
+pub(crate) fn deviance(x: f64, m: f64, excess: f64) -> f64 {
+    let v = excess / (x + m);
+    if v.abs() > 0.2 {
+        return x * (x / m).ln() - excess;
+    }
+    let series = (1..=12).rev().fold(0.0, |sum, j| (sum + f64::from(2 * j + 1).recip()) * v * v);
+    excess * v + 2.0 * x * v * series
+}
+
+/// The probabilities of some cells, from that of the likeliest among them and the `ratio` of
+/// each cell's successor to it.
+#[inline]
+pub(crate) fn from_peak(
+    cells: Range<u32>,
+    peak: u32,
+    mass: f64,
+    ratio: impl Fn(f64) -> f64,
+) -> Vec<f64> {
+    let mut masses = vec![0.0; cells.len()];
+    let (below, above) = masses.split_at_mut((peak - cells.start) as usize);
+    let mut next = mass;
+    for (to, s) in above.iter_mut().zip(peak..) {
+        *to = next;
+        next *= ratio(s.into());
+        if next < LEAST_MASS {
+            break;
+        }
+    }
+    next = mass;
+    for (to, s) in below.iter_mut().zip(cells.start..peak).rev() {
+        next *= ratio(s.into()).recip();
+        if next < LEAST_MASS || !next.is_finite() {
+            break;
+        }
+        *to = next;
+    }
+    masses
+}
+
+/// The chance that a standard normal variable lies between two numbers, to full relative
+/// precision in either tail.
+#[inline]
+pub(crate) fn normal_between(from: f64, to: f64) -> f64 {
+    let above = |z: f64| if z == f64::INFINITY { 0.0 } else { libm::erfc(z * FRAC_1_SQRT_2) / 2.0 };
+    if from > -to {
+        above(from) - above(to)
+    } else {
+        above(-to) - above(-from)
+    }
+}
+
+/// The highest point on `[0, 1]` of the parabola with these ends and second derivative `-bend`.
+pub(crate) fn top_of_parabola(first: f64, last: f64, bend: f64) -> f64 {
+    let overshoot = (bend / 2.0 - (last - first).abs()).max(0.0);
+    first.max(last) + if overshoot > 0.0 { overshoot * overshoot / (2.0 * bend) } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_meet_the_plain_formulas() {
+        assert!((stirling_error(16.0) - stirling_error(16.0 - 1e-13)).abs() < 2e-14);
+        assert!((deviance(7.0, 5.0, 2.0) - (7.0 * 1.4_f64.ln() - 2.0)).abs() < 1e-15);
+    }
+
+    #[test]
+    fn both_normal_tails_keep_their_digits() {
+        for tail in [normal_between(10.0, f64::INFINITY), normal_between(f64::NEG_INFINITY, -10.0)]
+        {
+            assert!((tail / 7.619_853_024_160_526e-24 - 1.0).abs() < 1e-13);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A rule in terms of running totals, rather than cells.
+
+use std::ops::Range;
+
+use crate::model::Model;
+use crate::rule::{push_run, Effect, Rule, Run};
+
+impl Rule {
+    /// The stretches of a look, each with its effect. Neighbours differ in that.
+    pub(crate) fn effects(&self, n: u32) -> Vec<(Range<u32>, Effect)> {
+        let effect = |(cells, action): (Range<u32>, super::Action)| {
+            (cells, action.effect(n == self.horizon()))
+        };
+        let mut effects: Vec<(Range<u32>, Effect)> = self.spans(n).map(effect).collect();
+        effects.dedup_by(|next, kept| {
+            let joins = next.1 == kept.1;
+            if joins {
+                kept.0.end = next.0.end;
+            }
+            joins
+        });
+        effects
+    }
+
+    /// The least and the most mean of an observation at which some look changes its effect. None
+    /// if the data never matter.
+    pub(crate) fn cutoff_means(&self, model: &Model) -> Option<(f64, f64)> {
+        let means = self.looks().flat_map(|n| {
+            let size = model.size(n);
+            self.effects(n)
+                .into_iter()
+                .skip(1)
+                .map(move |(cells, _)| model.totals(size, &cells).0 / size)
+        });
+        means.map(|mean| (mean, mean)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    /// What is left of the rule, and of its model, for a run that has passed a stage and goes on
+    /// from this sample size and total. It counts both from there.
+    pub fn remainder(&self, model: &Model, stage: u32, size: f64, total: f64) -> (Self, Model) {
+        let rest = model.after(stage, size, self.horizon());
+        let starts = |n: u32| {
+            let start = move |cells: &Range<u32>| model.totals(model.size(n), cells).0 - total;
+            self.spans(n).map(move |(cells, action)| (start(&cells), action))
+        };
+        let later = stage + 1..=self.horizon();
+        let cuts = later.clone().flat_map(|n| starts(n).map(move |(start, _)| (n - stage, start)));
+        let rest = rest.with_cuts(cuts.map(|(m, start)| (rest.size(m), start)));
+        let (mut rule, mut runs) = (Self::new(self.support), Vec::<Run>::new());
+        for (m, n) in (1..).zip(later) {
+            runs.clear();
+            for (start, action) in starts(n) {
+                let start = rest.cell_of(rest.size(m), start);
+                if start <= rule.top(m) {
+                    runs.retain(|run| run.start < start);
+                    push_run(&mut runs, start, action);
+                }
+            }
+            rule.push_stage(&runs);
+        }
+        (rule, rest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_remainder_counts_from_where_the_run_stands() {
+        let rule = Rule::drawn(&["..", "1..", "1..2", "11222"]);
+        assert_eq!(rule.remainder(&Model::BERNOULLI, 2, 2.0, 1.0).0.drawing(), ["..", "122"]);
+    }
+}

@@ -1,0 +1,109 @@
+//! The model, hypotheses and schedule that R describes in a problem or a test.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::error::{Error, Result};
+use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::model::clock::Clock;
+use multihypothesis_core::model::counts::Counts;
+use multihypothesis_core::model::draws::Draws;
+use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
+use multihypothesis_core::model::lot::Lot;
+use multihypothesis_core::model::normal::Normal;
+use multihypothesis_core::model::{Kind, Model};
+use multihypothesis_core::rule::schedule::Schedule;
+
+use crate::convert::{field, matrix, optional, r_sizes, stages, Numbers};
+
+/// A `theta`: numbers, or a list of one or two for each class.
+fn classes(theta: Robj) -> Option<Vec<Class>> {
+    if let Some(points) = theta.as_real_slice() {
+        return Some(Hypotheses::points(points).classes);
+    }
+    let class = |ends: Robj| {
+        let ends = ends.as_real_slice()?;
+        Some(Class { low: *ends.first()?, high: *ends.last()? })
+    };
+    theta.as_list()?.values().map(class).collect()
+}
+
+/// A holder's `theta`, about its `model`. Its `lattice` may list the `sizes` of the stages, and
+/// cut-offs that were given, in `cut_sizes` and `cut_totals`.
+pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
+    let classes = classes(field(holder, "theta")?)
+        .ok_or_else(|| Error::Internal("no usable 'theta'".into()))?;
+    let mut hypotheses = Hypotheses { model: Model::BERNOULLI, classes };
+    let Some(model) = optional::<List>(holder, "model")? else {
+        return Ok(hypotheses);
+    };
+    let kind = match field::<String>(&model, "name")?.as_str() {
+        "lot" => Kind::Draws(Draws::Lot(Lot { items: field(&model, "n_items")? })),
+        "poisson" => Kind::Counts(Counts { dispersion: 0.0 }),
+        "negbin" => Kind::Counts(Counts { dispersion: field::<f64>(&model, "size")?.recip() }),
+        "normal" => {
+            let ends = hypotheses.sorted_ends();
+            Kind::Normal(Normal::new(
+                field(&model, "sd")?,
+                ends[0] / 2.0 + ends[ends.len() - 1] / 2.0,
+            ))
+        }
+        _ => Kind::Draws(Draws::Bernoulli),
+    };
+    let lattice = optional::<List>(holder, "lattice")?.unwrap_or_default();
+    let numbers = |name: &str| Ok(optional::<Numbers>(&lattice, name)?.map(|numbers| numbers.0));
+    let clock = numbers("sizes")?.map_or(Clock::WHOLE, |sizes| Clock::listed(&sizes));
+    let cuts = numbers("cut_sizes")?
+        .into_iter()
+        .flatten()
+        .zip(numbers("cut_totals")?.into_iter().flatten());
+    hypotheses.model = Model { kind, clock }.with_cuts(cuts);
+    Ok(hypotheses)
+}
+
+/// The rows of `lambda` are for a problem's `error_at`, or else its `theta`.
+pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
+    let theta: Vec<f64> =
+        optional(problem, "error_at")?.map_or_else(|| field(problem, "theta"), Ok)?;
+    Ok(Lagrangian {
+        model: model.clone(),
+        lambda: matrix(field(problem, "lambda")?, theta.len())?,
+        undecided: None,
+        ess_at: field(problem, "ess_at")?,
+        weights: field(problem, "weights")?,
+        theta,
+    })
+}
+
+/// A schedule, if the totals at its horizon are within the limits.
+fn checked(schedule: Schedule, hypotheses: &Hypotheses) -> Result<Schedule> {
+    let longest = hypotheses.longest();
+    if schedule.horizon() > longest {
+        return Err(Error::TooWide { longest: hypotheses.model.size(longest) });
+    }
+    Ok(schedule)
+}
+
+/// The schedule in a problem's `accept_at`, `looks` or `horizon`; none if the engine is to choose.
+pub fn schedule(problem: &List, hypotheses: &Hypotheses) -> Result<Option<Schedule>> {
+    let model = &hypotheses.model;
+    let schedule = if let Some(lists) = optional::<List>(problem, "accept_at")? {
+        let own: Result<Vec<Vec<u32>>> = lists.values().map(|looks| stages(model, looks)).collect();
+        Some(Schedule::per_hypothesis(&own?))
+    } else if let Some(looks) = optional(problem, "looks")? {
+        Some(Schedule::Looks(stages(model, looks)?))
+    } else {
+        optional(problem, "horizon")?.map(|horizon| Schedule::EveryStage { horizon })
+    };
+    schedule.map(|schedule| checked(schedule, hypotheses)).transpose()
+}
+
+/// For each hypothesis, the looks at which it may be accepted; NULL if every stage is one.
+pub fn accept_at(schedule: &Schedule, model: &Model, hypotheses: usize) -> Robj {
+    if matches!(schedule, Schedule::EveryStage { .. }) {
+        return NULL.into();
+    }
+    let own = |j: usize| {
+        let looks = schedule.looks().filter(|&n| schedule.allowed(n).contains(j as u8));
+        r_sizes(model, looks.map(|n| model.size(n)))
+    };
+    List::from_values((1..hypotheses + 1).map(own)).into()
+}
