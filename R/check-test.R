@@ -154,9 +154,11 @@ is_undecided <- function(x, k) {
 }
 
 is_replanning <- function(x, test) {
-  rlang::is_bare_list(x) && is_numbers(x[["after"]], 1) && is_numbers(x[["factor"]], 1, 1) &&
-    is_alpha(x[["alpha"]], test) && is.character(x[["raised"]]) &&
-    (is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(test[["theta"]])))
+  rlang::is_bare_list(x) && all(
+    is_numbers(x[["after"]], 1), is_numbers(x[["factor"]], 1, 1), is_alpha(x[["alpha"]], test),
+    is.character(x[["raised"]]),
+    is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(test[["theta"]]))
+  )
 }
 
 is_certificate <- function(x, facts) {

@@ -70,8 +70,8 @@ check_rivals <- function(tests, expressions, call) {
   for (i in seq_along(tests)) {
     arg <- labels[i]
     if (!identical(problem(check_test(tests[[i]], arg, call)), problem(tests[[1]]))) {
-      abort_about(arg, "{.arg {arg}} must have the {.arg theta} and {.arg model} of the first test.",
-                  call)
+      abort_about(arg, "{.arg {arg}} must have the {.arg theta} and {.arg model} of the first
+                        test.", call)
     }
   }
   stats::setNames(tests, labels)

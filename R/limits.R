@@ -20,14 +20,14 @@
 #' The other [models] have further limits:
 #'
 #' * A lot has at most 1e12 items, and the horizon cannot pass it.
-#' * For counts, the likely totals at a look must span at most 1,000,000 under each hypothesis, and
+#' * For counts, the likely totals at a look must span at most 2,000,000 under each hypothesis, and
 #'   stay below 500,000,000. Data may total 1e9. The negative binomial `size` is from 1e-6 to 1e100.
 #' * Normal means must be within 100,000 standard deviations of each other, and 1e12 of zero. `sd`
 #'   is from 1e-100 to 1e100.
 #' * For counts and measurements, the smallest error target is 1e-30.
 #'
-#' Those models go from look to look, so their work grows with the looks, and for counts with the
-#' square of the spread of the totals. Where a problem is refused, give fewer `looks`.
+#' Those models go from look to look, so their work grows with the looks and with the spread of
+#' the totals. Where a problem is refused, give fewer `looks`.
 #'
 #' For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 #' simulated observation, or about as much arithmetic. A search makes some tens of passes, or

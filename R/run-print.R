@@ -5,7 +5,7 @@ print.sequential_run <- function(x, ...) {
   invisible(x)
 }
 
-# A run that was saved by the first release has its successes only.
+# The path of yes-or-no data has its successes only, as has a run from the first release.
 total_of <- function(run) {
   run[["total"]] %||% run[["successes"]]
 }
@@ -77,7 +77,7 @@ estimate_sentences <- function(run) {
     paste(format_each(run$conf_int, digits), collapse = " to ")
   )
   if (is.na(run$estimate)) {
-    return(paste0("The last batch hides the total at the stop (", interval, ")."))
+    return(paste0("The last batch hides the count at the stop (", interval, ")."))
   }
   c(
     paste0(

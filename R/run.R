@@ -67,7 +67,7 @@
 #'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
 #'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
-#'   | `path` | A data frame of `n` and `total` after each observation or batch. |
+#'   | `path` | A data frame of `n` and `successes`, or else `total`, after each batch. |
 #'   | `conf_level`, `ordering`, `test` | As given. |
 #'
 #'   `p_values` has a row for each hypothesis. Its column `greater` tests that one against
@@ -156,10 +156,9 @@ path_until <- function(path, n, total, facts) {
   before <- c(0, path$n) < n * (1 - 1e-10)
   path <- data.frame(n = c(c(0, path$n)[before], n), total = c(c(0, path$total)[before], total))
   if (facts$binary) {
-    path[] <- lapply(path, as.integer)
-    path <- data.frame(n = path$n, successes = path$total, total = path$total)
+    path <- data.frame(n = as.integer(path$n), successes = as.integer(path$total))
   }
-  path[!is.na(path$total), ]
+  path[!is.na(total_of(path)), ]
 }
 
 check_level <- function(level, arg, call = caller_env()) {
@@ -187,6 +186,6 @@ warn_of_batches <- function(data, found, test) {
   }
   if (found$counts[1] < found$counts[2]) {
     warn_about(arg, "batch",
-               "A batch in {.arg {arg}} hides the total at the stop, so there is no estimate.")
+               "A batch in {.arg {arg}} hides the count at the stop, so there is no estimate.")
   }
 }

@@ -43,7 +43,9 @@ for (name in model_names) {
       }
     }
   })
+}
 
+for (name in model_names) {
   test_that(paste("simulation agrees with the exact figures:", name), {
     test <- model_example(name)
     runs <- simulate(test, 40000, seed = 1, theta = test$theta[2])
@@ -56,7 +58,9 @@ for (name in model_names) {
     expect_lt(abs(mean(excess)), 4 * sd(excess) / 200)
     expect_identical("successes" %in% names(runs), name == "lot")
   })
+}
 
+for (name in model_names) {
   test_that(paste("the estimate is unbiased, and the interval covers:", name), {
     skip_on_cran()
     for (one_sided in c(FALSE, TRUE)) {
@@ -82,7 +86,9 @@ for (name in model_names) {
       if (name == "normal") expect_within(coverage, 0.8, 0.04) else expect_gte(coverage, 0.8)
     }
   })
+}
 
+for (name in model_names) {
   test_that(paste("conditional characteristics average to the plain ones:", name), {
     test <- model_example(name, one_sided = TRUE)
     theta <- test$theta[[1]]

@@ -3,7 +3,7 @@ test_that("simulation agrees with the exact characteristics", {
     test <- example_test(name)
     runs <- simulate(test, 1e5, seed = 1, theta = 0.42)
     exact <- operating_characteristics(test, 0.42)
-    expect_named(runs, c("n", "successes", "decision"))
+    expect_named(runs, c("n", "successes", "decision", "total"))
     expect_within(mean(runs$n), exact$ess, 4 * exact$sd / sqrt(1e5))
     shares <- c(mean(is.na(runs$decision)), tabulate(runs$decision, 3) / 1e5)
     expect_within(shares, unlist(exact[4:7]), 4 * 0.5 / sqrt(1e5))
