@@ -9,7 +9,7 @@ pub const HYPOTHESES: usize = 100;
 /// Horizon times hypotheses, which bounds the memory of a rule.
 pub const RULE_SIZE: u32 = 15_000_000;
 /// The likely totals of counts at one look, as far as a negligible chance.
-pub(crate) const COUNTS_WIDTH: f64 = 1e6;
+pub(crate) const COUNTS_WIDTH: f64 = 2e6;
 pub(crate) const COUNTS_NEGLIGIBLE: f64 = 1e-18;
 /// The totals that matter at one look under all the hypotheses together.
 pub(crate) const WINDOW: f64 = 6e6;

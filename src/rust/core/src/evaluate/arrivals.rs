@@ -113,7 +113,7 @@ impl Arrivals<'_> {
     }
 
     /// Writes the chance of arriving in a cell of stage `n` under each value. False if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn write_chances(&self, n: u32, s: u32, chances: &mut [f64]) -> bool {
         match self {
             Self::Paths(paths, likelihoods) => paths.count(s).map(|count| {
@@ -134,7 +134,7 @@ impl Arrivals<'_> {
     }
 
     /// Applies the runs of the current stage, and returns whether any cell goes on.
-    #[inline]
+    #[inline(always)]
     pub fn obey(&mut self, runs: &[Run], last: bool) -> bool {
         match self {
             Self::Paths(paths, _) => {

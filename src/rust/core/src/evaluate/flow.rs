@@ -113,7 +113,7 @@ fn check_work(looks: &[Look], model: &Model, walk: &dyn Walk, theta: f64) -> Res
     for look in looks {
         let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.gap)).sum();
         let step = Step { from, to: model.size(look.stage) };
-        steps += nodes * walk.carry_steps(step, before, theta);
+        steps += walk.carry_steps(step, before, nodes, theta);
         (all, before, from) = (all + nodes, nodes, step.to);
     }
     limits::check_work(steps.max(limits::WORK * all / MOST_NODES))
@@ -127,16 +127,16 @@ fn advance(
     look: &Look,
     runtime: &Runtime,
 ) -> Result<Vec<Nodes>> {
-    /// About the terms between two polls.
-    const TERMS: usize = 1 << 24;
+    /// The later totals between two polls, unless the earlier ones are more.
+    const CHUNK: usize = 1 << 13;
     let mut all: Vec<Nodes> = look.going_on.iter().map(|span| walk.nodes(span, look.gap)).collect();
     for nodes in &mut all {
         let mut shares = vec![0.0; nodes.totals.len()];
         for earlier in from {
-            let chunk = TERMS / earlier.totals.len() + 256;
+            let chunk = CHUNK.max(earlier.totals.len());
             for (totals, shares) in nodes.totals.chunks(chunk).zip(shares.chunks_mut(chunk)) {
                 walk.carry(step, earlier, totals, shares);
-                runtime.spend(totals.len() * earlier.totals.len())?;
+                runtime.spend(100 * (totals.len() + earlier.totals.len()))?;
             }
         }
         nodes.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);

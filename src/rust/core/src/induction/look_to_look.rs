@@ -4,13 +4,15 @@
 //! Costs are held as probabilities, in plain arithmetic, over a window of each look. The
 //! cells beyond it cannot move the Lagrangian, and take the action at the window's edge.
 
+use std::ops::Range;
+
 use super::{Lagrangian, Optimum};
 use crate::error::Result;
 use crate::limits;
 use crate::model::window::Window;
 use crate::numeric::band::add_multiple;
 use crate::rule::schedule::Schedule;
-use crate::rule::{push_run, Action, Rule, Run};
+use crate::rule::{push_run, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
 /// Going on must save this share of the cost of stopping. Less could be rounding.
@@ -40,15 +42,14 @@ fn steps(problem: &Lagrangian, window: &Window) -> usize {
 /// The steps of a pass, or some number of them beyond the limit. That is so, too, if a transition
 /// is too large to hold.
 pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
-    let (mut total, mut later) = (0.0, None);
+    let (mut total, mut later) = (0.0, None::<Window>);
     for window in windows(problem, schedule) {
-        let entries = later.map_or(0.0, |later| window.transition_size(&later));
+        let entries = later.as_ref().map_or(0.0, |later| window.transition_size(later));
         if window.holds_transition() && entries > MOST_ENTRIES {
             return limits::WORK * entries / MOST_ENTRIES;
         }
-        // Where no transition is held, its terms are summed several at a time.
-        let per_entry = if window.holds_transition() { 2.0 } else { 0.5 };
-        total += per_entry * entries + steps(problem, &window) as f64;
+        total += later.map_or(0.0, |later| window.steps_from(&later, window.cells.len()));
+        total += steps(problem, &window) as f64;
         if window.cells.len() as f64 > limits::WINDOW {
             return total.max(limits::WORK * window.cells.len() as f64 / limits::WINDOW);
         }
@@ -81,28 +82,60 @@ fn cheapest(problem: &Lagrangian, schedule: &Schedule, window: &Window) -> Vec<(
     cheapest
 }
 
-/// The cost of going on from each cell to the next look, which has these `costs`. Where the
-/// observations alone cost more than stopping, it is just theirs.
+/// The cost of going on from each cell to the next look, which has these `costs`. It is infinite
+/// where that cannot pay: outside the `open` cells, or where the observations alone cost more.
 fn going_on(
     problem: &Lagrangian,
-    window: &Window,
+    (window, open): (&Window, &Range<u32>),
     cheapest: &[(f64, Option<u8>)],
     (later, costs): (&Window, &[f64]),
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
-    /// The entries of a transition between two polls.
-    const ENTRIES: f64 = 2e7;
     let weights = problem.weights.iter().map(|weight| weight * (later.size - window.size));
     let mut sums = window.mixture(problem.ess_at.iter().copied().zip(weights));
-    let per_cell = window.transition_size(later) / sums.len() as f64;
-    let (most, mut start) = ((ENTRIES / per_cell) as usize + 1, 0);
-    while let Some(first) = (start..sums.len()).find(|&i| cheapest[i].0 > sums[i]) {
-        let end = sums.len().min(first + most);
-        start = (first..end).find(|&i| cheapest[i].0 <= sums[i]).unwrap_or(end);
-        add_multiple(&mut sums[first..], 1.0, &window.costs_from(later, costs, first..start));
-        runtime.spend(((start - first) as f64 * per_cell) as usize)?;
+    for ((s, sum), (stopping, _)) in window.cells.clone().zip(&mut sums).zip(cheapest) {
+        if *stopping <= *sum || !open.contains(&s) {
+            *sum = f64::INFINITY;
+        }
+    }
+    let mut end = 0;
+    while let Some(first) = (end..sums.len()).find(|&i| sums[i].is_finite()) {
+        end = (first..sums.len()).find(|&i| sums[i].is_infinite()).unwrap_or(sums.len());
+        add_multiple(&mut sums[first..], 1.0, &window.costs_from(later, costs, first..end));
+        runtime.spend(window.steps_from(later, end - first) as usize)?;
     }
     Ok(sums)
+}
+
+/// Whether a cell of look `n` must stop as a run of the next look does, if all its children are in
+/// that run. So it is if its look allows that decision, and none that the next does not.
+fn inherits(problem: &Lagrangian, schedule: &Schedule, n: u32, next: u32, run: &Run) -> bool {
+    let (here, later) = (schedule.allowed(n), schedule.allowed(next));
+    matches!(run.action.effect(false), Effect::Stop(j @ 1..) if here.contains(j))
+        && (1..=problem.lambda.ncols() as u8).all(|j| later.contains(j) || !here.contains(j))
+}
+
+/// The cells of a look that could do otherwise than the outer runs of the next, and those whose
+/// costs are needed: also all the children of such cells at the look before.
+fn open_cells(
+    problem: &Lagrangian,
+    schedule: &Schedule,
+    (earlier, window, later): (Option<&Window>, &Window, Option<&Window>),
+    runs: &[Run],
+) -> [Range<u32>; 2] {
+    let (Some(later), [first, second, ..]) = (later, runs) else {
+        return [0..u32::MAX, 0..u32::MAX];
+    };
+    let (last, jumps) = (&runs[runs.len() - 1], window.jumps(later));
+    let is_settled = |run: &Run| inherits(problem, schedule, window.n, later.n, run);
+    let start = if is_settled(first) { second.start.saturating_sub(jumps.end) } else { 0 };
+    let end = if is_settled(last) { last.start.saturating_sub(jumps.start) + 1 } else { u32::MAX };
+    let margin = |run: &Run| {
+        let heir = earlier.filter(|earlier| inherits(problem, schedule, earlier.n, window.n, run));
+        heir.filter(|_| is_settled(first) && is_settled(last))
+            .map_or(u32::MAX, |earlier| earlier.jumps(window).len() as u32 + 1)
+    };
+    [start..end, start.saturating_sub(margin(first))..end.saturating_add(margin(last))]
 }
 
 pub(super) fn minimise(
@@ -112,13 +145,17 @@ pub(super) fn minimise(
 ) -> Result<Optimum> {
     let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
     let (mut costs, mut later) = (Vec::new(), None::<Window>);
-    for window in windows(problem, schedule) {
+    let mut windows = windows(problem, schedule).peekable();
+    while let Some(window) = windows.next() {
+        let [open, needed] =
+            open_cells(problem, schedule, (windows.peek(), &window, later.as_ref()), &runs);
+        let window = window.narrowed(&needed);
         let cheapest = cheapest(problem, schedule, &window);
         match later {
             None => costs.resize(window.cells.len(), f64::INFINITY),
             Some(later) => {
                 (window.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-                costs = going_on(problem, &window, &cheapest, (&later, &costs), runtime)?;
+                costs = going_on(problem, (&window, &open), &cheapest, (&later, &costs), runtime)?;
             }
         }
         runs.clear();

@@ -4,7 +4,7 @@
 //! stops, which are tails of a normal distribution, plus an integral over the totals that go on
 //! again. The best action is sampled on a grid, and each change of it is traced to its root.
 //!
-//! Costs are densities over the largest density at their total, so that none underflows.
+//! Costs are compared as densities over the largest at their total, so that none underflows.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::model::normal::{bridge_deviation, near, nearest_edge, Normal};
 use crate::model::support::Support;
 use crate::model::walk::{Step, Walk};
+use crate::numeric::kernel::{Bells, Kernel};
 use crate::numeric::solve::root_between;
 use crate::numeric::special::normal_between;
 use crate::rule::schedule::Schedule;
@@ -42,10 +43,9 @@ struct Plan {
     size: f64,
     /// The totals that stop, each with its multipliers.
     stops: Vec<(Range<f64>, Vec<f64>)>,
-    /// The nodes that go on, each with its weight times its cost, and the level of that.
+    /// The nodes that go on, each with its weight times its cost as a plain density.
     totals: Vec<f64>,
     costs: Vec<f64>,
-    levels: Vec<f64>,
 }
 
 /// A total with the logarithm of the cost of each action, going on first.
@@ -54,6 +54,8 @@ struct Sample {
     total: f64,
     costs: Vec<f64>,
     best: usize,
+    /// That of the observations alone, which going on costs at least.
+    sampling: f64,
 }
 
 struct Look<'a> {
@@ -64,6 +66,7 @@ struct Look<'a> {
     decisions: Vec<(u8, ArrayView1<'a, f64>)>,
     later: Option<&'a Plan>,
     depth: f64,
+    kernel: Kernel,
 }
 
 impl Look<'_> {
@@ -74,14 +77,20 @@ impl Look<'_> {
         (level, self.drifts.iter().map(|drift| (exponent(drift) - level).exp()).collect())
     }
 
+    /// The cost of the observations up to the next look.
+    fn sampling(&self, densities: &[f64]) -> f64 {
+        let points = self.problem.weights.iter().zip(&densities[self.problem.theta.len()..]);
+        self.later.map_or(f64::INFINITY, |later| {
+            (later.size - self.size) * points.map(|(w, p)| w * p).sum::<f64>()
+        })
+    }
+
     /// The cost of going on. Once it is past `enough`, the rest is left out.
     fn going_on(&self, total: f64, level: f64, densities: &[f64], enough: f64) -> f64 {
         let Some(later) = self.later else {
             return f64::INFINITY;
         };
-        let (gap, rows) = (later.size - self.size, self.problem.theta.len());
-        let mut cost: f64 =
-            self.problem.weights.iter().zip(&densities[rows..]).map(|(w, p)| gap * w * p).sum();
+        let (gap, mut cost) = (later.size - self.size, self.sampling(densities));
         if cost > enough {
             return cost;
         }
@@ -96,13 +105,17 @@ impl Look<'_> {
         let deviation = bridge_deviation(Step { from: self.size, to: later.size });
         let (shrink, rate) = (self.size / later.size, -0.5 / (deviation * deviation));
         let reach = (2.0 * self.depth).sqrt() * deviation / shrink;
-        let term = |i: usize| {
-            later.costs[i]
-                * (rate * (total - shrink * later.totals[i]).powi(2) + later.levels[i] - level)
-                    .exp()
+        let (centre, rate) = (total / shrink, rate * shrink * shrink);
+        let places = near(&later.totals, centre, reach);
+        let bells = Bells {
+            centre,
+            rate,
+            totals: &later.totals[places.clone()],
+            weights: &later.costs[places],
         };
-        let sum: f64 = near(&later.totals, total / shrink, reach).map(term).sum();
-        cost + sum * shrink.sqrt() / (TAU.sqrt() * deviation)
+        let sum = self.kernel.bell_sum(bells) * shrink.sqrt() / (TAU.sqrt() * deviation);
+        // Where every density underflows, so does the sum.
+        cost + if sum > 0.0 { sum * (-level).exp() } else { 0.0 }
     }
 
     fn sample(&self, total: f64) -> Sample {
@@ -117,7 +130,21 @@ impl Look<'_> {
         costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
         let best =
             (0..costs.len()).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
-        Sample { total, costs, best }
+        Sample { total, costs, best, sampling: self.sampling(&densities).ln() }
+    }
+
+    /// How far the total can move before a sample's best action could change. The logarithm of a
+    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts.
+    fn clearance(&self, sample: &Sample) -> f64 {
+        if sample.best == 0 {
+            return 0.0;
+        }
+        let rivals =
+            sample.costs.iter().enumerate().skip(1).filter(|&(action, _)| action != sample.best);
+        let nearest = rivals.map(|(_, &cost)| cost).fold(sample.sampling, f64::min);
+        let spread =
+            |sign: f64| self.drifts.iter().map(|drift| sign * drift).fold(f64::MIN, f64::max);
+        (nearest - sample.costs[sample.best]) / (spread(1.0) + spread(-1.0))
     }
 
     /// A sample at which another action wins, if one does so only between these three, which have
@@ -173,11 +200,16 @@ impl Look<'_> {
 
     /// The best action from each of some rising totals on. The first total is minus infinity.
     fn actions(&self, span: &Range<f64>, gap: f64, runtime: &Runtime) -> Result<Vec<(f64, usize)>> {
-        let count = ((span.end - span.start) / (SPACING * gap.sqrt())).ceil();
-        let mut samples = Vec::new();
-        for i in 0..=count as usize {
-            samples.push(self.sample(span.start + (span.end - span.start) * i as f64 / count));
+        let (mut samples, mut total) = (Vec::new(), span.start);
+        loop {
+            let sample = self.sample(total.min(span.end));
+            let step = self.clearance(&sample).max(SPACING * gap.sqrt());
+            samples.push(sample);
             runtime.spend(100 * self.problem.lambda.len())?;
+            if total >= span.end {
+                break;
+            }
+            total += step;
         }
         let is_level = |three: &&[Sample]| three.iter().all(|sample| sample.best == three[0].best);
         let hidden: Vec<Sample> = samples
@@ -209,7 +241,7 @@ fn spacings<'a>(
     })
 }
 
-/// About the steps of a pass, if sampling goes on over a third of what is covered.
+/// About the steps of a pass, counted several times over, since a design needs tens of them.
 pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -> f64 {
     let coverage = problem.coverage();
     let look = |(n, gap): (u32, f64)| {
@@ -229,10 +261,9 @@ fn value(problem: &Lagrangian, drifts: &[f64], first: &Plan) -> f64 {
     let stops = first.stops.iter().flat_map(|(span, multipliers)| {
         multipliers.iter().zip(drifts).map(move |(lambda, &drift)| lambda * chance(span, drift))
     });
-    let nodes = first.costs.iter().zip(&first.levels).map(|(cost, level)| cost * level.exp());
     first.size * problem.weights.iter().sum::<f64>()
         + stops.sum::<f64>()
-        + nodes.sum::<f64>() / (TAU * first.size).sqrt()
+        + first.costs.iter().sum::<f64>() / (TAU * first.size).sqrt()
 }
 
 pub(super) fn minimise(
@@ -255,17 +286,12 @@ pub(super) fn minimise(
             decisions,
             later: later.as_ref(),
             depth: coverage.depth,
+            kernel: runtime.kernel,
         };
         let covered = coverage.span(&problem.model, size);
         let changes = look.actions(&covered, gap, runtime)?;
         let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
-        let mut plan = Plan {
-            size,
-            stops: Vec::new(),
-            totals: Vec::new(),
-            costs: Vec::new(),
-            levels: Vec::new(),
-        };
+        let mut plan = Plan { size, stops: Vec::new(), totals: Vec::new(), costs: Vec::new() };
         let mut runs: Vec<Run> = Vec::new();
         for (&(start, action), end) in changes.iter().zip(ends) {
             let cell = if runs.is_empty() { 0 } else { nearest_edge(size, start) };
@@ -275,10 +301,12 @@ pub(super) fn minimise(
                 let nodes = normal.nodes(&(start.max(covered.start)..end.min(covered.end)), gap);
                 for (total, weight) in nodes.totals.into_iter().zip(nodes.weights) {
                     let (level, densities) = look.densities(total);
-                    plan.costs
-                        .push(weight * look.going_on(total, level, &densities, f64::INFINITY));
+                    plan.costs.push(
+                        weight
+                            * level.exp()
+                            * look.going_on(total, level, &densities, f64::INFINITY),
+                    );
                     plan.totals.push(total);
-                    plan.levels.push(level);
                     runtime.spend(1000)?;
                 }
                 continue;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Family;
 use crate::error::{Error, Result};
-use crate::numeric::special::top_of_parabola;
+use crate::numeric::special::{binomial_mass, from_peak, top_of_parabola};
 use crate::numeric::wide::Wide;
 use crate::runtime::Runtime;
 
@@ -118,20 +118,11 @@ pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
     (first, masses)
 }
 
-/// The binomial probabilities of some cells around the likeliest, over that one's.
-pub(super) fn relative_masses(n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
-    /// Smaller probabilities are left at zero, so that no product of them is subnormal.
-    const LEAST: f64 = 1e-250;
-    let mode = ((f64::from(n + 1) * theta) as u32).min(n);
-    let mut masses = vec![0.0; cells.len()];
-    let (below, above) = masses.split_at_mut((mode - cells.start) as usize);
-    above[0] = 1.0;
-    let fill = |masses: &mut dyn Iterator<Item = &mut f64>, from: u32, odds: f64| {
-        masses.zip(relative_tail(n, from, odds, LEAST)).for_each(|(to, mass)| *to = mass);
-    };
-    fill(&mut above[1..].iter_mut(), mode, theta / (1.0 - theta));
-    fill(&mut below.iter_mut().rev(), n - mode, (1.0 - theta) / theta);
-    masses
+/// The binomial probabilities of some cells.
+pub(super) fn masses(n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
+    let (n, odds) = (f64::from(n), theta / (1.0 - theta));
+    let peak = (((n + 1.0) * theta) as u32).clamp(cells.start, cells.end - 1);
+    from_peak(cells, peak, binomial_mass(peak.into(), n, theta), |s| (n - s) / (s + 1.0) * odds)
 }
 
 pub struct Bernoulli;

@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::support::TOP;
 use super::walk::{Nodes, Step, Walk, DEPTH};
 use super::Family;
-use crate::numeric::band::{add_multiple, dot};
+use crate::numeric::convolution::{self, convolve};
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
 
@@ -110,6 +110,11 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// The place among the jumps of that from the first row to the first column.
+    fn offset(&self) -> isize {
+        self.columns.start as isize - self.rows.start as isize - self.least_jump as isize
+    }
+
     /// For a row, the place among the columns of its first entry, and the jumps from there on.
     #[inline]
     pub fn row(&self, row: u32) -> (usize, &[f64]) {
@@ -132,6 +137,14 @@ impl Counts {
         (span.start as u32).min(TOP)..(span.end.ceil() as u32).min(TOP) + 1
     }
 
+    /// The columns of a block that starts at a count.
+    fn block_width(self, step: Step, count: f64) -> f64 {
+        /// Over this many standard deviations, and counts, no column is far less likely than another.
+        const DEVIATIONS: f64 = 6.0;
+        const COUNTS: f64 = 24.0;
+        COUNTS + DEVIATIONS * (count * (1.0 + count * self.dispersion / step.to)).sqrt()
+    }
+
     /// The bridge as far as a chance of `exp(-depth)`. Any `theta` gives it, and each block takes
     /// one under which its columns are likely, so that nothing which matters underflows.
     pub(super) fn bridge(
@@ -141,14 +154,11 @@ impl Counts {
         columns: Range<u32>,
         depth: f64,
     ) -> impl Iterator<Item = Block> {
-        /// The width of a block, in standard deviations and then counts.
-        const WIDTH: (f64, f64) = (6.0, 24.0);
         let mut next = columns.start.max(rows.start);
         std::iter::from_fn(move || {
             let start = Some(next).filter(|&next| next < columns.end)?;
-            let count = f64::from(start);
-            let deviation = (count * (1.0 + count * self.dispersion / step.to)).sqrt();
-            next = columns.end.min(start.saturating_add((WIDTH.0 * deviation + WIDTH.1) as u32));
+            next =
+                columns.end.min(start.saturating_add(self.block_width(step, start.into()) as u32));
             let (theta, gap) = (f64::from(start + next) / 2.0 / step.to, step.to - step.from);
             let likely = self.cells(step.from, theta, depth);
             let own = rows.start.max(likely.start)..rows.end.min(likely.end).min(next);
@@ -166,18 +176,37 @@ impl Counts {
         })
     }
 
+    /// About the steps of a bridge with this many rows, jumps and columns, for means up to `theta`.
+    pub(super) fn bridge_steps(
+        self,
+        step: Step,
+        rows: f64,
+        jumps: f64,
+        columns: f64,
+        theta: f64,
+    ) -> f64 {
+        /// The steps of one probability.
+        const MASS_STEPS: f64 = 2.0;
+        let block = self.block_width(step, step.to * theta).min(columns).max(1.0);
+        let rows = rows.min(block + jumps);
+        let jumps = jumps.min(rows + block);
+        (columns / block).ceil()
+            * (convolution::steps(rows, jumps, block) + MASS_STEPS * (rows + jumps + block))
+    }
+
     /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
     pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
         let (rows, columns) =
             (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
         for block in self.bridge(step, rows, columns, depth) {
-            let mut sums = vec![0.0; block.columns.len()];
-            for (row, earlier) in block.rows.clone().zip(&block.earlier) {
-                let ((first, jumps), share) = (block.row(row), from.1[(row - from.0) as usize]);
-                if share > 0.0 {
-                    add_multiple(&mut sums[first..], share * earlier, jumps);
-                }
-            }
+            let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
+            let masses: Vec<f64> =
+                shares.zip(&block.earlier).map(|(share, mass)| share * mass).collect();
+            let sums = convolve(
+                &masses,
+                &block.jumps,
+                block.offset()..block.offset() + block.later.len() as isize,
+            );
             let shares = to.1[(block.columns.start - to.0) as usize..].iter_mut();
             shares
                 .zip(sums.iter().zip(&block.later))
@@ -194,10 +223,13 @@ impl Counts {
         for block in self.bridge(step, rows, columns, depth) {
             let costs = from.1[(block.columns.start - from.0) as usize..].iter();
             let means: Vec<f64> = costs.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
-            for (row, earlier) in block.rows.clone().zip(&block.earlier) {
-                let (first, jumps) = block.row(row);
-                to.1[(row - to.0) as usize] += earlier * dot(jumps, &means[first..]);
-            }
+            let jumps: Vec<f64> = block.jumps.iter().rev().copied().collect();
+            let first = jumps.len() as isize - 1 - block.offset();
+            let sums = convolve(&jumps, &means, first..first + block.earlier.len() as isize);
+            let costs = to.1.iter_mut().skip((block.rows.start - to.0) as usize);
+            costs
+                .zip(sums.iter().zip(&block.earlier))
+                .for_each(|(to, (sum, mass))| *to += sum * mass);
         }
     }
 
@@ -276,10 +308,9 @@ impl Walk for Counts {
         Nodes { weights: vec![1.0; totals.len()], totals }
     }
 
-    fn carry_steps(&self, step: Step, nodes: f64, theta: f64) -> f64 {
-        /// The terms of a vectorised sum that take one step.
-        const TERMS: f64 = 4.0;
-        nodes.min(self.cells(step.to - step.from, theta, DEPTH).len() as f64) / TERMS
+    fn carry_steps(&self, step: Step, nodes: f64, later: f64, theta: f64) -> f64 {
+        let jumps = self.cells(step.to - step.from, theta, DEPTH).len() as f64;
+        self.bridge_steps(step, nodes, jumps, later, theta)
     }
 
     fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {

@@ -38,15 +38,12 @@ impl Draws {
         }
     }
 
-    /// The probabilities of some cells of stage `n`, which hold all that matters under `theta`.
+    /// The probabilities of one or more cells of stage `n`.
     pub fn masses(self, n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
-        let mut masses = match self {
-            Self::Bernoulli => bernoulli::relative_masses(n, theta, cells),
-            Self::Lot(lot) => lot.relative_masses(n, theta, cells),
-        };
-        let scale = masses.iter().sum::<f64>().recip();
-        masses.iter_mut().for_each(|mass| *mass *= scale);
-        masses
+        match self {
+            Self::Bernoulli => bernoulli::masses(n, theta, cells),
+            Self::Lot(lot) => lot.masses(n, theta, cells),
+        }
     }
 
     /// The chance of a success after `s` in `n`.

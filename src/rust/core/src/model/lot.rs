@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::bernoulli::Bernoulli;
 use super::Family;
-use crate::numeric::special::{from_peak, stirling_error, top_of_parabola};
+use crate::numeric::special::{binomial_mass, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::wide::Wide;
 
 #[derive(Clone, Copy, Debug)]
@@ -64,12 +64,17 @@ impl Lot {
         }
     }
 
-    /// The hypergeometric probabilities of some cells around the likeliest, over that one's.
-    pub(super) fn relative_masses(self, n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
+    /// The hypergeometric probabilities of some cells.
+    pub(super) fn masses(self, n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
         let (n, marked) = (f64::from(n), self.marked(theta));
-        let mode = ((n + 1.0) * (marked + 1.0) / (self.items + 2.0)) as u32;
+        let peak = (((n + 1.0) * (marked + 1.0) / (self.items + 2.0)) as u32)
+            .clamp(cells.start, cells.end - 1);
+        // As if each item were drawn by itself, given that `n` were.
+        let drawn = |count: f64, of: f64| binomial_mass(count, of, n / self.items);
+        let mass = drawn(peak.into(), marked) * drawn(n - f64::from(peak), self.items - marked)
+            / drawn(n, self.items);
         let spare = self.items - marked - n + 1.0;
-        from_peak(cells, mode, 1.0, |s| (marked - s) * (n - s) / ((s + 1.0) * (spare + s)))
+        from_peak(cells, peak, mass, |s| (marked - s) * (n - s) / ((s + 1.0) * (spare + s)))
     }
 
     #[inline]

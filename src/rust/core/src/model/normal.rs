@@ -16,6 +16,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::support::TOP;
 use super::walk::{Nodes, Step, Walk, DEPTH};
 use super::Family;
+use crate::numeric::kernel::{Bells, Kernel};
 use crate::numeric::quadrature::{panels, points};
 use crate::numeric::solve::bisect;
 use crate::numeric::special::{normal_between, top_of_parabola};
@@ -160,25 +161,28 @@ impl Walk for Normal {
         Nodes { totals, weights }
     }
 
-    fn carry_steps(&self, step: Step, nodes: f64, _: f64) -> f64 {
+    fn carry_steps(&self, step: Step, nodes: f64, later: f64, _: f64) -> f64 {
         /// The steps of one exponential.
-        const STEPS: f64 = 5.0;
+        const STEPS: f64 = 1.5;
         let reach = (2.0 * DEPTH).sqrt() * bridge_deviation(step);
-        STEPS * nodes.min(1.0 + self.node_count(&(-reach..reach), step.to - step.from))
+        STEPS * later * nodes.min(1.0 + self.node_count(&(-reach..reach), step.to - step.from))
     }
 
     fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {
         if step.from == 0.0 {
             return shares.iter_mut().for_each(|share| *share += from.weights[0]);
         }
-        let deviation = bridge_deviation(step);
+        let (deviation, kernel) = (bridge_deviation(step), Kernel::fastest());
         let (reach, rate) = ((2.0 * DEPTH).sqrt() * deviation, -0.5 / (deviation * deviation));
         for (total, share) in totals.iter().zip(shares) {
             let centre = total * step.from / step.to;
             let places = near(&from.totals, centre, reach);
-            let terms = from.totals[places.clone()].iter().zip(&from.weights[places]);
-            let sum: f64 =
-                terms.map(|(x, weight)| weight * (rate * (x - centre).powi(2)).exp()).sum();
+            let sum = kernel.bell_sum(Bells {
+                centre,
+                rate,
+                totals: &from.totals[places.clone()],
+                weights: &from.weights[places],
+            });
             *share += sum / (TAU.sqrt() * deviation);
         }
     }

@@ -41,8 +41,9 @@ pub trait Walk: Sync {
     /// Those nodes, with the weights of all the paths.
     fn nodes(&self, span: &Range<f64>, gap: f64) -> Nodes;
 
-    /// The steps that [`Walk::carry`] takes for each later total, if the mean is up to `theta`.
-    fn carry_steps(&self, step: Step, nodes: f64, theta: f64) -> f64;
+    /// The steps that [`Walk::carry`] takes from some nodes to some later ones, for means up to
+    /// `theta`.
+    fn carry_steps(&self, step: Step, nodes: f64, later: f64, theta: f64) -> f64;
 
     /// Adds, to the share of each later total, that of its paths which pass through some nodes.
     fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]);

@@ -124,7 +124,7 @@ impl Window {
     }
 
     /// What can be added to a count on the way to a later window.
-    fn jumps(&self, later: &Self) -> Range<u32> {
+    pub fn jumps(&self, later: &Self) -> Range<u32> {
         let (Coverage { low, high, depth }, gap) = (self.coverage, later.size - self.size);
         match self.data {
             Discrete::Draws(_) => 0..later.n - self.n + 1,
@@ -169,6 +169,28 @@ impl Window {
             }
         }
         band
+    }
+
+    /// The part of the window among some cells, unless that is empty.
+    pub fn narrowed(self, cells: &Range<u32>) -> Self {
+        let own = self.cells.start.max(cells.start)..self.cells.end.min(cells.end);
+        Self { cells: if own.is_empty() { self.cells } else { own }, ..self }
+    }
+
+    /// About the steps of [`Window::costs_from`] for this many cells.
+    pub fn steps_from(&self, later: &Self, cells: usize) -> f64 {
+        let [rows, jumps, columns] =
+            [cells, self.jumps(later).len(), later.cells.len()].map(|n| n as f64);
+        match self.data {
+            Discrete::Draws(_) => 2.0 * rows * jumps.min(columns),
+            Discrete::Counts(counts) => counts.bridge_steps(
+                self.step_to(later),
+                rows,
+                jumps,
+                columns.min(rows + jumps),
+                self.coverage.high,
+            ),
+        }
     }
 
     /// Whether [`Window::costs_from`] holds its whole transition in memory.

@@ -2,6 +2,7 @@
 
 pub mod band;
 pub(crate) mod chebyshev;
+pub(crate) mod convolution;
 pub mod kernel;
 pub(crate) mod lanes;
 pub(crate) mod quadrature;

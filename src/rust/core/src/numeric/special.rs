@@ -27,6 +27,20 @@ pub(crate) fn deviance(x: f64, m: f64, excess: f64) -> f64 {
     excess * v + 2.0 * x * v * series
 }
 
+/// The binomial probability of `s` in `n`, for any whole numbers.
+pub(crate) fn binomial_mass(s: f64, n: f64, p: f64) -> f64 {
+    if s < 0.0 || s > n || n == 0.0 {
+        return f64::from(s == n);
+    }
+    if s == 0.0 || s == n {
+        return (n * if s == 0.0 { (-p).ln_1p() } else { p.ln() }).exp();
+    }
+    let excess = s - n * p;
+    let deviances = deviance(s, n * p, excess) + deviance(n - s, n * (1.0 - p), -excess);
+    let stirling = stirling_error(n) - stirling_error(s) - stirling_error(n - s);
+    (stirling - deviances).exp() / (TAU * s * (n - s) / n).sqrt()
+}
+
 /// The probabilities of some cells, from that of the likeliest among them and the `ratio` of
 /// each cell's successor to it.
 #[inline]
@@ -42,7 +56,7 @@ pub(crate) fn from_peak(
     for (to, s) in above.iter_mut().zip(peak..) {
         *to = next;
         next *= ratio(s.into());
-        if next < LEAST_MASS {
+        if next < LEAST_MASS || !next.is_finite() {
             break;
         }
     }

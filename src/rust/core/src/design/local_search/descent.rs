@@ -13,11 +13,16 @@ use crate::design::dual::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::evaluate::arrivals::Viewpoints;
+use crate::model::support::Support;
+use crate::model::window::Window;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 /// The most numbers that the cost to go of a rule may hold.
 const MOST_VALUES: usize = 30_000_000;
+
+/// For counts, the most terms in all the transitions, which the cost to go sums one by one.
+const MOST_TERMS: f64 = 1e9;
 
 /// The errors end about one part in this many below their targets.
 const STIFFEST: f64 = 5e4;
@@ -75,7 +80,16 @@ impl<'a> Descent<'a> {
         let rows = 4 * targets.count() * problem.schedule.looks().count()
             + points.cells(horizon).end as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
-        (rows * measures.len() <= MOST_VALUES).then(|| Self {
+        let looks = || {
+            problem
+                .schedule
+                .looks()
+                .filter_map(|n| Window::new(targets.model(), n, points.coverage))
+        };
+        let terms_of = |(window, later): (Window, Window)| window.transition_size(&later);
+        let is_quick = targets.model().support() == Support::Binary
+            || looks().zip(looks().skip(1)).map(terms_of).sum::<f64>() <= MOST_TERMS;
+        (is_quick && rows * measures.len() <= MOST_VALUES).then(|| Self {
             dual,
             sweeper: Sweeper::new(&problem.schedule, targets, measures, points),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: dual.level },
