@@ -33,6 +33,10 @@ const CLOSE_ENOUGH: f64 = 2e-4;
 const STEPS_PER_CENT: f64 = 1e9;
 const MOST_STEPS: f64 = 2e9;
 
+/// The search ends after this many descents with no gain, and as many more as came before the last
+/// gain. Small problems, whose descents are quick, find their best early.
+const PATIENCE: u32 = 100;
+
 /// Until a test is found, the gap counts as this many times the objective.
 const WIDEST_GAP: f64 = 10.0;
 
@@ -99,8 +103,9 @@ pub(super) struct LocalSearch<'a> {
     dual: &'a Dual,
     descent: Option<Descent<'a>>,
     random: Xoshiro256PlusPlus,
-    /// The descents made so far.
+    /// The descents made so far, and up to the last that gained.
     round: u32,
+    last_gain: u32,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -118,17 +123,27 @@ impl<'a> LocalSearch<'a> {
         }
         // The seed is fixed, so the same call gives the same test.
         let random = Xoshiro256PlusPlus::seed_from_u64(0);
-        Ok(Self { problem, guide, dual, descent: Descent::new(problem, dual), random, round: 0 })
+        Ok(Self {
+            problem,
+            guide,
+            dual,
+            descent: Descent::new(problem, dual),
+            random,
+            round: 0,
+            last_gain: 0,
+        })
     }
 
     /// Goes on to this many descents in all, unless the incumbent comes close enough to
     /// `bound` before.
     pub fn run(&mut self, descents: u32, bound: f64, incumbent: &mut Incumbent) -> Result<()> {
-        let Self { problem, guide, dual, descent: Some(descent), random, round } = self else {
+        let Self { problem, guide, dual, descent: Some(descent), random, round, last_gain } = self
+        else {
             return Ok(());
         };
         problem.runtime.begin(Task::Edges);
-        while *round < descents {
+        while *round < descents && (*round < PATIENCE + 2 * *last_gain || incumbent.best.is_none())
+        {
             let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
             let share = gap.min(incumbent.objective() - bound) / dual.level;
             if share < CLOSE_ENOUGH
@@ -153,7 +168,11 @@ impl<'a> LocalSearch<'a> {
             };
             let found = descent.run(start, descent_limit(share), random)?;
             if let Some((rule, _)) = found.filter(|found| found.1 < incumbent.objective()) {
+                let before = incumbent.objective();
                 incumbent.offer(rule, &problem.schedule)?;
+                if incumbent.objective() < before * (1.0 - CLOSE_ENOUGH / 2.0) {
+                    *last_gain = *round;
+                }
             }
             *round += 1;
         }
