@@ -40,7 +40,7 @@
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number, or any exposure: the most observations allowed. By default, enough
-#'   that twice as many would save less than a millionth of the ESS, as far as the
+#'   that twice as many would save about a millionth of the ESS at most, as far as the
 #'   [limits] allow; with `n_looks`, no limit.
 #'
 #'   Or `"shortest"`, for the least horizon at which the targets can be met, and the best test

@@ -33,7 +33,9 @@ pub struct Runtime<'a> {
     threads: usize,
     poll: &'a dyn Fn(Option<Task>) -> bool,
     task: Cell<Option<Task>>,
+    /// The steps since the last poll, and before it.
     steps: Cell<usize>,
+    polled: Cell<usize>,
 }
 
 impl<'a> Runtime<'a> {
@@ -46,11 +48,19 @@ impl<'a> Runtime<'a> {
             poll,
             task: Cell::new(None),
             steps: Cell::new(0),
+            polled: Cell::new(0),
         }
     }
 
     pub(crate) fn begin(&self, task: Task) {
         self.task.set(Some(task));
+    }
+
+    /// The result of some work on this thread alone, and the steps that it took.
+    pub(crate) fn counting<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
+        let spent = || self.polled.get().wrapping_add(self.steps.get());
+        let before = spent();
+        Ok((work()?, spent().wrapping_sub(before)))
     }
 
     /// Counts work done, and polls when enough has passed.
@@ -62,6 +72,7 @@ impl<'a> Runtime<'a> {
             return Ok(());
         }
         self.steps.set(0);
+        self.polled.set(self.polled.get().wrapping_add(steps));
         if (self.poll)(self.task.get()) {
             Ok(())
         } else {

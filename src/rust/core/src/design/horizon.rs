@@ -125,19 +125,29 @@ pub(super) fn best_for_undecided(problem: &mut Problem) -> Result<Schedule> {
 
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
 pub(super) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
+    /// Where passes are slow, a horizon is not checked again until a price has risen by this factor.
+    const RISE: f64 = 1.25;
     let (mut dual, mut is_maximised) = (Dual::near(problem, problem.first_guess())?, false);
+    let mut checked = vec![0.0; dual.centre.prices.len()];
     loop {
-        let lagrangian = problem.lagrangian(&dual.centre);
-        let enough = enough_of(&lagrangian, whole, problem.schedule.horizon(), problem.runtime)?;
-        if enough.horizon() > problem.schedule.horizon() {
-            problem.schedule = enough;
-            (dual, is_maximised) = (Dual::near(problem, dual.centre)?, false);
-        } else if is_maximised {
-            return Ok(dual);
-        } else {
-            dual.maximise(problem)?;
-            is_maximised = true;
+        let has_risen =
+            dual.centre.prices.iter().zip(&checked).any(|(now, then)| *now > RISE * then);
+        if has_risen || !dual.is_heavy() {
+            checked.clone_from(&dual.centre.prices);
+            let lagrangian = problem.lagrangian(&dual.centre);
+            let enough =
+                enough_of(&lagrangian, whole, problem.schedule.horizon(), problem.runtime)?;
+            if enough.horizon() > problem.schedule.horizon() {
+                problem.schedule = enough;
+                (dual, is_maximised) = (Dual::near(problem, dual.centre)?, false);
+                continue;
+            }
         }
+        if is_maximised {
+            return Ok(dual);
+        }
+        dual.maximise(problem)?;
+        is_maximised = true;
     }
 }
 

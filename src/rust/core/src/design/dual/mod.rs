@@ -2,11 +2,13 @@
 //!
 //! The bound is concave in the prices and weights, and each test that is tried gives its
 //! slope. [`rprop`] gets near the top in few passes, and [`cutting_plane`] then reaches it.
-//! Where the errors are smooth, [`newton`] does so faster, and lands within the targets.
+//! Where the errors are smooth, or nearly, [`newton`] does so faster, and lands within the targets.
 
 mod cutting_plane;
 mod newton;
 mod rprop;
+
+use newton::Precision;
 
 use super::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
@@ -15,45 +17,81 @@ use crate::runtime::Task;
 /// A bound this many times the horizon is clear of any rounding.
 const REFUTING: f64 = 1.01;
 
+/// An induction of more steps than this has so many cells that its errors are nearly smooth, and is
+/// so slow that each one counts.
+const HEAVY: usize = 1_500_000;
+
+/// Beyond this many multipliers, Newton's Jacobian costs more passes than it saves.
+const MOST_FOR_NEWTON: usize = 12;
+
 /// The best point so far, and the tests that bound the dual function around it.
 pub(super) struct Dual {
     pub centre: Multipliers,
     pub value: f64,
     /// The objective of the test at the centre.
     pub level: f64,
+    /// Whether that test is known to meet the targets, with next to nothing to spare.
+    pub is_settled: bool,
     trials: Vec<Trial>,
+    /// The steps of the latest induction.
+    steps: usize,
 }
 
 impl Dual {
+    fn at(centre: Multipliers) -> Self {
+        Self {
+            centre,
+            value: f64::NEG_INFINITY,
+            level: 1.0,
+            is_settled: false,
+            trials: Vec::new(),
+            steps: 0,
+        }
+    }
+
     /// A point near the optimum, found from `start`.
     pub fn near(problem: &Problem, start: Multipliers) -> Result<Self> {
         problem.runtime.begin(Task::Multipliers);
-        let mut dual =
-            Self { centre: start, value: f64::NEG_INFINITY, level: 1.0, trials: Vec::new() };
+        let mut dual = Self::at(start);
         rprop::approach(problem, &mut dual)?;
         Ok(dual)
     }
 
     /// The optimum of a smooth problem, from a point that is likely to be close to it.
     pub fn from_nearby(problem: &Problem, start: Multipliers) -> Result<Self> {
-        let mut dual =
-            Self { centre: start, value: f64::NEG_INFINITY, level: 1.0, trials: Vec::new() };
-        if !newton::converge(problem, &mut dual)? {
+        let mut dual = Self::at(start);
+        if !newton::converge(problem, &mut dual, &Precision::SMOOTH)? {
             dual = Self::near(problem, problem.first_guess())?;
             dual.maximise(problem)?;
         }
         Ok(dual)
     }
 
+    pub fn is_heavy(&self) -> bool {
+        self.steps > HEAVY
+    }
+
+    /// How closely Newton's method can find the optimum, if it is of use.
+    fn precision(&self, problem: &Problem) -> Option<&'static Precision> {
+        let is_small = self.centre.prices.len() + self.centre.weights.len() <= MOST_FOR_NEWTON;
+        if problem.is_smooth() {
+            Some(&Precision::SMOOTH)
+        } else {
+            (self.is_heavy() && is_small).then_some(&Precision::FINE_GRAINED)
+        }
+    }
+
     /// Moves to the optimum.
     pub fn maximise(&mut self, problem: &Problem) -> Result<()> {
         problem.runtime.begin(Task::Multipliers);
-        if problem.is_smooth() && newton::converge(problem, self)? {
-            return Ok(());
+        if let Some(precision) = self.precision(problem) {
+            if newton::converge(problem, self, precision)? {
+                return Ok(());
+            }
         }
         cutting_plane::maximise(problem, self)?;
         if problem.is_smooth() {
-            newton::converge(problem, self)?;
+            newton::converge(problem, self, &Precision::SMOOTH)?;
         }
         Ok(())
     }
@@ -70,7 +108,9 @@ impl Dual {
 
     /// Tries a point, and returns how far its value is above the centre's.
     fn visit(&mut self, problem: &Problem, at: &Multipliers) -> Result<f64> {
-        let trial = problem.trial(&problem.rule(at)?)?;
+        let (rule, steps) = problem.runtime.counting(|| problem.rule(at))?;
+        self.steps = steps;
+        let trial = problem.trial(&rule)?;
         let (value, before) = (trial.value(at), self.value);
         if value > before {
             (self.centre, self.value, self.level) = (at.clone(), value, trial.level(at));
@@ -93,6 +133,9 @@ impl Dual {
         /// Enough to raise a weight from its floor to 1.
         const ROUNDS: u32 = 40;
 
+        if self.is_settled {
+            return Ok(());
+        }
         let at = &mut self.centre;
         for round in 0..ROUNDS {
             let (trial, mut raised) = (problem.trial(&problem.rule(at)?)?, false);

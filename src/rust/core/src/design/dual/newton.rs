@@ -2,31 +2,43 @@
 //!
 //! At the optimum each error is on its target, the terms are level, and each place is at its peak.
 //! A target or a term with a negligible multiplier need only not be too high, and is left out
-//! while it is not. The Jacobian comes from finite differences, and is kept while it serves.
+//! while it is not. The Jacobian comes from finite differences, and Broyden's update keeps it
+//! while it serves.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 use super::Dual;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
 use crate::numeric::solve::least_squares;
 
-/// Errors aim this share under their targets, so that the quadrature's last digits cannot matter.
-/// They may come half of the way back.
-const MARGIN: f64 = 1e-6;
+#[derive(Clone, Copy)]
+pub(super) struct Precision {
+    /// Errors aim this share under their targets, and may come half of the way back.
+    margin: f64,
+    /// A condition holds if what it wastes is below this share of the objective.
+    waste: f64,
+    /// The step of a finite difference, far above the jumps of the errors.
+    difference: f64,
+    /// If the jumps stop the method with residuals below this, the bound is still as good as the
+    /// best, since it is flat at its top.
+    stalled: f64,
+}
 
-/// A condition holds if what it wastes is below this share of the objective.
-const WASTE: f64 = 3e-7;
-
-/// The step of a finite difference. Rounding the cut-offs to cells moves errors by a thousandth of it.
-const DIFFERENCE: f64 = 5e-4;
+impl Precision {
+    /// For normal data. The margin keeps the last digits of the quadrature from mattering.
+    pub const SMOOTH: Self = Self { margin: 1e-6, waste: 3e-7, difference: 5e-4, stalled: 0.0 };
+    /// For counts with very many cells.
+    pub const FINE_GRAINED: Self =
+        Self { margin: 1e-4, waste: 3e-5, difference: 0.03, stalled: 3e-3 };
+}
 
 /// No coordinate moves further than this in one step, and a step is halved this often at most.
 const LONGEST_STEP: f64 = 1.5;
 const HALVINGS: i32 = 5;
 
 /// The Jacobian is kept while each step cuts the residuals to this share.
-const GOOD_STEP: f64 = 0.1;
+const GOOD_STEP: f64 = 0.4;
 
 const MOST_STEPS: u32 = 30;
 
@@ -41,23 +53,26 @@ enum Coordinate {
 }
 
 /// A dual point with its test.
-struct Point {
+struct Point<'a> {
+    precision: &'a Precision,
     at: Multipliers,
     trial: Trial,
     level: f64,
 }
 
-impl Point {
-    fn new(problem: &Problem, at: Multipliers) -> Result<Self> {
+impl<'a> Point<'a> {
+    fn new(problem: &Problem, at: Multipliers, precision: &'a Precision) -> Result<Self> {
         let trial = problem.trial(&problem.rule(&at)?)?;
-        Ok(Self { level: trial.level(&at), at, trial })
+        Ok(Self { precision, level: trial.level(&at), at, trial })
     }
 
     /// How far a condition is from holding. Where it is positive, the coordinate should rise.
     fn residual(&self, coordinate: Coordinate) -> f64 {
         let (curves, places) = (&self.trial.curves, &self.at.places);
         match coordinate {
-            Coordinate::Price(c) => (self.trial.ratios[c].ln() + MARGIN).max(LEAST_RESIDUAL),
+            Coordinate::Price(c) => {
+                (self.trial.ratios[c].ln() + self.precision.margin).max(LEAST_RESIDUAL)
+            }
             Coordinate::Weight(g) => curves[g].at(places[g]) / self.level - 1.0,
             Coordinate::Place(g) => curves[g].slope(places[g]) / self.level,
         }
@@ -66,12 +81,13 @@ impl Point {
     /// The coordinates that take part, each with whether its condition holds.
     fn conditions(&self) -> Vec<(Coordinate, bool)> {
         let Multipliers { prices, weights, places } = &self.at;
-        let mut conditions = Vec::new();
+        let (Precision { margin, waste, difference, .. }, mut conditions) =
+            (*self.precision, Vec::new());
         let mut one_sided = |coordinate: Coordinate, share: f64| {
             let residual = self.residual(coordinate);
             // Within a small distance, it may well have to be met exactly.
-            if residual > -DIFFERENCE || -residual * share > WASTE {
-                conditions.push((coordinate, residual < MARGIN / 2.0 && -residual * share < WASTE));
+            if residual > -difference || -residual * share > waste {
+                conditions.push((coordinate, residual < margin / 2.0 && -residual * share < waste));
             }
         };
         (0..prices.len()).for_each(|c| one_sided(Coordinate::Price(c), prices[c] / self.level));
@@ -81,8 +97,8 @@ impl Point {
         for (g, curve) in self.trial.curves.iter().enumerate().filter(|(_, c)| c.values.len() > 1) {
             let slope = self.residual(Coordinate::Place(g));
             let is_held = places[g] == if slope > 0.0 { 1.0 } else { 0.0 };
-            if !is_held && curve.top().1 > self.level * (1.0 - DIFFERENCE) {
-                conditions.push((Coordinate::Place(g), slope * slope < WASTE));
+            if !is_held && curve.top().1 > self.level * (1.0 - difference) {
+                conditions.push((Coordinate::Place(g), slope * slope < waste));
             }
         }
         conditions
@@ -107,7 +123,12 @@ impl Point {
             }
         }
         problem.project(&mut at, self.level);
-        Self::new(problem, at)
+        Self::new(problem, at, self.precision)
+    }
+
+    fn replace_centre(self, dual: &mut Dual, is_settled: bool) {
+        (dual.value, dual.level) = (self.trial.value(&self.at), self.level);
+        (dual.centre, dual.is_settled) = (self.at, is_settled);
     }
 
     fn jacobian(&self, problem: &Problem, coordinates: &[Coordinate]) -> Result<Array2<f64>> {
@@ -115,7 +136,7 @@ impl Point {
             (self.residuals(coordinates), Array2::zeros([coordinates.len(); 2]));
         for (&coordinate, mut column) in coordinates.iter().zip(jacobian.columns_mut()) {
             let is_high = matches!(coordinate, Coordinate::Place(g) if self.at.places[g] > 0.5);
-            let step = if is_high { -DIFFERENCE } else { DIFFERENCE };
+            let step = self.precision.difference * if is_high { -1.0 } else { 1.0 };
             let moved = self.moved(problem, [(coordinate, step)].into_iter())?;
             column.assign(&((moved.residuals(coordinates) - &here) / step));
         }
@@ -129,39 +150,50 @@ fn length(vector: &Array1<f64>) -> f64 {
 
 /// Moves the centre to the optimum, with its errors just within the targets, and returns whether
 /// that succeeded. If not, the centre stays.
-pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
+pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision) -> Result<bool> {
     if dual.refutes(problem) {
         return Ok(false);
     }
-    let (mut point, mut kept) = (Point::new(problem, dual.centre.clone())?, None);
+    let (mut point, mut kept) = (Point::new(problem, dual.centre.clone(), precision)?, None);
     for _ in 0..MOST_STEPS {
         let (coordinates, holds): (Vec<Coordinate>, Vec<bool>) =
             point.conditions().into_iter().unzip();
         if !holds.contains(&false) {
-            (dual.value, dual.level, dual.centre) =
-                (point.trial.value(&point.at), point.level, point.at);
+            point.replace_centre(dual, true);
             return Ok(true);
         }
         let old = kept.take().filter(|(own, _)| *own == coordinates).map(|(_, jacobian)| jacobian);
         let is_fresh = old.is_none();
         let jacobian = old.map_or_else(|| point.jacobian(problem, &coordinates), Ok)?;
         let residuals = point.residuals(&coordinates);
+        let is_stalled = length(&residuals) < precision.stalled;
         let steps = least_squares(&jacobian, &-&residuals);
         let scale =
             (LONGEST_STEP / steps.fold(0.0, |most: f64, step| most.max(step.abs()))).min(1.0);
         let mut better = None;
-        for halving in 0..if is_fresh { HALVINGS } else { 1 } {
-            let steps = steps.iter().map(|step| step * scale * 0.5_f64.powi(halving));
+        for halving in 0..if is_fresh && !is_stalled { HALVINGS } else { 1 } {
+            let taken = scale * 0.5_f64.powi(halving);
+            let steps = steps.iter().map(|step| step * taken);
             let next = point.moved(problem, coordinates.iter().copied().zip(steps))?;
             if length(&next.residuals(&coordinates)) < length(&residuals) {
-                better = Some(next);
+                better = Some((next, taken));
                 break;
             }
         }
         match better {
-            Some(next) => {
-                let serves = length(&next.residuals(&coordinates)) < GOOD_STEP * length(&residuals);
+            Some((next, taken)) => {
+                let left = length(&next.residuals(&coordinates));
+                let serves = left < precision.stalled.max(GOOD_STEP * length(&residuals));
+                // Broyden's update makes the Jacobian agree with this step.
+                let (moved, change) = (&steps * taken, next.residuals(&coordinates) - &residuals);
+                let miss = (change - jacobian.dot(&moved)) / moved.dot(&moved);
+                let outer = miss.insert_axis(Axis(1)).dot(&moved.insert_axis(Axis(0)));
+                let jacobian = if is_stalled { jacobian } else { jacobian + outer };
                 (point, kept) = (next, serves.then_some((coordinates, jacobian)));
+            }
+            None if is_stalled => {
+                point.replace_centre(dual, false);
+                return Ok(true);
             }
             None if is_fresh => break,
             None => {}
@@ -191,8 +223,8 @@ mod tests {
         let problem =
             Problem::new(&targets, &Goal::Minimax, Schedule::Looks(vec![16, 32, 48]), 43, &runtime);
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
-        assert!(converge(&problem, &mut dual).unwrap());
-        let ratios = Point::new(&problem, dual.centre).unwrap().trial.ratios;
+        assert!(converge(&problem, &mut dual, &Precision::SMOOTH).unwrap());
+        let ratios = Point::new(&problem, dual.centre, &Precision::SMOOTH).unwrap().trial.ratios;
         assert!(ratios.iter().all(|ratio| (1.0 - 1e-5..1.0 - 4e-7).contains(ratio)), "{ratios:?}");
     }
 }

@@ -37,6 +37,9 @@ const BASE_PASSES: usize = 8;
 const PASSES_PER_COORDINATE: usize = 2;
 const MOST_COORDINATES: usize = 40;
 
+/// Where Newton's method follows, it takes over from steps of this length.
+const NEAR_ENOUGH: f64 = 0.15;
+
 #[derive(Clone)]
 struct StepSize {
     rate: f64,
@@ -77,7 +80,8 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
             at.places[g] += step(prices + terms + g, PLACE_GAIN * (place - at.places[g]));
         }
         problem.project(&mut at, level);
-        if longest < SETTLED || dual.refutes(problem) {
+        let settled = if dual.precision(problem).is_some() { NEAR_ENOUGH } else { SETTLED };
+        if longest < settled || dual.refutes(problem) {
             break;
         }
     }
