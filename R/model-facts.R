@@ -2,9 +2,9 @@
 
 model_facts <- function(model) {
   switch(model$name,
-    bernoulli = bernoulli_facts(),
+    bernoulli = bernoulli_facts,
     lot = lot_facts(model$n_items),
-    poisson = poisson_facts(),
+    poisson = poisson_facts,
     negbin = negbin_facts(model$size),
     normal = normal_facts(model$sd)
   )
@@ -19,42 +19,40 @@ amended <- function(facts, ...) {
   replace(facts, names(changes), changes)
 }
 
-bernoulli_facts <- function() {
-  list(
-    subject = "a probability",
-    parameter = "probability",
-    values = "probabilities from 0 to 1",
-    theta_axis = "True probability of success",
-    plain_estimate = "proportion",
-    units = c("observation", "observations"),
-    size_noun = "sample size",
-    size_axis = "Observations",
-    total_axis = "Successes",
-    rule_phrase = "this many successes",
-    total_phrase = function(total) count_of(total, "success", "successes"),
-    # Whether an observation is 0 or 1, and the least difference between two totals.
-    binary = TRUE,
-    step = 1,
-    # The difference between two cut-offs that is worth printing.
-    resolution = 1,
-    # Whether sizes are exposures, and whether `n_looks` proves its looks the best.
-    exposures = FALSE,
-    proves_looks = TRUE,
-    range = c(0, 1),
-    # The items of a lot, and how far apart the values of one problem may be.
-    items = Inf,
-    widest = Inf,
-    least_target = least_target,
-    # A scale on which curves are about equally smooth everywhere, and the way back from it.
-    scale = function(theta) asin(sqrt(theta)),
-    unscale = function(x) sin(pmin(pmax(x, 0), pi / 2))^2,
-    quantile = function(p, n, theta) stats::qbinom(p, round(n), theta)
-  )
-}
+bernoulli_facts <- list(
+  subject = "a probability",
+  parameter = "probability",
+  values = "probabilities from 0 to 1",
+  theta_axis = "True probability of success",
+  plain_estimate = "proportion",
+  units = c("observation", "observations"),
+  size_noun = "sample size",
+  size_axis = "Observations",
+  total_axis = "Successes",
+  rule_phrase = "this many successes",
+  total_phrase = function(total) count_of(total, "success", "successes"),
+  # Whether an observation is 0 or 1, and the least difference between two totals.
+  binary = TRUE,
+  step = 1,
+  # The difference between two cut-offs that is worth printing.
+  resolution = 1,
+  # Whether sizes are exposures, and whether `n_looks` proves its looks the best.
+  exposures = FALSE,
+  proves_looks = TRUE,
+  range = c(0, 1),
+  # The items of a lot, and how far apart the values of one problem may be.
+  items = Inf,
+  widest = Inf,
+  least_target = least_target,
+  # A scale on which curves are about equally smooth everywhere, and the way back from it.
+  scale = function(theta) asin(sqrt(theta)),
+  unscale = function(x) sin(pmin(pmax(x, 0), pi / 2))^2,
+  quantile = function(p, n, theta) stats::qbinom(p, round(n), theta)
+)
 
 lot_facts <- function(items) {
   amended(
-    bernoulli_facts(),
+    bernoulli_facts,
     subject = paste("a share in a lot of", format_count(items)),
     parameter = "share",
     values = "shares from 0 to 1",
@@ -68,34 +66,32 @@ lot_facts <- function(items) {
   )
 }
 
-poisson_facts <- function() {
-  amended(
-    bernoulli_facts(),
-    subject = "a Poisson rate",
-    parameter = "rate",
-    values = "rates from 0 to 1e15",
-    theta_axis = "True rate",
-    plain_estimate = "rate",
-    units = c("unit of exposure", "units of exposure"),
-    size_noun = "exposure",
-    size_axis = "Exposure",
-    total_axis = "Events",
-    rule_phrase = "this many events",
-    total_phrase = function(total) count_of(total, "event"),
-    binary = FALSE,
-    exposures = TRUE,
-    proves_looks = FALSE,
-    range = c(0, 1e15),
-    least_target = least_walk_target,
-    scale = sqrt,
-    unscale = function(x) pmax(x, 0)^2,
-    quantile = function(p, n, theta) stats::qpois(p, n * theta)
-  )
-}
+poisson_facts <- amended(
+  bernoulli_facts,
+  subject = "a Poisson rate",
+  parameter = "rate",
+  values = "rates from 0 to 1e15",
+  theta_axis = "True rate",
+  plain_estimate = "rate",
+  units = c("unit of exposure", "units of exposure"),
+  size_noun = "exposure",
+  size_axis = "Exposure",
+  total_axis = "Events",
+  rule_phrase = "this many events",
+  total_phrase = function(total) count_of(total, "event"),
+  binary = FALSE,
+  exposures = TRUE,
+  proves_looks = FALSE,
+  range = c(0, 1e15),
+  least_target = least_walk_target,
+  scale = sqrt,
+  unscale = function(x) pmax(x, 0)^2,
+  quantile = function(p, n, theta) stats::qpois(p, n * theta)
+)
 
 negbin_facts <- function(size) {
   amended(
-    poisson_facts(),
+    poisson_facts,
     subject = paste0("a negative binomial mean (size ", format_each(size, 7), ")"),
     parameter = "mean",
     values = "means from 0 to 1e15",

@@ -82,7 +82,9 @@ model_normal <- function(sd) {
 }
 
 new_model <- function(name, ...) {
-  structure(list(name = name, ...), class = "sequential_model")
+  model <- list(name = name, ...)
+  class(model) <- "sequential_model"
+  model
 }
 
 #' @export
@@ -106,10 +108,12 @@ check_positive <- function(x, arg, range, call = caller_env()) {
 
 # A model is sound if its constructor makes it again.
 is_model <- function(x) {
+  if (identical(x, model_bernoulli())) {
+    return(TRUE)
+  }
   make <- if (typeof(x) == "list" && rlang::is_string(x[["name"]])) {
     switch(x[["name"]],
-      bernoulli = model_bernoulli, lot = model_lot, poisson = model_poisson, negbin = model_negbin,
-      normal = model_normal
+      lot = model_lot, poisson = model_poisson, negbin = model_negbin, normal = model_normal
     )
   }
   !is.null(make) &&

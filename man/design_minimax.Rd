@@ -28,7 +28,7 @@ null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.
 meaning. Other names, and a target above 0.5, give a warning.}
 
 \item{horizon}{A whole number, or any exposure: the most observations allowed. By default, enough
-that twice as many would save less than a millionth of the ESS, as far as the
+that twice as many would save about a millionth of the ESS at most, as far as the
 \link{limits} allow; with \code{n_looks}, no limit.
 
 Or \code{"shortest"}, for the least horizon at which the targets can be met, and the best test

@@ -40,7 +40,7 @@ place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, w
 to 1. Equal by default. Names are matched as in \code{alpha}.}
 
 \item{horizon}{A whole number, or any exposure: the most observations allowed. By default, enough
-that twice as many would save less than a millionth of the ESS, as far as the
+that twice as many would save about a millionth of the ESS at most, as far as the
 \link{limits} allow; with \code{n_looks}, no limit.
 
 Or \code{"shortest"}, for the least horizon at which the targets can be met, and the best test

@@ -27,15 +27,15 @@ A problem beyond one of these limits is refused at once, with an error of class
 The other \link{models} have further limits:
 \itemize{
 \item A lot has at most 1e12 items, and the horizon cannot pass it.
-\item For counts, the likely totals at a look must span at most 1,000,000 under each hypothesis, and
+\item For counts, the likely totals at a look must span at most 2,000,000 under each hypothesis, and
 stay below 500,000,000. Data may total 1e9. The negative binomial \code{size} is from 1e-6 to 1e100.
 \item Normal means must be within 100,000 standard deviations of each other, and 1e12 of zero. \code{sd}
 is from 1e-100 to 1e100.
 \item For counts and measurements, the smallest error target is 1e-30.
 }
 
-Those models go from look to look, so their work grows with the looks, and for counts with the
-square of the spread of the totals. Where a problem is refused, give fewer \code{looks}.
+Those models go from look to look, so their work grows with the looks and with the spread of
+the totals. Where a problem is refused, give fewer \code{looks}.
 
 For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 simulated observation, or about as much arithmetic. A search makes some tens of passes, or

@@ -57,7 +57,7 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{estimate}, \code{conf_int} \tab The estimate and the interval; \code{NA} before a stop. \cr
    \code{p_values} \tab After a stop, a matrix of one-sided p-values; else \code{NULL}. \cr
    \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
-   \code{path} \tab A data frame of \code{n} and \code{total} after each observation or batch. \cr
+   \code{path} \tab A data frame of \code{n} and \code{successes}, or else \code{total}, after each batch. \cr
    \code{conf_level}, \code{ordering}, \code{test} \tab As given. \cr
 }
 

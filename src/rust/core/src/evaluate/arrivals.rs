@@ -23,6 +23,17 @@ pub(crate) struct Shares<'a> {
     values: Vec<f64>,
 }
 
+impl Shares<'_> {
+    fn write_chances(&self, s: u32, chances: &mut [f64]) -> bool {
+        let share =
+            s.checked_sub(self.first).and_then(|i| self.values.get(i as usize)).unwrap_or(&0.0);
+        for (chance, &theta) in chances.iter_mut().zip(self.theta).filter(|_| *share > 0.0) {
+            *chance = share * self.counts.total(self.size, theta).mass(s);
+        }
+        *share > 0.0
+    }
+}
+
 pub(crate) enum Arrivals<'a> {
     Paths(Paths, &'a [Likelihood]),
     Shares(Shares<'a>),
@@ -116,21 +127,17 @@ impl Arrivals<'_> {
     #[inline(always)]
     pub fn write_chances(&self, n: u32, s: u32, chances: &mut [f64]) -> bool {
         match self {
-            Self::Paths(paths, likelihoods) => paths.count(s).map(|count| {
+            Self::Paths(paths, likelihoods) => {
+                let Some(count) = paths.count(s) else {
+                    return false;
+                };
                 for (chance, likelihood) in chances.iter_mut().zip(*likelihoods) {
                     *chance = (count * likelihood.at(n, s)).to_f64();
                 }
-            }),
-            Self::Shares(shares) => {
-                let share = s.checked_sub(shares.first).and_then(|i| shares.values.get(i as usize));
-                share.filter(|&&share| share > 0.0).map(|share| {
-                    for (chance, &theta) in chances.iter_mut().zip(shares.theta) {
-                        *chance = share * shares.counts.total(shares.size, theta).mass(s);
-                    }
-                })
+                true
             }
+            Self::Shares(shares) => shares.write_chances(s, chances),
         }
-        .is_some()
     }
 
     /// Applies the runs of the current stage, and returns whether any cell goes on.

@@ -100,7 +100,7 @@ impl Lagrangian {
             return quadrature::minimise(self, normal, schedule, runtime);
         }
         let skips_stages = match schedule {
-            _ if !matches!(self.model.kind, Kind::Draws(Draws::Bernoulli)) => true,
+            _ if !self.model.is_bernoulli() => true,
             Schedule::EveryStage { .. } => false,
             Schedule::Looks(_) => {
                 pmf.is_none()

@@ -8,10 +8,9 @@ use ndarray::ArrayView2;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::bernoulli::{LogRatio, Pmf};
-use crate::model::draws::Draws;
 use crate::model::hypotheses::Hypotheses;
 use crate::model::support::Support;
-use crate::model::{Kind, Model};
+use crate::model::Model;
 use crate::numeric::solve::bisect;
 use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
@@ -95,8 +94,7 @@ impl<'a> Msprt<'a> {
         let model = &hypotheses.model;
         let duel = |i: usize, j: usize| {
             let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
-            let is_linear = matches!(model.kind, Kind::Draws(Draws::Bernoulli));
-            let linear = is_linear.then(|| LogRatio::new(own, rival));
+            let linear = model.is_bernoulli().then(|| LogRatio::new(own, rival));
             Duel { model, own, rival, threshold: thresholds[[i, j]], linear }
         };
         let k = hypotheses.count();
@@ -107,8 +105,7 @@ impl<'a> Msprt<'a> {
 
     fn steps(&self) -> usize {
         // Without a linear ratio, a duel takes a bisection.
-        self.duels.len().pow(2)
-            * if self.duels[0].iter().all(|duel| duel.linear.is_some()) { 15 } else { 600 }
+        self.duels.len().pow(2) * if self.model.is_bernoulli() { 15 } else { 600 }
     }
 
     /// Replaces `runs` by those of a look.

@@ -97,7 +97,9 @@ impl Look<'_> {
         for (span, multipliers) in &later.stops {
             for ((lambda, density), drift) in multipliers.iter().zip(densities).zip(self.drifts) {
                 let z = |end: f64| (end - total - gap * drift) / gap.sqrt();
-                if lambda * density > 0.0 {
+                let is_near = z(span.start).max(-z(span.end)).powi(2) < 2.0 * self.depth
+                    || span.contains(&(total + gap * drift));
+                if lambda * density > 0.0 && is_near {
                     cost += lambda * density * normal_between(z(span.start), z(span.end));
                 }
             }

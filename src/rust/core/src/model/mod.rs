@@ -92,6 +92,11 @@ impl Model {
         }
     }
 
+    /// Whether the tuned engines of the paper's own model apply.
+    pub(crate) fn is_bernoulli(&self) -> bool {
+        matches!(self.kind, Kind::Draws(Draws::Bernoulli))
+    }
+
     pub fn support(&self) -> Support {
         match self.kind {
             Kind::Draws(_) => Support::Binary,

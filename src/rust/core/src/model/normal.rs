@@ -195,15 +195,30 @@ impl Walk for Normal {
         exits: &[(Range<f64>, usize)],
         chances: &mut [f64],
     ) {
+        /// A node whose exponent is this far below that of another adds no digit to an exit.
+        const FAR_BELOW: f64 = 60.0;
         let (drift, gap) = (self.drift(theta), step.to - step.from);
-        let (scale, per_deviation) = ((TAU * step.from).sqrt().recip(), gap.sqrt().recip());
-        for (x, weight) in from.totals.iter().zip(&from.weights) {
-            let density = || scale * (-(x - step.from * drift).powi(2) / (2.0 * step.from)).exp();
-            let chance = weight * if step.from > 0.0 { density() } else { 1.0 };
-            let z = |end: f64| (end - x - gap * drift) * per_deviation;
-            for (span, place) in exits.iter().filter(|_| chance > 0.0) {
-                chances[*place] += chance * normal_between(z(span.start), z(span.end));
-            }
+        let (scale, rate) = if step.from > 0.0 {
+            ((TAU * step.from).sqrt().recip(), -0.5 / step.from)
+        } else {
+            (1.0, 0.0)
+        };
+        let (exponent, per_deviation) =
+            (|x: f64| rate * (x - step.from * drift).powi(2), gap.sqrt().recip());
+        let nodes = from.totals.iter().zip(&from.weights);
+        let nodes: Vec<(f64, f64)> = nodes
+            .map(|(&x, weight)| (x, weight * scale * exponent(x).exp()))
+            .filter(|node| node.1 > 0.0)
+            .collect();
+        for (span, place) in exits {
+            let z = |end: f64, x: f64| (end - x - gap * drift) * per_deviation;
+            let level =
+                |x: f64| exponent(x) - z(span.start, x).max(-z(span.end, x)).max(0.0).powi(2) / 2.0;
+            let least = nodes.iter().map(|&(x, _)| level(x)).fold(f64::MIN, f64::max) - FAR_BELOW;
+            let terms = nodes.iter().filter(|&&(x, _)| level(x) >= least);
+            chances[*place] += terms
+                .map(|&(x, chance)| chance * normal_between(z(span.start, x), z(span.end, x)))
+                .sum::<f64>();
         }
     }
 
