@@ -70,10 +70,11 @@ fn on_chosen_exposures(
     runtime: &Runtime,
 ) -> Result<Certified> {
     let step = numerical::grid_step(targets, horizon, runtime)?;
-    let on_grid = targets.in_unit(step);
+    let per_step = |rate: f64| rate * step;
+    let on_grid = targets.moved(per_step);
     let steps =
         horizon.map(|horizon| ((horizon / step).round() as u32).min(on_grid.hypotheses.longest()));
-    let found = on_chosen_looks(&on_grid, &goal.in_unit(step), quota, steps, runtime);
+    let found = on_chosen_looks(&on_grid, &goal.moved(per_step), quota, steps, runtime);
     let found = found.map_err(|error| match error {
         // Only a proof for randomised tests covers the exposures between those of the grid.
         Error::Unmet { horizon, proved, works } => Error::Unmet {

@@ -86,11 +86,11 @@ impl Goal {
         }
     }
 
-    /// The same goal for Poisson counts, in a unit of exposure that is this many times as large.
-    pub(super) fn in_unit(&self, unit: f64) -> Self {
+    /// The same goal, with each `theta` moved by a rising function.
+    pub(super) fn moved(&self, to: impl Fn(f64) -> f64) -> Self {
         let mut goal = self.clone();
         if let Self::Weighted { ess_at, .. } = &mut goal {
-            ess_at.iter_mut().for_each(|theta| *theta *= unit);
+            ess_at.iter_mut().for_each(|theta| *theta = to(*theta));
         }
         goal
     }

@@ -3,6 +3,7 @@
 use super::dual::Dual;
 use super::incumbent::Incumbent;
 use super::problem::{least_parts, Problem};
+use super::scale_model;
 use super::search::{search, Effort, FIRST_DESCENTS};
 use crate::error::{Error, Result};
 use crate::induction::Lagrangian;
@@ -127,6 +128,9 @@ pub(super) fn best_for_undecided(problem: &mut Problem) -> Result<Schedule> {
 pub(super) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
     /// Where passes are slow, a horizon is not checked again until a price has risen by this factor.
     const RISE: f64 = 1.25;
+    if let Some(dual) = scale_model::solve(problem, whole)? {
+        return Ok(dual);
+    }
     let (mut dual, mut is_maximised) = (Dual::near(problem, problem.first_guess())?, false);
     let mut checked = vec![0.0; dual.centre.prices.len()];
     loop {

@@ -22,6 +22,7 @@ pub mod optimal;
 mod problem;
 pub mod protect;
 pub mod quota;
+mod scale_model;
 mod search;
 pub mod targets;
 pub mod thresholds;

@@ -64,7 +64,8 @@ pub(super) fn search(
 ) -> Result<f64> {
     let Problem { targets, goal, schedule, size, runtime, .. } = problem;
     let decisive = targets.decisive();
-    for n in schedule.full_looks().skip_while(|n| n < size) {
+    // A fixed test is something to fall back on, unless the dual already has a test.
+    for n in schedule.full_looks().skip_while(|n| n < size).take_while(|_| !dual.is_settled) {
         if let Some(rule) =
             fixed_test(if n < schedule.horizon() { &decisive } else { targets }, n, runtime)?
         {

@@ -147,15 +147,15 @@ impl Targets {
         targets
     }
 
-    /// The same targets for Poisson counts, in a unit of exposure that is this many times as large.
-    pub(super) fn in_unit(&self, unit: f64) -> Self {
+    /// The same targets, with each `theta` moved by a rising function.
+    pub(super) fn moved(&self, to: impl Fn(f64) -> f64) -> Self {
         let mut targets = self.clone();
         let ends = targets
             .hypotheses
             .classes
             .iter_mut()
             .flat_map(|class| [&mut class.low, &mut class.high]);
-        ends.chain(&mut targets.points).for_each(|theta| *theta *= unit);
+        ends.chain(&mut targets.points).for_each(|theta| *theta = to(*theta));
         targets
     }
 

@@ -8,7 +8,7 @@ mod cutting_plane;
 mod newton;
 mod rprop;
 
-use newton::Precision;
+use newton::{Jacobian, Precision};
 
 use super::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
@@ -35,6 +35,8 @@ pub(super) struct Dual {
     trials: Vec<Trial>,
     /// The steps of the latest induction.
     steps: usize,
+    /// What Newton's method last knew of the slopes there.
+    jacobian: Option<Jacobian>,
 }
 
 impl Dual {
@@ -46,6 +48,7 @@ impl Dual {
             is_settled: false,
             trials: Vec::new(),
             steps: 0,
+            jacobian: None,
         }
     }
 
@@ -65,6 +68,17 @@ impl Dual {
             dual.maximise(problem)?;
         }
         Ok(dual)
+    }
+
+    /// From the optimum of a scale model, that of the problem which is this many times as long, if
+    /// Newton's method finds it.
+    pub fn scaled_up(mut self, problem: &Problem, scale: f64) -> Result<Option<Self>> {
+        self.centre.prices.iter_mut().for_each(|price| *price *= scale);
+        let mut dual = Self { jacobian: self.jacobian, steps: usize::MAX, ..Self::at(self.centre) };
+        let Some(precision) = dual.precision(problem) else {
+            return Ok(None);
+        };
+        Ok(newton::converge(problem, &mut dual, precision)?.then_some(dual))
     }
 
     pub fn is_heavy(&self) -> bool {
@@ -98,7 +112,7 @@ impl Dual {
 
     /// The optimum alone, for a search that only starts from it.
     pub fn without_trials(&self) -> Self {
-        Self { centre: self.centre.clone(), trials: Vec::new(), ..*self }
+        Self { centre: self.centre.clone(), trials: Vec::new(), jacobian: None, ..*self }
     }
 
     /// No test takes more than the horizon, so a bound above it proves that there is none.

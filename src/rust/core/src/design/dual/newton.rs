@@ -46,11 +46,14 @@ const MOST_STEPS: u32 = 30;
 const LEAST_RESIDUAL: f64 = -5.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Coordinate {
+pub(super) enum Coordinate {
     Price(usize),
     Weight(usize),
     Place(usize),
 }
+
+/// Some coordinates, and the slope of each one's residual (row) along each (column).
+pub(super) type Jacobian = (Vec<Coordinate>, Array2<f64>);
 
 /// A dual point with its test.
 struct Point<'a> {
@@ -154,12 +157,14 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision
     if dual.refutes(problem) {
         return Ok(false);
     }
-    let (mut point, mut kept) = (Point::new(problem, dual.centre.clone(), precision)?, None);
+    let (mut point, mut kept) =
+        (Point::new(problem, dual.centre.clone(), precision)?, dual.jacobian.take());
     for _ in 0..MOST_STEPS {
         let (coordinates, holds): (Vec<Coordinate>, Vec<bool>) =
             point.conditions().into_iter().unzip();
         if !holds.contains(&false) {
             point.replace_centre(dual, true);
+            dual.jacobian = kept;
             return Ok(true);
         }
         let old = kept.take().filter(|(own, _)| *own == coordinates).map(|(_, jacobian)| jacobian);
@@ -193,6 +198,7 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision
             }
             None if is_stalled => {
                 point.replace_centre(dual, false);
+                dual.jacobian = Some((coordinates, jacobian));
                 return Ok(true);
             }
             None if is_fresh => break,

@@ -144,7 +144,8 @@ pub(in crate::design) fn grid_step(
     runtime: &Runtime,
 ) -> Result<f64> {
     let rough = (GRID_STEPS * targets.hypotheses.least_distance()).recip();
-    let step = rough * f64::from(fixed_size(&targets.in_unit(rough), 1, runtime)?) / GRID_STEPS;
+    let step = rough * f64::from(fixed_size(&targets.moved(|rate| rate * rough), 1, runtime)?)
+        / GRID_STEPS;
     let power = 10.0_f64.powf(step.log10().floor());
     let step = power
         * [5.0, 2.0, 1.0].into_iter().find(|factor| factor * power <= 1.3 * step).unwrap_or(1.0);
