@@ -13,8 +13,17 @@ check_values <- function(x, model, arg, least = 0, most = most_probabilities, wh
   }
   is_open <- endless & !facts$binary & (x == Inf | x == total_range(facts, 0)$least)
   is_within <- x >= facts$range[1] & x <= facts$range[2]
-  check_each(x, is_within | is_open, facts$values, arg, call, if (facts$binary) percent_hint(x))
+  check_each(x, is_within | is_open, facts$values, arg, call, if (facts$binary) range_hint(x, what))
   if (is.finite(facts$items)) check_shares(x, facts$items, arg, call) else x
+}
+
+# Hypotheses beyond 0 and 1 are percentages, or belong to another kind of data.
+range_hint <- function(x, what) {
+  other <- if (what == "hypotheses" && any(x > 1 | x < 0, na.rm = TRUE)) {
+    "For rates or means, give a {.arg model}; see {.code ?models}."
+  }
+  hints <- c(percent_hint(x), other)
+  if (length(hints) > 0) paste(hints, collapse = " ")
 }
 
 # Shares of a lot, each a whole number of items.

@@ -32,6 +32,7 @@
 #' With `undecided`, [design_optimal()] and [design_minimax()] let the test end without a
 #' decision, as "pause" or "sample again later". That happens at the last look only, and with at
 #' most the given probability under each hypothesis. `alpha` still counts wrong acceptances only.
+#' Among equally fast tests, the one that ends undecided least often is returned.
 #' A longer horizon puts this way out further off, so by default the search tries several and
 #' keeps the best.
 #'
@@ -81,7 +82,8 @@ check_classes <- function(theta, model, call) {
       ), call, position = i)
     }
     is_interval <- length(unique(ends)) == 2
-    unique(check_values(ends, model, "theta", endless = is_interval, call = call))
+    unique(check_values(ends, model, "theta", what = "hypotheses", endless = is_interval,
+                        call = call))
   })
 }
 

@@ -41,6 +41,7 @@ is added to those at which the search counts errors, and the design is repeated.
 With \code{undecided}, \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} let the test end without a
 decision, as "pause" or "sample again later". That happens at the last look only, and with at
 most the given probability under each hypothesis. \code{alpha} still counts wrong acceptances only.
+Among equally fast tests, the one that ends undecided least often is returned.
 A longer horizon puts this way out further off, so by default the search tries several and
 keeps the best.
 }

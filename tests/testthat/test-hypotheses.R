@@ -72,8 +72,8 @@ test_that("on random problems every target holds over its whole class", {
 })
 
 test_that("an error that peaks inside a class is held there too", {
-  test <- design_optimal(list(c(0, 0.5), c(0.7, 1)), c(0.45, 0.009), looks = c(21, 42),
-                         undecided = c(0.25, 0.09))
+  test <- design_optimal(list(c(0, 0.5), c(0.7, 1)), c(0.47, 7e-4), looks = c(15, 30),
+                         undecided = c(0.42, 0.17))
   expect_true(any(test$certificate$error_at < 0.5))
   expect_classes_kept(test)
   expect_bound_recomputes(test)
@@ -194,4 +194,17 @@ test_that("bad classes and bad limits on an undecided end are refused", {
   }
   expect_refusal(design_optimal(rates, lambda = 9, undecided = 0.1), "undecided")
   expect_refusal(design_msprt(rates, 0.1, undecided = 0.1), "undecided")
+})
+
+test_that("a test ends undecided only as far as that saves observations", {
+  test <- design_optimal(c(stop = 0.3, go = 0.7), 0.05, undecided = 0.3, looks = c(5, 10, 30))
+  table <- boundaries(test, "wide")
+  rival <- function(at_most, at_least) {
+    table[3, 3:4] <- c(at_most, at_least)
+    table$otherwise <- c(NA, NA, "undecided")
+    rival <- as_sequential_test(table, test$theta)
+    if (all(rival$error_rate <= 0.05)) max(rival$undecided) else Inf
+  }
+  rivals <- apply(combn(5:25, 2), 2, function(cuts) rival(cuts[1], cuts[2]))
+  expect_equal(max(test$undecided), min(rivals))
 })

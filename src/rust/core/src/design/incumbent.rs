@@ -27,15 +27,15 @@ pub(super) struct Found {
     pub rule: Rule,
     pub schedule: Schedule,
     pub objective: f64,
-    /// Its largest ratio of error to target.
-    ratio: f64,
+    /// See [`Targets::strain`].
+    strain: f64,
 }
 
 impl Found {
-    /// Whether a test would be no worse: in its objective, or else in its largest ratio.
-    fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
+    /// Whether a test would be no worse: in its objective, or else in its strain.
+    fn is_beaten_by(&self, objective: f64, strain: f64) -> bool {
         if (objective - self.objective).abs() <= SAME_OBJECTIVE * self.objective {
-            ratio <= self.ratio
+            strain <= self.strain
         } else {
             objective < self.objective
         }
@@ -44,7 +44,7 @@ impl Found {
 
 fn keep_better(kept: &mut Option<Found>, new: Option<Found>) {
     let wins =
-        |new: &Found| kept.as_ref().is_none_or(|kept| kept.is_beaten_by(new.objective, new.ratio));
+        |new: &Found| kept.as_ref().is_none_or(|kept| kept.is_beaten_by(new.objective, new.strain));
     if let Some(new) = new.filter(wins) {
         *kept = Some(new);
     }
@@ -121,8 +121,8 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Whether a test would be no worse than the best.
-    pub fn is_beaten_by(&self, objective: f64, ratio: f64) -> bool {
-        self.best.as_ref().is_none_or(|best| best.is_beaten_by(objective, ratio))
+    pub fn is_beaten_by(&self, objective: f64, strain: f64) -> bool {
+        self.best.as_ref().is_none_or(|best| best.is_beaten_by(objective, strain))
     }
 
     /// The best test, and a search's bound lowered to cover every test that was offered. A test
@@ -141,10 +141,11 @@ impl<'a> Incumbent<'a> {
         let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
         let stops = self.targets.stops(&rule, self.runtime)?;
         let chances = self.targets.chances(&stops, self.runtime)?;
-        let ratio = largest(&self.targets.ratios(&chances));
+        let ratios = self.targets.ratios(&chances);
+        let (ratio, strain) = (largest(&ratios), self.targets.strain(&ratios));
         if ratio <= MET {
             let objective = self.goal.objective(&self.targets.hypotheses, &stops, self.runtime)?;
-            let found = Found { rule, schedule: schedule.clone(), objective, ratio };
+            let found = Found { rule, schedule: schedule.clone(), objective, strain };
             let can_defend = self.targets.can_defend(&stops, &chances);
             keep_better(
                 if can_defend { &mut self.best } else { &mut self.indefensible },

@@ -275,6 +275,23 @@ impl Targets {
         self.list.iter().map(ratio).collect()
     }
 
+    /// What decides between equally fast tests, where less is better: the largest ratio of error to
+    /// target. But room under those is never bought by ending undecided, so that counts first.
+    pub(super) fn strain(&self, ratios: &[f64]) -> f64 {
+        /// The weight of the errors beside an undecided end.
+        const SECOND: f64 = 1e-9;
+        let of = |undecided: bool| {
+            let own =
+                self.list.iter().zip(ratios).filter(|(t, _)| t.is_on_undecided() == undecided);
+            own.map(|(_, &ratio)| ratio).fold(0.0, f64::max)
+        };
+        if self.allow_undecided() {
+            of(true) + SECOND * of(false)
+        } else {
+            largest(ratios)
+        }
+    }
+
     pub(super) fn ratios_of(&self, stops: &Stops, runtime: &Runtime) -> Result<Vec<f64>> {
         Ok(self.ratios(&self.chances(stops, runtime)?))
     }

@@ -168,7 +168,7 @@ impl<'a> Tree<'a> {
         if shares.values.is_empty() {
             let mut stops = node.stops.clone();
             targets.order.widen(&mut stops, stages[from.stage].window.top, true);
-            return self.offer(from, stops, largest(&ratios), incumbent);
+            return self.offer(from, stops, targets.strain(&ratios), incumbent);
         }
         let going_on: Vec<f64> =
             stages[from.stage].sizes.iter().map(|m| shares.chance(m)).collect();
@@ -259,7 +259,7 @@ impl<'a> Tree<'a> {
         let mut look =
             LastLook::new(self.problem.targets, stage.window.n, tails, &arrival.ratios, true);
         match look.roomiest(SCREEN) {
-            Some((stops, ratio)) => return self.offer(arrival, stops, ratio, incumbent),
+            Some((stops, strain)) => return self.offer(arrival, stops, strain, incumbent),
             None if look.gave_up.get() => {
                 self.outcome.open = self.outcome.open.min(largest(&arrival.sizes))
             }
@@ -273,11 +273,11 @@ impl<'a> Tree<'a> {
         &mut self,
         last: &Arrival,
         stops: Vec<Acceptance>,
-        ratio: f64,
+        strain: f64,
         incumbent: &mut Incumbent,
     ) -> Result<()> {
         let objective = largest(&last.sizes);
-        if !incumbent.is_beaten_by(objective, ratio) {
+        if !incumbent.is_beaten_by(objective, strain) {
             return Ok(());
         }
         let horizon = self.stages[last.stage].window.n;

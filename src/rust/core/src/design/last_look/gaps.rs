@@ -8,7 +8,7 @@
 //! branch and prune approach. *SIAM Journal on Numerical Analysis*, 34(2), 797-827.
 
 use super::{Arriving, LastLook};
-use crate::design::targets::Target;
+use crate::design::targets::{largest, Target};
 use crate::numeric::solve::bisect;
 
 /// The splits after which the search gives up. A few hypotheses need a handful.
@@ -50,16 +50,23 @@ impl LastLook<'_> {
         spent + parts.map(chance).sum::<f64>() / target.alpha
     }
 
-    pub(super) fn largest_ratio_with_gaps(&self, cuts: &[u64]) -> f64 {
+    /// The ratio of each target.
+    pub(super) fn ratios_with_gaps(&self, cuts: &[u64]) -> Vec<f64> {
         let targets = self.targets.list.iter().zip(self.spent);
-        targets.map(|target| self.ratio_with(target, cuts, cuts)).fold(0.0, f64::max)
+        targets.map(|target| self.ratio_with(target, cuts, cuts)).collect()
     }
 
-    /// Narrows the ranges to the places that could keep every ratio within `limit`, with each
+    /// The largest ratio among the targets on ending undecided.
+    pub(super) fn largest_undecided(&self, cuts: &[u64]) -> f64 {
+        self.broken_by(1).map(|target| self.ratio_with(target, cuts, cuts)).fold(0.0, f64::max)
+    }
+
+    /// Narrows the ranges to the places that could keep every ratio within `limits`, with each
     /// part as short as its ranges allow. Returns whether any are left.
-    fn prune(&self, Ranges { least, most }: &mut Ranges, limit: f64) -> bool {
+    fn prune(&self, Ranges { least, most }: &mut Ranges, limits: [f64; 2]) -> bool {
         let fits = |part: usize, most: &[u64], least: &[u64]| {
-            self.broken_by(part).all(|target| self.ratio_with(target, most, least) <= limit)
+            self.broken_by(part)
+                .all(|target| self.ratio_with(target, most, least) <= limits[part % 2])
         };
         loop {
             let mut is_narrower = false;
@@ -96,8 +103,9 @@ impl LastLook<'_> {
         self.broken_by(cut - 1).chain(self.broken_by(cut)).map(share).fold(0.0, f64::max)
     }
 
-    /// Cuts for all the parts that keep every ratio within `limit`, if any are found.
-    pub(super) fn cuts_with_gaps(&self, limit: f64) -> Option<Vec<u64>> {
+    /// Cuts for all the parts, if any are found, that keep the ratios of the errors within the first
+    /// of `limits`, and those of ending undecided within the second.
+    pub(super) fn cuts_with_gaps(&self, limits: [f64; 2]) -> Option<Vec<u64>> {
         let (count, end) = (2 * self.targets.count(), self.end());
         let mut whole = Ranges { least: vec![0; count], most: vec![end; count] };
         for (rank, own) in self.plausible.iter().enumerate() {
@@ -109,12 +117,15 @@ impl LastLook<'_> {
         let mut open = vec![whole];
         for _ in 0..MOST_SPLITS {
             let mut ranges = open.pop()?;
-            if !self.prune(&mut ranges, limit) {
+            if !self.prune(&mut ranges, limits) {
                 continue;
             }
             let middle: Vec<u64> =
                 ranges.least.iter().zip(&ranges.most).map(|(a, b)| (a + b) / 2).collect();
-            if middle.is_sorted() && self.largest_ratio_with_gaps(&middle) <= limit {
+            if middle.is_sorted()
+                && largest(&self.ratios_with_gaps(&middle)) <= limits[0]
+                && self.largest_undecided(&middle) <= limits[1]
+            {
                 return Some(middle);
             }
             let free = (1..count - 1).filter(|&cut| ranges.least[cut] < ranges.most[cut]);
@@ -139,23 +150,25 @@ mod tests {
     use crate::model::hypotheses::Hypotheses;
 
     #[test]
-    fn no_other_cuts_leave_more_room() {
+    fn no_other_cuts_end_undecided_less_often() {
         let theta = [0.15, 0.5, 0.8];
         let targets = Targets::per_hypothesis(Hypotheses::points(&theta), &[0.03, 0.1, 0.05])
             .allowing_undecided(&[0.3, 0.4, 0.2]);
         for n in 8..20 {
             let tails = theta
                 .map(|theta| Arriving::Cells(Tails::new(0, &binomial_window(n, theta, 0.0).1)));
-            let mut look = LastLook::new(&targets, n, tails.into(), &[0.01; 6], true);
+            let mut look =
+                LastLook::new(&targets, n, tails.into(), &[0.01, 0.0, 0.02, 0.0, 0.01, 0.0], true);
             let (end, mut least) = (u64::from(n) + 1, f64::INFINITY);
             for code in 0..(end + 1).pow(4) {
                 let cut = |place: u32| code / (end + 1).pow(place) % (end + 1);
                 let cuts = [0, cut(0), cut(1), cut(2), cut(3), end];
-                if cuts.is_sorted() {
-                    least = least.min(look.largest_ratio_with_gaps(&cuts));
+                if cuts.is_sorted() && largest(&look.ratios_with_gaps(&cuts)) <= 2.0 {
+                    least = least.min(look.largest_undecided(&cuts));
                 }
             }
-            assert!((look.roomiest(10.0).unwrap().1 / least - 1.0).abs() < 1e-9);
+            let found = look.roomiest(2.0).map_or(f64::INFINITY, |(_, strain)| strain);
+            assert!(found == least || (found - least).abs() < 1e-8, "{n} {found} {least}");
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The cut-offs of a look at which every run stops, so that each hypothesis takes an interval.
 //!
 //! They do not move the sample size, so the best are those with the most room under the
-//! targets: the least largest ratio of error to target.
+//! targets: the least largest ratio of error to target. A look that may end undecided does so
+//! only as far as it must.
 
 mod gaps;
 
@@ -69,7 +70,7 @@ pub(super) struct LastLook<'a> {
     bits: u32,
     /// If not empty, the counts at which the hypothesis of each rank may be accepted.
     plausible: Vec<Range<u32>>,
-    has_gaps: bool,
+    may_have_gaps: bool,
     /// Whether some search for cuts ended before it had ruled them all out.
     pub gave_up: Cell<bool>,
 }
@@ -83,8 +84,17 @@ impl<'a> LastLook<'a> {
         spent: &'a [f64],
         is_horizon: bool,
     ) -> Self {
-        let (has_gaps, gave_up) = (is_horizon && targets.allow_undecided(), Cell::new(false));
-        Self { targets, tails, spent, stage, bits: 0, plausible: Vec::new(), has_gaps, gave_up }
+        let (may_have_gaps, gave_up) = (is_horizon && targets.allow_undecided(), Cell::new(false));
+        Self {
+            targets,
+            tails,
+            spent,
+            stage,
+            bits: 0,
+            plausible: Vec::new(),
+            may_have_gaps,
+            gave_up,
+        }
     }
 
     /// Whether some test that always decides, but may toss a coin in a cell, keeps every ratio within `limit`.
@@ -126,9 +136,6 @@ impl<'a> LastLook<'a> {
     }
 
     fn largest_ratio(&self, cuts: &[u64]) -> f64 {
-        if self.has_gaps {
-            return self.largest_ratio_with_gaps(cuts);
-        }
         let intervals = cuts.windows(2).enumerate();
         intervals.map(|(rank, cuts)| self.ratio(rank, cuts[0], cuts[1])).fold(0.0, f64::max)
     }
@@ -138,9 +145,6 @@ impl<'a> LastLook<'a> {
     fn cuts(&self, limit: f64) -> Option<Vec<u64>> {
         if largest(self.spent) > limit {
             return None;
-        }
-        if self.has_gaps {
-            return self.cuts_with_gaps(limit);
         }
         // A randomised test is given the benefit of the part that is cut through.
         let (benefit, end) = (u64::from(self.bits > 0), self.end());
@@ -175,42 +179,68 @@ impl<'a> LastLook<'a> {
         }
     }
 
-    /// The intervals with the least largest ratio, and that ratio, if it is within `limit`.
+    /// Among the cuts that `within` finds for a level up to `limit`, those of the least `level`.
     /// Where they can, they accept no hypothesis against data that favour a distant one.
-    pub fn roomiest(&mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
-        let mut cuts = self.cuts(limit)?;
+    fn least(
+        &mut self,
+        limit: f64,
+        within: impl Fn(&Self, f64) -> Option<Vec<u64>>,
+        level: impl Fn(&Self, &[u64]) -> f64,
+    ) -> Option<Vec<u64>> {
+        let mut cuts = within(self, limit)?;
         if self.targets.are_per_pair() {
             let ranks = 0..self.targets.count();
             self.plausible = ranks.map(|rank| self.targets.plausible(rank, self.stage)).collect();
-            match self.cuts(limit) {
+            match within(self, limit) {
                 Some(plausible) => cuts = plausible,
                 None => self.plausible.clear(),
             }
         }
-        let (mut too_low, mut ratio) = (0.0, self.largest_ratio(&cuts));
+        let (mut too_low, mut ratio) = (0.0, level(self, &cuts));
         let same = if self.targets.model().support() == Support::Real {
             SAME_SMOOTH_RATIO
         } else {
             SAME_RATIO
         };
         // Mostly no other cuts do better, which one try shows. Bisection bounds the rest.
-        while let Some(better) = self.cuts(ratio * (1.0 - same)).filter(|_| ratio > 0.0) {
-            let middle = (too_low + self.largest_ratio(&better)) / 2.0;
-            cuts = self.cuts(middle).unwrap_or_else(|| {
+        while let Some(better) = within(self, ratio * (1.0 - same)).filter(|_| ratio > 0.0) {
+            let middle = (too_low + level(self, &better)) / 2.0;
+            cuts = within(self, middle).unwrap_or_else(|| {
                 too_low = middle;
                 better
             });
-            ratio = self.largest_ratio(&cuts);
+            ratio = level(self, &cuts);
         }
-        if !self.has_gaps {
-            self.balance(&mut cuts, ratio);
-        }
+        Some(cuts)
+    }
+
+    /// The intervals of the least [`Targets::strain`], and that strain, if some keep every ratio
+    /// within `limit`.
+    pub fn roomiest(&mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
+        let (cuts, ratio) = match self.least(limit, Self::cuts, Self::largest_ratio) {
+            Some(mut cuts) => {
+                let ratio = self.largest_ratio(&cuts);
+                self.balance(&mut cuts, ratio);
+                // Every cut but the outer two is doubled, as if it had an empty gap.
+                let doubled: Vec<u64> = cuts.windows(2).flatten().copied().collect();
+                (doubled, ratio)
+            }
+            None if self.may_have_gaps => {
+                let within = |look: &Self, undecided: f64| look.cuts_with_gaps([limit, undecided]);
+                (self.least(limit, within, Self::largest_undecided)?, limit)
+            }
+            None => return None,
+        };
         let mut stops = Vec::new();
-        for (index, cuts) in cuts.windows(2).enumerate() {
-            let accept = self.decision_of(if self.has_gaps { index } else { 2 * index });
-            Acceptance { cells: cuts[0] as u32..cuts[1] as u32, accept }.push_to(&mut stops);
+        for (part, cuts) in cuts.windows(2).enumerate() {
+            Acceptance { cells: cuts[0] as u32..cuts[1] as u32, accept: self.decision_of(part) }
+                .push_to(&mut stops);
         }
-        Some((stops, ratio))
+        let is_plain = !self.targets.allow_undecided();
+        Some((
+            stops,
+            if is_plain { ratio } else { self.targets.strain(&self.ratios_with_gaps(&cuts)) },
+        ))
     }
 }
 
