@@ -60,7 +60,7 @@ run_details <- function(run) {
 undecided_sentences <- function(run) {
   if (is.na(run$decision)) {
     paste(
-      "Stop, and accept no hypothesis: the data are too unclear for the error rates that were set.",
+      "Stop, and accept no hypothesis: the rule cannot decide on these data at its error rates.",
       "Take the action that was planned for this case, such as a pause or a new sample later.",
       "Do not add observations to this run, since its error rates would no longer hold."
     )
@@ -76,8 +76,16 @@ estimate_sentences <- function(run) {
     format_each(100 * run$conf_level, 7), "% interval ",
     paste(format_each(run$conf_int, digits), collapse = " to ")
   )
+  if (anyNA(run$conf_int)) {
+    return("The data are too extreme for an interval.")
+  }
   if (is.na(run$estimate)) {
-    return(paste0("The last batch hides the count at the stop (", interval, ")."))
+    reason <- if (is.na(total_of(run))) {
+      "The last batch hides the count at the stop"
+    } else {
+      "The data are too extreme for an unbiased estimate"
+    }
+    return(paste0(reason, " (", interval, ")."))
   }
   c(
     paste0(

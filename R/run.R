@@ -10,7 +10,8 @@
 #' less often than it claims. The estimate given here is unbiased: it is the mean at the first
 #' look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
 #' on the first look, after a weak start and a strong finish it can even fall outside the interval.
-#' Printing says so when it does.
+#' Printing says so when it does. For counts or measurements far beyond anything that the rule
+#' expects, the estimate or the interval is `NA`, with a warning.
 #'
 #' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
 #' the ways in which the test can stop:
@@ -105,7 +106,10 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
   run <- new_run(test, found, path)
   run[c("conf_level", "ordering", "failure")] <- list(level, ordering, data$failure)
   if (run$stopped) {
-    run[c("conf_int", "p_values")] <- infer(run, level)
+    # Data far beyond the rule must not cost the verdict.
+    inferred <- tryCatch(infer(run, level), multihypothesis_error_limit = function(error) NULL)
+    run[names(inferred)] <- inferred
+    warn_if_extreme(run)
   }
   structure(run, class = "sequential_run")
 }
@@ -159,6 +163,15 @@ path_until <- function(path, n, total, facts) {
     path <- data.frame(n = as.integer(path$n), successes = as.integer(path$total))
   }
   path[!is.na(total_of(path)), ]
+}
+
+warn_if_extreme <- function(run) {
+  if (is.null(run$p_values) || (is.na(run$estimate) && !is.na(run$total))) {
+    warn_about("x", "suspect", c(
+      "The data in {.arg x} are so extreme that the estimate, or the interval, cannot be found.",
+      i = "The decision stands. Check the data for a slip, and that the model fits them."
+    ))
+  }
 }
 
 check_level <- function(level, arg, call = caller_env()) {

@@ -77,7 +77,8 @@ Stopping early biases the plain proportion, and the plain binomial interval can 
 less often than it claims. The estimate given here is unbiased: it is the mean at the first
 look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
 on the first look, after a weak start and a strong finish it can even fall outside the interval.
-Printing says so when it does.
+Printing says so when it does. For counts or measurements far beyond anything that the rule
+expects, the estimate or the interval is \code{NA}, with a warning.
 
 A p-value is the exact chance of a result at least as extreme, which needs an \code{ordering} of
 the ways in which the test can stop:

@@ -216,3 +216,14 @@ test_that("problems past the limits of a model are refused", {
   expect_refusal(design_optimal(c(0, 0.01), 0.05, model = model_normal(1)), "theta", "limit")
   expect_refusal(design_fixed(c(0, 1e6), 0.1, model_normal(1)), "theta", "limit")
 })
+
+test_that("extreme data keep their verdict, with a warning in place of a wrong estimate", {
+  run <- expect_caution(run_test(model_example("normal"), c(515, -900), sizes = 5), "x", "suspect")
+  expect_identical(run[c("decision", "estimate")], list(decision = 1L, estimate = NA_real_))
+  for (name in c("poisson", "negbin")) {
+    test <- model_example(name)
+    run <- expect_caution(run_test(test, 1e9, sizes = test$looks[1]), "x", "suspect")
+    expect_identical(run$decision, 2L)
+    expect_output(print(run), "too extreme")
+  }
+})

@@ -43,6 +43,7 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
             estimate = is_estimable
                 .then(|| unbiased_estimate(&rule, &model, position, runtime))
                 .transpose()?
+                .flatten()
         ))
     })
 }

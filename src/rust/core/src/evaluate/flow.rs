@@ -19,6 +19,9 @@ use crate::runtime::Runtime;
 /// The most nodes in all, which take 16 bytes each.
 const MOST_NODES: f64 = 4e7;
 
+/// A share of the paths below this is too near to where the bridge is cut short to be precise.
+const LEAST_SHARE: f64 = 1e-40;
+
 /// The steps of one node and one exit.
 const EXIT_STEPS: usize = 6;
 
@@ -113,6 +116,16 @@ fn check_work(looks: &[Look], model: &Model, walk: &dyn Walk, theta: f64) -> Res
     for look in looks {
         let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.gap)).sum();
         let step = Step { from, to: model.size(look.stage) };
+        if model.support() == Support::Counts {
+            // The tails are summed over the counts between the cut-offs, and beyond them.
+            let ends = || look.exits.iter().flat_map(|(span, _)| [span.start, span.end]);
+            let cuts = || ends().filter(|&end| end > 0.0 && end.is_finite());
+            let likely = model.family().span(step.to, theta, -limits::COUNTS_NEGLIGIBLE.ln());
+            let width = cuts().fold(0.0, f64::max) - cuts().fold(f64::MAX, f64::min);
+            limits::check_work(
+                limits::WORK * width.max(likely.end - likely.start) / limits::WINDOW,
+            )?;
+        }
         steps += walk.carry_steps(step, before, nodes, theta);
         (all, before, from) = (all + nodes, nodes, step.to);
     }
@@ -185,7 +198,8 @@ impl Flow {
 }
 
 /// The mean of the first look's reduced total over its size, among the paths that come to a
-/// reduced total at a later stage without stopping. None if they are too rare to be followed.
+/// reduced total at a later stage without stopping. None if they are too rare, or too far
+/// out, to be followed.
 pub(super) fn mean_at_first_look(
     rule: &Rule,
     model: &Model,
@@ -200,7 +214,11 @@ pub(super) fn mean_at_first_look(
         let kept = bulk(model, model.size(look.stage), (mean, mean));
         look.going_on = look.going_on.iter().filter_map(|span| overlap(span, &kept)).collect();
     }
-    check_work(&looks, model, walk, mean)?;
+    if looks.iter().any(|look| look.going_on.is_empty())
+        || check_work(&looks, model, walk, mean).is_err()
+    {
+        return Ok(None);
+    }
     let Some((first, later)) = looks.split_first() else {
         return Ok(Some(total / end));
     };
@@ -224,5 +242,5 @@ pub(super) fn mean_at_first_look(
         Ok(share[0])
     };
     let (all, sum) = (arriving(plain)?, arriving(weighted)?);
-    Ok((all > 0.0).then(|| (least + sum / all) / start.to))
+    Ok((all > LEAST_SHARE).then(|| (least + sum / all) / start.to))
 }

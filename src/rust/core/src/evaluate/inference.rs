@@ -28,23 +28,23 @@ fn paths_between(rule: &Rule, from: (u32, u32), n: u32, s: u32, runtime: &Runtim
 }
 
 /// The unbiased estimate at a stop: the mean of the first observations, over all the paths that end
-/// there (Blackwell 1947; for yes-or-no data, Girshick, Mosteller and Savage 1946). Where those
-/// paths have a chance below 1e-50 under every `theta`, it is the plain mean.
+/// there (Blackwell 1947; for yes-or-no data, Girshick, Mosteller and Savage 1946). None for counts or
+/// measurements so extreme that no `theta` gives those paths a chance above 1e-40.
 pub fn unbiased_estimate(
     rule: &Rule,
     model: &Model,
     stop: Position,
     runtime: &Runtime,
-) -> Result<f64> {
+) -> Result<Option<f64>> {
     let Position { stage, tally: Tally { size, total }, .. } = stop;
     if let Sums::Walk(walk) = model.sums() {
         let mean =
             mean_at_first_look(rule, model, walk, (stage, model.reduced(size, total)), runtime)?;
-        return Ok(mean.map_or(total / size, |mean| model.mean_of(mean)));
+        return Ok(mean.map(|mean| model.mean_of(mean)));
     }
     let after_success = paths_between(rule, (1, 1), stage, total as u32, runtime)?;
     let after_failure = paths_between(rule, (1, 0), stage, total as u32, runtime)?;
-    Ok(after_success.share_of(after_success + after_failure))
+    Ok(Some(after_success.share_of(after_success + after_failure)))
 }
 
 /// An order of the stops, from those that speak for a low `theta` to those that speak for a high
