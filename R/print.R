@@ -86,24 +86,22 @@ power_sentence <- function(test) {
 
 schedule_sentence <- function(test, facts) {
   units <- facts$units[2]
-  looks <- test$looks
-  if (length(looks) == 1) {
-    return(paste0("It takes exactly ", size_phrase(looks, facts), "."))
+  most <- format_count(test$max_n)
+  if (is.null(test$looks)) {
+    return(paste0("It takes ", units, " one at a time, ", most, " at most."))
   }
-  if (is.null(looks)) {
-    return(paste0("It takes ", units, " one at a time, ", format_count(test$max_n), " at most."))
+  looks <- looks_in_reach(test)
+  spare <- if (test$max_n < test$horizon) " It never needs a later look."
+  if (length(looks) == 1) {
+    return(paste0("It takes exactly ", size_phrase(looks, facts), ".", spare))
   }
   if (is.null(test$accept_at)) {
-    return(paste0(
-      "It can stop after ", format_looks(looks), " ", units, ", and takes at most ",
-      format_count(test$max_n), "."
-    ))
+    after <- paste("It can stop after", format_looks(looks), units)
+    return(paste0(after, ", and takes at most ", most, ".", spare))
   }
-  own <- paste(hypothesis_labels(test$theta), "after", vapply(test$accept_at, format_looks, ""))
-  paste0(
-    "It can accept ", paste(own, units, collapse = "; "), ". It takes at most ",
-    format_count(test$max_n), "."
-  )
+  own <- Filter(length, lapply(test$accept_at, intersect, looks))
+  own <- paste(names(own), "after", vapply(own, format_looks, ""), units, collapse = "; ")
+  paste0("It can accept ", own, ". It takes at most ", most, ".", spare)
 }
 
 format_looks <- function(looks) {
