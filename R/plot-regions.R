@@ -114,6 +114,10 @@ shown_heights <- function(test, until, tilt, call) {
   edges <- range(edges[is.finite(edges)])
   low <- max(min(facts$quantile(1e-3, n, ends[1]) - tilt * n) - 2 * facts$step, edges[1])
   high <- min(max(facts$quantile(0.999, n, ends[2]) - tilt * n) + 2 * facts$step, edges[2])
+  if (has_bars(test) && !facts$binary) {
+    low <- edges[1]
+    high <- edges[2]
+  }
   margin <- max((high - low) / if (facts$binary) 8 else 4, facts$step)
   range <- total_range(facts, until)
   whole <- c(range$least - 0.5, range$most + 0.5) - tilt * until
