@@ -117,7 +117,13 @@ abort_ambiguous_batch <- function(failure, facts, call) {
       "Every order accepts {facts$labels[failure$decision]}, but not after as many observations."
     },
     i = if (facts$looks_cumulative) cumulative_hint,
-    i = "If the look came at another sample size than planned, {.fn replan} gives a rule for it.
-         If you know the order of the observations, give them as {.arg x}."
+    i = paste(
+      "If the look came at another sample size than planned, {.fn replan} gives a rule for it.",
+      if (facts$words$exposures || facts$arg == "x") {
+        "If you know the total at the look, end a batch there with {.arg sizes}."
+      } else {
+        "If you know the order of the observations, give them as {.arg x}."
+      }
+    )
   ), call, "batch", decision = failure$decision)
 }
