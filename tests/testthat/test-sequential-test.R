@@ -25,6 +25,19 @@ test_that("tests saved in format 1 open whole", {
   }
 })
 
+test_that("tests saved in format 2 open whole", {
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))
+  expect_setequal(vapply(saved, function(case) case$test$model$name, ""),
+                  c("bernoulli", model_names))
+  for (case in saved) {
+    expect_equal(boundaries(case$test), case$table, tolerance = 1e-12)
+    expect_equal(operating_characteristics(case$test, case$characteristics$theta),
+                 case$characteristics, tolerance = 1e-9)
+    expect_output(print(summary(case$test)), "Probability of each decision")
+    expect_equal(as.data.frame(run_test(case$test, case$x)), case$run, tolerance = 1e-7)
+  }
+})
+
 test_that("a newer format is refused", {
   test <- example_test("two")
   test$format_version <- 3L
