@@ -16,18 +16,24 @@ expect_model_confirms <- function(test) {
   testthat::expect_s3_class(boundaries(test, "wide"), "data.frame")
 }
 
+# Gives a problem its targets, and may widen the last hypothesis to the end of the range.
+with_targets <- function(problem, for_pairs, as_class) {
+  k <- length(problem$theta)
+  problem$alpha <- if (for_pairs) matrix(0.06, k, k) else runif(k, 0.04, 0.12)
+  if (as_class) {
+    outer <- if (problem$model$name == "lot") 1 else Inf
+    problem$theta <- c(as.list(problem$theta[-k]), list(c(problem$theta[k], outer)))
+  }
+  problem
+}
+
 for (name in model_names) {
   test_that(paste("on random problems the errors and the certificate are confirmed:", name), {
     skip_on_cran()
     withr::local_seed(31)
     for (round in 1:6) {
       k <- 2 + round %% 2
-      problem <- random_model_problem(name, k)
-      problem$alpha <- if (round == 5) matrix(0.06, k, k) else runif(k, 0.04, 0.12)
-      if (round %% 3 == 0) {
-        outer <- if (name == "lot") 1 else Inf
-        problem$theta <- c(as.list(problem$theta[-k]), list(c(problem$theta[k], outer)))
-      }
+      problem <- with_targets(random_model_problem(name, k), round == 5, round %% 3 == 0)
       fixed <- do.call(design_fixed, problem)
       looks <- unique(ceiling(fixed$max_n * c(0.4, 0.8, 1.3))) + if (name == "poisson") 0.25 else 0
       more <- switch(round,
