@@ -9,7 +9,8 @@
 #' `summary()` adds the probability of every decision, the chance of stopping at each look, the
 #' spread of the sample size, and the saving against [design_fixed()].
 #' That test is given the same targets or, if there
-#' are none, the same chance of missing each true hypothesis.
+#' are none, the same chance of missing each true hypothesis. For a test with `looks` at any
+#' exposures, its own need not be whole.
 #'
 #' @param x,object A [sequential_test], or for `x` its summary.
 #' @param ... Not used.
@@ -100,8 +101,11 @@ fixed_size <- function(test) {
     theta = test$theta, model = model_of(test), alpha = alpha,
     undecided_target = test$undecided_target
   )
+  # A test at any exposures is compared with the best single one, which need not be whole either.
+  is_anywhere <- facts_of(test)$exposures && !is.null(test$lattice$sizes)
+  problem$n_looks <- if (is_anywhere) rep(1L, length(test$theta))
   tryCatch(
-    engine(rs_design_fixed, problem)$fields$max_n,
+    engine(if (is_anywhere) rs_design_optimal else rs_design_fixed, problem)$fields$max_n,
     multihypothesis_error_limit = function(error) NA_integer_
   )
 }
@@ -133,11 +137,11 @@ print.summary.sequential_test <- function(x, ...) {
       if (is.na(x$fixed_n)) {
         "There is no fixed-size test to compare with."
       } else {
-        paste(collapse = " ", c(
+        paste(
           "Savings are against the", size_phrase(x$fixed_n, facts),
-          "of the smallest fixed-size test", if (facts$exposures) "in whole units", "that",
+          "of the smallest fixed-size test that",
           if (is.null(x$test$alpha)) "is right as often." else "meets the targets."
-        ))
+        )
       }
     )
   ))
