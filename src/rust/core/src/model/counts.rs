@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::support::TOP;
 use super::walk::{Nodes, Step, Walk, DEPTH};
 use super::Family;
-use crate::numeric::convolution::{self, convolve};
+use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
 
@@ -214,23 +214,50 @@ impl Counts {
         }
     }
 
-    /// Adds, to the cost of each earlier cell, its share of the costs of the later.
-    pub fn carry_back(self, step: Step, to: (u32, &mut [f64]), from: (u32, &[f64]), depth: f64) {
-        let (rows, columns) =
-            (to.0..to.0 + to.1.len() as u32, from.0..from.0 + from.1.len() as u32);
-        let reach = self.cells(step.to - step.from, f64::from(columns.end) / step.to, depth).end;
-        let columns = columns.start..columns.end.min(rows.end.saturating_add(reach));
-        for block in self.bridge(step, rows, columns, depth) {
-            let costs = from.1[(block.columns.start - from.0) as usize..].iter();
-            let means: Vec<f64> = costs.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
+    /// For each of some earlier cells, its share of the costs of the later.
+    pub fn carry_back(
+        self,
+        step: Step,
+        rows: Range<u32>,
+        from: (u32, &[f64]),
+        depth: f64,
+    ) -> Vec<f64> {
+        let (mut costs, rounding) = self.carry_back_by(roughly, step, rows.clone(), from, depth);
+        // A cell sums over many blocks, so only now is it known where their rounding matters.
+        for run in imprecise_runs(&costs, |i| rounding[i]) {
+            let own = rows.start + run.start as u32..rows.start + run.end as u32;
+            costs[run].copy_from_slice(&self.carry_back_by(plainly, step, own, from, depth).0);
+        }
+        costs
+    }
+
+    /// Those costs by one way to convolve, and the rounding of each.
+    fn carry_back_by(
+        self,
+        way: fn(&[f64], &[f64], Range<isize>) -> Rough,
+        step: Step,
+        rows: Range<u32>,
+        from: (u32, &[f64]),
+        depth: f64,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let (mut costs, mut roundings) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+        let end = from.0 + from.1.len() as u32;
+        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
+        let columns = from.0..end.min(rows.end.saturating_add(reach));
+        for block in self.bridge(step, rows.clone(), columns, depth) {
+            let later = from.1[(block.columns.start - from.0) as usize..].iter();
+            let means: Vec<f64> = later.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
             let jumps: Vec<f64> = block.jumps.iter().rev().copied().collect();
             let first = jumps.len() as isize - 1 - block.offset();
-            let sums = convolve(&jumps, &means, first..first + block.earlier.len() as isize);
-            let costs = to.1.iter_mut().skip((block.rows.start - to.0) as usize);
-            costs
-                .zip(sums.iter().zip(&block.earlier))
-                .for_each(|(to, (sum, mass))| *to += sum * mass);
+            let Rough { sums, rounding } =
+                way(&jumps, &means, first..first + block.earlier.len() as isize);
+            let places = (block.rows.start - rows.start) as usize..;
+            for (i, (sum, mass)) in places.zip(sums.iter().zip(&block.earlier)) {
+                costs[i] += sum * mass;
+                roundings[i] += rounding * mass;
+            }
         }
+        (costs, roundings)
     }
 
     /// The natural parameter of a positive mean, less that of another.

@@ -204,14 +204,8 @@ impl Window {
         let Discrete::Counts(counts) = self.data else {
             return transition(self.n, cells, later.n, later.cells.clone()).times(costs);
         };
-        let (mut sums, depth) = (vec![0.0; cells.len()], self.coverage.bridge_depth());
-        counts.carry_back(
-            self.step_to(later),
-            (cells.start, &mut sums),
-            (later.cells.start, costs),
-            depth,
-        );
-        sums
+        let depth = self.coverage.bridge_depth();
+        counts.carry_back(self.step_to(later), cells, (later.cells.start, costs), depth)
     }
 }
 

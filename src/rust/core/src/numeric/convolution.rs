@@ -1,7 +1,7 @@
 //! A stretch of the convolution of two sequences that are not negative.
 //!
 //! Short ones are summed term by term. Long ones go through the Fourier transform, whose rounding
-//! is a share of the largest result, and not of each.
+//! is a share of the largest result, and not of each. So the small ones are summed again.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -16,8 +16,11 @@ const TERMS_PER_STEP: f64 = 4.0;
 /// The steps of three transforms, for each point and each doubling of their length.
 const TRANSFORM_STEPS: f64 = 1.2;
 
-/// Below this many steps a plain sum is kept, for the precision of its small results.
-const QUICK: f64 = 2e4;
+/// The steps of setting the transforms up.
+const SET_UP_STEPS: f64 = 2e4;
+
+/// The largest share of a result that may be rounding.
+const PRECISION: f64 = 1e-13;
 
 thread_local! {
     static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
@@ -26,7 +29,7 @@ thread_local! {
 /// The steps of a plain sum and of the transforms, for sequences and a stretch of these lengths.
 fn costs(a: f64, b: f64, stretch: f64) -> (f64, f64) {
     let plain = a.min(b).min(stretch) * a.max(b).min(stretch.max(a.min(b))) / TERMS_PER_STEP;
-    (plain, QUICK + TRANSFORM_STEPS * (a + b) * (a + b + 1.0).log2())
+    (plain, SET_UP_STEPS + TRANSFORM_STEPS * (a + b) * (a + b + 1.0).log2())
 }
 
 /// The steps that a convolution takes.
@@ -35,30 +38,81 @@ pub(crate) fn steps(a: f64, b: f64, stretch: f64) -> f64 {
     plain.min(transformed)
 }
 
-/// For each of `places`, the sum of `a[i] b[j]` over `i + j` equal to it.
+/// Sums, and about how far rounding may have moved any of them, beyond its own last digits.
+pub(crate) struct Rough {
+    pub sums: Vec<f64>,
+    pub rounding: f64,
+}
+
+/// For each of `places`, the sum of `a[i] b[j]` over `i + j` equal to it, to its own precision.
 pub(crate) fn convolve(a: &[f64], b: &[f64], places: Range<isize>) -> Vec<f64> {
-    let (plain, transformed) = costs(a.len() as f64, b.len() as f64, places.len() as f64);
-    let whole = (a.len() + b.len()) as isize - 1;
-    let own = places.start.max(0)..places.end.min(whole);
-    let mut sums = vec![0.0; places.len()];
-    if own.is_empty() {
-        return sums;
+    let Rough { mut sums, rounding } = roughly(a, b, places.clone());
+    for run in imprecise_runs(&sums, |_| rounding) {
+        let own = places.start + run.start as isize..places.start + run.end as isize;
+        sums[run].copy_from_slice(&plainly(a, b, own).sums);
     }
-    let found = &mut sums[(own.start - places.start) as usize..][..own.len()];
-    let own = own.start as usize..own.end as usize;
-    if plain <= transformed {
+    sums
+}
+
+/// The stretches of some sums in which the rounding at each place is too large a share.
+pub(crate) fn imprecise_runs(sums: &[f64], rounding: impl Fn(usize) -> f64) -> Vec<Range<usize>> {
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    for i in (0..sums.len()).filter(|&i| rounding(i) > PRECISION * sums[i]) {
+        match runs.last_mut() {
+            Some(run) if run.end == i => run.end += 1,
+            _ => runs.push(i..i + 1),
+        }
+    }
+    runs
+}
+
+/// Zeros for some places, with those that can have a sum filled in by `fill`.
+fn stretch(
+    whole: usize,
+    places: Range<isize>,
+    fill: impl FnOnce(Range<usize>, &mut [f64]),
+) -> Vec<f64> {
+    let own = places.start.max(0)..places.end.min(whole as isize);
+    let mut sums = vec![0.0; places.len()];
+    if !own.is_empty() {
+        let found = &mut sums[(own.start - places.start) as usize..][..own.len()];
+        fill(own.start as usize..own.end as usize, found);
+    }
+    sums
+}
+
+/// The convolution, term by term.
+pub(crate) fn plainly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
+    let sums = stretch((a.len() + b.len()).saturating_sub(1), places, |own, found| {
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
         for (i, &factor) in short.iter().enumerate().take(own.end).filter(|(_, &x)| x > 0.0) {
             let terms = long.get(own.start.saturating_sub(i)..).unwrap_or(&[]);
             add_multiple(&mut found[i.saturating_sub(own.start)..], factor, terms);
         }
-    } else {
+    });
+    Rough { sums, rounding: 0.0 }
+}
+
+/// The convolution, in the quicker way.
+pub(crate) fn roughly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
+    let (plain, transformed) = costs(a.len() as f64, b.len() as f64, places.len() as f64);
+    if plain <= transformed {
+        return plainly(a, b, places);
+    }
+    let whole = a.len() + b.len() - 1;
+    let sums = stretch(whole, places, |own, found| {
         // What wraps around must land before the stretch.
-        let least = (whole as usize - own.start).max(own.end).max(a.len()).max(b.len());
+        let least = (whole - own.start).max(own.end).max(a.len()).max(b.len());
         let circle = circular(a, b, least);
         found.iter_mut().zip(&circle[own]).for_each(|(to, sum)| *to = sum.max(0.0));
-    }
-    sums
+    });
+    Rough { sums, rounding: f64::EPSILON * length(a) * length(b) }
+}
+
+/// The Euclidean length, scaled so that no square leaves the range of numbers.
+fn length(values: &[f64]) -> f64 {
+    let scale = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    scale * values.iter().map(|value| (value / scale).powi(2)).sum::<f64>().sqrt()
 }
 
 /// The circular convolution, on a circle of at least this length.
@@ -94,6 +148,15 @@ mod tests {
                     |(i, a): (isize, &f64)| Some(a * b.get(usize::try_from(place - i).ok()?)?);
                 assert!((found - (0..).zip(&a).filter_map(term).sum::<f64>()).abs() < 1e-10);
             }
+        }
+    }
+
+    #[test]
+    fn small_sums_keep_their_own_precision() {
+        let halves: Vec<f64> = (0..900).map(|i| 0.5_f64.powi(i)).collect();
+        assert!(roughly(&halves, &halves, 0..900).rounding > 0.0);
+        for ((terms, found), half) in (1..).zip(convolve(&halves, &halves, 0..900)).zip(&halves) {
+            assert!((found / (f64::from(terms) * half) - 1.0).abs() < 2.0 * PRECISION);
         }
     }
 }
