@@ -23,4 +23,4 @@ reference:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [multihypothesis, phase-two, data, kiefer-weiss, paper, switching]
+    contents: [multihypothesis, phase-two, data, kiefer-weiss, paper, switching, speed]

@@ -17,6 +17,12 @@ calls <- c(
   "design_minimax(c(0.5, 0.502), 0.05)",
   "design_minimax(1:10 / 11, matrix(0.02, 10, 10))",
   "design_msprt(c(0.5, 0.502, 0.504), 0.05)",
+  "design_optimal(c(0.5, 0.52), 0.05, n_looks = 10)",
+  "design_optimal(list(c(0, 0.3), c(0.32, 0.5), c(0.52, 1)), 0.05)",
+  "design_minimax(c(0.1, 0.11), 0.05, model = model_lot(1e5))",
+  "design_minimax(c(1, 1.05), 0.05, model = model_poisson())",
+  "design_optimal(c(1, 1.5), 0.05, n_looks = 5, model = model_negbin(0.05))",
+  "design_optimal(c(0, 0.1), 0.05, model = model_normal(1))",
   "ESS(long, 1:1e5 / 1e5)",
   "simulate(long, 1e5, theta = 0.5025)",
   "monte_carlo_simulation(2, long, 0.5025, 1e5)"

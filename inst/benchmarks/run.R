@@ -1,25 +1,34 @@
-# Usage: Rscript run.R <path of the original multihypothesis.R> [directory for the results]
-# Times the package beside the original script, then measures it at scale. Linux only.
+# Usage: Rscript run.R <directory for the results> [original multihypothesis.R] [earlier library]
+# Measures the package at scale, and times it beside the original script, an earlier release in
+# another library, and other packages. What is not there is left out. Linux only.
 library(multihypothesis)
 options(cli.progress_show_after = Inf, width = 130)
 
-arguments <- commandArgs(TRUE)
-if (!file.exists(arguments[1])) {
-  stop("Give the path of the original multihypothesis.R.", call. = FALSE)
+arguments <- c(commandArgs(TRUE), "", "", "")
+if (!dir.exists(arguments[1])) {
+  stop("Give a directory for the results.", call. = FALSE)
 }
+given <- arguments[2:3]
+if (any(nzchar(given) & !file.exists(given))) {
+  stop("The original script, or the earlier library, is not at the path given.", call. = FALSE)
+}
+
+beside <- function(file) system.file("benchmarks", file, package = "multihypothesis")
 
 report <- function(name, table) {
   print(table, row.names = FALSE)
-  if (length(arguments) > 1) {
-    write.csv(table, file.path(arguments[2], paste0(name, ".csv")), row.names = FALSE)
-  }
+  write.csv(table, file.path(arguments[1], paste0(name, ".csv")), row.names = FALSE)
 }
 
 report("machine", data.frame(
   processor = sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1]),
   cores = parallel::detectCores(), system = osVersion, r = format(getRversion())
 ))
-for (part in c("speed", "scale", "interrupts")) {
-  script <- system.file("benchmarks", paste0(part, ".R"), package = "multihypothesis")
-  report(part, source(script)$value)
+is_there <- c(
+  designs = nzchar(arguments[3]), speed = nzchar(arguments[2]),
+  peers = all(nzchar(c(system.file(package = "clinfun"), system.file(package = "rpact")))),
+  growth = TRUE, scale = TRUE, interrupts = TRUE
+)
+for (part in names(which(is_there))) {
+  report(part, source(beside(paste0(part, ".R")))$value)
 }

@@ -1,7 +1,7 @@
 # The package beside the script, whose path run.R was given. The two take turns, five
 # times, and each figure is the median of its turns.
 original <- new.env()
-sys.source(commandArgs(TRUE)[1], original)
+sys.source(commandArgs(TRUE)[2], original)
 
 th <- c(0.3, 0.4, 0.5)
 lam <- array(c(200, 500, 200), c(3, 3))
@@ -37,13 +37,6 @@ visited <- function(weights, ess_at) {
   multihypothesis:::engine(multihypothesis:::rs_visited_cells, problem, 4000)
 }
 
-table_2 <- function() {
-  for (alpha in c(0.1, 0.05, 0.025, 0.01, 0.005, 0.002, 0.001, 0.0005)) {
-    design_optimal(th, alpha, horizon = 4000)
-    design_msprt(th, alpha, horizon = 4000)
-  }
-}
-
 bayes <- quote(OptTest(4000, lam, th, rep(1 / 3, 3), th))
 wide <- quote(OptTest(4000, lam, th, 1, 0.5))
 original$test <- eval(bayes, original)
@@ -57,7 +50,6 @@ rbind(
   race("PAccept", quote(PAccept(test, 0.4, 2))),
   race("ESS", quote(ESS(test, 0.4))),
   race("monte_carlo_simulation, 2000 runs", quote(monte_carlo_simulation(3, test, 0.4, 2000))),
-  race("All 16 fits of Table 2, against one OptTest", bayes, quote(table_2())),
   race(
     "Kiefer-Weiss from its error rates, against one OptTest(1200)",
     quote(OptTest(1200, array(200, c(3, 3)), three, c(0.5, 0.5), c(0.4026, 0.5974))),
