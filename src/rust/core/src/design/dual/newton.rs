@@ -107,6 +107,15 @@ impl<'a> Point<'a> {
         conditions
     }
 
+    /// See [`Precision::stalled`]. The bound loses the prices times the squares of their residuals,
+    /// so the low prices of tiny targets allow more.
+    fn stalled(&self) -> f64 {
+        /// The prices of everyday targets add up to at least this share of the objective.
+        const USUAL_SHARE: f64 = 0.25;
+        let share = self.at.prices.iter().sum::<f64>() / self.level;
+        self.precision.stalled * (USUAL_SHARE / share).sqrt().clamp(1.0, 10.0)
+    }
+
     fn residuals(&self, coordinates: &[Coordinate]) -> Array1<f64> {
         coordinates.iter().map(|&coordinate| self.residual(coordinate)).collect()
     }
@@ -171,7 +180,7 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision
         let is_fresh = old.is_none();
         let jacobian = old.map_or_else(|| point.jacobian(problem, &coordinates), Ok)?;
         let residuals = point.residuals(&coordinates);
-        let is_stalled = length(&residuals) < precision.stalled;
+        let is_stalled = length(&residuals) < point.stalled();
         let steps = least_squares(&jacobian, &-&residuals);
         let scale =
             (LONGEST_STEP / steps.fold(0.0, |most: f64, step| most.max(step.abs()))).min(1.0);
@@ -188,7 +197,7 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision
         match better {
             Some((next, taken)) => {
                 let left = length(&next.residuals(&coordinates));
-                let serves = left < precision.stalled.max(GOOD_STEP * length(&residuals));
+                let serves = left < point.stalled().max(GOOD_STEP * length(&residuals));
                 // Broyden's update makes the Jacobian agree with this step.
                 let (moved, change) = (&steps * taken, next.residuals(&coordinates) - &residuals);
                 let miss = (change - jacobian.dot(&moved)) / moved.dot(&moved);
