@@ -44,9 +44,9 @@ in_label_order <- function(x, labels, arg, call) {
 # hypothesis is the null. Any others are returned as they are.
 by_usual_names <- function(alpha, labels, call) {
   names <- names(alpha)
-  roles <- match(text_key(names), c("alpha", "beta", "power"))
-  is_pair <- is.numeric(alpha) && length(alpha) == 2 && length(labels) == 2
-  if (!is_pair || all(is.na(roles)) || !anyNA(match_labels(names, labels))) {
+  is_pair <- !is.null(names) && is.numeric(alpha) && length(alpha) == 2 && length(labels) == 2
+  roles <- if (is_pair) match(text_key(names), c("alpha", "beta", "power"))
+  if (all(is.na(roles)) || !anyNA(match_labels(names, labels))) {
     return(alpha)
   }
   # One of the three names settles the other value too.
