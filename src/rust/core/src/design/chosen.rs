@@ -38,6 +38,20 @@ pub fn with_chosen_looks(
     over_whole_classes(targets, design, |found| &found.test, runtime)
 }
 
+/// The latest stage that a look may have. A horizon that is proved too short is an error.
+fn latest_look(
+    targets: &Targets,
+    goal: &Goal,
+    horizon: Option<u32>,
+    runtime: &Runtime,
+) -> Result<u32> {
+    let limit = horizon.unwrap_or(targets.hypotheses.longest());
+    if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
+        return Err(unmet(targets, goal, &Schedule::Looks(vec![limit]), Proved::NoTest, runtime));
+    }
+    Ok(limit)
+}
+
 /// That test for normal data, as far as the points of the targets go.
 fn on_placed_looks(
     targets: &Targets,
@@ -46,10 +60,7 @@ fn on_placed_looks(
     horizon: Option<u32>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let limit = horizon.unwrap_or(targets.hypotheses.longest());
-    if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
-        return Err(unmet(targets, goal, &Schedule::Looks(vec![limit]), Proved::NoTest, runtime));
-    }
+    let limit = latest_look(targets, goal, horizon, runtime)?;
     let looks = numerical::for_measurements(targets, goal, quota, limit, runtime)?;
     on_given_looks(targets, goal, Some(&quota.schedule(looks)), None, runtime).map_err(|error| {
         match error {
@@ -106,17 +117,13 @@ fn on_chosen_looks(
     horizon: Option<u32>,
     runtime: &Runtime,
 ) -> Result<Certified> {
-    let limit = horizon.unwrap_or(targets.hypotheses.longest());
-    let only_look = Schedule::Looks(vec![limit]);
-    if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
-        return Err(unmet(targets, goal, &only_look, Proved::NoTest, runtime));
-    }
+    let limit = latest_look(targets, goal, horizon, runtime)?;
     let (best, size, orderly_bound) = looks::choose(targets, goal, quota, limit, runtime)?;
     let Some(best) = best else {
         return Err(unmet(
             targets,
             goal,
-            &only_look,
+            &Schedule::Looks(vec![limit]),
             proved_by(orderly_bound, limit.into()),
             runtime,
         ));
