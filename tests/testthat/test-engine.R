@@ -50,7 +50,7 @@ test_that("an error raised while the engine polls reaches the caller", {
 })
 
 test_that("so does one raised at any poll of a fit", {
-  problem <- list(theta = c(0.5, 0.52), alpha = c(0.05, 0.05), horizon = 20000, looks = NULL)
+  problem <- list(theta = c(0.5, 0.51), alpha = c(0.05, 0.05), horizon = 80000, looks = NULL)
   polls <- new.env()
   fit_until <- function(last) {
     polls$count <- 0

@@ -49,6 +49,9 @@ const SIMPLICES: [f64; 6] = [0.3, -0.3, 0.05, -0.05, 1.0, -0.01];
 const MOST_ATTEMPTS: f64 = 25.0;
 const LEAST_ATTEMPTS: f64 = 3.0;
 
+/// A fit whose unused errors are worth less than this share of its ESS is not refined.
+const CLOSE_ENOUGH: f64 = 4e-4;
+
 /// The charge on a missed target, on the log scale. Missing one saves far less ESS than this.
 const PENALTY: f64 = 2.0;
 
@@ -122,8 +125,8 @@ impl Fit<'_> {
     }
 
     /// An error is about `exp(-threshold)` times a constant, so each threshold moves
-    /// by its error's excess. Returns where that ends.
-    fn iterate(&self) -> Result<Vec<f64>> {
+    /// by its error's excess. Returns where that ends, unless it leaves nothing to refine.
+    fn iterate(&self) -> Result<Option<Vec<f64>>> {
         let mut thresholds: Vec<f64> =
             self.targets.limits.iter().map(|target| -target.alpha.ln()).collect();
         for _ in 0..ITERATIONS {
@@ -137,6 +140,11 @@ impl Fit<'_> {
         for round in 0..MARGIN_ROUNDS {
             let (_, excess) = self.attempt(&thresholds)?;
             if excess.iter().all(|&excess| excess <= MET.ln()) {
+                // The ESS is about proportional to the thresholds, and each could fall by its room.
+                let room = -excess.iter().sum::<f64>();
+                if room < CLOSE_ENOUGH * thresholds.iter().sum::<f64>() {
+                    return Ok(None);
+                }
                 break;
             }
             let margin = (FIRST_MARGIN * MARGIN_GROWTH.powi(round)).min(LARGEST_MARGIN);
@@ -145,7 +153,7 @@ impl Fit<'_> {
                 .zip(excess)
                 .for_each(|(a, excess)| *a += (excess + margin).max(0.0));
         }
-        Ok(thresholds)
+        Ok(Some(thresholds))
     }
 
     /// Minimises the ESS, with a charge on missed targets, from simplices of falling size.
@@ -191,7 +199,7 @@ fn fit_msprt(
     let schedules = [&shorter, schedule];
     for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
         let fit = Fit { targets, schedule: working, runtime, best: RefCell::new(None) };
-        fit.refine(fit.iterate()?)?;
+        fit.iterate()?.map(|settled| fit.refine(settled)).transpose()?;
         if let Some((_, thresholds)) = fit.best.take() {
             let thresholds = fit.matrix(&thresholds);
             let test = msprt(&targets.hypotheses, thresholds.view(), Some(schedule), runtime)?;
@@ -255,5 +263,20 @@ mod tests {
         let targets = Targets::per_hypothesis(Hypotheses::points(&[0.25, 0.75]), &[0.05; 2]);
         let (test, _) = fitted_msprt(&targets, None, &Runtime::default()).unwrap();
         assert!((test.errors[[0, 1]] - 1.0 / 28.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn only_a_fit_with_errors_to_spare_is_refined() {
+        let is_refined = |theta: &[f64], horizon: u32| {
+            let targets =
+                &Targets::per_hypothesis(Hypotheses::points(theta), &vec![0.05; theta.len()]);
+            let (schedule, runtime) = (&Schedule::EveryStage { horizon }, &Runtime::default());
+            Fit { targets, schedule, runtime, best: RefCell::new(None) }
+                .iterate()
+                .unwrap()
+                .is_some()
+        };
+        assert!(is_refined(&[0.25, 0.75], 100));
+        assert!(!is_refined(&[0.3, 0.4, 0.5], 2700));
     }
 }
