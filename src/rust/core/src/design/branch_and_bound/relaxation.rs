@@ -142,13 +142,18 @@ impl Pool {
     /// Takes costs at the next stage back to this one.
     fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
         costs.clear();
-        costs.resize(stage.window.cells.len() * self.size, 0.0);
-        for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
+        for cell in 0..stage.window.cells.len() {
             let (first, shares) = stage.onward.row(cell);
-            for (&share, later) in
-                shares.iter().zip(later[first * self.size..].chunks_exact(self.size))
-            {
-                add_multiple(costs, share, later);
+            let later = &later[first * self.size..];
+            // One yes-or-no observation, which is the usual step, takes a single loop.
+            if let &[failure, success] = shares {
+                let children = later[..self.size].iter().zip(&later[self.size..]);
+                costs.extend(children.map(|(a, b)| failure * a + success * b));
+                continue;
+            }
+            costs.resize((cell + 1) * self.size, 0.0);
+            for (&share, later) in shares.iter().zip(later.chunks_exact(self.size)) {
+                add_multiple(&mut costs[cell * self.size..], share, later);
             }
         }
     }
