@@ -231,7 +231,11 @@ pub(super) fn search(
     incumbent: &mut Incumbent,
 ) -> Result<Option<Bounds>> {
     let is_small = centre.prices.len() + centre.weights.len() <= 3;
-    let sizes = LEAST_POOL..=if is_small { SMALL_POOL } else { LARGE_POOL };
+    let sizes = match space {
+        // The tree is so shallow that the tables are most of the work.
+        Space::Chosen(_) if is_small && space.looks() == 2 => LEAST_POOL..=LEAST_POOL,
+        _ => LEAST_POOL..=if is_small { SMALL_POOL } else { LARGE_POOL },
+    };
     let objective = incumbent.objective();
     let Some(tables) = Tables::new(problem, space, centre, sizes, budget / 2.0)? else {
         return Ok(None);
