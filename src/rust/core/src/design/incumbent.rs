@@ -13,13 +13,13 @@ use crate::evaluate::stops::Stops;
 use crate::numeric::tails::Tails;
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::{Decisions, Schedule};
-use crate::rule::{going_on, Rule};
+use crate::rule::{going_on, stops_in, Rule};
 use crate::runtime::Runtime;
 
 /// Objectives closer than this share differ by rounding alone.
 const SAME_OBJECTIVE: f64 = 1e-12;
 
-/// A gain below this share of the objective comes from a look that is all but never reached.
+/// A gain below this share of the objective, or of a target, comes from a look that is all but never reached.
 const SLIGHT: f64 = 1e-6;
 
 /// An orderly rule that meets the targets.
@@ -80,6 +80,16 @@ fn arriving_at(
     Ok(Some(tails.map(Arriving::Cells).collect()))
 }
 
+/// The last look in reach, and each error of the looks before it over its target.
+fn spent_before_last(rule: &Rule, targets: &Targets, runtime: &Runtime) -> Result<(u32, Vec<f64>)> {
+    let stops = targets.stops(rule, runtime)?;
+    let (n, decisions) = (stops.last_stage(), targets.count() + 1);
+    let by_stage = |stops: &Stops, theta: f64| stops.stopping_by(theta, &[n - 1, n], decisions);
+    let chances = stops.at_each(&targets.points, runtime, by_stage)?;
+    let earlier = Array2::from_shape_fn((chances.len(), decisions), |(i, j)| chances[i][[0, j]]);
+    Ok((n, targets.ratios(&earlier)))
+}
+
 pub(super) struct Incumbent<'a> {
     targets: &'a Targets,
     goal: &'a Goal,
@@ -132,13 +142,16 @@ impl<'a> Incumbent<'a> {
         (self.best.or(self.indefensible), bound)
     }
 
+    /// The rule curtailed, unless that gives a middle hypothesis a second interval.
+    fn curtailed(&self, rule: Rule, schedule: &Schedule) -> Result<Rule> {
+        let shorter = curtailed(&rule, schedule);
+        Ok(if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule })
+    }
+
     /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
     /// Returns whether it meets them.
     pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
-        let rule = schedule.keep_in(rule).padded_to(schedule);
-        // Curtailing could give a middle hypothesis a second interval.
-        let shorter = curtailed(&rule, schedule);
-        let rule = if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule };
+        let rule = self.curtailed(schedule.keep_in(rule).padded_to(schedule), schedule)?;
         let stops = self.targets.stops(&rule, self.runtime)?;
         let chances = self.targets.chances(&stops, self.runtime)?;
         let ratios = self.targets.ratios(&chances);
@@ -159,26 +172,22 @@ impl<'a> Incumbent<'a> {
     pub fn break_ties(&mut self) -> Result<()> {
         while let Some(best) = &self.best {
             let Self { targets, runtime, .. } = *self;
-            let stops = targets.stops(&best.rule, runtime)?;
-            let n = stops.last_stage();
+            let (n, spent) = spent_before_last(&best.rule, targets, runtime)?;
             // The cut-offs of normal data leave no ties, and no room.
             let arriving = arriving_at(&best.rule, n, targets, runtime)?;
             let Some(tails) = arriving.filter(|_| best.schedule.allowed(n) == Decisions::ALL)
             else {
                 break;
             };
-            let by_stage = |stops: &Stops, theta: f64| {
-                stops.stopping_by(theta, &[n - 1, n], targets.count() + 1)
-            };
-            let chances = stops.at_each(&targets.points, runtime, by_stage)?;
-            let shape = (chances.len(), targets.count() + 1);
-            let spent = targets.ratios(&Array2::from_shape_fn(shape, |(i, j)| chances[i][[0, j]]));
             let is_horizon = n == best.schedule.horizon();
-            let Some((stops, _)) =
-                LastLook::new(self.targets, n, tails, &spent, is_horizon).roomiest(SCREEN)
-            else {
+            let mut look = LastLook::new(targets, n, tails, &spent, is_horizon);
+            let Some((stops, _)) = look.roomiest(SCREEN) else {
                 break;
             };
+            let before = stops_in(best.rule.stage(n), best.rule.top(n), is_horizon);
+            if look.change(&before, &stops) <= SLIGHT * targets.smallest() {
+                break;
+            }
             let (mut rule, objective) = (best.rule.clone(), best.objective);
             rule.truncate(n - 1);
             rule.push_stops(best.rule.stage(n), &stops);

@@ -214,6 +214,19 @@ impl<'a> LastLook<'a> {
         Some(cuts)
     }
 
+    /// The largest change in the chance of a decision from some intervals to others.
+    pub fn change(&self, from: &[Acceptance], to: &[Acceptance]) -> f64 {
+        let chance = |tails: &Arriving, stops: &[Acceptance], j: u8| -> f64 {
+            let own = stops.iter().filter(|stop| stop.accept == j);
+            own.map(|stop| tails.between(stop.cells.start.into(), stop.cells.end.into(), 0)).sum()
+        };
+        let changes = self.tails.iter().flat_map(|tails| {
+            let decisions = 1..=self.targets.count() as u8;
+            decisions.map(move |j| (chance(tails, to, j) - chance(tails, from, j)).abs())
+        });
+        changes.fold(0.0, f64::max)
+    }
+
     /// The intervals of the least [`Targets::strain`], and that strain, if some keep every ratio
     /// within `limit`.
     pub fn roomiest(&mut self, limit: f64) -> Option<(Vec<Acceptance>, f64)> {
@@ -278,5 +291,17 @@ mod tests {
         assert!(look(&targets, &[0.0; 2]).roomiest(1.0).is_none());
         assert!(look(&targets, &[0.0; 2]).admits_a_randomised_test(1.0));
         assert!(!look(&targets, &[0.0; 2]).admits_a_randomised_test(0.9));
+    }
+
+    #[test]
+    fn moving_a_cut_changes_the_chances_by_the_cells_that_it_passes() {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.8]), &[0.5; 2]);
+        let tails = [[0.5, 0.3, 0.2], [0.1, 0.2, 0.7]].map(|masses| Tails::new(0, &masses));
+        let look = LastLook::new(&targets, 2, tails.map(Arriving::Cells).into(), &[0.0; 2], true);
+        let cut_at = |cut: u32| {
+            [Acceptance { cells: 0..cut, accept: 1 }, Acceptance { cells: cut..3, accept: 2 }]
+        };
+        assert_eq!(look.change(&cut_at(1), &cut_at(1)), 0.0);
+        assert!((look.change(&cut_at(1), &cut_at(2)) - 0.3).abs() < 1e-15);
     }
 }
