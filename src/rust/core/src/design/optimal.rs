@@ -56,7 +56,12 @@ impl Proof {
 
     /// The better of that proof and the dual's.
     pub fn best(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
-        let bound = problem.bound(&dual.centre, schedule)?;
+        let bound = match &dual.test {
+            Some((_, stops)) if *schedule == problem.schedule => {
+                problem.bound_from(&dual.centre, stops)?
+            }
+            _ => problem.bound(&dual.centre, schedule)?,
+        };
         if bound <= problem.size_at(schedule.first()) {
             return Ok(Self::first_look(problem));
         }
@@ -174,11 +179,14 @@ pub(super) fn on_given_looks(
             (Proof::first_look(&problem), f64::INFINITY)
         }
         _ => {
-            let dual = solve_within(&mut problem, &whole)?;
+            let mut dual = solve_within(&mut problem, &whole)?;
             let schedule = schedule.unwrap_or(&problem.schedule);
             let proof = Proof::best(&problem, &dual, schedule)?;
             if proof.bound > problem.size_at(whole.horizon()) * REFUTING {
                 return Err(unmet(targets, goal, &whole, Proved::NoTest, runtime));
+            }
+            if let Some(rule) = dual.test.take().map(|(rule, _)| rule) {
+                incumbent.offer(targets.order.impose_on(rule), &problem.schedule)?;
             }
             known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
             let bound =

@@ -33,6 +33,11 @@ pub(super) fn least_parts(
 ) -> Result<(f64, Array2<f64>)> {
     let stops =
         Stops::of(&lagrangian.minimise(schedule, None, runtime)?.rule, &lagrangian.model, runtime)?;
+    parts(lagrangian, &stops, runtime)
+}
+
+/// Those parts for any test.
+fn parts(lagrangian: &Lagrangian, stops: &Stops, runtime: &Runtime) -> Result<(f64, Array2<f64>)> {
     let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
     Ok((ess, stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?))
 }
@@ -163,21 +168,29 @@ impl<'a> Problem<'a> {
     }
 
     pub fn trial(&self, rule: &Rule) -> Result<Trial> {
-        let stops = self.targets.stops(rule, self.runtime)?;
+        self.trial_of(&self.targets.stops(rule, self.runtime)?)
+    }
+
+    pub fn trial_of(&self, stops: &Stops) -> Result<Trial> {
         Ok(Trial {
-            ratios: self.targets.ratios_of(&stops, self.runtime)?,
+            ratios: self.targets.ratios_of(stops, self.runtime)?,
             curves: self
                 .terms
                 .iter()
-                .map(|term| term.curve(&stops, self.runtime))
+                .map(|term| term.curve(stops, self.runtime))
                 .collect::<Result<_>>()?,
         })
     }
 
     /// The exact lower bound that a dual point proves for tests on a schedule.
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
-        let lagrangian = self.lagrangian(at);
-        let (ess, chances) = least_parts(&lagrangian, schedule, self.runtime)?;
+        let rule = self.lagrangian(at).minimise(schedule, None, self.runtime)?.rule;
+        self.bound_from(at, &self.targets.stops(&rule, self.runtime)?)
+    }
+
+    /// That bound, from the stops of the rule that minimises the Lagrangian on the schedule.
+    pub fn bound_from(&self, at: &Multipliers, stops: &Stops) -> Result<f64> {
+        let (ess, chances) = parts(&self.lagrangian(at), stops, self.runtime)?;
         let ratios = self.targets.ratios(&chances);
         let slack = if self.is_smooth() { QUADRATURE_ERROR } else { 0.0 };
         let charges =

@@ -12,6 +12,8 @@ use newton::{Jacobian, Precision};
 
 use super::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
+use crate::evaluate::stops::Stops;
+use crate::rule::Rule;
 use crate::runtime::Task;
 
 /// A bound this many times the horizon is clear of any rounding.
@@ -32,6 +34,8 @@ pub(super) struct Dual {
     pub level: f64,
     /// Whether that test is known to meet the targets, with next to nothing to spare.
     pub is_settled: bool,
+    /// That test with its stops, if it is settled, until they are taken.
+    pub test: Option<(Rule, Stops)>,
     trials: Vec<Trial>,
     /// The steps of the latest induction.
     steps: usize,
@@ -46,6 +50,7 @@ impl Dual {
             value: f64::NEG_INFINITY,
             level: 1.0,
             is_settled: false,
+            test: None,
             trials: Vec::new(),
             steps: 0,
             jacobian: None,
@@ -112,7 +117,13 @@ impl Dual {
 
     /// The optimum alone, for a search that only starts from it.
     pub fn without_trials(&self) -> Self {
-        Self { centre: self.centre.clone(), trials: Vec::new(), jacobian: None, ..*self }
+        Self {
+            centre: self.centre.clone(),
+            test: None,
+            trials: Vec::new(),
+            jacobian: None,
+            ..*self
+        }
     }
 
     /// No test takes more than the horizon, so a bound above it proves that there is none.
@@ -128,6 +139,7 @@ impl Dual {
         let (value, before) = (trial.value(at), self.value);
         if value > before {
             (self.centre, self.value, self.level) = (at.clone(), value, trial.level(at));
+            (self.is_settled, self.test) = (false, None);
         }
         self.trials.push(trial);
         Ok(value - before)

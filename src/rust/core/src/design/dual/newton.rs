@@ -10,7 +10,9 @@ use ndarray::{Array1, Array2, Axis};
 use super::Dual;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
+use crate::evaluate::stops::Stops;
 use crate::numeric::solve::least_squares;
+use crate::rule::Rule;
 
 #[derive(Clone, Copy)]
 pub(super) struct Precision {
@@ -61,12 +63,16 @@ struct Point<'a> {
     at: Multipliers,
     trial: Trial,
     level: f64,
+    /// The test itself, which can be large, until another is tried.
+    test: Option<(Rule, Stops)>,
 }
 
 impl<'a> Point<'a> {
     fn new(problem: &Problem, at: Multipliers, precision: &'a Precision) -> Result<Self> {
-        let trial = problem.trial(&problem.rule(&at)?)?;
-        Ok(Self { precision, level: trial.level(&at), at, trial })
+        let rule = problem.rule(&at)?;
+        let stops = problem.targets.stops(&rule, problem.runtime)?;
+        let trial = problem.trial_of(&stops)?;
+        Ok(Self { precision, level: trial.level(&at), at, trial, test: Some((rule, stops)) })
     }
 
     /// How far a condition is from holding. Where it is positive, the coordinate should rise.
@@ -140,7 +146,7 @@ impl<'a> Point<'a> {
 
     fn replace_centre(self, dual: &mut Dual, is_settled: bool) {
         (dual.value, dual.level) = (self.trial.value(&self.at), self.level);
-        (dual.centre, dual.is_settled) = (self.at, is_settled);
+        (dual.centre, dual.is_settled, dual.test) = (self.at, is_settled, self.test);
     }
 
     fn jacobian(&self, problem: &Problem, coordinates: &[Coordinate]) -> Result<Array2<f64>> {
@@ -176,6 +182,7 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision
             dual.jacobian = kept;
             return Ok(true);
         }
+        point.test = None;
         let old = kept.take().filter(|(own, _)| *own == coordinates).map(|(_, jacobian)| jacobian);
         let is_fresh = old.is_none();
         let jacobian = old.map_or_else(|| point.jacobian(problem, &coordinates), Ok)?;
