@@ -159,10 +159,13 @@ impl Dual {
         /// Enough to raise a weight from its floor to 1.
         const ROUNDS: u32 = 40;
 
-        if self.is_settled {
+        let at = &mut self.centre;
+        let least_price = MINOR * self.level / at.prices.len() as f64;
+        let has_minor = at.weights.iter().any(|&weight| weight < MINOR)
+            || at.prices.iter().any(|&price| price < least_price);
+        if self.is_settled || !has_minor {
             return Ok(());
         }
-        let at = &mut self.centre;
         for round in 0..ROUNDS {
             let (trial, mut raised) = (problem.trial(&problem.rule(at)?)?, false);
             for (g, curve) in trial.curves.iter().enumerate() {
@@ -174,7 +177,7 @@ impl Dual {
                 }
             }
             for (price, &ratio) in at.prices.iter_mut().zip(&trial.ratios) {
-                if *price < MINOR * self.level / trial.ratios.len() as f64 && ratio > HIGH_RATIO {
+                if *price < least_price && ratio > HIGH_RATIO {
                     *price *= ratio.min(PRICE_RISE);
                     raised = true;
                 }
