@@ -136,14 +136,19 @@ pub(super) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Du
     loop {
         let has_risen =
             dual.centre.prices.iter().zip(&checked).any(|(now, then)| *now > RISE * then);
-        if has_risen || !dual.is_heavy() {
+        if has_risen || !dual.is_slow() {
             checked.clone_from(&dual.centre.prices);
             let lagrangian = problem.lagrangian(&dual.centre);
             let enough =
                 enough_of(&lagrangian, whole, problem.schedule.horizon(), problem.runtime)?;
             if enough.horizon() > problem.schedule.horizon() {
                 problem.schedule = enough;
-                (dual, is_maximised) = (Dual::near(problem, dual.centre)?, false);
+                if is_maximised && dual.is_slow() {
+                    dual.lengthen(problem)?;
+                } else {
+                    dual = Dual::near(problem, dual.centre)?;
+                }
+                is_maximised = false;
                 continue;
             }
         }

@@ -155,10 +155,22 @@ fn drop_planes(dual: &mut Dual, kept: usize) {
     dual.trials.extend(recent);
 }
 
+/// Where passes are slow, the first box is a few times as wide as the errors at the centre are off.
+fn first_radius(dual: &Dual) -> f64 {
+    const WIDTHS: f64 = 3.0;
+    let at = &dual.centre;
+    let own = dual.trials.iter().min_by(|a, b| a.value(at).total_cmp(&b.value(at)));
+    own.filter(|_| dual.is_slow()).map_or(FIRST_RADIUS, |own| {
+        let misses = own.ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - 1.0).abs());
+        let miss = misses.sum::<f64>() / at.prices.iter().sum::<f64>();
+        (WIDTHS * miss).clamp(FULL_RADIUS / 2.0, FIRST_RADIUS)
+    })
+}
+
 /// Moves the centre to the optimum.
 pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
     let dimensions = dual.centre.prices.len() + 2 * (dual.centre.weights.len() - 1);
-    let mut radius = FIRST_RADIUS;
+    let mut radius = first_radius(dual);
     for _ in 0..most_steps(dimensions) {
         if dual.refutes(problem) {
             break;
@@ -166,7 +178,8 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         if dual.trials.len() > most_planes(dimensions) + SPARE_PLANES {
             drop_planes(dual, most_planes(dimensions));
         }
-        problem.runtime.spend(20 * dual.trials.len() * dimensions.pow(2))?;
+        let solving = 20 * dual.trials.len() * dimensions.pow(2);
+        problem.runtime.spend(solving)?;
         let least_price = problem.least_price(dual.level);
         let Some(mut step) = step(&dual.trials, &dual.centre, radius, dual.level, least_price)
         else {
@@ -174,7 +187,9 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
             continue;
         };
         let share = (radius / FULL_RADIUS).clamp(LEAST_TOLERANCE_SHARE, 1.0);
-        if step.rise <= TOLERANCE * dual.level * share {
+        // It takes about a step for each dimension to gain what the planes allow.
+        let worth = dual.worth_of((dual.steps + solving) * (dimensions + 3));
+        if step.rise <= worth.max(TOLERANCE * dual.level) * share {
             break;
         }
         problem.project(&mut step.to, dual.level);

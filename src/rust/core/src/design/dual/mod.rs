@@ -23,8 +23,17 @@ const REFUTING: f64 = 1.01;
 /// so slow that each one counts.
 const HEAVY: usize = 1_500_000;
 
+/// From this many steps for an induction, the searches weigh what they could gain against its time.
+const SLOW: usize = 300_000;
+
+/// The share of the bound that one step of work is worth: about a thousandth for each second.
+const WORTH_OF_A_STEP: f64 = 1e-12;
+
 /// Beyond this many multipliers, Newton's Jacobian costs more passes than it saves.
 const MOST_FOR_NEWTON: usize = 12;
+
+/// With more multipliers than this, an induction owes its steps to the hypotheses, not to its cells.
+const FEW_MULTIPLIERS: usize = 4;
 
 /// The best point so far, and the tests that bound the dual function around it.
 pub(super) struct Dual {
@@ -86,17 +95,34 @@ impl Dual {
         Ok(newton::converge(problem, &mut dual, precision)?.then_some(dual))
     }
 
-    pub fn is_heavy(&self) -> bool {
-        self.steps > HEAVY
+    pub fn is_slow(&self) -> bool {
+        self.steps > SLOW
+    }
+
+    /// The least rise of the bound that repays this many steps of work.
+    fn worth_of(&self, steps: usize) -> f64 {
+        if self.is_slow() {
+            WORTH_OF_A_STEP * steps as f64 * self.level
+        } else {
+            0.0
+        }
+    }
+
+    /// Starts again from the centre, on a schedule that has grown. Every test so far is one on that
+    /// schedule too, so their planes still hold.
+    pub fn lengthen(&mut self, problem: &Problem) -> Result<()> {
+        *self = Self { trials: std::mem::take(&mut self.trials), ..Self::at(self.centre.clone()) };
+        self.visit(problem, &self.centre.clone()).map(drop)
     }
 
     /// How closely Newton's method can find the optimum, if it is of use.
     fn precision(&self, problem: &Problem) -> Option<&'static Precision> {
-        let is_small = self.centre.prices.len() + self.centre.weights.len() <= MOST_FOR_NEWTON;
+        let multipliers = self.centre.prices.len() + self.centre.weights.len();
+        let is_heavy = self.steps / multipliers.div_ceil(FEW_MULTIPLIERS).pow(2) > HEAVY;
         if problem.is_smooth() {
             Some(&Precision::SMOOTH)
         } else {
-            (self.is_heavy() && is_small).then_some(&Precision::FINE_GRAINED)
+            (is_heavy && multipliers <= MOST_FOR_NEWTON).then_some(&Precision::FINE_GRAINED)
         }
     }
 
@@ -188,5 +214,31 @@ impl Dual {
             problem.project(at, self.level);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::goal::Goal;
+    use crate::design::targets::Targets;
+    use crate::model::hypotheses::Hypotheses;
+    use crate::rule::schedule::Schedule;
+    use crate::runtime::Runtime;
+
+    #[test]
+    fn a_slow_dual_that_is_lengthened_reaches_the_known_bound() {
+        let theta = vec![0.3, 0.4, 0.5];
+        let targets = Targets::per_hypothesis(Hypotheses::points(&theta), &[0.05; 3]);
+        let goal = Goal::Weighted { ess_at: theta, weights: vec![1.0 / 3.0; 3] };
+        let (schedule, runtime) = (Schedule::EveryStage { horizon: 900 }, Runtime::default());
+        let mut problem = Problem::new(&targets, &goal, schedule, 310, &runtime);
+        let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
+        dual.maximise(&problem).unwrap();
+        assert!(dual.is_slow() && dual.value > 168.71);
+        problem.schedule = Schedule::EveryStage { horizon: 1900 };
+        dual.lengthen(&problem).unwrap();
+        dual.maximise(&problem).unwrap();
+        assert!((dual.value / 168.7054 - 1.0).abs() < 1e-5, "{}", dual.value);
     }
 }

@@ -40,6 +40,9 @@ const MOST_COORDINATES: usize = 40;
 /// Where Newton's method follows, it takes over from steps of this length.
 const NEAR_ENOUGH: f64 = 0.15;
 
+/// Where passes are slow, it also ends once this many in a row have not repaid their work.
+const PATIENCE: usize = 5;
+
 #[derive(Clone)]
 struct StepSize {
     rate: f64,
@@ -61,6 +64,7 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
     let mut at = dual.centre.clone();
     let (prices, terms) = (at.prices.len(), at.weights.len());
     let mut sizes = vec![StepSize::FIRST; prices + 2 * terms];
+    let mut values = Vec::new();
     for _ in 0..BASE_PASSES + PASSES_PER_COORDINATE * sizes.len().min(MOST_COORDINATES) {
         dual.visit(problem, &at)?;
         let trial = &dual.trials[dual.trials.len() - 1];
@@ -81,7 +85,10 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
         }
         problem.project(&mut at, level);
         let settled = if dual.precision(problem).is_some() { NEAR_ENOUGH } else { SETTLED };
-        if longest < settled || dual.refutes(problem) {
+        values.push(dual.value);
+        let earlier = values.iter().nth_back(PATIENCE).unwrap_or(&f64::NEG_INFINITY);
+        let has_stalled = dual.value - earlier < dual.worth_of(PATIENCE * dual.steps);
+        if longest < settled || has_stalled || dual.refutes(problem) {
             break;
         }
     }
