@@ -12,6 +12,14 @@ test_that("an easy pair beside a hard one does not spoil the test", {
   expect_lt(gap(test), 0.005)
 })
 
+test_that("targets for pairs cost no more than the same limit on all errors to either side", {
+  theta <- c(0.08, 0.23, 0.38, 0.53, 0.69, 0.84)
+  test <- design_minimax(theta, matrix(0.001, 6, 6))
+  expect_targets_met(test)
+  # The lower bound for those stricter targets is 321.70.
+  expect_lt(test$certificate$objective, 321.70 * 1.0004)
+})
+
 test_that("certain hypotheses are allowed", {
   expect_identical(design_minimax(c(0, 1), 0.05)$max_n, 1L)
   # Under 0.1, the first 28 observations all fail with a chance of over 0.05.

@@ -49,6 +49,8 @@ pub(super) struct Start {
     pub least_price: f64,
     /// The first sweep also forces some large flips that cost less than this.
     pub perturbation: f64,
+    /// Whether the stiffness rises fast throughout.
+    pub is_hasty: bool,
 }
 
 pub(super) struct Descent<'a> {
@@ -98,14 +100,16 @@ impl<'a> Descent<'a> {
         })
     }
 
-    /// The best rule within the targets on the way down, with an estimate of its objective.
+    /// The best rule within the targets on the way down, with an estimate of its objective. The
+    /// descent ends early once that is `good_enough`.
     pub fn run(
         &mut self,
         start: Start,
+        good_enough: f64,
         most_steps: f64,
         random: &mut impl Rng,
     ) -> Result<Option<(Rule, f64)>> {
-        let Start { mut rule, stiffness, least_price, perturbation } = start;
+        let Start { mut rule, stiffness, least_price, perturbation, is_hasty } = start;
         self.merit.prices = self.dual.centre.prices.iter().map(|p| p.max(least_price)).collect();
         self.merit.stiffness = stiffness;
         let chance = log_uniform(random, FORCED_SHARES);
@@ -128,13 +132,20 @@ impl<'a> Descent<'a> {
             idle = if sweep.changes.is_empty() { idle + 1 } else { 0 };
             let settled =
                 merit.stiffness >= STIFFEST && (sweep.best.is_some() || idle > MOST_IDLE_SWEEPS);
-            if settled || self.steps > most_steps {
+            if settled
+                || best.as_ref().is_some_and(|best| best.1 <= good_enough)
+                || self.steps > most_steps
+            {
                 break;
             }
             self.merit.reprice(&sweep.totals);
             self.merit.stiffness = STIFFEST.min(
                 self.merit.stiffness
-                    * if idle > 0 || self.merit.stiffness > STIFF { FAST_RISE } else { SLOW_RISE },
+                    * if is_hasty || idle > 0 || self.merit.stiffness > STIFF {
+                        FAST_RISE
+                    } else {
+                        SLOW_RISE
+                    },
             );
             rule = rule.changed(&sweep.changes);
         }

@@ -29,6 +29,12 @@ use crate::runtime::Task;
 /// The search ends once the objective is within this share of the bound.
 const CLOSE_ENOUGH: f64 = 2e-4;
 
+/// Where passes are slow, it starts no further descent within this share.
+const CLOSE_ENOUGH_IF_SLOW: f64 = 4e-4;
+
+/// The stiffness at which a hasty descent starts.
+const HASTY_STIFFNESS: f64 = 1000.0;
+
 /// The steps that the search may take for each per cent that remains, and at most.
 const STEPS_PER_CENT: f64 = 1e9;
 const MOST_STEPS: f64 = 2e9;
@@ -97,6 +103,42 @@ fn perturbed_rule(guide: &Problem, dual: &Dual, random: &mut impl Rng) -> Result
     guide.orderly_rule(&at)
 }
 
+/// A slow problem has many small cells, so the test at the dual's optimum is nearly right, and a few
+/// stiff sweeps mostly finish it. This offers what they find within the targets of `problem`.
+fn descend_hastily(
+    problem: &Problem,
+    guide: &Problem,
+    dual: &Dual,
+    incumbent: &mut Incumbent,
+) -> Result<()> {
+    let Some(mut descent) = Descent::new(problem, dual) else {
+        return Ok(());
+    };
+    let start = Start {
+        rule: guide.orderly_rule(&dual.centre)?,
+        stiffness: HASTY_STIFFNESS,
+        least_price: 0.0,
+        perturbation: 0.0,
+        is_hasty: true,
+    };
+    // The bound of stricter targets is none for these.
+    let good_enough =
+        if std::ptr::eq(problem, guide) { dual.value + CLOSE_ENOUGH * dual.level } else { 0.0 };
+    let found = descent.run(start, good_enough, MOST_STEPS, &mut seeded())?;
+    found.map(|(rule, _)| incumbent.offer(rule, &problem.schedule)).transpose().map(drop)
+}
+
+/// Whether the incumbent is close enough to the dual's bound.
+fn is_done(dual: &Dual, incumbent: &Incumbent) -> bool {
+    let share = if dual.is_slow() { CLOSE_ENOUGH_IF_SLOW } else { CLOSE_ENOUGH };
+    incumbent.objective() - dual.value < share * dual.level
+}
+
+/// The seed is fixed, so the same call gives the same test.
+fn seeded() -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(0)
+}
+
 pub(super) struct LocalSearch<'a> {
     problem: &'a Problem<'a>,
     guide: &'a Problem<'a>,
@@ -118,20 +160,20 @@ impl<'a> LocalSearch<'a> {
         incumbent: &mut Incumbent,
     ) -> Result<Self> {
         problem.runtime.begin(Task::Edges);
-        if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
-            incumbent.offer(rule, &problem.schedule)?;
+        // Stricter targets can leave a pair with so low a price that a descent goes astray.
+        let fallback = (!std::ptr::eq(problem, guide)).then_some(guide);
+        for within in std::iter::once(problem).chain(fallback) {
+            if dual.is_slow() && !is_done(dual, incumbent) {
+                descend_hastily(within, guide, dual, incumbent)?;
+            }
         }
-        // The seed is fixed, so the same call gives the same test.
-        let random = Xoshiro256PlusPlus::seed_from_u64(0);
-        Ok(Self {
-            problem,
-            guide,
-            dual,
-            descent: Descent::new(problem, dual),
-            random,
-            round: 0,
-            last_gain: 0,
-        })
+        if !is_done(dual, incumbent) {
+            if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
+                incumbent.offer(rule, &problem.schedule)?;
+            }
+        }
+        let descent = Descent::new(problem, dual);
+        Ok(Self { problem, guide, dual, descent, random: seeded(), round: 0, last_gain: 0 })
     }
 
     /// Goes on to this many descents in all, unless the incumbent comes close enough to
@@ -147,6 +189,7 @@ impl<'a> LocalSearch<'a> {
             let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
             let share = gap.min(incumbent.objective() - bound) / dual.level;
             if share < CLOSE_ENOUGH
+                || is_done(dual, incumbent)
                 || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT)
             {
                 break;
@@ -156,17 +199,29 @@ impl<'a> LocalSearch<'a> {
             let start = match &incumbent.best {
                 _ if *round == 0 => {
                     let rule = guide.orderly_rule(&dual.centre)?;
-                    Start { rule, stiffness: 1.0, least_price: 0.0, perturbation: 0.0 }
+                    Start {
+                        rule,
+                        stiffness: 1.0,
+                        least_price: 0.0,
+                        perturbation: 0.0,
+                        is_hasty: false,
+                    }
                 }
                 Some(best) if *round % RESTART_EVERY != 0 && best.schedule == problem.schedule => {
-                    Start { rule: best.rule.clone(), stiffness, least_price, perturbation: gap }
+                    Start {
+                        rule: best.rule.clone(),
+                        stiffness,
+                        least_price,
+                        perturbation: gap,
+                        is_hasty: false,
+                    }
                 }
                 _ => {
                     let rule = perturbed_rule(guide, dual, random)?;
-                    Start { rule, stiffness, least_price, perturbation: 0.0 }
+                    Start { rule, stiffness, least_price, perturbation: 0.0, is_hasty: false }
                 }
             };
-            let found = descent.run(start, descent_limit(share), random)?;
+            let found = descent.run(start, 0.0, descent_limit(share), random)?;
             if let Some((rule, _)) = found.filter(|found| found.1 < incumbent.objective()) {
                 let before = incumbent.objective();
                 incumbent.offer(rule, &problem.schedule)?;
@@ -203,5 +258,18 @@ mod tests {
         search.run(100, bound, &mut incumbent).unwrap();
         assert!((bound - 22.623).abs() < 1e-3, "{bound}");
         assert!((bound..1.01 * bound).contains(&incumbent.objective()));
+    }
+
+    #[test]
+    fn a_hasty_descent_alone_comes_close_to_the_bound_of_a_slow_problem() {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.3, 0.4, 0.5]), &[0.05; 3]);
+        let runtime = Runtime::default();
+        let schedule = Schedule::EveryStage { horizon: 1500 };
+        let problem = Problem::new(&targets, &Goal::Minimax, schedule, 310, &runtime);
+        let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
+        dual.maximise(&problem).unwrap();
+        let mut incumbent = Incumbent::new(&targets, &Goal::Minimax, &runtime);
+        descend_hastily(&problem, &problem, &dual, &mut incumbent).unwrap();
+        assert!(dual.is_slow() && is_done(&dual, &incumbent));
     }
 }
