@@ -20,9 +20,11 @@ race <- function(code, task = code, turns = 3) {
   )
 }
 
-table_2 <- "for (alpha in c(0.1, 0.05, 0.025, 0.01, 0.005, 0.002, 0.001, 0.0005)) {
-  design_optimal(th, alpha, horizon = 4000)
-  design_msprt(th, alpha, horizon = 4000)
+table_2 <- "{
+  ess <- sapply(c(0.1, 0.05, 0.025, 0.01, 0.005, 0.002, 0.001, 0.0005), function(alpha) {
+    c(design_optimal(th, alpha, horizon = 4000)$ess, design_msprt(th, alpha, horizon = 4000)$ess)
+  })
+  list(certificate = list(objective = mean(ess)))
 }"
 
 rbind(

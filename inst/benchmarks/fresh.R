@@ -9,7 +9,7 @@ in_fresh_r <- function(code, least = 0, lib = dirname(find.package("multihypothe
       repeats <- repeats + 1
       taken <- as.double(Sys.time() - started, units = "secs")
     }
-    proof <- if (inherits(result, "sequential_test")) result$certificate
+    proof <- if (is.list(result)) result$certificate
     status <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
     outcome <- if (inherits(result, "error")) class(result)[1] else "done"
     data.frame(
