@@ -15,7 +15,8 @@
 #' @param looks An increasing numeric vector of the new sample sizes. It may start with the
 #'   planned looks up to `after`. Or a list with one such vector for each hypothesis, as in
 #'   [design_optimal()].
-#' @param after A number: the sample size up to which the planned rule was followed.
+#' @param after A number: the sample size up to which the planned rule was followed. The default
+#'   is for a study that has had no look yet, and lets every cut-off change.
 #' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
 #'   whose targets must hold even if not all can. The other targets are then raised by the least
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
@@ -174,11 +175,17 @@ nearest_allowed <- function(own, planned, looks) {
 
 replanning_sentence <- function(test) {
   replanned <- test$replanned
-  if (length(replanned$raised) > 0) {
-    paste0(
-      "The planned targets could not all be met at these looks. ",
-      if (length(replanned$raised) == 1) "That of " else "Those of ", toString(replanned$raised),
-      " had to be raised by a factor of ", format_each(replanned$factor, 3), "."
-    )
-  }
+  c(
+    if (isTRUE(replanned$after == 0)) {
+      "No look of the plan was kept. If one took place as planned, replan with `after`."
+    },
+    if (length(replanned$raised) > 0) {
+      paste0(
+        "The planned targets could not all be met at these looks. The error ",
+        if (length(replanned$raised) == 1) "target of " else "targets of ",
+        toString(replanned$raised), " had to be raised by a factor of ",
+        format_each(replanned$factor, 3), "."
+      )
+    }
+  )
 }

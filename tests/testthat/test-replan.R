@@ -81,3 +81,22 @@ test_that("bad requests are refused", {
   expect_refusal(replan(trial, 47, protect = "type I"), "protect")
   expect_refusal(replan(trial, 20, protect = c("poor", "good")), "looks", "unmet")
 })
+
+test_that("the horizon that an error advises works after the kept looks", {
+  simon <- design_optimal(c(0.2, 0.4), c(0.05, 0.1), ess_at = 0.2, n_looks = c(2, 1))
+  cases <- list(
+    list(simon, 48, 19), list(simon, 55, 19), list(simon, c(30, 40), 19),
+    list(design_optimal(c(1, 2), 0.1, looks = c(4.5, 11), model = model_poisson()), 7.5, 4.5),
+    list(design_optimal(c(0, 1), 0.1, looks = c(4, 8), model = model_normal(1)), 6, 4)
+  )
+  for (case in cases) {
+    error <- expect_error(do.call(replan, case), class = "multihypothesis_error_unmet")
+    test <- replan(case[[1]], c(case[[2]], error$horizon), case[[3]])
+    expect_true(all(test$error_rate <= case[[1]]$alpha))
+  }
+})
+
+test_that("printing says when no look was kept", {
+  expect_output(print(replan(trial, c(14, 47))), "No\\s+look\\s+of\\s+the\\s+plan")
+  expect_no_match(capture_output(print(replan(trial, 47, 14, 1))), "No\\s+look")
+})

@@ -5,11 +5,11 @@ use multihypothesis_core::design::chosen::{with_chosen_looks, with_shortest_hori
 use multihypothesis_core::design::fixed::smallest_fixed_test;
 use multihypothesis_core::design::goal::Goal;
 use multihypothesis_core::design::optimal::{for_multipliers, for_targets, Certified};
-use multihypothesis_core::design::protect::with_least_raise;
 use multihypothesis_core::design::quota::Quota;
+use multihypothesis_core::design::replan::replanned;
 use multihypothesis_core::design::targets::Targets;
 use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
-use multihypothesis_core::error::Result;
+use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::Rule;
@@ -111,13 +111,12 @@ fn rs_replan(problem: List, host: List) -> Robj {
         let targets = targets(&problem)?;
         let (test, model) = (field(&problem, "test")?, &targets.hypotheses.model);
         let kept = kept_stages(&test, field(&problem, "after")?, model, runtime)?;
-        let schedule =
-            schedule(&problem, &targets.hypotheses)?.map(|schedule| schedule.after(kept));
+        let looks = schedule(&problem, &targets.hypotheses)?
+            .ok_or_else(|| Error::Internal("a new plan needs looks".into()))?;
         let protected: Vec<bool> =
             field::<Vec<i32>>(&problem, "protected")?.iter().map(|&flag| flag == 1).collect();
         let goal = goal(&problem)?;
-        let design = |targets: &Targets| for_targets(targets, &goal, schedule.as_ref(), runtime);
-        let (design, factor) = with_least_raise(&targets, &protected, design)?;
+        let (design, factor) = replanned(&targets, &goal, &kept, looks, &protected, runtime)?;
         Ok(list!(found = certified(design, None), factor = factor))
     })
 }

@@ -15,7 +15,7 @@ const LAST_TRIES: u32 = 8;
 
 /// The test that `design` gives for the least factor, of 1 or more, on the targets of the
 /// hypotheses that are not protected, and that factor.
-pub fn with_least_raise(
+pub(super) fn with_least_raise(
     targets: &Targets,
     protected: &[bool],
     design: impl Fn(&Targets) -> Result<Certified>,
