@@ -106,7 +106,9 @@ estimate_sentences <- function(run) {
 # For two hypotheses, the p-value against the first in the direction of the second.
 p_value_sentence <- function(run) {
   theta <- run$test$theta
-  if (length(theta) == 2 && !is.null(run$p_values)) {
+  if (length(theta) == 2 && is_ruled_out(theta[[1]], run)) {
+    paste0("The items that were seen rule out ", hypothesis_labels(theta)[1], ".")
+  } else if (length(theta) == 2 && !is.null(run$p_values)) {
     paste0(
       "The one-sided p-value against ", hypothesis_labels(theta)[1], " is ",
       format_each(run$p_values[1, if (rising_order(theta)[1] == 1) "greater" else "less"], 3),
@@ -115,4 +117,11 @@ p_value_sentence <- function(run) {
       " ordering."
     )
   }
+}
+
+# Whether a lot with one of these shares could not have given the data.
+is_ruled_out <- function(shares, run) {
+  items <- facts_of(run$test)$items
+  marked <- round(range(shares) * items)
+  is.finite(items) && (marked[2] < run$counts[1] || items - marked[1] < run$n - run$counts[2])
 }

@@ -23,7 +23,8 @@
 #'   the higher one is accepted.
 #'
 #' The interval holds the values that neither one-sided test rejects. Under both
-#' orderings its coverage is at least `conf_level` at every value.
+#' orderings its coverage is at least `conf_level` at every value. For a lot, it leaves out the
+#' shares that the items seen rule out.
 #'
 #' @section Batches that pass over a look:
 #' A batch may pass over a look if every order of its observations has the same outcome:

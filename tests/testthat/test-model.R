@@ -233,3 +233,12 @@ test_that("extreme data keep their verdict, with a warning in place of a wrong e
     expect_output(print(run), "too extreme")
   }
 })
+
+test_that("the report on a lot allows no share that the items seen rule out", {
+  plan <- data.frame(n = c(5, 32), Ac = c(NA, 1), Re = c(1, 2))
+  test <- as_sequential_test(plan, c(pass = 0.01, fail = 0.08), model_lot(100))
+  run <- run_test(test, successes = c(0, 12), trials = c(5, 27))
+  expect_identical(run$conf_int[1], 0.12)
+  expect_output(print(run), "rule\\s+out\\s+pass")
+  expect_output(print(run_test(test, successes = c(0, 1), trials = c(5, 27))), "p-value")
+})

@@ -70,6 +70,8 @@ pub struct OneSided {
     is_upper: bool,
     /// The observed mean, near which the p-value passes from small to large.
     mean: f64,
+    /// The values that the data allow. In a lot, the items that were seen rule out the others.
+    possible: (f64, f64),
 }
 
 impl OneSided {
@@ -121,7 +123,11 @@ impl OneSided {
             marked.push_stage(&runs);
             runtime.spend(200)?;
         }
-        Ok(Self { stops: Stops::of(&marked, &model, runtime)?, is_upper, mean: total / size })
+        let possible = model.items().map_or(model.family().range(), |items| {
+            (observed.tally.total / items, (items - size + observed.most) / items)
+        });
+        let stops = Stops::of(&marked, &model, runtime)?;
+        Ok(Self { stops, is_upper, mean: total / size, possible })
     }
 
     /// The p-value against `theta`: the chance of a stop as far out or further.
@@ -130,7 +136,8 @@ impl OneSided {
         Ok(self.stops.behaviour(theta).accepts(EXTREME.into()))
     }
 
-    /// One end of the exact equal-tailed interval: the furthest value that this test does not reject.
+    /// One end of the exact equal-tailed interval: the furthest value that the data allow and
+    /// that this test does not reject.
     pub fn limit(&self, level: f64, runtime: &Runtime) -> Result<f64> {
         /// Doublings of the distance from the observed mean, which pass the range of any number.
         const DOUBLINGS: i32 = 64;
@@ -144,9 +151,9 @@ impl OneSided {
             let at = |steps: u64| (end * items - outwards * steps as f64) / items;
             let is_kept =
                 |steps: u64| self.stops.behaviour(at(steps)).accepts(EXTREME.into()) >= tail;
-            return runtime
-                .spend(40 * self.stops.steps())
-                .map(|()| at(bisect(0, items as u64, is_kept)));
+            return runtime.spend(40 * self.stops.steps()).map(|()| {
+                at(bisect(0, items as u64, is_kept)).clamp(self.possible.0, self.possible.1)
+            });
         }
         if self.mean.is_infinite() || (end.is_finite() && excess(&end)? >= 0.0) {
             return Ok(end);
