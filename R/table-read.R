@@ -17,7 +17,20 @@ test_from_table <- function(table, problem, call) {
     engine(rs_from_table, columns, problem, blame = c(test = "x", work = "x"), call = call),
     multihypothesis_error_argument = function(error) abort_uncovered(error, entries, is_long, call)
   )
-  new_sequential_test("converted", problem, found)
+  test <- new_sequential_test("converted", problem, found)
+  warn_if_z_values(problem$lattice$cut_totals, test$error_rate)
+  test
+}
+
+# A protocol gives its boundaries as z values, which make a useless test if they are taken for sums.
+warn_if_z_values <- function(cutoffs, errors) {
+  if (length(cutoffs) > 0 && all(abs(cutoffs) < 10) && max(errors) > 0.3) {
+    warn_about("x", "suspect", c(
+      "The plan in {.arg x} has an error rate of {signif(max(errors), 3)}. Are its cut-offs z
+       values?",
+      i = "They must be sums of the measurements. See {.code ?as_sequential_test}."
+    ))
+  }
 }
 
 abort_uncovered <- function(error, entries, is_long, call) {

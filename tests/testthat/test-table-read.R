@@ -122,3 +122,11 @@ test_that("totals end undecided only if the table says so", {
   })))
   expect_identical(boundaries(test, "wide")$otherwise, c(NA, "undecided"))
 })
+
+test_that("z values in place of sums give a warning", {
+  plan <- data.frame(n = c(20, 40), none_at_most = c(0, 1.96), gain_at_least = c(2.8, 1.96))
+  read <- function(plan) as_sequential_test(plan, c(none = 0, gain = 5), model_normal(10))
+  expect_warning(read(plan), "z\\s+values", class = "multihypothesis_warning_suspect")
+  plan[-1] <- plan[-1] * 10 * sqrt(plan$n)
+  expect_silent(read(plan))
+})
