@@ -44,11 +44,21 @@ cutoff_labels <- function(test, tiles, tilt, heights) {
     )
   }))
   labels <- labels[is.finite(labels$count) & labels$n %in% tiles$n, ]
-  labels <- join_narrow(labels, diff(heights) / 8)
-  ggplot2::geom_text(
-    ggplot2::aes(.data$n, .data$height, label = .data$text, vjust = .data$vjust), labels,
-    parse = TRUE, size = 3.2
-  )
+  join_narrow(labels, diff(heights) / 8)
+}
+
+label_layer <- function(labels) {
+  if (!is.null(labels)) {
+    ggplot2::geom_text(
+      ggplot2::aes(.data$n, .data$height, label = .data$text, vjust = .data$vjust), labels,
+      parse = TRUE, size = 3.2
+    )
+  }
+}
+
+# About where each label ends on the right, in a chart that runs up to `until`.
+label_ends <- function(labels, until) {
+  labels$n + 0.008 * until * nchar(gsub("['=]", "", labels$text))
 }
 
 # A middle region too narrow for two labels gets one, such as "19-21".

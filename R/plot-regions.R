@@ -18,12 +18,13 @@ plot_regions <- function(test, max_n, tilt, call, path = NULL) {
     fill = .data$action, colour = .data$action
   )
   breaks <- if (bars && length(looks) <= few_looks) c(0, looks)
-  right <- max(until + if (facts$exposures) 0 else 0.5, tiles$right)
+  labels <- if (bars) cutoff_labels(test, tiles, tilt, heights)
+  right <- max(until + if (facts$exposures) 0 else 0.5, tiles$right, label_ends(labels, until))
   ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
     # An outline closes the seams between tiles.
     ggplot2::geom_rect(rectangles, linewidth = 0.2) +
     path_layers(path, tilt) +
-    (if (bars) cutoff_labels(test, tiles, tilt, heights) else look_ticks(looks)) +
+    (if (bars) label_layer(labels) else look_ticks(looks)) +
     ggplot2::scale_fill_manual(NULL, values = colours, aesthetics = c("fill", "colour")) +
     sample_size_axis(facts, breaks, expand = ggplot2::expansion(c(0.01, 0.02))) +
     total_axis(facts, tilt) +

@@ -41,6 +41,14 @@ test_that("with few looks, each is a bar with its cut-offs", {
   expect_true(all(c("'9-11'", "''>= 21") %in% labels))
 })
 
+test_that("the chart leaves room for a long label at the last look", {
+  right_end <- function(mean) {
+    test <- design_optimal(mean + 0:1, 0.05, looks = c(6, 12), model = model_normal(1))
+    plot(test)$coordinates$limits$x[2]
+  }
+  expect_gt(right_end(5000), right_end(0))
+})
+
 test_that("the chart is cropped, and a narrow band is tilted open", {
   test <- design_msprt(c(0.5, 0.52), log_threshold = 3)
   chart <- plot(test)
