@@ -82,12 +82,19 @@ certificate_lines <- function(test) {
   } else if (length(proof$ess_at) == 1) {
     paste("Expected", noun, "at", format_each(proof$ess_at))
   } else {
-    paste("Weighted expected", noun)
+    paste0("Weighted expected ", noun, points_phrase(proof$ess_at, test$theta))
   }
   c(
     paste0(goal, ": ", format_size(proof$objective, size_decimals(test) + 1)),
     format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
   )
+}
+
+# The points of a weighted mean, unless the table above has them or they are too many to read.
+points_phrase <- function(points, theta) {
+  if (length(points) <= 6 && (is.list(theta) || !setequal(points, theta))) {
+    paste(" at", toString(format_each(points)))
+  }
 }
 
 gap_sentence <- function(test) {
@@ -114,14 +121,17 @@ gap_sentence <- function(test) {
 scope_phrase <- function(test) {
   if (is.null(test$n_looks) || !facts_of(test)$proves_looks) {
     horizon <- paste("with a horizon of", format_count(test$horizon))
+    horizon <- if (test$max_n < test$horizon) paste("even", horizon) else horizon
     after <- test$replanned$after
     kept <- if (isTRUE(after > 0)) paste(" and the planned rule up to", format_count(after))
     return(if (is.null(test$looks)) horizon else paste0("with these looks", kept))
   }
   looks <- count_of(max(test$n_looks), "look")
   limit <- test$certificate$horizon_limit
+  is_fewer <- test$n_looks < max(test$n_looks)
+  fewer <- paste(test$n_looks, "for", hypothesis_labels(test$theta))[is_fewer]
   paste0(
-    "with up to ", looks, if (length(unique(test$n_looks)) > 1) " of this kind",
+    "with up to ", looks, if (any(is_fewer)) paste0(" (", toString(fewer), ")"),
     if (!is.null(limit)) paste(" within", size_phrase(limit, facts_of(test)))
   )
 }

@@ -81,11 +81,12 @@ estimate_sentences <- function(run) {
   }
   if (is.na(run$estimate)) {
     reason <- if (is.na(total_of(run))) {
-      "The last batch hides the count at the stop"
+      "The last batch hides the count at the stop, so there is no estimate."
     } else {
-      "The data are too extreme for an unbiased estimate"
+      "The data are too extreme for an unbiased estimate."
     }
-    return(paste0(reason, " (", interval, ")."))
+    interval <- sub("interval", paste("interval for the", facts$parameter, "is"), interval)
+    return(paste0(reason, " The ", interval, "."))
   }
   c(
     paste0(
