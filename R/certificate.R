@@ -36,13 +36,15 @@
 #' `lambda_undecided`.
 #'
 #' @section How the test is found:
-#' 1. The bound is concave in the multipliers and weights. Cutting planes within a moving
-#'    box maximise it, and for a minimax test also move one point between each pair of
-#'    neighbouring hypotheses.
+#' 1. The bound is concave in the multipliers and weights. Each test that is tried shows where
+#'    it can still rise, and the search moves there (the cutting-plane method). For a minimax
+#'    test it also moves one point between each pair of neighbouring hypotheses. In a large
+#'    problem it stops once a further rise is too slow in coming. The bound is then a little
+#'    lower than it could be, and still holds.
 #' 2. Errors jump as the multipliers move, so the test that attains the bound misses some
 #'    targets and wastes others. A local search moves the edges of its regions, a cell at
-#'    a time, until every target is met at the least cost that it can find. It keeps
-#'    the test orderly.
+#'    a time, until every target is met at the least cost that it can find, or within a few
+#'    hundredths of a per cent of the bound. It keeps the test orderly.
 #' 3. Branch and bound goes through the looks in turn and tries all their orderly cut-offs,
 #'    and under `n_looks` all their sample sizes. It drops a choice as soon as the Lagrangian
 #'    shows that no way to finish it can win. If it runs out of its budget, the least bound

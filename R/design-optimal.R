@@ -13,11 +13,15 @@
 #' `proved` says whether it is proved that no orderly test meets the targets within the
 #' horizon, and its field `horizon` holds one that works.
 #'
-#' Every test designed from `alpha` is *orderly*: at each look the accepted hypotheses rise
-#' with the running total, each takes one interval, and the lowest and the highest
-#' reach the ends. A test from [design_optimal()] or [design_minimax()] also stops at any
-#' look where its verdict is already certain. Among equally fast tests, these two and
-#' [design_fixed()] return the one whose largest ratio of error to target is least.
+#' Every test designed from `alpha` is *orderly*, so its rule is a table of cut-offs. At each
+#' look, the lowest hypothesis is accepted up to some running total, the highest from some total
+#' on, and each of the others in one interval between, in rising order. A test from
+#' [design_optimal()] or [design_minimax()] also stops at any look where its verdict is already
+#' certain. Among equally fast tests, these two and [design_fixed()] return the one whose
+#' largest ratio of error to target is least.
+#'
+#' The search spends the targets on stopping early. With many looks, that can leave a lopsided
+#' cut-off at the last, so read the table before it goes into a protocol.
 #'
 #' With targets for pairs, even an orderly test could save a little by accepting the lowest
 #' hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
@@ -39,13 +43,14 @@
 #'   (ESS) counts. For classes, by default the ends that face another class.
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
-#' @param horizon A whole number, or any exposure: the most observations allowed. By default, enough
-#'   that twice as many would save about a millionth of the ESS at most, as far as the
-#'   [limits] allow; with `n_looks`, no limit.
+#' @param horizon A whole number: the most observations allowed. For Poisson counts it is an
+#'   exposure, and need not be whole. By default, enough that twice as many would save about a
+#'   millionth of the ESS at most, as far as the [limits] allow; with `n_looks`, no limit.
 #'
 #'   Or `"shortest"`, for the least horizon at which the targets can be met, and the best test
-#'   within it. With `n_looks = c(2, 1)` and the ESS under the null, that is Simon's minimax
-#'   design.
+#'   within it. Simon's "minimax" design is the test that [design_optimal()] then gives with
+#'   `n_looks = c(2, 1)` and `ess_at` the null. It has the least maximum size, where
+#'   [design_minimax()] has the least maximum expected size.
 #' @param looks An increasing numeric vector of the sample sizes at which the test may
 #'   stop, such as `seq(20, 100, 20)` for batches or `10:25` for a minimum size. The last
 #'   is the horizon. By default it may stop after any observation.
@@ -55,8 +60,8 @@
 #'   `list(poor = c(10, 29), good = 29)` stops early for futility only.
 #' @param n_looks A whole number, in place of `looks`: the test has at most this many looks,
 #'   at the best sample sizes up to `horizon`. Or a numeric vector with one for each
-#'   hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
-#'   never give a worse test. It needs `alpha`.
+#'   hypothesis, in order or named: a hypothesis with the number j may be accepted at the last j
+#'   looks only. More looks never give a worse test. It needs `alpha`.
 #' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
 #'   probability with which the test may end at its last look without a decision. See [classes].
 #'   By default it always decides. It needs `alpha`.
@@ -73,7 +78,8 @@
 #' design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
 #'
 #' # A safety study that stops early for harm, but never for safety
-#' design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.2), looks = list(safe = 30, toxic = 2:30))
+#' design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.15), ess_at = 0.3,
+#'                looks = list(safe = 30, toxic = c(10, 20, 30)))
 #'
 #' # Batches of 30
 #' design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))

@@ -14,17 +14,19 @@
 #' | `model_normal()` | The mean | A measurement |
 #'
 #' A rule is always in terms of the running total: the successes, the marked items, the events, or
-#' the sum of the counts or measurements. `vignette("data")` has a problem of each kind.
+#' the sum of the counts or measurements. `vignette("data")` has examples.
 #'
 #' @section Lots:
-#' Each `theta`, times `n_items`, must be a whole number. Given the data so far, a `theta` that they
-#' rule out stands for the nearest that they allow.
+#' Each `theta`, times `n_items`, must be a whole number. The items seen so far can rule out a
+#' share. [operating_characteristics()] of a run then uses the nearest share that is still
+#' possible.
 #'
 #' @section Poisson counts:
 #' Sample sizes are exposures, such as patient-years or hours on test. `looks` and `horizon` need
 #' not be whole, and `n_looks` chooses any exposures. Otherwise the test looks after each whole
 #' unit, and [design_fixed()] and `horizon = "shortest"` count in whole units. So choose a unit that
-#' is small beside the exposure that you expect.
+#' is small beside the exposure that you expect: about a hundredth of it. A much smaller unit saves
+#' little more, and makes the search slow.
 #'
 #' @section Accuracy:
 #' The figures for counts are exact sums, whose tails come from the distribution functions. For

@@ -16,7 +16,8 @@
 #' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
 #' the ways in which the test can stop:
 #'
-#' * `"proportion"` orders them by their proportion, rate or mean, and serves any test.
+#' * `"proportion"` orders them by their proportion, rate or mean, and serves any test. It ignores
+#'   the decision, so a p-value near the error rate can disagree with the verdict.
 #' * `"stagewise"` is the usual one in trials, for an orderly test of two hypotheses. An earlier
 #'   stop is more extreme than any later one, in the direction of its decision. The p-value
 #'   against the lower hypothesis is then at most the test's error rate under it exactly when

@@ -15,8 +15,8 @@ the test.
 }
 \section{What changes with classes}{
 
-The \emph{inner ends} are the ends of classes that face another class. A test is slowest there, and
-nearly always errs most there.
+The \emph{inner ends} are the ends of classes that face another class. Within a class, a test is
+nearly always slowest there, and errs most there. In a gap it is usually slower still.
 \itemize{
 \item \code{ess_at} defaults to the inner ends, and so does \code{theta} in \code{\link[=operating_characteristics]{operating_characteristics()}} and
 the like. \code{weights} may have one value for each class, which its ends share.
@@ -29,11 +29,11 @@ largest value over each class, and the p-values of \code{\link[=run_test]{run_te
 
 \section{How a whole class is checked}{
 
-The chance of any decision is a mixture of the likelihoods of at most \code{max_n} observations. So
-its logarithm cannot bend down faster than one likelihood does, and its values at the two ends
-of an interval bound it everywhere between. Each class is halved, again and again, until every
-piece is bounded by the target. If an error passes its target inside a class, that value
-is added to those at which the search counts errors, and the design is repeated.
+The chance of a decision is a sum of likelihoods of at most \code{max_n} observations, which
+limits how sharp a peak it can have. So its values at the two ends of an interval give an
+upper bound for it everywhere between. Each class is halved, again and again, until every
+piece is bounded by the target. If an error passes its target inside a class, that value is
+added to those at which the search counts errors, and the design is repeated.
 }
 
 \section{Ending undecided}{
@@ -42,8 +42,8 @@ With \code{undecided}, \code{\link[=design_optimal]{design_optimal()}} and \code
 decision, as "pause" or "sample again later". That happens at the last look only, and with at
 most the given probability under each hypothesis. \code{alpha} still counts wrong acceptances only.
 Among equally fast tests, the one that ends undecided least often is returned.
-A longer horizon puts this way out further off, so by default the search tries several and
-keeps the best.
+Since a test must reach its last look to end so, a longer horizon can be worse. By default the
+search tries several and keeps the best.
 }
 
 \examples{

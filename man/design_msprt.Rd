@@ -66,11 +66,15 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether it is proved that no orderly test meets the targets within the
 horizon, and its field \code{horizon} holds one that works.
 
-Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
-with the running total, each takes one interval, and the lowest and the highest
-reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
-look where its verdict is already certain. Among equally fast tests, these two and
-\code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.
+Every test designed from \code{alpha} is \emph{orderly}, so its rule is a table of cut-offs. At each
+look, the lowest hypothesis is accepted up to some running total, the highest from some total
+on, and each of the others in one interval between, in rising order. A test from
+\code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict is already
+certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one whose
+largest ratio of error to target is least.
+
+The search spends the targets on stopping early. With many looks, that can leave a lopsided
+cut-off at the last, so read the table before it goes into a protocol.
 
 With targets for pairs, even an orderly test could save a little by accepting the lowest
 hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a

@@ -39,13 +39,14 @@ place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, w
 \item{weights}{A numeric vector with a weight for each of \code{ess_at}, scaled to sum
 to 1. Equal by default. Names are matched as in \code{alpha}.}
 
-\item{horizon}{A whole number, or any exposure: the most observations allowed. By default, enough
-that twice as many would save about a millionth of the ESS at most, as far as the
-\link{limits} allow; with \code{n_looks}, no limit.
+\item{horizon}{A whole number: the most observations allowed. For Poisson counts it is an
+exposure, and need not be whole. By default, enough that twice as many would save about a
+millionth of the ESS at most, as far as the \link{limits} allow; with \code{n_looks}, no limit.
 
 Or \code{"shortest"}, for the least horizon at which the targets can be met, and the best test
-within it. With \code{n_looks = c(2, 1)} and the ESS under the null, that is Simon's minimax
-design.}
+within it. Simon's "minimax" design is the test that \code{\link[=design_optimal]{design_optimal()}} then gives with
+\code{n_looks = c(2, 1)} and \code{ess_at} the null. It has the least maximum size, where
+\code{\link[=design_minimax]{design_minimax()}} has the least maximum expected size.}
 
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may
 stop, such as \code{seq(20, 100, 20)} for batches or \code{10:25} for a minimum size. The last
@@ -57,8 +58,8 @@ which that one may be accepted. All must end at the horizon. So
 
 \item{n_looks}{A whole number, in place of \code{looks}: the test has at most this many looks,
 at the best sample sizes up to \code{horizon}. Or a numeric vector with one for each
-hypothesis, in order or named: one with j looks may be accepted at the last j. More looks
-never give a worse test. It needs \code{alpha}.}
+hypothesis, in order or named: a hypothesis with the number j may be accepted at the last j
+looks only. More looks never give a worse test. It needs \code{alpha}.}
 
 \item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
 probability with which the test may end at its last look without a decision. See \link{classes}.
@@ -84,11 +85,15 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether it is proved that no orderly test meets the targets within the
 horizon, and its field \code{horizon} holds one that works.
 
-Every test designed from \code{alpha} is \emph{orderly}: at each look the accepted hypotheses rise
-with the running total, each takes one interval, and the lowest and the highest
-reach the ends. A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any
-look where its verdict is already certain. Among equally fast tests, these two and
-\code{\link[=design_fixed]{design_fixed()}} return the one whose largest ratio of error to target is least.
+Every test designed from \code{alpha} is \emph{orderly}, so its rule is a table of cut-offs. At each
+look, the lowest hypothesis is accepted up to some running total, the highest from some total
+on, and each of the others in one interval between, in rising order. A test from
+\code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict is already
+certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one whose
+largest ratio of error to target is least.
+
+The search spends the targets on stopping early. With many looks, that can leave a lopsided
+cut-off at the last, so read the table before it goes into a protocol.
 
 With targets for pairs, even an orderly test could save a little by accepting the lowest
 hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
@@ -105,7 +110,8 @@ design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 
 design_optimal(c(poor = 0.1, good = 0.3), c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
 
 # A safety study that stops early for harm, but never for safety
-design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.2), looks = list(safe = 30, toxic = 2:30))
+design_optimal(c(safe = 0.1, toxic = 0.3), c(0.1, 0.15), ess_at = 0.3,
+               looks = list(safe = 30, toxic = c(10, 20, 30)))
 
 # Batches of 30
 design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))

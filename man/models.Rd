@@ -44,12 +44,13 @@ script and \link[=as.matrix.sequential_test]{as.matrix()}.\tabular{lll}{
 
 
 A rule is always in terms of the running total: the successes, the marked items, the events, or
-the sum of the counts or measurements. \code{vignette("data")} has a problem of each kind.
+the sum of the counts or measurements. \code{vignette("data")} has examples.
 }
 \section{Lots}{
 
-Each \code{theta}, times \code{n_items}, must be a whole number. Given the data so far, a \code{theta} that they
-rule out stands for the nearest that they allow.
+Each \code{theta}, times \code{n_items}, must be a whole number. The items seen so far can rule out a
+share. \code{\link[=operating_characteristics]{operating_characteristics()}} of a run then uses the nearest share that is still
+possible.
 }
 
 \section{Poisson counts}{
@@ -57,7 +58,8 @@ rule out stands for the nearest that they allow.
 Sample sizes are exposures, such as patient-years or hours on test. \code{looks} and \code{horizon} need
 not be whole, and \code{n_looks} chooses any exposures. Otherwise the test looks after each whole
 unit, and \code{\link[=design_fixed]{design_fixed()}} and \code{horizon = "shortest"} count in whole units. So choose a unit that
-is small beside the exposure that you expect.
+is small beside the exposure that you expect: about a hundredth of it. A much smaller unit saves
+little more, and makes the search slow.
 }
 
 \section{Accuracy}{

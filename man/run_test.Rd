@@ -83,7 +83,8 @@ expects, the estimate or the interval is \code{NA}, with a warning.
 A p-value is the exact chance of a result at least as extreme, which needs an \code{ordering} of
 the ways in which the test can stop:
 \itemize{
-\item \code{"proportion"} orders them by their proportion, rate or mean, and serves any test.
+\item \code{"proportion"} orders them by their proportion, rate or mean, and serves any test. It ignores
+the decision, so a p-value near the error rate can disagree with the verdict.
 \item \code{"stagewise"} is the usual one in trials, for an orderly test of two hypotheses. An earlier
 stop is more extreme than any later one, in the direction of its decision. The p-value
 against the lower hypothesis is then at most the test's error rate under it exactly when
@@ -91,7 +92,8 @@ the higher one is accepted.
 }
 
 The interval holds the values that neither one-sided test rejects. Under both
-orderings its coverage is at least \code{conf_level} at every value.
+orderings its coverage is at least \code{conf_level} at every value. For a lot, it leaves out the
+shares that the items seen rule out.
 }
 
 \section{Batches that pass over a look}{
