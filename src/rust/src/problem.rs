@@ -46,7 +46,8 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
                 ends[0] / 2.0 + ends[ends.len() - 1] / 2.0,
             ))
         }
-        _ => Kind::Draws(Draws::Bernoulli),
+        "bernoulli" => Kind::Draws(Draws::Bernoulli),
+        other => return Err(Error::Internal(format!("there is no model {other}"))),
     };
     let lattice = optional::<List>(holder, "lattice")?.unwrap_or_default();
     let numbers = |name: &str| Ok(optional::<Numbers>(&lattice, name)?.map(|numbers| numbers.0));
