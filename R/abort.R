@@ -8,7 +8,8 @@ abort_about <- function(arg, message, call, kind = "argument", ..., frame = call
   )
 }
 
-# Warns of input that is `"ignored"`, or that is `"suspect"`: valid, but likely a slip.
+# Warns of input that is `"ignored"`, that is `"suspect"` (valid, but likely a slip), or whose
+# `"batch"` hides a total.
 warn_about <- function(arg, kind, message, frame = caller_env()) {
   class <- c(paste0("multihypothesis_warning_", kind), "multihypothesis_warning")
   cli::cli_warn(message, class = class, arg = arg, .envir = frame)

@@ -159,7 +159,8 @@ check_exposures <- function(looks, call) {
 check_plain_schedule <- function(horizon, looks, ..., call = caller_env()) {
   refused <- c(
     n_looks = "n_looks" %in% ...names(), looks = rlang::is_bare_list(looks),
-    horizon = identical(horizon, "shortest"), undecided = "undecided" %in% ...names()
+    horizon = is.character(horizon) && identical(unname(text_key(horizon)), "shortest"),
+    undecided = "undecided" %in% ...names()
   )
   if (any(refused)) {
     arg <- names(which(refused))[1]
