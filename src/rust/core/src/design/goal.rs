@@ -21,6 +21,9 @@ pub enum Goal {
 /// The distance between the probes of a gap, as a share of the gap.
 const PROBE: f64 = 0.05;
 
+/// The parabola through them is trusted up to this many of those distances from the middle one.
+const REACH: f64 = 3.0;
+
 /// The Chebyshev points that describe the ESS over a gap. The curve changes on the scale of a
 /// standard deviation of the estimate, so a wider gap needs more.
 const LEAST_NODES: usize = 10;
@@ -152,11 +155,8 @@ impl Term {
             Self::Mean { weights, .. } => weights.iter().zip(ess).map(|(w, ess)| w * ess).sum(),
             Self::Gap { .. } => {
                 let (slope, bend) = ((ess[2] - ess[0]) / 2.0, 2.0 * ess[1] - ess[0] - ess[2]);
-                if slope.abs() < bend {
-                    ess[1] + slope * slope / (2.0 * bend)
-                } else {
-                    ess[0].max(ess[2])
-                }
+                let distance = if slope.abs() < REACH * bend { slope.abs() / bend } else { REACH };
+                ess[1] + distance * (slope.abs() - bend * distance / 2.0)
             }
         }
     }
