@@ -12,6 +12,12 @@ test_that("an easy pair beside a hard one does not spoil the test", {
   expect_lt(gap(test), 0.005)
 })
 
+test_that("a peak in an outer gap, whose weight is tiny, is kept in line", {
+  for (theta in list(seq(0.05, 0.95, 0.1), seq(0.1, 0.8, 0.1))) {
+    expect_lt(gap(design_minimax(theta, if (length(theta) == 10) 0.05 else 0.01)), 5e-4)
+  }
+})
+
 test_that("targets for pairs cost no more than the same limit on all errors to either side", {
   theta <- c(0.08, 0.23, 0.38, 0.53, 0.69, 0.84)
   test <- design_minimax(theta, matrix(0.001, 6, 6))

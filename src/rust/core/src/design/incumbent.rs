@@ -19,8 +19,11 @@ use crate::runtime::Runtime;
 /// Objectives closer than this share differ by rounding alone.
 const SAME_OBJECTIVE: f64 = 1e-12;
 
-/// A gain below this share of the objective, or of a target, comes from a look that is all but never reached.
+/// A gain below this share of the objective comes from a look that is all but never reached.
 const SLIGHT: f64 = 1e-6;
+
+/// Cut-offs are not moved for a change in the errors below this share of the smallest target.
+const NO_CHANGE: f64 = 1e-6;
 
 /// An orderly rule that meets the targets.
 pub(super) struct Found {
@@ -185,7 +188,7 @@ impl<'a> Incumbent<'a> {
                 break;
             };
             let before = stops_in(best.rule.stage(n), best.rule.top(n), is_horizon);
-            if look.change(&before, &stops) <= SLIGHT * targets.smallest() {
+            if look.change(&before, &stops) <= NO_CHANGE * targets.smallest() {
                 break;
             }
             let (mut rule, objective) = (best.rule.clone(), best.objective);

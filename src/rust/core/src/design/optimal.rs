@@ -56,12 +56,7 @@ impl Proof {
 
     /// The better of that proof and the dual's.
     pub fn best(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
-        let bound = match &dual.test {
-            Some((_, stops)) if *schedule == problem.schedule => {
-                problem.bound_from(&dual.centre, stops)?
-            }
-            _ => problem.bound(&dual.centre, schedule)?,
-        };
+        let bound = dual.bound(problem, schedule)?;
         if bound <= problem.size_at(schedule.first()) {
             return Ok(Self::first_look(problem));
         }
@@ -185,7 +180,7 @@ pub(super) fn on_given_looks(
             if proof.bound > problem.size_at(whole.horizon()) * REFUTING {
                 return Err(unmet(targets, goal, &whole, Proved::NoTest, runtime));
             }
-            if let Some(rule) = dual.test.take().map(|(rule, _)| rule) {
+            if let Some(rule) = dual.take_rule() {
                 incumbent.offer(targets.order.impose_on(rule), &problem.schedule)?;
             }
             known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;

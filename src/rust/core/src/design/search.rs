@@ -4,7 +4,7 @@
 //! before it has a proof, the local search goes on.
 
 use super::branch_and_bound::{self, Space};
-use super::local_search::LocalSearch;
+use super::local_search::{LocalSearch, Outset};
 use crate::design::dual::Dual;
 use crate::design::fixed::fixed_test;
 use crate::design::incumbent::Incumbent;
@@ -75,12 +75,11 @@ pub(super) fn search(
     }
     let cumulative = targets.cumulative();
     let stricter = Problem::new(&cumulative, goal, schedule.clone(), *size, runtime);
-    let (guide, mut start) = match orderly_guide(problem, &stricter, dual)? {
-        Some(dual) => (&stricter, dual),
-        None => (problem, dual.without_trials()),
+    let (guide, outset) = match orderly_guide(problem, &stricter, dual)? {
+        Some(dual) => (Some(&stricter), Outset::new(&stricter, &dual)?),
+        None => (None, Outset::new(problem, dual)?),
     };
-    start.raise_minor_multipliers(guide)?;
-    let mut local = LocalSearch::start(problem, guide, &start, incumbent)?;
+    let mut local = LocalSearch::start(problem, guide, &outset, incumbent)?;
     if let Effort::Descents(descents) = effort {
         return local.run(descents, 0.0, incumbent).map(|()| 0.0);
     }

@@ -42,6 +42,12 @@ const TYPICAL_RISE: f64 = 0.01;
 const LEAST_SLOPE: f64 = 1e-9;
 const LEAST_RISE_COEFFICIENT: f64 = 1e-7;
 
+/// The work of a programme, for each plane and each pair of dimensions.
+const SOLVER_STEPS: usize = 20;
+
+/// Gaining what the planes allow takes a try for each dimension, and about this many more.
+const SPARE_TRIES: usize = 3;
+
 /// The steps allowed. More dimensions need more, but each programme then costs far more.
 fn most_steps(dimensions: usize) -> usize {
     (100 + 30 * dimensions).min(800).min(10 + 25_000 / dimensions)
@@ -178,7 +184,7 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         if dual.trials.len() > most_planes(dimensions) + SPARE_PLANES {
             drop_planes(dual, most_planes(dimensions));
         }
-        let solving = 20 * dual.trials.len() * dimensions.pow(2);
+        let solving = SOLVER_STEPS * dual.trials.len() * dimensions.pow(2);
         problem.runtime.spend(solving)?;
         let least_price = problem.least_price(dual.level);
         let Some(mut step) = step(&dual.trials, &dual.centre, radius, dual.level, least_price)
@@ -187,8 +193,8 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
             continue;
         };
         let share = (radius / FULL_RADIUS).clamp(LEAST_TOLERANCE_SHARE, 1.0);
-        // It takes about a step for each dimension to gain what the planes allow.
-        let worth = dual.worth_of((dual.steps + solving) * (dimensions + 3));
+        let tries = (dimensions + SPARE_TRIES) as f64;
+        let worth = dual.worth_of(tries * (dual.steps as f64 + solving as f64));
         if step.rise <= worth.max(TOLERANCE * dual.level) * share {
             break;
         }

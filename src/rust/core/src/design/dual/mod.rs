@@ -13,15 +13,15 @@ use newton::{Jacobian, Precision};
 use super::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
+use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Task;
 
 /// A bound this many times the horizon is clear of any rounding.
 const REFUTING: f64 = 1.01;
 
-/// An induction of more steps than this has so many cells that its errors are nearly smooth, and is
-/// so slow that each one counts.
-const HEAVY: usize = 1_500_000;
+/// An induction of more steps than this has so many cells that its errors are nearly smooth.
+const FINE_GRAINED: usize = 1_500_000;
 
 /// From this many steps for an induction, the searches weigh what they could gain against its time.
 const SLOW: usize = 300_000;
@@ -32,7 +32,7 @@ const WORTH_OF_A_STEP: f64 = 1e-12;
 /// Beyond this many multipliers, Newton's Jacobian costs more passes than it saves.
 const MOST_FOR_NEWTON: usize = 12;
 
-/// With more multipliers than this, an induction owes its steps to the hypotheses, not to its cells.
+/// The steps of a cell grow about as the square of the multipliers, in units of this many.
 const FEW_MULTIPLIERS: usize = 4;
 
 /// The best point so far, and the tests that bound the dual function around it.
@@ -44,7 +44,7 @@ pub(super) struct Dual {
     /// Whether that test is known to meet the targets, with next to nothing to spare.
     pub is_settled: bool,
     /// That test with its stops, if it is settled, until they are taken.
-    pub test: Option<(Rule, Stops)>,
+    test: Option<(Rule, Stops)>,
     trials: Vec<Trial>,
     /// The steps of the latest induction.
     steps: usize,
@@ -100,9 +100,9 @@ impl Dual {
     }
 
     /// The least rise of the bound that repays this many steps of work.
-    fn worth_of(&self, steps: usize) -> f64 {
+    fn worth_of(&self, steps: f64) -> f64 {
         if self.is_slow() {
-            WORTH_OF_A_STEP * steps as f64 * self.level
+            WORTH_OF_A_STEP * steps * self.level
         } else {
             0.0
         }
@@ -118,11 +118,11 @@ impl Dual {
     /// How closely Newton's method can find the optimum, if it is of use.
     fn precision(&self, problem: &Problem) -> Option<&'static Precision> {
         let multipliers = self.centre.prices.len() + self.centre.weights.len();
-        let is_heavy = self.steps / multipliers.div_ceil(FEW_MULTIPLIERS).pow(2) > HEAVY;
+        let is_fine = self.steps / multipliers.div_ceil(FEW_MULTIPLIERS).pow(2) > FINE_GRAINED;
         if problem.is_smooth() {
             Some(&Precision::SMOOTH)
         } else {
-            (is_heavy && multipliers <= MOST_FOR_NEWTON).then_some(&Precision::FINE_GRAINED)
+            (is_fine && multipliers <= MOST_FOR_NEWTON).then_some(&Precision::FINE_GRAINED)
         }
     }
 
@@ -141,15 +141,22 @@ impl Dual {
         Ok(())
     }
 
-    /// The optimum alone, for a search that only starts from it.
-    pub fn without_trials(&self) -> Self {
-        Self {
-            centre: self.centre.clone(),
-            test: None,
-            trials: Vec::new(),
-            jacobian: None,
-            ..*self
+    /// The exact lower bound that the centre proves for tests on a schedule. `problem` is the one
+    /// that was solved.
+    pub fn bound(&self, problem: &Problem, schedule: &Schedule) -> Result<f64> {
+        match &self.test {
+            Some((rule, stops))
+                if *schedule == problem.schedule && rule.horizon() == schedule.horizon() =>
+            {
+                problem.bound_from(&self.centre, stops)
+            }
+            _ => problem.bound(&self.centre, schedule),
         }
+    }
+
+    /// The rule at the centre, if it was kept.
+    pub fn take_rule(&mut self) -> Option<Rule> {
+        self.test.take().map(|(rule, _)| rule)
     }
 
     /// No test takes more than the horizon, so a bound above it proves that there is none.
@@ -170,51 +177,6 @@ impl Dual {
         self.trials.push(trial);
         Ok(value - before)
     }
-
-    /// The bound hardly depends on a tiny weight or price, so the ascent leaves them wherever
-    /// they fall. This raises them until their terms and targets are in line.
-    pub fn raise_minor_multipliers(&mut self, problem: &Problem) -> Result<()> {
-        /// A weight, or a price as a share of its equal part of the ESS, below this is minor.
-        const MINOR: f64 = 1e-3;
-        /// A term or an error is out of line when it passes its limit by these factors.
-        const HIGH_TERM: f64 = 1.02;
-        const HIGH_RATIO: f64 = 1.1;
-        /// The factor on a weight in one round, and the largest on a price.
-        const WEIGHT_RISE: f64 = 1.5;
-        const PRICE_RISE: f64 = 3.0;
-        /// Enough to raise a weight from its floor to 1.
-        const ROUNDS: u32 = 40;
-
-        let at = &mut self.centre;
-        let least_price = MINOR * self.level / at.prices.len() as f64;
-        let has_minor = at.weights.iter().any(|&weight| weight < MINOR)
-            || at.prices.iter().any(|&price| price < least_price);
-        if self.is_settled || !has_minor {
-            return Ok(());
-        }
-        for round in 0..ROUNDS {
-            let (trial, mut raised) = (problem.trial(&problem.rule(at)?)?, false);
-            for (g, curve) in trial.curves.iter().enumerate() {
-                let (place, height) = curve.top();
-                if at.weights[g] < MINOR && height > HIGH_TERM * self.level {
-                    at.places[g] += (place - at.places[g]) / f64::from(2 + round);
-                    at.weights[g] *= WEIGHT_RISE;
-                    raised = true;
-                }
-            }
-            for (price, &ratio) in at.prices.iter_mut().zip(&trial.ratios) {
-                if *price < least_price && ratio > HIGH_RATIO {
-                    *price *= ratio.min(PRICE_RISE);
-                    raised = true;
-                }
-            }
-            if !raised {
-                break;
-            }
-            problem.project(at, self.level);
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]
@@ -223,7 +185,6 @@ mod tests {
     use crate::design::goal::Goal;
     use crate::design::targets::Targets;
     use crate::model::hypotheses::Hypotheses;
-    use crate::rule::schedule::Schedule;
     use crate::runtime::Runtime;
 
     #[test]

@@ -87,7 +87,7 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
         let settled = if dual.precision(problem).is_some() { NEAR_ENOUGH } else { SETTLED };
         values.push(dual.value);
         let earlier = values.iter().nth_back(PATIENCE).unwrap_or(&f64::NEG_INFINITY);
-        let has_stalled = dual.value - earlier < dual.worth_of(PATIENCE * dual.steps);
+        let has_stalled = dual.value - earlier < dual.worth_of(PATIENCE as f64 * dual.steps as f64);
         if longest < settled || has_stalled || dual.refutes(problem) {
             break;
         }

@@ -11,15 +11,16 @@ mod cost_to_go;
 mod descent;
 mod merit;
 mod neighbourhood;
+mod outset;
 mod sweep;
 
 use std::ops::Range;
 
-use descent::{Descent, Start};
+use descent::{Descent, Limits, Start};
+pub(super) use outset::Outset;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::design::dual::Dual;
 use crate::design::incumbent::Incumbent;
 use crate::design::problem::Problem;
 use crate::error::Result;
@@ -31,9 +32,6 @@ const CLOSE_ENOUGH: f64 = 2e-4;
 
 /// Where passes are slow, it starts no further descent within this share.
 const CLOSE_ENOUGH_IF_SLOW: f64 = 4e-4;
-
-/// The stiffness at which a hasty descent starts.
-const HASTY_STIFFNESS: f64 = 1000.0;
 
 /// The steps that the search may take for each per cent that remains, and at most.
 const STEPS_PER_CENT: f64 = 1e9;
@@ -68,13 +66,17 @@ fn descent_limit(gap_share: f64) -> f64 {
 }
 
 /// Raises the prices of the missed targets, ever faster, until a test meets them all.
-fn first_feasible_rule(problem: &Problem, guide: &Problem, dual: &Dual) -> Result<Option<Rule>> {
+fn first_feasible_rule(
+    problem: &Problem,
+    guide: &Problem,
+    outset: &Outset,
+) -> Result<Option<Rule>> {
     /// The margin under the targets grows from a hair to beyond 1 in two thirds of the rounds.
     const FIRST_MARGIN: f64 = 1e-4;
     const MARGIN_GROWTH: f64 = 1.6;
     const ROUNDS: i32 = 30;
 
-    let mut at = dual.centre.clone();
+    let mut at = outset.centre.clone();
     for round in 0..ROUNDS {
         let rule = guide.orderly_rule(&at)?;
         let trial = problem.trial(&rule)?;
@@ -85,53 +87,44 @@ fn first_feasible_rule(problem: &Problem, guide: &Problem, dual: &Dual) -> Resul
         for (price, ratio) in at.prices.iter_mut().zip(&trial.ratios) {
             *price *= (ratio.ln().clamp(-margin, 1.0) + margin.min(1.0)).max(0.0).exp();
         }
-        problem.project(&mut at, dual.level);
+        problem.project(&mut at, outset.level);
     }
     Ok(None)
 }
 
 /// The rule at the dual's optimum, with each price and weight moved at random.
-fn perturbed_rule(guide: &Problem, dual: &Dual, random: &mut impl Rng) -> Result<Rule> {
-    let (mut at, spread) = (dual.centre.clone(), log_uniform(random, SPREADS));
+fn perturbed_rule(guide: &Problem, outset: &Outset, random: &mut impl Rng) -> Result<Rule> {
+    let (mut at, spread) = (outset.centre.clone(), log_uniform(random, SPREADS));
     for value in at.prices.iter_mut().chain(&mut at.weights) {
         *value *= random.gen_range(-spread..spread).exp();
     }
     // A test with errors to spare can be trimmed; one that stops too soon may be stuck.
     let rise = random.gen_range(0.0..spread).exp();
     at.prices.iter_mut().for_each(|price| *price *= rise);
-    guide.project(&mut at, dual.level);
+    guide.project(&mut at, outset.level);
     guide.orderly_rule(&at)
 }
 
-/// A slow problem has many small cells, so the test at the dual's optimum is nearly right, and a few
-/// stiff sweeps mostly finish it. This offers what they find within the targets of `problem`.
+/// A slow problem has many small cells, so the test at the dual's optimum is nearly right, and a
+/// few stiff sweeps mostly finish it. This offers what they find within the targets of `problem`.
 fn descend_hastily(
     problem: &Problem,
     guide: &Problem,
-    dual: &Dual,
+    outset: &Outset,
+    good_enough: Option<f64>,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
-    let Some(mut descent) = Descent::new(problem, dual) else {
+    let Some(mut descent) = Descent::new(problem, outset) else {
         return Ok(());
     };
-    let start = Start {
-        rule: guide.orderly_rule(&dual.centre)?,
-        stiffness: HASTY_STIFFNESS,
-        least_price: 0.0,
-        perturbation: 0.0,
-        is_hasty: true,
-    };
-    // The bound of stricter targets is none for these.
-    let good_enough =
-        if std::ptr::eq(problem, guide) { dual.value + CLOSE_ENOUGH * dual.level } else { 0.0 };
-    let found = descent.run(start, good_enough, MOST_STEPS, &mut seeded())?;
-    found.map(|(rule, _)| incumbent.offer(rule, &problem.schedule)).transpose().map(drop)
+    let start = Start::hasty(guide.orderly_rule(&outset.centre)?, outset.level);
+    descent.run(start, Limits { good_enough, steps: MOST_STEPS }, &mut seeded(), incumbent)
 }
 
 /// Whether the incumbent is close enough to the dual's bound.
-fn is_done(dual: &Dual, incumbent: &Incumbent) -> bool {
-    let share = if dual.is_slow() { CLOSE_ENOUGH_IF_SLOW } else { CLOSE_ENOUGH };
-    incumbent.objective() - dual.value < share * dual.level
+fn is_done(outset: &Outset, incumbent: &Incumbent) -> bool {
+    let share = if outset.is_slow { CLOSE_ENOUGH_IF_SLOW } else { CLOSE_ENOUGH };
+    incumbent.objective() - outset.value < share * outset.level
 }
 
 /// The seed is fixed, so the same call gives the same test.
@@ -142,7 +135,7 @@ fn seeded() -> Xoshiro256PlusPlus {
 pub(super) struct LocalSearch<'a> {
     problem: &'a Problem<'a>,
     guide: &'a Problem<'a>,
-    dual: &'a Dual,
+    outset: &'a Outset,
     descent: Option<Descent<'a>>,
     random: Xoshiro256PlusPlus,
     /// The descents made so far, and up to the last that gained.
@@ -151,45 +144,48 @@ pub(super) struct LocalSearch<'a> {
 }
 
 impl<'a> LocalSearch<'a> {
-    /// Offers a first test. `dual` is the optimum of `guide`: the problem itself, or one with
-    /// stricter targets.
+    /// Offers a first test. The `outset` is that of the problem with `stricter` targets, if there
+    /// is one, and else of the problem itself.
     pub fn start(
         problem: &'a Problem<'a>,
-        guide: &'a Problem<'a>,
-        dual: &'a Dual,
+        stricter: Option<&'a Problem<'a>>,
+        outset: &'a Outset,
         incumbent: &mut Incumbent,
     ) -> Result<Self> {
         problem.runtime.begin(Task::Edges);
-        // Stricter targets can leave a pair with so low a price that a descent goes astray.
-        let fallback = (!std::ptr::eq(problem, guide)).then_some(guide);
-        for within in std::iter::once(problem).chain(fallback) {
-            if dual.is_slow() && !is_done(dual, incumbent) {
-                descend_hastily(within, guide, dual, incumbent)?;
+        let guide = stricter.unwrap_or(problem);
+        // The bound of stricter targets is none for the real ones.
+        let good_enough = stricter.is_none().then_some(outset.value + CLOSE_ENOUGH * outset.level);
+        // Those can also leave a pair with so low a price that a descent goes astray without them.
+        for within in std::iter::once(problem).chain(stricter) {
+            if outset.is_slow && !is_done(outset, incumbent) {
+                descend_hastily(within, guide, outset, good_enough, incumbent)?;
             }
         }
-        if !is_done(dual, incumbent) {
-            if let Some(rule) = first_feasible_rule(problem, guide, dual)? {
+        if !is_done(outset, incumbent) {
+            if let Some(rule) = first_feasible_rule(problem, guide, outset)? {
                 incumbent.offer(rule, &problem.schedule)?;
             }
         }
-        let descent = Descent::new(problem, dual);
-        Ok(Self { problem, guide, dual, descent, random: seeded(), round: 0, last_gain: 0 })
+        let descent = Descent::new(problem, outset);
+        Ok(Self { problem, guide, outset, descent, random: seeded(), round: 0, last_gain: 0 })
     }
 
     /// Goes on to this many descents in all, unless the incumbent comes close enough to
     /// `bound` before.
     pub fn run(&mut self, descents: u32, bound: f64, incumbent: &mut Incumbent) -> Result<()> {
-        let Self { problem, guide, dual, descent: Some(descent), random, round, last_gain } = self
+        let Self { problem, guide, outset, descent: Some(descent), random, round, last_gain } =
+            self
         else {
             return Ok(());
         };
         problem.runtime.begin(Task::Edges);
         while *round < descents && (*round < PATIENCE + 2 * *last_gain || incumbent.best.is_none())
         {
-            let gap = (incumbent.objective() - dual.value).min(WIDEST_GAP * dual.level);
-            let share = gap.min(incumbent.objective() - bound) / dual.level;
+            let gap = (incumbent.objective() - outset.value).min(WIDEST_GAP * outset.level);
+            let share = gap.min(incumbent.objective() - bound) / outset.level;
             if share < CLOSE_ENOUGH
-                || is_done(dual, incumbent)
+                || is_done(outset, incumbent)
                 || descent.steps > MOST_STEPS.min(100.0 * share * STEPS_PER_CENT)
             {
                 break;
@@ -197,37 +193,21 @@ impl<'a> LocalSearch<'a> {
             let stiffness = log_uniform(random, STIFFNESSES);
             let least_price = gap * log_uniform(random, LEAST_PRICES);
             let start = match &incumbent.best {
-                _ if *round == 0 => {
-                    let rule = guide.orderly_rule(&dual.centre)?;
-                    Start {
-                        rule,
-                        stiffness: 1.0,
-                        least_price: 0.0,
-                        perturbation: 0.0,
-                        is_hasty: false,
-                    }
-                }
+                _ if *round == 0 => Start::gradual(guide.orderly_rule(&outset.centre)?),
                 Some(best) if *round % RESTART_EVERY != 0 && best.schedule == problem.schedule => {
-                    Start {
-                        rule: best.rule.clone(),
-                        stiffness,
-                        least_price,
-                        perturbation: gap,
-                        is_hasty: false,
-                    }
+                    let start = Start::gradual(best.rule.clone());
+                    Start { stiffness, least_price, perturbation: gap, ..start }
                 }
                 _ => {
-                    let rule = perturbed_rule(guide, dual, random)?;
-                    Start { rule, stiffness, least_price, perturbation: 0.0, is_hasty: false }
+                    let start = Start::gradual(perturbed_rule(guide, outset, random)?);
+                    Start { stiffness, least_price, ..start }
                 }
             };
-            let found = descent.run(start, 0.0, descent_limit(share), random)?;
-            if let Some((rule, _)) = found.filter(|found| found.1 < incumbent.objective()) {
-                let before = incumbent.objective();
-                incumbent.offer(rule, &problem.schedule)?;
-                if incumbent.objective() < before * (1.0 - CLOSE_ENOUGH / 2.0) {
-                    *last_gain = *round;
-                }
+            let before = incumbent.objective();
+            let limits = Limits { good_enough: None, steps: descent_limit(share) };
+            descent.run(start, limits, random, incumbent)?;
+            if incumbent.objective() < before * (1.0 - CLOSE_ENOUGH / 2.0) {
+                *last_gain = *round;
             }
             *round += 1;
         }
@@ -238,6 +218,7 @@ impl<'a> LocalSearch<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::dual::Dual;
     use crate::design::goal::Goal;
     use crate::design::targets::Targets;
     use crate::model::hypotheses::Hypotheses;
@@ -254,7 +235,8 @@ mod tests {
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
         dual.maximise(&problem).unwrap();
         let (bound, mut incumbent) = (dual.value, Incumbent::new(&targets, &goal, &runtime));
-        let mut search = LocalSearch::start(&problem, &problem, &dual, &mut incumbent).unwrap();
+        let outset = Outset::new(&problem, &dual).unwrap();
+        let mut search = LocalSearch::start(&problem, None, &outset, &mut incumbent).unwrap();
         search.run(100, bound, &mut incumbent).unwrap();
         assert!((bound - 22.623).abs() < 1e-3, "{bound}");
         assert!((bound..1.01 * bound).contains(&incumbent.objective()));
@@ -269,7 +251,8 @@ mod tests {
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
         dual.maximise(&problem).unwrap();
         let mut incumbent = Incumbent::new(&targets, &Goal::Minimax, &runtime);
-        descend_hastily(&problem, &problem, &dual, &mut incumbent).unwrap();
-        assert!(dual.is_slow() && is_done(&dual, &incumbent));
+        let outset = Outset::new(&problem, &dual).unwrap();
+        descend_hastily(&problem, &problem, &outset, None, &mut incumbent).unwrap();
+        assert!(outset.is_slow && is_done(&outset, &incumbent));
     }
 }
