@@ -153,3 +153,10 @@ test_that("among equally fast tests, the one with the most room is returned", {
   test <- design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))
   expect_within(unname(rowSums(test$errors)), c(0.030, 0.146), 0.0005)
 })
+
+test_that("a long test uses an error that the optimum of the dual leaves unused", {
+  # That optimum lies between a test that hardly errs under 0.2, and one that stops at once.
+  test <- design_optimal(c(0.2, 0.25), c(0.01, 0.1), ess_at = 0.12)
+  expect_targets_met(test)
+  expect_lt(test$certificate$objective, 43.7)
+})

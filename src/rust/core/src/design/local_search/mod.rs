@@ -33,6 +33,9 @@ const CLOSE_ENOUGH: f64 = 2e-4;
 /// Where passes are slow, it starts no further descent within this share.
 const CLOSE_ENOUGH_IF_SLOW: f64 = 4e-4;
 
+/// The stiffness at which a hasty descent starts from a test with errors to spare.
+const TRIMMING_STIFFNESS: f64 = 10.0;
+
 /// The steps that the search may take for each per cent that remains, and at most.
 const STEPS_PER_CENT: f64 = 1e9;
 const MOST_STEPS: f64 = 2e9;
@@ -105,20 +108,17 @@ fn perturbed_rule(guide: &Problem, outset: &Outset, random: &mut impl Rng) -> Re
     guide.orderly_rule(&at)
 }
 
-/// A slow problem has many small cells, so the test at the dual's optimum is nearly right, and a
-/// few stiff sweeps mostly finish it. This offers what they find within the targets of `problem`.
-fn descend_hastily(
+/// One descent within the targets of `problem`, which counts against no budget.
+fn descend_once(
     problem: &Problem,
-    guide: &Problem,
     outset: &Outset,
+    start: Start,
     good_enough: Option<f64>,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
-    let Some(mut descent) = Descent::new(problem, outset) else {
-        return Ok(());
-    };
-    let start = Start::hasty(guide.orderly_rule(&outset.centre)?, outset.level);
-    descent.run(start, Limits { good_enough, steps: MOST_STEPS }, &mut seeded(), incumbent)
+    let limits = Limits { good_enough, steps: MOST_STEPS };
+    Descent::new(problem, outset)
+        .map_or(Ok(()), |mut descent| descent.run(start, limits, &mut seeded(), incumbent))
 }
 
 /// Whether the incumbent is close enough to the dual's bound.
@@ -156,15 +156,23 @@ impl<'a> LocalSearch<'a> {
         let guide = stricter.unwrap_or(problem);
         // The bound of stricter targets is none for the real ones.
         let good_enough = stricter.is_none().then_some(outset.value + CLOSE_ENOUGH * outset.level);
-        // Those can also leave a pair with so low a price that a descent goes astray without them.
+        // A slow problem has many small cells, so the test of the outset is mostly nearly right.
+        // Stricter targets can leave a pair with so low a price that a descent needs them too.
         for within in std::iter::once(problem).chain(stricter) {
             if outset.is_slow && !is_done(outset, incumbent) {
-                descend_hastily(within, guide, outset, good_enough, incumbent)?;
+                let start = Start::hasty(guide.orderly_rule(&outset.centre)?, outset.level);
+                descend_once(within, outset, start, good_enough, incumbent)?;
             }
         }
         if !is_done(outset, incumbent) {
             if let Some(rule) = first_feasible_rule(problem, guide, outset)? {
-                incumbent.offer(rule, &problem.schedule)?;
+                incumbent.offer(rule.clone(), &problem.schedule)?;
+                // At a kink of the dual, the test of the outset can be too far off to mend.
+                if outset.is_slow && !is_done(outset, incumbent) {
+                    let hasty = Start::hasty(rule, outset.level);
+                    let start = Start { stiffness: TRIMMING_STIFFNESS, ..hasty };
+                    descend_once(problem, outset, start, good_enough, incumbent)?;
+                }
             }
         }
         let descent = Descent::new(problem, outset);
@@ -252,7 +260,8 @@ mod tests {
         dual.maximise(&problem).unwrap();
         let mut incumbent = Incumbent::new(&targets, &Goal::Minimax, &runtime);
         let outset = Outset::new(&problem, &dual).unwrap();
-        descend_hastily(&problem, &problem, &outset, None, &mut incumbent).unwrap();
+        let start = Start::hasty(problem.orderly_rule(&outset.centre).unwrap(), outset.level);
+        descend_once(&problem, &outset, start, None, &mut incumbent).unwrap();
         assert!(outset.is_slow && is_done(&outset, &incumbent));
     }
 }
