@@ -148,14 +148,17 @@ impl Term {
         }
     }
 
-    /// The term's largest value, from the ESS at its probes: for a gap, a parabola's top.
+    /// The term's largest value, from the ESS at its probes for a `place`. For a gap, that is the top
+    /// of a parabola, as far as it is in reach and within the gap.
     #[inline]
-    pub fn height(&self, ess: &[f64]) -> f64 {
+    pub fn height(&self, place: f64, ess: &[f64]) -> f64 {
         match self {
             Self::Mean { weights, .. } => weights.iter().zip(ess).map(|(w, ess)| w * ess).sum(),
             Self::Gap { .. } => {
                 let (slope, bend) = ((ess[2] - ess[0]) / 2.0, 2.0 * ess[1] - ess[0] - ess[2]);
-                let distance = if slope.abs() < REACH * bend { slope.abs() / bend } else { REACH };
+                let room = if slope > 0.0 { 1.0 - place } else { place };
+                let reach = (room / PROBE).clamp(1.0, REACH);
+                let distance = if slope.abs() < reach * bend { slope.abs() / bend } else { reach };
                 ess[1] + distance * (slope.abs() - bend * distance / 2.0)
             }
         }
@@ -170,7 +173,9 @@ mod tests {
     fn the_height_of_a_gap_is_the_top_of_the_parabola_through_its_probes() {
         let gap = Term::Gap { model: Model::BERNOULLI, low: 0.2, high: 0.4, nodes: 10 };
         let parabola = |x: f64| 9.0 - (x - 0.25).powi(2);
-        assert_eq!(gap.height(&[-1.0, 0.0, 1.0].map(parabola)), 9.0);
-        assert_eq!(gap.height(&[1.0, 2.0, 3.0]), 3.0);
+        assert_eq!(gap.height(1.0, &[-1.0, 0.0, 1.0].map(parabola)), 9.0);
+        assert_eq!(gap.height(1.0, &[1.0, 2.0, 3.0]), 3.0);
+        assert_eq!(gap.height(0.5, &[-2.75, -1.75, -0.75].map(parabola)), 9.0);
+        assert_eq!(gap.height(0.5, &[1.0, 2.0, 3.0]), 2.0 + REACH);
     }
 }

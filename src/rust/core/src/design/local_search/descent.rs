@@ -106,7 +106,7 @@ impl<'a> Descent<'a> {
         let mut terms = Vec::new();
         for (term, &place) in problem.terms.iter().zip(&outset.peaks) {
             let probes = term.probes(place);
-            terms.push((term, probes.len()));
+            terms.push((term, place, probes.len()));
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
         let (horizon, theta) =

@@ -31,8 +31,8 @@ fn growth(exponent: f64) -> f64 {
 
 /// Scores the totals of the measures: first the targets' ratios, then each term's probes.
 pub(super) struct Merit<'a> {
-    /// Each term with the number of its probes.
-    pub terms: Vec<(&'a Term, usize)>,
+    /// Each term with its place and the number of its probes.
+    pub terms: Vec<(&'a Term, f64, usize)>,
     pub prices: Vec<f64>,
     pub weights: Vec<f64>,
     /// How fast a price grows with its ratio, on the log scale.
@@ -44,10 +44,10 @@ pub(super) struct Merit<'a> {
 impl Merit<'_> {
     #[inline]
     fn heights<'t>(&'t self, totals: &'t [f64]) -> impl Iterator<Item = f64> + 't {
-        self.terms.iter().scan(&totals[self.prices.len()..], |rest, &(term, probes)| {
+        self.terms.iter().scan(&totals[self.prices.len()..], |rest, &(term, place, probes)| {
             let (own, later) = rest.split_at(probes);
             *rest = later;
-            Some(term.height(own))
+            Some(term.height(place, own))
         })
     }
 
@@ -110,7 +110,8 @@ mod tests {
         let term = Term::Mean { ess_at: vec![0.5], weights: vec![1.0] };
         let rise = |stiffness: f64, from: f64, to: f64| {
             let (prices, weights) = (vec![3.0], vec![1.0]);
-            let merit = Merit { terms: vec![(&term, 1)], prices, weights, stiffness, level: 10.0 };
+            let merit =
+                Merit { terms: vec![(&term, 0.5, 1)], prices, weights, stiffness, level: 10.0 };
             merit.score(&[to, 10.0]) - merit.score(&[from, 10.0])
         };
         assert!((rise(1e-6, 0.8, 0.9) - 0.3).abs() < 1e-6);
