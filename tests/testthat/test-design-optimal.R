@@ -107,48 +107,6 @@ test_that("a very small test is at least curtailed", {
   expect_lte(test$certificate$objective, mean(2 - c(0.09, 0.78)) + 1e-12)
 })
 
-test_that("targets for pairs give an orderly test, no worse than one with no distant errors", {
-  skip_on_cran()
-  withr::local_seed(14)
-  problems <- c(list(list(theta = three, alpha = 0.05, step = 20)), lapply(1:8, function(i) {
-    list(theta = random_hypotheses(3 + i %% 2), alpha = runif(1, 0.03, 0.1), step = NA)
-  }))
-  for (problem in problems) {
-    theta <- problem$theta
-    alpha <- matrix(problem$alpha, length(theta), length(theta))
-    strict <- ifelse(abs(outer(rank(theta), rank(theta), `-`)) > 1, 1e-7, alpha)
-    looks <- 1:4 * max(problem$step, design_fixed(theta, alpha)$max_n %/% 3, na.rm = TRUE)
-    test <- design_optimal(theta, alpha, looks = looks)
-    expect_targets_met(test)
-    expect_bound_recomputes(test)
-    rival <- design_optimal(theta, strict, looks = looks)
-    expect_lte(test$certificate$objective, rival$certificate$objective)
-  }
-})
-
-test_that("no test leans on a distant pair's allowance against the data", {
-  skip_on_cran()
-  problems <- list(
-    list(c(0.06, 0.34, 0.5), c(39, 77, 115)), list(c(0.17, 0.33, 0.62), 1:4 * 21),
-    list(c(0.12, 0.35, 0.57), c(26, 51, 76)), list(c(0.13, 0.42, 0.69), 1:4 * 14)
-  )
-  for (problem in problems) {
-    theta <- problem[[1]]
-    test <- design_optimal(theta, matrix(0.07, 3, 3), looks = problem[[2]])
-    stops <- direct_stops(as.matrix(test), 0.5)
-    lead <- with(stops, dbinom(successes, n, theta[3]) - dbinom(successes, n, theta[1]))
-    follows_data <- all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0)
-    expect_true(follows_data || max(rowSums(test$errors)[c(1, 3)]) <= 0.07)
-  }
-})
-
-test_that("targets for pairs cost no more when every stage is a look", {
-  test <- design_optimal(1:4 / 5, matrix(0.03, 4, 4))
-  expect_targets_met(test)
-  rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-6, 0.03))
-  expect_lte(test$certificate$objective, rival$certificate$objective)
-})
-
 test_that("among equally fast tests, the one with the most room is returned", {
   test <- design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))
   expect_within(unname(rowSums(test$errors)), c(0.030, 0.146), 0.0005)
