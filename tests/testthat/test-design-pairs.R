@@ -39,3 +39,26 @@ test_that("targets for pairs cost no more when every stage is a look", {
   rival <- design_optimal(1:4 / 5, ifelse(abs(outer(1:4, 1:4, `-`)) > 1, 1e-6, 0.03))
   expect_lte(test$certificate$objective, rival$certificate$objective)
 })
+
+test_that("the search is not lost among tests that lean on distant allowances", {
+  skip_on_cran()
+  expect_no_worse_than_strict <- function(design, theta, alpha, looks) {
+    test <- design(theta, alpha, looks = looks)
+    expect_targets_met(test)
+    strict <- ifelse(abs(row(alpha) - col(alpha)) > 1, 1e-6, alpha)
+    rival <- design(theta, strict, looks = looks)
+    expect_lte(test$certificate$objective, rival$certificate$objective)
+  }
+  alpha <- rbind(c(NA, 0.01, 0.01), c(0.02, NA, 0.05), c(0.01, 0.02, NA))
+  expect_no_worse_than_strict(design_minimax, c(0.32, 0.48, 0.7), alpha, 1:3 * 60)
+  with_free_pairs <- rbind(
+    c(NA, 0.05, 0.01, NA, 0.1),
+    c(0.02, NA, 0.05, NA, 0.02),
+    c(0.1, 0.05, NA, NA, 0.01),
+    c(0.1, 0.01, NA, NA, 0.01),
+    c(0.01, 0.01, 0.05, 0.02, NA)
+  )
+  expect_no_worse_than_strict(
+    design_optimal, c(0.2, 0.33, 0.43, 0.56, 0.7), with_free_pairs, c(69, 137, 205, 273, 341)
+  )
+})

@@ -1,7 +1,8 @@
 //! The search for the best orderly test on given looks, from the dual's optimum.
 //!
 //! A short local search gives branch and bound a test to beat. If that runs out of its budget
-//! before it has a proof, the local search goes on.
+//! before it has a proof, the local search goes on. With targets for pairs, both may then run again
+//! within stricter ones.
 
 use super::branch_and_bound::{self, Space};
 use super::local_search::{LocalSearch, Outset};
@@ -75,14 +76,34 @@ pub(super) fn search(
     }
     let cumulative = targets.cumulative();
     let stricter = Problem::new(&cumulative, goal, schedule.clone(), *size, runtime);
-    let (guide, outset) = match orderly_guide(problem, &stricter, dual)? {
-        Some(dual) => (Some(&stricter), Outset::new(&stricter, &dual)?),
-        None => (None, Outset::new(problem, dual)?),
+    let guide = orderly_guide(problem, &stricter, dual)?;
+    let outset = match &guide {
+        Some(guide) => Outset::new(&stricter, guide)?,
+        None => Outset::new(problem, dual)?,
     };
-    let mut local = LocalSearch::start(problem, guide, &outset, incumbent)?;
+    let mut local =
+        LocalSearch::start(problem, guide.is_some().then_some(&stricter), &outset, incumbent)?;
     if let Effort::Descents(descents) = effort {
         return local.run(descents, 0.0, incumbent).map(|()| 0.0);
     }
+    let bound = search_in_full(problem, whole, dual, local, incumbent)?;
+    // Within the real targets, both methods can spend all their steps on tests that nobody could
+    // defend. The stricter targets allow none of those.
+    if let Some(guide) = guide.filter(|guide| guide.value.max(bound) < incumbent.objective()) {
+        let local = LocalSearch::start(&stricter, None, &outset, incumbent)?;
+        search_in_full(&stricter, whole, &guide, local, incumbent)?;
+    }
+    Ok(bound)
+}
+
+/// Both methods in turn, within the targets of `problem`. Returns the bound that they reach.
+fn search_in_full(
+    problem: &Problem,
+    whole: &Schedule,
+    dual: &Dual,
+    mut local: LocalSearch,
+    incumbent: &mut Incumbent,
+) -> Result<f64> {
     local.run(FIRST_DESCENTS, 0.0, incumbent)?;
 
     let (looks, mut bound) = (whole.looks().take(MOST_LOOKS + 1).count(), 0.0);

@@ -205,7 +205,7 @@ impl Targets {
             let further =
                 (0..self.count()).filter(|&j| target.accepted.is_some_and(|w| is_beyond(w, j)));
             let covered = further.fold(target.covered, |bits, j| bits | 2 << j);
-            Some(Target { accepted: None, covered, ..*target })
+            Some(Target { covered, ..*target })
         })
     }
 
@@ -240,16 +240,21 @@ impl Targets {
         rank.checked_sub(2).map_or(0, |low| self.crossing(rank, low, n, -TIE))..end
     }
 
+    /// Whether a test never accepts a hypothesis on data that speak more for a distant one.
+    pub(super) fn follows_the_data(&self, stops: &Stops) -> bool {
+        stops.all.iter().filter(|stop| stop.accept > 0).all(|stop| {
+            let own = self.plausible(self.order.rank(stop.accept), stop.stage);
+            own.start <= stop.cells.start && stop.cells.end <= own.end
+        })
+    }
+
     /// Whether a test could be defended to someone who knows only the data. With targets for
     /// pairs, even an orderly one can meet them by passing wrong decisions, against the data,
     /// to a distant hypothesis whose allowance would otherwise go unused.
     pub(super) fn can_defend(&self, stops: &Stops, chances: &Array2<f64>) -> bool {
         !self.are_per_pair()
             || largest(&self.cumulative().ratios(chances)) <= MET
-            || stops.all.iter().filter(|stop| stop.accept > 0).all(|stop| {
-                let own = self.plausible(self.order.rank(stop.accept), stop.stage);
-                own.start <= stop.cells.start && stop.cells.end <= own.end
-            })
+            || self.follows_the_data(stops)
     }
 
     pub(super) fn smallest(&self) -> f64 {

@@ -120,11 +120,17 @@ impl<'a> LastLook<'a> {
                 return f64::INFINITY;
             }
         }
-        let j = self.targets.order.hypotheses[rank];
+        let order = &self.targets.order;
+        let j = order.hypotheses[rank];
         let ratios = self.targets.list.iter().zip(self.spent).filter_map(|(target, spent)| {
             let chance = |from: u64, to: u64| self.tails[target.point].between(from, to, self.bits);
             let error = match target.accepted {
-                Some(accepted) if accepted == j => chance(from, to),
+                // A cumulative target covers every decision from its own to one end.
+                Some(_) if target.covers(order.decision(rank)) => {
+                    let covers = |rank: usize| target.covers(order.decision(rank));
+                    let end = if covers(order.highest()) { self.end() } else { to };
+                    chance(if covers(0) { 0 } else { from }, end)
+                }
                 None if target.truth == j && !target.is_on_undecided() => {
                     chance(0, from) + chance(to, self.end())
                 }
@@ -153,7 +159,8 @@ impl<'a> LastLook<'a> {
             let from = cuts[rank];
             let fits = |to: u64| self.ratio(rank, from, to) <= limit;
             cuts.push(if self.targets.are_per_pair() {
-                (bisect(from, end + 1, |to| !fits(to)) - 1 + benefit).min(end)
+                let too_far = bisect(from, end + 1, |to| !fits(to));
+                (too_far > from).then(|| (too_far - 1 + benefit).min(end))?
             } else {
                 let least = bisect(from, end + 1, fits);
                 (least <= end).then(|| least.saturating_sub(benefit))?
@@ -283,6 +290,18 @@ mod tests {
         assert_eq!(cut([0.6, 0.0]), Some(3));
         assert_eq!(cut([0.0, 0.6]), Some(1));
         assert_eq!(cut([0.9, 0.9]), None);
+    }
+
+    #[test]
+    fn a_cumulative_target_counts_the_decisions_beyond_its_own() {
+        let alpha = ndarray::array![[0.0, 0.15, 1.0], [0.1, 0.0, 1.0], [1.0, 0.1, 0.0]];
+        let pairs = Targets::per_pair(Hypotheses::points(&[0.1, 0.5, 0.9]), alpha.view());
+        let has_cuts = |targets: &Targets| {
+            let tails = [[0.8, 0.1, 0.1], [0.0, 0.9, 0.1], [0.0, 0.05, 0.95]];
+            let tails = tails.map(|masses| Arriving::Cells(Tails::new(0, &masses)));
+            LastLook::new(targets, 2, tails.into(), &[0.0; 6], true).roomiest(1.0).is_some()
+        };
+        assert!(has_cuts(&pairs) && !has_cuts(&pairs.cumulative()));
     }
 
     #[test]
