@@ -62,3 +62,14 @@ test_that("the search is not lost among tests that lean on distant allowances", 
     design_optimal, c(0.2, 0.33, 0.43, 0.56, 0.7), with_free_pairs, c(69, 137, 205, 273, 341)
   )
 })
+
+test_that("a first look that all but suffices goes on from a few totals only", {
+  skip_on_cran()
+  # At the dual's optimum the middle decisions meet, and no cut between them meets both targets.
+  alpha <- rbind(
+    c(NA, 0.1, 0.02, 0.05), c(0.1, NA, 0.1, 0.1), c(0.02, 0.1, NA, 0.01), c(0.01, 0.01, 0.02, NA)
+  )
+  test <- design_optimal(c(0.18, 0.32, 0.47, 0.65), alpha, looks = c(74, 148, 221))
+  expect_targets_met(test)
+  expect_lt(gap(test), 0.05)
+})

@@ -26,7 +26,12 @@ pub(super) fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
         let below = index.checked_sub(1).and_then(|index| copy(&runs[index]));
         let above = runs.get(index + 1).and_then(copy);
         let stop = from.continuing(false);
-        below.into_iter().for_each(|to| push(cells.start, to));
+        // Where two decisions meet, going on can lower both their errors.
+        let opening = |neighbour: Option<Action>| {
+            let stops = |action: Action| !last && action.effect(last) != Effect::Continue;
+            neighbour.filter(|&other| stops(other) && stops(from)).map(|_| from.continuing(true))
+        };
+        below.into_iter().chain(opening(below)).for_each(|to| push(cells.start, to));
         if from == Run::UNDECIDED.action && !last {
             // No decision is in view, so the outer cells borrow those of the last stage.
             let closing = rule.stage(rule.horizon());
@@ -39,7 +44,7 @@ pub(super) fn push_flips(rule: &Rule, stage: u32, flips: &mut Vec<Flip>) {
                 (start, end) => push((start + end - 1) / 2, stop),
             }
         }
-        above.into_iter().for_each(|to| push(cells.end - 1, to));
+        above.into_iter().chain(opening(above)).for_each(|to| push(cells.end - 1, to));
     }
     flips[first..].reverse();
 }
@@ -56,5 +61,17 @@ mod tests {
         let flips: Vec<_> = flips.iter().map(|f| (f.successes, f.to.effect(false))).collect();
         let (on, stop) = (Effect::Continue, Effect::Stop);
         assert_eq!(flips, [(4, on), (3, stop(2)), (2, stop(1)), (1, on)]);
+    }
+
+    #[test]
+    fn two_decisions_that_meet_can_part_before_the_horizon() {
+        let rule = Rule::drawn(&["..", "...", "1122", "11122"]);
+        let opened = |stage: u32| {
+            let mut flips = Vec::new();
+            push_flips(&rule, stage, &mut flips);
+            let going_on = flips.iter().filter(|flip| flip.to.effect(false) == Effect::Continue);
+            going_on.map(|flip| flip.successes).collect::<Vec<_>>()
+        };
+        assert_eq!((opened(3), opened(4)), (vec![2, 1], vec![]));
     }
 }
