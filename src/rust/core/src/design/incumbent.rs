@@ -2,18 +2,13 @@
 //!
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
-use ndarray::Array2;
-
 use super::goal::Goal;
-use super::last_look::{Arriving, LastLook};
-use super::targets::{largest, Targets, MET, SCREEN};
+use super::targets::{largest, Targets, MET};
+use super::ties::with_most_room;
 use crate::error::Result;
-use crate::evaluate::arrivals::Viewpoints;
-use crate::evaluate::stops::Stops;
-use crate::numeric::tails::Tails;
 use crate::rule::curtail::curtailed;
-use crate::rule::schedule::{Decisions, Schedule};
-use crate::rule::{going_on, stops_in, Rule};
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 /// Objectives closer than this share differ by rounding alone.
@@ -21,9 +16,6 @@ const SAME_OBJECTIVE: f64 = 1e-12;
 
 /// A gain below this share of the objective comes from a look that is all but never reached.
 const SLIGHT: f64 = 1e-6;
-
-/// Cut-offs are not moved for a change in the errors below this share of the smallest target.
-const NO_CHANGE: f64 = 1e-6;
 
 /// An orderly rule that meets the targets.
 pub(super) struct Found {
@@ -51,46 +43,6 @@ fn keep_better(kept: &mut Option<Found>, new: Option<Found>) {
     if let Some(new) = new.filter(wins) {
         *kept = Some(new);
     }
-}
-
-/// The chances of arriving in the cells of look `n`, at each point of the targets. None if the
-/// totals are no counts.
-fn arriving_at(
-    rule: &Rule,
-    n: u32,
-    targets: &Targets,
-    runtime: &Runtime,
-) -> Result<Option<Vec<Arriving>>> {
-    let Some(points) =
-        Viewpoints::new(targets.model(), targets.points.clone(), n, targets.negligible())
-    else {
-        return Ok(None);
-    };
-    let mut arrivals = points.start();
-    for look in rule.looks().take_while(|&look| look < n) {
-        arrivals.advance_to(look, || going_on(rule.stage(look), rule.top(look)), runtime)?;
-        arrivals.obey(rule.stage(look), false);
-    }
-    let cells = points.coverage.cells(targets.model(), n);
-    arrivals.advance_to(n, || cells.clone(), runtime)?;
-    let mut masses = Array2::zeros((cells.len(), targets.points.len()));
-    for (s, mut row) in cells.clone().zip(masses.rows_mut()) {
-        row.as_slice_mut().map(|chances| arrivals.write_chances(n, s, chances));
-        runtime.spend(50 * targets.points.len())?;
-    }
-    let tails =
-        masses.columns().into_iter().map(|column| Tails::new(cells.start, &column.to_vec()));
-    Ok(Some(tails.map(Arriving::Cells).collect()))
-}
-
-/// The last look in reach, and each error of the looks before it over its target.
-fn spent_before_last(rule: &Rule, targets: &Targets, runtime: &Runtime) -> Result<(u32, Vec<f64>)> {
-    let stops = targets.stops(rule, runtime)?;
-    let (n, decisions) = (stops.last_stage(), targets.count() + 1);
-    let by_stage = |stops: &Stops, theta: f64| stops.stopping_by(theta, &[n - 1, n], decisions);
-    let chances = stops.at_each(&targets.points, runtime, by_stage)?;
-    let earlier = Array2::from_shape_fn((chances.len(), decisions), |(i, j)| chances[i][[0, j]]);
-    Ok((n, targets.ratios(&earlier)))
 }
 
 pub(super) struct Incumbent<'a> {
@@ -174,26 +126,12 @@ impl<'a> Incumbent<'a> {
     /// Moves the cut-offs of the last look in reach to where they leave the most room.
     pub fn break_ties(&mut self) -> Result<()> {
         while let Some(best) = &self.best {
-            let Self { targets, runtime, .. } = *self;
-            let (n, spent) = spent_before_last(&best.rule, targets, runtime)?;
-            // The cut-offs of normal data leave no ties, and no room.
-            let arriving = arriving_at(&best.rule, n, targets, runtime)?;
-            let Some(tails) = arriving.filter(|_| best.schedule.allowed(n) == Decisions::ALL)
+            let Some(rule) =
+                with_most_room(&best.rule, &best.schedule, self.targets, self.runtime)?
             else {
                 break;
             };
-            let is_horizon = n == best.schedule.horizon();
-            let mut look = LastLook::new(targets, n, tails, &spent, is_horizon);
-            let Some((stops, _)) = look.roomiest(SCREEN) else {
-                break;
-            };
-            let before = stops_in(best.rule.stage(n), best.rule.top(n), is_horizon);
-            if look.change(&before, &stops) <= NO_CHANGE * targets.smallest() {
-                break;
-            }
-            let (mut rule, objective) = (best.rule.clone(), best.objective);
-            rule.truncate(n - 1);
-            rule.push_stops(best.rule.stage(n), &stops);
+            let objective = best.objective;
             self.offer(rule, &best.schedule.clone())?;
             // Other cut-offs can let the test be curtailed, which gives it a new last look.
             if self.objective() > objective * (1.0 - SLIGHT) {

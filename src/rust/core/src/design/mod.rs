@@ -27,3 +27,4 @@ mod scale_model;
 mod search;
 pub mod targets;
 pub mod thresholds;
+mod ties;
