@@ -73,3 +73,21 @@ test_that("a first look that all but suffices goes on from a few totals only", {
   expect_targets_met(test)
   expect_lt(gap(test), 0.05)
 })
+
+test_that("no room under a target is won by a decision against the data", {
+  skip_on_cran()
+  # Each could pass a sliver of an error to a distant hypothesis, at no cost in observations.
+  problems <- list(
+    list(c(0.3, 0.54, 0.83), c(22, 44, 65, 87, 108), c(NA, 10, 10, 5, NA, 2, 1, 10, NA)),
+    list(c(0.29, 0.48, 0.69), 1:5 * 84, c(NA, 1, 10, 1, NA, 10, 2, 10, NA)),
+    list(c(0.24, 0.43, 0.72), c(36, 72, 107), c(NA, 1, 5, 5, NA, 10, 5, 1, NA))
+  )
+  for (problem in problems) {
+    theta <- problem[[1]]
+    test <- design_optimal(theta, matrix(problem[[3]] / 100, 3), looks = problem[[2]])
+    expect_targets_met(test)
+    stops <- direct_stops(as.matrix(test), 0.5)
+    lead <- with(stops, dbinom(successes, n, theta[3]) - dbinom(successes, n, theta[1]))
+    expect_true(all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0))
+  }
+})

@@ -4,7 +4,7 @@
 
 use super::goal::Goal;
 use super::targets::{largest, Targets, MET};
-use super::ties::with_most_room;
+use super::ties::{following_the_data, with_most_room};
 use crate::error::Result;
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
@@ -30,7 +30,7 @@ impl Found {
     /// Whether a test would be no worse: in its objective, or else in its strain.
     fn is_beaten_by(&self, objective: f64, strain: f64) -> bool {
         if (objective - self.objective).abs() <= SAME_OBJECTIVE * self.objective {
-            strain <= self.strain
+            strain <= self.strain * MET
         } else {
             objective < self.objective
         }
@@ -103,31 +103,50 @@ impl<'a> Incumbent<'a> {
         Ok(if self.targets.order.admits(&shorter, self.runtime)? { shorter } else { rule })
     }
 
-    /// Curtails an orderly rule, and keeps it if it meets the targets and is the best so far.
-    /// Returns whether it meets them.
-    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
+    /// An orderly rule, curtailed, and whether it could be defended. None if it misses a target.
+    fn judge(&self, rule: Rule, schedule: &Schedule) -> Result<Option<(Found, bool)>> {
+        let Self { targets, runtime, .. } = *self;
         let rule = self.curtailed(schedule.keep_in(rule).padded_to(schedule), schedule)?;
-        let stops = self.targets.stops(&rule, self.runtime)?;
-        let chances = self.targets.chances(&stops, self.runtime)?;
-        let ratios = self.targets.ratios(&chances);
-        let (ratio, strain) = (largest(&ratios), self.targets.strain(&ratios));
-        if ratio <= MET {
-            let objective = self.goal.objective(&self.targets.hypotheses, &stops, self.runtime)?;
-            let found = Found { rule, schedule: schedule.clone(), objective, strain };
-            let can_defend = self.targets.can_defend(&stops, &chances);
-            keep_better(
-                if can_defend { &mut self.best } else { &mut self.indefensible },
-                Some(found),
-            );
+        let stops = targets.stops(&rule, runtime)?;
+        let chances = targets.chances(&stops, runtime)?;
+        if largest(&targets.ratios(&chances)) > MET {
+            return Ok(None);
         }
-        Ok(ratio <= MET)
+        let objective = self.goal.objective(&targets.hypotheses, &stops, runtime)?;
+        // No room is won by passing an error on to a more distant hypothesis.
+        let strain = targets.strain(&targets.cumulative().ratios(&chances));
+        let found = Found { rule, schedule: schedule.clone(), objective, strain };
+        Ok(Some((found, targets.can_defend(&stops, &chances))))
+    }
+
+    /// Keeps an orderly rule if it meets the targets and is the best so far. Returns whether it
+    /// meets them.
+    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
+        let Some((found, can_defend)) = self.judge(rule, schedule)? else {
+            return Ok(false);
+        };
+        keep_better(if can_defend { &mut self.best } else { &mut self.indefensible }, Some(found));
+        Ok(true)
+    }
+
+    /// Replaces the decisions that go against the data, if the targets allow, whatever room that
+    /// costs.
+    fn follow_the_data(&mut self) -> Result<()> {
+        let Some(Found { rule, schedule, .. }) = &self.best else {
+            return Ok(());
+        };
+        if let Some(rule) = following_the_data(rule, schedule, self.targets, self.runtime)? {
+            if let Some((found, true)) = self.judge(rule, schedule)? {
+                self.best = Some(found);
+            }
+        }
+        Ok(())
     }
 
     /// Moves the cut-offs of the last look in reach to where they leave the most room.
-    pub fn break_ties(&mut self) -> Result<()> {
+    fn make_room(&mut self, under: &Targets) -> Result<()> {
         while let Some(best) = &self.best {
-            let Some(rule) =
-                with_most_room(&best.rule, &best.schedule, self.targets, self.runtime)?
+            let Some(rule) = with_most_room(&best.rule, &best.schedule, under, self.runtime)?
             else {
                 break;
             };
@@ -137,6 +156,16 @@ impl<'a> Incumbent<'a> {
             if self.objective() > objective * (1.0 - SLIGHT) {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// Chooses among the tests that are as fast as the best.
+    pub fn break_ties(&mut self) -> Result<()> {
+        self.make_room(self.targets)?;
+        if self.targets.are_per_pair() {
+            self.follow_the_data()?;
+            self.make_room(&self.targets.cumulative())?;
         }
         Ok(())
     }

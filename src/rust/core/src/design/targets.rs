@@ -6,7 +6,7 @@ use ndarray::{s, Array2, ArrayView2};
 
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
-use crate::evaluate::stops::Stops;
+use crate::evaluate::stops::{Stop, Stops};
 use crate::model::clock::Clock;
 use crate::model::hypotheses::Hypotheses;
 use crate::model::Model;
@@ -240,12 +240,12 @@ impl Targets {
         rank.checked_sub(2).map_or(0, |low| self.crossing(rank, low, n, -TIE))..end
     }
 
-    /// Whether a test never accepts a hypothesis on data that speak more for a distant one.
-    pub(super) fn follows_the_data(&self, stops: &Stops) -> bool {
-        stops.all.iter().filter(|stop| stop.accept > 0).all(|stop| {
+    /// Whether a stop accepts a hypothesis on data that speak more for a distant one.
+    pub(super) fn is_against_the_data(&self, stop: &Stop) -> bool {
+        stop.accept > 0 && {
             let own = self.plausible(self.order.rank(stop.accept), stop.stage);
-            own.start <= stop.cells.start && stop.cells.end <= own.end
-        })
+            stop.cells.start < own.start || own.end < stop.cells.end
+        }
     }
 
     /// Whether a test could be defended to someone who knows only the data. With targets for
@@ -254,7 +254,7 @@ impl Targets {
     pub(super) fn can_defend(&self, stops: &Stops, chances: &Array2<f64>) -> bool {
         !self.are_per_pair()
             || largest(&self.cumulative().ratios(chances)) <= MET
-            || self.follows_the_data(stops)
+            || !stops.all.iter().any(|stop| self.is_against_the_data(stop))
     }
 
     pub(super) fn smallest(&self) -> f64 {

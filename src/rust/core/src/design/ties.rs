@@ -1,5 +1,7 @@
 //! Tests that stop in the same cells as a given one, and so are as fast, but decide better.
 
+use std::collections::BTreeSet;
+
 use ndarray::Array2;
 
 use super::last_look::{Arriving, LastLook};
@@ -9,7 +11,7 @@ use crate::evaluate::arrivals::Viewpoints;
 use crate::evaluate::stops::Stops;
 use crate::numeric::tails::Tails;
 use crate::rule::schedule::{Decisions, Schedule};
-use crate::rule::{going_on, stops_in, Rule};
+use crate::rule::{going_on, stops_in, Acceptance, Rule, Run};
 use crate::runtime::Runtime;
 
 /// Cut-offs are not moved for a change in the errors below this share of the smallest target.
@@ -82,4 +84,62 @@ pub(super) fn with_most_room(
     moved.truncate(n - 1);
     moved.push_stops(rule.stage(n), &stops);
     Ok(Some(moved))
+}
+
+/// The interval at `index` among those of stage `n`, shared among the hypotheses that are likeliest
+/// in its cells. A distant one that has an interval gets none of them: its cut-off may be tight.
+fn likeliest(stops: &[Acceptance], index: usize, n: u32, targets: &Targets) -> Vec<Acceptance> {
+    let (order, stop) = (&targets.order, &stops[index]);
+    let rank = |stop: &Acceptance| order.rank(stop.accept);
+    let above = |lower: &Acceptance| (rank(lower) + 1).min(rank(stop) - 1);
+    let below = |upper: &Acceptance| (rank(upper) - 1).max(rank(stop) + 1);
+    let lowest = stops[..index].last().map_or(0, above);
+    let highest = stops.get(index + 1).map_or(order.highest(), below);
+    let mut from = 0;
+    let share = |rank: usize| {
+        let to =
+            if rank == highest { targets.end(n) } else { targets.crossing(rank + 1, rank, n, 0.0) };
+        let cells = stop.within(&(std::mem::replace(&mut from, to)..to)).cells;
+        Acceptance { cells, accept: order.decision(rank) }
+    };
+    (lowest..=highest).map(share).collect()
+}
+
+/// The rule with the likeliest decisions in each interval that goes against the data. None if it
+/// has no such interval, or if the result is not orderly or not allowed at its looks.
+pub(super) fn following_the_data(
+    rule: &Rule,
+    schedule: &Schedule,
+    targets: &Targets,
+    runtime: &Runtime,
+) -> Result<Option<Rule>> {
+    let reached = targets.stops(rule, runtime)?;
+    let against = reached.all.iter().filter(|stop| targets.is_against_the_data(stop));
+    let against: BTreeSet<(u32, u8)> = against.map(|stop| (stop.stage, stop.accept)).collect();
+    if against.is_empty() {
+        return Ok(None);
+    }
+    let mut mended = Rule::new(rule.support);
+    for n in 1..=rule.horizon() {
+        if against.range((n, 0)..(n + 1, 0)).next().is_none() {
+            mended.push_stage(rule.stage(n));
+            continue;
+        }
+        let (last, mut stops) = (n == rule.horizon(), Vec::new());
+        let before = stops_in(rule.stage(n), rule.top(n), last);
+        for (index, stop) in before.iter().enumerate() {
+            if against.contains(&(n, stop.accept)) {
+                likeliest(&before, index, n, targets)
+                    .into_iter()
+                    .for_each(|part| part.push_to(&mut stops));
+            } else {
+                stop.clone().push_to(&mut stops);
+            }
+        }
+        if !stops.iter().all(|stop| schedule.allowed(n).contains(stop.accept)) {
+            return Ok(None);
+        }
+        mended.push_stops(if last { &[Run::UNDECIDED] } else { rule.stage(n) }, &stops);
+    }
+    targets.order.completed(mended, runtime)
 }
