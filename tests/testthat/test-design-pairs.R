@@ -91,3 +91,14 @@ test_that("no room under a target is won by a decision against the data", {
     expect_true(all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0))
   }
 })
+
+test_that("measurements stop early although the middle hypothesis must wait for the last look", {
+  design <- function(alpha) {
+    looks <- list(c(30, 60), 60, c(30, 60))
+    design_optimal(c(0.44, 0.89, 1.41), alpha, looks = looks, model = model_normal(1))
+  }
+  test <- design(rbind(c(NA, 0.05, 0.1), c(0.05, NA, 0.05), c(0.05, 0.05, NA)))
+  expect_lte(largest_ratio(test$errors, test$alpha), 1)
+  rival <- design(rbind(c(NA, 0.05, 1e-6), c(0.05, NA, 0.05), c(1e-6, 0.05, NA)))
+  expect_lte(test$certificate$objective, rival$certificate$objective)
+})

@@ -24,6 +24,12 @@ const FEW_LOOKS: f64 = 5.0;
 /// Past this many looks it never gets far enough to raise the bound.
 const MOST_LOOKS: usize = 200;
 
+/// The factors on the targets of distant pairs, from mild to all but forbidding.
+const DISTANT_FACTORS: [f64; 5] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
+
+/// A share of the objective that is not worth another search.
+const LEAST_GAIN: f64 = 1e-4;
+
 /// How hard to search.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
@@ -49,9 +55,38 @@ fn orderly_guide(problem: &Problem, stricter: &Problem, dual: &Dual) -> Result<O
     {
         return Ok(None);
     }
-    let mut dual = Dual::near(stricter, stricter.first_guess())?;
-    dual.maximise(stricter)?;
-    Ok((!dual.refutes(stricter)).then_some(dual))
+    optimum(stricter)
+}
+
+/// The optimum of the dual, unless it shows that no test meets the targets.
+fn optimum(problem: &Problem) -> Result<Option<Dual>> {
+    let mut dual = Dual::near(problem, problem.first_guess())?;
+    dual.maximise(problem)?;
+    Ok((!dual.refutes(problem)).then_some(dual))
+}
+
+/// Offers the optima of ever smaller targets for distant pairs. Where a hypothesis cannot be
+/// accepted at a look, even cumulative targets let a distant one stand in for it, and normal data
+/// have no local search to mend that.
+fn forbid_distant_errors(problem: &Problem, incumbent: &mut Incumbent) -> Result<()> {
+    let Problem { targets, goal, schedule, size, runtime, .. } = problem;
+    for factor in DISTANT_FACTORS {
+        let tightened = targets.with_distant_times(factor);
+        let stricter = Problem::new(&tightened, goal, schedule.clone(), *size, runtime);
+        match optimum(&stricter)? {
+            Some(dual) if can_gain(&dual, incumbent) => {
+                let outset = Outset::new(&stricter, &dual)?;
+                LocalSearch::start(problem, Some(&stricter), &outset, incumbent)?;
+            }
+            _ => break,
+        }
+    }
+    Ok(())
+}
+
+/// Whether the targets of a dual may hold a test that is clearly better than the incumbent.
+fn can_gain(dual: &Dual, incumbent: &Incumbent) -> bool {
+    dual.value * (1.0 + LEAST_GAIN) < incumbent.objective()
 }
 
 /// Offers the incumbent the best tests that can be found on `whole`, of which the problem has
@@ -89,9 +124,16 @@ pub(super) fn search(
     let bound = search_in_full(problem, whole, dual, local, incumbent)?;
     // Within the real targets, both methods can spend all their steps on tests that nobody could
     // defend. The stricter targets allow none of those.
-    if let Some(guide) = guide.filter(|guide| guide.value.max(bound) < incumbent.objective()) {
+    let is_open = |dual: &&Dual| bound < incumbent.objective() && can_gain(dual, incumbent);
+    if let Some(guide) = guide.as_ref().filter(is_open) {
         let local = LocalSearch::start(&stricter, None, &outset, incumbent)?;
-        search_in_full(&stricter, whole, &guide, local, incumbent)?;
+        search_in_full(&stricter, whole, guide, local, incumbent)?;
+    }
+    if targets.are_per_pair()
+        && problem.is_smooth()
+        && can_gain(guide.as_ref().unwrap_or(dual), incumbent)
+    {
+        forbid_distant_errors(problem, incumbent)?;
     }
     Ok(bound)
 }

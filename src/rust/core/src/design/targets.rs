@@ -209,6 +209,16 @@ impl Targets {
         })
     }
 
+    /// The targets with those for pairs two or more ranks apart multiplied by a factor.
+    pub(super) fn with_distant_times(&self, factor: f64) -> Self {
+        let rank = |j: usize| self.order.rank(j as u8 + 1);
+        self.changed(|target| {
+            let is_distant = |j: usize| rank(j).abs_diff(rank(target.truth)) > 1;
+            let factor = if target.accepted.is_some_and(is_distant) { factor } else { 1.0 };
+            Some(Target { alpha: factor * target.alpha, ..*target })
+        })
+    }
+
     /// The targets with those of the hypotheses that are not protected multiplied by a factor,
     /// up to 1.
     pub(super) fn raised(&self, protected: &[bool], factor: f64) -> Self {
