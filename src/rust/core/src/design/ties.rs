@@ -91,10 +91,11 @@ pub(super) fn with_most_room(
 fn likeliest(stops: &[Acceptance], index: usize, n: u32, targets: &Targets) -> Vec<Acceptance> {
     let (order, stop) = (&targets.order, &stops[index]);
     let rank = |stop: &Acceptance| order.rank(stop.accept);
-    let above = |lower: &Acceptance| (rank(lower) + 1).min(rank(stop) - 1);
-    let below = |upper: &Acceptance| (rank(upper) - 1).max(rank(stop) + 1);
+    // Intervals out of reach need not be in order.
+    let above = |lower: &Acceptance| (rank(lower) + 1).min(rank(stop).saturating_sub(1));
+    let below = |upper: &Acceptance| rank(upper).saturating_sub(1).max(rank(stop) + 1);
     let lowest = stops[..index].last().map_or(0, above);
-    let highest = stops.get(index + 1).map_or(order.highest(), below);
+    let highest = stops.get(index + 1).map_or(usize::MAX, below).min(order.highest());
     let mut from = 0;
     let share = |rank: usize| {
         let to =
@@ -142,4 +143,34 @@ pub(super) fn following_the_data(
         mended.push_stops(if last { &[Run::UNDECIDED] } else { rule.stage(n) }, &stops);
     }
     targets.order.completed(mended, runtime)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::hypotheses::Hypotheses;
+
+    /// The decisions and cells into which an interval is shared, after ten observations.
+    fn shared(stops: &[(u8, std::ops::Range<u32>)], index: usize) -> Vec<(u8, u32, u32)> {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.5, 0.9]), &[0.1; 3]);
+        let stops: Vec<Acceptance> =
+            stops.iter().cloned().map(|(accept, cells)| Acceptance { cells, accept }).collect();
+        let parts = likeliest(&stops, index, 10, &targets).into_iter();
+        parts
+            .filter(|a| !a.cells.is_empty())
+            .map(|a| (a.accept, a.cells.start, a.cells.end))
+            .collect()
+    }
+
+    #[test]
+    fn an_interval_is_shared_but_not_with_a_distant_neighbour() {
+        assert_eq!(shared(&[(3, 1..11)], 0), [(1, 1, 3), (2, 3, 8), (3, 8, 11)]);
+        assert_eq!(shared(&[(1, 0..1), (3, 1..11)], 1), [(2, 1, 8), (3, 8, 11)]);
+    }
+
+    #[test]
+    fn neighbours_out_of_order_cost_an_interval_none_of_its_cells() {
+        assert_eq!(shared(&[(3, 5..10), (1, 10..11)], 0), [(2, 5, 8), (3, 8, 10)]);
+        assert_eq!(shared(&[(3, 0..1), (1, 1..6)], 1), [(1, 1, 3), (2, 3, 6)]);
+    }
 }
