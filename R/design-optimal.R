@@ -25,8 +25,8 @@
 #'
 #' With targets for pairs, even an orderly test could save a little by accepting the lowest
 #' hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
-#' test is returned only if no other is found that meets the targets. Nor does that win a tie: there,
-#' the error for a pair includes accepting any hypothesis beyond the wrong one.
+#' test is returned only if no other is found that meets the targets. Among equally fast tests,
+#' the error for a pair is taken to include accepting any hypothesis beyond the wrong one.
 #'
 #' @param theta A numeric vector of two or more distinct values, in any order:
 #'   the hypotheses. Or a list of [classes], such as `list(low = c(0, 0.1), high = c(0.3, 1))`.

@@ -87,8 +87,8 @@ cut-off at the last, so read the table before it goes into a protocol.
 
 With targets for pairs, even an orderly test could save a little by accepting the lowest
 hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
-test is returned only if no other is found that meets the targets. Nor does that win a tie: there,
-the error for a pair includes accepting any hypothesis beyond the wrong one.
+test is returned only if no other is found that meets the targets. Among equally fast tests,
+the error for a pair is taken to include accepting any hypothesis beyond the wrong one.
 }
 
 \examples{
