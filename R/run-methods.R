@@ -27,7 +27,7 @@
 confint.sequential_run <- function(object, parm, level = object$conf_level, ...) {
   check_run(object, "object")
   check_no_dots(...)
-  if (!missing(parm) && !isTRUE(parm %in% c(1, "theta"))) {
+  if (!missing(parm) && !(rlang::is_scalar_atomic(parm) && parm %in% c(1, "theta"))) {
     abort_about("parm", "{.arg parm} is not used. For another level, name {.arg level}.",
                 current_env())
   }

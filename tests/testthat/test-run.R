@@ -192,4 +192,5 @@ test_that("a run gives one row, and an interval only after a stop", {
   expect_identical(rows$p_less_good, c(runs[[1]]$p_values[["good", "less"]], NA))
   expect_identical(as.vector(confint(runs[[1]])), runs[[1]]$conf_int)
   expect_refusal(confint(runs[[2]]), "object")
+  expect_refusal(confint(runs[[1]], identity), "parm")
 })
