@@ -124,7 +124,8 @@ is_theta <- function(x, model) {
 
 is_lattice <- function(x, facts) {
   is_plain <- function(field, size, least) {
-    is.null(x[[field]]) || is_numbers(x[[field]], max(size, 1), least)
+    size <- min(max(size, 1), rs_limits()$horizon)
+    is.null(x[[field]]) || is_numbers(x[[field]], size, least)
   }
   rlang::is_bare_list(x) && !facts$binary && all(
     is_plain("sizes", length(x[["sizes"]]), exposure_range[1]),

@@ -53,4 +53,7 @@ test_that("a damaged test is refused", {
   expect_refusal(boundaries(damaged(rule = example_test("two")$rule)), "test")
   expect_refusal(boundaries(damaged(theta = three[1:2])), "test")
   expect_refusal(boundaries(damaged(errors = NULL)), "test")
+  counts <- model_example("poisson")
+  counts$lattice$sizes <- 1:1e10
+  expect_refusal(boundaries(counts), "test")
 })
