@@ -119,7 +119,7 @@ test_that("no edit of a list-matrix does", {
   withr::local_seed(12)
   for (f in c("ESS", "maxNumber", "monte_carlo_simulation", "as_sequential_test")) {
     for (v in some(odd_values, 8)) {
-      args <- calls[[f]]
+      args <- if (f == "as_sequential_test") list(x = old, theta = theta) else calls[[f]]
       at <- match(TRUE, names(args) %in% c("test", "x"))
       args[[at]][sample(4, 1)] <- odd_values[v]
       expect_graceful(get(f), args, paste(f, "with value", v))
