@@ -4,7 +4,22 @@ windows_target <- switch(R.version$arch,
   "x86_64-pc-windows-gnu"
 )
 
-# Finds cargo and rustc, and stops unless they are as new as DESCRIPTION asks.
+# rustc names the directory of a target's standard library whether or not it is installed.
+check_target <- function(target) {
+  ask <- c("--print", "target-libdir", "--target", target)
+  directory <- suppressWarnings(system2("rustc", ask, stdout = TRUE))
+  if (length(list.files(directory, "^libstd-.*[.]rlib$")) == 0) {
+    stop(
+      "Rust's target ", target, " is not installed, and Rtools links with no other.\n",
+      "  With rustup:     rustup target add ", target, "\n",
+      "  Without rustup:  install Rust for that target from where you got it, or replace it\n",
+      "                   with rustup (https://rustup.rs) and run the command above",
+      call. = FALSE
+    )
+  }
+}
+
+# Finds cargo and rustc, and stops unless they are as new as DESCRIPTION asks and can build for R.
 # Returns the directory that holds cargo.
 check_rust <- function() {
   requirements <- read.dcf("DESCRIPTION", "SystemRequirements")
@@ -21,7 +36,8 @@ check_rust <- function() {
     )
   }
 
-  home <- Sys.getenv(if (.Platform$OS.type == "windows") "USERPROFILE" else "HOME")
+  windows <- .Platform$OS.type == "windows"
+  home <- Sys.getenv(if (windows) "USERPROFILE" else "HOME")
   path <- c(Sys.getenv("PATH"), file.path(home, ".cargo", "bin"))
   Sys.setenv(PATH = paste(path, collapse = .Platform$path.sep))
   for (tool in c("cargo", "rustc")) {
@@ -37,6 +53,9 @@ check_rust <- function() {
       give_up(paste0("Found ", tool, " ", version, ", which is too old."))
     }
     message("Using ", banner)
+  }
+  if (windows) {
+    check_target(windows_target)
   }
   dirname(Sys.which("cargo"))
 }
