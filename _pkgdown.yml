@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, models]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, models]
   - title: Examine it
     contents:
       - summary.sequential_test

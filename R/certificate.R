@@ -7,6 +7,7 @@
 #' | `objective` | The test's weighted or maximum expected sample size (ESS). |
 #' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
 #' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
+#' | `status` | Why the search ended: `"proved"`, `"close"` or `"budget"`. |
 #' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights behind `lower_bound`. |
 #' | `error_at` | The value of `theta` for each row of `lambda`. A class can have several. |
 #' | `lambda_undecided` | With `undecided`, the multiplier of ending so, for each such row. |
@@ -19,10 +20,16 @@
 #' horizon and looks. When it equals the objective, the test is proved the best possible. For
 #' normal data and exposures it covers only the looks that `n_looks` found; see [models].
 #'
-#' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does.
+#' The `status` is `"proved"` in that case, and `"close"` if the objective is within 0.04% of the
+#' bound, which is not worth a further search. With `"budget"` the search ran out of steps or of
+#' things to try, and either a better test or a higher bound may exist.
+#'
+#' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does. With
+#' targets for pairs it can be much weaker, because it also covers tests that save observations by
+#' accepting a distant hypothesis against the data.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
 #' objective. After [replan()], both cover only the tests that start with the kept rule.
-#' A test saved in format 1 has `lower_bound` only.
+#' A test saved in format 1 has `lower_bound` only, and one saved by version 0.2.0 no `status`.
 #'
 #' @section Why lower_bound holds:
 #' The Lagrangian of a test is its weighted ESS plus each error probability times its
@@ -33,9 +40,14 @@
 #' less. The sum has a term for each target: with a target for each hypothesis, the
 #' multipliers in a row are equal and count once. For [classes], each row has the targets of its
 #' class. With `undecided`, the last look has one more decision, and the sum a term for each of
-#' `lambda_undecided`.
+#' `lambda_undecided`. Under a hypothesis whose target is a power, that term takes only what
+#' `lambda_undecided` has beyond the row's `lambda`.
 #'
 #' @section How the test is found:
+#' Each step allows a decision only at the totals where it does not go against the data. If that
+#' leaves no test, the steps are repeated without the condition, and `orderly_bound` then covers
+#' every table of cut-offs.
+#'
 #' 1. The bound is concave in the multipliers and weights. Each test that is tried shows where
 #'    it can still rise, and the search moves there (the cutting-plane method). For a minimax
 #'    test it also moves one point between each pair of neighbouring hypotheses. In a large
@@ -58,8 +70,8 @@
 #' For two or three hypotheses and a hundred or so observations, branch and bound nearly
 #' always finishes with up to five given looks or three chosen ones. With more looks it adds
 #' little to `lower_bound`, which is then close anyway unless the test takes only a handful of
-#' observations. With targets for pairs a gap can remain, because the bounds also cover tests
-#' that save observations by accepting a distant hypothesis against the data.
+#' observations. Where the choice of looks is too wide to try in full, `orderly_bound` can stay
+#' far below a test that is the best or nearly so.
 #'
 #' @name certificate
 #' @inherit multihypothesis-package references
@@ -87,7 +99,7 @@ certificate_lines <- function(test) {
     paste0("Weighted expected ", noun, points_phrase(proof$ess_at, test$theta))
   }
   c(
-    paste0(goal, ": ", format_size(proof$objective, size_decimals(test) + 1)),
+    paste0(goal, ": ", format_mean_size(proof$objective, test, 1)),
     format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
   )
 }
@@ -106,16 +118,17 @@ gap_sentence <- function(test) {
     return(paste0("That is the best possible: no test with errors as small does better", scope))
   }
   bound <- proof$orderly_bound %||% proof$lower_bound
-  rivals <- "no orderly test that meets the targets"
+  kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
+  rivals <- paste("no", kind, "that meets the targets")
   if (proof$objective <= bound) {
     return(paste0("That is the best possible: ", rivals, " does better", scope))
   }
   # Both figures are rounded so that the claim stays true.
-  decimals <- size_decimals(test) + 1
+  decimals <- if (is_extreme(bound)) 3 - floor(log10(bound)) else size_decimals(test) + 1
   paste0(
     "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
     "% of the optimum: ", rivals, " gets below ",
-    format_size(floor(10^decimals * bound) / 10^decimals, decimals), scope
+    format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1), scope
   )
 }
 
@@ -150,8 +163,8 @@ shortest_sentence <- function(test) {
     NULL
   } else if (least >= ceiling(test$horizon)) {
     unit <- if (facts_of(test)$exposures) " in whole units"
-    paste0(" No shorter horizon", unit, " can meet them.")
+    paste0(" No such test has a shorter horizon", unit, ".")
   } else {
-    paste0(" No shorter horizon was found to meet them, and none below ", least, " can.")
+    paste0(" No such test was found with a shorter horizon, and none has one below ", least, ".")
   }
 }

@@ -23,7 +23,7 @@ check_by_hypothesis <- function(x, theta, arg, call) {
 check_alpha <- function(alpha, problem, call = caller_env()) {
   theta <- problem$theta
   check_given(alpha, "alpha", call)
-  alpha <- by_usual_names(alpha, hypothesis_labels(theta), call)
+  alpha <- by_usual_names(alpha, theta, call)
   alpha <- check_targets(check_by_hypothesis(alpha, theta, "alpha", call), facts_of(problem), call)
   largest <- max(alpha, na.rm = TRUE)
   if (largest > 0.5) {
@@ -66,6 +66,13 @@ check_undecided <- function(undecided, problem, call = caller_env()) {
              "undecided", call, hint %||% percent_hint(values))
   order <- positions_by_name(names(undecided), hypothesis_labels(theta), "undecided", call)
   rep_len(values, length(theta))[order]
+}
+
+# The positions of the hypotheses whose target is a power, where that differs from an error rate.
+power_for <- function(alpha, problem) {
+  theta <- problem$theta
+  is_power <- "power" %in% usual_names(alpha, hypothesis_labels(theta))
+  if (is_power && !is.null(problem$undecided_target)) seq_along(theta)[-null_of(theta)]
 }
 
 # Multipliers with a row for each inner end, and zero where the decision is right.

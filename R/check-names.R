@@ -40,28 +40,40 @@ in_label_order <- function(x, labels, arg, call) {
   stats::setNames(x[order(found)], labels)
 }
 
-# Targets for two hypotheses that are named as in a power calculation, where the first
-# hypothesis is the null. Any others are returned as they are.
-by_usual_names <- function(alpha, labels, call) {
-  names <- names(alpha)
-  is_pair <- !is.null(names) && is.numeric(alpha) && length(alpha) == 2 && length(labels) == 2
-  roles <- if (is_pair) match(text_key(names), c("alpha", "beta", "power"))
-  if (all(is.na(roles)) || !anyNA(match_labels(names, labels))) {
+# For two targets that are named as in a power calculation, which of these names each has, if any.
+# NULL for all other targets.
+usual_names <- function(alpha, labels) {
+  usual <- c("alpha", "beta", "power")
+  names <- if (is.numeric(alpha) && length(alpha) == 2) names(alpha)
+  found <- usual[match(text_key(names), usual)]
+  if (!all(is.na(found)) && anyNA(match_labels(names, labels))) found
+}
+
+# Such targets, with one for each hypothesis. Any others are returned as they are.
+by_usual_names <- function(alpha, theta, call) {
+  labels <- hypothesis_labels(theta)
+  usual <- usual_names(alpha, labels)
+  if (is.null(usual)) {
     return(alpha)
   }
-  # One of the three names settles the other value too.
-  places <- ifelse(is.na(roles), match_labels(names, labels), pmin(roles, 2))
-  if (any(is.na(places) & !names %in% c("", NA))) {
+  null <- check_null(theta, "c(alpha = , beta = )", call)
+  # One of the three names settles the other value too, unless a label does.
+  labelled <- match_labels(names(alpha), labels)
+  labelled[length(labels) > 2 & !labelled %in% null] <- NA
+  is_null <- ifelse(is.na(usual), labelled == null, usual == "alpha")
+  if (any(is.na(is_null) & !names(alpha) %in% c("", NA))) {
     warn_about("alpha", "ignored",
-               "In {.arg alpha}, the name {in_words(names[is.na(places)])} is ignored.")
+               "In {.arg alpha}, the name {in_words(names(alpha)[is.na(is_null)])} is ignored.")
   }
-  places[is.na(places)] <- 3 - places[!is.na(places)]
-  if (places[1] == places[2]) {
+  is_null[is.na(is_null)] <- !is_null[!is.na(is_null)]
+  if (is_null[1] == is_null[2]) {
     abort_about("alpha", c(
-      "{.arg alpha} must hold one target for each of the two hypotheses.",
+      "{.arg alpha} must hold one target for the null hypothesis, {.val {labels[null]}}, and one
+       for the rest.",
       i = "Name them {.val alpha} and {.val beta}, or {.val alpha} and {.val power}."
     ), call)
   }
   # The subtraction would leave a power of 0.8 as 0.19999999999999996.
-  ifelse(roles %in% 3, round(1 - as.double(alpha), 15), as.double(alpha))[order(places)]
+  errors <- ifelse(usual %in% "power", round(1 - as.double(alpha), 15), as.double(alpha))
+  replace(rep(errors[!is_null], length(labels)), null, errors[is_null])
 }

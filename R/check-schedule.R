@@ -6,9 +6,10 @@ check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = ca
   facts <- model_facts(check_model(model, call = call))
   theta <- check_hypotheses(theta, model, call)
   if (!is.null(horizon)) {
-    horizon <- check_size(horizon, "horizon", facts, call)
-    if (!facts$exposures || (is.null(looks) && !limit)) {
-      check_horizon_limit(horizon, length(theta), "horizon", call, facts$items)
+    is_free <- if (is.null(looks)) facts$exposures else !facts$whole_looks
+    horizon <- check_size(horizon, "horizon", is_free, call)
+    if (!is_free || (is.null(looks) && !limit)) {
+      facts$check_horizon(horizon, length(theta), "horizon", call)
       looks <- looks %||% if (horizon != trunc(horizon)) c(seq_len(horizon), horizon)
     }
   }
@@ -23,12 +24,9 @@ check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = ca
   with_lattice(c(list(theta = theta, model = model, horizon = horizon), schedule))
 }
 
-# One sample size, or one exposure.
-check_size <- function(x, arg, facts, call) {
-  if (!facts$exposures) {
-    return(check_whole(x, arg, call = call))
-  }
-  check_positive(x, arg, exposure_range, call)
+# One sample size, which is whole unless it `is_free`.
+check_size <- function(x, arg, is_free, call) {
+  if (is_free) check_positive(x, arg, exposure_range, call) else check_whole(x, arg, call = call)
 }
 
 # The engine's stages are the whole sample sizes, unless `lattice` lists their `sizes`. It does so
@@ -131,10 +129,10 @@ looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)}, n
 
 check_looks <- function(looks, k, facts, call) {
   check_horizon_limit(length(looks), k, "looks", call)
-  looks <- if (facts$exposures) {
-    check_exposures(looks, call)
-  } else {
+  looks <- if (facts$whole_looks) {
     check_counts(looks, "looks", 1, call, looks_hint)
+  } else {
+    check_free_looks(looks, facts, call)
   }
   if (length(looks) == 0) {
     abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
@@ -144,15 +142,16 @@ check_looks <- function(looks, k, facts, call) {
   if (facts$exposures) {
     return(looks)
   }
-  check_horizon_limit(max(looks), k, "looks", call, facts$items)
-  as.integer(looks)
+  facts$check_horizon(max(looks), k, "looks", call)
+  if (all(looks == trunc(looks))) as.integer(looks) else looks
 }
 
 # To twelve digits, so that `seq(0.1, 0.5, 0.1)` holds the 0.3 that is typed elsewhere.
-check_exposures <- function(looks, call) {
+check_free_looks <- function(looks, facts, call) {
   looks <- check_numeric(looks, "looks", call)
   is_within <- looks >= exposure_range[1] & looks <= exposure_range[2]
-  signif(check_each(looks, is_within, "positive exposures, from 1e-15 to 1e15", "looks", call), 12)
+  needs <- paste0(facts$size_noun, "s from ", exposure_range[1], " to ", exposure_range[2])
+  signif(check_each(looks, is_within, needs, "looks", call), 12)
 }
 
 # For a function that has no search for the looks or the horizon.

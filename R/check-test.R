@@ -71,7 +71,7 @@ is_sizes <- function(x, size, most) {
 is_own_sizes <- function(x, size, most, test) {
   listed <- test[["lattice"]][["sizes"]]
   if (is.null(listed)) {
-    return(is_sizes(x, size, min(most, rs_limits()$horizon, facts_of(test)$items)))
+    return(is_sizes(x, size, min(most, rs_limits()$horizon, facts_of(test)$population)))
   }
   is_numbers(x, size, 0, most) && is.null(dim(x)) && all(x %in% listed)
 }
@@ -98,6 +98,7 @@ problem_soundness <- function(test) {
     n_looks = optional(function(x) is_sizes(x, k, most_chosen_looks)),
     alpha = optional(function(x) is_alpha(x, test)),
     undecided_target = optional(function(x) is_undecided(x, k)),
+    power_for = optional(function(x) is_sizes(x, k - 1, k) && length(test[["alpha"]]) == k),
     replanned = optional(function(x) is_replanning(x, test))
   )
 }

@@ -15,12 +15,19 @@ check_numeric <- function(x, arg, call) {
   as.double(plain_numbers(x))
 }
 
-# The bit64 package keeps integers in the bits of doubles, which only its methods can read.
-# They are read here as four 16-bit words, since that package may not be loaded.
+# Values without a class that needs the methods of a package, which may not be loaded.
 plain_numbers <- function(x) {
-  if (!inherits(x, "integer64") || !is.double(x)) {
-    return(x)
+  if (inherits(x, "haven_labelled")) {
+    as.vector(unclass(x))
+  } else if (inherits(x, "integer64") && is.double(x)) {
+    from_integer64(x)
+  } else {
+    x
   }
+}
+
+# The bit64 package keeps integers in the bits of doubles. They are read as four 16-bit words.
+from_integer64 <- function(x) {
   bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
   words <- matrix(readBin(bytes, 0L, 4 * length(x), 2, signed = FALSE, endian = "little"), 4)
   top <- words[4, ] - 65536 * (words[4, ] >= 32768)

@@ -68,7 +68,7 @@ check_rivals <- function(tests, expressions, call) {
   labels <- rival_labels(rlang::names2(tests), expressions, call)
   problem <- function(test) list(unname(test$theta[rising_order(test$theta)]), model_of(test))
   for (i in seq_along(tests)) {
-    arg <- labels[i]
+    arg <- one_line(labels[i])
     if (!identical(problem(check_test(tests[[i]], arg, call)), problem(tests[[1]]))) {
       abort_about(arg, "{.arg {arg}} must have the {.arg theta} and {.arg model} of the first
                         test.", call)

@@ -6,22 +6,39 @@
 #' rest. `as.matrix()` gives a test's list-matrix.
 #'
 #' @section Tables:
-#' A table can be in either format of [boundaries()], as it is or after a trip through a CSV
-#' file.
+#' | Layout | Columns |
+#' | --- | --- |
+#' | Wide, as from [boundaries()] | `n`, the cut-offs, and optionally `until` (or `to`) |
+#' | Long, as from [boundaries()] | `n`, `from`, `to`, `action` |
+#' | Acceptance sampling | A sample size, `Ac` and `Re`, with a row for each stage |
+#' | A single sample | `n` and `c`, in one row |
+#' | Simon's design | `r1`, `n1`, `r` and `n`, in one row |
 #'
-#' * In the wide format `n` counts all observations so far, and `until` is optional. For two
-#'   hypotheses, the cut-offs may also be called `accept` and `reject`, or `Ac` and `Re`, as in
-#'   an acceptance-sampling plan. There, `accept` is the most for the lower hypothesis, and
-#'   `reject` the least for the higher.
-#' * For measurements, cut-offs are on their sum. A boundary `z` on the scale of a z statistic is
-#'   `n * mean + z * sd * sqrt(n)`, for the `mean` under the null. `n` need not be whole there.
-#' * In the long format, the rows that continue may all be left out.
-#' * Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
-#'   matter. For no cut-off, leave the cell empty or write `NA`, `#` or `-`.
+#' The last three are for two hypotheses. `Ac` (or `c`, `accept`, `Acceptance number`) is the most
+#' for the lower one, and `Re` (or `reject`, `Rejection number`) the least for the higher. Simon's
+#' design accepts the lower with `r1` or fewer of `n1`, and the higher with more than `r` of `n`.
+#'
+#' * **Sizes.** `n` counts all observations so far. `cum_n` or `Cumulative sample size` takes its
+#'   place. `stage_size` and `Sample size` are the size of each stage, but a lone `Sample size` that
+#'   rises in every row is ambiguous and gives a warning. An `N` beside them is the lot size, and is
+#'   not used: give it to [model_lot()].
+#' * **Cut-offs** are on the total so far, which for measurements is their sum. A boundary `z` on
+#'   the scale of a z statistic is `n * mean + z * sd * sqrt(n)`, for the `mean` under the null. `n`
+#'   need not be whole there. For no cut-off, leave the cell empty or write `NA`, `#` or `-`. One
+#'   that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
+#' * In the long layout, the rows that continue may all be left out, and an empty `from` or `to` is
+#'   an open end.
+#' * Letter case, blank rows, other columns and a byte-order mark do not matter. Numbers may be
+#'   text, with a decimal point or comma and with marks between thousands.
 #'
 #' Ranges that overlap are an error, as is a total that sampling can reach at the last look and
 #' that the table does not decide. To let such totals end undecided, add a column `otherwise`
-#' with `"undecided"` in the last row. The error's field `row` holds the row at fault.
+#' with `"undecided"` in the last row. The error's field `row` holds the row at fault. See [limits]
+#' for the largest tables.
+#'
+#' A warning tells of a second set of cut-offs, of sizes that disagree, and of a plan whose errors
+#' are absurd. It names a cause, such as means or z values in place of sums, if the plan has
+#' sensible errors when it is read that way.
 #'
 #' @param x For `as_sequential_test()`, a data frame, or a list-matrix as [OptTest()] returns; a
 #'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` for

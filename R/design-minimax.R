@@ -19,6 +19,8 @@ design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks =
   problem <- check_search_problem(theta, horizon, looks, n_looks, model)
   problem$alpha <- check_alpha(alpha, problem)
   problem$undecided_target <- check_undecided(undecided, problem)
+  problem$power_for <- power_for(alpha, problem)
+  check_search_limit(problem)
   found <- search_engine(rs_design_optimal, problem)
   new_sequential_test("minimax", problem, found)
 }

@@ -8,7 +8,8 @@
 #'
 #' Given `alpha`, it searches for the thresholds that meet the targets with the least
 #' mean expected sample size under the hypotheses. There is one threshold for each
-#' target, none is negative, and that of a free pair is 0.
+#' target, none is negative, and that of a free pair is 0. Where the decision at the horizon would
+#' go against the data, this test takes the nearest one that does not.
 #'
 #' @inheritParams design_optimal
 #' @param log_threshold Finite numeric thresholds, in one of the shapes of `alpha` and in

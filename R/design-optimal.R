@@ -13,20 +13,23 @@
 #' `proved` says whether it is proved that no orderly test meets the targets within the
 #' horizon, and its field `horizon` holds one that works.
 #'
-#' Every test designed from `alpha` is *orderly*, so its rule is a table of cut-offs. At each
-#' look, the lowest hypothesis is accepted up to some running total, the highest from some total
-#' on, and each of the others in one interval between, in rising order. A test from
-#' [design_optimal()] or [design_minimax()] also stops at any look where its verdict is already
-#' certain. Among equally fast tests, these two and [design_fixed()] return the one whose
-#' largest ratio of error to target is least.
+#' Every test designed from `alpha` is *orderly*, which means two things.
 #'
-#' The search spends the targets on stopping early. With many looks, that can leave a lopsided
-#' cut-off at the last, so read the table before it goes into a protocol.
+#' * Its rule is a table of cut-offs. At each look, the lowest hypothesis is accepted up to some
+#'   running total, the highest from some total on, and each of the others in one interval
+#'   between, in rising order.
+#' * It never goes against the data. It does not accept a hypothesis when the observed proportion,
+#'   rate or mean has passed a neighbouring one (for a class, its facing end), nor when a hypothesis
+#'   beyond its neighbours is likelier.
 #'
-#' With targets for pairs, even an orderly test could save a little by accepting the lowest
-#' hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
-#' test is returned only if no other is found that meets the targets. Among equally fast tests,
-#' the error for a pair is taken to include accepting any hypothesis beyond the wrong one.
+#' The second condition can cost observations where a target is very loose, such as a power below a
+#' half. If no test within the horizon is found that keeps to it, it is dropped. The field
+#' `against_data` is then `TRUE`, and printing says so.
+#'
+#' A test from [design_optimal()] or [design_minimax()] also stops at any look where its verdict
+#' is already certain. Among equally fast tests, these two and [design_fixed()] return the one with
+#' the least sum of error over target. Its last cut-off is then where the likelihood ratio puts it,
+#' as far as the targets allow.
 #'
 #' @param theta A numeric vector of two or more distinct values, in any order:
 #'   the hypotheses. Or a list of [classes], such as `list(low = c(0, 0.1), high = c(0.3, 1))`.
@@ -35,9 +38,9 @@
 #'   hypothesis, limits the probability of accepting any other when that one is true.
 #'   A k x k matrix limits each pair: the row is the true hypothesis, the column the
 #'   accepted one, and `NA` leaves a pair free. Names are matched to the hypotheses'
-#'   labels in any order and letter case. For two hypotheses, the first is taken as the
-#'   null, and `c(alpha = 0.05, beta = 0.2)` or `c(alpha = 0.05, power = 0.8)` has its usual
-#'   meaning. Other names, and a target above 0.5, give a warning.
+#'   labels in any order and letter case. `c(alpha = 0.05, beta = 0.2)` and
+#'   `c(alpha = 0.05, power = 0.8)` give `alpha` to the [null hypothesis][null_hypothesis].
+#'   Other names, and a target above 0.5, give a warning.
 #' @param lambda Numeric Lagrange multipliers, in one of the shapes of `alpha` and in
 #'   place of it. The result is then the test of [OptTest()], with normalised weights.
 #' @param ess_at A numeric vector of the values at which the expected sample size
@@ -48,8 +51,8 @@
 #'   exposure, and need not be whole. By default, enough that twice as many would save about a
 #'   millionth of the ESS at most, as far as the [limits] allow; with `n_looks`, no limit.
 #'
-#'   Or `"shortest"`, for the least horizon at which the targets can be met, and the best test
-#'   within it. Simon's "minimax" design is the test that [design_optimal()] then gives with
+#'   Or `"shortest"`, for the least horizon at which an orderly test meets the targets, and the
+#'   best within it. Simon's "minimax" design is the test that [design_optimal()] then gives with
 #'   `n_looks = c(2, 1)` and `ess_at` the null. It has the least maximum size, where
 #'   [design_minimax()] has the least maximum expected size.
 #' @param looks An increasing numeric vector of the sample sizes at which the test may
@@ -65,7 +68,7 @@
 #'   looks only. More looks never give a worse test. It needs `alpha`.
 #' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
 #'   probability with which the test may end at its last look without a decision. See [classes].
-#'   By default it always decides. It needs `alpha`.
+#'   By default it always decides. It needs `alpha`, and counts against a `power` there.
 #' @param model One of the [models]: the kind of data. By default, successes and failures.
 #' @return A [sequential_test].
 #' @family designs
@@ -102,6 +105,8 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
     problem$alpha <- check_alpha(alpha, problem)
+    problem$power_for <- power_for(alpha, problem)
+    check_search_limit(problem)
     found <- search_engine(rs_design_optimal, problem)
   }
   new_sequential_test("optimal", problem, found)

@@ -67,4 +67,10 @@ rs_tiles <- function(test, until, looks, tilt, filled, host) .Call(wrap__rs_tile
 
 rs_from_table <- function(table, problem, host) .Call(wrap__rs_from_table, table, problem, host)
 
+rs_inner_ends <- function(theta) .Call(wrap__rs_inner_ends, theta)
+
+rs_stabilised <- function(problem, theta, host) .Call(wrap__rs_stabilised, problem, theta, host)
+
+rs_unstabilised <- function(problem, places, host) .Call(wrap__rs_unstabilised, problem, places, host)
+
 # nolint end

@@ -22,11 +22,14 @@ abort_failure <- function(failure, blame, facts, call) {
       x = "The ratio at {failure$successes} is 0 / 0."
     ), call),
     too_much_work = abort_too_much_work(failure$steps, blame[["work"]], call),
-    too_long = abort_too_long(failure$longest, call),
-    too_wide = abort_about(blame[["schedule"]], c(
-      "{.arg {blame[['schedule']]}} reaches counts that are too large or too widely spread.",
-      i = "For these hypotheses, the limit is {format_count(failure$longest)}. See {.code ?limits}."
+    too_long = abort_too_long(failure$longest, facts$words %||% bernoulli_facts, call),
+    too_many_counts = abort_about("theta", c(
+      "{.arg theta} has hypotheses too close to tell apart within the limit on counts, which is
+       here a total of about {format_count(signif(failure$total, 2))}.",
+      i = further_apart
     ), call, "limit"),
+    too_wide_a_unit = abort_too_wide_a_unit(facts$words, call),
+    too_wide = abort_too_wide(failure$longest, blame[["schedule"]], facts$words, call),
     unmet = abort_unmet(failure, blame[["schedule"]], facts, call),
     ambiguous_batch = abort_ambiguous_batch(failure, facts, call),
     abort_about(NA_character_, "The engine failed: {failure$detail}.", call, "internal")
@@ -54,19 +57,38 @@ abort_bad_test <- function(failure, blame, call) {
   abort_about(arg, message, call, stage = failure$stage, successes = failure$successes)
 }
 
-abort_too_long <- function(longest, call) {
-  abort_about("theta", if (longest > 0) {
-    c(
-      "{.arg theta} has hypotheses too close to tell apart within the limit of
-       {format_count(longest)} observations.",
-      i = "Move them further apart, or accept larger errors. See {.code ?limits}."
-    )
-  } else {
-    c(
-      "{.arg theta} makes a single count too large or too widely spread.",
-      i = "For a rate, use a smaller unit of exposure. See {.code ?limits}."
-    )
-  }, call, "limit")
+further_apart <- "Move them further apart, or accept larger errors. See {.code ?limits}."
+
+abort_too_long <- function(longest, facts, call) {
+  abort_about("theta", c(
+    "{.arg theta} has hypotheses too close to tell apart within the limit of
+     {size_phrase(longest, facts)}.",
+    i = if (facts$exposures && longest <= rs_limits()$horizon) {
+      "That limit counts whole units, which {.arg looks} and {.arg n_looks} do without."
+    },
+    i = further_apart
+  ), call, "limit")
+}
+
+abort_too_wide_a_unit <- function(facts, call) {
+  abort_about("theta", c(
+    "{.arg theta} makes a single count too large or too widely spread.",
+    i = if (isTRUE(facts$exposures)) "Use a smaller unit of exposure, or give {.arg n_looks}.",
+    i = "See {.code ?limits}."
+  ), call, "limit")
+}
+
+abort_too_wide <- function(longest, arg, facts, call) {
+  # Rounded down, so that the size which is quoted works.
+  unit <- max(10^(floor(log10(longest)) - 2), !facts$exposures)
+  longest <- floor(longest / unit) * unit
+  if (!isTRUE(longest > 0)) {
+    abort_too_wide_a_unit(facts, call)
+  }
+  abort_about(arg, c(
+    "{.arg {arg}} reaches counts that are too large or too widely spread.",
+    i = "For these hypotheses, keep within {size_phrase(longest, facts)}. See {.code ?limits}."
+  ), call, "limit")
 }
 
 abort_too_much_work <- function(steps, arg, call) {
@@ -85,7 +107,8 @@ abort_too_much_work <- function(steps, arg, call) {
 
 abort_unmet <- function(failure, arg, facts, call) {
   exposures <- isTRUE(facts$words$exposures)
-  works <- if (exposures) signif(failure$works, 12) else as.integer(failure$works)
+  works <- signif(failure$works, 12)
+  works <- if (exposures || isTRUE(works != trunc(works))) works else as.integer(works)
   verdict <- switch(failure$proved,
     NoTest = "The targets are proved impossible within {.arg {arg}}.",
     NoOrderlyTest = "The targets are proved impossible for any orderly test within {.arg {arg}}.",
@@ -99,7 +122,7 @@ abort_unmet <- function(failure, arg, facts, call) {
     "A horizon of {works} works."
   }
   # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
-  hint <- if (arg == "looks" && failure$horizon <= 10 && !exposures) {
+  hint <- if (arg == "looks" && failure$horizon %in% 1:10 && !exposures) {
     paste(looks_hint, "For a number, see {.arg n_looks} in {.fn design_optimal}.")
   }
   abort_about(
@@ -114,7 +137,8 @@ abort_ambiguous_batch <- function(failure, facts, call) {
      {size_phrase(failure$size, facts$words)}.",
     x = "Where the test stops depends on the order within the batch, which is unknown.",
     i = if (isTRUE(failure$decision > 0)) {
-      "Every order accepts {facts$labels[failure$decision]}, but not after as many observations."
+      "Every order accepts {one_line(facts$labels[failure$decision])}, but not after as many
+       observations."
     },
     i = if (facts$looks_cumulative) cumulative_hint,
     i = paste(

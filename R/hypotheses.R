@@ -127,10 +127,8 @@ inner_ends <- function(theta) {
   if (!is.list(theta)) {
     return(theta)
   }
-  ends <- theta
-  outer <- rising_order(theta)[c(1, length(theta))]
-  ends[outer] <- list(max(theta[[outer[1]]]), min(theta[[outer[2]]]))
-  stats::setNames(unlist(ends, use.names = FALSE), rep(names(theta), lengths(ends)))
+  found <- rs_inner_ends(theta)
+  stats::setNames(found$ends, names(theta)[found$own])
 }
 
 # The position of the hypothesis that holds each value, or NA.

@@ -13,6 +13,11 @@
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
 #' | Probabilities to evaluate at in one call | 1,000,000 |
 #' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
+#' | Rows of a table for [as_sequential_test()] | 3,000,000 |
+#' | Cut-offs of a wide table: in all rows or, for counts and measurements, looks | 2,000,000 |
+#' | Different texts in a table's column, if it is not stored as numbers | 200,000 |
+#' | Looks of a table for Poisson or negative binomial counts | 200,000 |
+#' | Looks of a table for measurements | 50,000 |
 #' | Replications (`nMC`) | 1,000,000,000 |
 #' | Smallest error target | 1e-100 |
 #' | Work in one pass | 3e10 steps |
@@ -24,6 +29,9 @@
 #'   stay below 500,000,000. Data may total 1e9. The negative binomial `size` is from 1e-6 to 1e100.
 #' * Normal means must be within 100,000 standard deviations of each other, and 1e12 of zero. `sd`
 #'   is from 1e-100 to 1e100.
+#' * A test of measurements has at most 1,000,000 looks. To be designed from `alpha` by
+#'   [design_optimal()] or [design_minimax()], one with several looks has at most 30 hypotheses.
+#' * An exposure, or a look of measurements, is from 1e-100 to 1e100.
 #' * For counts and measurements, the smallest error target is 1e-30.
 #'
 #' Those models go from look to look, so their work grows with the looks and with the spread of
@@ -50,9 +58,15 @@ most_columns <- 1e5
 most_points <- 1000
 most_probabilities <- 1e6
 most_rows <- 2e7
+most_table_rows <- 3e6
+most_table_cutoffs <- 2e6
+most_table_texts <- 2e5
+most_counted_looks <- 2e5
+most_measured_looks <- 5e4
 most_replications <- 1e9
 most_chosen_looks <- 20
-exposure_range <- c(1e-15, 1e15)
+exposure_range <- c(1e-100, 1e100)
+most_measured_hypotheses <- 30
 most_items <- 1e12
 most_total <- 1e9
 least_target <- 1e-100
@@ -67,11 +81,11 @@ check_limit <- function(size, limit, what, arg, call) {
   }
 }
 
-check_horizon_limit <- function(horizon, k, arg, call, items = Inf) {
-  if (horizon > items) {
-    abort_about(arg, "{.arg {arg}} goes up to {format_count(horizon)}, but the lot has only
-                      {count_of(items, 'item')}.", call)
-  }
+check_search_limit <- function(problem, call = caller_env()) {
+  facts_of(problem)$check_search(problem, call)
+}
+
+check_horizon_limit <- function(horizon, k, arg, call) {
   limits <- rs_limits()
   check_limit(horizon, min(limits$horizon, limits$rule_size %/% k), "observations", arg, call)
 }

@@ -1,13 +1,7 @@
-# All that R needs to know of each kind of data: its words, its ranges, and how to draw it.
+# All that R needs to know of a kind of data: its words, its checks, and how to draw it.
 
 model_facts <- function(model) {
-  switch(model$name,
-    bernoulli = bernoulli_facts,
-    lot = lot_facts(model$n_items),
-    poisson = poisson_facts,
-    negbin = negbin_facts(model$size),
-    normal = normal_facts(model$sd)
-  )
+  model_kinds[[model$name]]$facts(model)
 }
 
 facts_of <- function(test) {
@@ -16,128 +10,87 @@ facts_of <- function(test) {
 
 amended <- function(facts, ...) {
   changes <- list(...)
-  replace(facts, names(changes), changes)
+  facts[names(changes)] <- changes
+  facts
 }
 
-bernoulli_facts <- list(
-  subject = "a probability",
-  parameter = "probability",
-  values = "probabilities from 0 to 1",
-  theta_axis = "True probability of success",
-  plain_estimate = "proportion",
+# What a kind answers unless it amends it: whole observations, whose total is a count with no end.
+# Each kind adds its `subject`, the `quantile(p, n, theta)` of its total, and any words that differ.
+default_facts <- list(
+  parameter = "mean",
+  values = "means from 0 to 1e15",
+  theta_axis = "True mean",
+  plain_estimate = "mean",
   units = c("observation", "observations"),
   size_noun = "sample size",
+  # The word before a sample size, as in "at observation 20".
+  size_label = "observation",
   size_axis = "Observations",
-  total_axis = "Successes",
-  rule_phrase = "this many successes",
-  total_phrase = function(total) count_of(total, "success", "successes"),
-  # Whether an observation is 0 or 1, and the least difference between two totals.
-  binary = TRUE,
-  step = 1,
-  # The difference between two cut-offs that is worth printing.
-  resolution = 1,
-  # Whether sizes are exposures, and whether `n_looks` proves its looks the best.
-  exposures = FALSE,
-  proves_looks = TRUE,
-  range = c(0, 1),
-  # The items of a lot, and how far apart the values of one problem may be.
-  items = Inf,
-  widest = Inf,
-  least_target = least_target,
-  # A scale on which curves are about equally smooth everywhere, and the way back from it.
-  scale = function(theta) asin(sqrt(theta)),
-  unscale = function(x) sin(pmin(pmax(x, 0), pi / 2))^2,
-  quantile = function(p, n, theta) stats::qbinom(p, round(n), theta)
-)
+  total_axis = "Total count",
+  rule_phrase = "this total count",
+  total_phrase = function(total) paste("a total of", format_count(total)),
 
-lot_facts <- function(items) {
-  amended(
-    bernoulli_facts,
-    subject = paste("a share in a lot of", format_count(items)),
-    parameter = "share",
-    values = "shares from 0 to 1",
-    theta_axis = "True share of marked items",
-    units = c("item", "items"),
-    size_axis = "Items drawn",
-    total_axis = "Marked items",
-    rule_phrase = "this many marked items",
-    total_phrase = function(total) paste(format_count(total), "marked"),
-    items = items
-  )
-}
-
-poisson_facts <- amended(
-  bernoulli_facts,
-  subject = "a Poisson rate",
-  parameter = "rate",
-  values = "rates from 0 to 1e15",
-  theta_axis = "True rate",
-  plain_estimate = "rate",
-  units = c("unit of exposure", "units of exposure"),
-  size_noun = "exposure",
-  size_axis = "Exposure",
-  total_axis = "Events",
-  rule_phrase = "this many events",
-  total_phrase = function(total) count_of(total, "event"),
-  binary = FALSE,
-  exposures = TRUE,
-  proves_looks = FALSE,
+  # The values of `theta` that users may give, and the infinite ends that a class may have.
   range = c(0, 1e15),
+  endless = Inf,
+  range_hint = function(x, what) NULL,
+  # Values within the range: refused or made exact, and rounded to those that are possible.
+  check_exact = function(x, arg, call) x,
+  nearest = identity,
+  # Refusals of values that are too far apart, and of a problem that is too slow to search.
+  check_spread = function(values, arg, call) NULL,
+  check_search = function(problem, call) NULL,
   least_target = least_walk_target,
-  scale = sqrt,
-  unscale = function(x) pmax(x, 0)^2,
-  quantile = function(p, n, theta) stats::qpois(p, n * theta)
+
+  # Whether sizes are exposures, whether given looks must be whole, and whether `n_looks` proves its
+  # looks the best.
+  exposures = FALSE,
+  whole_looks = TRUE,
+  proves_looks = TRUE,
+  # The largest sample that a test can take, and its check for `k` hypotheses.
+  population = Inf,
+  check_horizon = function(horizon, k, arg, call) check_horizon_limit(horizon, k, arg, call),
+
+  # Whether an observation is 0 or 1, so that users speak of successes and trials.
+  binary = FALSE,
+  # Whether totals are whole, the least difference between two, and that which is worth printing.
+  whole_totals = TRUE,
+  step = 1,
+  resolution = 1,
+  # The least and the most total at some sample sizes.
+  total_range = function(n) list(least = 0, most = Inf),
+
+  # The data of a run: the check of its batches' totals, and the limits on all of them.
+  check_totals = function(totals, arg, call) check_counts(totals, arg, 0, call),
+  most_size = .Machine$integer.max,
+  most_total = most_total,
+  # Whether none of some values can give, at `n`, a total between the two `counts`.
+  rules_out = function(values, n, counts) max(values) == 0 && counts[1] > 0,
+
+  # A table: the limit on its looks, and the cut-offs that its test must store.
+  most_table_looks = most_counted_looks,
+  table_cuts = function(entries) NULL,
+  # Whether a plan with these upper cut-offs is soon evaluated, and what else it may have meant.
+  # Counts are followed at each total below the cut-off.
+  is_quick = function(n, upper) all(upper[is.finite(upper)] <= 1e5),
+  scale_readings = function(plan, problem, reading) count_readings(plan, reading),
+  theta_reading = function(plan, reading) {
+    reading("{.arg theta} were in percentages", function(x) x / 100)
+  },
+
+  # A chart: the breaks on its axes, the room past its last size, and a cut-off in plotmath.
+  size_breaks = function(limits) whole_breaks(limits),
+  total_breaks = function(limits) whole_breaks(limits),
+  size_margin = 0.5,
+  cutoff_label = "%s",
+  # Its height. A region that starts at or below `chart_floor` is an outer one, whose start need
+  # not show. The margin is a share of the rest, and bars may be cropped to the likely totals.
+  chart_floor = 0,
+  chart_margin = 1 / 4,
+  crops_bars = FALSE,
+  # A model on whose scale to draw curves, if not on the kind's own.
+  curve_model = NULL
 )
-
-negbin_facts <- function(size) {
-  amended(
-    poisson_facts,
-    subject = paste0("a negative binomial mean (size ", format_each(size, 7), ")"),
-    parameter = "mean",
-    values = "means from 0 to 1e15",
-    theta_axis = "True mean",
-    plain_estimate = "mean",
-    units = c("observation", "observations"),
-    size_noun = "sample size",
-    size_axis = "Observations",
-    total_axis = "Total count",
-    rule_phrase = "this total count",
-    total_phrase = function(total) paste("a total of", format_count(total)),
-    exposures = FALSE,
-    proves_looks = TRUE,
-    quantile = function(p, n, theta) {
-      # The gamma distribution with the same mean and variance, since `qnbinom()` can be slow.
-      spread <- 1 + theta / size
-      stats::qgamma(p, n * theta / spread, scale = spread)
-    }
-  )
-}
-
-normal_facts <- function(sd) {
-  amended(
-    negbin_facts(1),
-    subject = paste0("a normal mean (sd ", format_each(sd, 7), ")"),
-    values = "finite means within 1e12 standard deviations of zero",
-    units = c("measurement", "measurements"),
-    size_axis = "Measurements",
-    total_axis = "Sum",
-    rule_phrase = "this sum of the measurements",
-    total_phrase = function(total) paste("a sum of", format_each(total, 7)),
-    step = 0,
-    resolution = sd / 1000,
-    proves_looks = FALSE,
-    range = c(-1e12, 1e12) * sd,
-    widest = 1e5 * sd,
-    scale = identity,
-    unscale = identity,
-    quantile = function(p, n, theta) stats::qnorm(p, n * theta, sd * sqrt(n))
-  )
-}
-
-# The least and the most total at some sample sizes.
-total_range <- function(facts, n) {
-  list(least = if (facts$step == 0) -Inf else 0, most = if (facts$binary) n else Inf)
-}
 
 size_phrase <- function(n, facts) {
   count_of(n, facts$units[1], facts$units[2])

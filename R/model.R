@@ -28,6 +28,10 @@
 #' is small beside the exposure that you expect: about a hundredth of it. A much smaller unit saves
 #' little more, and makes the search slow.
 #'
+#' @section Measurements:
+#' `looks` need not be whole, so they can be fractions of the information that a study plans for.
+#' `n_looks` chooses whole numbers.
+#'
 #' @section Accuracy:
 #' The figures for counts are exact sums, whose tails come from the distribution functions. For
 #' normal data they come from Gauss-Legendre quadrature: probabilities are accurate to 1e-9, and
@@ -44,6 +48,7 @@
 #' @return A list of class `sequential_model`, with the model's `name` and its argument.
 #' @seealso [limits] for the largest problems of each kind.
 #' @name models
+#' @order 1
 #' @examples
 #' design_optimal(c(good = 0.01, bad = 0.08), 0.05, n_looks = 2, model = model_lot(100))
 #' design_optimal(c(good = 0.5, bad = 1), 0.1, looks = c(7.5, 15, 22.5), model = model_poisson())
@@ -51,37 +56,20 @@
 #' design_optimal(c(none = 0, gain = 5), c(0.025, 0.1), n_looks = 3, model = model_normal(10))
 NULL
 
-#' @rdname models
-#' @export
-model_bernoulli <- function() {
-  new_model("bernoulli")
+# The facts of a kind with no argument never change, and a small design asks for them many times.
+made_once <- function(facts) {
+  made <- facts()
+  function(model) made
 }
 
-#' @rdname models
-#' @export
-model_lot <- function(n_items) {
-  n_items <- check_whole(n_items, "n_items")
-  check_limit(n_items, most_items, "items", "n_items", current_env())
-  new_model("lot", n_items = n_items)
-}
-
-#' @rdname models
-#' @export
-model_poisson <- function() {
-  new_model("poisson")
-}
-
-#' @rdname models
-#' @export
-model_negbin <- function(size) {
-  new_model("negbin", size = check_positive(size, "size", c(1e-6, 1e100)))
-}
-
-#' @rdname models
-#' @export
-model_normal <- function(sd) {
-  new_model("normal", sd = check_positive(sd, "sd", c(1e-100, 1e100)))
-}
+# The one list of the kinds, by the `name` in a model. Each has its file, which R reads before this.
+model_kinds <- list(
+  bernoulli = list(make = model_bernoulli, facts = made_once(bernoulli_facts)),
+  lot = list(make = model_lot, facts = lot_facts),
+  poisson = list(make = model_poisson, facts = made_once(poisson_facts)),
+  negbin = list(make = model_negbin, facts = negbin_facts),
+  normal = list(make = model_normal, facts = normal_facts)
+)
 
 new_model <- function(name, ...) {
   model <- list(name = name, ...)
@@ -113,21 +101,19 @@ is_model <- function(x) {
   if (identical(x, model_bernoulli())) {
     return(TRUE)
   }
-  make <- if (typeof(x) == "list" && rlang::is_string(x[["name"]])) {
-    switch(x[["name"]],
-      lot = model_lot, poisson = model_poisson, negbin = model_negbin, normal = model_normal
-    )
-  }
+  is_named <- typeof(x) == "list" && rlang::is_string(x[["name"]])
+  make <- if (is_named) model_kinds[[x[["name"]]]]$make
   !is.null(make) &&
     identical(x, tryCatch(do.call(make, unclass(x)[-1], quote = TRUE), error = function(e) NULL))
 }
 
 check_model <- function(model, arg = "model", call = caller_env()) {
   if (!is_model(model)) {
+    calls <- paste0("{.fn model_", names(model_kinds), "}")
+    choices <- paste(toString(calls[-length(calls)]), "and", calls[length(calls)])
     abort_about(arg, c(
       "{.arg {arg}} must be a model, not {in_words(model)}.",
-      i = "Call one of {.fn model_bernoulli}, {.fn model_lot}, {.fn model_poisson},
-           {.fn model_negbin} and {.fn model_normal}, with its brackets."
+      i = paste0("Call one of ", choices, ", with its brackets.")
     ), call)
   }
   model

@@ -1,10 +1,13 @@
-# The inner ends of a test's hypotheses, and a fine grid around them.
-theta_grid <- function(test) {
+# The inner ends of a test's hypotheses, and a fine grid around them. It is even on the stabilised
+# scale, where curves are about equally smooth everywhere.
+theta_grid <- function(test, call) {
   facts <- facts_of(test)
+  problem <- list(theta = test$theta, model = facts$curve_model %||% model_of(test))
   ends <- unname(inner_ends(test$theta))
-  places <- range(facts$scale(ends))
+  places <- engine(rs_stabilised, problem, range(ends), call = call)
   margin <- diff(places) / length(test$theta)
-  grid <- facts$unscale(seq(places[1] - margin, places[2] + margin, length.out = 241))
+  places <- seq(places[1] - margin, places[2] + margin, length.out = 241)
+  grid <- engine(rs_unstabilised, problem, places, call = call)
   sort(unique(c(nearest_values(grid, facts), ends)))
 }
 
@@ -14,7 +17,7 @@ plot_against_theta <- function(curves, test, title) {
   shown <- range(curves$theta, inner_ends(hypotheses))
   from <- pmax(lower_ends(hypotheses), shown[1])
   to <- pmin(upper_ends(hypotheses), shown[2])
-  labels <- hypothesis_labels(hypotheses)
+  labels <- one_line(hypothesis_labels(hypotheses))
   top <- ggplot2::dup_axis(name = NULL, breaks = (from + to) / 2, labels = labels)
   is_wide <- from < to
   ggplot2::ggplot(curves, ggplot2::aes(.data$theta, .data$value)) +
@@ -34,7 +37,7 @@ plot_against_theta <- function(curves, test, title) {
 coloured_lines <- function(colours) {
   list(
     ggplot2::geom_line(ggplot2::aes(colour = .data$curve), linewidth = 0.8),
-    ggplot2::scale_colour_manual(NULL, values = colours)
+    ggplot2::scale_colour_manual(NULL, values = colours, labels = one_line)
   )
 }
 
@@ -66,7 +69,7 @@ plot_ess <- function(tests, theta) {
 
 plot_sample_size <- function(test, theta, max_n, call) {
   until <- shown_size(test, max_n, theta, 0.999, call)
-  labels <- make.unique(format_points(theta, test$theta), " #")
+  labels <- make.unique(one_line(format_points(theta, test$theta)), " #")
   curves <- Map(function(theta, label) {
     sizes <- sample_size_distribution(test, theta)
     n <- c(0, sizes$n)

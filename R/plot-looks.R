@@ -28,10 +28,7 @@ cutoff_labels <- function(test, tiles, tilt, heights) {
   table <- table[rep(seq_len(nrow(table)), table$until - table$n + 1), ]
   n <- looks_in_reach(test)
   columns <- wide_columns(test$theta)
-  as_number <- function(count) {
-    # Quotes keep the last zeros of a decimal fraction.
-    sprintf(if (facts_of(test)$step == 0) "'%s'" else "%s", format_cutoffs(count, test))
-  }
+  as_number <- function(count) sprintf(facts_of(test)$cutoff_label, format_cutoffs(count, test))
   labels <- do.call(rbind, lapply(seq_len(nrow(columns)), function(i) {
     is_most <- columns$side[i] == "most"
     count <- table[[i + 2]]

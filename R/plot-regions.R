@@ -19,13 +19,14 @@ plot_regions <- function(test, max_n, tilt, call, path = NULL) {
   )
   breaks <- if (bars && length(looks) <= few_looks) c(0, looks)
   labels <- if (bars) cutoff_labels(test, tiles, tilt, heights)
-  right <- max(until + if (facts$exposures) 0 else 0.5, tiles$right, label_ends(labels, until))
+  right <- max(until + facts$size_margin, tiles$right, label_ends(labels, until))
   ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
     # An outline closes the seams between tiles.
     ggplot2::geom_rect(rectangles, linewidth = 0.2) +
     path_layers(path, tilt) +
     (if (bars) label_layer(labels) else look_ticks(looks)) +
-    ggplot2::scale_fill_manual(NULL, values = colours, aesthetics = c("fill", "colour")) +
+    ggplot2::scale_fill_manual(NULL, values = colours, labels = one_line,
+                               aesthetics = c("fill", "colour")) +
     sample_size_axis(facts, breaks, expand = ggplot2::expansion(c(0.01, 0.02))) +
     total_axis(facts, tilt) +
     ggplot2::coord_cartesian(xlim = c(0, right), ylim = heights) +
@@ -46,7 +47,7 @@ total_axis <- function(facts, tilt) {
     paste(facts$total_axis, sign, abs(tilt), "\u00d7", tolower(facts$size_axis))
   }
   ggplot2::scale_y_continuous(
-    name, breaks = if (facts$step == 0) pretty else whole_breaks, labels = format_count,
+    name, breaks = facts$total_breaks, labels = format_count,
     expand = ggplot2::expansion(c(0.02, 0))
   )
 }
@@ -109,18 +110,17 @@ shown_heights <- function(test, until, tilt, call) {
   tiles <- region_tiles(test, until, tilt, call, filled = FALSE)
   n <- seq(0, until, length.out = 50)
   ends <- range(inner_ends(test$theta))
-  # Where totals have no end, the outer regions start at the cut-offs.
-  is_cutoff <- facts$binary | tiles$bottom + tilt * tiles$n > 0 | facts$step == 0
+  is_cutoff <- tiles$bottom + tilt * tiles$n > facts$chart_floor
   edges <- c(0, tiles$top, tiles$bottom[is_cutoff])
   edges <- range(edges[is.finite(edges)])
   low <- max(min(facts$quantile(1e-3, n, ends[1]) - tilt * n) - 2 * facts$step, edges[1])
   high <- min(max(facts$quantile(0.999, n, ends[2]) - tilt * n) + 2 * facts$step, edges[2])
-  if (has_bars(test) && !facts$binary) {
+  if (has_bars(test) && !facts$crops_bars) {
     low <- edges[1]
     high <- edges[2]
   }
-  margin <- max((high - low) / if (facts$binary) 8 else 4, facts$step)
-  range <- total_range(facts, until)
+  margin <- max((high - low) * facts$chart_margin, facts$step)
+  range <- facts$total_range(until)
   whole <- c(range$least - 0.5, range$most + 0.5) - tilt * until
   if (margin == 0) {
     margin <- 1000 * facts$resolution

@@ -31,7 +31,7 @@ whole_breaks <- function(limits) {
 }
 
 sample_size_axis <- function(facts, breaks = NULL, ...) {
-  breaks <- breaks %||% if (facts$exposures) pretty else whole_breaks
+  breaks <- breaks %||% facts$size_breaks
   ggplot2::scale_x_continuous(facts$size_axis, breaks = breaks, labels = format_count, ...)
 }
 
@@ -39,7 +39,7 @@ sample_size_axis <- function(facts, breaks = NULL, ...) {
 shown_size <- function(test, max_n, theta, level, call) {
   if (!is.null(max_n)) {
     is_all <- identical(max_n, Inf)
-    return(min(if (!is_all) check_size(max_n, "max_n", facts_of(test), call), test$max_n))
+    return(min(if (!is_all) check_size(max_n, "max_n", has_free_sizes(test), call), test$max_n))
   }
   usual <- max(quantile(test, level, theta))
   if (test$max_n <= 1.25 * usual) test$max_n else usual

@@ -40,8 +40,8 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   check_ggplot2()
   switch(type,
     regions = plot_regions(x, max_n, tilt, call),
-    oc = plot_decisions(x, theta %||% theta_grid(x)),
-    ess = plot_ess(list(x), theta %||% theta_grid(x)),
+    oc = plot_decisions(x, theta %||% theta_grid(x, call)),
+    ess = plot_ess(list(x), theta %||% theta_grid(x, call)),
     sample_size = plot_sample_size(x, theta %||% inner_ends(x$theta), max_n, call)
   )
 }
@@ -54,7 +54,7 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, ...) {
   check_ggplot2()
   path <- data.frame(n = x$path$n, total = total_of(x$path))
   plot_regions(x$test, max_n, tilt, current_env(), path) +
-    ggplot2::labs(subtitle = verdict_sentence(x))
+    ggplot2::labs(subtitle = one_line(verdict_sentence(x)))
 }
 
 #' @rdname compare_tests
@@ -65,8 +65,9 @@ plot.test_comparison <- function(x, ...) {
   if (length(x[["test"]]) == 0 || !all(x[["test"]] %in% names(tests))) {
     abort_about("x", "{.arg x} must be rows of the result of {.fn compare_tests}.", current_env())
   }
+  first <- check_test(tests[[1]], "x")
   check_ggplot2()
-  plot_ess(tests[unique(x[["test"]])], theta_grid(tests[[1]]))
+  plot_ess(tests[unique(x[["test"]])], theta_grid(first, current_env()))
 }
 
 check_plot_options <- function(type, options, call) {

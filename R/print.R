@@ -27,7 +27,8 @@ test_lines <- function(test) {
     )),
     paragraph(
       if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
-      power_sentence(test), replanning_sentence(test)
+      power_sentence(test), power_target_sentence(test), replanning_sentence(test),
+      against_data_sentence(test)
     ),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
   )
@@ -40,7 +41,7 @@ outcome_columns <- function(test, facts) {
   c(
     if (any(c(test$undecided, target) > 0)) list(Undecided = format_column(test$undecided)),
     if (!is.null(target)) list(Limit = format_column(target)),
-    stats::setNames(list(format_size(test$ess, size_decimals(test))), paste("Expected", noun))
+    stats::setNames(list(format_mean_size(test$ess, test)), paste("Expected", noun))
   )
 }
 
@@ -71,16 +72,55 @@ format_cutoffs <- function(x, test) {
 }
 
 power_sentence <- function(test) {
-  if (length(test$theta) == 2) {
-    labels <- hypothesis_labels(test$theta)
-    power <- 1 - test$errors[2, 1] - test$undecided[[2]]
-    # Enough digits that a power just short of 1 is not printed as 1.
-    digits <- min(max(3, 1 - floor(log10(max(1 - power, 1e-14)))), 15)
-    paste0(
-      "With ", labels[1], " as the null hypothesis, the type I error is ",
-      if (is.list(test$theta)) "at most ", format_each(test$errors[1, 2], 3), ", and the power at ",
-      labels[2], " is ", if (is.list(test$theta)) "at least ", format_size(power, digits), "."
+  null <- printed_null(test$theta)
+  if (is.na(null)) {
+    return(NULL)
+  }
+  labels <- hypothesis_labels(test$theta)
+  misses <- error_rate(test) + test$undecided
+  # In a class the two can be worst at different values, but a target on their sum holds at all.
+  misses[test$power_for] <- pmin(misses[test$power_for], test$alpha[test$power_for])
+  power <- 1 - misses[-null]
+  # Enough digits that a power just short of 1 is not printed as 1.
+  least_miss <- min(misses[-null][misses[-null] > 0], 1)
+  digits <- min(max(3, 1 - floor(log10(least_miss))), 15)
+  is_worst <- is.list(test$theta)
+  paste0(
+    if (is.na(labelled_null(test$theta))) {
+      paste("With", labels[null], "as the null hypothesis, the")
+    } else {
+      "The"
+    },
+    " type I error is ", if (is_worst) "at most ", format_each(error_rate(test)[null], 3),
+    ", and the power ",
+    paste0("at ", labels[-null], " is ", if (is_worst) "at least ", format_size(power, digits),
+           collapse = ", and "), "."
+  )
+}
+
+against_data_sentence <- function(test) {
+  if (!isTRUE(test$against_data)) {
+    return(NULL)
+  }
+  cause <- if (isTRUE(test$replanned$after > 0)) {
+    "The looks that were kept, or the targets, force this test to go against the data."
+  } else {
+    paste(
+      "The targets force this test to go against the data: no",
+      if (test$method == "msprt") "MSPRT" else "test", "was found that meets them otherwise",
+      "within its horizon."
     )
+  }
+  paste0(
+    cause, " It can accept a hypothesis although the data have passed its neighbour",
+    if (length(test$theta) > 2) ", or favour a distant one", "."
+  )
+}
+
+power_target_sentence <- function(test) {
+  if (!is.null(test$power_for)) {
+    paste0("The target of ", toString(hypothesis_labels(test$theta)[test$power_for]),
+           " is a power, so it covers the errors and the undecided ends together.")
   }
 }
 

@@ -16,7 +16,8 @@
 #'   planned looks up to `after`. Or a list with one such vector for each hypothesis, as in
 #'   [design_optimal()].
 #' @param after A number: the sample size up to which the planned rule was followed. The default
-#'   is for a study that has had no look yet, and lets every cut-off change.
+#'   is for a study that has had no look yet, and lets every cut-off change. Without `after`,
+#'   there is a warning if `looks` starts with planned looks and their cut-offs change.
 #' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
 #'   whose targets must hold even if not all can. The other targets are then raised by the least
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
@@ -38,11 +39,12 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   call <- current_env()
   check_test(test)
   check_given(looks, "looks", call)
+  is_after_given <- !missing(after)
   after <- check_after(after, test, call)
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, after = after),
     list(alpha = planned_targets(test), undecided_target = planned_undecided(test)),
-    planned_goal(test),
+    list(power_for = test$power_for), planned_goal(test),
     new_schedule(test, looks, after, call)
   )
   past <- function(looks) looks[looks <= after]
@@ -68,7 +70,31 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   }
   problem[c("looks", "accept_at")] <- list(whole$looks, whole$accept_at)
   method <- if (is.null(problem$ess_at)) "minimax" else "optimal"
-  new_sequential_test(method, problem, result$found)
+  replanned <- new_sequential_test(method, problem, result$found)
+  if (!is_after_given) {
+    warn_if_looks_moved(test, replanned)
+  }
+  replanned
+}
+
+# New looks that start with planned ones suggest that those have been taken. Giving them other
+# cut-offs afterwards would make the printed error rates untrue.
+warn_if_looks_moved <- function(plan, replanned) {
+  planned <- looks_in_reach(plan)
+  places <- seq_len(min(length(planned), length(replanned$looks)) - 1)
+  is_moved <- abs(planned[places] / replanned$looks[places] - 1) > 1e-9
+  leading <- planned[places][cumsum(is_moved) == 0]
+  rules <- lapply(list(plan, replanned), function(test) engine(rs_boundaries, test, leading))
+  is_same <- identical(rules[[1]]$decision, rules[[2]]$decision) &&
+    !any(abs(rules[[1]]$to - rules[[2]]$to) >= facts_of(plan)$resolution, na.rm = TRUE)
+  if (!is_same) {
+    warn_about("after", "suspect", c(
+      "{.arg after} is not given, so the planned cut-offs up to {last} were changed.",
+      "!" = "If the study has followed them, the new test's error rates do not hold.",
+      i = "If the look at {last} has been taken, add {.code after = {last}}. Otherwise give the last
+           look that has, or {.code after = 0} for none."
+    ), rlang::env(last = format_exposures(max(leading))))
+  }
 }
 
 # The cut-offs that a table gave, as far as they are kept.
@@ -81,7 +107,7 @@ kept_cuts <- function(lattice, after) {
 highest_target <- 1 - 1e-13
 
 check_after <- function(after, test, call) {
-  is_real <- facts_of(test)$exposures || !is.null(test$lattice$sizes)
+  is_real <- has_free_sizes(test)
   after <- if (is_real) {
     check_non_negative(check_length(check_numeric(after, "after", call), 1, "after", call), "after",
                        call)

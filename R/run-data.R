@@ -31,18 +31,26 @@ check_fitting_arguments <- function(given, facts, call) {
   }
 }
 
-check_totals <- function(totals, arg, facts, call) {
-  if (facts$step == 1) {
-    return(check_counts(totals, arg, 0, call))
+check_batch_column <- function(x, arg, call) {
+  x <- only_column(x)
+  if (sum(dim(x) > 1) > 1) {
+    abort_about(arg, c(
+      "{.arg {arg}} must be a vector with one number for each batch, not {in_words(x)}.",
+      i = "Give the one row or column that belongs to this run."
+    ), call)
   }
-  totals <- check_numeric(totals, arg, call)
-  check_each(totals, abs(totals) <= 1e150, "finite measurements, with none missing", arg, call)
+  if (is_coded(x)) {
+    check_codes(x, arg, call)
+    warn_of_codes(x, arg, binary = FALSE)
+  }
+  x
 }
 
 # `args` names the arguments that gave the totals and the sizes.
 check_batches <- function(totals, sizes, args, cumulative, facts, call) {
-  totals <- check_totals(totals, args[1], facts, call)
-  sizes <- if (facts$exposures) {
+  totals <- facts$check_totals(check_batch_column(totals, args[1], call), args[1], call)
+  sizes <- check_batch_column(sizes, args[2], call)
+  sizes <- if (!facts$whole_looks) {
     check_non_negative(check_numeric(sizes, args[2], call), args[2], call)
   } else {
     check_counts(sizes, args[2], 0, call)
@@ -56,8 +64,8 @@ check_batches <- function(totals, sizes, args, cumulative, facts, call) {
     needs <- paste0("running totals, which never fall", if (facts$binary) {
       paste0(" and rise no faster than `", args[2], "`")
     })
-    most <- total_range(facts, sizes)$most
-    if (facts$step == 1) {
+    most <- facts$total_range(sizes)$most
+    if (facts$whole_totals) {
       increments(totals, most, needs, args[1], call)
     }
     totals <- diff(c(0, totals))
@@ -66,16 +74,15 @@ check_batches <- function(totals, sizes, args, cumulative, facts, call) {
 }
 
 check_possible <- function(totals, sizes, args, may_rise, facts, call) {
-  most_size <- if (facts$exposures) exposure_range[2] else .Machine$integer.max
-  check_limit(sum(sizes), most_size, facts$units[2], args[2], call)
-  check_limit(facts$step * sum(totals), if (facts$binary) Inf else most_total, "in all", args[1],
-              call)
+  check_limit(sum(sizes), facts$most_size, facts$units[2], args[2], call)
+  check_limit(sum(totals), facts$most_total, "in all", args[1], call)
   could_be_totals <- may_rise && length(sizes) > 1 && !is.unsorted(facts$step * totals)
-  most <- total_range(facts, sizes)$most
+  most <- facts$total_range(sizes)$most
   check_each(totals, totals <= most, paste0("counts no larger than `", args[2], "`"), args[1], call,
              if (could_be_totals) cumulative_hint)
   check_each(totals, sizes > 0 | totals == 0, "0 for a batch of size 0", args[1], call)
-  rising <- could_be_totals && all(diff(sizes) > 0, !facts$binary | diff(totals) <= diff(sizes))
+  rising <- could_be_totals &&
+    all(diff(sizes) > 0, diff(totals) <= facts$total_range(diff(sizes))$most)
   list(totals = totals, sizes = sizes, arg = args[2], rising = rising)
 }
 
@@ -112,15 +119,25 @@ warn_if_null <- function(given, effect = "the test has no data") {
 
 check_observations <- function(x, success, cumulative, call) {
   x <- check_column(x, call)
+  coded <- is_coded(x)
   if (cumulative) {
     x <- from_running_totals(x, success, call)
+  } else if (coded) {
+    x <- check_outcomes(x, success, call)
   }
   if (length(x) > 0 && (!is.null(success) || is.character(x) || is.factor(x))) {
     return(check_levels(x, success, call))
   }
-  check_each(x, x %in% 0:1, "only 0 and 1, or FALSE and TRUE", "x", call,
-             if (is.numeric(x) && all(diff(c(0, x)) %in% 0:1)) cumulative_hint)
+  check_each(x, x %in% 0:1, "only 0 and 1, or FALSE and TRUE", "x", call, coding_hint(x, coded))
   list(totals = as.integer(x), sizes = rep(1L, length(x)))
+}
+
+coding_hint <- function(x, coded) {
+  if (coded && !anyNA(x)) {
+    "For other codes, give the label or the code of a {.arg success}."
+  } else if (is.numeric(x) && all(diff(c(0, x)) %in% 0:1)) {
+    cumulative_hint
+  }
 }
 
 from_running_totals <- function(x, success, call) {
@@ -128,14 +145,17 @@ from_running_totals <- function(x, success, call) {
     abort_about("cumulative", "{.arg cumulative} cannot be given with {.arg success}.", call)
   }
   if (length(x) > 0) {
-    increments(check_counts(x, "x", 0, call), 1, "running totals of 0 and 1", "x", call)
+    totals <- check_counts(check_batch_column(x, "x", call), "x", 0, call)
+    increments(totals, 1, "running totals of 0 and 1", "x", call)
   }
 }
 
+only_column <- function(x) {
+  if (is.data.frame(x) && length(x) == 1) x[[1]] else x
+}
+
 check_column <- function(x, call) {
-  if (is.data.frame(x) && length(x) == 1) {
-    x <- x[[1]]
-  }
+  x <- only_column(x)
   if (inherits(x, c("table", "ftable"))) {
     abort_about("x", c(
       "{.arg x} must be the observations in order, not a table of counts.",
@@ -147,5 +167,5 @@ check_column <- function(x, call) {
     abort_about("x", "{.arg x} must be a vector of observations, not {in_words(x)}.", call)
   }
   check_limit(length(x), most_rows, "observations", "x", call)
-  if (is.factor(x)) x else as.vector(plain_numbers(x))
+  if (is.factor(x) || is_coded(x)) x else as.vector(plain_numbers(x))
 }

@@ -1,29 +1,26 @@
 # Observations as words or codes, of which `success` names those that are successes. They are
 # matched without regard to case or outer spaces.
 
-# Ways of writing that a result is missing, which must not pass for a failure.
-missing_words <- c(
-  "", "na", "n/a", "n a", "#n/a", "<na>", "nan", "null", "missing", "unknown", "unk", "?",
-  "pending", "awaited", "tbd", "ne", "n/e", "not evaluable", "non evaluable", "nonevaluable",
-  "unevaluable", "inevaluable", "not evaluated", "not assessed", "not assessable",
-  "not available", "not applicable", "not known", "not recorded"
-)
-
-is_missing_word <- function(keys, wanted) {
-  # Beside these words for yes, "ne" is no.
-  words <- setdiff(missing_words, if (any(wanted %in% c("ano", "da", "taip"))) "ne")
-  # A hyphen alone is a negative result, so only one between letters is a space.
-  trimws(gsub("[._ ]+|(?<=\\w)-(?=\\w)", " ", keys, perl = TRUE)) %in% words
-}
-
 is_values <- function(x) {
   is.atomic(x) && length(x) %in% 1:1000 && !anyNA(x) && all(is_text(as.character(x)))
+}
+
+# `read.csv()` makes logicals of a column of "T" and "F". That includes one of "M" and "F", or "P"
+# and "F", with only "F" so far. "N" would more likely mean FALSE itself.
+as_truth <- function(success, x) {
+  keys <- text_key(success)
+  truth <- as.logical(toupper(keys))
+  is_other_letter <- keys %in% setdiff(letters, "n") & !any(x, na.rm = TRUE)
+  if (all(!is.na(truth) | is_other_letter)) truth | is.na(truth) else success
 }
 
 # The keys of the values that are successes.
 check_success <- function(success, x, call) {
   textual <- is.character(x) || is.factor(x)
   success <- plain_numbers(success)
+  if (is.logical(x) && is_values(success)) {
+    success <- as_truth(success, x)
+  }
   if (!is_values(success) || !any(textual, is.numeric(success), is.logical(success))) {
     abort_about("success", c(
       "{.arg success} must be the values of {.arg x} that count as a success, not
@@ -43,7 +40,8 @@ check_levels <- function(x, success, call) {
   keys <- text_key(if (is.logical(x)) as.double(distinct) else distinct)
   hits <- keys %in% wanted
   known <- !is.na(distinct) & (hits | !is_missing_word(keys, wanted))
-  check_each(values, known[places], "no missing values", "x", call)
+  check_each(values, known[places], "no missing values", "x", call,
+             "Fill it in or leave it out. If it is a true failure, give it another name.")
 
   failures <- distinct[!hits & !duplicated(keys)]
   if (length(failures) > 1 && length(success) == 1) {
@@ -53,6 +51,7 @@ check_levels <- function(x, success, call) {
     abort_about("success", "{.arg success} must be a level of {.arg x}: {.val {levels(x)}}.", call)
   }
   warn_if_near(setdiff(wanted, keys), failures)
+  warn_if_nd(failures, wanted)
   list(
     totals = as.integer(hits[places]), sizes = rep(1L, length(places)),
     failure = if (length(failures) > 0) failures

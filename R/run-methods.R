@@ -10,8 +10,8 @@
 #' @return `confint()` gives a matrix with one row, for a run that has stopped.
 #'
 #'   `as.data.frame()` gives one row with the run's fields `stopped`, `decision`, `n`,
-#'   `total`, `estimate`, `conf_level`, `ordering` and any `successes`; the label that was
-#'   `accepted`; the plain `proportion`, `rate` or `mean`; `conf_low` and `conf_high`; and
+#'   `total`, `estimate`, `median_estimate`, `conf_level`, `ordering` and any `successes`; the label
+#'   that was `accepted`; the plain `proportion`, `rate` or `mean`; `conf_low` and `conf_high`; and
 #'   `p_greater_<label>` and `p_less_<label>` for each hypothesis.
 #'
 #'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
@@ -56,12 +56,12 @@ as.data.frame.sequential_run <- function(x,
     x[c("n", if (facts$binary) "successes", "total")],
     stats::setNames(list(plain), facts$plain_estimate),
     list(estimate = x$estimate, conf_low = x$conf_int[1], conf_high = x$conf_int[2]),
-    x[c("conf_level", "ordering")], p_values
+    x[c("conf_level", "ordering")], p_values, list(median_estimate = median_of(x))
   ))
 }
 
 is_position <- function(run, test) {
-  range <- total_range(facts_of(test), run[["n"]])
+  range <- facts_of(test)$total_range(run[["n"]])
   is_numbers(run[["n"]], 1, 0, test$max_n) && (run$stopped || run$n < test$max_n) &&
     is_numbers(run[["counts"]], 2, range$least, range$most)
 }

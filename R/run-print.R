@@ -1,13 +1,18 @@
 #' @rdname sequential_run
 #' @export
 print.sequential_run <- function(x, ...) {
-  writeLines(c(verdict_sentence(x), format_prose(paste(run_details(x), collapse = " "))))
+  writeLines(c(one_line(verdict_sentence(x)), format_prose(paste(run_details(x), collapse = " "))))
   invisible(x)
 }
 
 # The path of yes-or-no data has its successes only, as has a run from the first release.
 total_of <- function(run) {
   run[["total"]] %||% run[["successes"]]
+}
+
+# A run from an earlier release has none.
+median_of <- function(run) {
+  run[["median_estimate"]] %||% NA_real_
 }
 
 verdict_sentence <- function(run) {
@@ -35,8 +40,7 @@ run_details <- function(run) {
       c(undecided_sentences(run), estimate_sentences(run), p_value_sentence(run))
     } else {
       paste0(
-        "The test can next stop at ", if (facts$exposures) "exposure" else facts$units[1], " ",
-        format_count(run$earliest_stop),
+        "The test can next stop at ", facts$size_label, " ", format_count(run$earliest_stop),
         ", and takes at most ", format_count(run$test$max_n), "."
       )
     },
@@ -72,57 +76,50 @@ estimate_sentences <- function(run) {
   facts <- facts_of(run$test)
   needed <- 2 + ceiling(log10(max(abs(run$conf_int)) / diff(run$conf_int)))
   digits <- min(max(3, needed[is.finite(needed)]), 15)
-  interval <- paste0(
-    format_each(100 * run$conf_level, 7), "% interval ",
-    paste(format_each(run$conf_int, digits), collapse = " to ")
-  )
+  level <- paste0(format_each(100 * run$conf_level, 7), "% interval")
+  limits <- paste(format_each(run$conf_int, digits), collapse = " to ")
   if (anyNA(run$conf_int)) {
     return("The data are too extreme for an interval.")
   }
-  if (is.na(run$estimate)) {
-    reason <- if (is.na(total_of(run))) {
-      "The last batch hides the count at the stop, so there is no estimate."
-    } else {
-      "The data are too extreme for an unbiased estimate."
-    }
-    interval <- sub("interval", paste("interval for the", facts$parameter, "is"), interval)
-    return(paste0(reason, " The ", interval, "."))
+  if (is.na(median_of(run))) {
+    return(c(
+      if (is.na(total_of(run))) {
+        "The last batch hides the count at the stop, so there is no estimate."
+      },
+      paste0("The ", level, " for the ", facts$parameter, " is ", limits, ".")
+    ))
   }
-  c(
-    paste0(
-      "The plain ", facts$plain_estimate, " is ", format_each(total_of(run) / run$n, digits),
-      ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
-      format_each(run$estimate, digits), " (", interval, ")."
-    ),
-    if (run$estimate < run$conf_int[1] || run$estimate > run$conf_int[2]) {
-      paste(
-        "That estimate lies outside the interval: to be unbiased it leans on the earliest",
-        "observations, and here the later ones told another story. Report the plain",
-        facts$plain_estimate, "too."
-      )
-    }
+  paste0(
+    "The plain ", facts$plain_estimate, " is ", format_each(total_of(run) / run$n, digits),
+    ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
+    format_each(median_of(run), digits), " (median-unbiased; ", level, " ", limits, ")."
   )
 }
 
-# For two hypotheses, the p-value against the first in the direction of the second.
+# The p-value against the null, in the direction of the other hypotheses.
 p_value_sentence <- function(run) {
   theta <- run$test$theta
-  if (length(theta) == 2 && is_ruled_out(theta[[1]], run)) {
-    paste0("The items that were seen rule out ", hypothesis_labels(theta)[1], ".")
-  } else if (length(theta) == 2 && !is.null(run$p_values)) {
-    paste0(
-      "The one-sided p-value against ", hypothesis_labels(theta)[1], " is ",
-      format_each(run$p_values[1, if (rising_order(theta)[1] == 1) "greater" else "less"], 3),
-      ", in the ",
-      if (run$ordering == "stagewise") "stage-wise" else facts_of(run$test)$plain_estimate,
-      " ordering."
-    )
+  null <- printed_null(theta)
+  if (is.na(null)) {
+    return(NULL)
   }
+  label <- hypothesis_labels(theta)[null]
+  if (facts_of(run$test)$rules_out(theta[[null]], run$n, run$counts)) {
+    return(paste0("The data rule out ", label, "."))
+  }
+  if (is.null(run$p_values)) {
+    return(NULL)
+  }
+  sides <- c("less", "greater")[rising_order(theta)[c(1, length(theta))] != null]
+  paste0(
+    "The ", c("one", "two")[length(sides)], "-sided p-value against ", label, " is ",
+    format_p_value(min(length(sides) * run$p_values[null, sides], 1)), ", in the ",
+    if (run$ordering == "stagewise") "stage-wise" else facts_of(run$test)$plain_estimate,
+    " ordering."
+  )
 }
 
-# Whether a lot with one of these shares could not have given the data.
-is_ruled_out <- function(shares, run) {
-  items <- facts_of(run$test)$items
-  marked <- round(range(shares) * items)
-  is.finite(items) && (marked[2] < run$counts[1] || items - marked[1] < run$n - run$counts[2])
+# Far enough out a p-value underflows, and well before that it loses its digits.
+format_p_value <- function(p) {
+  if (p < least_walk_target) paste("below", least_walk_target) else format_each(p, 3)
 }

@@ -7,11 +7,15 @@
 #'
 #' @section Estimate, interval and p-values:
 #' Stopping early biases the plain proportion, and the plain binomial interval can cover
-#' less often than it claims. The estimate given here is unbiased: it is the mean at the first
-#' look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
-#' on the first look, after a weak start and a strong finish it can even fall outside the interval.
-#' Printing says so when it does. For counts or measurements far beyond anything that the rule
-#' expects, the estimate or the interval is `NA`, with a warning.
+#' less often than it claims. Printing gives `median_estimate`, which is *median-unbiased*: as
+#' likely to be too high as too low, up to the steps of a count. It is the value at which the two
+#' one-sided p-values are equal, so it lies within the interval.
+#'
+#' The field `estimate` is unbiased in the mean, which suits pooling many studies: it is the mean at
+#' the first look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As
+#' it leans on the first look, it can be far from the data of any one study. For counts or
+#' measurements far beyond anything that the rule expects, an estimate or the interval is `NA`, with
+#' a warning.
 #'
 #' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
 #' the ways in which the test can stop:
@@ -30,7 +34,7 @@
 #' @section Batches that pass over a look:
 #' A batch may pass over a look if every order of its observations has the same outcome:
 #' no stop, or the same decision at the same look. If the orders then differ in the total
-#' at that look, there is a warning, `total` and `estimate` are `NA`, and the interval
+#' at that look, there is a warning, `total` and the estimates are `NA`, and the interval
 #' and the p-values hold for all the possible totals.
 #'
 #' Otherwise the error has class `multihypothesis_error_batch`. Its field `decision` holds
@@ -41,13 +45,17 @@
 #' @param x A vector of the observations in order: counts or measurements, or for yes-or-no data
 #'   0 and 1, logical, or other values with `success`.
 #'   Text and factor levels are matched without regard to case or outer
-#'   spaces. A missing value is an error, as are blank text and words such as `"n/a"`,
-#'   `"pending"` and `"NE"`.
+#'   spaces. A missing value is an error, as are blank text, words such as `"n/a"`,
+#'   `"pending"`, `"not done"` and `"NE"`, and a spreadsheet's errors such as `"#VALUE!"`.
+#'   So is a code that SPSS or Stata data declare or label as missing, here or in the counts.
+#'   `"ND"` is a failure, with a warning unless `success` is a word such as `"detected"`.
 #' @param successes,trials Numeric vectors of whole numbers with one count for each batch,
 #'   or with `cumulative` the totals so far. A single `trials` stands for every batch.
+#'   A matrix must have one row or one column.
 #' @param success A character or numeric vector: the values of `x` that count as a success.
 #'   With one value, `x` may hold only one other. With several, such as `c("CR", "PR")`, all
 #'   others are failures. There is a warning if one never occurs but a failure looks like it.
+#'   For labelled data, give labels or codes. For logical data, `"T"` and `"F"` will do.
 #' @param cumulative `TRUE` if the counts are running totals, as trial reports give them.
 #' @param ordering A string: `"proportion"` or `"stagewise"`.
 #' @param sizes A numeric vector with the size, or the exposure, of each batch whose total is in
@@ -67,7 +75,8 @@
 #'   | `unused` | How many observations came after the stop. They change nothing. |
 #'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
-#'   | `estimate`, `conf_int` | The estimate and the interval; `NA` before a stop. |
+#'   | `median_estimate`, `estimate` | The two estimates; `NA` before a stop. |
+#'   | `conf_int` | The interval; `NA` before a stop. |
 #'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
 #'   | `path` | A data frame of `n` and `successes`, or else `total`, after each batch. |
@@ -91,7 +100,8 @@
 run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = NULL,
                      conf_level = 0.95, cumulative = FALSE,
                      ordering = c("proportion", "stagewise"), sizes = NULL) {
-  words <- facts_of(check_test(test))
+  check_test(test)
+  words <- amended(facts_of(test), whole_looks = !has_free_sizes(test))
   given <- list(x = x, successes = successes, trials = trials, sizes = sizes)
   warn_if_null(given[!c(missing(x), missing(successes), missing(trials), TRUE)])
   warn_if_null(given["sizes"][!missing(sizes)], "each value is one observation")
@@ -130,7 +140,7 @@ new_run <- function(test, found, path) {
     n = found$n,
     successes = total,
     total = total,
-    unused = if (facts_of(test)$exposures) unused else as.integer(unused),
+    unused = if (has_free_sizes(test)) unused else as.integer(unused),
     next_look = c(looks[looks > found$n * (1 + 1e-10)], NA_integer_)[1],
     earliest_stop = found$earliest_stop,
     estimate = found$estimate,
@@ -141,7 +151,8 @@ new_run <- function(test, found, path) {
     failure = NULL,
     path = path_until(path, found$n, total, facts_of(test)),
     counts = found$counts,
-    test = test
+    test = test,
+    median_estimate = NA_real_
   )
   run[facts_of(test)$binary | names(run) != "successes"]
 }
@@ -155,7 +166,7 @@ infer <- function(run, level, call = caller_env()) {
   )
   p_values <- cbind(greater = found$greater, less = found$less)
   rownames(p_values) <- hypothesis_labels(run$test$theta)
-  list(conf_int = found$conf_int, p_values = p_values)
+  c(found[c("conf_int", "median_estimate")], list(p_values = p_values))
 }
 
 path_until <- function(path, n, total, facts) {
@@ -170,7 +181,7 @@ path_until <- function(path, n, total, facts) {
 warn_if_extreme <- function(run) {
   if (is.null(run$p_values) || (is.na(run$estimate) && !is.na(run$total))) {
     warn_about("x", "suspect", c(
-      "The data in {.arg x} are so extreme that the estimate, or the interval, cannot be found.",
+      "The data in {.arg x} are so extreme that an estimate, or the interval, cannot be found.",
       i = "The decision stands. Check the data for a slip, and that the model fits them."
     ))
   }

@@ -11,6 +11,7 @@
 #' | Field | Holds |
 #' | --- | --- |
 #' | `theta` | The hypotheses: a vector, or a list of classes. Unnamed ones are `H1`, `H2`, ... |
+#' | `null` | The position of the [null hypothesis][null_hypothesis], or `NA` if there is none. |
 #' | `model` | The kind of data: one of the [models]. |
 #' | `horizon` | The most observations allowed. |
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
@@ -19,15 +20,17 @@
 #' | `replanned` | What [replan()] kept and gave up, or `NULL`. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `undecided_target` | The argument `undecided`, for each hypothesis, or `NULL`. |
+#' | `power_for` | The positions of those whose `alpha` also counts ending undecided, or `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `error_rate` | The probability of accepting any other, under each hypothesis. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
 #' | `ess` | The expected sample size under each hypothesis. |
 #' | `max_n` | The largest sample size that can occur. |
+#' | `against_data` | Whether a design from `alpha` was forced to go against the data. |
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
-#' | `format_version` | 2. A test saved in format 1 lacks the newer fields, and works as it is. |
+#' | `format_version` | 2. An older test lacks the newer fields, and works as it is. |
 #'
 #' The fields `rule`, `lattice` and `integer_stages` are internal. Read the rule with
 #' [boundaries()]. Editing a field does not change the test.
@@ -52,6 +55,11 @@ method_titles <- c(
 # A test in format 1 has no such field, and no classes.
 error_rate <- function(test) {
   test$error_rate %||% rowSums(test$errors)
+}
+
+# Whether a test's sizes are exposures, or amounts of information, and so need not be whole.
+has_free_sizes <- function(test) {
+  facts_of(test)$exposures || !is.null(test$lattice$sizes)
 }
 
 scheduled_looks <- function(test) {
@@ -112,7 +120,10 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       rule = found$fields$rule,
       lattice = lattice,
       integer_stages = integer_stages,
-      format_version = current_format
+      format_version = current_format,
+      null = null_of(problem$theta),
+      power_for = problem$power_for,
+      against_data = isTRUE(found$against_data)
     ),
     class = "sequential_test"
   )

@@ -2,15 +2,15 @@
 #'
 #' `print()` shows the errors against their targets, the expected and the largest sample
 #' size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
-#' wide table of [boundaries()]. For two hypotheses it takes the first as the null, and names the
+#' wide table of [boundaries()]. Where there is a [null hypothesis][null_hypothesis] it names the
 #' type I error and the power. With targets for pairs, each row shows the
 #' error that comes nearest to its target.
 #'
 #' `summary()` adds the probability of every decision, the chance of stopping at each look, the
 #' spread of the sample size, and the saving against [design_fixed()].
 #' That test is given the same targets or, if there
-#' are none, the same chance of missing each true hypothesis. For a test with `looks` at any
-#' exposures, its own need not be whole.
+#' are none, the same chance of missing each true hypothesis. If the `looks` need not be
+#' whole, nor need its size.
 #'
 #' @param x,object A [sequential_test], or for `x` its summary.
 #' @param ... Not used.
@@ -99,11 +99,15 @@ fixed_size <- function(test) {
   }
   problem <- list(
     theta = test$theta, model = model_of(test), alpha = alpha,
-    undecided_target = test$undecided_target
+    undecided_target = test$undecided_target, power_for = test$power_for
   )
   # A test at any exposures is compared with the best single one, which need not be whole either.
   is_anywhere <- facts_of(test)$exposures && !is.null(test$lattice$sizes)
   problem$n_looks <- if (is_anywhere) rep(1L, length(test$theta))
+  if (has_free_sizes(test) && !facts_of(test)$exposures) {
+    # The engine's stages follow at the spacing of the sizes that are listed.
+    problem$lattice$sizes <- 10^(floor(log10(test$max_n)) - 3)
+  }
   tryCatch(
     engine(if (is_anywhere) rs_design_optimal else rs_design_fixed, problem)$fields$max_n,
     multihypothesis_error_limit = function(error) NA_integer_
@@ -116,7 +120,7 @@ print.summary.sequential_test <- function(x, ...) {
   rows <- list(`If true` = row_labels(x$characteristics$theta, x$test$theta))
   decisions <- decision_columns(x$test, x$characteristics)
   facts <- facts_of(x$test)
-  size <- function(values) format_size(values, size_decimals(x$test))
+  size <- function(values) format_mean_size(values, x$test)
   percent <- function(share) paste0(format_size(100 * share, 0), "%")
   writeLines(c(
     test_lines(x$test),

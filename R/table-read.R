@@ -1,35 +1,81 @@
-# A test from a table. Both formats become entries: a data frame that gives a `decision` (-1 to go
-# on, 0 for none) to the totals `from` up to, but without, `end` at the sizes `n` to `until`, and
-# the table's `row`.
+# A test from a table, in three steps.
+#
+# A *plan* is what the table says: for each `row`, the sizes `n` to `until` and the `cutoffs`. A
+# long plan has a `decision` for each row too, and a wide one the `last` decision, for the totals
+# that its cut-offs leave out at the end. `is_own_layout` if `boundaries()` could have written it.
+#
+# Its *entries* are a data frame that gives a `decision` (-1 to go on, 0 for none) to the totals
+# `from` up to, but without, `end` at the sizes `n` to `until`, and the table's `row`.
+#
+# The engine makes the test from those.
 
 test_from_table <- function(table, problem, call) {
-  is_long <- !is.na(find_columns(table, "action", call))
-  entries <- (if (is_long) long_entries else wide_entries)(table, problem, call)
-  problem <- with_lattice(c(problem, tabled_schedule(entries, problem$theta)))
-  if (facts_of(problem)$step == 0) {
-    cuts <- unique(data.frame(cut_sizes = entries$n, cut_totals = c(entries$from, entries$end)))
-    problem$lattice <- c(problem$lattice, if (any(is.finite(cuts$cut_totals))) {
-      as.list(cuts[is.finite(cuts$cut_totals), ])
-    })
-  }
-  columns <- lapply(entries[c("n", "until", "from", "end", "decision")], as.double)
-  found <- rlang::try_fetch(
-    engine(rs_from_table, columns, problem, blame = c(test = "x", work = "x"), call = call),
-    multihypothesis_error_argument = function(error) abort_uncovered(error, entries, is_long, call)
+  check_limit(nrow(table), most_table_rows, "rows", "x", call)
+  names(table) <- make_readable(as.character(names(table)))
+  table <- without_lot_size(table)
+  layout <- table_layout(table, problem$theta, call)
+  cells <- table_cells(table, layout$positions, call)
+  plan <- switch(layout$kind,
+    long = long_plan(cells, problem, call),
+    simon = simon_row_plan(cells, problem, call),
+    wide = wide_plan(cells, table, layout, problem, call)
   )
-  test <- new_sequential_test("converted", problem, found)
-  warn_if_z_values(problem$lattice$cut_totals, test$error_rate)
+  test <- test_from_plan(plan, problem, call)
+  warn_if_implausible(test, plan, problem, call)
   test
 }
 
-# A protocol gives its boundaries as z values, which make a useless test if they are taken for sums.
-warn_if_z_values <- function(cutoffs, errors) {
-  if (length(cutoffs) > 0 && all(abs(cutoffs) < 10) && max(errors) > 0.3) {
-    warn_about("x", "suspect", c(
-      "The plan in {.arg x} has an error rate of {signif(max(errors), 3)}. Are its cut-offs z
-       values?",
-      i = "They must be sums of the measurements. See {.code ?as_sequential_test}."
-    ))
+is_long_plan <- function(plan) {
+  !is.null(plan$decision)
+}
+
+test_from_plan <- function(plan, problem, call) {
+  check_plan_size(plan, problem, call)
+  plan <- without_far_cutoffs(plan, problem)
+  entries <- (if (is_long_plan(plan)) long_entries else wide_entries)(plan, problem, call)
+  problem <- with_lattice(c(problem, tabled_schedule(entries, problem$theta)))
+  problem$lattice <- c(problem$lattice, facts_of(problem)$table_cuts(entries))
+  columns <- lapply(entries[c("n", "until", "from", "end", "decision")], as.double)
+  found <- rlang::try_fetch(
+    engine(rs_from_table, columns, problem, blame = c(test = "x", work = "x"), call = call),
+    multihypothesis_error_argument = function(error) {
+      abort_uncovered(error, entries, is_long_plan(plan), call)
+    }
+  )
+  new_sequential_test("converted", problem, found)
+}
+
+# Other programs write a huge cut-off, such as 1e9, for "no stop here". One that lies thousands of
+# standard errors beyond every hypothesis becomes infinite, which spares the engine the way there.
+without_far_cutoffs <- function(plan, problem) {
+  facts <- facts_of(problem)
+  if (facts$binary) {
+    return(plan)
+  }
+  ends <- range(inner_ends(problem$theta))
+  low <- facts$quantile(1e-3, plan$n, ends[1])
+  high <- facts$quantile(0.999, plan$until, ends[2])
+  reach <- 1000 * (high - facts$quantile(1e-3, plan$until, ends[2]) + facts$step)
+  plan <- recut(plan, function(x) ifelse(x < low - reach, -Inf, ifelse(x > high + reach, Inf, x)))
+  if (!is_long_plan(plan)) {
+    return(plan)
+  }
+  is_kept <- plan$cutoffs[[1]] < Inf & plan$cutoffs[[2]] > -Inf
+  by_row <- c("row", "n", "until", "decision")
+  recut(replace(plan, by_row, lapply(plan[by_row], `[`, is_kept)), function(x) x[is_kept])
+}
+
+# Yes-or-no data cost by the row. The other kinds cost by the look, however few rows hold them.
+check_plan_size <- function(plan, problem, call) {
+  facts <- facts_of(problem)
+  k <- length(problem$theta)
+  is_new <- !duplicated(plan$n)
+  looks <- sum(plan$until[is_new] - plan$n[is_new] + 1)
+  check_horizon_limit(looks, k, "x", call)
+  check_limit(looks, facts$most_table_looks, "looks", "x", call)
+  if (!is_long_plan(plan)) {
+    check_limit((if (facts$binary) length(plan$n) else looks) * length(plan$cutoffs),
+                most_table_cutoffs, "cut-offs", "x", call)
   }
 }
 
@@ -47,21 +93,26 @@ abort_uncovered <- function(error, entries, is_long, call) {
   ), call, row)
 }
 
-# Each size from `n` to `until`, in steps of 1.
-spelt_out <- function(n, until) {
-  rep(n, until - n + 1) + sequence(until - n + 1) - 1
+# Some entries. Subsetting a data frame is slow, as it keeps the rows' names apart.
+entries_at <- function(entries, positions) {
+  list2DF(lapply(entries, `[`, positions))
+}
+
+joined_entries <- function(parts) {
+  list2DF(do.call(Map, c(list(f = c), parts)))
 }
 
 # The looks of a table, and those at which it accepts each hypothesis.
 tabled_schedule <- function(entries, theta) {
   sizes <- function(rows) {
-    rows <- rows[!duplicated(rows$n), ]
-    spelt_out(rows$n, rows$until)
+    rows <- rows[diff(c(0, entries$n[rows])) > 0]
+    spelt_out(entries$n[rows], entries$until[rows])
   }
-  looks <- sizes(entries)
+  looks <- sizes(seq_len(nrow(entries)))
   horizon <- max(looks)
   accept_at <- lapply(seq_along(theta), function(j) {
-    union(sizes(entries[entries$decision == j, ]), horizon)
+    own <- sizes(which(entries$decision == j))
+    c(own[own < horizon], horizon)
   })
   names(accept_at) <- hypothesis_labels(theta)
   differ <- any(lengths(accept_at) < length(looks))
@@ -76,46 +127,15 @@ check_apart <- function(entries, call) {
   earlier <- c(NA, seq_len(nrow(entries) - 1))
   clash <- entries$n == entries$n[earlier] & entries$from < entries$end[earlier]
   check_rows(!clash %in% TRUE, entries$row, entries$from, "the ranges overlap: a total of {value}
-             has two actions.", call, "The cut-offs must rise from the lowest hypothesis on.")
+             has two actions.", call, "The cut-offs must rise from the lowest hypothesis on. Are
+             two columns swapped?")
   entries
 }
 
 # The part of each range of totals, both ends included, that is possible at `n`.
 possible_totals <- function(from, to, n, facts) {
-  range <- total_range(facts, n)
+  range <- facts$total_range(n)
   data.frame(from = pmax(from, range$least), end = pmin(to, range$most) + facts$step)
-}
-
-long_entries <- function(table, problem, call) {
-  facts <- facts_of(problem)
-  wanted <- c("n", "from", "to", "action")
-  positions <- find_columns(table, wanted, call)
-  if (anyNA(positions)) {
-    abort_missing_columns(table, wanted[is.na(positions)], call)
-  }
-  text <- table_text(table, stats::setNames(positions, wanted), call)
-  rows <- text$row
-  n <- read_sizes(text$columns$n, rows, "n", problem, call)
-  side <- function(name) read_numbers(text$columns[[name]], rows, name, facts$step == 1, call)
-  totals <- possible_totals(side("from"), side("to"), n, facts)
-  check_rows(totals$from < totals$end, rows, n, "{.field from} and {.field to} must be a range of
-             totals that are possible at {value}.", call)
-  decision <- read_actions(text$columns$action, rows, problem$theta, call)
-  check_rows(decision >= 0 | n < max(n), rows, n, "the last look, at {value}, cannot continue.",
-             call)
-  entries <- data.frame(n, until = n, totals, decision, row = rows)
-  entries <- check_apart(entries[order(n, totals$from), ], call)
-  if (any(decision < 0)) entries else going_on_elsewhere(entries, facts)
-}
-
-read_actions <- function(cells, rows, theta, call) {
-  decisions <- c(NA, seq(0, length(theta)))
-  actions <- decision_labels(list(theta = theta), decisions)
-  spaced <- function(text) gsub("[\\h\\v]+", " ", text, perl = TRUE)
-  found <- match_labels(spaced(cells), spaced(trimws(actions)))
-  check_rows(!is.na(found), rows, cells, "{.field action} must be one of {.val {actions}}, not
-             {.val {value}}.", call)
-  found - 2
 }
 
 # The entries of a table that lists its stops alone, with `last` for the counts that the last look
@@ -128,8 +148,9 @@ going_on_elsewhere <- function(entries, facts, last = NULL) {
   below$end <- entries$from
   above$from <- entries$end
   above$end <- whole$end
-  gaps <- rbind(below, above[c(is_first[-1], TRUE), ])
+  gaps <- joined_entries(list(below, entries_at(above, c(is_first[-1], TRUE))))
   gaps$decision <- ifelse(gaps$until < max(entries$until), -1, last %||% NA)
-  entries <- rbind(entries, gaps[gaps$from < gaps$end & !is.na(gaps$decision), ])
-  entries[order(entries$n, entries$from, entries$end), ]
+  gaps <- entries_at(gaps, gaps$from < gaps$end & !is.na(gaps$decision))
+  entries <- joined_entries(list(entries, gaps))
+  entries_at(entries, order(entries$n, entries$from, entries$end))
 }

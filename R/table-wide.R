@@ -1,85 +1,95 @@
-# The entries of a table in the wide format, with a column for each cut-off.
+# A table in the wide format, with a column for each cut-off.
 
-# The names of an acceptance-sampling plan's two columns, for two hypotheses.
-plan_names <- list(c("accept", "reject"), c("ac", "re"), c("at_most", "at_least"))
-
-find_cutoffs <- function(table, columns, call) {
-  positions <- find_columns(table, c("n", columns$name), call)
-  for (names in plan_names) {
-    if (nrow(columns) == 2 && all(is.na(positions[-1]))) {
-      positions[-1] <- find_columns(table, names, call)
-    }
+wide_plan <- function(cells, table, layout, problem, call) {
+  columns <- wide_columns(problem$theta)
+  facts <- facts_of(problem)
+  signs <- list(most = c("<=", "\u2264"), least = c(">=", "\u2265"))
+  given <- columns[columns$name %in% names(cells$columns), ]
+  cutoffs <- unname(Map(
+    function(role, side) read_numbers(cells, role, facts$whole_totals, call, signs[[side]]),
+    given$name, given$side
+  ))
+  warn_if_rivals(cutoffs, spare_numbers(table, layout$rivals, cells$row), cells$names[given$name])
+  if (length(cutoffs) == 1) {
+    check_one_row(cells, "without rejection numbers", "For stages, add a column {.field Re}.", call)
+    cutoffs[[2]] <- cutoffs[[1]] + facts$step
   }
-  if (anyNA(positions)) {
-    abort_missing_columns(table, c("n", columns$name)[is.na(positions)], call)
-  }
-  unused <- setdiff(grep("at(most|least)$", name_key(names(table))), positions)
-  if (length(unused) > 0) {
-    abort_table(c(
-      "{.arg x} has the column {.val {names(table)[unused[1]]}}, which fits no hypothesis.",
-      i = "For this {.arg theta}, the cut-offs are {.val {columns$name}}."
-    ), call)
-  }
-  positions
+  spare <- spare_numbers(table, -c(layout$positions, layout$rivals), cells$row)
+  plan <- c(wide_sizes(cells, spare, problem, call), list(
+    row = cells$row, cutoffs = cutoffs, is_own_layout = "until" %in% names(cells$columns)
+  ))
+  check_rising_sizes(plan, call)
+  c(plan, list(last = read_otherwise(cells, call)))
 }
 
-# The sample sizes of a wide table's rows. The horizon gets a row of its own, and so does every
-# size where the engine's cells can differ from one to the next.
-wide_sizes <- function(text, problem, call) {
-  rows <- text$row
-  n <- read_sizes(text$columns$n, rows, "n", problem, call)
-  until <- ifelse(is.na(text$columns$until), text$columns$n, text$columns$until)
-  until <- if (length(until) > 0) read_sizes(until, rows, "until", problem, call) else n
-  check_rows(until >= n, rows, until, "{.field until} is {value}, which is before {.field n}.",
-             call)
-  check_rows(
-    n > c(0, until[-length(n)]), rows, n,
-    "{.field n} is {value}, which is not after the row before.", call,
-    "It counts all observations so far: for two samples of 50, write 50 and 100."
+warn_if_rivals <- function(cutoffs, rivals, used) {
+  is_copy <- function(rival) all(is.na(rival)) || any(vapply(cutoffs, identical, NA, rival))
+  if (!all(vapply(rivals, is_copy, NA))) {
+    warn_about("x", "ignored", c(
+      "{.arg x} has more than one set of cut-offs. It is read with {.val {unname(used)}}, and not
+       with {.val {names(rivals)}}.",
+      i = "Keep only the columns of the plan that you mean."
+    ))
+  }
+}
+
+check_one_row <- function(cells, layout, hint, call) {
+  if (length(cells$row) > 1) {
+    abort_table(c(
+      paste("A table", layout, "is a plan in each row, and {.arg x} has {length(cells$row)} rows."),
+      i = paste("Choose one, as in {.code x[1, ]}.", hint)
+    ), call, cells$row[2])
+  }
+}
+
+# Simon's design stops with `r1` or fewer of `n1`, and succeeds with more than `r` of `n`.
+simon_row_plan <- function(cells, problem, call) {
+  check_one_row(cells, "of Simon's designs", NULL, call)
+  facts <- facts_of(problem)
+  n <- c(read_sizes(cells, "n1", problem, call), read_sizes(cells, "n", problem, call))
+  read_cutoff <- function(role) read_numbers(cells, role, facts$whole_totals, call)
+  r <- c(read_cutoff("r1"), read_cutoff("r"))
+  check_rows(n[1] < n[2], cells$row, n[2], "{.field n} is {value}, but must be more than
+             {.field n1}.", call, "It counts both stages.")
+  check_rows(!anyNA(r), cells$row, NA, "{.field r1} and {.field r} must both be given.", call)
+  list(
+    row = rep(cells$row, 2), n = n, until = n, cutoffs = list(r, c(NA, r[2] + facts$step)),
+    is_own_layout = FALSE
   )
-  check_rows(until - n == round(until - n), rows, until,
-             "{.field until} is {value}, which is no whole number of steps after {.field n}.", call)
-  check_horizon_limit(sum(until - n + 1), length(problem$theta), "x", call)
-  if (!facts_of(problem)$binary) {
+}
+
+# The sample sizes of a wide plan's entries. The horizon gets its own, and so does every size where
+# the engine's cells can differ from one to the next.
+entry_sizes <- function(n, until, facts) {
+  if (!facts$binary) {
     sizes <- spelt_out(n, until)
     return(data.frame(n = sizes, until = sizes, index = rep(seq_along(n), until - n + 1)))
   }
   last <- length(n)
-  sizes <- data.frame(n, until, index = seq_len(last))[c(seq_len(last), last), ]
-  sizes$until[last] <- until[last] - 1
-  sizes$n[last + 1] <- until[last]
-  sizes[sizes$n <= sizes$until, ]
+  sizes <- data.frame(
+    n = c(n, until[last]), until = c(until[-last], until[last] - 1:0), index = c(1:last, last)
+  )
+  entries_at(sizes, sizes$n <= sizes$until)
 }
 
-wide_entries <- function(table, problem, call) {
+wide_entries <- function(plan, problem, call) {
   theta <- problem$theta
   facts <- facts_of(problem)
   columns <- wide_columns(theta)
-  optional <- find_columns(table, c("until", "otherwise"), call)
-  names(optional) <- c("until", "rest")
-  positions <- stats::setNames(find_cutoffs(table, columns, call), c("n", rep("", nrow(columns))))
-  text <- table_text(table, c(positions, optional[!is.na(optional)]), call)
-  sizes <- wide_sizes(text, problem, call)
-  signs <- list(most = c("<=", "\u2264"), least = c(">=", "\u2265"))
-  cutoffs <- Map(
-    function(cells, name, side) {
-      read_numbers(cells, text$row, name, facts$step == 1, call, signs[[side]])
-    },
-    text$columns[1 + seq_len(nrow(columns))], names(table)[positions[-1]], columns$side
-  )
-  entries <- do.call(rbind, lapply(seq_along(theta), function(rank) {
-    ends <- hypothesis_range(cutoffs, columns, rank, text$row, call)
-    data.frame(
-      sizes, possible_totals(ends$from[sizes$index], ends$to[sizes$index], sizes$until, facts),
-      decision = rising_order(theta)[rank], row = text$row[sizes$index]
-    )
-  }))
+  sizes <- entry_sizes(plan$n, plan$until, facts)
+  entries_of <- function(totals, decision) {
+    data.frame(sizes[c("n", "until")], totals, decision, row = plan$row[sizes$index])
+  }
+  stops <- lapply(seq_along(theta), function(rank) {
+    ends <- hypothesis_range(plan$cutoffs, columns, rank, plan$row, call)
+    totals <- possible_totals(ends$from[sizes$index], ends$to[sizes$index], sizes$until, facts)
+    entries_at(entries_of(totals, rising_order(theta)[rank]), which(totals$from < totals$end))
+  })
   # A look at which nothing stops needs an entry too, so an empty one stands for it.
-  least <- total_range(facts, 0)$least
-  idle <- data.frame(sizes, from = least, end = least, decision = -1, row = text$row[sizes$index])
-  entries <- rbind(idle, entries[which(entries$from < entries$end), ])
-  entries <- check_apart(entries[order(entries$n), ], call)
-  going_on_elsewhere(entries, facts, read_otherwise(text, call))
+  least <- facts$total_range(0)$least
+  entries <- joined_entries(c(list(entries_of(list(from = least, end = least), -1)), stops))
+  entries <- check_apart(entries_at(entries, order(entries$n)), call)
+  going_on_elsewhere(entries, facts, plan$last)
 }
 
 # The counts at which the hypothesis of one rank is accepted, in each row.
@@ -100,14 +110,14 @@ hypothesis_range <- function(cutoffs, columns, rank, rows, call) {
 }
 
 # The decision for the counts that the last look leaves out: 0 for none, if the table says so.
-read_otherwise <- function(text, call) {
-  words <- tolower(text$columns$rest)
+read_otherwise <- function(cells, call) {
+  words <- tolower(cells$columns[["otherwise"]])
   if (length(words) == 0) {
     return(NULL)
   }
   expected <- replace(rep("continue", length(words)), length(words), "undecided")
   check_rows(
-    is.na(words) | words == expected, text$row, words,
+    is.na(words) | words == expected, cells$row, words,
     "{.field otherwise} cannot be {.val {value}}.", call,
     "It is {.val undecided} in the last row, and empty or {.val continue} before."
   )

@@ -11,6 +11,8 @@ text_key <- function(x) {
   tolower(trimws(x, whitespace = "[\\h\\v]"))
 }
 
+yes_words <- c("1", "y", "yes", "t", "true")
+
 # Whether two different keys look like one word: abbreviated, mistyped, or with an accent
 # left out or encoded another way.
 is_near <- function(a, b) {
@@ -18,7 +20,7 @@ is_near <- function(a, b) {
   if (!anyNA(numbers)) {
     return(numbers[1] == numbers[2])
   }
-  all(c(a, b) %in% c("1", "y", "yes", "t", "true")) || startsWith(a, b) || startsWith(b, a) ||
+  all(c(a, b) %in% yes_words) || startsWith(a, b) || startsWith(b, a) ||
     is_mistyped(a, b) || differ_in_accents(a, b)
 }
 

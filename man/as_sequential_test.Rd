@@ -32,24 +32,42 @@ into a test with everything that a designed one has: exact errors,
 rest. \code{as.matrix()} gives a test's list-matrix.
 }
 \section{Tables}{
+\tabular{ll}{
+   Layout \tab Columns \cr
+   Wide, as from \code{\link[=boundaries]{boundaries()}} \tab \code{n}, the cut-offs, and optionally \code{until} (or \code{to}) \cr
+   Long, as from \code{\link[=boundaries]{boundaries()}} \tab \code{n}, \code{from}, \code{to}, \code{action} \cr
+   Acceptance sampling \tab A sample size, \code{Ac} and \code{Re}, with a row for each stage \cr
+   A single sample \tab \code{n} and \code{c}, in one row \cr
+   Simon's design \tab \code{r1}, \code{n1}, \code{r} and \code{n}, in one row \cr
+}
 
-A table can be in either format of \code{\link[=boundaries]{boundaries()}}, as it is or after a trip through a CSV
-file.
+
+The last three are for two hypotheses. \code{Ac} (or \code{c}, \code{accept}, \verb{Acceptance number}) is the most
+for the lower one, and \code{Re} (or \code{reject}, \verb{Rejection number}) the least for the higher. Simon's
+design accepts the lower with \code{r1} or fewer of \code{n1}, and the higher with more than \code{r} of \code{n}.
 \itemize{
-\item In the wide format \code{n} counts all observations so far, and \code{until} is optional. For two
-hypotheses, the cut-offs may also be called \code{accept} and \code{reject}, or \code{Ac} and \code{Re}, as in
-an acceptance-sampling plan. There, \code{accept} is the most for the lower hypothesis, and
-\code{reject} the least for the higher.
-\item For measurements, cut-offs are on their sum. A boundary \code{z} on the scale of a z statistic is
-\code{n * mean + z * sd * sqrt(n)}, for the \code{mean} under the null. \code{n} need not be whole there.
-\item In the long format, the rows that continue may all be left out.
-\item Letter case, blank rows, other columns, a byte-order mark and numbers stored as text do not
-matter. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}.
+\item \strong{Sizes.} \code{n} counts all observations so far. \code{cum_n} or \verb{Cumulative sample size} takes its
+place. \code{stage_size} and \verb{Sample size} are the size of each stage, but a lone \verb{Sample size} that
+rises in every row is ambiguous and gives a warning. An \code{N} beside them is the lot size, and is
+not used: give it to \code{\link[=model_lot]{model_lot()}}.
+\item \strong{Cut-offs} are on the total so far, which for measurements is their sum. A boundary \code{z} on
+the scale of a z statistic is \code{n * mean + z * sd * sqrt(n)}, for the \code{mean} under the null. \code{n}
+need not be whole there. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}. One
+that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
+\item In the long layout, the rows that continue may all be left out, and an empty \code{from} or \code{to} is
+an open end.
+\item Letter case, blank rows, other columns and a byte-order mark do not matter. Numbers may be
+text, with a decimal point or comma and with marks between thousands.
 }
 
 Ranges that overlap are an error, as is a total that sampling can reach at the last look and
 that the table does not decide. To let such totals end undecided, add a column \code{otherwise}
-with \code{"undecided"} in the last row. The error's field \code{row} holds the row at fault.
+with \code{"undecided"} in the last row. The error's field \code{row} holds the row at fault. See \link{limits}
+for the largest tables.
+
+A warning tells of a second set of cut-offs, of sizes that disagree, and of a plan whose errors
+are absurd. It names a cause, such as means or z values in place of sums, if the plan has
+sensible errors when it is read that way.
 }
 
 \examples{

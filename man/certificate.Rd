@@ -12,6 +12,7 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
    \code{objective} \tab The test's weighted or maximum expected sample size (ESS). \cr
    \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
    \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr
+   \code{status} \tab Why the search ended: \code{"proved"}, \code{"close"} or \code{"budget"}. \cr
    \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights behind \code{lower_bound}. \cr
    \code{error_at} \tab The value of \code{theta} for each row of \code{lambda}. A class can have several. \cr
    \code{lambda_undecided} \tab With \code{undecided}, the multiplier of ending so, for each such row. \cr
@@ -26,10 +27,16 @@ it. It covers the tests that could go into a protocol (see \code{\link[=design_o
 horizon and looks. When it equals the objective, the test is proved the best possible. For
 normal data and exposures it covers only the looks that \code{n_looks} found; see \link{models}.
 
-\code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does.
+The \code{status} is \code{"proved"} in that case, and \code{"close"} if the objective is within 0.04\% of the
+bound, which is not worth a further search. With \code{"budget"} the search ran out of steps or of
+things to try, and either a better test or a higher bound may exist.
+
+\code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does. With
+targets for pairs it can be much weaker, because it also covers tests that save observations by
+accepting a distant hypothesis against the data.
 For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
 objective. After \code{\link[=replan]{replan()}}, both cover only the tests that start with the kept rule.
-A test saved in format 1 has \code{lower_bound} only.
+A test saved in format 1 has \code{lower_bound} only, and one saved by version 0.2.0 no \code{status}.
 }
 \section{Why lower_bound holds}{
 
@@ -41,11 +48,15 @@ its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS 
 less. The sum has a term for each target: with a target for each hypothesis, the
 multipliers in a row are equal and count once. For \link{classes}, each row has the targets of its
 class. With \code{undecided}, the last look has one more decision, and the sum a term for each of
-\code{lambda_undecided}.
+\code{lambda_undecided}. Under a hypothesis whose target is a power, that term takes only what
+\code{lambda_undecided} has beyond the row's \code{lambda}.
 }
 
 \section{How the test is found}{
 
+Each step allows a decision only at the totals where it does not go against the data. If that
+leaves no test, the steps are repeated without the condition, and \code{orderly_bound} then covers
+every table of cut-offs.
 \enumerate{
 \item The bound is concave in the multipliers and weights. Each test that is tried shows where
 it can still rise, and the search moves there (the cutting-plane method). For a minimax
@@ -70,8 +81,8 @@ finer than any peak of the curve, refined by Brent's method.
 For two or three hypotheses and a hundred or so observations, branch and bound nearly
 always finishes with up to five given looks or three chosen ones. With more looks it adds
 little to \code{lower_bound}, which is then close anyway unless the test takes only a handful of
-observations. With targets for pairs a gap can remain, because the bounds also cover tests
-that save observations by accepting a distant hypothesis against the data.
+observations. Where the choice of looks is too wide to try in full, \code{orderly_bound} can stay
+far below a test that is the best or nearly so.
 }
 
 \examples{

@@ -15,9 +15,9 @@ Names label them everywhere.}
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
 accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'
-labels in any order and letter case. For two hypotheses, the first is taken as the
-null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
-meaning. Other names, and a target above 0.5, give a warning.}
+labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
+\code{c(alpha = 0.05, power = 0.8)} give \code{alpha} to the \link[=null_hypothesis]{null hypothesis}.
+Other names, and a target above 0.5, give a warning.}
 
 \item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
 

@@ -23,9 +23,9 @@ Names label them everywhere.}
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
 accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'
-labels in any order and letter case. For two hypotheses, the first is taken as the
-null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
-meaning. Other names, and a target above 0.5, give a warning.}
+labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
+\code{c(alpha = 0.05, power = 0.8)} give \code{alpha} to the \link[=null_hypothesis]{null hypothesis}.
+Other names, and a target above 0.5, give a warning.}
 
 \item{log_threshold}{Finite numeric thresholds, in one of the shapes of \code{alpha} and in
 place of it. A vector gives one value for each row, as \code{lA} does in \code{\link[=MSPRT]{MSPRT()}}.}
@@ -53,7 +53,8 @@ decisions in rising order.
 \details{
 Given \code{alpha}, it searches for the thresholds that meet the targets with the least
 mean expected sample size under the hypotheses. There is one threshold for each
-target, none is negative, and that of a free pair is 0.
+target, none is negative, and that of a free pair is 0. Where the decision at the horizon would
+go against the data, this test takes the nearest one that does not.
 }
 \section{Targets}{
 
@@ -66,20 +67,24 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether it is proved that no orderly test meets the targets within the
 horizon, and its field \code{horizon} holds one that works.
 
-Every test designed from \code{alpha} is \emph{orderly}, so its rule is a table of cut-offs. At each
-look, the lowest hypothesis is accepted up to some running total, the highest from some total
-on, and each of the others in one interval between, in rising order. A test from
-\code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict is already
-certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one whose
-largest ratio of error to target is least.
+Every test designed from \code{alpha} is \emph{orderly}, which means two things.
+\itemize{
+\item Its rule is a table of cut-offs. At each look, the lowest hypothesis is accepted up to some
+running total, the highest from some total on, and each of the others in one interval
+between, in rising order.
+\item It never goes against the data. It does not accept a hypothesis when the observed proportion,
+rate or mean has passed a neighbouring one (for a class, its facing end), nor when a hypothesis
+beyond its neighbours is likelier.
+}
 
-The search spends the targets on stopping early. With many looks, that can leave a lopsided
-cut-off at the last, so read the table before it goes into a protocol.
+The second condition can cost observations where a target is very loose, such as a power below a
+half. If no test within the horizon is found that keeps to it, it is dropped. The field
+\code{against_data} is then \code{TRUE}, and printing says so.
 
-With targets for pairs, even an orderly test could save a little by accepting the lowest
-hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
-test is returned only if no other is found that meets the targets. Among equally fast tests,
-the error for a pair is taken to include accepting any hypothesis beyond the wrong one.
+A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict
+is already certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one with
+the least sum of error over target. Its last cut-off is then where the likelihood ratio puts it,
+as far as the targets allow.
 }
 
 \examples{

@@ -26,9 +26,9 @@ Names label them everywhere.}
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
 accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'
-labels in any order and letter case. For two hypotheses, the first is taken as the
-null, and \code{c(alpha = 0.05, beta = 0.2)} or \code{c(alpha = 0.05, power = 0.8)} has its usual
-meaning. Other names, and a target above 0.5, give a warning.}
+labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
+\code{c(alpha = 0.05, power = 0.8)} give \code{alpha} to the \link[=null_hypothesis]{null hypothesis}.
+Other names, and a target above 0.5, give a warning.}
 
 \item{lambda}{Numeric Lagrange multipliers, in one of the shapes of \code{alpha} and in
 place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, with normalised weights.}
@@ -43,8 +43,8 @@ to 1. Equal by default. Names are matched as in \code{alpha}.}
 exposure, and need not be whole. By default, enough that twice as many would save about a
 millionth of the ESS at most, as far as the \link{limits} allow; with \code{n_looks}, no limit.
 
-Or \code{"shortest"}, for the least horizon at which the targets can be met, and the best test
-within it. Simon's "minimax" design is the test that \code{\link[=design_optimal]{design_optimal()}} then gives with
+Or \code{"shortest"}, for the least horizon at which an orderly test meets the targets, and the
+best within it. Simon's "minimax" design is the test that \code{\link[=design_optimal]{design_optimal()}} then gives with
 \code{n_looks = c(2, 1)} and \code{ess_at} the null. It has the least maximum size, where
 \code{\link[=design_minimax]{design_minimax()}} has the least maximum expected size.}
 
@@ -63,7 +63,7 @@ looks only. More looks never give a worse test. It needs \code{alpha}.}
 
 \item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
 probability with which the test may end at its last look without a decision. See \link{classes}.
-By default it always decides. It needs \code{alpha}.}
+By default it always decides. It needs \code{alpha}, and counts against a \code{power} there.}
 
 \item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
 }
@@ -85,20 +85,24 @@ If no test is found, the error has class \code{multihypothesis_error_unmet}. Its
 \code{proved} says whether it is proved that no orderly test meets the targets within the
 horizon, and its field \code{horizon} holds one that works.
 
-Every test designed from \code{alpha} is \emph{orderly}, so its rule is a table of cut-offs. At each
-look, the lowest hypothesis is accepted up to some running total, the highest from some total
-on, and each of the others in one interval between, in rising order. A test from
-\code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict is already
-certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one whose
-largest ratio of error to target is least.
+Every test designed from \code{alpha} is \emph{orderly}, which means two things.
+\itemize{
+\item Its rule is a table of cut-offs. At each look, the lowest hypothesis is accepted up to some
+running total, the highest from some total on, and each of the others in one interval
+between, in rising order.
+\item It never goes against the data. It does not accept a hypothesis when the observed proportion,
+rate or mean has passed a neighbouring one (for a class, its facing end), nor when a hypothesis
+beyond its neighbours is likelier.
+}
 
-The search spends the targets on stopping early. With many looks, that can leave a lopsided
-cut-off at the last, so read the table before it goes into a protocol.
+The second condition can cost observations where a target is very loose, such as a power below a
+half. If no test within the horizon is found that keeps to it, it is dropped. The field
+\code{against_data} is then \code{TRUE}, and printing says so.
 
-With targets for pairs, even an orderly test could save a little by accepting the lowest
-hypothesis, say, on data that favour the highest, to use up that pair's allowance. Such a
-test is returned only if no other is found that meets the targets. Among equally fast tests,
-the error for a pair is taken to include accepting any hypothesis beyond the wrong one.
+A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict
+is already certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one with
+the least sum of error over target. Its last cut-off is then where the likelihood ratio puts it,
+as far as the targets allow.
 }
 
 \examples{

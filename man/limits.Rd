@@ -18,6 +18,11 @@ A problem beyond one of these limits is refused at once, with an error of class
    ESS points (\code{ess_at}, \code{thgam}) \tab 1,000 \cr
    Probabilities to evaluate at in one call \tab 1,000,000 \cr
    Values in one argument or result, such as \code{x}, \code{nsim} or \code{\link[=boundaries]{boundaries()}} \tab 20,000,000 \cr
+   Rows of a table for \code{\link[=as_sequential_test]{as_sequential_test()}} \tab 3,000,000 \cr
+   Cut-offs of a wide table: in all rows or, for counts and measurements, looks \tab 2,000,000 \cr
+   Different texts in a table's column, if it is not stored as numbers \tab 200,000 \cr
+   Looks of a table for Poisson or negative binomial counts \tab 200,000 \cr
+   Looks of a table for measurements \tab 50,000 \cr
    Replications (\code{nMC}) \tab 1,000,000,000 \cr
    Smallest error target \tab 1e-100 \cr
    Work in one pass \tab 3e10 steps \cr
@@ -31,6 +36,9 @@ The other \link{models} have further limits:
 stay below 500,000,000. Data may total 1e9. The negative binomial \code{size} is from 1e-6 to 1e100.
 \item Normal means must be within 100,000 standard deviations of each other, and 1e12 of zero. \code{sd}
 is from 1e-100 to 1e100.
+\item A test of measurements has at most 1,000,000 looks. To be designed from \code{alpha} by
+\code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}}, one with several looks has at most 30 hypotheses.
+\item An exposure, or a look of measurements, is from 1e-100 to 1e100.
 \item For counts and measurements, the smallest error target is 1e-30.
 }
 

@@ -14,7 +14,8 @@ planned looks up to \code{after}. Or a list with one such vector for each hypoth
 \code{\link[=design_optimal]{design_optimal()}}.}
 
 \item{after}{A number: the sample size up to which the planned rule was followed. The default
-is for a study that has had no look yet, and lets every cut-off change.}
+is for a study that has had no look yet, and lets every cut-off change. Without \code{after},
+there is a warning if \code{looks} starts with planned looks and their cut-offs change.}
 
 \item{protect}{A character vector of labels, or a numeric one of positions: the hypotheses
 whose targets must hold even if not all can. The other targets are then raised by the least

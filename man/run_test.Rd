@@ -22,15 +22,19 @@ run_test(
 \item{x}{A vector of the observations in order: counts or measurements, or for yes-or-no data
 0 and 1, logical, or other values with \code{success}.
 Text and factor levels are matched without regard to case or outer
-spaces. A missing value is an error, as are blank text and words such as \code{"n/a"},
-\code{"pending"} and \code{"NE"}.}
+spaces. A missing value is an error, as are blank text, words such as \code{"n/a"},
+\code{"pending"}, \code{"not done"} and \code{"NE"}, and a spreadsheet's errors such as \code{"#VALUE!"}.
+So is a code that SPSS or Stata data declare or label as missing, here or in the counts.
+\code{"ND"} is a failure, with a warning unless \code{success} is a word such as \code{"detected"}.}
 
 \item{successes, trials}{Numeric vectors of whole numbers with one count for each batch,
-or with \code{cumulative} the totals so far. A single \code{trials} stands for every batch.}
+or with \code{cumulative} the totals so far. A single \code{trials} stands for every batch.
+A matrix must have one row or one column.}
 
 \item{success}{A character or numeric vector: the values of \code{x} that count as a success.
 With one value, \code{x} may hold only one other. With several, such as \code{c("CR", "PR")}, all
-others are failures. There is a warning if one never occurs but a failure looks like it.}
+others are failures. There is a warning if one never occurs but a failure looks like it.
+For labelled data, give labels or codes. For logical data, \code{"T"} and \code{"F"} will do.}
 
 \item{conf_level}{A number between 0 and 1: the level of the interval.}
 
@@ -54,7 +58,8 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{unused} \tab How many observations came after the stop. They change nothing. \cr
    \code{next_look} \tab The next sample size at which stopping is allowed; \code{NA} after a stop. \cr
    \code{earliest_stop} \tab The first look at which further data could stop this run. \cr
-   \code{estimate}, \code{conf_int} \tab The estimate and the interval; \code{NA} before a stop. \cr
+   \code{median_estimate}, \code{estimate} \tab The two estimates; \code{NA} before a stop. \cr
+   \code{conf_int} \tab The interval; \code{NA} before a stop. \cr
    \code{p_values} \tab After a stop, a matrix of one-sided p-values; else \code{NULL}. \cr
    \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
    \code{path} \tab A data frame of \code{n} and \code{successes}, or else \code{total}, after each batch. \cr
@@ -74,11 +79,15 @@ of the \link{models}, \code{x} may also hold the total of each batch, with its s
 \section{Estimate, interval and p-values}{
 
 Stopping early biases the plain proportion, and the plain binomial interval can cover
-less often than it claims. The estimate given here is unbiased: it is the mean at the first
-look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As it leans
-on the first look, after a weak start and a strong finish it can even fall outside the interval.
-Printing says so when it does. For counts or measurements far beyond anything that the rule
-expects, the estimate or the interval is \code{NA}, with a warning.
+less often than it claims. Printing gives \code{median_estimate}, which is \emph{median-unbiased}: as
+likely to be too high as too low, up to the steps of a count. It is the value at which the two
+one-sided p-values are equal, so it lies within the interval.
+
+The field \code{estimate} is unbiased in the mean, which suits pooling many studies: it is the mean at
+the first look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As
+it leans on the first look, it can be far from the data of any one study. For counts or
+measurements far beyond anything that the rule expects, an estimate or the interval is \code{NA}, with
+a warning.
 
 A p-value is the exact chance of a result at least as extreme, which needs an \code{ordering} of
 the ways in which the test can stop:
@@ -100,7 +109,7 @@ shares that the items seen rule out.
 
 A batch may pass over a look if every order of its observations has the same outcome:
 no stop, or the same decision at the same look. If the orders then differ in the total
-at that look, there is a warning, \code{total} and \code{estimate} are \code{NA}, and the interval
+at that look, there is a warning, \code{total} and the estimates are \code{NA}, and the interval
 and the p-values hold for all the possible totals.
 
 Otherwise the error has class \code{multihypothesis_error_batch}. Its field \code{decision} holds

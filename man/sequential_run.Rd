@@ -29,8 +29,8 @@
 \code{confint()} gives a matrix with one row, for a run that has stopped.
 
 \code{as.data.frame()} gives one row with the run's fields \code{stopped}, \code{decision}, \code{n},
-\code{total}, \code{estimate}, \code{conf_level}, \code{ordering} and any \code{successes}; the label that was
-\code{accepted}; the plain \code{proportion}, \code{rate} or \code{mean}; \code{conf_low} and \code{conf_high}; and
+\code{total}, \code{estimate}, \code{median_estimate}, \code{conf_level}, \code{ordering} and any \code{successes}; the label
+that was \code{accepted}; the plain \code{proportion}, \code{rate} or \code{mean}; \code{conf_low} and \code{conf_high}; and
 \verb{p_greater_<label>} and \verb{p_less_<label>} for each hypothesis.
 
 \code{plot()} gives a ggplot object, and \code{print()} returns \code{x}, invisibly.

@@ -14,6 +14,7 @@ In every matrix the row is the true hypothesis and the column the accepted one. 
 each probability and expected size is the largest over the class.\tabular{ll}{
    Field \tab Holds \cr
    \code{theta} \tab The hypotheses: a vector, or a list of classes. Unnamed ones are \code{H1}, \code{H2}, ... \cr
+   \code{null} \tab The position of the \link[=null_hypothesis]{null hypothesis}, or \code{NA} if there is none. \cr
    \code{model} \tab The kind of data: one of the \link{models}. \cr
    \code{horizon} \tab The most observations allowed. \cr
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
@@ -22,15 +23,17 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{replanned} \tab What \code{\link[=replan]{replan()}} kept and gave up, or \code{NULL}. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{undecided_target} \tab The argument \code{undecided}, for each hypothesis, or \code{NULL}. \cr
+   \code{power_for} \tab The positions of those whose \code{alpha} also counts ending undecided, or \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
    \code{error_rate} \tab The probability of accepting any other, under each hypothesis. \cr
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
    \code{ess} \tab The expected sample size under each hypothesis. \cr
    \code{max_n} \tab The largest sample size that can occur. \cr
+   \code{against_data} \tab Whether a design from \code{alpha} was forced to go against the data. \cr
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr
    \code{method} \tab \code{"optimal"}, \code{"minimax"}, \code{"msprt"}, \code{"fixed"} or \code{"converted"}. \cr
-   \code{format_version} \tab 2. A test saved in format 1 lacks the newer fields, and works as it is. \cr
+   \code{format_version} \tab 2. An older test lacks the newer fields, and works as it is. \cr
 }
 
 

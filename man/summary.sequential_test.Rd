@@ -37,7 +37,7 @@ than ten looks, a row gathers those from \code{n} to \code{until}.
 \description{
 \code{print()} shows the errors against their targets, the expected and the largest sample
 size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
-wide table of \code{\link[=boundaries]{boundaries()}}. For two hypotheses it takes the first as the null, and names the
+wide table of \code{\link[=boundaries]{boundaries()}}. Where there is a \link[=null_hypothesis]{null hypothesis} it names the
 type I error and the power. With targets for pairs, each row shows the
 error that comes nearest to its target.
 }
@@ -45,8 +45,8 @@ error that comes nearest to its target.
 \code{summary()} adds the probability of every decision, the chance of stopping at each look, the
 spread of the sample size, and the saving against \code{\link[=design_fixed]{design_fixed()}}.
 That test is given the same targets or, if there
-are none, the same chance of missing each true hypothesis. For a test with \code{looks} at any
-exposures, its own need not be whole.
+are none, the same chance of missing each true hypothesis. If the \code{looks} need not be
+whole, nor need its size.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

@@ -9,14 +9,28 @@ all_orderly_looks <- function(n, k, allowed, last) {
   unique(t(apply(edges, 2, function(edge) rep(parts, diff(c(0, edge, n + length(parts) + 1)) - 1))))
 }
 
+# For each count at `n`, whether accepting each of these rising hypotheses goes against the data.
+against_the_data <- function(n, theta) {
+  k <- length(theta)
+  log_masses <- outer(0:n, theta, function(s, p) dbinom(s, n, p, log = TRUE))
+  vapply(seq_len(k), function(j) {
+    distant <- log_masses[, abs(seq_len(k) - j) > 1, drop = FALSE]
+    0:n < n * c(0, theta)[j] - 1e-9 | 0:n > n * c(theta, 1)[j + 1] + 1e-9 |
+      rowSums(distant > log_masses[, j] + 1e-9) > 0
+  }, logical(n + 1))
+}
+
 # The least `objective(n, s, paths)` over the stops of the tests that meet the targets, and the
-# least largest ratio of error to target among the tests that attain it.
-enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL) {
+# least sum of error over target among the tests that attain it. Only tests that are `forced` may
+# go against the data.
+enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL, forced = FALSE) {
   k <- length(theta)
   looks <- sort(unique(unlist(accept_at)))
   choices <- lapply(looks, function(n) {
     must_decide <- n == max(looks) && is.null(undecided)
-    all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), must_decide)
+    each <- all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), must_decide)
+    is_barred <- cbind(FALSE, against_the_data(n, theta) & !forced)
+    each[!apply(each, 1, function(look) any(is_barred[cbind(0:n + 1, look + 1)])), , drop = FALSE]
   })
   limits <- if (is.matrix(alpha)) ifelse(diag(k) == 1, Inf, alpha) else alpha
   search <- function(index, paths, errors, stops) {
@@ -28,11 +42,12 @@ enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL
     added <- do.call(cbind, lapply(seq_len(k), function(j) (actions == j) %*% chances))
     totals <- t((t(added) + errors) * as.vector(1 - diag(k)))
     counted <- if (is.matrix(alpha)) totals else totals %*% do.call(rbind, rep(list(diag(k)), k))
-    ratios <- apply(t(counted) / as.vector(limits), 2, max)
+    shares <- t(counted) / as.vector(limits)
     if (n == max(looks) && !is.null(undecided)) {
-      ratios <- pmax(ratios, apply(t((actions == 0) %*% chances) / undecided, 2, max))
+      shares <- rbind(shares, t((actions == 0) %*% chances) / undecided)
     }
-    rows <- which(ratios <= 1 + 1e-12)
+    ratios <- colSums(shares)
+    rows <- which(colSums(shares > 1 + 1e-12) == 0)
     if (n == max(looks)) {
       rows <- rows[which.min(ratios[rows])]
     }

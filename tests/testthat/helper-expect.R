@@ -26,8 +26,12 @@ expect_caution <- function(call, arg, kind, words = NULL) {
   invisible(value)
 }
 
+error_ratios <- function(errors, alpha) {
+  stats::na.omit(as.vector((if (is.matrix(alpha)) errors else rowSums(errors)) / alpha))
+}
+
 largest_ratio <- function(errors, alpha) {
-  max((if (is.matrix(alpha)) errors else rowSums(errors)) / alpha, na.rm = TRUE)
+  max(error_ratios(errors, alpha))
 }
 
 # By the direct implementation, the test is orderly, reports its errors truly and meets its
@@ -66,7 +70,9 @@ expect_bound_recomputes <- function(test, least = direct_least(test), tolerance 
   } else {
     apply(proof$lambda, 1, max) * test$alpha[own]
   }
-  undecided <- proof$lambda_undecided * test$undecided_target[own]
+  is_power <- own %in% names(test$alpha)[test$power_for]
+  undecided <- proof$lambda_undecided - is_power * apply(proof$lambda, 1, max)
+  undecided <- undecided * test$undecided_target[own]
   bound <- least - sum(priced, undecided, na.rm = TRUE)
   expect_relative(proof$lower_bound, bound, tolerance)
   testthat::expect_equal(sum(proof$weights), 1)

@@ -39,3 +39,16 @@ test_that("a free pair has no multiplier", {
   expect_targets_met(test)
   expect_bound_recomputes(test)
 })
+
+test_that("the status says why the search ended", {
+  status <- function(test) test$certificate$status
+  distance <- function(test) with(test$certificate, objective / orderly_bound - 1)
+  expect_identical(status(example_test("batches")), "proved")
+  expect_identical(distance(example_test("batches")), 0)
+  close <- design_optimal(c(0.3, 0.35), 0.05)
+  expect_identical(status(close), "close")
+  expect_lt(distance(close), 5e-4)
+  curtailed <- design_optimal(c(0.1, 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)
+  expect_identical(status(curtailed), "budget")
+  expect_gt(distance(curtailed), 1e-3)
+})

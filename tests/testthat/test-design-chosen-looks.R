@@ -98,3 +98,29 @@ test_that("bad choices are refused", {
   expect_refusal(design_fixed(rates, 0.1, looks = list(9, 9)), "looks")
   expect_refusal(design_optimal(rates, 0.1, n_looks = 3, horizon = 10), "horizon", "unmet")
 })
+
+test_that("a few measurements get the best whole looks", {
+  for (effect in c(1.5, 1.8)) {
+    design <- function(...) {
+      design_optimal(c(0, effect), c(0.025, 0.1), ..., model = model_normal(1))
+    }
+    each <- lapply(5:8, function(last) {
+      apply(utils::combn(last - 1, 3), 2, function(looks) {
+        design(looks = c(looks, last))$certificate$objective
+      })
+    })
+    expect_relative(design(n_looks = 4)$certificate$objective, min(unlist(each)), 1e-5)
+  }
+})
+
+test_that("no search for looks does worse than the fixed test", {
+  test <- design_optimal(c(0, 0.7, 1.4), 0.1, n_looks = c(2, 1, 1), undecided = 0.15,
+                         model = model_normal(1))
+  expect_lte(max(test$error_rate / 0.1, test$undecided / 0.15), 1)
+  expect_lte(test$certificate$objective, summary(test)$fixed_n)
+})
+
+test_that("looks too early for any test are not taken for the best ones", {
+  test <- design_minimax(c(0.88, 1.29), c(0.1, 0.025), n_looks = c(3, 1), model = model_normal(1))
+  expect_lt(test$certificate$objective, 62.95)
+})

@@ -8,7 +8,8 @@ expect_enumerated <- function(design, best) {
   expect_targets_met(design)
   expect_relative(design$certificate$objective, best[["objective"]], 1e-9)
   testthat::expect_identical(design$certificate$orderly_bound, design$certificate$objective)
-  expect_relative(largest_ratio(design$errors, design$alpha), best[["ratio"]], 1e-9)
+  testthat::expect_identical(design$certificate$status, "proved")
+  expect_relative(sum(error_ratios(design$errors, design$alpha)), best[["ratio"]], 1e-9)
   "found"
 }
 
@@ -39,6 +40,27 @@ test_that("on given looks, the design is the best of all orderly tests", {
     )
   }, "")
   expect_setequal(outcomes, c("found", "none"))
+})
+
+test_that("with targets for pairs, each bound covers just the tests that it claims", {
+  skip_on_cran()
+  withr::local_seed(19)
+  savings <- vapply(1:8, function(round) {
+    theta <- runif(3, 0, 0.1) + c(0.1, 0.4, 0.65)
+    alpha <- matrix(runif(9, 0.1, 0.5), 3)
+    looks <- replace(rep(list(c(sample(1:3, 1), 10)), 3), round %% 3 + 1, 10)
+    best <- function(...) enumerated_best(theta, alpha, looks, mean_ess_objective(theta), ...)
+    any_test <- best(forced = TRUE)
+    design <- function() design_optimal(theta, alpha, looks = looks)
+    if (expect_enumerated(design(), best()) == "none") {
+      return(0)
+    }
+    test <- design()
+    expect_lte(test$certificate$lower_bound, any_test[["objective"]] * (1 + 1e-12))
+    expect_bound_recomputes(test)
+    test$certificate$objective - any_test[["objective"]]
+  }, 0)
+  expect_gt(max(savings), 0.01)
 })
 
 test_that("so it is when it chooses the looks, and the horizon", {

@@ -1,14 +1,7 @@
-# The least largest ratio of error to target at this size, by trying all cut-offs.
+# The least sum of error over target among the fixed tests of this size that meet the targets.
 least_ratio <- function(n, theta, alpha) {
-  k <- length(theta)
-  cuts <- expand.grid(rep(list(-1:n), k - 1))
-  min(apply(cuts, 1, function(cut) {
-    if (is.unsorted(cut)) {
-      return(Inf)
-    }
-    errors <- t(sapply(theta, function(p) diff(pbinom(c(-1, cut, n), n, p)))) * (1 - diag(k))
-    largest_ratio(errors, alpha)
-  }))
+  alpha[is.na(alpha)] <- Inf
+  enumerated_best(theta, alpha, rep(list(n), length(theta)), function(...) n)[["ratio"]]
 }
 
 test_that("no smaller sample has cut-offs that meet the targets", {
@@ -21,17 +14,17 @@ test_that("no smaller sample has cut-offs that meet the targets", {
     test <- do.call(design_fixed, problem)
     expect_targets_met(test)
     ratios <- vapply(seq_len(test$max_n), least_ratio, 0, problem[[1]], problem[[2]])
-    expect_identical(which(ratios <= 1), test$max_n)
+    expect_identical(which(is.finite(ratios)), test$max_n)
     expect_identical(unname(test$ess), rep(as.double(test$max_n), length(test$theta)))
   }
 })
 
-test_that("with observations to spare, the cut-offs leave the most room", {
+test_that("with observations to spare, the cut-offs have the least sum of error over target", {
   theta <- c(0.1, 0.5, 0.85)
   pairs <- rbind(c(NA, 0.3, 0.01), c(0.02, NA, 0.2), c(NA, 0.04, NA))
   for (alpha in list(c(0.01, 0.3, 0.1), pairs)) {
     test <- design_optimal(theta, alpha, looks = 45)
-    expect_relative(largest_ratio(test$errors, alpha), least_ratio(45, theta, alpha), 1e-9)
+    expect_relative(sum(error_ratios(test$errors, alpha)), least_ratio(45, theta, alpha), 1e-9)
   }
 })
 

@@ -10,6 +10,9 @@ test_that("an easy pair beside a hard one does not spoil the test", {
   test <- design_minimax(c(0.1, 0.5, 0.6), 0.05)
   expect_targets_met(test)
   expect_lt(gap(test), 0.005)
+  for (theta in list(c(0.08, 0.42, 0.54), c(0.45, 0.57, 0.85), c(0.17, 0.55, 0.66))) {
+    expect_lt(gap(design_minimax(theta, c(0.025, 0.1, 0.05))), 0.005)
+  }
 })
 
 test_that("a peak in an outer gap, whose weight is tiny, is kept in line", {

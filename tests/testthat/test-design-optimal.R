@@ -107,9 +107,15 @@ test_that("a very small test is at least curtailed", {
   expect_lte(test$certificate$objective, mean(2 - c(0.09, 0.78)) + 1e-12)
 })
 
-test_that("among equally fast tests, the one with the most room is returned", {
+test_that("among equally fast tests, the one with the least sum of error over target is returned", {
   test <- design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))
-  expect_within(unname(rowSums(test$errors)), c(0.030, 0.146), 0.0005)
+  sum_of_ratios <- function(cut) {
+    going_on <- function(p) sum(dbinom(3:4, 15, p) * pbinom(cut - 3:4, 30, p))
+    accepts_low <- pbinom(2, 15, c(0.1, 0.3)) + c(going_on(0.1), going_on(0.3))
+    (1 - accepts_low[1]) / 0.05 + accepts_low[2] / 0.2
+  }
+  least <- min(vapply(4:14, sum_of_ratios, 0))
+  expect_relative(sum(error_ratios(test$errors, test$alpha)), least)
 })
 
 test_that("a long test uses an error that the optimum of the dual leaves unused", {

@@ -17,19 +17,16 @@ test_that("targets for pairs give an orderly test, no worse than one with no dis
   }
 })
 
-test_that("no test leans on a distant pair's allowance against the data", {
+test_that("no test leans on a distant pair's allowance, and the bound covers none that does", {
   skip_on_cran()
   problems <- list(
     list(c(0.06, 0.34, 0.5), c(39, 77, 115)), list(c(0.17, 0.33, 0.62), 1:4 * 21),
     list(c(0.12, 0.35, 0.57), c(26, 51, 76)), list(c(0.13, 0.42, 0.69), 1:4 * 14)
   )
   for (problem in problems) {
-    theta <- problem[[1]]
-    test <- design_optimal(theta, matrix(0.07, 3, 3), looks = problem[[2]])
-    stops <- direct_stops(as.matrix(test), 0.5)
-    lead <- with(stops, dbinom(successes, n, theta[3]) - dbinom(successes, n, theta[1]))
-    follows_data <- all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0)
-    expect_true(follows_data || max(rowSums(test$errors)[c(1, 3)]) <= 0.07)
+    test <- design_optimal(problem[[1]], matrix(0.07, 3, 3), looks = problem[[2]])
+    expect_follows_data(test)
+    expect_relative(test$certificate$orderly_bound, test$certificate$objective, 3e-3)
   }
 })
 
@@ -86,9 +83,7 @@ test_that("no room under a target is won by a decision against the data", {
     theta <- problem[[1]]
     test <- design_optimal(theta, matrix(problem[[3]] / 100, 3), looks = problem[[2]])
     expect_targets_met(test)
-    stops <- direct_stops(as.matrix(test), 0.5)
-    lead <- with(stops, dbinom(successes, n, theta[3]) - dbinom(successes, n, theta[1]))
-    expect_true(all(lead[stops$accept == 1] <= 0) && all(lead[stops$accept == 3] >= 0))
+    expect_follows_data(test)
   }
 })
 

@@ -28,3 +28,39 @@ test_that("too much work is refused before it starts", {
   expect_refusal(simulate(long, 1e7, theta = 0.5), "nsim", "limit")
   expect_refusal(monte_carlo_simulation(2, long, 0.5, 1e8), "nMC", "limit")
 })
+
+test_that("a refusal of counts quotes a limit that means something, and blames the right thing", {
+  refusal <- function(theta, arg, ..., model = model_poisson()) {
+    error <- expect_refusal(design_optimal(theta, 0.1, ..., model = model), arg, "limit")
+    gsub("\\s+", " ", conditionMessage(error))
+  }
+  expect_match(refusal(c(1, 3), "looks", looks = 1e13), "within 1,480,000 units of exposure")
+  expect_equal(design_optimal(c(1, 3), 0.1, looks = 148e4, model = model_poisson())$max_n, 148e4)
+  expect_match(refusal(c(2, 2.0001), "theta", n_looks = 2), "too close.*total of about 540,000,000")
+  expect_match(refusal(c(2, 2.0001), "theta"), "too close.*5,000,000 units of exposure")
+  expect_match(refusal(c(2e9, 2.0001e9), "theta"), "too close")
+  expect_match(refusal(c(1e10, 3e10), "theta"), "smaller unit")
+  expect_no_match(refusal(c(1e7, 2e7), "theta", looks = 3, model = model_negbin(1)), "unit")
+})
+
+test_that("any rates give a design that can be used, or are refused", {
+  for (unit in c(1e-16, 1e-80, 3e14)) {
+    test <- design_optimal(c(1, 3) * unit, 0.1, n_looks = 2, model = model_poisson())
+    expect_identical(run_test(test, 7, sizes = test$looks[1])$decision, 2L)
+    copy <- as_sequential_test(boundaries(test, "wide"), test$theta, test$model)
+    expect_relative(copy$ess, test$ess)
+    expect_no_match(capture_output(print(summary(test))), "0{8}|[0-9]{16}")
+  }
+  for (unit in c(1e-200, 1e-320)) {
+    expect_refusal(design_optimal(c(1, 3) * unit, 0.1, n_looks = 2, model = model_poisson()),
+                   "theta", "limit")
+  }
+})
+
+test_that("too many hypotheses or looks for measurements are refused before any search", {
+  model <- model_normal(1)
+  expect_refusal(design_optimal(0:99, 0.1, n_looks = 20, model = model), "theta", "limit")
+  expect_refusal(design_minimax(0:30, 0.1, model = model), "theta", "limit")
+  expect_identical(design_optimal(0:30, 0.1, n_looks = 1, model = model)$max_n, 11L)
+  expect_refusal(design_msprt(c(0, 0.008), log_threshold = 3, model = model), "theta", "limit")
+})

@@ -93,7 +93,9 @@ test_that("small probabilities keep their digits", {
   tail <- function(model, theta, at, cut) {
     table <- data.frame(n = c(3, 8), at_most = c(NA, cut - (model$name != "normal")),
                         at_least = c(NA, cut))
-    operating_characteristics(as_sequential_test(table, theta, model), at)$accept_H2
+    test <- suppressWarnings(as_sequential_test(table, theta, model),
+                             classes = "multihypothesis_warning")
+    operating_characteristics(test, at)$accept_H2
   }
   expect_relative(tail(model_normal(1), 0:1, -3, 4), pnorm(28 / sqrt(8), lower.tail = FALSE), 1e-8)
   expect_relative(tail(model_poisson(), 1:2, 0.01, 12), ppois(11, 0.08, FALSE), 1e-12)

@@ -242,3 +242,26 @@ test_that("the report on a lot allows no share that the items seen rule out", {
   expect_output(print(run), "rule\\s+out\\s+pass")
   expect_output(print(run_test(test, successes = c(0, 1), trials = c(5, 27))), "p-value")
 })
+
+test_that("the looks of measurements need not be whole", {
+  design <- function(looks, sd, ...) {
+    design_optimal(c(0, 3.3), c(0.025, 0.1), looks = looks, model = model_normal(sd), ...)
+  }
+  fractions <- design(c(0.35, 0.7, 1.1), 1, horizon = 1.1)
+  whole <- design(c(35, 70, 110), 10)
+  expect_identical(fractions$looks, c(0.35, 0.7, 1.1))
+  expect_relative(100 * fractions$ess, whole$ess, 1e-5)
+  expect_within(summary(fractions)$fixed_n, (sum(qnorm(c(0.975, 0.9))) / 3.3)^2, 1e-3)
+  expect_identical(run_test(fractions, 3, sizes = 0.35)$decision, 2L)
+  error <- expect_refusal(design(c(0.3, 0.6), 1), "looks", "unmet")
+  expect_s3_class(design(c(0.3, 0.6, error$horizon), 1), "sequential_test")
+  expect_refusal(design_optimal(1:2, 0.1, looks = 30.5, model = model_negbin(2)), "looks")
+
+  # The kept looks are the same whether or not the new ones are whole.
+  plan <- design(c(35, 70, 110.5), 10)
+  for (last in c(112, 112.5)) {
+    later <- replan(plan, last, after = 70)
+    expect_identical(boundaries(later, "wide")[1:2, 3:4], boundaries(plan, "wide")[1:2, 3:4])
+    expect_lte(max(later$error_rate / plan$alpha), 1)
+  }
+})

@@ -63,3 +63,7 @@ test_that("users' names print as typed", {
     expect_error(design_fixed(setNames(1:2 / 3, c(label, label)), 0.1), label, fixed = TRUE)
   }
 })
+
+test_that("a power of exactly 1 takes no more digits than any other", {
+  expect_output(print(design_fixed(c(0.2, 1), 0.05)), "is 1.000.", fixed = TRUE)
+})

@@ -100,3 +100,20 @@ test_that("printing says when no look was kept", {
   expect_output(print(replan(trial, c(14, 47))), "No\\s+look\\s+of\\s+the\\s+plan")
   expect_no_match(capture_output(print(replan(trial, 47, 14, 1))), "No\\s+look")
 })
+
+test_that("new cut-offs for a look that may have been taken give a warning, unless after is 0", {
+  plan <- design_optimal(rates, 0.1, n_looks = 2)
+  moved <- expect_caution(replan(plan, c(9, 33), protect = "poor"), "after", "suspect", "after = 9")
+  expect_identical(expect_silent(replan(plan, c(9, 33), 0, "poor")), moved)
+  first_look <- function(test) boundaries(test, "wide")[1, ]
+  for (n in 26:38) {
+    is_kept <- identical(first_look(replan(plan, c(9, n), 0, "poor")), first_look(plan))
+    expect_warning(replan(plan, c(9, n), protect = "poor"), if (is_kept) NA else "after = 9")
+  }
+  expect_silent(replan(plan, c(11, 33), protect = "poor"))
+
+  plan <- design_optimal(0:1, 0.05, looks = c(4, 8, 12), model = model_normal(1))
+  expect_caution(replan(plan, c(4, 8, 15)), "after", "suspect", "after = 8")
+  expect_caution(replan(plan, c(4, 9, 12)), "after", "suspect", "after = 4")
+  expect_silent(replan(plan, c(4, 8, 12)))
+})

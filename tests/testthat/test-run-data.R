@@ -110,3 +110,58 @@ test_that("a table is refused, and 64-bit integers are read", {
 test_that("a success given by position is pointed to its name", {
   expect_error(run_test(test, c("yes", "no"), "yes"), 'success = "yes"')
 })
+
+test_that("counts in a matrix are refused, unless it has one row or column", {
+  expect_refusal(run_test(test, successes = cbind(1:2, 4:3), trials = 5), "successes")
+  expect_refusal(run_test(test, successes = table(1:2, 1:2), trials = 5), "successes")
+  expect_refusal(run_test(test, successes = rep(1, 4), trials = matrix(2, 2, 2)), "trials")
+  expect_refusal(run_test(test, rep(1, 4), sizes = array(2, c(2, 1, 2))), "sizes")
+  path <- data.frame(n = c(0L, 4L, 9L), successes = c(0L, 2L, 5L))
+  for (shape in list(cbind, rbind, array, data.frame)) {
+    expect_identical(run_test(test, successes = shape(2:3), trials = shape(4:5))$path, path)
+    expect_identical(run_test(test, shape(2:3), sizes = shape(4:5))$path, path)
+  }
+})
+
+test_that("a test that was not done, or a spreadsheet's error, is no failure", {
+  words <- c(
+    "not done", "Not_Done", "not tested", "#VALUE!", "#DIV/0!", "#REF!", "#NAME?", "#N/A", "#NUM!",
+    "#SPILL!", "#WERT!", "#NV", "#VALEUR!", "#\u00a1VALOR!", "#\u00bfNOMBRE?", "#N/D", "#N/B",
+    "#\u0417\u041d\u0410\u0427!", "#\u041d/\u0414", "#####", "Err:502", "Err :511", "Fehler:502"
+  )
+  for (word in words) {
+    expect_identical(expect_refusal(run_test(test, c("yes", word), success = "yes"), "x")$position,
+                     2L)
+    expect_refusal(run_test(test, factor(c("CR", "SD", word)), success = c("CR", "PR")), "x")
+    expect_identical(expect_silent(run_test(test, c("ok", word), success = word))$successes, 1L)
+  }
+  for (pair in list(c("done", "not done"), c("#1", "#2"), c("#00FF00", "#FF0000"))) {
+    expect_identical(expect_silent(run_test(test, pair, success = pair[1]))$failure, pair[2])
+  }
+})
+
+test_that("ND gives a warning, unless the success says what it means", {
+  for (word in c("ND", "n.d.", "N/D")) {
+    run <- expect_caution(run_test(test, c("pos", word), success = "pos"), "x", "suspect",
+                          "not detected")
+    expect_identical(run$failure, word)
+  }
+  expect_caution(run_test(test, c("CR", "SD", "ND"), success = c("CR", "PR")), "x", "suspect")
+  expect_silent(run_test(test, c("Detected", "ND"), success = "detected"))
+  expect_silent(run_test(test, c("pos", "not detected"), success = "pos"))
+  expect_silent(run_test(test, c("pos", "ND"), success = "ND"))
+})
+
+test_that("the letters that read.csv() turns into logicals can be named", {
+  column <- function(...) read.csv(text = c("result", ...))$result
+  for (success in list("F", "f ", "FALSE", factor("F"))) {
+    expect_identical(run_test(test, column("F", "T", "F"), success = success)$successes, 2L)
+  }
+  expect_identical(run_test(test, column("F", "T", "F"), success = "T")$successes, 1L)
+  expect_identical(expect_silent(run_test(test, column("F", "F"), success = "T"))$successes, 0L)
+  expect_identical(expect_silent(run_test(test, column("F", "F"), success = "P"))$successes, 0L)
+  expect_refusal(run_test(test, column("F", "NA"), success = "F"), "x")
+  expect_refusal(run_test(test, c(TRUE, FALSE), success = "P"), "success")
+  expect_refusal(run_test(test, c(FALSE, FALSE), success = "N"), "success")
+  expect_refusal(run_test(test, c(FALSE, FALSE), success = "no"), "success")
+})

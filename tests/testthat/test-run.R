@@ -49,6 +49,45 @@ test_that("for a fixed size they are the proportion and Clopper and Pearson's in
   }
 })
 
+test_that("the printed estimate is median-unbiased", {
+  test <- design_optimal(c(0.7, 0.95), 0.1, ess_at = 0.7, n_looks = c(3, 1))
+  run <- run_test(test, c(1, 1, 0, 0, 0, 0, 0))
+  # A failure at the first look is more extreme, as is one success in seven.
+  p <- run$median_estimate
+  expect_within(1 - p + p * dbinom(0, 6, p), p * pbinom(1, 6, p, lower.tail = FALSE), 1e-9)
+  expect_output(print(run), sprintf("estimated\\s+at\\s+%.3g", run$median_estimate))
+
+  stops <- direct_stops(as.matrix(simon_plan()), 0.5)
+  live <- live_cells(as.matrix(simon_plan()))
+  for (ordering in c("proportion", "stagewise")) {
+    medians <- unlist(Map(function(n, s) {
+      run_test(simon_plan(), path_to(live, n, s), ordering = ordering)$median_estimate
+    }, stops$n, stops$successes))
+    for (theta in medians[medians > 0 & medians < 1]) {
+      chance <- direct_stops(as.matrix(simon_plan()), theta)$probability
+      expect_within(sum(chance[medians < theta]), sum(chance[medians > theta]), 1e-9)
+    }
+    expect_identical(range(medians), c(0, 1))
+  }
+  fixed <- design_fixed(0:1, 0.1, model_normal(1))
+  expect_equal(run_test(fixed, 2.1, sizes = fixed$max_n)$median_estimate, 2.1 / fixed$max_n)
+  lot <- design_fixed(c(0.1, 0.3), 0.1, model_lot(50))
+  marked <- 0:50
+  tail <- function(...) phyper(m = marked, n = 50 - marked, k = lot$max_n, ...)
+  lead <- tail(3, lower.tail = FALSE) - tail(4)
+  expect_equal(run_test(lot, 4, sizes = lot$max_n)$median_estimate,
+               marked[which.min(abs(lead))] / 50)
+})
+
+test_that("a p-value never prints as 0", {
+  fixed <- design_fixed(0:1, 0.1, model_normal(1))
+  expect_output(print(run_test(fixed, 200, sizes = fixed$max_n)), "is\\s+below\\s+1e-30")
+  for (model in list(model_bernoulli(), model_poisson())) {
+    test <- design_fixed(c(none = 0, some = 0.5), 0.1, model)
+    expect_output(print(run_test(test, 1, sizes = test$max_n)), "rule\\s+out\\s+none")
+  }
+})
+
 test_that("a test that is going on says where it stands", {
   for (none in list(numeric(), character(), factor())) {
     run <- run_test(example_test("batches"), none)

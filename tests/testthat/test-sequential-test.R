@@ -7,7 +7,10 @@ test_that("a test has the documented fields", {
   expect_identical(diag(test$errors), 0 * three)
   expect_named(
     test$certificate,
-    c("objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights", "error_at")
+    c(
+      "objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights", "error_at",
+      "status"
+    )
   )
   expect_identical(test$format_version, 2L)
   test <- example_test("minimax")
@@ -34,7 +37,8 @@ test_that("tests saved in format 2 open whole", {
     expect_equal(operating_characteristics(case$test, case$characteristics$theta),
                  case$characteristics, tolerance = 1e-9)
     expect_output(print(summary(case$test)), "Probability of each decision")
-    expect_equal(as.data.frame(run_test(case$test, case$x)), case$run, tolerance = 1e-7)
+    run <- as.data.frame(run_test(case$test, case$x))
+    expect_equal(run[seq_along(case$run)], case$run, tolerance = 1e-7)
   }
 })
 

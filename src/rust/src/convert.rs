@@ -2,7 +2,6 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::model::support::Support;
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::Effect;
 use ndarray::{Array2, ShapeBuilder};
@@ -75,7 +74,7 @@ pub fn r_sizes(model: &Model, sizes: impl IntoIterator<Item = f64>) -> Robj {
 
 /// Totals, which are integers for yes-or-no data.
 pub fn r_totals(model: &Model, totals: impl IntoIterator<Item = f64>) -> Robj {
-    numbers(totals, model.support() == Support::Binary)
+    numbers(totals, model.support().is_bounded())
 }
 
 /// The stages at some sample sizes.

@@ -1,21 +1,25 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::design::chosen::{with_chosen_looks, with_shortest_horizon};
-use multihypothesis_core::design::fixed::smallest_fixed_test;
-use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{for_multipliers, for_targets, Certified};
-use multihypothesis_core::design::quota::Quota;
-use multihypothesis_core::design::replan::replanned;
-use multihypothesis_core::design::targets::Targets;
-use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
+use multihypothesis_core::design::designs::certificate::Certified;
+use multihypothesis_core::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
+use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
+use multihypothesis_core::design::designs::following_the_data;
+use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
+use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
+use multihypothesis_core::design::designs::replan::replanned;
+use multihypothesis_core::design::problem::goal::Goal;
+use multihypothesis_core::design::problem::look_counts::LookCounts;
+use multihypothesis_core::design::problem::settings::Settings;
+use multihypothesis_core::design::problem::targets::Targets;
+use multihypothesis_core::design::problem::Request;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::schedule::Schedule;
-use multihypothesis_core::rule::Rule;
+use multihypothesis_core::rule::{Rule, Run};
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, matrix, optional, r_matrix};
+use crate::convert::{field, matrix, optional, r_matrix, Numbers};
 use crate::host::{answer, pmf};
 use crate::problem::{accept_at, hypotheses, lagrangian, schedule};
 use crate::stored::{fields, read_orderly};
@@ -28,10 +32,12 @@ fn targets(problem: &List) -> Result<Targets> {
     } else {
         Targets::per_pair(hypotheses, matrix(alpha, k)?.view())
     };
-    Ok(match optional::<Vec<f64>>(problem, "undecided_target")? {
-        Some(chances) => targets.allowing_undecided(&chances),
-        None => targets,
-    })
+    let Some(chances) = optional::<Vec<f64>>(problem, "undecided_target")? else {
+        return Ok(targets);
+    };
+    let powers = optional::<Numbers>(problem, "power_for")?.into_iter().flat_map(|own| own.0);
+    Ok(powers
+        .fold(targets.allowing_undecided(&chances), |all, j| all.with_power_at(j as usize - 1)))
 }
 
 /// The weighted ESS at a problem's `ess_at`, or without those the largest.
@@ -52,11 +58,13 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
         ess_at = design.proof.ess_at,
         weights = design.proof.weights,
         error_at = design.proof.theta,
-        lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from)
+        lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from),
+        status = format!("{:?}", design.status).to_lowercase()
     );
     list!(
         fields = fields(&design.test),
         certificate = certificate,
+        against_data = design.against_data,
         accept_at = accept_at(&design.schedule, &design.test.model, design.test.ess.len()),
         least_horizon = least_horizon.map(|n| n as i32)
     )
@@ -64,25 +72,30 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
 
 /// The best test for a problem's targets, with given or chosen looks.
 fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
-    let (targets, goal) = (targets(problem)?, &goal(problem)?);
+    let (targets, goal) = (targets(problem)?, goal(problem)?);
+    let request = Request::new(&targets, &goal, runtime);
     let counts = optional::<Vec<i32>>(problem, "n_looks")?;
-    let quota = counts.map(|counts| Quota(counts.iter().map(|&count| count as usize).collect()));
+    let counts =
+        counts.map(|counts| LookCounts(counts.iter().map(|&count| count as usize).collect()));
     if optional(problem, "shortest")? == Some(true) {
-        let within = |horizon: u32| match &quota {
-            Some(quota) => with_chosen_looks(&targets, goal, quota, Some(horizon.into()), runtime),
-            None => for_targets(&targets, goal, Some(&Schedule::EveryStage { horizon }), runtime),
+        let within = |horizon: u32| match &counts {
+            Some(counts) => with_chosen_looks(request, counts, Some(horizon.into())),
+            None => for_targets(request, Some(&Schedule::EveryStage { horizon })),
         };
-        let (design, least) = with_shortest_horizon(&targets, within, runtime)?;
+        let (design, least) = with_shortest_horizon(request, within)?;
         return Ok(certified(design, Some(least)));
     }
-    let design = match &quota {
-        Some(quota) => {
-            with_chosen_looks(&targets, goal, quota, optional(problem, "horizon")?, runtime)
-        }
-        None => {
-            for_targets(&targets, goal, schedule(problem, &targets.hypotheses)?.as_ref(), runtime)
-        }
-    };
+    let (horizon, schedule) = (
+        optional(problem, "horizon")?,
+        match counts {
+            Some(_) => None,
+            None => schedule(problem, &targets.hypotheses)?,
+        },
+    );
+    let design = following_the_data(&targets, |targets| match &counts {
+        Some(counts) => with_chosen_looks(Request { targets, ..request }, counts, horizon),
+        None => for_targets(Request { targets, ..request }, schedule.as_ref()),
+    });
     Ok(certified(design?, None))
 }
 
@@ -92,7 +105,12 @@ fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Res
     if model.clock.stage_at(after) > 0 {
         let (rule, planned) = read_orderly(test, runtime)?;
         for n in 1..=model.clock.stage_at(after) {
-            kept.push_runs(rule.stage(planned.clock.stage_at(model.size(n))).iter().copied());
+            let own = planned.clock.stage_at(model.size(n));
+            // A plan that lists its sizes has no stages between them.
+            let is_new = own == 0 || planned.size(own) < model.size(n);
+            kept.push_runs(
+                if is_new { &[Run::UNDECIDED] } else { rule.stage(own) }.iter().copied(),
+            );
         }
     }
     Ok(kept)
@@ -116,7 +134,8 @@ fn rs_replan(problem: List, host: List) -> Robj {
         let protected: Vec<bool> =
             field::<Vec<i32>>(&problem, "protected")?.iter().map(|&flag| flag == 1).collect();
         let goal = goal(&problem)?;
-        let (design, factor) = replanned(&targets, &goal, &kept, looks, &protected, runtime)?;
+        let (design, factor) =
+            replanned(Request::new(&targets, &goal, runtime), &kept, looks, &protected)?;
         Ok(list!(found = certified(design, None), factor = factor))
     })
 }
@@ -127,7 +146,14 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
         let hypotheses = hypotheses(&problem)?;
         let (lagrangian, schedule) =
             (lagrangian(&problem, &hypotheses.model)?, schedule(&problem, &hypotheses)?);
-        let design = for_multipliers(&hypotheses, lagrangian, schedule.as_ref(), &pmf, runtime)?;
+        let design = for_multipliers(
+            &hypotheses,
+            lagrangian,
+            schedule.as_ref(),
+            &pmf,
+            &Settings::DEFAULT,
+            runtime,
+        )?;
         Ok(certified(design, None))
     })
 }
@@ -136,9 +162,15 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
 fn rs_design_msprt(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let targets = targets(&problem)?;
-        let (test, thresholds) =
-            fitted_msprt(&targets, schedule(&problem, &targets.hypotheses)?.as_ref(), runtime)?;
-        Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
+        let schedule = schedule(&problem, &targets.hypotheses)?;
+        let fitted = following_the_data(&targets, |targets| {
+            fitted_msprt(targets, schedule.as_ref(), &Settings::DEFAULT, runtime)
+        })?;
+        Ok(list!(
+            fields = fields(&fitted.test),
+            log_threshold = r_matrix(&fitted.thresholds),
+            against_data = fitted.against_data
+        ))
     })
 }
 
@@ -160,7 +192,10 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
 #[extendr]
 fn rs_design_fixed(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        Ok(list!(fields = fields(&smallest_fixed_test(&targets(&problem)?, runtime)?)))
+        Ok(list!(
+            fields =
+                fields(&smallest_fixed_test(&targets(&problem)?, &Settings::DEFAULT, runtime)?)
+        ))
     })
 }
 

@@ -55,7 +55,8 @@ fn rs_characteristics(
         } else {
             Stops::of(&rule, &model, runtime)?
         };
-        let theta: Vec<f64> = theta.iter().map(|&at| model.theta_after(at, size, total)).collect();
+        let theta: Vec<f64> =
+            theta.iter().map(|&at| model.family().theta_after(at, size, total)).collect();
         let rows = stops.at_each(&theta, runtime, |stops, at| {
             let behaviour = stops.behaviour(at);
             (stops.deviation(at, behaviour.ess), behaviour)

@@ -1,7 +1,7 @@
 //! The engine's errors as R lists, which `R/failure.R` puts into words.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::error::Error;
+use multihypothesis_core::error::{Error, Excess};
 
 pub fn describe(error: Error) -> Robj {
     let failure = match error {
@@ -24,7 +24,9 @@ pub fn describe(error: Error) -> Robj {
             list!(kind = "undefined_ratio", successes = successes)
         }
         Error::TooMuchWork { steps } => list!(kind = "too_much_work", steps = steps),
-        Error::TooLong { longest } => list!(kind = "too_long", longest = longest),
+        Error::TooLong(Excess::Size(longest)) => list!(kind = "too_long", longest = longest),
+        Error::TooLong(Excess::Total(total)) => list!(kind = "too_many_counts", total = total),
+        Error::TooLong(Excess::FirstUnit) => list!(kind = "too_wide_a_unit"),
         Error::Unmet { horizon, proved, works } => {
             list!(kind = "unmet", horizon = horizon, proved = format!("{proved:?}"), works = works)
         }

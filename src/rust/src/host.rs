@@ -63,7 +63,15 @@ pub fn answer<T: Into<Robj>>(host: &List, compute: impl FnOnce(&Runtime) -> Resu
     let outcome = || {
         let progress: Robj = field(host, "progress")?;
         let poll = |task: Option<Task>| poll(&progress, task).is_ok();
-        compute(&Runtime::new(field(host, "threads")?, &poll))
+        let runtime = Runtime::new(field(host, "threads")?, &poll);
+        if std::env::var_os("MULTIHYPOTHESIS_TIMERS").is_none() {
+            return compute(&runtime);
+        }
+        let (value, times) = runtime.timing(|| compute(&runtime));
+        for (task, time) in times {
+            reprintln!("{task:?}: {time:.1?}");
+        }
+        value
     };
     catch_unwind(AssertUnwindSafe(outcome))
         .unwrap_or_else(|panic| {

@@ -1,6 +1,6 @@
 //! The R binding: conversions, compact vectors, R's generator and interrupts.
 //!
-//! R checks every argument before it calls a routine here. Each routine takes a
+//! R checks every argument before it calls a routine here. Each that can fail takes a
 //! `host` last, and returns its value or a failure for R to word.
 
 use extendr_api::prelude::*;
@@ -19,6 +19,7 @@ mod problem;
 mod running;
 mod stored;
 mod tables;
+mod values;
 
 extendr_module! {
     mod multihypothesis;
@@ -29,4 +30,5 @@ extendr_module! {
     use running;
     use stored;
     use tables;
+    use values;
 }

@@ -11,11 +11,12 @@ use multihypothesis_core::model::lot::Lot;
 use multihypothesis_core::model::normal::Normal;
 use multihypothesis_core::model::{Kind, Model};
 use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::windows::Windows;
 
 use crate::convert::{field, matrix, optional, r_sizes, stages, Numbers};
 
 /// A `theta`: numbers, or a list of one or two for each class.
-fn classes(theta: Robj) -> Option<Vec<Class>> {
+pub fn classes(theta: Robj) -> Option<Vec<Class>> {
     if let Some(points) = theta.as_real_slice() {
         return Some(Hypotheses::points(points).classes);
     }
@@ -68,6 +69,7 @@ pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
         model: model.clone(),
         lambda: matrix(field(problem, "lambda")?, theta.len())?,
         undecided: None,
+        windows: Windows::OPEN,
         ess_at: field(problem, "ess_at")?,
         weights: field(problem, "weights")?,
         theta,
@@ -76,9 +78,8 @@ pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
 
 /// A schedule, if the totals at its horizon are within the limits.
 fn checked(schedule: Schedule, hypotheses: &Hypotheses) -> Result<Schedule> {
-    let longest = hypotheses.longest();
-    if schedule.horizon() > longest {
-        return Err(Error::TooWide { longest: hypotheses.model.size(longest) });
+    if schedule.horizon() > hypotheses.longest() {
+        return Err(hypotheses.too_wide());
     }
     Ok(schedule)
 }

@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Position, Tally};
-use multihypothesis_core::evaluate::inference::{unbiased_estimate, OneSided, StopOrder};
+use multihypothesis_core::evaluate::inference::{
+    median_estimate, unbiased_estimate, OneSided, StopOrder,
+};
 use multihypothesis_core::evaluate::simulation::simulate;
 use multihypothesis_core::model::hypotheses::Class;
 use multihypothesis_core::rule::curtail::certain_decision;
@@ -66,17 +68,24 @@ fn rs_infer(test: List, stop: &[f64], stagewise: bool, level: f64, host: List) -
             most: stop[2],
             effect: Effect::Stop(stop[3] as u8),
         };
+        let side =
+            |direction: Ordering| OneSided::new(&rule, &model, observed, order, direction, runtime);
+        let (greater, less) = (side(Ordering::Greater)?, side(Ordering::Less)?);
         // Over a class, a p-value is largest at the end that lies in its direction.
-        let side = |direction: Ordering, end: fn(&Class) -> f64| {
-            let side = OneSided::new(&rule, &model, observed, order, direction, runtime)?;
+        let p_values = |side: &OneSided, end: fn(&Class) -> f64| {
             let p_value =
                 |theta: f64| if theta.is_finite() { side.p_value(theta, runtime) } else { Ok(1.0) };
-            let p_values: Result<Vec<f64>> = classes.iter().map(end).map(p_value).collect();
-            Ok((side.limit(level, runtime)?, p_values?))
+            classes.iter().map(end).map(p_value).collect::<Result<Vec<f64>>>()
         };
-        let (low, greater) = side(Ordering::Greater, |class| class.high)?;
-        let (high, less) = side(Ordering::Less, |class| class.low)?;
-        Ok(list!(conf_int = [low, high], greater = greater, less = less))
+        let interval = [greater.limit(level, runtime)?, less.limit(level, runtime)?];
+        let is_known = observed.most == observed.tally.total;
+        let median = is_known.then(|| median_estimate([&greater, &less], interval, runtime));
+        Ok(list!(
+            conf_int = interval,
+            median_estimate = median.transpose()?.flatten(),
+            greater = p_values(&greater, |class| class.high)?,
+            less = p_values(&less, |class| class.low)?
+        ))
     })
 }
 

@@ -11,6 +11,17 @@ pub enum Proved {
     NoTest,
 }
 
+/// The limit that a test would have to pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Excess {
+    /// That on the sample size.
+    Size(f64),
+    /// That on counts, which they reach at about this total.
+    Total(f64),
+    /// That on counts, in the first unit of size and however far apart the hypotheses are.
+    FirstUnit,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Error {
     /// The caller's poll asked to stop.
@@ -33,8 +44,8 @@ pub enum Error {
     UndefinedRatio { successes: u32 },
     /// One pass would take about this many steps, more than [`crate::limits::WORK`].
     TooMuchWork { steps: f64 },
-    /// The problem needs more observations than the longest horizon allowed.
-    TooLong { longest: f64 },
+    /// The problem needs a longer test than the limits allow.
+    TooLong(Excess),
     /// Counts at the horizon are too large or too widely spread. Up to this size they are not.
     TooWide { longest: f64 },
     /// No test within the horizon was found that meets the targets.

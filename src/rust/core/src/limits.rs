@@ -4,6 +4,10 @@ use crate::error::{Error, Result};
 
 /// Observations in one test.
 pub const HORIZON: u32 = 5_000_000;
+/// An exposure that the search chooses.
+pub(crate) const EXPOSURE: f64 = 1e100;
+/// The distance between two rates that keeps within that, even for the least errors.
+pub(crate) const LEAST_DISTANCE: f64 = 1e5 / EXPOSURE;
 /// Hypotheses in one test.
 pub const HYPOTHESES: usize = 100;
 /// Horizon times hypotheses, which bounds the memory of a rule.
@@ -12,7 +16,12 @@ pub const RULE_SIZE: u32 = 15_000_000;
 pub(crate) const COUNTS_WIDTH: f64 = 2e6;
 pub(crate) const COUNTS_NEGLIGIBLE: f64 = 1e-18;
 /// The totals that matter at one look under all the hypotheses together.
-pub(crate) const WINDOW: f64 = 6e6;
+pub(crate) const LAYER: f64 = 6e6;
+/// Looks of measurements. The forward pass over more would pass the work limit anyway, which
+/// shows only once their rule has been built.
+pub(crate) const MEASURED_LOOKS: f64 = 1e6;
+/// The numbers in the tables of a search. One that would need more is skipped.
+pub(crate) const TABLE_VALUES: f64 = 3e7;
 /// Steps in one pass. A step is about the time that one cell takes.
 pub const WORK: f64 = 3e10;
 

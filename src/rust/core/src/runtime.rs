@@ -1,10 +1,12 @@
 //! What a computation borrows from its caller: a way to be stopped, threads, and
 //! the processor's vector instructions.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::numeric::kernel::Kernel;
@@ -16,7 +18,7 @@ const POLL_EVERY: usize = 1 << 23;
 const WORTH_A_THREAD: usize = 1 << 19;
 
 /// The part of a search that is running.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Task {
     Multipliers,
     Horizon,
@@ -33,6 +35,8 @@ pub struct Runtime<'a> {
     threads: usize,
     poll: &'a dyn Fn(Option<Task>) -> bool,
     task: Cell<Option<Task>>,
+    /// When each task began, if they are being timed.
+    starts: RefCell<Option<Vec<(Task, Instant)>>>,
     /// The steps since the last poll, and before it.
     steps: Cell<usize>,
     polled: Cell<usize>,
@@ -47,6 +51,7 @@ impl<'a> Runtime<'a> {
             threads,
             poll,
             task: Cell::new(None),
+            starts: RefCell::new(None),
             steps: Cell::new(0),
             polled: Cell::new(0),
         }
@@ -54,6 +59,18 @@ impl<'a> Runtime<'a> {
 
     pub(crate) fn begin(&self, task: Task) {
         self.task.set(Some(task));
+        self.starts.borrow_mut().iter_mut().for_each(|starts| starts.push((task, Instant::now())));
+    }
+
+    /// The result of some work, and the time that each of its tasks took in all. It is for a
+    /// developer to read: no result may depend on the clock.
+    pub fn timing<T>(&self, work: impl FnOnce() -> T) -> (T, BTreeMap<Task, Duration>) {
+        self.starts.replace(Some(Vec::new()));
+        let (result, mut end, mut times) = (work(), Instant::now(), BTreeMap::new());
+        for (task, start) in self.starts.take().into_iter().flatten().rev() {
+            *times.entry(task).or_default() += std::mem::replace(&mut end, start) - start;
+        }
+        (result, times)
     }
 
     /// The result of some work on this thread alone, and the steps that it took.
@@ -137,6 +154,13 @@ mod tests {
         let runtime = Runtime::new(3, &|_| true);
         let squares = runtime.map(100, WORTH_A_THREAD, |i| i * i).unwrap();
         assert_eq!(squares, (0..100).map(|i| i * i).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn each_task_that_begins_is_timed_once() {
+        let (runtime, tasks) = (Runtime::default(), [Task::Proof, Task::Edges, Task::Proof]);
+        let ((), times) = runtime.timing(|| tasks.into_iter().for_each(|task| runtime.begin(task)));
+        assert_eq!(times.into_keys().collect::<Vec<_>>(), [Task::Edges, Task::Proof]);
     }
 
     #[test]

@@ -2,13 +2,15 @@
 
 use std::cell::Cell;
 
-use multihypothesis_core::design::chosen::{with_chosen_looks, with_shortest_horizon};
-use multihypothesis_core::design::fixed::smallest_fixed_test;
-use multihypothesis_core::design::goal::Goal;
-use multihypothesis_core::design::optimal::{for_multipliers, for_targets};
-use multihypothesis_core::design::quota::Quota;
-use multihypothesis_core::design::targets::Targets;
-use multihypothesis_core::design::thresholds::{fitted_msprt, msprt};
+use multihypothesis_core::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
+use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
+use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
+use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
+use multihypothesis_core::design::problem::goal::Goal;
+use multihypothesis_core::design::problem::look_counts::LookCounts;
+use multihypothesis_core::design::problem::settings::Settings;
+use multihypothesis_core::design::problem::targets::Targets;
+use multihypothesis_core::design::problem::Request;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
 use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
@@ -16,6 +18,7 @@ use multihypothesis_core::model::{
     clock::Clock, counts::Counts, draws::Draws, lot::Lot, normal::Normal, Kind, Model,
 };
 use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::windows::Windows;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
 
@@ -50,6 +53,14 @@ fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
     }
 }
 
+/// Each search is run many times, so its budgets are small.
+const BRIEF: Settings =
+    Settings { patience: 5, proof_steps: 1e8, msprt_stages: 2e5, ..Settings::DEFAULT };
+
+fn request<'a>(targets: &'a Targets, goal: &'a Goal, runtime: &'a Runtime<'a>) -> Request<'a> {
+    Request { targets, goal, settings: &BRIEF, runtime }
+}
+
 fn two() -> Targets {
     Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.5]), &[0.1, 0.1])
 }
@@ -66,8 +77,8 @@ fn optimal_tests() {
     );
     let looks = Schedule::Looks(vec![4, 8, 14]);
     let far_apart = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[0.1, 0.1]);
-    interrupt_each_poll(|runtime| for_targets(&far_apart, &weighted(), None, runtime));
-    interrupt_each_poll(|runtime| for_targets(&pairs, &weighted(), Some(&looks), runtime));
+    interrupt_each_poll(|runtime| for_targets(request(&far_apart, &weighted(), runtime), None));
+    interrupt_each_poll(|runtime| for_targets(request(&pairs, &weighted(), runtime), Some(&looks)));
 }
 
 #[test]
@@ -76,13 +87,15 @@ fn tests_of_classes_that_may_end_undecided() {
     let targets =
         Targets::per_hypothesis(Hypotheses { model: Model::BERNOULLI, classes }, &[0.05; 2])
             .allowing_undecided(&[0.2; 2]);
-    interrupt_each_poll(|runtime| for_targets(&targets, &weighted(), None, runtime));
+    interrupt_each_poll(|runtime| for_targets(request(&targets, &weighted(), runtime), None));
 }
 
 #[test]
 fn minimax_tests() {
     let looks = Schedule::Looks(vec![8, 16, 24]);
-    interrupt_each_poll(|runtime| for_targets(&two(), &Goal::Minimax, Some(&looks), runtime));
+    interrupt_each_poll(|runtime| {
+        for_targets(request(&two(), &Goal::Minimax, runtime), Some(&looks))
+    });
 }
 
 #[test]
@@ -93,41 +106,44 @@ fn tests_from_multipliers() {
         theta: vec![0.2, 0.5],
         lambda,
         undecided: None,
+        windows: Windows::OPEN,
         ess_at: vec![0.3],
         weights: vec![1.0],
     };
     interrupt_each_poll(|runtime| {
-        for_multipliers(&two().hypotheses, problem.clone(), None, &|_, _, _| 0.0, runtime)
+        for_multipliers(&two().hypotheses, problem.clone(), None, &|_, _, _| 0.0, &BRIEF, runtime)
     });
 }
 
 #[test]
 fn msprts() {
     let thresholds = Array2::from_elem((2, 2), 2.0);
-    interrupt_each_poll(|runtime| fitted_msprt(&two(), None, runtime));
+    interrupt_each_poll(|runtime| fitted_msprt(&two(), None, &BRIEF, runtime));
     interrupt_each_poll(|runtime| msprt(&two().hypotheses, thresholds.view(), None, runtime));
 }
 
 #[test]
 fn fixed_tests() {
-    interrupt_each_poll(|runtime| smallest_fixed_test(&two(), runtime));
+    interrupt_each_poll(|runtime| smallest_fixed_test(&two(), &BRIEF, runtime));
 }
 
 #[test]
 fn searches_for_a_horizon_that_works() {
     let short = Schedule::EveryStage { horizon: 5 };
-    interrupt_each_poll(|runtime| for_targets(&two(), &weighted(), Some(&short), runtime));
-    interrupt_each_poll(|runtime| fitted_msprt(&two(), Some(&short), runtime));
+    interrupt_each_poll(|runtime| for_targets(request(&two(), &weighted(), runtime), Some(&short)));
+    interrupt_each_poll(|runtime| fitted_msprt(&two(), Some(&short), &BRIEF, runtime));
 }
 
 #[test]
 fn choices_of_looks_and_of_the_horizon() {
     let design = |horizon: Option<f64>, runtime: &Runtime| {
-        with_chosen_looks(&two(), &weighted(), &Quota(vec![3, 1]), horizon, runtime)
+        with_chosen_looks(request(&two(), &weighted(), runtime), &LookCounts(vec![3, 1]), horizon)
     };
     interrupt_each_poll(|runtime| design(None, runtime));
     interrupt_each_poll(|runtime| {
-        with_shortest_horizon(&two(), |n| design(Some(n.into()), runtime), runtime)
+        with_shortest_horizon(request(&two(), &weighted(), runtime), |n| {
+            design(Some(n.into()), runtime)
+        })
     });
 }
 
@@ -141,12 +157,13 @@ fn tests_of_each_kind_of_data() {
     ];
     for model in kinds.map(|kind| Model { kind, clock: Clock::WHOLE }) {
         let hypotheses = Hypotheses { model, ..Hypotheses::points(&[0.1, 0.7]) };
-        let (targets, quota) = (Targets::per_hypothesis(hypotheses, &[0.1; 2]), Quota(vec![2, 2]));
+        let (targets, counts) =
+            (Targets::per_hypothesis(hypotheses, &[0.1; 2]), LookCounts(vec![2, 2]));
         interrupt_each_poll(|runtime| {
-            with_chosen_looks(&targets, &weighted(), &quota, None, runtime)
+            with_chosen_looks(request(&targets, &weighted(), runtime), &counts, None)
         });
         interrupt_each_poll(|runtime| {
-            fitted_msprt(&targets, Some(&Schedule::Looks(vec![5, 20])), runtime)
+            fitted_msprt(&targets, Some(&Schedule::Looks(vec![5, 20])), &BRIEF, runtime)
         });
     }
 }

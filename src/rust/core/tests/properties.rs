@@ -7,6 +7,7 @@ use multihypothesis_core::model::Model;
 use multihypothesis_core::numeric::kernel::Kernel;
 use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::windows::Windows;
 use multihypothesis_core::rule::Effect;
 use multihypothesis_core::runtime::Runtime;
 use ndarray::Array2;
@@ -54,6 +55,7 @@ fn problem() -> impl Strategy<Value = Lagrangian> {
                 undecided,
                 ess_at,
                 weights,
+                windows: Windows::OPEN,
             }
         })
 }
@@ -107,7 +109,7 @@ fn the_forward_pass_rebuilds_the_backward_value() {
 #[test]
 fn a_longer_horizon_never_raises_the_value_of_a_test_that_must_decide() {
     check((problem(), schedule(), 1..200_u32), |(problem, schedule, more)| {
-        let problem = Lagrangian { undecided: None, ..problem };
+        let problem = Lagrangian { undecided: None, windows: Windows::OPEN, ..problem };
         let longer = minimise(&problem, &schedule.extended_to(schedule.horizon() + more));
         assert!(longer.value <= minimise(&problem, &schedule).value + rounding(&problem));
     });

@@ -6,8 +6,8 @@ use super::paths::Paths;
 use crate::error::Result;
 use crate::model::counts::Counts;
 use crate::model::draws::Likelihood;
+use crate::model::layer::{Coverage, Discrete};
 use crate::model::walk::Step;
-use crate::model::window::{Coverage, Discrete};
 use crate::model::Model;
 use crate::rule::{spans, Effect, Run};
 use crate::runtime::Runtime;
@@ -40,7 +40,7 @@ pub(crate) enum Arrivals<'a> {
 }
 
 /// Some values of `theta`, with what every pass needs of them.
-pub(crate) struct Viewpoints<'a> {
+pub(crate) struct ArrivalSetup<'a> {
     model: &'a Model,
     data: Discrete,
     theta: Vec<f64>,
@@ -49,11 +49,11 @@ pub(crate) struct Viewpoints<'a> {
     horizon: u32,
 }
 
-impl<'a> Viewpoints<'a> {
+impl<'a> ArrivalSetup<'a> {
     /// None if the totals are no counts. Cells with a `negligible` chance may be left out.
     pub fn new(model: &'a Model, theta: Vec<f64>, horizon: u32, negligible: f64) -> Option<Self> {
         let (data, coverage) =
-            (model.discrete()?, Coverage::new(theta.iter().copied(), negligible));
+            (model.family().discrete()?, Coverage::new(theta.iter().copied(), negligible));
         let likelihoods = match data {
             Discrete::Draws(draws) => {
                 theta.iter().map(|&at| draws.likelihood(at, horizon)).collect()

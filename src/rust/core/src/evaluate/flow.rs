@@ -5,15 +5,14 @@
 //! are sure to stay there, so they leave at once for the stop that awaits them. So do the lowest.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::stops::Stop;
 use crate::error::Result;
 use crate::limits;
-use crate::model::support::Support;
 use crate::model::walk::{Nodes, Step, Walk, DEPTH};
 use crate::model::Model;
 use crate::rule::reach::Reach;
-use crate::rule::{Effect, Rule};
+use crate::rule::{Effect, Rule, Stop};
 use crate::runtime::Runtime;
 
 /// The most nodes in all, which take 16 bytes each.
@@ -37,11 +36,12 @@ struct Leg {
 
 #[derive(Clone)]
 pub(super) struct Flow {
+    walk: Arc<dyn Walk>,
     legs: Vec<Leg>,
 }
 
 /// What one look does with the totals that can reach it.
-struct Look {
+struct Junction {
     stage: u32,
     /// The distance to the nearest other look.
     gap: f64,
@@ -50,14 +50,15 @@ struct Look {
 }
 
 /// The looks of a rule as far as sampling can reach, and their stops.
-fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Look>, Vec<Stop>)> {
-    let (mut looks, mut stops) = (Vec::<Look>::new(), Vec::new());
+fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Junction>, Vec<Stop>)> {
+    let (mut looks, mut stops) = (Vec::<Junction>::new(), Vec::new());
     let mut reach = Reach::from_cell(rule.support, 0);
     for stage in rule.looks() {
         let size = model.size(stage);
         let gap = size - looks.last().map_or(0.0, |before| model.size(before.stage));
         looks.last_mut().into_iter().for_each(|before| before.gap = before.gap.min(gap));
-        let span = |cells: &Range<u32>| model.edge(size, cells.start)..model.edge(size, cells.end);
+        let edge = |cell: u32| model.family().edge(size, cell);
+        let span = |cells: &Range<u32>| edge(cells.start)..edge(cells.end);
         let (last, mut exits) = (stage == rule.horizon(), Vec::new());
         reach.spread(1);
         reach.obey(rule.stage(stage), last, |cells, action| {
@@ -66,7 +67,7 @@ fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Look>, V
                 stops.push(Stop { stage, cells, accept });
             }
         });
-        looks.push(Look { stage, gap, going_on: reach.live.iter().map(span).collect(), exits });
+        looks.push(Junction { stage, gap, going_on: reach.live.iter().map(span).collect(), exits });
         runtime.spend(200)?;
         if reach.live.is_empty() {
             break;
@@ -86,15 +87,15 @@ fn overlap(a: &Range<f64>, b: &Range<f64>) -> Option<Range<f64>> {
 }
 
 /// Lets the totals beyond all that matters leave for the stop that awaits them.
-fn settle_outer_totals(looks: &mut [Look], stops: &[Stop], model: &Model, means: (f64, f64)) {
+fn settle_outer_totals(looks: &mut [Junction], stops: &[Stop], model: &Model, means: (f64, f64)) {
     let (mut lowest, mut highest, mut last_cut) = (None, None, f64::NEG_INFINITY);
-    let floor = model.edge(1.0, 0);
+    let floor = model.family().edge(1.0, 0);
     for look in looks.iter_mut().rev() {
         let ends = look.exits.iter().map(|exit| &exit.0).chain(&look.going_on);
         last_cut = ends.map(|span| span.start).fold(last_cut, f64::max);
         let mut kept = bulk(model, model.size(look.stage), means);
-        if model.support() == Support::Counts {
-            // A count never falls, so once past every later cut-off it is settled exactly.
+        if !model.support().can_fall() {
+            // A total that never falls, once past every later cut-off, is settled exactly.
             kept = kept.start.min(last_cut)..kept.end.min(last_cut);
         }
         for (span, place) in look.exits.clone() {
@@ -111,21 +112,14 @@ fn settle_outer_totals(looks: &mut [Look], stops: &[Stop], model: &Model, means:
 }
 
 /// Refuses looks whose pass would take too much work or memory, for means up to `theta`.
-fn check_work(looks: &[Look], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
+fn check_work(looks: &[Junction], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
     let (mut steps, mut all, mut before, mut from) = (0.0, 0.0, 1.0, 0.0);
     for look in looks {
         let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.gap)).sum();
         let step = Step { from, to: model.size(look.stage) };
-        if model.support() == Support::Counts {
-            // The tails are summed over the counts between the cut-offs, and beyond them.
-            let ends = || look.exits.iter().flat_map(|(span, _)| [span.start, span.end]);
-            let cuts = || ends().filter(|&end| end > 0.0 && end.is_finite());
-            let likely = model.family().span(step.to, theta, -limits::COUNTS_NEGLIGIBLE.ln());
-            let width = cuts().fold(0.0, f64::max) - cuts().fold(f64::MAX, f64::min);
-            limits::check_work(
-                limits::WORK * width.max(likely.end - likely.start) / limits::WINDOW,
-            )?;
-        }
+        limits::check_work(
+            limits::WORK * walk.tail_terms(step, &look.exits, theta) / limits::LAYER,
+        )?;
         steps += walk.carry_steps(step, before, nodes, theta);
         (all, before, from) = (all + nodes, nodes, step.to);
     }
@@ -137,7 +131,7 @@ fn advance(
     walk: &dyn Walk,
     step: Step,
     from: &[Nodes],
-    look: &Look,
+    look: &Junction,
     runtime: &Runtime,
 ) -> Result<Vec<Nodes>> {
     /// The later totals between two polls, unless the earlier ones are more.
@@ -162,21 +156,21 @@ impl Flow {
     pub fn of(
         rule: &Rule,
         model: &Model,
-        walk: &dyn Walk,
+        walk: Arc<dyn Walk>,
         runtime: &Runtime,
     ) -> Result<(Self, Vec<Stop>)> {
         let (mut looks, stops) = survey(rule, model, runtime)?;
         let means = rule.cutoff_means(model).unwrap_or_default();
         settle_outer_totals(&mut looks, &stops, model, means);
-        check_work(&looks, model, walk, means.1)?;
+        check_work(&looks, model, &*walk, means.1)?;
         let (mut legs, mut nodes, mut from) = (Vec::new(), vec![Nodes::single(0.0, 1.0)], 0.0);
         for look in looks {
             let step = Step { from, to: model.size(look.stage) };
-            let later = advance(walk, step, &nodes, &look, runtime)?;
+            let later = advance(&*walk, step, &nodes, &look, runtime)?;
             legs.push(Leg { step, from: std::mem::replace(&mut nodes, later), exits: look.exits });
             from = step.to;
         }
-        Ok((Self { legs }, stops))
+        Ok((Self { walk, legs }, stops))
     }
 
     /// The steps that one `theta` takes.
@@ -185,15 +179,15 @@ impl Flow {
         self.legs.iter().map(|leg| 300 + EXIT_STEPS * nodes(leg) * (leg.exits.len() + 2)).sum()
     }
 
-    /// The chance of each of this many stops.
-    pub fn chances(&self, walk: &dyn Walk, theta: f64, stops: usize) -> Vec<f64> {
-        let mut chances = vec![0.0; stops];
+    /// Shows `visit` each stop with the probability of ending there.
+    pub fn visit(&self, stops: &[Stop], theta: f64, mut visit: impl FnMut(&Stop, f64)) {
+        let mut chances = vec![0.0; stops.len()];
         for leg in self.legs.iter().filter(|leg| !leg.exits.is_empty()) {
-            leg.from
-                .iter()
-                .for_each(|nodes| walk.leave(theta, leg.step, nodes, &leg.exits, &mut chances));
+            leg.from.iter().for_each(|nodes| {
+                self.walk.leave(theta, leg.step, nodes, &leg.exits, &mut chances)
+            });
         }
-        chances
+        stops.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
     }
 }
 
@@ -208,7 +202,7 @@ pub(super) fn mean_at_first_look(
     runtime: &Runtime,
 ) -> Result<Option<f64>> {
     let (mut looks, _) = survey(rule, model, runtime)?;
-    let (end, mean) = (model.size(stage), model.mean_of(total / model.size(stage)));
+    let (end, mean) = (model.size(stage), model.family().mean_of(total / model.size(stage)));
     looks.retain(|look| look.stage < stage);
     for look in &mut looks {
         let kept = bulk(model, model.size(look.stage), (mean, mean));

@@ -1,10 +1,7 @@
 //! Following a rule through data.
 
-use std::ops::Range;
-
 use crate::error::{Error, Result};
 use crate::model::clock::SAME_SIZE;
-use crate::model::support::{Support, TOP};
 use crate::model::Model;
 use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule};
@@ -38,21 +35,10 @@ impl Position {
 /// so on a cut-off, stopping comes before going on.
 fn deciding_cell(rule: &Rule, model: &Model, stage: u32, total: f64) -> u32 {
     let (size, cell) = (model.size(stage), model.cell_of(model.size(stage), total));
-    let is_on_edge =
-        rule.support == Support::Real && model.totals(size, &(cell..cell + 1)).0 == total;
+    let is_on_edge = model.family().is_on_edge(size, cell, total);
     cell - u32::from(
         is_on_edge && matches!(rule.effect(stage, cell), Effect::Continue | Effect::Stop(0)),
     )
-}
-
-/// The cells of a stage within a batch from which the batch can still come to its end.
-fn on_the_way(support: Support, size: f64, end: Tally) -> Range<u32> {
-    let most = (end.total as u32).min(TOP);
-    match support {
-        Support::Binary => (end.total - (end.size - size)) as u32..most + 1,
-        Support::Counts => 0..most + 1,
-        Support::Real => 0..TOP + 1,
-    }
 }
 
 /// Where every order of a batch leads.
@@ -65,17 +51,18 @@ fn cross(
     runtime: &Runtime,
 ) -> Result<Position> {
     let reached = model.clock.stage_at(end.size).min(rule.horizon());
-    let mut reach = Reach::from_cell(
-        rule.support,
-        if rule.support == Support::Real { 0 } else { from.cell(model) },
-    );
+    // A total that can fall leads anywhere, so its cell is not worth the search.
+    let start = if rule.support.can_fall() { 0 } else { from.cell(model) };
+    let mut reach = Reach::from_cell(rule.support, start);
     let (mut first_stop, mut same_stage, mut agree) = (None::<Position>, true, true);
     for stage in from.stage + 1..=reached {
         let (last, size) = (stage == rule.horizon(), model.size(stage));
         let is_end = end.size <= size * (1.0 + SAME_SIZE);
         let cell = is_end.then(|| deciding_cell(rule, model, stage, end.total));
-        let possible =
-            cell.map_or_else(|| on_the_way(rule.support, size, end), |cell| cell..cell + 1);
+        let possible = cell.map_or_else(
+            || rule.support.leading_to(end.total, end.size - size),
+            |cell| cell..cell + 1,
+        );
         reach.spread(1);
         reach.live.retain_mut(|cells| {
             *cells = cells.start.max(possible.start)..cells.end.min(possible.end);

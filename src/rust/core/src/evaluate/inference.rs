@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::evaluate::follow::{Position, Tally};
 use crate::evaluate::paths::Paths;
 use crate::evaluate::stops::Stops;
-use crate::model::support::Support;
 use crate::model::{Model, Sums};
 use crate::numeric::solve::{bisect, solve};
 use crate::numeric::wide::Wide;
@@ -38,9 +37,9 @@ pub fn unbiased_estimate(
 ) -> Result<Option<f64>> {
     let Position { stage, tally: Tally { size, total }, .. } = stop;
     if let Sums::Walk(walk) = model.sums() {
-        let mean =
-            mean_at_first_look(rule, model, walk, (stage, model.reduced(size, total)), runtime)?;
-        return Ok(mean.map(|mean| model.mean_of(mean)));
+        let stop = (stage, model.family().reduced(size, total));
+        let mean = mean_at_first_look(rule, model, &*walk, stop, runtime)?;
+        return Ok(mean.map(|mean| model.family().mean_of(mean)));
     }
     let after_success = paths_between(rule, (1, 1), stage, total as u32, runtime)?;
     let after_failure = paths_between(rule, (1, 0), stage, total as u32, runtime)?;
@@ -70,7 +69,7 @@ pub struct OneSided {
     is_upper: bool,
     /// The observed mean, near which the p-value passes from small to large.
     mean: f64,
-    /// The values that the data allow. In a lot, the items that were seen rule out the others.
+    /// The values that the data allow.
     possible: (f64, f64),
 }
 
@@ -83,17 +82,11 @@ impl OneSided {
         direction: Ordering,
         runtime: &Runtime,
     ) -> Result<Self> {
-        /// The rounding of a product of a mean and a size, as a share.
-        const ROUNDING: f64 = 1e-14;
         let is_upper = direction == Ordering::Greater;
         let (size, total) =
             (observed.tally.size, if is_upper { observed.tally.total } else { observed.most });
         // The least total at a look that is above the observed mean, or on it for an upper test.
-        let cut = |n: u32| match total * (model.size(n) / size) {
-            even if rule.support == Support::Real => even,
-            even if is_upper => (even * (1.0 - ROUNDING)).ceil(),
-            even => (even * (1.0 + ROUNDING)).floor() + 1.0,
-        };
+        let cut = |n: u32| rule.support.total_above(total * (model.size(n) / size), is_upper);
         let model = model.with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
         let (mut marked, mut runs) = (Rule::new(rule.support), Vec::new());
         for n in rule.looks() {
@@ -123,9 +116,7 @@ impl OneSided {
             marked.push_stage(&runs);
             runtime.spend(200)?;
         }
-        let possible = model.items().map_or(model.family().range(), |items| {
-            (observed.tally.total / items, (items - size + observed.most) / items)
-        });
+        let possible = model.family().possible(size, (observed.tally.total, observed.most));
         let stops = Stops::of(&marked, &model, runtime)?;
         Ok(Self { stops, is_upper, mean: total / size, possible })
     }
@@ -147,12 +138,12 @@ impl OneSided {
             (&self.stops.model, |&theta: &f64| Ok(self.p_value(theta, runtime)? - tail));
         let (family, (least, most)) = (model.family(), model.family().range());
         let (end, outwards) = if self.is_upper { (least, -1.0) } else { (most, 1.0) };
-        if let Some(items) = model.items() {
-            let at = |steps: u64| (end * items - outwards * steps as f64) / items;
+        if let Some(grid) = family.grid() {
+            let at = |steps: u64| grid.at(grid.index(end).abs_diff(steps));
             let is_kept =
                 |steps: u64| self.stops.behaviour(at(steps)).accepts(EXTREME.into()) >= tail;
             return runtime.spend(40 * self.stops.steps()).map(|()| {
-                at(bisect(0, items as u64, is_kept)).clamp(self.possible.0, self.possible.1)
+                at(bisect(0, grid.steps as u64, is_kept)).clamp(self.possible.0, self.possible.1)
             });
         }
         if self.mean.is_infinite() || (end.is_finite() && excess(&end)? >= 0.0) {
@@ -179,4 +170,32 @@ impl OneSided {
         let solver = BrentRoot::new(outer.min(inner), outer.max(inner), 1e-300);
         Ok(solve(solver, 2000, &excess)?.0)
     }
+}
+
+/// The median-unbiased estimate: the value at which the two one-sided tests have the same p-value,
+/// so that the observed stop is in the middle of their order. `interval` holds their limits at any
+/// level. None if that has no end.
+pub fn median_estimate(
+    [greater, less]: [&OneSided; 2],
+    interval: [f64; 2],
+    runtime: &Runtime,
+) -> Result<Option<f64>> {
+    let [low, high] = interval;
+    if low.is_infinite() || high.is_infinite() {
+        return Ok(None);
+    }
+    let lead = |&theta: &f64| Ok(greater.p_value(theta, runtime)? - less.p_value(theta, runtime)?);
+    let root = match (lead(&low)? >= 0.0, lead(&high)? <= 0.0) {
+        (true, _) => low,
+        (_, true) => high,
+        _ => solve(BrentRoot::new(low, high, 1e-12 * (high - low)), 200, &lead)?.0,
+    };
+    let Some(grid) = greater.stops.model.family().grid() else {
+        return Ok(Some(root));
+    };
+    // On a grid the lead is a step function, and the root is on the step between two values.
+    let [below, above] = grid.around(root);
+    Ok(Some(
+        if lead(&below)?.abs() <= lead(&above)?.abs() { below } else { above }.clamp(low, high),
+    ))
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod arrivals;
 pub mod assessed;
+mod counted;
 mod flow;
 pub mod follow;
 pub mod inference;

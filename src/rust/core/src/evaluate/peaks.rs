@@ -17,10 +17,9 @@ pub struct Peak {
 /// The top of the one peak between two values.
 fn refine(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Result<Peak> {
     let ess = |theta: f64| stops.behaviour(theta).ess;
-    if let Some(items) = stops.model.items() {
-        let [from, to] = [low, high].map(|theta| (theta * items).round() as u64);
-        let at = |marked: u64| marked as f64 / items;
-        let theta = at(bisect(from, to, |marked| ess(at(marked)) >= ess(at(marked + 1))));
+    if let Some(grid) = stops.model.family().grid() {
+        let is_falling = |index: u64| ess(grid.at(index)) >= ess(grid.at(index + 1));
+        let theta = grid.at(bisect(grid.index(low), grid.index(high), is_falling));
         return runtime.spend(40 * stops.steps()).map(|()| Peak { theta, ess: ess(theta) });
     }
     let solver = BrentOpt::new(0.0, 1.0).set_tolerance(1e-7, 1e-7);
@@ -37,8 +36,7 @@ pub fn highest_peak(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Re
     let (model, n) = (&stops.model, stops.max_n());
     // The curve is a mixture of likelihoods, and none is narrower than a standard error of the
     // largest sample. A grid that fine misses no peak.
-    let sharpening = model.items().map_or(1.0, |items| items / (items - n + 1.0));
-    let steps = model.deviations(low, high, n * sharpening) as usize + 16;
+    let steps = model.deviations(low, high, model.family().effective_size(n)) as usize + 16;
     let mut grid: Vec<f64> = (0..=steps)
         .map(|i| model.nearest(model.between(low, high, i as f64 / steps as f64)))
         .collect();

@@ -8,7 +8,6 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
 use crate::limits;
-use crate::model::support::Support;
 use crate::model::{Model, Sums};
 use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
@@ -51,9 +50,9 @@ fn run_once(rule: &Rule, mut is_success: impl FnMut(u32, u32) -> bool) -> Outcom
 }
 
 /// A look of a walk: its stage, and its effect from each of some rising totals on.
-type Look = (u32, Vec<(f64, Effect)>);
+type Cutoffs = (u32, Vec<(f64, Effect)>);
 
-fn looks_of(rule: &Rule, model: &Model) -> Vec<Look> {
+fn looks_of(rule: &Rule, model: &Model) -> Vec<Cutoffs> {
     let look = |n: u32| {
         let start =
             |(cells, effect): (Range<u32>, Effect)| (model.totals(model.size(n), &cells).0, effect);
@@ -63,7 +62,7 @@ fn looks_of(rule: &Rule, model: &Model) -> Vec<Look> {
 }
 
 /// A run from look to look, on sums that are drawn for a given size.
-fn walk_once(looks: &[Look], model: &Model, mut draw: impl FnMut(f64) -> f64) -> Outcome {
+fn walk_once(looks: &[Cutoffs], model: &Model, mut draw: impl FnMut(f64) -> f64) -> Outcome {
     let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
     for (stage, effects) in looks {
         outcome.total += draw(model.size(*stage) - model.size(outcome.stage));
@@ -76,7 +75,7 @@ fn walk_once(looks: &[Look], model: &Model, mut draw: impl FnMut(f64) -> f64) ->
     outcome
 }
 
-/// Refuses runs whose observations, in all, would pass the work limit.
+/// Refuses runs on yes-or-no data whose observations, in all, would pass the work limit.
 fn check_runs(
     rule: &Rule,
     model: &Model,
@@ -84,11 +83,6 @@ fn check_runs(
     runs: usize,
     runtime: &Runtime,
 ) -> Result<()> {
-    if let Sums::Walk(_) = model.sums() {
-        return limits::check_work(
-            (DRAW_STEPS * rule.looks().count()) as f64 * (runs * theta.len()) as f64,
-        );
-    }
     let steps = runs as f64;
     if steps * theta.len() as f64 * f64::from(rule.horizon()) <= limits::WORK {
         return Ok(());
@@ -99,16 +93,14 @@ fn check_runs(
 
 /// Makes `runs` runs at each of `theta`. Each run has its own stream of random
 /// numbers, so the results do not depend on the number of threads.
-pub fn simulate(
+fn repeat(
     rule: &Rule,
-    model: &Model,
     theta: &[f64],
     runs: usize,
     seed: u64,
     runtime: &Runtime,
+    one_run: impl Fn(f64, &mut Xoshiro256PlusPlus) -> Outcome + Sync,
 ) -> Result<Vec<Outcome>> {
-    check_runs(rule, model, theta, runs, runtime)?;
-    let looks = if rule.support == Support::Binary { Vec::new() } else { looks_of(rule, model) };
     let total = runs * theta.len();
     // A job takes at most a few million observations, so interrupts come through.
     let per_job = ((1 << 21) / rule.horizon() as usize).clamp(1, 256);
@@ -117,19 +109,38 @@ pub fn simulate(
         (job * per_job..total.min((job + 1) * per_job))
             .map(|run| {
                 let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ run as u64);
-                let theta = theta[run / runs];
-                match model.sums() {
-                    Sums::Paths(draws) => {
-                        run_once(rule, |n, s| random.gen::<f64>() < draws.next_success(theta, n, s))
-                    }
-                    Sums::Walk(walk) => {
-                        walk_once(&looks, model, |size| walk.draw(theta, size, &mut random))
-                    }
-                }
+                one_run(theta[run / runs], &mut random)
             })
             .collect::<Vec<Outcome>>()
     })?;
     Ok(jobs.concat())
+}
+
+/// The outcomes of `runs` runs at the first of `theta`, then of those at the next.
+pub fn simulate(
+    rule: &Rule,
+    model: &Model,
+    theta: &[f64],
+    runs: usize,
+    seed: u64,
+    runtime: &Runtime,
+) -> Result<Vec<Outcome>> {
+    match model.sums() {
+        Sums::Paths(draws) => {
+            check_runs(rule, model, theta, runs, runtime)?;
+            repeat(rule, theta, runs, seed, runtime, |theta, random| {
+                run_once(rule, |n, s| random.gen::<f64>() < draws.next_success(theta, n, s))
+            })
+        }
+        Sums::Walk(walk) => {
+            let steps = DRAW_STEPS * rule.looks().count();
+            limits::check_work(steps as f64 * (runs * theta.len()) as f64)?;
+            let looks = looks_of(rule, model);
+            repeat(rule, theta, runs, seed, runtime, |theta, random| {
+                walk_once(&looks, model, |size| walk.draw(theta, size, random))
+            })
+        }
+    }
 }
 
 /// Makes runs one after another, on a host's draws with probability `theta`.

@@ -1,25 +1,21 @@
 //! Where a test stops, and the exact characteristics that follow.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use ndarray::Array2;
 
+use super::counted::Counted;
 use super::flow::Flow;
 use crate::error::Result;
-use crate::evaluate::paths::{check_work, Paths};
-use crate::model::draws::Likelihood;
 use crate::model::{Model, Sums};
-use crate::numeric::wide::Wide;
-use crate::rule::Rule;
+use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
 
-/// Reachable cells of one look that stop with one decision. Where paths are counted, it is one cell.
+/// How sampling comes to the stops. It is no trait object, so that a visit to each is inlined.
 #[derive(Clone)]
-pub(crate) struct Stop {
-    pub stage: u32,
-    pub cells: Range<u32>,
-    pub accept: u8,
+enum Routes {
+    Counted(Counted),
+    Flow(Flow),
 }
 
 /// All stops of a rule, in order of stage.
@@ -27,10 +23,7 @@ pub(crate) struct Stop {
 pub struct Stops {
     pub model: Model,
     pub(crate) all: Vec<Stop>,
-    /// For yes-or-no data, the number of sequences that end in each stop, normalised.
-    paths: Vec<Wide>,
-    /// For other data, how they get there.
-    flow: Option<Flow>,
+    routes: Routes,
     /// Whether each decision can occur, from none up to the highest that can.
     occurs: Vec<bool>,
     /// The least and the most mean at a cut-off, where `theta` has no end.
@@ -58,40 +51,22 @@ pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Arra
     Array2::from_shape_fn((behaviours.len(), hypotheses + 1), |(i, j)| behaviours[i].accepts(j))
 }
 
-/// Each reachable cell of yes-or-no data that stops, and the sequences that end there.
-fn counted(rule: &Rule, runtime: &Runtime) -> Result<(Vec<Stop>, Vec<Wide>)> {
-    check_work(rule)?;
-    let (mut paths, room) =
-        (Paths::from_cell(0, 0, rule.horizon()), rule.horizon().min(1 << 14) as usize * 2);
-    let (mut stops, mut counts) = (Vec::with_capacity(room), Vec::with_capacity(room));
-    for stage in rule.looks() {
-        paths.advance_to(stage, runtime)?;
-        paths.obey(rule.stage(stage), stage == rule.horizon(), |s, count, accept| {
-            stops.push(Stop { stage, cells: s..s + 1, accept });
-            counts.push(count.normalised());
-        });
-        if paths.reach.live.is_empty() {
-            break;
-        }
-    }
-    Ok((stops, counts))
-}
-
 impl Stops {
     pub fn of(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Self> {
-        let (all, paths, flow, cutoff_means) = match model.sums() {
-            Sums::Paths(_) => {
-                counted(rule, runtime).map(|(all, paths)| (all, paths, None, None))?
+        let (routes, all, cutoff_means) = match model.sums() {
+            Sums::Paths(draws) => {
+                let (counted, all) = Counted::of(rule, draws, runtime)?;
+                (Routes::Counted(counted), all, None)
             }
             Sums::Walk(walk) => {
                 let (flow, all) = Flow::of(rule, model, walk, runtime)?;
-                (all, Vec::new(), Some(flow), rule.cutoff_means(model))
+                (Routes::Flow(flow), all, rule.cutoff_means(model))
             }
         };
         let mut occurs = [false; 1 << u8::BITS];
         all.iter().for_each(|stop| occurs[usize::from(stop.accept)] = true);
         let occurs = occurs[..=occurs.iter().rposition(|&occurs| occurs).unwrap_or(0)].to_vec();
-        Ok(Self { model: model.clone(), all, paths, flow, occurs, cutoff_means })
+        Ok(Self { model: model.clone(), all, routes, occurs, cutoff_means })
     }
 
     /// The decisions that can occur.
@@ -116,8 +91,10 @@ impl Stops {
 
     /// The steps that one value of `theta` takes.
     pub(crate) fn steps(&self) -> usize {
-        let tables = if self.model.items().is_some() { 20 * self.last_stage() as usize } else { 0 };
-        self.flow.as_ref().map_or(12 * self.all.len() + 1000 + tables, Flow::steps)
+        match &self.routes {
+            Routes::Counted(counted) => counted.steps(&self.all),
+            Routes::Flow(flow) => flow.steps(),
+        }
     }
 
     /// `summarise(theta)` for each of many values, on several threads.
@@ -155,42 +132,26 @@ impl Stops {
 
     /// The stops that move some digit of the ESS between two values, or more.
     pub(crate) fn relevant_to(&self, low: f64, high: f64) -> Cow<'_, Self> {
-        const NEGLIGIBLE: i64 = -80;
-        let Sums::Paths(draws) = self.model.sums() else {
+        let Routes::Counted(counted) = &self.routes else {
             return Cow::Borrowed(self);
         };
-        let ends = [low, high].map(|theta| draws.likelihood(theta, self.last_stage()));
-        let matters = |&(stop, &paths): &(&Stop, &Wide)| {
-            let share = f64::from(stop.cells.start) / f64::from(stop.stage);
-            let chance = |end: &Likelihood| paths * end.at(stop.stage, stop.cells.start);
-            // Outside the range, a stop is likeliest at the nearer end.
-            (low..=high).contains(&share)
-                || chance(&ends[usize::from(share > high)]).normalised().exponent > NEGLIGIBLE
-        };
-        let kept = self.all.iter().zip(&self.paths).filter(matters);
-        let (all, paths) = kept.map(|(stop, &paths)| (stop.clone(), paths)).unzip();
+        let (counted, all) = counted.relevant_to(&self.all, low, high);
         let (model, occurs) = (self.model.clone(), self.occurs.clone());
-        Cow::Owned(Self { model, all, paths, flow: None, occurs, cutoff_means: None })
+        Cow::Owned(Self {
+            model,
+            all,
+            routes: Routes::Counted(counted),
+            occurs,
+            cutoff_means: None,
+        })
     }
 
     /// Shows `visit` each stop with the probability of ending there.
     #[inline(always)]
-    fn visit(&self, theta: f64, mut visit: impl FnMut(&Stop, f64)) {
-        match self.model.sums() {
-            Sums::Paths(draws) => {
-                let likelihood = draws.likelihood(theta, self.last_stage());
-                for (stop, &paths) in self.all.iter().zip(&self.paths) {
-                    visit(
-                        stop,
-                        (paths * likelihood.at(stop.stage, stop.cells.start)).mantissa_at(0),
-                    );
-                }
-            }
-            Sums::Walk(walk) => {
-                let chances =
-                    self.flow.iter().flat_map(|flow| flow.chances(walk, theta, self.all.len()));
-                self.all.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
-            }
+    fn visit(&self, theta: f64, visit: impl FnMut(&Stop, f64)) {
+        match &self.routes {
+            Routes::Counted(counted) => counted.visit(&self.all, theta, visit),
+            Routes::Flow(flow) => flow.visit(&self.all, theta, visit),
         }
     }
 
@@ -254,9 +215,8 @@ impl Stops {
     pub fn quantiles(&self, theta: f64, levels: &[f64]) -> Vec<f64> {
         // As in R's discrete quantiles, a level that is met but for rounding is met.
         const FUZZ: f64 = 1.0 - 1e-12;
-        let (mut total, (least, most)) = (0.0, self.model.family().range());
-        let mut sizes = self.distribution(theta);
-        if theta == least || theta == most || self.model.items().is_some() {
+        let (mut total, mut sizes) = (0.0, self.distribution(theta));
+        if self.model.family().rules_out_totals(theta) {
             sizes.retain(|&(_, probability)| probability > 0.0);
         }
         for (_, probability) in &mut sizes {

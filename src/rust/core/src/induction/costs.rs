@@ -63,12 +63,13 @@ impl<'a> Costs<'a> {
         if prefer == Prefer::First {
             contenders.reverse();
         }
-        // A decision with the very terms of a preferred one ties with it in every cell.
+        // A decision with the very terms of a preferred one ties with it in every cell. It can
+        // still win outside that one's window.
         let signature = |j: usize| terms(j).map(|(lambda, i)| (lambda, problem.theta[i]));
         let contenders = (0..k)
             .filter(|&at| {
                 let same = |&other: &usize| signature(contenders[at]).eq(signature(other));
-                !contenders[at + 1..].iter().any(same)
+                !(problem.windows.are_open() && contenders[at + 1..].iter().any(same))
             })
             .map(|at| contenders[at])
             .collect();
@@ -157,11 +158,28 @@ impl<'a> Costs<'a> {
 
     #[inline]
     pub fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
-        with_groups!(self.aligned.len(), |groups| self.cheapest_in(groups, n, s))
+        self.cheapest_among(n, s, |_| true)
+    }
+
+    /// The cheapest of the decisions, counted from 0, that pass a test. One at least must.
+    #[inline]
+    pub fn cheapest_among(
+        &mut self,
+        n: u32,
+        s: u32,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Cheapest {
+        with_groups!(self.aligned.len(), |groups| self.cheapest_in(groups, n, s, &is_allowed))
     }
 
     #[inline(always)]
-    fn cheapest_in(&mut self, groups: usize, n: u32, s: u32) -> Cheapest {
+    fn cheapest_in(
+        &mut self,
+        groups: usize,
+        n: u32,
+        s: u32,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Cheapest {
         let top = self.hypotheses.move_to(groups, n, s);
         self.aligned[..groups]
             .iter_mut()
@@ -169,7 +187,7 @@ impl<'a> Costs<'a> {
             .for_each(|(to, from)| *to = from);
         self.top = top as i64 + self.unit;
         let (mut best, mut least, mut second) = (0, f64::INFINITY, f64::INFINITY);
-        for &j in &self.contenders {
+        for &j in self.contenders.iter().filter(|&&j| is_allowed(j)) {
             let terms = self.column(groups, j).iter().zip(&self.aligned[..groups]);
             let cost =
                 terms.fold(0.0, |sum, (lambda, p)| sum + total(from_fn(|i| lambda[i] * p[i])));
@@ -182,7 +200,7 @@ impl<'a> Costs<'a> {
         if least.max(PLAIN_ABOVE) < second * (1.0 - 2.0 * TIE) {
             return Cheapest { accept: best as u8 + 1, plain_cost: least, tied: false };
         }
-        self.cheapest_of_close()
+        self.cheapest_of_close(&is_allowed)
     }
 
     /// The cost of the cheapest decision in the cell last asked about.
@@ -195,10 +213,11 @@ impl<'a> Costs<'a> {
     }
 
     #[cold]
-    fn cheapest_of_close(&self) -> Cheapest {
-        let mut best = self.contenders[0];
+    fn cheapest_of_close(&self, is_allowed: &dyn Fn(usize) -> bool) -> Cheapest {
+        let mut contenders = self.contenders.iter().copied().filter(|&j| is_allowed(j));
+        let mut best = contenders.next().unwrap_or(0);
         let (mut least, mut tied) = (self.accepting(best), false);
-        for &j in &self.contenders[1..] {
+        for j in contenders {
             let cost = self.accepting(j);
             match cost.compare(least) {
                 Ordering::Greater => continue,

@@ -1,16 +1,17 @@
 //! Backward induction from one look straight to the one before, where each look allows its
 //! own decisions.
 //!
-//! Costs are held as probabilities, in plain arithmetic, over a window of each look. The
-//! cells beyond it cannot move the Lagrangian, and take the action at the window's edge.
+//! Costs are held as probabilities, in plain arithmetic, over a layer of each look. The
+//! cells beyond it cannot move the Lagrangian, and take the action at the layer's edge.
 
 use std::ops::Range;
 
-use super::{Lagrangian, Optimum};
+use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
 use crate::limits;
-use crate::model::window::Window;
+use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
+use crate::numeric::kernel::smaller;
 use crate::rule::schedule::Schedule;
 use crate::rule::{push_run, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
@@ -24,85 +25,91 @@ const MOST_ENTRIES: f64 = 6e7;
 /// The steps of setting up one look.
 const LOOK_STEPS: usize = 1000;
 
-/// The windows of the looks that are open, from the last to the first.
-fn windows<'a>(
-    problem: &'a Lagrangian,
-    schedule: &'a Schedule,
-) -> impl Iterator<Item = Window> + 'a {
+/// The layers of the looks that are open, from the last to the first.
+fn layers<'a>(problem: &'a Lagrangian, schedule: &'a Schedule) -> impl Iterator<Item = Layer> + 'a {
     let coverage = problem.coverage();
-    schedule.open_looks().filter_map(move |n| Window::new(&problem.model, n, coverage))
+    schedule.open_looks().filter_map(move |n| Layer::new(&problem.model, n, coverage))
 }
 
 /// The steps of one look's costs.
-fn steps(problem: &Lagrangian, window: &Window) -> usize {
+fn steps(problem: &Lagrangian, layer: &Layer) -> usize {
     let masses = problem.theta.len() + problem.ess_at.len();
-    window.cells.len() * (4 * masses + problem.lambda.len() + 10)
+    layer.cells.len() * (4 * masses + problem.lambda.len() + 10)
 }
 
 /// The steps of a pass, or some number of them beyond the limit. That is so, too, if a transition
 /// is too large to hold.
 pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
-    let (mut total, mut later) = (0.0, None::<Window>);
-    for window in windows(problem, schedule) {
-        let entries = later.as_ref().map_or(0.0, |later| window.transition_size(later));
-        if window.holds_transition() && entries > MOST_ENTRIES {
+    let (mut total, mut later) = (0.0, None::<Layer>);
+    for layer in layers(problem, schedule) {
+        let entries = later.as_ref().map_or(0.0, |later| layer.transition_size(later));
+        if layer.holds_transition() && entries > MOST_ENTRIES {
             return limits::WORK * entries / MOST_ENTRIES;
         }
-        total += later.map_or(0.0, |later| window.steps_from(&later, window.cells.len()));
-        total += steps(problem, &window) as f64;
-        if window.cells.len() as f64 > limits::WINDOW {
-            return total.max(limits::WORK * window.cells.len() as f64 / limits::WINDOW);
+        total += later.map_or(0.0, |later| layer.steps_from(&later, layer.cells.len()));
+        total += steps(problem, &layer) as f64;
+        if layer.cells.len() as f64 > limits::LAYER {
+            return total.max(limits::WORK * layer.cells.len() as f64 / limits::LAYER);
         }
-        later = Some(window);
+        later = Some(layer);
     }
     total
 }
 
-/// The cheapest decision in each cell of a look, after its cost. None where every probability
-/// underflows, so that all decisions seem free.
-fn cheapest(problem: &Lagrangian, schedule: &Schedule, window: &Window) -> Vec<(f64, Option<u8>)> {
-    let masses: Vec<Vec<f64>> = problem.theta.iter().map(|&theta| window.masses(theta)).collect();
-    let (mut cheapest, mut costs) =
-        (vec![(f64::INFINITY, Some(0)); window.cells.len()], Vec::new());
-    for (accept, column) in problem.decisions(schedule, window.n) {
+/// The cheapest decision that is allowed in each cell of a look, after its cost. None where every
+/// probability underflows, so that all decisions seem free. And whether some window kept out a
+/// cheaper one.
+fn cheapest(
+    problem: &Lagrangian,
+    schedule: &Schedule,
+    layer: &Layer,
+) -> (Vec<(f64, Option<u8>)>, bool) {
+    let masses: Vec<Vec<f64>> = problem.theta.iter().map(|&theta| layer.masses(theta)).collect();
+    let count = layer.cells.len();
+    let (mut cheapest, mut costs) = (vec![(f64::INFINITY, Some(0)); count], Vec::new());
+    let mut unconfined = vec![f64::INFINITY; count];
+    for Decision { accept, cells, multipliers } in problem.decisions(schedule, layer.n) {
         costs.clear();
-        costs.resize(cheapest.len(), 0.0);
-        for (&lambda, masses) in column.iter().zip(&masses).filter(|(&lambda, _)| lambda > 0.0) {
+        costs.resize(count, 0.0);
+        for (&lambda, masses) in multipliers.iter().zip(&masses).filter(|(&lambda, _)| lambda > 0.0)
+        {
             add_multiple(&mut costs, lambda, masses);
         }
-        for (cheapest, &cost) in
-            cheapest.iter_mut().zip(&costs).filter(|(least, &cost)| cost <= least.0)
-        {
+        unconfined.iter_mut().zip(&costs).for_each(|(least, &cost)| *least = smaller(*least, cost));
+        let places = layer.places(&cells);
+        let own = cheapest[places.clone()].iter_mut().zip(&costs[places]);
+        for (cheapest, &cost) in own.filter(|(least, &cost)| cost <= least.0) {
             *cheapest = (cost, Some(accept));
         }
     }
     for (i, cheapest) in cheapest.iter_mut().enumerate() {
         cheapest.1 = cheapest.1.filter(|_| masses.iter().any(|p| p[i] > 0.0));
     }
-    cheapest
+    let is_confined = cheapest.iter().zip(unconfined).any(|(own, least)| own.0 > least);
+    (cheapest, is_confined)
 }
 
 /// The cost of going on from each cell to the next look, which has these `costs`. It is infinite
 /// where that cannot pay: outside the `open` cells, or where the observations alone cost more.
 fn going_on(
     problem: &Lagrangian,
-    (window, open): (&Window, &Range<u32>),
+    (layer, open): (&Layer, &Range<u32>),
     cheapest: &[(f64, Option<u8>)],
-    (later, costs): (&Window, &[f64]),
+    (later, costs): (&Layer, &[f64]),
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
-    let weights = problem.weights.iter().map(|weight| weight * (later.size - window.size));
-    let mut sums = window.mixture(problem.ess_at.iter().copied().zip(weights));
-    for ((s, sum), (stopping, _)) in window.cells.clone().zip(&mut sums).zip(cheapest) {
-        if *stopping <= *sum || !open.contains(&s) {
+    let weights = problem.weights.iter().map(|weight| weight * (later.size - layer.size));
+    let mut sums = layer.mixture(problem.ess_at.iter().copied().zip(weights));
+    for ((s, sum), (stopping, _)) in layer.cells.clone().zip(&mut sums).zip(cheapest) {
+        if *stopping <= *sum || !open.contains(&s) && stopping.is_finite() {
             *sum = f64::INFINITY;
         }
     }
     let mut end = 0;
     while let Some(first) = (end..sums.len()).find(|&i| sums[i].is_finite()) {
         end = (first..sums.len()).find(|&i| sums[i].is_infinite()).unwrap_or(sums.len());
-        add_multiple(&mut sums[first..], 1.0, &window.costs_from(later, costs, first..end));
-        runtime.spend(window.steps_from(later, end - first) as usize)?;
+        add_multiple(&mut sums[first..], 1.0, &layer.costs_from(later, costs, first..end));
+        runtime.spend(layer.steps_from(later, end - first) as usize)?;
     }
     Ok(sums)
 }
@@ -120,22 +127,33 @@ fn inherits(problem: &Lagrangian, schedule: &Schedule, n: u32, next: u32, run: &
 fn open_cells(
     problem: &Lagrangian,
     schedule: &Schedule,
-    (earlier, window, later): (Option<&Window>, &Window, Option<&Window>),
+    (earlier, layer, later): (Option<&Layer>, &Layer, Option<&Layer>),
     runs: &[Run],
 ) -> [Range<u32>; 2] {
-    let (Some(later), [first, second, ..]) = (later, runs) else {
+    let (Some(later), [first, rest @ ..]) = (later, runs) else {
         return [0..u32::MAX, 0..u32::MAX];
     };
-    let (last, jumps) = (&runs[runs.len() - 1], window.jumps(later));
-    let is_settled = |run: &Run| inherits(problem, schedule, window.n, later.n, run);
-    let start = if is_settled(first) { second.start.saturating_sub(jumps.end) } else { 0 };
+    let (last, jumps) = (&runs[runs.len() - 1], layer.jumps(later));
+    let is_settled = |run: &Run| inherits(problem, schedule, layer.n, later.n, run);
+    let second = rest.first().map_or(u32::MAX, |run| run.start);
+    let start = if is_settled(first) { second.saturating_sub(jumps.end) } else { 0 };
     let end = if is_settled(last) { last.start.saturating_sub(jumps.start) + 1 } else { u32::MAX };
     let margin = |run: &Run| {
-        let heir = earlier.filter(|earlier| inherits(problem, schedule, earlier.n, window.n, run));
+        let heir = earlier.filter(|earlier| inherits(problem, schedule, earlier.n, layer.n, run));
         heir.filter(|_| is_settled(first) && is_settled(last))
-            .map_or(u32::MAX, |earlier| earlier.jumps(window).len() as u32 + 1)
+            .map_or(u32::MAX, |earlier| earlier.jumps(layer).len() as u32 + 1)
     };
     [start..end, start.saturating_sub(margin(first))..end.saturating_add(margin(last))]
+}
+
+/// The cells from the first to the last in which a look allows two decisions.
+fn contested(problem: &Lagrangian, schedule: &Schedule, layer: &Layer) -> Range<u32> {
+    let windows = problem.decisions(schedule, layer.n).into_iter().map(|decision| decision.cells);
+    let (mut starts, mut ends): (Vec<u32>, Vec<u32>) =
+        windows.map(|own| (own.start, own.end)).unzip();
+    starts.sort_unstable();
+    ends.sort_unstable_by(|a, b| b.cmp(a));
+    starts.get(1).copied().unwrap_or(u32::MAX)..ends.get(1).copied().unwrap_or(0)
 }
 
 pub(super) fn minimise(
@@ -144,23 +162,32 @@ pub(super) fn minimise(
     runtime: &Runtime,
 ) -> Result<Optimum> {
     let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
-    let (mut costs, mut later) = (Vec::new(), None::<Window>);
-    let mut windows = windows(problem, schedule).peekable();
-    while let Some(window) = windows.next() {
-        let [open, needed] =
-            open_cells(problem, schedule, (windows.peek(), &window, later.as_ref()), &runs);
-        let window = window.narrowed(&needed);
-        let cheapest = cheapest(problem, schedule, &window);
+    let (mut costs, mut later) = (Vec::new(), None::<Layer>);
+    let mut layers = layers(problem, schedule).peekable();
+    let mut is_confined = false;
+    while let Some(whole) = layers.next() {
+        let [mut open, needed] =
+            open_cells(problem, schedule, (layers.peek(), &whole, later.as_ref()), &runs);
+        let mut layer = whole.clone().narrowed(&if is_confined { 0..u32::MAX } else { needed });
+        let (mut choices, confines) = cheapest(problem, schedule, &layer);
+        if is_confined {
+            // A cell may now do better than its children, by a decision that they cannot make.
+            let own = contested(problem, schedule, &layer);
+            open = open.start.min(own.start)..open.end.max(own.end);
+        } else if confines {
+            (layer, is_confined) = (whole, true);
+            choices = cheapest(problem, schedule, &layer).0;
+        }
         match later {
-            None => costs.resize(window.cells.len(), f64::INFINITY),
+            None => costs.resize(layer.cells.len(), f64::INFINITY),
             Some(later) => {
-                (window.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-                costs = going_on(problem, (&window, &open), &cheapest, (&later, &costs), runtime)?;
+                (layer.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+                costs = going_on(problem, (&layer, &open), &choices, (&later, &costs), runtime)?;
             }
         }
         runs.clear();
         for (s, (cost, (stopping, accept))) in
-            window.cells.clone().zip(costs.iter_mut().zip(cheapest))
+            layer.cells.clone().zip(costs.iter_mut().zip(choices))
         {
             let continues = *cost < stopping * (1.0 - LEAST_SAVING);
             *cost = cost.min(stopping);
@@ -170,11 +197,11 @@ pub(super) fn minimise(
             }
         }
         rule.push_stage(&runs);
-        runtime.spend(steps(problem, &window) + LOOK_STEPS)?;
+        runtime.spend(steps(problem, &layer) + LOOK_STEPS)?;
         visited += costs.len() as u64;
-        later = Some(window);
+        later = Some(layer);
     }
-    let first = later.map_or(1, |window| window.n);
+    let first = later.map_or(1, |layer| layer.n);
     (1..first).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
     let sampling = problem.model.size(first) * problem.weights.iter().sum::<f64>();
     let value = sampling + costs.iter().sum::<f64>();
@@ -184,41 +211,84 @@ pub(super) fn minimise(
 #[cfg(test)]
 mod tests {
     use ndarray::Array2;
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
 
-    use super::super::stagewise;
     use super::*;
+    use crate::evaluate::stops::Stops;
+    use crate::model::hypotheses::Hypotheses;
     use crate::model::Model;
+    use crate::rule::windows::Windows;
+
+    /// A problem with random multipliers, of which those for distant pairs can be next to nothing.
+    fn random_problem(theta: &[f64], random: &mut impl Rng) -> Lagrangian {
+        let k = theta.len();
+        let mut price =
+            |is_wrong: bool| f64::from(is_wrong) * random.gen_range(-2.0..9.0_f64).exp();
+        let lambda = Array2::from_shape_fn((k, k), |(i, j)| price(i != j));
+        let undecided = random.gen_bool(0.3).then(|| vec![40.0; k]);
+        let windows = match random.gen_bool(0.8) {
+            true => Windows::of(&Hypotheses::points(theta)),
+            false => Windows::OPEN,
+        };
+        let (ess_at, weights) = (vec![theta[0], theta[k - 1]], vec![0.3, 0.7]);
+        let (model, theta) = (Model::BERNOULLI, theta.to_vec());
+        Lagrangian { model, theta, lambda, undecided, ess_at, weights, windows }
+    }
+
+    /// The least Lagrangian by the plain recursion over every cell.
+    fn plain_value(problem: &Lagrangian, schedule: &Schedule) -> f64 {
+        let mut later = vec![f64::INFINITY; schedule.horizon() as usize + 2];
+        for n in (0..=schedule.horizon()).rev() {
+            let is_look = schedule.looks().any(|look| look == n);
+            let decisions = if is_look { problem.decisions(schedule, n) } else { Vec::new() };
+            let cost = |s: u32| {
+                let mixture = |theta: &[f64], weights: &mut dyn Iterator<Item = &f64>| -> f64 {
+                    let path = |p: &f64| p.powi(s as i32) * (1.0 - p).powi((n - s) as i32);
+                    theta.iter().zip(weights).map(|(p, weight)| weight * path(p)).sum()
+                };
+                let onward = later[s as usize] + later[s as usize + 1];
+                let own = decisions.iter().filter(|decision| decision.cells.contains(&s));
+                own.map(|decision| mixture(&problem.theta, &mut decision.multipliers.iter()))
+                    .fold(onward + mixture(&problem.ess_at, &mut problem.weights.iter()), f64::min)
+            };
+            later = (0..=n).map(cost).collect();
+        }
+        later[0]
+    }
 
     #[test]
-    fn both_engines_find_the_same_optimum() {
-        let lambda =
-            Array2::from_shape_fn((3, 3), |(i, j)| (i.abs_diff(j) * (170 + 90 * i)) as f64);
-        let runtime = Runtime::default();
-        let cases = [
-            (vec![0.3, 0.41, 0.5], None),
-            (vec![0.3, 0.33, 0.36], Some(vec![40.0, 20.0, 70.0])),
-            (vec![0.004, 0.0, 0.001], None),
-            (vec![0.97, 0.05, 0.5], None),
+    fn both_engines_find_the_optimum_of_the_plain_recursion() {
+        let (runtime, random) = (Runtime::default(), &mut Xoshiro256PlusPlus::seed_from_u64(1));
+        let cases: [&[f64]; 6] = [
+            &[0.3, 0.41, 0.5],
+            &[0.3, 0.33],
+            &[0.04, 0.0, 0.01],
+            &[0.97, 0.05, 0.5],
+            &[0.1, 0.4, 0.7, 1.0],
+            &[0.6, 0.2],
         ];
-        for (theta, undecided) in cases {
-            let (ess_at, weights) = (vec![theta[0], theta[2]], vec![0.3, 0.7]);
-            let problem = Lagrangian {
-                model: Model::BERNOULLI,
-                theta,
-                lambda: lambda.clone(),
-                undecided,
-                ess_at,
-                weights,
-            };
-            for schedule in
-                [Schedule::EveryStage { horizon: 300 }, Schedule::Looks(vec![7, 90, 91, 2500])]
-            {
-                let ours = minimise(&problem, &schedule, &runtime).unwrap();
-                let theirs = stagewise::minimise(&problem, &schedule, None, &runtime).unwrap();
-                assert!((ours.value / theirs.value - 1.0).abs() < 1e-10);
-                for n in schedule.looks() {
-                    let s = (f64::from(n) * problem.theta[0]) as u32;
-                    assert_eq!(ours.rule.effect(n, s), theirs.rule.effect(n, s), "{n}");
+        let schedules = [
+            Schedule::EveryStage { horizon: 150 },
+            Schedule::Looks((20..60).collect()),
+            Schedule::Looks((1..40).map(|look| 3 * look).collect()),
+            Schedule::Looks(vec![7, 90, 91, 250]),
+        ];
+        for theta in cases.iter().cycle().take(120) {
+            let problem = random_problem(theta, random);
+            for schedule in &schedules {
+                let expected = plain_value(&problem, schedule);
+                let either = problem.minimise(schedule, None, &runtime).unwrap();
+                for found in [either, minimise(&problem, schedule, &runtime).unwrap()] {
+                    assert!(
+                        (found.value / expected - 1.0).abs() < 1e-9,
+                        "{problem:?} {schedule:?}"
+                    );
+                    let stops = Stops::of(&found.rule, &problem.model, &runtime).unwrap();
+                    let ess = stops.weighted_ess(&problem.ess_at, &problem.weights, &runtime);
+                    let chances = stops.chances(theta, theta.len(), &runtime).unwrap();
+                    let attained = ess.unwrap() + problem.charge_on(&chances);
+                    assert!((attained / expected - 1.0).abs() < 1e-9, "{problem:?} {schedule:?}");
                 }
             }
         }

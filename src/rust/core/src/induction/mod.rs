@@ -10,15 +10,18 @@ mod regions;
 pub mod simplified;
 mod stagewise;
 
+use std::ops::Range;
+
 use ndarray::{s, Array2, ArrayView1};
 
 use crate::error::Result;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::model::draws::Draws;
-use crate::model::window::Coverage;
+use crate::model::layer::Coverage;
 use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
+use crate::rule::windows::Windows;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -35,6 +38,8 @@ pub struct Lagrangian {
     pub undecided: Option<Vec<f64>>,
     pub ess_at: Vec<f64>,
     pub weights: Vec<f64>,
+    /// Where each decision may be made.
+    pub windows: Windows,
 }
 
 pub struct Optimum {
@@ -44,6 +49,13 @@ pub struct Optimum {
     pub value: f64,
     /// The cells whose gain was computed.
     pub visited: u64,
+}
+
+/// A decision that a look allows in some cells, with its multipliers.
+struct Decision<'a> {
+    accept: u8,
+    cells: Range<u32>,
+    multipliers: ArrayView1<'a, f64>,
 }
 
 /// About the steps that one stage takes the stagewise engine, however few cells it has.
@@ -79,15 +91,18 @@ impl Lagrangian {
         Coverage::new(points, NEGLIGIBLE / self.lambda.fold(1.0, |a: f64, &b| a.max(b)))
     }
 
-    /// The decisions that a look allows, the one that wins a tie last, each with its multipliers.
-    fn decisions(&self, schedule: &Schedule, n: u32) -> Vec<(u8, ArrayView1<'_, f64>)> {
+    /// The decisions that a look allows, the one that wins a tie last.
+    fn decisions(&self, schedule: &Schedule, n: u32) -> Vec<Decision<'_>> {
         let undecided = self.undecided.as_deref().filter(|_| n == schedule.horizon());
-        let allowed = schedule.allowed(n);
-        let accepting = (1..).zip(self.lambda.columns()).filter(|(j, _)| allowed.contains(*j));
-        undecided.map(|column| (0, column.into())).into_iter().chain(accepting).collect()
+        let all = undecided.map(|column| (0, column.into())).into_iter();
+        let decision = |(accept, multipliers)| {
+            let cells = self.windows.cells(&self.model, n, schedule.allowed(n), accept);
+            (!cells.is_empty()).then_some(Decision { accept, cells, multipliers })
+        };
+        all.chain((1..).zip(self.lambda.columns())).filter_map(decision).collect()
     }
 
-    /// The optimal rule among those that stop only as the schedule allows. Ties between
+    /// The optimal rule among those that stop only as the schedule and the windows allow. Ties between
     /// decisions go to the last. For Bernoulli data on a schedule that restricts no decision, a
     /// `pmf` settles them instead, and gives the very rule of the paper's script in every cell.
     pub fn minimise(
@@ -110,9 +125,19 @@ impl Lagrangian {
             Schedule::Restricted { .. } => true,
         };
         if skips_stages {
-            look_to_look::minimise(self, schedule, runtime)
-        } else {
-            stagewise::minimise(self, schedule, pmf, runtime)
+            return look_to_look::minimise(self, schedule, runtime);
+        }
+        let has_gaps = schedule.looks().count() <= (schedule.horizon() - schedule.first()) as usize;
+        if !has_gaps || self.windows.are_open() {
+            return stagewise::minimise(self, schedule, pmf, runtime);
+        }
+        // The stagewise engine counts on a later stop never costing more than an earlier one, which
+        // between looks a window can upset. Mostly the optimum keeps within the windows anyway.
+        let open = Self { windows: Windows::OPEN, ..self.clone() };
+        let optimum = stagewise::minimise(&open, schedule, pmf, runtime)?;
+        match self.windows.admit(&self.model, &optimum.rule, runtime)? {
+            true => Ok(optimum),
+            false => look_to_look::minimise(self, schedule, runtime),
         }
     }
 }

@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::bernoulli::{LogRatio, Pmf};
 use crate::model::hypotheses::Hypotheses;
-use crate::model::support::Support;
 use crate::model::Model;
 use crate::numeric::solve::bisect;
 use crate::numeric::wide::TIE;
@@ -54,9 +53,12 @@ impl Duel<'_> {
     #[inline]
     fn won(&self, n: u32, pmf: Option<Pmf>) -> Range<u32> {
         let Some(ratio) = self.linear else {
-            let (end, rises) = (self.model.support().top(n) + 1, self.own > self.rival);
-            let turn = bisect(0, end.into(), |s| self.is_won(n, s as u32, None) == rises) as u32;
-            return if rises { turn..end } else { 0..turn };
+            let (model, least) = (self.model, self.threshold + TIE);
+            return if self.own > self.rival {
+                model.crossing(self.own, self.rival, n, least)..model.support().top(n) + 1
+            } else {
+                0..model.crossing(self.rival, self.own, n, -least)
+            };
         };
         let slope = ratio.per_success - ratio.per_failure;
         if slope.is_finite() && slope != 0.0 {
@@ -94,7 +96,7 @@ impl<'a> Msprt<'a> {
         let model = &hypotheses.model;
         let duel = |i: usize, j: usize| {
             let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
-            let linear = model.is_bernoulli().then(|| LogRatio::new(own, rival));
+            let linear = model.family().linear_ratio(own, rival);
             Duel { model, own, rival, threshold: thresholds[[i, j]], linear }
         };
         let k = hypotheses.count();
@@ -104,14 +106,20 @@ impl<'a> Msprt<'a> {
     }
 
     fn steps(&self) -> usize {
-        // Without a linear ratio, a duel takes a bisection.
-        self.duels.len().pow(2) * if self.model.is_bernoulli() { 15 } else { 600 }
+        // Without a linear ratio, a duel takes several logarithms.
+        let is_linear = self.duels[0].iter().all(|duel| duel.linear.is_some());
+        self.duels.len().pow(2) * if is_linear { 15 } else { 600 }
     }
 
     /// Replaces `runs` by those of a look.
-    fn look(&self, n: u32, wins: &mut Vec<(Range<u32>, u8)>, runs: &mut Vec<Run>) -> Result<()> {
+    fn look(
+        &self,
+        n: u32,
+        top: u32,
+        wins: &mut Vec<(Range<u32>, u8)>,
+        runs: &mut Vec<Run>,
+    ) -> Result<()> {
         wins.clear();
-        let top = self.model.support().top(n);
         for (accept, duels) in (1..).zip(&self.duels) {
             let cells = duels.iter().fold(0..top + 1, |cells, duel| {
                 let won = duel.won(n, self.pmf);
@@ -143,15 +151,19 @@ impl<'a> Msprt<'a> {
 
     /// The test cut off at the horizon, where it may be left undecided.
     pub fn rule(&self, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
-        let horizon = schedule.horizon();
-        limits::check_work(f64::from(horizon) * self.steps() as f64)?;
+        let (horizon, steps) = (schedule.horizon(), self.steps());
+        limits::check_work(f64::from(horizon) * steps as f64)?;
+        if let Some(most) = self.model.family().most_looks() {
+            let looks = schedule.looks().count() as f64;
+            limits::check_work(limits::WORK * looks / most)?;
+        }
         let mut rule = Rule::with_capacity(self.model.support(), horizon, 2 * self.duels.len() - 1);
         let (mut wins, mut runs) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
             rule.sample_until(n);
-            self.look(n, &mut wins, &mut runs)?;
+            self.look(n, rule.support.top(n), &mut wins, &mut runs)?;
             rule.push_stage(&runs);
-            runtime.spend(self.steps())?;
+            runtime.spend(steps)?;
         }
         Ok(rule)
     }
@@ -193,9 +205,10 @@ impl<'a> Msprt<'a> {
                     self.nearest_winner(horizon, s as u32, self.order.rank(accept)..=highest)
                         != accept
                 };
-                s = match rule.support {
-                    Support::Binary => s + 1,
-                    _ => bisect(u64::from(s) + 1, cells.end.into(), differs) as u32,
+                s = if rule.support.is_bounded() {
+                    s + 1
+                } else {
+                    bisect(u64::from(s) + 1, cells.end.into(), differs) as u32
                 };
             }
         }

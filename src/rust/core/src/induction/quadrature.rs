@@ -3,16 +3,15 @@
 //! The cost of going on from a total is that of the observations, plus that of the next look's
 //! stops, which are tails of a normal distribution, plus an integral over the totals that go on
 //! again. The best action is sampled on a grid, and each change of it is traced to its root.
+//! The ends of the windows cut the totals into stretches, which are sampled one by one.
 //!
 //! Costs are compared as densities over the largest at their total, so that none underflows.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use ndarray::ArrayView1;
-
 use super::look_to_look::LEAST_SAVING;
-use super::{Lagrangian, Optimum};
+use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
 use crate::model::normal::{bridge_deviation, near, nearest_edge, Normal};
 use crate::model::support::Support;
@@ -58,18 +57,19 @@ struct Sample {
     sampling: f64,
 }
 
-struct Look<'a> {
+struct LookCosts<'a> {
     problem: &'a Lagrangian,
     /// The drift at each row of the multipliers, then at each point of the ESS.
     drifts: &'a [f64],
     size: f64,
-    decisions: Vec<(u8, ArrayView1<'a, f64>)>,
+    /// Those that are allowed in the stretch at hand.
+    decisions: Vec<&'a Decision<'a>>,
     later: Option<&'a Plan>,
     depth: f64,
     kernel: Kernel,
 }
 
-impl Look<'_> {
+impl LookCosts<'_> {
     /// The logarithm of the largest density at a total, up to a constant, and each density over it.
     fn densities(&self, total: f64) -> (f64, Vec<f64>) {
         let exponent = |drift: &f64| -(total - self.size * drift).powi(2) / (2.0 * self.size);
@@ -122,11 +122,11 @@ impl Look<'_> {
 
     fn sample(&self, total: f64) -> Sample {
         let (level, densities) = self.densities(total);
-        let stopping = |column: &ArrayView1<f64>| {
-            column.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>()
+        let stopping = |decision: &&Decision| {
+            decision.multipliers.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>()
         };
         let mut costs = vec![0.0];
-        costs.extend(self.decisions.iter().map(|(_, column)| stopping(column)));
+        costs.extend(self.decisions.iter().map(stopping));
         let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
         costs[0] = self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING);
         costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
@@ -200,7 +200,7 @@ impl Look<'_> {
         }
     }
 
-    /// The best action from each of some rising totals on. The first total is minus infinity.
+    /// The best action from each of some rising totals on. The first is the start of the span.
     fn actions(&self, span: &Range<f64>, gap: f64, runtime: &Runtime) -> Result<Vec<(f64, usize)>> {
         let (mut samples, mut total) = (Vec::new(), span.start);
         loop {
@@ -221,7 +221,7 @@ impl Look<'_> {
             .collect();
         samples.extend(hidden);
         samples.sort_by(|a, b| a.total.total_cmp(&b.total));
-        let mut changes = vec![(f64::NEG_INFINITY, samples[0].best)];
+        let mut changes = vec![(span.start, samples[0].best)];
         samples
             .windows(2)
             .for_each(|pair| self.trace(&pair[0], &pair[1], PRECISION * gap.sqrt(), &mut changes));
@@ -254,6 +254,22 @@ pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -
     spacings(problem, schedule).map(look).sum()
 }
 
+/// The stretches of some totals in which the same decisions are allowed, each after its first cell.
+fn stretches(
+    problem: &Lagrangian,
+    decisions: &[Decision],
+    size: f64,
+    totals: &Range<f64>,
+) -> Vec<(u32, Range<f64>)> {
+    let mut cells: Vec<u32> =
+        decisions.iter().flat_map(|own| [own.cells.start, own.cells.end]).collect();
+    cells.extend([0, u32::MAX]);
+    cells.sort_unstable();
+    let edge = |cell: u32| problem.model.family().edge(size, cell).clamp(totals.start, totals.end);
+    let all = cells.windows(2).map(|pair| (pair[0], edge(pair[0])..edge(pair[1])));
+    all.filter(|(_, span)| !span.is_empty()).collect()
+}
+
 /// The cost of the stops and the nodes of the first look, from the start.
 fn value(problem: &Lagrangian, drifts: &[f64], first: &Plan) -> f64 {
     let chance = |span: &Range<f64>, drift: f64| {
@@ -281,24 +297,33 @@ pub(super) fn minimise(
     for (n, gap) in spacings(problem, schedule) {
         (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
         let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
-        let look = Look {
+        let mut look = LookCosts {
             problem,
             drifts: &drifts,
             size,
-            decisions,
+            decisions: Vec::new(),
             later: later.as_ref(),
             depth: coverage.depth,
             kernel: runtime.kernel,
         };
         let covered = coverage.span(&problem.model, size);
-        let changes = look.actions(&covered, gap, runtime)?;
+        let mut changes: Vec<(f64, Option<&Decision>)> = Vec::new();
+        for (cell, span) in stretches(problem, &decisions, size, &covered) {
+            look.decisions = decisions.iter().filter(|own| own.cells.contains(&cell)).collect();
+            let actions = look.actions(&span, gap, runtime)?.into_iter();
+            changes.extend(
+                actions.map(|(total, i)| (total, i.checked_sub(1).map(|i| look.decisions[i]))),
+            );
+        }
+        changes.dedup_by_key(|(_, decision)| decision.map(|decision| decision.accept));
+        changes[0].0 = f64::NEG_INFINITY;
         let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
         let mut plan = Plan { size, stops: Vec::new(), totals: Vec::new(), costs: Vec::new() };
         let mut runs: Vec<Run> = Vec::new();
         for (&(start, action), end) in changes.iter().zip(ends) {
             let cell = if runs.is_empty() { 0 } else { nearest_edge(size, start) };
             runs.retain(|run| run.start < cell);
-            let Some((accept, column)) = action.checked_sub(1).map(|i| &look.decisions[i]) else {
+            let Some(Decision { accept, multipliers, .. }) = action else {
                 push_run(&mut runs, cell, Run::UNDECIDED.action);
                 let nodes = normal.nodes(&(start.max(covered.start)..end.min(covered.end)), gap);
                 for (total, weight) in nodes.totals.into_iter().zip(nodes.weights) {
@@ -314,7 +339,7 @@ pub(super) fn minimise(
                 continue;
             };
             push_run(&mut runs, cell, Action::stop(*accept));
-            plan.stops.push((start..end, column.to_vec()));
+            plan.stops.push((start..end, multipliers.to_vec()));
         }
         rule.push_stage(&runs);
         visited += plan.totals.len() as u64;
@@ -332,6 +357,7 @@ mod tests {
     use super::*;
     use crate::model::clock::Clock;
     use crate::model::{Kind, Model};
+    use crate::rule::windows::Windows;
 
     #[test]
     fn a_known_lagrangian_of_three_means_is_found() {
@@ -343,6 +369,7 @@ mod tests {
             undecided: None,
             ess_at: vec![-0.2, 0.0, 0.2],
             weights: vec![1.0 / 3.0; 3],
+            windows: Windows::OPEN,
         };
         let schedule = Schedule::Looks((1..=10).map(|look| 40 * look).collect());
         let optimum = minimise(&problem, &normal, &schedule, &Runtime::default()).unwrap();

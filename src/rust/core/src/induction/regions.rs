@@ -2,7 +2,8 @@
 //!
 //! Every cost in a cell is the sum of that cost in its two children. So an inequality
 //! between costs that holds in both children holds in the parent, and only the parents
-//! of unlike children need to be looked at: one cell for each edge between runs.
+//! of unlike children need to be looked at: one cell for each edge between runs. The
+//! exceptions are the cells that allow an action which one of their children does not.
 
 use crate::error::Result;
 use crate::rule::{push_run, Action, Change, Run};
@@ -16,6 +17,9 @@ const ALL_TIES_UNTIL: u32 = 5000;
 pub(crate) trait Judge {
     /// The action, and whether rounding could have chosen another.
     fn action(&mut self, n: u32, s: u32) -> (Action, bool);
+
+    /// Prepares for stage `n`, and adds those of its cells that are such exceptions.
+    fn enter(&mut self, _n: u32, _exceptions: &mut Vec<u32>) {}
 
     /// The action of a tied cell as the host rounds it, if it can tell.
     fn settle(&self, n: u32, s: u32) -> Option<Action>;
@@ -39,6 +43,7 @@ pub(crate) struct Regions<J> {
     stage: u32,
     current: Vec<Region>,
     spare: Vec<Region>,
+    exceptions: Vec<u32>,
     /// The tied cells that the host settles otherwise, latest stage first.
     settled: Vec<Change>,
 }
@@ -50,6 +55,7 @@ impl<J: Judge> Regions<J> {
             stage: horizon,
             current: Vec::new(),
             spare: Vec::new(),
+            exceptions: Vec::new(),
             settled: Vec::new(),
         };
         regions.scan(runtime)?;
@@ -101,12 +107,27 @@ impl<J: Judge> Regions<J> {
         self.stage -= 1;
         std::mem::swap(&mut self.current, &mut self.spare);
         self.current.clear();
+        self.judge.enter(self.stage, &mut self.exceptions);
+        self.exceptions.sort_unstable_by(|a, b| b.cmp(a));
+        let cells = self.spare.len() + self.exceptions.len();
         for index in 0..self.spare.len() {
             let run = self.spare[index].run;
             let next = self.spare.get(index + 1).map(|next| next.run);
             let last_child = next.map_or(self.stage + 1, |next| next.start - 1);
-            if run.start < last_child {
-                self.push(run.start, run.action, false);
+            let mut start = run.start;
+            while let Some(&s) = self.exceptions.last().filter(|&&s| s < last_child) {
+                self.exceptions.pop();
+                if start < s {
+                    self.push(start, run.action, false);
+                }
+                if start <= s {
+                    let action = self.examine(s);
+                    on_edge(&self.judge, s, action, [run.action; 2]);
+                    start = s + 1;
+                }
+            }
+            if start < last_child {
+                self.push(start, run.action, false);
             }
             if let Some(next) = next {
                 let action = self.examine(last_child);
@@ -116,7 +137,7 @@ impl<J: Judge> Regions<J> {
         if self.stage == ALL_TIES_UNTIL && self.judge.settles() {
             self.scan(runtime)?;
         }
-        runtime.spend(self.spare.len() * self.judge.steps())
+        runtime.spend(cells * self.judge.steps())
     }
 
     /// Replaces `runs` by those of the current stage, before ties are settled.

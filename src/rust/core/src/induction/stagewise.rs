@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::induction::costs::{Costs, Prefer};
+use crate::induction::costs::{Cheapest, Costs, Prefer};
 use crate::induction::gains::Gains;
 use crate::induction::regions::{Judge, Regions};
 use crate::induction::{Lagrangian, Optimum};
@@ -12,7 +12,7 @@ use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
 use crate::model::support::Support;
 use crate::numeric::wide::Wide;
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -21,15 +21,57 @@ use crate::runtime::Runtime;
 const PREPAID: f64 = 1e-21;
 
 struct CheapestDecision<'a> {
+    problem: &'a Lagrangian,
     costs: Costs<'a>,
     pmf: Option<Pmf<'a>>,
+    /// The window of each hypothesis at the current stage, unless they are open.
+    windows: Vec<Range<u32>>,
+    /// Whether a window has kept out the cheapest decision of some cell so far. Until then, the
+    /// ends of the windows change nothing.
+    is_confined: bool,
+}
+
+impl<'a> CheapestDecision<'a> {
+    fn new(problem: &'a Lagrangian, horizon: u32, pmf: Option<Pmf<'a>>) -> Self {
+        let hypotheses = if problem.windows.are_open() { 0 } else { problem.lambda.ncols() };
+        let (costs, windows) = (Costs::new(problem, horizon, Prefer::Last), vec![0..0; hypotheses]);
+        let mut judge = Self { problem, costs, pmf, windows, is_confined: false };
+        judge.enter(horizon, &mut Vec::new());
+        judge
+    }
+
+    /// The cheapest decision that is allowed in a cell of the current stage.
+    #[inline]
+    fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
+        let is_allowed = |j: usize| self.windows.get(j).is_none_or(|cells| cells.contains(&s));
+        if !self.is_confined {
+            let cheapest = self.costs.cheapest(n, s);
+            if is_allowed(usize::from(cheapest.accept) - 1) {
+                return cheapest;
+            }
+            self.is_confined = true;
+        }
+        self.costs.cheapest_among(n, s, is_allowed)
+    }
 }
 
 impl Judge for CheapestDecision<'_> {
     #[inline]
     fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
-        let cheapest = self.costs.cheapest(n, s);
+        let cheapest = self.cheapest(n, s);
         (Action::stop(cheapest.accept), cheapest.tied)
+    }
+
+    #[inline]
+    fn enter(&mut self, n: u32, exceptions: &mut Vec<u32>) {
+        let Lagrangian { model, windows, .. } = self.problem;
+        for (accept, own) in (1..).zip(&mut self.windows) {
+            let later = std::mem::replace(own, windows.cells(model, n, Decisions::ALL, accept));
+            if self.is_confined && own.start < own.end {
+                exceptions.extend((own.start < later.start).then_some(own.start));
+                exceptions.extend((own.end >= later.end).then_some(own.end - 1));
+            }
+        }
     }
 
     fn settle(&self, n: u32, s: u32) -> Option<Action> {
@@ -74,14 +116,14 @@ fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<
 /// like any other to the stages before, which cannot end so.
 fn end_undecided(
     horizon: u32,
-    costs: &mut Costs,
+    judge: &mut CheapestDecision,
     gains: &mut Gains,
     runs: &mut Vec<Run>,
     runtime: &Runtime,
 ) -> Result<()> {
     runs.clear();
     for s in 0..=horizon {
-        let cheapest = costs.cheapest(horizon, s);
+        let (cheapest, costs) = (judge.cheapest(horizon, s), &mut judge.costs);
         let saving = costs.saving_undecided(&cheapest);
         if let Some(saving) = saving {
             gains.seed(s, saving, costs.sampling(horizon, s));
@@ -93,10 +135,16 @@ fn end_undecided(
 }
 
 /// The least Lagrangian, from the gains at the first look.
-fn value_at(first: u32, costs: &mut Costs, gains: &Gains, runtime: &Runtime) -> Result<f64> {
-    let mut value = Wide::from(f64::from(first)) * costs.sampling(0, 0);
+fn value_at(
+    first: u32,
+    judge: &mut CheapestDecision,
+    gains: &Gains,
+    runtime: &Runtime,
+) -> Result<f64> {
+    let mut value = Wide::from(f64::from(first)) * judge.costs.sampling(0, 0);
+    judge.enter(first, &mut Vec::new());
     for (s, paths) in (0..).zip(coefficients(first)) {
-        let cheapest = costs.cheapest(first, s);
+        let (cheapest, costs) = (judge.cheapest(first, s), &judge.costs);
         let mut cost = costs.stopping(&cheapest);
         if gains.positive.iter().any(|cells| cells.contains(&s)) {
             cost = cost + -gains.get(s).0;
@@ -145,14 +193,13 @@ pub(super) fn minimise(
     runtime: &Runtime,
 ) -> Result<Optimum> {
     let (first, horizon) = (schedule.first(), schedule.horizon());
-    let costs = Costs::new(problem, horizon, Prefer::Last);
-    let mut regions = Regions::new(CheapestDecision { costs, pmf }, horizon, runtime)?;
+    let mut regions = Regions::new(CheapestDecision::new(problem, horizon, pmf), horizon, runtime)?;
     let mut gains = Gains::new(horizon);
     let mut rule = Rule::with_capacity(Support::Binary, horizon, 3 * problem.lambda.ncols() - 2);
     let (mut decisions, mut runs, mut savings) = (Vec::new(), Vec::new(), Vec::new());
     regions.write_runs(&mut decisions);
     if problem.undecided.is_some() {
-        end_undecided(horizon, &mut regions.judge.costs, &mut gains, &mut decisions, runtime)?;
+        end_undecided(horizon, &mut regions.judge, &mut gains, &mut decisions, runtime)?;
     }
     rule.push_stage(&decisions);
 
@@ -163,7 +210,8 @@ pub(super) fn minimise(
         regions.step_back(runtime, |judge, s, action, children| {
             let accept = |action: Action| action.accept.unwrap_or_default();
             let saving = judge.costs.saving(accept(action), children.map(accept));
-            if saving.mantissa > 0.0 {
+            // A window that closes in a child makes going on dearer.
+            if saving.mantissa > 0.0 || judge.is_confined && saving.mantissa < 0.0 {
                 savings.push((s, saving));
             }
         })?;
@@ -183,7 +231,7 @@ pub(super) fn minimise(
         rule.push_stage(&runs);
     }
 
-    let value = value_at(first, &mut regions.judge.costs, &gains, runtime)?;
+    let value = value_at(first, &mut regions.judge, &gains, runtime)?;
     let mut rule = rule.reversed();
     let mut settled = regions.into_settled();
     if !settled.is_empty() {

@@ -3,9 +3,14 @@
 //! A cell `(n, s)` is `s` successes in `n` observations. Its likelihood is that of
 //! one sequence, so it is the sum of the likelihoods of the cell's two children.
 
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
-use super::Family;
+use super::cells::Cells;
+use super::draws::Draws;
+use super::layer::Discrete;
+use super::support::Support;
+use super::{Family, Sums};
 use crate::error::{Error, Result};
 use crate::numeric::special::{binomial_mass, from_peak, top_of_parabola};
 use crate::numeric::wide::Wide;
@@ -105,7 +110,7 @@ fn relative_tail(n: u32, from: u32, odds: f64, least: f64) -> impl Iterator<Item
 
 /// The binomial probabilities from a first count on, leaving out both tails from
 /// where they fall below `negligible` times the largest probability.
-pub fn binomial_window(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
+pub fn binomial_bulk(n: u32, theta: f64, negligible: f64) -> (u32, Vec<f64>) {
     let mode = ((f64::from(n + 1) * theta) as u32).min(n);
     let tail = |from: u32, odds: f64| relative_tail(n, from, odds, negligible);
     let mut masses: Vec<f64> = tail(n - mode, (1.0 - theta) / theta).collect();
@@ -127,7 +132,41 @@ pub(super) fn masses(n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
 
 pub struct Bernoulli;
 
+impl Cells for Bernoulli {
+    fn support(&self) -> Support {
+        Support::Binary
+    }
+}
+
 impl Family for Bernoulli {
+    fn sums(&self) -> Sums {
+        Sums::Paths(Draws::Bernoulli)
+    }
+
+    fn discrete(&self) -> Option<Discrete> {
+        Some(Discrete::Draws(Draws::Bernoulli))
+    }
+
+    fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
+        Some(binomial_bulk(size as u32, theta, negligible))
+    }
+
+    fn coarse_size(&self) -> Option<u32> {
+        Some(3000)
+    }
+
+    /// Rare events stay as rare in the whole test. Other probabilities move to the middle, which
+    /// has room.
+    fn pivot(&self, (low, high): (f64, f64), stretch: f64) -> (f64, f64) {
+        if stretch * high < FRAC_PI_2 {
+            (0.0, 0.0)
+        } else if stretch * (PI - low) < FRAC_PI_2 {
+            (PI, PI)
+        } else {
+            ((low + high) / 2.0, FRAC_PI_2)
+        }
+    }
+
     fn range(&self) -> (f64, f64) {
         (0.0, 1.0)
     }
@@ -148,6 +187,10 @@ impl Family for Bernoulli {
 
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
         LogRatio::new(numerator, denominator).at(size as u32, total as u32)
+    }
+
+    fn linear_ratio(&self, numerator: f64, denominator: f64) -> Option<LogRatio> {
+        Some(LogRatio::new(numerator, denominator))
     }
 
     /// In the log odds, the logarithm plus `-n ln(1 - theta)` is that of a sum of exponentials, and
@@ -263,9 +306,9 @@ mod tests {
     }
 
     #[test]
-    fn the_window_holds_binomial_probabilities() {
-        assert_eq!(binomial_window(2, 0.5, 0.0), (0, vec![0.25, 0.5, 0.25]));
-        assert_eq!(binomial_window(7, 0.0, 0.0), (0, vec![1.0]));
-        assert_eq!(binomial_window(7, 1.0, 0.0), (7, vec![1.0]));
+    fn the_bulk_holds_binomial_probabilities() {
+        assert_eq!(binomial_bulk(2, 0.5, 0.0), (0, vec![0.25, 0.5, 0.25]));
+        assert_eq!(binomial_bulk(7, 0.0, 0.0), (0, vec![1.0]));
+        assert_eq!(binomial_bulk(7, 1.0, 0.0), (7, vec![1.0]));
     }
 }

@@ -3,14 +3,19 @@
 
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rand::Rng;
 use rand_distr::{Gamma, Poisson, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::support::TOP;
+use super::cells::Cells;
+use super::layer::{Coverage, Discrete, Layer, Transitions};
+use super::support::{Support, TOP};
 use super::walk::{Nodes, Step, Walk, DEPTH};
-use super::Family;
+use super::{Family, Sums};
+use crate::limits;
+use crate::numeric::band::Band;
 use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
@@ -100,7 +105,7 @@ impl Total {
 
 /// A part of the bridge from some cells (rows) to later ones (columns). Its entry for a row and a
 /// column is `earlier` of the row, times `jumps` of their difference, over `later` of the column.
-pub(super) struct Block {
+struct Block {
     pub rows: Range<u32>,
     pub columns: Range<u32>,
     pub earlier: Vec<f64>,
@@ -147,7 +152,7 @@ impl Counts {
 
     /// The bridge as far as a chance of `exp(-depth)`. Any `theta` gives it, and each block takes
     /// one under which its columns are likely, so that nothing which matters underflows.
-    pub(super) fn bridge(
+    fn bridge(
         self,
         step: Step,
         rows: Range<u32>,
@@ -177,14 +182,7 @@ impl Counts {
     }
 
     /// About the steps of a bridge with this many rows, jumps and columns, for means up to `theta`.
-    pub(super) fn bridge_steps(
-        self,
-        step: Step,
-        rows: f64,
-        jumps: f64,
-        columns: f64,
-        theta: f64,
-    ) -> f64 {
+    fn bridge_steps(self, step: Step, rows: f64, jumps: f64, columns: f64, theta: f64) -> f64 {
         /// The steps of one probability.
         const MASS_STEPS: f64 = 2.0;
         let block = self.block_width(step, step.to * theta).min(columns).max(1.0);
@@ -275,7 +273,38 @@ impl Counts {
     }
 }
 
+impl Cells for Counts {
+    fn support(&self) -> Support {
+        Support::Counts
+    }
+
+    fn can_be_too_wide(&self) -> bool {
+        true
+    }
+}
+
 impl Family for Counts {
+    fn sums(&self) -> Sums {
+        Sums::Walk(Arc::new(*self))
+    }
+
+    fn discrete(&self) -> Option<Discrete> {
+        Some(Discrete::Counts(*self))
+    }
+
+    fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
+        let cells = self.cells(size, theta, -negligible.ln());
+        Some((cells.start, self.total(size, theta).masses(cells)))
+    }
+
+    fn has_exposures(&self) -> bool {
+        self.dispersion == 0.0
+    }
+
+    fn coarse_size(&self) -> Option<u32> {
+        self.has_exposures().then_some(300)
+    }
+
     fn range(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }
@@ -325,6 +354,54 @@ impl Family for Counts {
     }
 }
 
+impl Transitions for Counts {
+    fn layer_masses(&self, layer: &Layer, theta: f64) -> Vec<f64> {
+        self.total(layer.size, theta).masses(layer.cells.clone())
+    }
+
+    fn jumps(&self, from: &Layer, to: &Layer) -> Range<u32> {
+        let (Coverage { low, high, depth }, gap) = (from.coverage, to.size - from.size);
+        self.cells(gap, low, depth).start..self.cells(gap, high, depth).end
+    }
+
+    fn transition(&self, from: &Layer, to: &Layer) -> Band {
+        let (jumps, mut band) = (self.jumps(from, to), Band::default());
+        let place = |s: u32| (s.clamp(to.cells.start, to.cells.end) - to.cells.start) as usize;
+        for s in from.cells.clone() {
+            let places = place(s + jumps.start)..place(s + jumps.end);
+            band.push_row(places.start, places.map(|_| 0.0));
+        }
+        let depth = from.coverage.bridge_depth();
+        for block in self.bridge(from.step_to(to), from.cells.clone(), to.cells.clone(), depth) {
+            for (s, earlier) in block.rows.clone().zip(&block.earlier) {
+                let ((first, jumps), (start, entries)) =
+                    (block.row(s), band.row_mut((s - from.cells.start) as usize));
+                let places = place(block.columns.start) + first..;
+                for (place, (jump, later)) in places.zip(jumps.iter().zip(&block.later[first..])) {
+                    if let Some(entry) = place.checked_sub(start).and_then(|i| entries.get_mut(i)) {
+                        *entry = earlier * jump / later;
+                    }
+                }
+            }
+        }
+        band
+    }
+
+    fn holds_transition(&self) -> bool {
+        false
+    }
+
+    fn cost_steps(&self, from: &Layer, to: &Layer, [rows, jumps, columns]: [f64; 3]) -> f64 {
+        let columns = columns.min(rows + jumps);
+        self.bridge_steps(from.step_to(to), rows, jumps, columns, from.coverage.high)
+    }
+
+    fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64> {
+        let depth = from.coverage.bridge_depth();
+        self.carry_back(from.step_to(to), cells, (to.cells.start, costs), depth)
+    }
+}
+
 impl Walk for Counts {
     fn node_count(&self, span: &Range<f64>, _: f64) -> f64 {
         span.end - span.start
@@ -347,6 +424,15 @@ impl Walk for Counts {
             (totals[0] as u32, shares),
             DEPTH,
         );
+    }
+
+    /// The tails are summed over the counts between the cut-offs, and beyond them.
+    fn tail_terms(&self, step: Step, exits: &[(Range<f64>, usize)], theta: f64) -> f64 {
+        let ends = || exits.iter().flat_map(|(span, _)| [span.start, span.end]);
+        let cuts = || ends().filter(|&end| end > 0.0 && end.is_finite());
+        let likely = self.span(step.to, theta, -limits::COUNTS_NEGLIGIBLE.ln());
+        let width = cuts().fold(0.0, f64::max) - cuts().fold(f64::MAX, f64::min);
+        width.max(likely.end - likely.start)
     }
 
     fn leave(

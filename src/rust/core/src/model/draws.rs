@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::bernoulli::{self, coefficients};
+use super::layer::{Layer, Transitions};
 use super::lot::{self, Lot};
 use crate::numeric::band::Band;
 use crate::numeric::wide::Wide;
@@ -38,6 +39,14 @@ impl Draws {
         }
     }
 
+    /// The steps of [`Draws::likelihood`] that grow with the horizon.
+    pub fn likelihood_steps(self, horizon: u32) -> usize {
+        match self {
+            Self::Bernoulli => 0,
+            Self::Lot(_) => 20 * horizon as usize,
+        }
+    }
+
     /// The probabilities of one or more cells of stage `n`.
     pub fn masses(self, n: u32, theta: f64, cells: Range<u32>) -> Vec<f64> {
         match self {
@@ -53,6 +62,32 @@ impl Draws {
             Self::Bernoulli => theta,
             Self::Lot(lot) => lot.next_success(theta, n, s),
         }
+    }
+}
+
+impl Transitions for Draws {
+    fn layer_masses(&self, layer: &Layer, theta: f64) -> Vec<f64> {
+        self.masses(layer.n, theta, layer.cells.clone())
+    }
+
+    fn jumps(&self, from: &Layer, to: &Layer) -> Range<u32> {
+        0..to.n - from.n + 1
+    }
+
+    fn transition(&self, from: &Layer, to: &Layer) -> Band {
+        transition(from.n, from.cells.clone(), to.n, to.cells.clone())
+    }
+
+    fn holds_transition(&self) -> bool {
+        true
+    }
+
+    fn cost_steps(&self, _: &Layer, _: &Layer, [rows, jumps, columns]: [f64; 3]) -> f64 {
+        2.0 * rows * jumps.min(columns)
+    }
+
+    fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64> {
+        transition(from.n, cells, to.n, to.cells.clone()).times(costs)
     }
 }
 

@@ -1,9 +1,9 @@
 //! The hypotheses of a test. Each is a class of values of `theta`, which may hold just one.
 
-use super::support::{Support, TOP};
-use super::window::Coverage;
+use super::layer::Coverage;
+use super::support::TOP;
 use super::Model;
-use crate::error::{Error, Result};
+use crate::error::{Error, Excess, Result};
 use crate::limits;
 use crate::numeric::solve::bisect;
 
@@ -19,6 +19,12 @@ pub struct Class {
 pub struct Hypotheses {
     pub model: Model,
     pub classes: Vec<Class>,
+}
+
+/// The largest sample size, whole or not, at which a rising condition fails, or else 0.
+fn last_size_before(holds: impl Fn(f64) -> bool) -> f64 {
+    // Positive numbers are in the order of their bits.
+    f64::from_bits(bisect(1, f64::MAX.to_bits(), |bits| holds(f64::from_bits(bits))) - 1)
 }
 
 impl Hypotheses {
@@ -63,31 +69,57 @@ impl Hypotheses {
         ends
     }
 
+    /// Whether the counts at a sample size are too large or too widely spread.
+    fn is_too_wide(&self, size: f64) -> bool {
+        self.inner_ends().iter().any(|&(_, theta)| {
+            let coverage = Coverage::new([theta].into_iter(), limits::COUNTS_NEGLIGIBLE);
+            let span = coverage.span(&self.model, size);
+            span.end - span.start > limits::COUNTS_WIDTH || span.end > f64::from(TOP) / 2.0
+        })
+    }
+
+    /// The error for looks that are too late. Its size also leaves the search room for the counts
+    /// between the hypotheses.
+    pub fn too_wide(&self) -> Error {
+        let coverage = Coverage::new(self.sorted_ends().into_iter(), limits::COUNTS_NEGLIGIBLE);
+        let is_too_wide = |size: f64| {
+            let span = coverage.span(&self.model, size);
+            self.is_too_wide(size) || span.end - span.start > limits::LAYER / 2.0
+        };
+        Error::TooWide { longest: last_size_before(is_too_wide) }
+    }
+
     /// The most stages that a test can have.
     pub fn longest(&self) -> u32 {
         let longest = limits::longest_horizon(self.count());
-        if self.model.support() != Support::Counts {
-            return self.model.items().map_or(longest, |items| longest.min(items as u32));
+        if !self.model.family().can_be_too_wide() {
+            return self.model.family().population().map_or(longest, |all| longest.min(all as u32));
         }
-        let is_too_wide = |n: u64| {
-            self.inner_ends().iter().any(|&(_, theta)| {
-                let coverage = Coverage::new([theta].into_iter(), limits::COUNTS_NEGLIGIBLE);
-                let span = coverage.span(&self.model, self.model.size(n as u32));
-                span.end - span.start > limits::COUNTS_WIDTH || span.end > f64::from(TOP) / 2.0
-            })
-        };
+        let is_too_wide = |n: u64| self.is_too_wide(self.model.size(n as u32));
         bisect(1, u64::from(longest) + 1, is_too_wide) as u32 - 1
     }
 
     /// The error for a problem that needs more stages than that.
     pub fn too_long(&self) -> Error {
-        Error::TooLong { longest: self.model.size(self.longest()) }
+        let longest = self.longest();
+        if !self.model.family().can_be_too_wide()
+            || longest == limits::longest_horizon(self.count())
+        {
+            return Error::TooLong(Excess::Size(self.model.size(longest)));
+        }
+        // A test takes about one over the least distance.
+        let (widest, ends) = (last_size_before(|size| self.is_too_wide(size)), self.sorted_ends());
+        let is_unit = longest == 0 && (widest * self.least_distance() > 1.0 || widest == 0.0);
+        Error::TooLong(match is_unit {
+            true => Excess::FirstUnit,
+            false => Excess::Total(widest * ends[ends.len() - 1]),
+        })
     }
 
     /// A horizon that seems to be needed. A whole lot always settles the matter.
     pub fn within_limit(&self, horizon: u32) -> Result<u32> {
         let longest = self.longest();
-        if horizon > longest && self.model.items() != Some(longest.into()) {
+        if horizon > longest && self.model.family().population() != Some(longest.into()) {
             return Err(self.too_long());
         }
         Ok(horizon.min(longest))

@@ -6,7 +6,12 @@
 use std::ops::Range;
 
 use super::bernoulli::Bernoulli;
-use super::Family;
+use super::cells::Cells;
+use super::draws::Draws;
+use super::grid::Grid;
+use super::layer::Discrete;
+use super::support::Support;
+use super::{Family, Kind, Sums};
 use crate::numeric::special::{binomial_mass, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::wide::Wide;
 
@@ -46,10 +51,6 @@ impl Lot {
         (theta * self.items).round()
     }
 
-    pub(super) fn after(self, drawn: f64) -> Self {
-        Self { items: self.items - drawn }
-    }
-
     pub(super) fn likelihood(self, theta: f64, horizon: u32) -> Likelihood {
         let ways = |items: f64| {
             (0..=horizon).scan(Wide::ONE, move |ways, drawn| {
@@ -83,11 +84,55 @@ impl Lot {
     }
 }
 
+impl Cells for Lot {
+    fn support(&self) -> Support {
+        Support::Binary
+    }
+}
+
 /// Drawing without replacement only narrows a total (Hoeffding 1963), so the scales and spans of
 /// Bernoulli data serve.
 impl Family for Lot {
+    fn sums(&self) -> Sums {
+        Sums::Paths(Draws::Lot(*self))
+    }
+
+    fn discrete(&self) -> Option<Discrete> {
+        Some(Discrete::Draws(Draws::Lot(*self)))
+    }
+
     fn range(&self) -> (f64, f64) {
         Bernoulli.range()
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        Some(Grid { steps: self.items })
+    }
+
+    /// The items that were seen rule out the other shares.
+    fn possible(&self, size: f64, (least, most): (f64, f64)) -> (f64, f64) {
+        (least / self.items, (self.items - size + most) / self.items)
+    }
+
+    fn rules_out_totals(&self, _: f64) -> bool {
+        true
+    }
+
+    fn population(&self) -> Option<f64> {
+        Some(self.items)
+    }
+
+    fn effective_size(&self, size: f64) -> f64 {
+        size * (self.items / (self.items - size + 1.0))
+    }
+
+    fn after(&self, size: f64) -> Option<Kind> {
+        Some(Kind::Draws(Draws::Lot(Self { items: self.items - size })))
+    }
+
+    /// The share among the items left.
+    fn theta_after(&self, theta: f64, size: f64, total: f64) -> f64 {
+        ((theta * self.items - total) / (self.items - size)).clamp(0.0, 1.0)
     }
 
     fn stabilised(&self, theta: f64) -> f64 {

@@ -5,32 +5,107 @@
 //! [`Draws`], whose paths can be counted, or a [`Walk`] of independent increments.
 
 pub mod bernoulli;
+pub mod cells;
 pub mod clock;
 pub mod counts;
 pub mod draws;
+pub mod grid;
 pub mod hypotheses;
+pub mod layer;
 pub mod lot;
 pub mod normal;
 pub mod support;
 pub mod walk;
-pub mod window;
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use bernoulli::LogRatio;
+use cells::Cells;
 use clock::Clock;
 use counts::Counts;
 use draws::Draws;
+use grid::Grid;
+use layer::Discrete;
 use normal::Normal;
 use support::Support;
 use walk::Walk;
+
+use crate::numeric::solve::bisect_near;
 
 /// A family of distributions with one parameter, `theta`, the mean of one observation.
 ///
 /// Totals here are *reduced*: a count as it is, and a sum of measurements less its middle value
 /// and in standard deviations.
-pub trait Family {
+pub trait Family: Cells {
+    fn sums(&self) -> Sums;
+
+    /// None if the totals are no counts.
+    fn discrete(&self) -> Option<Discrete> {
+        None
+    }
+
+    /// The probabilities of what a sample of this size adds, from a first count on, if they are the
+    /// same from every cell.
+    fn increments(&self, _size: f64, _theta: f64, _negligible: f64) -> Option<(u32, Vec<f64>)> {
+        None
+    }
+
+    /// Whether a sample size is an exposure, so that a search may choose any positive one.
+    fn has_exposures(&self) -> bool {
+        false
+    }
+
+    /// The size of a fixed test whose errors are smooth enough for it to stand in for any longer
+    /// one, with the hypotheses further apart. None if a short test is no likeness of a long one.
+    fn coarse_size(&self) -> Option<u32> {
+        None
+    }
+
+    /// A point of the stabilised scale, and where it goes as the scale is stretched for such a
+    /// stand-in. The hypotheses are between two points.
+    fn pivot(&self, _ends: (f64, f64), _stretch: f64) -> (f64, f64) {
+        (0.0, 0.0)
+    }
+
     /// The least and the most `theta`.
     fn range(&self) -> (f64, f64);
+
+    /// The values that `theta` can have, unless it can have all in its range.
+    fn grid(&self) -> Option<Grid> {
+        None
+    }
+
+    /// The least and the most `theta` that can give a sample whose total is between two numbers.
+    fn possible(&self, _size: f64, _totals: (f64, f64)) -> (f64, f64) {
+        self.range()
+    }
+
+    /// Whether some totals may have no chance at all under `theta`.
+    fn rules_out_totals(&self, theta: f64) -> bool {
+        let (least, most) = self.range();
+        theta == least || theta == most
+    }
+
+    /// The size at which a sample has used up the population, if that has an end.
+    fn population(&self) -> Option<f64> {
+        None
+    }
+
+    /// The independent observations that say as much of `theta` as a sample of this size.
+    fn effective_size(&self, size: f64) -> f64 {
+        size
+    }
+
+    /// The data that follow a sample of this size, unless they are as before.
+    fn after(&self, _size: f64) -> Option<Kind> {
+        None
+    }
+
+    /// The `theta` of the data that follow a sample.
+    fn theta_after(&self, theta: f64, _size: f64, _total: f64) -> f64 {
+        theta
+    }
 
     /// `theta` on the scale on which one observation has a standard deviation of about 1.
     fn stabilised(&self, theta: f64) -> f64;
@@ -43,6 +118,11 @@ pub trait Family {
 
     /// The log-likelihood ratio of one value to another. It is monotone in the total.
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64;
+
+    /// That ratio as a linear function of the successes and the failures, if it is one.
+    fn linear_ratio(&self, _numerator: f64, _denominator: f64) -> Option<LogRatio> {
+        None
+    }
 
     /// A bound, between two values, on the logarithm of the chance of any event that a sample of
     /// this size settles. Each value comes with that logarithm there.
@@ -60,9 +140,9 @@ pub enum Kind {
 }
 
 /// How a kind of data is summed over.
-pub(crate) enum Sums<'a> {
+pub enum Sums {
     Paths(Draws),
-    Walk(&'a dyn Walk),
+    Walk(Arc<dyn Walk>),
 }
 
 /// A kind of data, and the sample size at each stage.
@@ -84,12 +164,8 @@ impl Model {
         }
     }
 
-    pub(crate) fn sums(&self) -> Sums<'_> {
-        match &self.kind {
-            Kind::Draws(draws) => Sums::Paths(*draws),
-            Kind::Counts(counts) => Sums::Walk(counts),
-            Kind::Normal(normal) => Sums::Walk(normal),
-        }
+    pub(crate) fn sums(&self) -> Sums {
+        self.family().sums()
     }
 
     /// Whether the tuned engines of the paper's own model apply.
@@ -98,11 +174,7 @@ impl Model {
     }
 
     pub fn support(&self) -> Support {
-        match self.kind {
-            Kind::Draws(_) => Support::Binary,
-            Kind::Counts(_) => Support::Counts,
-            Kind::Normal(_) => Support::Real,
-        }
+        self.family().support()
     }
 
     /// The number of observations, or the exposure, at a stage.
@@ -111,17 +183,9 @@ impl Model {
         self.clock.size(stage)
     }
 
-    /// The number of items, if the data are drawn from a lot.
-    pub fn items(&self) -> Option<f64> {
-        match self.kind {
-            Kind::Draws(Draws::Lot(lot)) => Some(lot.items),
-            _ => None,
-        }
-    }
-
     /// The nearest value that `theta` can have.
     pub fn nearest(&self, theta: f64) -> f64 {
-        self.items().map_or(theta, |items| (theta * items).round() / items)
+        self.family().grid().map_or(theta, |grid| grid.nearest(theta))
     }
 
     /// The value at a place from 0 to 1 between two others, even on the stabilised scale.
@@ -136,79 +200,73 @@ impl Model {
         (self.family().stabilised(high) - self.family().stabilised(low)) * size.sqrt()
     }
 
-    /// The reduced total at which a cell starts. It is infinite past the last of endless cells.
-    #[inline]
-    pub(crate) fn edge(&self, size: f64, cell: u32) -> f64 {
-        match &self.kind {
-            Kind::Normal(normal) => normal.edge(size, cell),
-            _ if cell > support::TOP => f64::INFINITY,
-            _ => cell.into(),
-        }
-    }
-
     /// The log-likelihood ratio of one value to another, where a cell of stage `n` starts.
     pub(crate) fn log_ratio(&self, numerator: f64, denominator: f64, n: u32, cell: u32) -> f64 {
+        let (family, size) = (self.family(), self.size(n));
+        family.log_ratio(numerator, denominator, size, family.edge(size, cell))
+    }
+
+    /// The first cell of stage `n` at which the log-likelihood ratio of one value to a lower one
+    /// is above `lead`, or else the cell after the last.
+    pub(crate) fn crossing(&self, higher: f64, lower: f64, n: u32, lead: f64) -> u32 {
         let size = self.size(n);
-        self.family().log_ratio(numerator, denominator, size, self.edge(size, cell))
-    }
-
-    /// A reduced total for each unit of size, in the data's own units.
-    pub(crate) fn mean_of(&self, reduced: f64) -> f64 {
-        match &self.kind {
-            Kind::Normal(normal) => normal.unstabilised(reduced),
-            _ => reduced,
-        }
-    }
-
-    pub(crate) fn reduced(&self, size: f64, total: f64) -> f64 {
-        match &self.kind {
-            Kind::Normal(normal) => normal.reduced(size, total),
-            _ => total,
-        }
+        // The ratio is linear in the total, or in a lot nearly, so two totals show where it is.
+        let mean = |theta: f64| self.family().span(size, theta, 0.0).start.floor();
+        let (low, high) = (mean(lower), mean(higher).max(mean(lower) + 1.0));
+        let [a, b] = [low, high].map(|total| self.family().log_ratio(higher, lower, size, total));
+        let guess = self.family().cell_near(size, low + (high - low) * (lead - a) / (b - a));
+        let leads = |cell: u64| self.log_ratio(higher, lower, n, cell as u32) > lead;
+        bisect_near(0, u64::from(self.support().top(n)) + 1, guess.into(), leads) as u32
     }
 
     /// The least and the most total in some cells, in the data's own units.
     pub fn totals(&self, size: f64, cells: &Range<u32>) -> (f64, f64) {
-        match &self.kind {
-            Kind::Normal(normal) => {
-                (normal.total_at(size, cells.start), normal.total_at(size, cells.end))
-            }
-            _ => (self.edge(size, cells.start), self.edge(size, cells.end) - 1.0),
-        }
+        self.family().totals(size, cells)
     }
 
     /// The cell that holds a total, in the data's own units. An infinite total is past the last.
     pub fn cell_of(&self, size: f64, total: f64) -> u32 {
-        match &self.kind {
-            _ if total == f64::INFINITY => support::TOP + 1,
-            Kind::Normal(normal) => normal.cell_of(size, total),
-            _ => (total as u32).min(support::TOP),
+        if total == f64::INFINITY {
+            return support::TOP + 1;
         }
+        self.family().cell_of(size, total)
     }
 
     /// The model with a cell starting at each of these totals, each after its sample size.
-    pub fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
-        match &self.kind {
-            Kind::Normal(normal) => {
-                Self { kind: Kind::Normal(normal.with_cuts(cuts)), ..self.clone() }
-            }
-            _ => self.clone(),
-        }
+    pub fn with_cuts(&self, mut cuts: impl Iterator<Item = (f64, f64)>) -> Self {
+        let kind = self.family().with_cuts(&mut cuts).unwrap_or_else(|| self.kind.clone());
+        Self { kind, clock: self.clock.clone() }
     }
 
     /// The model of what follows a sample that has passed a stage.
     pub(crate) fn after(&self, stage: u32, size: f64, horizon: u32) -> Self {
-        let kind = match &self.kind {
-            Kind::Draws(Draws::Lot(lot)) => Kind::Draws(Draws::Lot(lot.after(size))),
-            Kind::Normal(normal) => Kind::Normal(normal.without_cuts()),
-            kind => kind.clone(),
-        };
+        let kind = self.family().after(size).unwrap_or_else(|| self.kind.clone());
         Self { kind, clock: self.clock.after(stage, size, horizon) }
     }
 
-    /// The `theta` of what follows a sample. In a lot, it is the share among the items left.
-    pub fn theta_after(&self, theta: f64, size: f64, total: f64) -> f64 {
-        self.items()
-            .map_or(theta, |items| ((theta * items - total) / (items - size)).clamp(0.0, 1.0))
+    /// Whether the totals are real numbers, so that errors move smoothly with the cut-offs.
+    pub(crate) fn is_continuous(&self) -> bool {
+        self.support().spacing() == 0.0
+    }
+
+    /// The observed mean at which two values are equally likely. None if that depends on the sample
+    /// size, as it does in a lot.
+    pub(crate) fn even_mean(&self, higher: f64, lower: f64) -> Option<f64> {
+        let [a, b] = [0.0, 1.0].map(|total| self.family().log_ratio(higher, lower, 1.0, total));
+        // A probability of 1 is likelier only with no failure at all.
+        let even = if a.is_finite() { a / (a - b) } else { 1.0 };
+        self.family().population().is_none().then(|| self.family().mean_of(even))
+    }
+
+    /// The cells of stage `n` whose means all lie between two, which may be infinite.
+    #[inline]
+    pub(crate) fn cells_between(&self, n: u32, low: f64, high: f64) -> Range<u32> {
+        let (size, support) = (self.size(n), self.support());
+        if self.is_continuous() {
+            let start = if low.is_finite() { self.cell_of(size, size * low) + 1 } else { 0 };
+            return start..self.cell_of(size, size * high);
+        }
+        let end = support.total_above(size * high, false) as u32;
+        support.total_above(size * low, true) as u32..end.min(support.top(n) + 1)
     }
 }

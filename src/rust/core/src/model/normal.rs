@@ -13,9 +13,11 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::support::TOP;
+use super::cells::Cells;
+use super::support::{Support, TOP};
 use super::walk::{Nodes, Step, Walk, DEPTH};
-use super::Family;
+use super::{Family, Kind, Sums};
+use crate::limits;
 use crate::numeric::kernel::{Bells, Kernel};
 use crate::numeric::quadrature::{panels, points};
 use crate::numeric::solve::bisect;
@@ -77,25 +79,47 @@ impl Normal {
         (theta - self.middle) / self.sd
     }
 
-    pub fn reduced(&self, size: f64, total: f64) -> f64 {
-        (total - size * self.middle) / self.sd
-    }
-
     fn cut(&self, size: f64, cell: u32) -> Option<f64> {
         self.cuts.get(&(size.to_bits(), cell)).copied()
     }
 
-    pub(super) fn edge(&self, size: f64, cell: u32) -> f64 {
+    fn total_at(&self, size: f64, cell: u32) -> f64 {
+        self.cut(size, cell)
+            .unwrap_or_else(|| size * self.middle + self.sd * plain_edge(size, cell.into()))
+    }
+}
+
+impl Cells for Normal {
+    fn support(&self) -> Support {
+        Support::Real
+    }
+
+    fn most_looks(&self) -> Option<f64> {
+        Some(limits::MEASURED_LOOKS)
+    }
+
+    fn reduced(&self, size: f64, total: f64) -> f64 {
+        (total - size * self.middle) / self.sd
+    }
+
+    fn mean_of(&self, reduced: f64) -> f64 {
+        self.unstabilised(reduced)
+    }
+
+    fn edge(&self, size: f64, cell: u32) -> f64 {
         self.cut(size, cell)
             .map_or_else(|| plain_edge(size, cell.into()), |total| self.reduced(size, total))
     }
 
-    pub(super) fn total_at(&self, size: f64, cell: u32) -> f64 {
-        self.cut(size, cell)
-            .unwrap_or_else(|| size * self.middle + self.sd * plain_edge(size, cell.into()))
+    fn cell_near(&self, size: f64, reduced: f64) -> u32 {
+        nearest_edge(size, reduced)
     }
 
-    pub(super) fn cell_of(&self, size: f64, total: f64) -> u32 {
+    fn totals(&self, size: f64, cells: &Range<u32>) -> (f64, f64) {
+        (self.total_at(size, cells.start), self.total_at(size, cells.end))
+    }
+
+    fn cell_of(&self, size: f64, total: f64) -> u32 {
         let nearest = nearest_edge(size, self.reduced(size, total));
         if self.cut(size, nearest).is_some_and(|cut| cut <= total) {
             return nearest;
@@ -103,24 +127,37 @@ impl Normal {
         bisect(1, u64::from(TOP) + 1, |cell| self.total_at(size, cell as u32) > total) as u32 - 1
     }
 
+    fn is_on_edge(&self, size: f64, cell: u32, total: f64) -> bool {
+        self.total_at(size, cell) == total
+    }
+
     /// Of two cut-offs that share an edge, the lower is kept.
-    pub(super) fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
+    fn with_cuts(&self, cuts: &mut dyn Iterator<Item = (f64, f64)>) -> Option<Kind> {
         let mut all = BTreeMap::clone(&self.cuts);
         for (size, total) in cuts.filter(|(_, total)| total.is_finite()) {
             let key = (size.to_bits(), nearest_edge(size, self.reduced(size, total)));
             all.entry(key).and_modify(|kept| *kept = kept.min(total)).or_insert(total);
         }
-        Self { cuts: Arc::new(all), ..*self }
-    }
-
-    pub(super) fn without_cuts(&self) -> Self {
-        Self::new(self.sd, self.middle)
+        Some(Kind::Normal(Self { cuts: Arc::new(all), ..*self }))
     }
 }
 
 impl Family for Normal {
+    fn sums(&self) -> Sums {
+        Sums::Walk(Arc::new(self.clone()))
+    }
+
+    fn coarse_size(&self) -> Option<u32> {
+        Some(25)
+    }
+
     fn range(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// The cuts were on totals that counted the sample.
+    fn after(&self, _: f64) -> Option<Kind> {
+        Some(Kind::Normal(Self::new(self.sd, self.middle)))
     }
 
     fn stabilised(&self, theta: f64) -> f64 {
@@ -233,7 +270,8 @@ mod tests {
 
     #[test]
     fn a_given_cut_off_starts_a_cell_exactly() {
-        let normal = Normal::new(3.0, 100.0).with_cuts([(7.0, 712.5)].into_iter());
+        let kind = Normal::new(3.0, 100.0).with_cuts(&mut [(7.0, 712.5)].into_iter());
+        let Some(Kind::Normal(normal)) = kind else { panic!("the cells should move") };
         let cell = normal.cell_of(7.0, 712.5);
         assert_eq!(normal.total_at(7.0, cell), 712.5);
         assert_eq!(normal.cell_of(7.0, 712.5 - 1e-12), cell - 1);

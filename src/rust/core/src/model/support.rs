@@ -16,6 +16,35 @@ pub enum Support {
 }
 
 impl Support {
+    /// Whether a total is at most the sample size, so that the cells of a stage are few.
+    pub fn is_bounded(self) -> bool {
+        self == Self::Binary
+    }
+
+    /// Whether sampling can lead to a lower total.
+    pub fn can_fall(self) -> bool {
+        self == Self::Real
+    }
+
+    /// The least difference between two totals.
+    pub fn spacing(self) -> f64 {
+        match self {
+            Self::Binary | Self::Counts => 1.0,
+            Self::Real => 0.0,
+        }
+    }
+
+    /// The least total that is above a number, or on it if that `is_included`.
+    pub fn total_above(self, number: f64, is_included: bool) -> f64 {
+        /// The rounding of a product of a mean and a size, as a share.
+        const ROUNDING: f64 = 1e-14;
+        match self {
+            Self::Real => number,
+            _ if is_included => (number * (1.0 - ROUNDING)).ceil(),
+            _ => (number * (1.0 + ROUNDING)).floor() + 1.0,
+        }
+    }
+
     /// The last cell of stage `n`.
     #[inline]
     pub fn top(self, n: u32) -> u32 {
@@ -32,6 +61,16 @@ impl Support {
         match self {
             Self::Binary => cells.start..cells.end + stages,
             Self::Counts => cells.start..TOP + 1,
+            Self::Real => 0..TOP + 1,
+        }
+    }
+
+    /// The cells from which a further sample of this size can come to a total.
+    pub fn leading_to(self, total: f64, size: f64) -> Range<u32> {
+        let most = (total as u32).min(TOP);
+        match self {
+            Self::Binary => (total - size) as u32..most + 1,
+            Self::Counts => 0..most + 1,
             Self::Real => 0..TOP + 1,
         }
     }

@@ -34,7 +34,7 @@ pub struct Step {
     pub to: f64,
 }
 
-pub trait Walk: Sync {
+pub trait Walk: Send + Sync {
     /// How many nodes a finite span takes, where the nearest other look is `gap` away.
     fn node_count(&self, span: &Range<f64>, gap: f64) -> f64;
 
@@ -47,6 +47,12 @@ pub trait Walk: Sync {
 
     /// Adds, to the share of each later total, that of its paths which pass through some nodes.
     fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]);
+
+    /// The most terms that [`Walk::leave`] sums for the tails of one step, for means up to `theta`.
+    /// By default they have a closed form.
+    fn tail_terms(&self, _step: Step, _exits: &[(Range<f64>, usize)], _theta: f64) -> f64 {
+        0.0
+    }
 
     /// Adds the chance of going from some nodes to each exit, at the place that it names.
     fn leave(

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use argmin::core::{CostFunction, Executor, IterState, Solver};
+use argmin::solver::neldermead::NelderMead;
 use ndarray::{Array1, Array2};
 
 use crate::error::{Error, Result};
@@ -47,6 +48,23 @@ pub(crate) fn solve<P: Clone>(
     let point = state.take_best_param();
     let point = point.ok_or_else(|| Error::Internal("the solver found no point".into()))?;
     Ok((point, state.get_best_cost()))
+}
+
+/// The best point that the Nelder-Mead method finds from a start, with a simplex whose edges have
+/// this signed size. It ends once the values at the corners have a spread of `settled`.
+pub(crate) fn nelder_mead(
+    start: &[f64],
+    size: f64,
+    iterations: u64,
+    settled: f64,
+    function: &dyn Fn(&Vec<f64>) -> Result<f64>,
+) -> Result<Vec<f64>> {
+    let corner =
+        |i: usize| (0..).zip(start).map(|(j, x)| x + if i == j { size } else { 0.0 }).collect();
+    let solver = NelderMead::new((0..=start.len()).map(corner).collect())
+        .with_sd_tolerance(settled)
+        .map_err(|error| Error::Internal(error.to_string()))?;
+    Ok(solve(solver, iterations, function)?.0)
 }
 
 /// The root of a function between two points, each with its value, that are on opposite sides of
@@ -100,4 +118,32 @@ pub(crate) fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> b
         }
     }
     from
+}
+
+/// The same number, in few tries if it is near a `guess`: the steps from there double.
+#[inline]
+pub(crate) fn bisect_near(from: u64, to: u64, guess: u64, holds: impl Fn(u64) -> bool) -> u64 {
+    let (mut low, mut step) = (guess.clamp(from, to), 1);
+    let mut high = low;
+    while high < to && !holds(high) {
+        (low, high, step) = (high + 1, to.min(high + step), 2 * step);
+    }
+    // If the guess held, the condition may start before it.
+    let is_above = step == 1;
+    while is_above && low > from && holds(low - 1) {
+        (high, low, step) = (low - 1, low.saturating_sub(step).max(from), 2 * step);
+    }
+    bisect(low, high, holds)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_guess_leads_to_the_first_number_that_holds() {
+        for (first, guess) in (0..25).flat_map(|first| (0..25).map(move |guess| (first, guess))) {
+            assert_eq!(bisect_near(3, 20, guess, |x| x >= first), first.clamp(3, 20));
+        }
+    }
 }

@@ -1,7 +1,6 @@
 //! A rule reduced to as many rectangles as a picture can show.
 
 use crate::error::Result;
-use crate::model::support::Support;
 use crate::model::Model;
 use crate::rule::reach::{walk, Scope, Stretch};
 use crate::rule::{Effect, Rule};
@@ -51,7 +50,7 @@ pub fn tiles(
 ) -> Result<Vec<Tile>> {
     let width = if looks.is_some() { 1 } else { until.div_ceil(COLUMNS) };
     let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
-    let margin = if rule.support == Support::Real { 0.0 } else { 0.5 };
+    let margin = rule.support.spacing() / 2.0;
     let mut visit = |stretch: Stretch| {
         if looks.is_some_and(|looks| looks.binary_search(&stretch.stage).is_err()) {
             return;

@@ -8,6 +8,7 @@ pub mod reach;
 pub mod schedule;
 pub mod table;
 pub mod totals;
+pub mod windows;
 
 use std::ops::Range;
 
@@ -71,7 +72,7 @@ pub struct Run {
 
 impl Run {
     /// A whole stage that continues, with no decision in view.
-    pub(crate) const UNDECIDED: Self = Self { start: 0, action: Action::new(true, 0) };
+    pub const UNDECIDED: Self = Self { start: 0, action: Action::new(true, 0) };
 }
 
 /// Starts a run after the others, unless it only prolongs the last one.
@@ -143,6 +144,14 @@ impl Acceptance {
             gap.then_some(Effect::Continue).into_iter().chain(stop)
         })
     }
+}
+
+/// Reachable cells of one look that stop with one decision. Where paths are counted, it is one cell.
+#[derive(Clone)]
+pub(crate) struct Stop {
+    pub stage: u32,
+    pub cells: Range<u32>,
+    pub accept: u8,
 }
 
 /// The cells of a stage that accept a hypothesis.

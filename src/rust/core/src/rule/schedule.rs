@@ -63,7 +63,9 @@ impl Schedule {
     #[inline]
     pub fn kept_stage(&self, n: u32) -> Option<&[Run]> {
         match self {
-            Self::Restricted { kept, .. } if n <= kept.horizon() => Some(kept.stage(n)),
+            Self::Restricted { kept, .. } if (1..=kept.horizon()).contains(&n) => {
+                Some(kept.stage(n))
+            }
             _ => None,
         }
     }

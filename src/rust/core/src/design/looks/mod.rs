@@ -5,21 +5,22 @@
 //! [`placement`] gives each a good start, and branch and bound tries the looks near those. It
 //! then tries every choice, unless the horizon is too long for that.
 
-pub(super) mod numerical;
+pub(crate) mod exposures;
+pub(crate) mod measurements;
 mod placement;
+pub(crate) mod undecided;
 
 use std::ops::RangeInclusive;
 
-use super::branch_and_bound::{self, relaxed_bound, Bounds, Choice, Space};
-use super::search::{search, Effort, BUDGET, FIRST_DESCENTS};
-use crate::design::dual::Dual;
-use crate::design::fixed::{earliest_end, first_fixed_test};
-use crate::design::goal::Goal;
-use crate::design::horizon::usual_horizon;
-use crate::design::incumbent::{Found, Incumbent};
-use crate::design::problem::{least_parts, Problem};
-use crate::design::quota::Quota;
-use crate::design::targets::Targets;
+use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Bounds, Choice, Space};
+use crate::design::cutoffs::incumbent::{Found, Incumbent};
+use crate::design::cutoffs::mend;
+use crate::design::fixed_size::{earliest_end, first_fixed_test};
+use crate::design::multipliers::horizon::{later_horizons, usual_horizon};
+use crate::design::multipliers::Dual;
+use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::targets::Targets;
+use crate::design::problem::{least_parts, Multipliers, Problem, Request};
 use crate::error::{Error, Result};
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
@@ -28,26 +29,14 @@ use crate::runtime::Runtime;
 /// Up to this many looks, branch and bound has a fair chance to finish, and its whole budget.
 const FEW_LOOKS: usize = 4;
 
-/// With three it nearly always finishes, so the rare hard case gets this multiple of it.
-const THREE_LOOKS_SHARE: f64 = 3.0;
-
-/// The descents at the placed looks, where branch and bound did not finish.
-const DESCENTS: u32 = 20;
-
 /// The times that the range of the looks may double, if the best might lie beyond it.
 const DOUBLINGS: u32 = 2;
 
 /// A grid needs this many candidates for each look to be of use.
 const LEAST_CANDIDATES: u32 = 6;
 
-/// The share of the budget for a search of part of the tests, and for a bound on a grid.
-const SMALL_SHARE: f64 = 0.2;
-const BOUND_SHARE: f64 = 0.5;
-
-/// Where the last look is tried range by range, the first range has this share of the earliest
-/// end, and each later one is this many times as wide. Late ones are ruled out easily.
-const FIRST_WIDTH: f64 = 0.02;
-const WIDENING: f64 = 1.5;
+/// The share of the budget for one part of a bound. A search that proves nothing gets half of that.
+const PART_SHARE: f64 = 0.5;
 
 /// The pools for a bound on a grid. A small one affords a fine grid, which suits large counts.
 /// With small counts the best multipliers are far from the dual's, and a large one finds them.
@@ -71,7 +60,7 @@ struct Round<'a> {
     /// The problem at the placed looks, and its dual.
     problem: Problem<'a>,
     dual: Dual,
-    quota: Quota,
+    counts: LookCounts,
     earliest_end: u32,
     limit: u32,
 }
@@ -81,12 +70,12 @@ impl Round<'_> {
     /// If `ends` go up to the reach, so do tests that end beyond it.
     fn grid(&self, spacing: u32, ends: RangeInclusive<u32>, objective: f64) -> Space<'_> {
         let last = *ends.end();
-        let mut ranges = vec![1..=last; self.quota.looks()];
+        let mut ranges = vec![1..=last; self.counts.looks()];
         ranges[0] = ends;
-        ranges[self.quota.looks() - 1] = 1..=last.min(objective.ceil() as u32);
+        ranges[self.counts.looks() - 1] = 1..=last.min(objective.ceil() as u32);
         Space::Chosen(Choice {
             candidates: (spacing..last).step_by(spacing as usize).chain([last]).collect(),
-            quota: &self.quota,
+            counts: &self.counts,
             ranges,
             is_open_ended: (self.reach()..self.limit).contains(&last),
         })
@@ -109,7 +98,7 @@ impl Round<'_> {
         }
         candidates.sort_unstable();
         candidates.dedup();
-        Space::Chosen(Choice { candidates, quota: &self.quota, ranges, is_open_ended: false })
+        Space::Chosen(Choice { candidates, counts: &self.counts, ranges, is_open_ended: false })
     }
 
     /// The last candidate to start with.
@@ -119,7 +108,7 @@ impl Round<'_> {
 
     /// Ever wider spacings of a grid, while they leave enough candidates.
     fn spacings(&self) -> impl Iterator<Item = u32> {
-        let widest = self.reach() / (LEAST_CANDIDATES * self.quota.looks() as u32);
+        let widest = self.reach() / (LEAST_CANDIDATES * self.counts.looks() as u32);
         let wider = |spacing: &u32| Some(spacing + spacing.div_ceil(4));
         std::iter::successors(Some(1), wider).take_while(move |&spacing| spacing <= widest.max(1))
     }
@@ -131,28 +120,24 @@ impl Round<'_> {
         share: f64,
         incumbent: &mut Incumbent,
     ) -> Result<Option<Bounds>> {
-        let looks = self.quota.looks();
-        let budget = BUDGET * share / if looks > FEW_LOOKS { looks as f64 } else { 1.0 };
+        let looks = self.counts.looks();
+        let budget = self.problem.settings.proof_steps * share
+            / if looks > FEW_LOOKS { looks as f64 } else { 1.0 };
         branch_and_bound::search(&self.problem, space, &self.dual.centre, budget, incumbent)
     }
 
     fn local_search(&self, descents: u32, incumbent: &mut Incumbent) -> Result<()> {
-        let mut own = incumbent.emptied();
-        search(
-            &self.problem,
-            &self.problem.schedule,
-            &self.dual,
-            Effort::Descents(descents),
-            &mut own,
-        )?;
-        incumbent.merge(own);
+        let mut own = Incumbent::new(self.problem.request());
+        mend(&self.problem, &self.dual, &mut own)?.run(descents, 0.0, &mut own)?;
+        own.best.into_iter().for_each(|found| incumbent.keep(found));
         Ok(())
     }
 
     /// Tries every choice of looks, and returns a bound for tests with this many. None if
     /// there are too many choices.
     fn try_all(&self, incumbent: &mut Incumbent) -> Result<Option<f64>> {
-        let share = if self.quota.looks() == 3 { THREE_LOOKS_SHARE } else { 1.0 };
+        // With three looks it nearly always finishes, so the rare hard case gets more steps.
+        let share = if self.counts.looks() == 3 { 3.0 } else { 1.0 };
         let (mut reach, mut bound) = (self.reach(), None);
         for _ in 0..=DOUBLINGS {
             let space = self.grid(1, self.earliest_end..=reach, incumbent.objective());
@@ -169,16 +154,14 @@ impl Round<'_> {
     }
 
     /// Tries every choice again, for one range of the last look at a time. That bounds far
-    /// better when some hypothesis must wait for the last look, so that most runs reach it.
+    /// better, since the relaxation can then no longer give each path a last look of its own.
     fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<f64> {
-        let (mut from, mut width) = (self.earliest_end, FIRST_WIDTH * f64::from(self.earliest_end));
-        let mut bound = f64::INFINITY;
-        while from <= self.reach() {
-            let to = self.reach().min(from + width as u32);
+        let (mut from, mut bound) = (self.earliest_end, f64::INFINITY);
+        for to in later_horizons(from - 1, self.reach()) {
             let space = self.grid(1, from..=to, incumbent.objective());
-            let bounds = self.branch_and_bound(&space, BOUND_SHARE, incumbent)?;
+            let bounds = self.branch_and_bound(&space, PART_SHARE, incumbent)?;
             bound = bound.min(bounds.map_or(0.0, |bounds| bounds.within.min(bounds.beyond)));
-            (from, width) = (to + 1, WIDENING * width);
+            from = to + 1;
         }
         Ok(bound)
     }
@@ -188,7 +171,7 @@ impl Round<'_> {
     fn try_grid(&self, incumbent: &mut Incumbent) -> Result<()> {
         for spacing in self.spacings() {
             let space = self.grid(spacing, self.earliest_end..=self.reach(), incumbent.objective());
-            if self.branch_and_bound(&space, SMALL_SHARE, incumbent)?.is_some() {
+            if self.branch_and_bound(&space, PART_SHARE / 2.0, incumbent)?.is_some() {
                 break;
             }
         }
@@ -198,13 +181,13 @@ impl Round<'_> {
     /// Tries the neighbourhood of some looks, then that of each better test's, in ever smaller
     /// steps.
     fn try_neighbours(&self, mut looks: Vec<u32>, incumbent: &mut Incumbent) -> Result<()> {
-        if looks.len() < self.quota.looks() {
+        if looks.len() < self.counts.looks() {
             return Ok(());
         }
         let mut step = self.problem.schedule.horizon().div_ceil(FIRST_STEP);
         for _ in 0..MOST_NEIGHBOURHOODS {
             let before = incumbent.objective();
-            self.branch_and_bound(&self.neighbourhood(&looks, step), SMALL_SHARE, incumbent)?;
+            self.branch_and_bound(&self.neighbourhood(&looks, step), PART_SHARE / 2.0, incumbent)?;
             let best = incumbent.looks();
             if best.len() < looks.len() || (step == 1 && incumbent.objective() >= before) {
                 break;
@@ -216,18 +199,18 @@ impl Round<'_> {
 
     /// Returns a bound for the orderly tests with this many looks.
     fn run(&self, incumbent: &mut Incumbent) -> Result<f64> {
-        self.local_search(FIRST_DESCENTS, incumbent)?;
-        let (looks, placed) = (self.quota.looks(), self.problem.schedule.looks().collect());
+        let descents = self.problem.settings.first_descents;
+        self.local_search(descents, incumbent)?;
+        let looks = self.counts.looks();
         // With two looks, trying all is as quick as trying the neighbours.
         if looks > 2 {
-            self.try_neighbours(placed, incumbent)?;
+            self.try_neighbours(self.problem.schedule.looks().collect(), incumbent)?;
         }
+        // Where a hypothesis must wait for the last look, trying each end mostly closes any gap.
+        let waits = self.counts.allowed(1) != Decisions::ALL;
+        let enough = if waits { 1.0 } else { 1.0 - self.problem.settings.wide_gap };
         let bound = match self.try_all(incumbent)? {
-            Some(bound)
-                if bound < incumbent.objective()
-                    && looks <= FEW_LOOKS
-                    && self.quota.allowed(1) != Decisions::ALL =>
-            {
+            Some(bound) if bound < enough * incumbent.objective() && looks <= FEW_LOOKS => {
                 bound.max(self.try_each_end(incumbent)?)
             }
             Some(bound) => bound,
@@ -241,23 +224,22 @@ impl Round<'_> {
             }
         };
         if bound < incumbent.objective() {
-            self.local_search(DESCENTS, incumbent)?;
+            self.local_search(5 * descents, incumbent)?;
         }
         Ok(bound)
     }
 
     /// The relaxation's bound with a pool of this size, on the finest grid that is affordable.
-    fn grid_bound(&self, pool: usize, objective: f64) -> Result<Option<f64>> {
+    fn grid_bound(&self, centre: &Multipliers, pool: usize, objective: f64) -> Result<Option<f64>> {
         for spacing in self.spacings() {
             // Any test can be copied, with a coin, by one that waits for the next point of
             // the grid. That takes less than one spacing longer.
             let delay = f64::from(spacing - 1);
-            let (centre, ceiling) = (&self.dual.centre, objective + delay);
-            let (space, budget) = (
-                self.grid(spacing, self.earliest_end..=self.reach(), ceiling),
-                BOUND_SHARE * BUDGET,
-            );
-            let bound = relaxed_bound(&self.problem, &space, centre, pool, budget, ceiling)?;
+            let ceiling = objective + delay;
+            let space = self.grid(spacing, self.earliest_end..=self.reach(), ceiling);
+            let budget = PART_SHARE * self.problem.settings.proof_steps;
+            let bound =
+                relaxed_bound(&self.problem, &space, centre, spacing - 1, pool, budget, ceiling)?;
             if let Some(bound) = bound {
                 return Ok(Some(bound - delay));
             }
@@ -267,9 +249,16 @@ impl Round<'_> {
 
     /// A bound, up to `objective`, for all tests with this many looks or fewer.
     fn relaxed_bound(&self, objective: f64) -> Result<f64> {
+        // Waiting for the grid widens the windows. Where they matter, the errors that they ruled out
+        // then need prices of their own, and a small pool is spent on those.
+        let (problem, centre) = (&self.problem, &self.dual.centre);
+        let open_targets = problem.targets.with_open_windows();
+        let open = problem.with_targets(&open_targets);
+        let own = self.dual.without_windows(&open, open.bound(centre, &open.schedule)?)?;
         let mut bounds = Vec::new();
-        for pool in BOUND_POOLS {
-            bounds.extend(self.grid_bound(pool, objective)?);
+        for (centre, pool) in [own.as_ref().unwrap_or(centre), centre].into_iter().zip(BOUND_POOLS)
+        {
+            bounds.extend(self.grid_bound(centre, pool, objective)?);
         }
         let best = bounds.into_iter().reduce(f64::max);
         best.map_or_else(|| every_stage_bound(&self.problem, self.limit), Ok)
@@ -279,7 +268,7 @@ impl Round<'_> {
 /// Drops the looks at which the best test never stops.
 fn drop_idle_looks(
     targets: &Targets,
-    quota: &Quota,
+    counts: &LookCounts,
     incumbent: &mut Incumbent,
     runtime: &Runtime,
 ) -> Result<()> {
@@ -292,7 +281,7 @@ fn drop_idle_looks(
         rule.sample_until(n);
         rule.push_stage(best.rule.stage(n));
     }
-    incumbent.offer(rule, &quota.schedule(looks)).map(|_| ())
+    incumbent.offer(rule, &counts.schedule(looks)).map(|_| ())
 }
 
 /// A bound for all tests within `limit`, with any number of looks.
@@ -300,10 +289,11 @@ fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
     let usual = Schedule::EveryStage { horizon: usual_horizon(problem.size).min(limit) };
     // Any look could be the last, and end undecided. Such a test could as well decide.
     let targets = problem.targets.forced_to_decide(None);
-    let problem = &Problem::new(&targets, problem.goal, usual, problem.size, problem.runtime);
+    let problem =
+        &Problem::new(Request { targets: &targets, ..problem.request() }, usual, problem.size);
     let horizon = (AMPLE_SIZES * problem.size).min(limit);
     let ample = Schedule::EveryStage { horizon };
-    match problem.lagrangian(&problem.first_guess()).check_work(&ample) {
+    match problem.check_work(&ample) {
         Err(Error::TooMuchWork { .. }) => return Ok(1.0),
         checked => checked?,
     }
@@ -318,42 +308,41 @@ fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
     Ok(bound - lagrangian.charge_on(&chances))
 }
 
-/// The best test found with a quota of looks up to `limit`, the size of the fixed test, and a
+/// The best test found with so many looks up to `limit`, the size of the fixed test, and a
 /// bound for all such orderly tests.
-pub(super) fn choose(
-    targets: &Targets,
-    goal: &Goal,
-    quota: &Quota,
+pub(crate) fn choose(
+    request: Request,
+    counts: &LookCounts,
     limit: u32,
-    runtime: &Runtime,
 ) -> Result<(Option<Found>, u32, f64)> {
+    let Request { targets, runtime, .. } = request;
     let (fixed, least_size) = first_fixed_test(targets, 1, runtime)?;
     let (size, only_look) = (fixed.horizon(), Schedule::Looks(vec![fixed.horizon()]));
-    let mut incumbent = Incumbent::new(targets, goal, runtime);
+    let mut incumbent = Incumbent::new(request);
     let mut bound = if least_size < size { least_size.into() } else { f64::INFINITY };
     if size <= limit {
         incumbent.offer(fixed, &only_look)?;
     }
     let earliest_end = earliest_end(targets, runtime)?;
-    let most = quota.looks().min(limit as usize);
+    let most = counts.looks().min(limit as usize);
     for looks in 2..=most {
-        let mut problem = Problem::new(targets, goal, only_look.clone(), size, runtime);
-        let quota = quota.at_most(looks);
-        let ends =
-            size.max(looks as u32).min(limit)..=limit.min(usual_horizon(size).max(looks as u32));
-        let dual = placement::place(&mut problem, &quota, ends)?;
-        if dual.refutes(&problem) && problem.schedule.horizon() == limit {
+        let mut problem = Problem::new(request, only_look.clone(), size);
+        let counts = counts.at_most(looks);
+        let dual = placement::place(&mut problem, &counts, limit)?;
+        if dual.refutes(&problem)
+            && problem.schedule.horizon() == limit
+            && targets.windows.are_open()
+        {
             // Any test within the limit can be copied, with a coin, at that last look.
             return Ok((None, size, f64::INFINITY));
         }
-        let round = Round { problem, dual, quota, earliest_end, limit };
+        let round = Round { problem, dual, counts, earliest_end, limit };
         bound = bound.min(round.run(&mut incumbent)?);
         incumbent.break_ties()?;
-        drop_idle_looks(targets, &round.quota, &mut incumbent, runtime)?;
+        drop_idle_looks(targets, &round.counts, &mut incumbent, runtime)?;
         if looks == most && bound < incumbent.objective() {
             bound = bound.max(round.relaxed_bound(incumbent.objective())?).max(1.0);
         }
     }
-    let (best, bound) = incumbent.finish(bound);
-    Ok((best, size, bound))
+    Ok((incumbent.best, size, bound))
 }

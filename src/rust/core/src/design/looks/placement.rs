@@ -8,17 +8,17 @@
 
 use std::ops::RangeInclusive;
 
-use crate::design::dual::Dual;
+use crate::design::multipliers::horizon::usual_horizon;
+use crate::design::multipliers::Dual;
+use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::Problem;
-use crate::design::quota::Quota;
 use crate::error::Result;
 use crate::induction::Lagrangian;
 use crate::runtime::{Runtime, Task};
 
 /// The first and the least step, as shares of the last look. The Lagrangian is flat near its
 /// minimum, so smaller steps would gain less than a part in ten thousand.
-const FIRST_STEP: f64 = 0.1;
-const LEAST_STEP: f64 = 0.005;
+const STEPS: (f64, f64) = (0.1, 0.005);
 
 /// The factor from one step to the next. All of them add up to half of the last look.
 const SHRINK: f64 = 0.8;
@@ -31,7 +31,7 @@ const FIRST_INFLATION: f64 = 0.22;
 /// moved. The last stays within `ends`.
 fn poll(
     lagrangian: &Lagrangian,
-    quota: &Quota,
+    counts: &LookCounts,
     looks: &mut [u32],
     step: i32,
     ends: &RangeInclusive<u32>,
@@ -42,7 +42,7 @@ fn poll(
         if !is_valid || !ends.contains(&looks[looks.len() - 1]) {
             return Ok(f64::INFINITY);
         }
-        Ok(lagrangian.minimise(&quota.schedule(looks.to_vec()), None, runtime)?.value)
+        Ok(lagrangian.minimise(&counts.schedule(looks.to_vec()), None, runtime)?.value)
     };
     let (mut least, mut any_moved) = (value(looks)?, false);
     for index in (0..looks.len()).rev() {
@@ -60,26 +60,32 @@ fn poll(
     Ok(any_moved)
 }
 
-/// Gives the problem the quota's looks, well placed, and returns a point near its dual's
-/// optimum. The last look is within `ends`, which leave room for all.
-pub(super) fn place(
-    problem: &mut Problem,
-    quota: &Quota,
-    ends: RangeInclusive<u32>,
-) -> Result<Dual> {
-    let count = quota.looks() as u64;
+/// The sample sizes that the last look may have, up to a `limit` that leaves room for all.
+fn ends(problem: &Problem, counts: &LookCounts, limit: u32) -> RangeInclusive<u32> {
+    let size = problem.size.max(counts.looks() as u32);
+    size.min(limit)..=usual_horizon(problem.size).max(size).min(limit)
+}
+
+pub(super) fn evenly_spaced(problem: &Problem, counts: &LookCounts, limit: u32) -> Vec<u32> {
+    let (count, ends) = (counts.looks() as u64, ends(problem, counts, limit));
     let inflated = f64::from(*ends.start()) * (1.0 + FIRST_INFLATION * (count as f64).ln());
-    let last = (inflated as u32).min(*ends.end());
-    let mut looks: Vec<u32> = (1..=count).map(|i| (i * u64::from(last) / count) as u32).collect();
-    problem.schedule = quota.schedule(looks.clone());
-    problem.lagrangian(&problem.first_guess()).check_work(&problem.schedule)?;
+    let last = u64::from((inflated as u32).min(*ends.end()));
+    (1..=count).map(|i| (i * last / count) as u32).collect()
+}
+
+/// Gives the problem its looks, well placed, and returns a point near its dual's optimum.
+pub(super) fn place(problem: &mut Problem, counts: &LookCounts, limit: u32) -> Result<Dual> {
+    let (mut looks, ends) = (evenly_spaced(problem, counts, limit), ends(problem, counts, limit));
+    problem.schedule = counts.schedule(looks.clone());
+    problem.check_work(&problem.schedule)?;
     let mut dual = Dual::near(problem, problem.first_guess())?;
-    let mut step = FIRST_STEP * f64::from(last);
-    while step >= (LEAST_STEP * f64::from(last)).max(1.0) && !dual.refutes(problem) {
+    let last = f64::from(problem.schedule.horizon());
+    let mut step = STEPS.0 * last;
+    while step >= (STEPS.1 * last).max(1.0) && !dual.refutes(problem) {
         problem.runtime.begin(Task::Looks);
         let lagrangian = problem.lagrangian(&dual.centre);
-        if poll(&lagrangian, quota, &mut looks, step as i32, &ends, problem.runtime)? {
-            problem.schedule = quota.schedule(looks.clone());
+        if poll(&lagrangian, counts, &mut looks, step as i32, &ends, problem.runtime)? {
+            problem.schedule = counts.schedule(looks.clone());
             dual = Dual::near(problem, dual.centre)?;
         }
         step *= SHRINK;
@@ -90,8 +96,9 @@ pub(super) fn place(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::goal::Goal;
-    use crate::design::targets::Targets;
+    use crate::design::problem::goal::Goal;
+    use crate::design::problem::targets::Targets;
+    use crate::design::problem::Request;
     use crate::model::hypotheses::Hypotheses;
     use crate::rule::schedule::Schedule;
 
@@ -101,8 +108,9 @@ mod tests {
         let targets = Targets::per_hypothesis(Hypotheses::points(&[0.5, 0.65]), &[0.05, 0.1]);
         let (goal, runtime) =
             (Goal::Weighted { ess_at: vec![0.5], weights: vec![1.0] }, Runtime::default());
-        let mut problem = Problem::new(&targets, &goal, Schedule::Looks(vec![93]), 93, &runtime);
-        let dual = place(&mut problem, &Quota(vec![2, 1]), 93..=200).unwrap();
+        let mut problem =
+            Problem::new(Request::new(&targets, &goal, &runtime), Schedule::Looks(vec![93]), 93);
+        let dual = place(&mut problem, &LookCounts(vec![2, 1]), 200).unwrap();
         assert!((dual.value / 62.285 - 1.0).abs() < 0.02, "{}", dual.value);
     }
 }

@@ -1,0 +1,47 @@
+#' The null hypothesis
+#'
+#' The *null* is the hypothesis labelled `null` or `H0`, in any letter case. Without such a label
+#' it is the first of two hypotheses, or the middle one of three; more have none. A test keeps its
+#' position in the field `null`.
+#'
+#' Targets written as `c(alpha = , beta = )` give `alpha` to the null and `beta` to every other
+#' hypothesis. In `c(alpha = , power = )`, `power` is the least chance of accepting another
+#' hypothesis when it is true, so ending undecided counts against it.
+#'
+#' With two hypotheses, or a labelled null, printing names the type I error and the power, and a
+#' run gives its p-value against the null.
+#'
+#' @name null_hypothesis
+#' @examples
+#' design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, power = 0.8))
+NULL
+
+labelled_null <- function(theta) {
+  match(TRUE, text_key(names(theta)) %in% c("null", "h0"))
+}
+
+# The position of the null, or NA.
+null_of <- function(theta) {
+  labelled <- labelled_null(theta)
+  if (!is.na(labelled) || length(theta) > 3) {
+    return(labelled)
+  }
+  if (length(theta) == 2) 1L else rising_order(theta)[2]
+}
+
+# The same where printing talks of it: three unlabelled hypotheses are mostly just three classes.
+printed_null <- function(theta) {
+  if (length(theta) == 2) null_of(theta) else labelled_null(theta)
+}
+
+# `needer` names what needs one.
+check_null <- function(theta, needer, call) {
+  null <- null_of(theta)
+  if (is.na(null)) {
+    abort_about("theta", c(
+      "{.code {needer}} needs a null hypothesis, and {.arg theta} has none.",
+      i = "Label one of its hypotheses {.val null}."
+    ), call)
+  }
+  null
+}

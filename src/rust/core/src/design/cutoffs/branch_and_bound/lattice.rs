@@ -1,0 +1,87 @@
+//! The sample sizes that may be looks, with the probabilities of their cells.
+
+use std::ops::Range;
+
+use crate::design::cutoffs::NEGLIGIBLE;
+use crate::design::problem::goal::Term;
+use crate::design::problem::{Multipliers, Problem};
+use crate::error::Result;
+use crate::model::layer::{Coverage, Layer};
+use crate::numeric::band::Band;
+use crate::rule::schedule::Decisions;
+
+/// One sample size. Its vectors run over the cells of its layer.
+pub(super) struct Stage {
+    pub layer: Layer,
+    /// The probabilities of the cells at each point of the targets, and under each size measure.
+    pub errors: Vec<Vec<f64>>,
+    pub sizes: Vec<Vec<f64>>,
+    /// For each decision from none upwards, the cells in which it may be made.
+    pub windows: Vec<Range<usize>>,
+    /// The transition to the next stage.
+    pub onward: Band,
+}
+
+impl Stage {
+    #[inline]
+    pub fn allows(&self, j: u8, cell: usize) -> bool {
+        self.windows[usize::from(j)].contains(&cell)
+    }
+}
+
+/// For each term of the goal, the mixtures of probabilities whose ESS is followed: the term
+/// itself, or for a minimax goal some points around its peak. The objective is at least the
+/// largest of them.
+pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<Vec<(f64, f64)>>> {
+    /// The points of a gap, as distances from the dual's.
+    const OFFSETS: [f64; 7] = [-0.3, -0.15, -0.05, 0.0, 0.05, 0.15, 0.3];
+    let around = |(term, &place): (&Term, &f64)| match term {
+        Term::Mean { .. } => vec![term.points(place)],
+        Term::Gap { .. } => OFFSETS.map(|by| term.points((place + by).clamp(0.0, 1.0))).to_vec(),
+    };
+    problem.terms.iter().zip(&centre.places).map(around).collect()
+}
+
+/// The layers of the start and of each candidate.
+pub(super) fn layers(problem: &Problem, candidates: &[u32]) -> Vec<Layer> {
+    let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
+    let theta = sizes.chain(problem.targets.points.iter().copied());
+    let coverage = Coverage::new(theta, NEGLIGIBLE * problem.targets.smallest());
+    [0].iter()
+        .chain(candidates)
+        .filter_map(|&n| Layer::new(problem.targets.model(), n, coverage))
+        .collect()
+}
+
+/// The stages of some layers. A decision may have been made up to `wait` stages earlier, so its
+/// window is widened by what sampling adds in that time.
+pub(super) fn stages(
+    problem: &Problem,
+    layers: &[Layer],
+    measures: &[Vec<(f64, f64)>],
+    wait: u32,
+) -> Result<Vec<Stage>> {
+    let targets = problem.targets;
+    let points = targets.points.len() + measures.iter().map(Vec::len).sum::<usize>();
+    let stage = |(index, layer): (usize, &Layer)| {
+        let later = layers.get(index + 1);
+        let entries = later.map_or(0.0, |later| layer.transition_size(later));
+        problem.runtime.spend(4 * points * layer.cells.len() + 2 * entries as usize)?;
+        let earlier = layer.n.saturating_sub(wait);
+        let added = layer.at(targets.model(), earlier).jumps(layer).end - 1;
+        let window = |j: u8| {
+            let [then, now] = [earlier, layer.n]
+                .map(|n| targets.windows.cells(targets.model(), n, Decisions::ALL, j));
+            let is_kept = problem.schedule.kept_stage(layer.n).is_some();
+            layer.places(&if is_kept { 0..u32::MAX } else { then.start..now.end + added })
+        };
+        Ok(Stage {
+            windows: (0..=targets.count() as u8).map(window).collect(),
+            layer: layer.clone(),
+            errors: targets.points.iter().map(|&theta| layer.masses(theta)).collect(),
+            sizes: measures.iter().map(|points| layer.mixture(points.iter().copied())).collect(),
+            onward: later.map(|later| layer.transition_to(later)).unwrap_or_default(),
+        })
+    };
+    layers.iter().enumerate().map(stage).collect()
+}

@@ -1,0 +1,291 @@
+//! Branch and bound: the best orderly test, with a proof.
+//!
+//! A node is a test with its first looks decided. It branches on the cut-offs of the next look
+//! ([`branching`]) and, where the looks are chosen, on when that comes. [`relaxation`] bounds
+//! what each node can still reach. The node with the least bound is taken first, and followed
+//! down to a leaf, so the search both finds tests and raises its bound as it goes. The work is
+//! counted in steps, never in time, so that results repeat.
+//!
+//! Land, A. H. and Doig, A. G. (1960). An automatic method of solving discrete programming
+//! problems. *Econometrica*, 28(3), 497-520.
+
+mod arrival;
+mod branching;
+mod lattice;
+mod relaxation;
+mod tree;
+
+use std::ops::{Range, RangeInclusive};
+
+use lattice::Stage;
+use relaxation::{Onward, Pool};
+use tree::Tree;
+
+use crate::design::cutoffs::incumbent::Incumbent;
+use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::targets::largest;
+use crate::design::problem::{Multipliers, Problem};
+use crate::error::Result;
+use crate::limits;
+use crate::model::layer::Layer;
+use crate::numeric::kernel::LANES;
+use crate::rule::schedule::{Decisions, Schedule};
+use crate::runtime::Task;
+
+/// The members of the pool for two multipliers, and for more, which have more ways to differ.
+const POOLS: (usize, usize) = (64, 192);
+
+/// A pool smaller than this bounds too weakly to be worth its tables.
+const LEAST_POOL: usize = 24;
+
+/// The most nodes that may wait in the queue, which then takes about 100 MB.
+const MOST_NODES: usize = 1_000_000;
+
+/// The share of a target that the far tails of a look may use uncharged. If that lets through a test
+/// which misses a target, the search is repeated with the next. The last is below rounding.
+const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
+
+/// Looks to choose among candidates.
+pub(crate) struct Choice<'a> {
+    pub candidates: Vec<u32>,
+    pub counts: &'a LookCounts,
+    /// For each look from the last to the first, the sample sizes that it may have.
+    pub ranges: Vec<RangeInclusive<u32>>,
+    /// Whether tests may also have looks after the last candidate.
+    pub is_open_ended: bool,
+}
+
+/// The tests to search among.
+pub(crate) enum Space<'a> {
+    Given(&'a Schedule),
+    /// Those with all the looks that are allowed. One with fewer may be found, but need not be.
+    Chosen(Choice<'a>),
+}
+
+impl Space<'_> {
+    fn candidates(&self) -> Vec<u32> {
+        match self {
+            Self::Given(schedule) => schedule.looks().collect(),
+            Self::Chosen(choice) => choice.candidates.clone(),
+        }
+    }
+
+    fn looks(&self) -> usize {
+        match self {
+            Self::Given(schedule) => schedule.looks().count(),
+            Self::Chosen(choice) => choice.counts.looks(),
+        }
+    }
+
+    /// The tables of costs: one for each number of looks that can remain at a stage.
+    fn levels(&self) -> usize {
+        self.level(self.looks().max(2) - 1) + 1
+    }
+
+    fn level(&self, remaining: usize) -> usize {
+        match self {
+            Self::Given(_) => 0,
+            Self::Chosen(_) => remaining - 1,
+        }
+    }
+
+    fn is_open_ended(&self) -> bool {
+        matches!(self, Self::Chosen(choice) if choice.is_open_ended)
+    }
+
+    /// Whether a candidate can be a look with this many after it.
+    fn has_look(&self, n: u32, remaining: usize) -> bool {
+        !matches!(self, Self::Chosen(choice) if !choice.ranges[remaining].contains(&n))
+    }
+
+    fn allowed(&self, n: u32, remaining: usize) -> Decisions {
+        match self {
+            // The relaxation leaves a settled look free, which only lowers its costs.
+            Self::Given(schedule) if schedule.kept_stage(n).is_some() => Decisions::ALL,
+            Self::Given(schedule) => schedule.allowed(n),
+            Self::Chosen(choice) => choice.counts.allowed(remaining),
+        }
+    }
+
+    /// For one table: each stage that can be the next look, latest first, with the looks that
+    /// remain after it and the stages from which it can be reached.
+    fn passes(&self, layers: &[Layer], level: usize) -> Vec<(usize, usize, Range<usize>)> {
+        let last = layers.len() - 1;
+        let pass = |next: usize| match self {
+            Self::Given(_) => (next, last - next, next - 1..next),
+            Self::Chosen(choice) => {
+                let earliest = layers.partition_point(|w| w.n < *choice.ranges[level + 1].start());
+                (next, level, earliest.clamp(1, next)..next)
+            }
+        };
+        let passes = (2..=last).rev().map(pass);
+        passes.filter(|&(next, remaining, _)| self.has_look(layers[next].n, remaining)).collect()
+    }
+
+    /// The largest pool among `sizes` whose tables take no more than `steps`, and their steps.
+    fn pool_within(
+        &self,
+        layers: &[Layer],
+        sizes: RangeInclusive<usize>,
+        steps: f64,
+    ) -> Option<(usize, f64)> {
+        // The steps from each stage back to the start, and the numbers that all stages hold.
+        let (mut back, mut values) = (vec![0.0], 0.0);
+        for pair in layers.windows(2) {
+            let (entries, cells) = (pair[0].transition_size(&pair[1]), pair[1].cells.len() as f64);
+            back.push(back[back.len() - 1] + entries + cells);
+            values += cells * (self.levels() + 1) as f64 + entries / *sizes.start() as f64;
+        }
+        let passes = (0..self.levels()).flat_map(|level| self.passes(layers, level));
+        let work =
+            4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
+        let size = (*sizes.end()).min((steps / work).min(limits::TABLE_VALUES / values) as usize)
+            / LANES
+            * LANES;
+        sizes.contains(&size).then_some((size, size as f64 * work))
+    }
+}
+
+/// What a search proved of the tests that meet the targets. A bound is infinite where no test
+/// is better than the incumbent.
+pub(crate) struct Bounds {
+    /// For the orderly tests of the space whose looks are all among the candidates.
+    pub within: f64,
+    /// For those with a look after the last candidate.
+    pub beyond: f64,
+}
+
+/// The stages of a space, with the relaxation's costs of going on from them.
+struct Tables {
+    stages: Vec<Stage>,
+    pool: Pool,
+    onward: Onward,
+    /// The steps that they took.
+    steps: f64,
+}
+
+impl Tables {
+    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one.
+    fn new(
+        problem: &Problem,
+        space: &Space,
+        centre: &Multipliers,
+        wait: u32,
+        sizes: RangeInclusive<usize>,
+        steps: f64,
+    ) -> Result<Option<Self>> {
+        let layers = lattice::layers(problem, &space.candidates());
+        let Some((size, steps)) = space.pool_within(&layers, sizes, steps) else {
+            return Ok(None);
+        };
+        problem.runtime.begin(Task::Proof);
+        let measures = lattice::size_measures(problem, centre);
+        let stages = lattice::stages(problem, &layers, &measures.concat(), wait)?;
+        let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
+        let pool = Pool::around(centre, problem.targets, &counts, size);
+        let onward = Onward::new(&pool, &stages, space, &layers, problem.runtime)?;
+        Ok(Some(Self { stages, pool, onward, steps }))
+    }
+
+    /// The bound of the relaxation alone, as far as it is below `objective`.
+    fn relaxed_bound(&self, space: &Space, objective: f64) -> f64 {
+        let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
+        let mut bound = objective;
+        for index in 1..if is_given { 2 } else { self.stages.len() } {
+            let Layer { n, size, .. } = self.stages[index].layer;
+            for remaining in if is_given { looks - 1 } else { 0 }..looks {
+                if size <= bound && space.has_look(n, remaining) {
+                    let bounds =
+                        self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
+                    bound = bound.min(largest(&bounds).max(size));
+                }
+            }
+        }
+        bound
+    }
+}
+
+/// A bound for all tests, even randomised ones, with up to the space's number of looks, among
+/// its candidates or beyond. Their decisions may have been made up to `wait` stages before a
+/// look, within the windows there. It is `objective` at most. None if the budget is too small for
+/// a pool of this size.
+pub(crate) fn relaxed_bound(
+    problem: &Problem,
+    space: &Space,
+    centre: &Multipliers,
+    wait: u32,
+    pool: usize,
+    budget: f64,
+    objective: f64,
+) -> Result<Option<f64>> {
+    let tables = Tables::new(problem, space, centre, wait, pool..=pool, budget)?;
+    Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
+}
+
+/// Offers the incumbent the best tests of a space, within a budget of steps. `centre` is near
+/// the dual's optimum. None if the space is too large for the budget.
+pub(crate) fn search(
+    problem: &Problem,
+    space: &Space,
+    centre: &Multipliers,
+    budget: f64,
+    incumbent: &mut Incumbent,
+) -> Result<Option<Bounds>> {
+    let is_small = centre.prices.len() + centre.weights.len() <= 3;
+    let sizes = match space {
+        // The tree is so shallow that the tables are most of the work.
+        Space::Chosen(_) if is_small && space.looks() == 2 => LEAST_POOL..=LEAST_POOL,
+        _ => LEAST_POOL..=if is_small { POOLS.0 } else { POOLS.1 },
+    };
+    let objective = incumbent.objective();
+    let Some(tables) = Tables::new(problem, space, centre, 0, sizes, budget / 2.0)? else {
+        return Ok(None);
+    };
+    let relaxed = tables.relaxed_bound(space, objective);
+    let mut bounds = Bounds { within: relaxed, beyond: relaxed };
+    let mut tree = Tree::new(problem, space, centre, &tables, budget - tables.steps)?;
+    for tail_allowance in TAIL_ALLOWANCES {
+        let outcome = tree.search(tail_allowance, incumbent)?;
+        bounds.within = bounds.within.max(outcome.open.min(outcome.uncharged));
+        bounds.beyond = bounds.beyond.max(outcome.open.min(outcome.beyond));
+        if outcome.open.is_finite() || outcome.uncharged > incumbent.ceiling() {
+            break;
+        }
+    }
+    Ok(Some(bounds))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::multipliers::Dual;
+    use crate::design::problem::goal::Goal;
+    use crate::design::problem::targets::Targets;
+    use crate::design::problem::Request;
+    use crate::model::hypotheses::Hypotheses;
+    use crate::runtime::Runtime;
+
+    /// The objective found, with no test to start from, and the bound, for .2 against .35.
+    fn five_looks(budget: f64) -> (f64, f64) {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.35]), &[0.05, 0.1]);
+        let goal = Goal::Weighted { ess_at: vec![0.2, 0.35], weights: vec![0.5, 0.5] };
+        let (schedule, runtime) = (Schedule::Looks(vec![17, 33, 49, 65, 81]), Runtime::default());
+        let problem = Problem::new(Request::new(&targets, &goal, &runtime), schedule.clone(), 77);
+        let centre = Dual::near(&problem, problem.first_guess()).unwrap().centre;
+        let mut incumbent = Incumbent::new(Request::new(&targets, &goal, &runtime));
+        let bounds = search(&problem, &Space::Given(&schedule), &centre, budget, &mut incumbent);
+        (incumbent.objective(), bounds.unwrap().unwrap().within)
+    }
+
+    #[test]
+    fn a_whole_search_finds_the_best_test_and_proves_it() {
+        let (objective, bound) = five_looks(1e9);
+        assert!((objective - 48.711891).abs() < 1e-6 && bound >= objective);
+    }
+
+    #[test]
+    fn a_search_that_is_cut_short_has_a_true_bound() {
+        let (_, bound) = five_looks(8e5);
+        assert!((45.0..48.711).contains(&bound), "{bound}");
+    }
+}

@@ -1,0 +1,244 @@
+//! The Lagrangian relaxation, at many multipliers at once.
+//!
+//! For any multipliers, the ESS so far, plus the priced errors so far, plus the least cost of
+//! going on from the cells that continue, less the priced targets, bounds every way to finish
+//! a test. Which multipliers bound it best depends on how much of each target is left, so a
+//! pool of them is spread around the dual's optimum. Every vector here runs over that pool.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::lattice::Stage;
+use super::Space;
+use crate::design::problem::targets::{Targets, SCREEN};
+use crate::design::problem::Multipliers;
+use crate::error::Result;
+use crate::model::layer::Layer;
+use crate::numeric::band::add_multiple;
+use crate::numeric::kernel::smaller;
+use crate::rule::schedule::Decisions;
+use crate::runtime::Runtime;
+
+/// The cost of a way that is not open. It is finite, so that products with zero are zero.
+pub(super) const CLOSED: f64 = 1e100;
+
+/// The spread of the pool on the log scale, from its first member after the centre to its
+/// last. Nodes near the root need a fine pool, and those near the leaves a wide one.
+const SPREADS: (f64, f64) = (0.12, 3.0);
+
+/// All prices also move together, by up to these multiples of the spread. High prices show
+/// that what is left of the targets cannot be met.
+const COMMON_MOVES: std::ops::Range<f64> = -1.0..2.0;
+
+/// A price is at least this share of the mean price, so that the pool can make it count.
+const LEAST_PRICE: f64 = 0.02;
+
+pub(super) struct Pool {
+    pub size: usize,
+    /// For each target and for each size measure, its multiplier in each member.
+    prices: Vec<Vec<f64>>,
+    weights: Vec<Vec<f64>>,
+    /// For each decision from none upwards, the point and the multipliers of each target that it
+    /// breaks.
+    charges: Vec<Vec<(usize, Vec<f64>)>>,
+}
+
+impl Pool {
+    /// `measures` holds the number of size measures of each term, with the dual's in the middle.
+    pub fn around(
+        centre: &Multipliers,
+        targets: &Targets,
+        measures: &[usize],
+        size: usize,
+    ) -> Self {
+        let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut prices = vec![Vec::new(); centre.prices.len()];
+        let mut weights = vec![Vec::new(); measures.iter().sum()];
+        let least = LEAST_PRICE * centre.prices.iter().sum::<f64>() / prices.len() as f64;
+        for member in 0..size {
+            let share = member as f64 / size as f64;
+            let spread =
+                if member == 0 { 0.0 } else { SPREADS.0 * (SPREADS.1 / SPREADS.0).powf(share) };
+            let common = random.gen_range(COMMON_MOVES);
+            let mut moved = |by: f64| (spread * (by + random.gen_range(-1.0..1.0))).exp();
+            for (prices, &price) in prices.iter_mut().zip(&centre.prices) {
+                prices.push(price.max(least * spread) * moved(common));
+            }
+            let terms: Vec<f64> = centre.weights.iter().map(|weight| weight * moved(0.0)).collect();
+            let (total, mut first) = (terms.iter().sum::<f64>(), 0);
+            for (weight, &count) in terms.iter().zip(measures) {
+                let offset = 0.5 + 0.5 * spread.min(1.0) * random.gen_range(-1.0..1.0);
+                let chosen = (offset * count as f64) as usize;
+                for (index, weights) in weights[first..first + count].iter_mut().enumerate() {
+                    weights.push(if index == chosen { weight / total } else { 0.0 });
+                }
+                first += count;
+            }
+        }
+        let charges = |j: u8| {
+            let broken = targets.list.iter().zip(&prices).filter(|(target, _)| target.covers(j));
+            broken
+                .map(|(t, prices)| (t.point, prices.iter().map(|p| p / t.alpha).collect()))
+                .collect()
+        };
+        Self { size, charges: (0..=targets.count() as u8).map(charges).collect(), prices, weights }
+    }
+
+    /// The bound, before any cost to come, for these ratios and sizes so far.
+    pub fn write_spent(&self, ratios: &[f64], sizes: &[f64], bounds: &mut [f64]) {
+        bounds.fill(0.0);
+        for (ratio, prices) in ratios.iter().zip(&self.prices) {
+            add_multiple(bounds, ratio - SCREEN, prices);
+        }
+        sizes.iter().zip(&self.weights).for_each(|(&size, w)| add_multiple(bounds, size, w));
+    }
+
+    /// The cost of decision `j` in a cell, with a share of its sequences.
+    #[inline]
+    pub fn write_stopping(&self, stage: &Stage, cell: usize, j: u8, share: f64, costs: &mut [f64]) {
+        costs.fill(0.0);
+        for (point, multipliers) in &self.charges[usize::from(j)] {
+            add_multiple(costs, share * stage.errors[*point][cell], multipliers);
+        }
+    }
+
+    /// That cost for one member and all the sequences.
+    #[inline]
+    pub fn stopping(&self, stage: &Stage, cell: usize, j: u8, member: usize) -> f64 {
+        let charges = self.charges[usize::from(j)].iter();
+        charges.map(|(point, multipliers)| stage.errors[*point][cell] * multipliers[member]).sum()
+    }
+
+    /// The cost of one observation, for each cell in turn.
+    fn sampling(&self, stage: &Stage) -> Vec<f64> {
+        let mut costs = vec![0.0; stage.layer.cells.len() * self.size];
+        for (masses, weights) in stage.sizes.iter().zip(&self.weights) {
+            for (costs, &mass) in costs.chunks_exact_mut(self.size).zip(masses) {
+                add_multiple(costs, mass, weights);
+            }
+        }
+        costs
+    }
+
+    /// The least cost in each cell of a look: to stop as it allows, or to go on at `onward`
+    /// unless it is the last.
+    fn least_costs(&self, stage: &Stage, allowed: Decisions, onward: Option<&[f64]>) -> Vec<f64> {
+        let cells = stage.layer.cells.len();
+        let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
+        let mut costs = vec![0.0; self.size];
+        let may_end_undecided = onward.is_none() && !self.charges[0].is_empty();
+        for j in (u8::from(!may_end_undecided)..self.charges.len() as u8)
+            .filter(|&j| allowed.contains(j))
+        {
+            let all = least.chunks_exact_mut(self.size).enumerate();
+            for (cell, least) in all.filter(|&(cell, _)| stage.allows(j, cell)) {
+                self.write_stopping(stage, cell, j, 1.0, &mut costs);
+                lower_to(least, &costs);
+            }
+        }
+        least
+    }
+
+    /// Takes costs at the next stage back to this one.
+    fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
+        costs.clear();
+        for cell in 0..stage.layer.cells.len() {
+            let (first, shares) = stage.onward.row(cell);
+            let later = &later[first * self.size..];
+            // One yes-or-no observation, which is the usual step, takes a single loop.
+            if let &[failure, success] = shares {
+                let children = later[..self.size].iter().zip(&later[self.size..]);
+                costs.extend(children.map(|(a, b)| failure * a + success * b));
+                continue;
+            }
+            costs.resize((cell + 1) * self.size, 0.0);
+            for (&share, later) in shares.iter().zip(later.chunks_exact(self.size)) {
+                add_multiple(&mut costs[cell * self.size..], share, later);
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn lower_to(least: &mut [f64], costs: &[f64]) {
+    least.iter_mut().zip(costs).for_each(|(least, &cost)| *least = smaller(*least, cost));
+}
+
+/// The least cost of going on from each cell of each stage.
+pub(super) struct Onward {
+    /// By level, as [`Space::level`] numbers them, then by stage.
+    tables: Vec<Vec<Vec<f64>>>,
+}
+
+impl Onward {
+    /// Where the looks are chosen, each cell may choose its own next look, which lowers the
+    /// cost.
+    pub fn new(
+        pool: &Pool,
+        stages: &[Stage],
+        space: &Space,
+        layers: &[Layer],
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let sampling: Vec<Vec<f64>> = stages.iter().map(|stage| pool.sampling(stage)).collect();
+        let n = |index: usize| stages[index].layer.size;
+        let last = stages.len() - 1;
+        let mut tables: Vec<Vec<Vec<f64>>> = Vec::new();
+        let mut earlier = Vec::new();
+        for level in 0..space.levels() {
+            // Past the last stage, the errors can cost nothing, but the observations do.
+            let beyond = |index: usize| {
+                let costs = sampling[index].iter().map(|cost| cost * (n(last) + 1.0 - n(index)));
+                costs.map(|cost| if space.is_open_ended() { cost } else { CLOSED }).collect()
+            };
+            // A test may also leave looks unused.
+            let mut table: Vec<Vec<f64>> =
+                tables.last().cloned().unwrap_or_else(|| (0..=last).map(beyond).collect());
+            for (next, remaining, from) in space.passes(layers, level) {
+                let onward = match space {
+                    Space::Given(_) => (next < last).then(|| &table[next]),
+                    Space::Chosen(_) => tables.last().map(|table| &table[next]),
+                };
+                let allowed = space.allowed(stages[next].layer.n, remaining);
+                let mut costs = pool.least_costs(&stages[next], allowed, onward.map(Vec::as_slice));
+                for index in from.rev() {
+                    pool.step_back(&stages[index], &costs, &mut earlier);
+                    std::mem::swap(&mut costs, &mut earlier);
+                    if space.has_look(layers[index].n, remaining + 1) {
+                        let cells = table[index].iter_mut().zip(&costs).zip(&sampling[index]);
+                        for ((least, cost), sampling) in cells {
+                            *least = smaller(*least, cost + (n(next) - n(index)) * sampling);
+                        }
+                    }
+                    let entries = layers[index].transition_size(&layers[index + 1]);
+                    runtime.spend(entries as usize * pool.size)?;
+                }
+            }
+            tables.push(table);
+        }
+        Ok(Self { tables })
+    }
+
+    /// The costs at a look after which some `remaining` ones follow, for each cell in turn.
+    pub fn at(&self, space: &Space, stage: usize, remaining: usize) -> &[f64] {
+        &self.tables[space.level(remaining)][stage]
+    }
+
+    /// The bound for all tests whose first look is at this stage, even randomised ones.
+    pub fn bound_from(
+        &self,
+        pool: &Pool,
+        stages: &[Stage],
+        space: &Space,
+        index: usize,
+        remaining: usize,
+    ) -> Vec<f64> {
+        let (stage, mut bounds) = (&stages[index], vec![0.0; pool.size]);
+        let sizes = vec![stage.layer.size; pool.weights.len()];
+        pool.write_spent(&vec![0.0; pool.prices.len()], &sizes, &mut bounds);
+        let onward = (remaining > 0).then(|| self.at(space, index, remaining));
+        let costs = pool.least_costs(stage, space.allowed(stage.layer.n, remaining), onward);
+        costs.chunks_exact(pool.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
+        bounds
+    }
+}

@@ -1,0 +1,305 @@
+//! The search through the tree of tests.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::arrival::{Arrival, Shares};
+use super::branching::{Brancher, Branching};
+use super::lattice::Stage;
+use super::relaxation::Onward;
+use super::{Space, Tables, MOST_NODES, TAIL_ALLOWANCES};
+use crate::design::cutoffs::incumbent::Incumbent;
+use crate::design::cutoffs::BOOKKEEPING;
+use crate::design::fixed_size::last_look::{Arriving, LastLook};
+use crate::design::problem::targets::{largest, SCREEN};
+use crate::design::problem::{Multipliers, Problem};
+use crate::error::Result;
+use crate::numeric::tails::Tails;
+use crate::rule::{stops_in, Acceptance, Rule, Run};
+
+/// The steps of coming to a look, for each target, beyond those that grow with the cells.
+const ARRIVAL_STEPS: usize = 300;
+
+/// A test whose looks are decided up to one, and the least objective that it can still reach.
+struct Node {
+    bound: f64,
+    arrival: Rc<Arrival>,
+    stops: Vec<Acceptance>,
+}
+
+/// The least bound is the greatest node, which a heap gives first.
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound)
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+/// The least bound of each kind of node that a search did not rule out.
+pub(super) struct Outcome {
+    /// Those left when a budget ran out.
+    pub open: f64,
+    /// Leaves that met the targets only by what their tails were not charged.
+    pub uncharged: f64,
+    /// Those whose next look comes after the last candidate.
+    pub beyond: f64,
+}
+
+impl Outcome {
+    const NONE: Self =
+        Self { open: f64::INFINITY, uncharged: f64::INFINITY, beyond: f64::INFINITY };
+}
+
+pub(super) struct Tree<'a> {
+    problem: &'a Problem<'a>,
+    space: &'a Space<'a>,
+    stages: &'a [Stage],
+    onward: &'a Onward,
+    brancher: Brancher<'a>,
+    /// On given looks, the dual's rule. Cells that go on keep the decision that it has in view.
+    base: Option<Rule>,
+    /// The steps that are left.
+    budget: f64,
+    tail_allowance: f64,
+    outcome: Outcome,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        space: &'a Space<'a>,
+        centre: &Multipliers,
+        tables: &'a Tables,
+        budget: f64,
+    ) -> Result<Self> {
+        let base = matches!(space, Space::Given(_)).then(|| problem.rule(centre)).transpose()?;
+        let brancher = Brancher::new(&tables.pool, &problem.targets.order);
+        let (stages, onward) = (&tables.stages[..], &tables.onward);
+        let (tail_allowance, outcome) = (0.0, Outcome::NONE);
+        Ok(Self { problem, space, stages, onward, brancher, base, budget, tail_allowance, outcome })
+    }
+
+    /// The stages up to the last at which the next look can come.
+    fn successors(&self, from: &Arrival) -> std::ops::Range<usize> {
+        from.stage + 1..match self.space {
+            Space::Given(_) => from.stage + 2,
+            Space::Chosen(choice) => {
+                let latest = *choice.ranges[from.remaining - 1].end();
+                self.stages.partition_point(|stage| stage.layer.n <= latest)
+            }
+        }
+    }
+
+    /// No test takes more than its horizon, which rules out nodes until one is found.
+    fn ceiling(&self, incumbent: &Incumbent) -> f64 {
+        let horizon = self.stages[self.stages.len() - 1].layer.size;
+        incumbent.ceiling().min(horizon * SCREEN)
+    }
+
+    fn charge(&mut self, steps: usize) -> Result<()> {
+        let steps = steps + std::mem::take(&mut self.brancher.steps);
+        self.budget -= steps as f64;
+        // A step here is one lane of a vector, several to the time of a cell.
+        self.problem.runtime.spend(steps / 2)
+    }
+
+    pub fn search(&mut self, tail_allowance: f64, incumbent: &mut Incumbent) -> Result<Outcome> {
+        self.tail_allowance = tail_allowance;
+        let start = Arrival {
+            stage: 0,
+            remaining: self.space.looks(),
+            shares: Shares { first: 0, values: vec![1.0] },
+            ratios: vec![0.0; self.problem.targets.list.len()],
+            sizes: vec![0.0; self.stages[0].sizes.len()],
+            unsettled: 0..1,
+            before: None,
+        };
+        let mut queue = BinaryHeap::new();
+        let mut next = Some(Node { bound: 0.0, arrival: Rc::new(start), stops: Vec::new() });
+        let mut children = Vec::new();
+        while let Some(node) = next.take().or_else(|| queue.pop()) {
+            if node.bound > self.ceiling(incumbent) {
+                continue;
+            }
+            self.expand(&node, &mut children, incumbent)?;
+            if self.budget < 0.0 || queue.len() + children.len() > MOST_NODES {
+                let waiting =
+                    queue.peek().map_or(node.bound, |top: &Node| top.bound.min(node.bound));
+                self.outcome.open = self.outcome.open.min(waiting);
+                break;
+            }
+            let best = (0..children.len()).max_by_key(|&index| &children[index]);
+            next = best.map(|index| children.swap_remove(index));
+            queue.extend(children.drain(..));
+        }
+        Ok(std::mem::replace(&mut self.outcome, Outcome::NONE))
+    }
+
+    /// Goes on from a node to each look that can come next.
+    fn expand(
+        &mut self,
+        node: &Node,
+        children: &mut Vec<Node>,
+        incumbent: &mut Incumbent,
+    ) -> Result<()> {
+        let (from, targets, stages) = (&*node.arrival, self.problem.targets, self.stages);
+        let (mut shares, ratios) = from.after(&stages[from.stage], targets, &node.stops);
+        self.charge(ARRIVAL_STEPS * ratios.len())?;
+        if largest(&ratios) > SCREEN {
+            return Ok(());
+        }
+        if shares.values.is_empty() {
+            let mut stops = node.stops.clone();
+            targets.order.widen(&mut stops, stages[from.stage].layer.top, true);
+            return self.offer(from, stops, targets.tie_score(&ratios), incumbent);
+        }
+        let going_on: Vec<f64> =
+            stages[from.stage].sizes.iter().map(|m| shares.chance(m)).collect();
+        let sizes_at = |n: u32| {
+            let more = targets.model().size(n) - stages[from.stage].layer.size;
+            from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
+        };
+        let (remaining, mut later) = (from.remaining - 1, Shares::default());
+        for index in self.successors(from) {
+            let n = stages[index].layer.n;
+            let is_spent = self.budget < 0.0 || children.len() > MOST_NODES;
+            if sizes_at(n).fold(0.0, f64::max) > self.ceiling(incumbent) || is_spent {
+                return Ok(());
+            }
+            shares.advance(&stages[index - 1], &mut later);
+            let jumps = stages[index - 1].onward.row(shares.first).1.len();
+            self.charge(shares.values.len() * (jumps + 20))?;
+            std::mem::swap(&mut shares, &mut later);
+            if self.space.has_look(n, remaining) {
+                let arrival = Arrival {
+                    stage: index,
+                    remaining,
+                    shares: shares.clone(),
+                    ratios: ratios.clone(),
+                    sizes: sizes_at(n).collect(),
+                    unsettled: 0..targets.end(n),
+                    before: Some((Rc::clone(&node.arrival), node.stops.clone())),
+                };
+                match remaining {
+                    0 => self.finish(&arrival, incumbent)?,
+                    _ => self.branch(arrival, node.bound, self.ceiling(incumbent), children)?,
+                }
+            }
+        }
+        if self.space.is_open_ended() {
+            let size = sizes_at(stages[stages.len() - 1].layer.n + 1).fold(node.bound, f64::max);
+            self.outcome.beyond = self.outcome.beyond.min(size);
+        }
+        Ok(())
+    }
+
+    /// Adds a child for each choice of cut-offs at a look that is not the last.
+    fn branch(
+        &mut self,
+        mut arrival: Arrival,
+        least: f64,
+        ceiling: f64,
+        children: &mut Vec<Node>,
+    ) -> Result<()> {
+        let stage = &self.stages[arrival.stage];
+        if let Some(runs) = self.problem.schedule.kept_stage(stage.layer.n) {
+            let stops = stops_in(runs, stage.layer.top, false);
+            children.push(Node { bound: least, arrival: Rc::new(arrival), stops });
+            return Ok(());
+        }
+        let allowed = self.space.allowed(stage.layer.n, arrival.remaining);
+        arrival.settle_tails(stage, self.problem.targets, allowed, self.tail_allowance);
+        let arrival = Rc::new(arrival);
+        let onward = self.onward.at(self.space, arrival.stage, arrival.remaining);
+        let look = Branching { arrival: &arrival, stage, allowed, onward };
+        if self.brancher.prepare(&look, ceiling) {
+            for (bound, stops) in self.brancher.children(&look, ceiling, self.budget as usize) {
+                // A chosen look at which nothing stops leaves a test with fewer looks.
+                if !stops.is_empty() || matches!(self.space, Space::Given(_)) {
+                    children.push(Node {
+                        bound: bound.max(least),
+                        arrival: Rc::clone(&arrival),
+                        stops,
+                    });
+                }
+            }
+        }
+        self.charge(ARRIVAL_STEPS * arrival.ratios.len())
+    }
+
+    /// Decides the last look, whose cut-offs move the errors alone.
+    fn finish(&mut self, arrival: &Arrival, incumbent: &mut Incumbent) -> Result<()> {
+        let (stage, shares) = (&self.stages[arrival.stage], &arrival.shares);
+        let tails = |masses: &Vec<f64>| {
+            let arriving = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
+            Arriving::Cells(Tails::new(
+                stage.layer.cells.start + shares.first as u32,
+                &arriving.collect::<Vec<_>>(),
+            ))
+        };
+        let tails = stage.errors.iter().map(tails).collect();
+        self.charge((BOOKKEEPING + 10 * shares.values.len()) * arrival.ratios.len())?;
+        let look = LastLook::new(self.problem.targets, stage.layer.n, tails, &arrival.ratios, true);
+        match look.best_cutoffs() {
+            Some((stops, tie_score)) => return self.offer(arrival, stops, tie_score, incumbent),
+            None if look.gave_up.get() => {
+                self.outcome.open = self.outcome.open.min(largest(&arrival.sizes))
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Offers the test that ends with these stops, if it seems better than the incumbent.
+    fn offer(
+        &mut self,
+        last: &Arrival,
+        stops: Vec<Acceptance>,
+        tie_score: f64,
+        incumbent: &mut Incumbent,
+    ) -> Result<()> {
+        let objective = largest(&last.sizes);
+        if !incumbent.is_beaten_by(objective, tie_score) {
+            return Ok(());
+        }
+        let horizon = self.stages[last.stage].layer.n;
+        let (mut path, mut arrival) = (vec![(horizon, &stops)], last);
+        while let Some((before, stops)) = arrival.before.as_ref().filter(|(b, _)| b.stage > 0) {
+            path.push((self.stages[before.stage].layer.n, stops));
+            arrival = before;
+        }
+        path.reverse();
+        let mut rule = Rule::with_capacity(self.problem.targets.model().support(), horizon, 1);
+        for &(n, stops) in &path {
+            let stage = |n: u32| match &self.base {
+                Some(base) if n <= base.horizon() => base.stage(n),
+                _ => &[Run::UNDECIDED],
+            };
+            (rule.horizon() + 1..n).for_each(|between| rule.push_stage(stage(between)));
+            rule.push_stops(stage(n), stops);
+        }
+        let meets_targets = match self.space {
+            Space::Given(schedule) => incumbent.offer(rule, schedule)?,
+            Space::Chosen(choice) => incumbent
+                .offer(rule, &choice.counts.schedule(path.iter().map(|look| look.0).collect()))?,
+        };
+        if !meets_targets && self.tail_allowance > TAIL_ALLOWANCES[TAIL_ALLOWANCES.len() - 1] {
+            self.outcome.uncharged = self.outcome.uncharged.min(objective);
+        }
+        self.charge(BOOKKEEPING * horizon as usize * last.sizes.len())
+    }
+}

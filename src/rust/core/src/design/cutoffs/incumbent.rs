@@ -1,0 +1,133 @@
+//! The incumbent: the best test so far that meets the targets.
+//!
+//! Every search hands its candidates to it, and it alone decides, by exact evaluation.
+
+use crate::design::cutoffs::ties::with_best_last_look;
+use crate::design::problem::targets::{largest, MET};
+use crate::design::problem::Request;
+use crate::error::Result;
+use crate::rule::curtail::curtailed;
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+
+/// An orderly rule that meets the targets.
+pub(crate) struct Found {
+    pub rule: Rule,
+    pub schedule: Schedule,
+    pub objective: f64,
+    /// See [`Targets::tie_score`].
+    tie_score: f64,
+}
+
+pub(crate) struct Incumbent<'a> {
+    request: Request<'a>,
+    pub best: Option<Found>,
+}
+
+impl<'a> Incumbent<'a> {
+    pub fn new(request: Request<'a>) -> Self {
+        Self { request, best: None }
+    }
+
+    /// The objective to beat, which is infinite until a test is found.
+    pub fn objective(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
+    }
+
+    /// The looks of the best test, if there is one.
+    pub fn looks(&self) -> Vec<u32> {
+        self.best.iter().flat_map(|best| best.schedule.looks()).collect()
+    }
+
+    /// The highest objective that could still win, by a tie.
+    pub fn ceiling(&self) -> f64 {
+        self.objective() * MET
+    }
+
+    /// Whether a test would be no worse than the best: in its objective, or else in its tie score.
+    pub fn is_beaten_by(&self, objective: f64, tie_score: f64) -> bool {
+        self.best.as_ref().is_none_or(|best| {
+            objective * MET < best.objective
+                || objective <= self.ceiling() && tie_score <= best.tie_score * MET
+        })
+    }
+
+    /// Keeps a test that meets the targets, if it is the best so far.
+    pub fn keep(&mut self, found: Found) {
+        if self.is_beaten_by(found.objective, found.tie_score) {
+            self.best = Some(found);
+        }
+    }
+
+    /// Keeps an orderly rule, within the windows and curtailed, if it meets the targets and is the
+    /// best so far. Returns whether it meets them.
+    pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
+        let Request { targets, goal, runtime, .. } = self.request;
+        let rule = targets.confine(schedule.keep_in(rule), schedule).padded_to(schedule);
+        // Curtailment can give a middle hypothesis a second interval.
+        let shorter = curtailed(&rule, schedule);
+        let rule = if targets.order.admits(&shorter, runtime)? { shorter } else { rule };
+        let stops = targets.stops(&rule, runtime)?;
+        let ratios = targets.ratios_of(&stops, runtime)?;
+        if largest(&ratios) > MET {
+            return Ok(false);
+        }
+        let objective = goal.objective(&targets.hypotheses, &stops, runtime)?;
+        let tie_score = targets.tie_score(&ratios);
+        self.keep(Found { rule, schedule: schedule.clone(), objective, tie_score });
+        Ok(true)
+    }
+
+    /// Chooses among the tests that are as fast as the best.
+    pub fn break_ties(&mut self) -> Result<()> {
+        let Request { targets, settings, runtime, .. } = self.request;
+        while let Some(Found { rule, schedule, objective, .. }) = &self.best {
+            let Some(rule) = with_best_last_look(rule, schedule, targets, runtime)? else {
+                break;
+            };
+            // Other cut-offs can let the test be curtailed, which gives it a new last look. That
+            // is worth another round, unless it is all but never reached.
+            let worth = objective * (1.0 - settings.horizon_tolerance);
+            self.offer(rule, &schedule.clone())?;
+            if self.objective() > worth {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::problem::goal::Goal;
+    use crate::design::problem::targets::Targets;
+    use crate::model::hypotheses::Hypotheses;
+    use crate::runtime::Runtime;
+
+    /// The last stage of the incumbent after these offers, of four observations each.
+    fn kept(alpha: f64, offers: &[&str], break_ties: bool) -> Option<String> {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[alpha; 2]);
+        let runtime = Runtime::default();
+        let mut incumbent = Incumbent::new(Request::new(&targets, &Goal::Minimax, &runtime));
+        for last in offers {
+            let rule = Rule::drawn(&["..", "...", "....", last]);
+            incumbent.offer(rule, &Schedule::Looks(vec![4])).unwrap();
+        }
+        if break_ties {
+            incumbent.break_ties().unwrap();
+        }
+        incumbent.best.and_then(|best| best.rule.drawing().pop())
+    }
+
+    #[test]
+    fn a_test_that_misses_a_target_is_refused() {
+        assert_eq!(kept(0.1, &["12222", "11122"], false), None);
+    }
+
+    #[test]
+    fn of_equally_fast_tests_the_one_with_the_least_errors_is_kept() {
+        assert_eq!(kept(0.4, &["12222", "11222", "11122"], false).unwrap(), "11222");
+        assert_eq!(kept(0.4, &["12222"], true).unwrap(), "11222");
+    }
+}

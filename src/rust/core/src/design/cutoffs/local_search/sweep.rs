@@ -1,0 +1,179 @@
+//! One pass of the local search, which moves the edges of a rule's regions.
+//!
+//! The pass goes forwards. So at each cell the paths that arrive allow for the flips
+//! made so far, the cost to go is still that of the old rule, and the effect of
+//! one more flip on every measure is exact.
+
+use super::cost_to_go::{CostToGo, Measure};
+use super::merit::Merit;
+use super::neighbourhood::Flip;
+use crate::design::cutoffs::BOOKKEEPING;
+use crate::design::problem::targets::{largest, Targets, MET};
+use crate::error::Result;
+use crate::evaluate::arrivals::ArrivalSetup;
+use crate::rule::schedule::Schedule;
+use crate::rule::{action_at, going_on, set_action, Action, Change, Effect, Rule, Run};
+use crate::runtime::Runtime;
+
+/// A flip that moves less than this share of the objective is not worth a ragged edge.
+const NEGLIGIBLE: f64 = 1e-7;
+
+/// What one sweep did.
+pub(super) struct Sweep {
+    pub changes: Vec<Change>,
+    pub totals: Vec<f64>,
+    /// The least objective within the targets on the way, and how many changes give it.
+    pub best: Option<(f64, usize)>,
+    pub steps: usize,
+    /// The score at these totals.
+    score: f64,
+}
+
+pub(super) struct Sweeper<'a> {
+    schedule: &'a Schedule,
+    looks: Vec<u32>,
+    targets: &'a Targets,
+    measures: Vec<Measure>,
+    points: ArrivalSetup<'a>,
+    cost_to_go: CostToGo,
+}
+
+/// Whether a new stop would cut into a straight edge rather than move its corner.
+fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
+    let continues = |runs: &[Run], s: u32| action_at(runs, s).continues == Some(true);
+    let (n, s) = (flip.stage, flip.successes);
+    flip.from.continues == Some(true)
+        && ((s > 0 && !continues(runs, s - 1) && continues(before, s - 1))
+            || (s < n && !continues(runs, s + 1) && continues(before, s)))
+}
+
+impl<'a> Sweeper<'a> {
+    /// `points` holds the `theta` of each measure.
+    pub fn new(
+        schedule: &'a Schedule,
+        targets: &'a Targets,
+        measures: Vec<Measure>,
+        points: ArrivalSetup<'a>,
+    ) -> Self {
+        let (looks, cost_to_go) = (schedule.looks().collect(), CostToGo::default());
+        Self { schedule, looks, targets, measures, points, cost_to_go }
+    }
+
+    /// Takes each flip that lowers the score, if the look stays orderly.
+    pub fn sweep(&mut self, rule: &Rule, merit: &Merit, runtime: &Runtime) -> Result<Sweep> {
+        self.cost_to_go.evaluate(
+            rule,
+            self.targets.model(),
+            &self.looks,
+            &self.measures,
+            &self.points,
+            runtime,
+        )?;
+        let (count, horizon) = (self.measures.len(), rule.horizon());
+        let mut sweep = Sweep::new(&self.cost_to_go, merit);
+        let (mut chances, mut after, mut flipped) =
+            (vec![0.0; count], vec![0.0; count], Vec::new());
+        let mut flips =
+            self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
+        let mut arrivals = self.points.start();
+        let (mut runs, mut before, mut previous) = (Vec::new(), Vec::new(), None);
+        for &n in &self.looks {
+            // The flips of a look are at the edges of what goes on, or of its decisions.
+            let wanted = || {
+                let (runs, open) = (rule.stage(n), going_on(rule.stage(n), rule.top(n)));
+                let edges = runs[1..].iter().flat_map(|run| [run.start - 1, run.start + 1]);
+                let ends =
+                    edges.chain([open.start, open.end].into_iter().filter(|_| !open.is_empty()));
+                ends.clone().min().unwrap_or(0)..ends.max().unwrap_or(0)
+            };
+            arrivals.advance_to(n, wanted, runtime)?;
+            rule.stage(n).clone_into(&mut runs);
+            let (mut free_from, steps, allowed) = (0, sweep.steps, self.schedule.allowed(n));
+            let is_kept = self.schedule.kept_stage(n).is_some();
+            while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
+                let Targets { windows, hypotheses, .. } = self.targets;
+                let is_barred = |j: u8| {
+                    !windows.cells(&hypotheses.model, n, allowed, j).contains(&flip.successes)
+                };
+                if is_kept
+                    || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if is_barred(j))
+                {
+                    continue;
+                }
+                let s = flip.successes;
+                let notch = || {
+                    rule.support.is_bounded()
+                        && previous == Some(n - 1)
+                        && makes_a_notch(flip, &runs, &before)
+                };
+                if s < free_from || notch() || !arrivals.write_chances(n, s, &mut chances) {
+                    continue;
+                }
+                for (f, measure) in self.measures.iter().enumerate() {
+                    let value = |action: Action| match action.effect(n == horizon) {
+                        Effect::Continue => onward[f],
+                        Effect::Stop(_) => {
+                            measure.on_stopping(self.targets.model().size(n), action)
+                        }
+                    };
+                    after[f] = sweep.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
+                }
+                if !sweep.wants(&after, merit) {
+                    continue;
+                }
+                flipped.clone_from(&runs);
+                set_action(&mut flipped, rule.top(n), s, flip.to);
+                if self.targets.order.holds_in(&flipped, n == horizon) {
+                    std::mem::swap(&mut runs, &mut flipped);
+                    sweep.changes.push(Change { stage: n, successes: s, action: flip.to });
+                    sweep.move_to(&after, merit);
+                    // The neighbour's flip was to copy this cell's old action.
+                    free_from = s + 2;
+                }
+            }
+            runtime.spend(sweep.steps - steps)?;
+            if !arrivals.obey(&runs, n == horizon) {
+                break;
+            }
+            std::mem::swap(&mut runs, &mut before);
+            previous = Some(n);
+        }
+        Ok(sweep)
+    }
+}
+
+impl Sweep {
+    fn new(cost_to_go: &CostToGo, merit: &Merit) -> Self {
+        let mut sweep = Self {
+            changes: Vec::new(),
+            totals: Vec::new(),
+            best: None,
+            steps: cost_to_go.steps + BOOKKEEPING,
+            score: 0.0,
+        };
+        sweep.move_to(&cost_to_go.totals, merit);
+        sweep
+    }
+
+    /// Whether a change that leads to the totals `after` is wanted.
+    #[inline]
+    fn wants(&mut self, after: &[f64], merit: &Merit) -> bool {
+        self.steps += 10 * after.len();
+        if merit.distance(&self.totals, after) < NEGLIGIBLE * merit.level {
+            return false;
+        }
+        self.steps += 20 * after.len();
+        merit.score(after) < self.score
+    }
+
+    fn move_to(&mut self, totals: &[f64], merit: &Merit) {
+        totals.clone_into(&mut self.totals);
+        self.score = merit.score(totals);
+        if largest(&totals[..merit.prices.len()]) <= MET {
+            let objective = merit.objective(totals);
+            if self.best.is_none_or(|(best, _)| objective < best) {
+                self.best = Some((objective, self.changes.len()));
+            }
+        }
+    }
+}

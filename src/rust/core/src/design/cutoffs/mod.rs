@@ -1,0 +1,77 @@
+//! From the dual's multipliers to a proved rule on given looks.
+//!
+//! [`local_search`] mends the test of the multipliers until it meets the targets, and
+//! [`branch_and_bound`] proves how good that is, or finds a better one. Both hand their tests to
+//! the [`incumbent`].
+
+pub(crate) mod branch_and_bound;
+pub(crate) mod incumbent;
+pub(crate) mod local_search;
+mod ties;
+
+use branch_and_bound::Space;
+use incumbent::Incumbent;
+use local_search::LocalSearch;
+
+use crate::design::fixed_size::fixed_test;
+use crate::design::multipliers::Dual;
+use crate::design::problem::Problem;
+use crate::error::Result;
+use crate::rule::schedule::Schedule;
+
+/// Up to this many looks, branch and bound has its whole budget.
+const FEW_LOOKS: f64 = 5.0;
+
+/// Past this many looks it never gets far enough to raise the bound.
+const MOST_LOOKS: usize = 200;
+
+/// A probability below this share of a target moves no digit of an error. Leaving it out lowers
+/// every cost, so a bound stays true.
+const NEGLIGIBLE: f64 = 1e-15;
+
+/// The steps of a piece of bookkeeping, such as queueing a node or setting up a sweep.
+const BOOKKEEPING: usize = 1000;
+
+/// Offers the incumbent the dual's test and what a few descents make of it, or else a fixed test.
+/// Returns the local search, which can go on.
+pub(crate) fn mend<'a>(
+    problem: &'a Problem,
+    dual: &Dual,
+    incumbent: &mut Incumbent,
+) -> Result<LocalSearch<'a>> {
+    let Problem { targets, schedule, size, runtime, .. } = problem;
+    if let Some(rule) = dual.settled.clone() {
+        incumbent.offer(targets.order.impose_on(rule), schedule)?;
+    }
+    let (decisive, is_needed) = (targets.decisive(), incumbent.best.is_none());
+    for n in schedule.full_looks().skip_while(|n| n < size).take_while(|_| is_needed) {
+        let targets = if n < schedule.horizon() { &decisive } else { *targets };
+        if let Some(rule) = fixed_test(targets, n, runtime)? {
+            incumbent.offer(rule, schedule)?;
+            break;
+        }
+    }
+    let mut local = LocalSearch::start(problem, dual, incumbent)?;
+    local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| local)
+}
+
+/// Offers the incumbent the best tests on `whole`, of which the problem has the part that matters.
+/// Returns a bound for its orderly tests: infinite if none is better, and 0 if nothing is proved.
+pub(crate) fn prove(
+    problem: &Problem,
+    whole: &Schedule,
+    dual: &Dual,
+    incumbent: &mut Incumbent,
+) -> Result<f64> {
+    let looks = whole.looks().take(MOST_LOOKS + 1).count();
+    if looks > MOST_LOOKS || problem.targets.model().is_continuous() {
+        return Ok(0.0);
+    }
+    // The tree grows so fast with the looks that, with many, more steps would buy next to nothing.
+    // They are still worth it to settle whether there is any test at all.
+    let share = (FEW_LOOKS / looks as f64).min(1.0).powi(3);
+    let budget = problem.settings.proof_steps * if incumbent.best.is_some() { share } else { 1.0 };
+    let bounds =
+        branch_and_bound::search(problem, &Space::Given(whole), &dual.centre, budget, incumbent)?;
+    Ok(bounds.map_or(0.0, |bounds| bounds.within))
+}

@@ -1,0 +1,141 @@
+//! A test with the proof of how good it is, or the proof that there is none.
+
+use crate::design::cutoffs::incumbent::Found;
+use crate::design::fixed_size::fixed_size;
+use crate::design::multipliers::Dual;
+use crate::design::problem::targets::{largest, MET, ROUNDING};
+use crate::design::problem::{Multipliers, Problem, Request};
+use crate::error::{Error, Proved, Result};
+use crate::evaluate::assessed::Assessed;
+use crate::induction::Lagrangian;
+use crate::rule::schedule::Schedule;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// No orderly test is better.
+    Proved,
+    /// None is better by enough to be worth looking for.
+    Close,
+    /// It ran out of steps, or of things to try.
+    Budget,
+}
+
+pub struct Certified {
+    pub test: Assessed,
+    pub schedule: Schedule,
+    pub objective: f64,
+    /// No test on the same schedule that meets the targets has a lower objective.
+    pub lower_bound: f64,
+    /// Nor has any orderly test among all that were asked for.
+    pub orderly_bound: f64,
+    /// Its minimum, less each multiplier times its target, is `lower_bound`.
+    pub proof: Lagrangian,
+    pub status: Status,
+    /// Whether the targets, or the stages that were kept, make it go against the data.
+    pub against_data: bool,
+}
+
+/// The lower bounds that multipliers prove for the tests on a schedule.
+pub(super) struct Proof {
+    /// For all tests, with its multipliers.
+    lower_bound: f64,
+    multipliers: Multipliers,
+    /// For those within the windows.
+    pub orderly_bound: f64,
+}
+
+impl Proof {
+    /// No test stops before the first look, as multipliers of zero prove.
+    pub fn of_first_look(problem: &Problem) -> Self {
+        let (mut multipliers, first) =
+            (problem.first_guess(), problem.size_at(problem.schedule.first()));
+        multipliers.prices.fill(0.0);
+        Self { lower_bound: first, multipliers, orderly_bound: first }
+    }
+
+    /// From the dual's optimum. Mostly the windows cost next to nothing there, and one pass without
+    /// them gives both bounds. Otherwise the tests that ignore them need multipliers of their own.
+    pub fn of_dual(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
+        let open_targets = problem.targets.with_open_windows();
+        let open = problem.with_targets(&open_targets);
+        let mut lower_bound = open.bound(&dual.centre, schedule)?;
+        let (mut orderly_bound, mut multipliers) = (lower_bound, dual.centre.clone());
+        if let Some(own) = dual.without_windows(&open, lower_bound)? {
+            orderly_bound = problem.bound(&multipliers, schedule)?;
+            multipliers = own;
+            lower_bound = open.bound(&multipliers, schedule)?;
+        }
+        let first = Self::of_first_look(problem);
+        let orderly_bound = orderly_bound.max(lower_bound).max(first.lower_bound);
+        Ok(match lower_bound > first.lower_bound {
+            true => Self { lower_bound, multipliers, orderly_bound },
+            false => Self { orderly_bound, ..first },
+        })
+    }
+
+    /// What the bounds prove where no test was found. No test takes more than the horizon.
+    pub fn refutes(&self, horizon: f64) -> Proved {
+        match is_past(self.lower_bound, horizon) {
+            true => Proved::NoTest,
+            false => proved_by(self.orderly_bound, horizon),
+        }
+    }
+
+    /// Tidies the best test, and checks it once more.
+    pub fn certify(self, problem: &Problem, best: Found, schedule: &Schedule) -> Result<Certified> {
+        let (Problem { targets, settings, runtime, .. }, objective) = (problem, best.objective);
+        let rule =
+            targets.confine(targets.order.tidy(&best.rule.padded_to(schedule), schedule), schedule);
+        let stops = targets.stops(&rule, runtime)?;
+        if largest(&targets.ratios_of(&stops, runtime)?) > MET {
+            return Err(Error::Internal("the test that was found misses a target".into()));
+        }
+        let status = match 1.0 - self.orderly_bound / objective {
+            ..=ROUNDING => Status::Proved,
+            gap if gap <= 2.0 * settings.close_enough => Status::Close,
+            _ => Status::Budget,
+        };
+        Ok(Certified {
+            against_data: targets.goes_against_data(&rule, schedule, runtime)?,
+            test: Assessed::from_stops(&stops, rule, &targets.hypotheses, runtime)?,
+            schedule: schedule.clone(),
+            objective,
+            lower_bound: self.lower_bound.min(objective),
+            orderly_bound: if status == Status::Proved { objective } else { self.orderly_bound },
+            proof: problem.lagrangian(&self.multipliers),
+            status,
+        })
+    }
+}
+
+/// Whether a bound is above the horizon by far more than the rounding of a forward pass.
+fn is_past(bound: f64, horizon: f64) -> bool {
+    bound > horizon * (1.0 + 1e3 * ROUNDING)
+}
+
+/// What a search that found no test has proved, from its bound.
+pub(super) fn proved_by(orderly_bound: f64, horizon: f64) -> Proved {
+    if is_past(orderly_bound, horizon) {
+        Proved::NoOrderlyTest
+    } else {
+        Proved::Nothing
+    }
+}
+
+/// The error for targets that were not met on a schedule, with a horizon that works.
+pub(super) fn unmet(request: Request, tried: &Schedule, proved: Proved) -> Error {
+    let Request { targets, runtime, .. } = request;
+    let works = fixed_size(targets, tried.horizon() + 1, runtime).and_then(|size| {
+        let problem = Problem::new(request, tried.extended_to(size), size);
+        problem.check_work(&problem.schedule).map(|()| targets.model().size(size))
+    });
+    match works {
+        Ok(_) | Err(Error::TooLong(_) | Error::TooMuchWork { .. }) => Error::Unmet {
+            horizon: targets.model().size(tried.horizon()),
+            proved,
+            works: works.ok(),
+        },
+        Err(other) => other,
+    }
+}

@@ -1,0 +1,168 @@
+//! The optimal test whose looks, or whose horizon, the search is to choose.
+
+use crate::design::designs::certificate::{proved_by, unmet, Certified, Proof, Status};
+use crate::design::designs::classes::over_whole_classes;
+use crate::design::designs::fixed::smallest_fixed_test;
+use crate::design::designs::optimal::on_given_looks;
+use crate::design::fixed_size::{are_impossible_within, earliest_end, fixed_size};
+use crate::design::looks::{self, exposures, measurements};
+use crate::design::multipliers::Dual;
+use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::targets::Targets;
+use crate::design::problem::Problem;
+use crate::design::problem::Request;
+use crate::error::{Error, Proved, Result};
+use crate::model::clock::Clock;
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+
+/// The best orderly test that can be found with so many looks, at any sample sizes up to
+/// the horizon, if there is one. For normal data and Poisson exposures, its bounds cover only the
+/// looks that were found.
+pub fn with_chosen_looks(
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<f64>,
+) -> Result<Certified> {
+    let Request { targets, runtime, .. } = request;
+    let whole = horizon.map(|horizon| horizon as u32);
+    let design = |targets: &Targets| {
+        let request = Request { targets, ..request };
+        let placed = if targets.model().is_continuous() {
+            on_placed_looks(request, counts, whole)
+        } else if targets.model().family().has_exposures() {
+            on_chosen_exposures(request, counts, horizon)
+        } else {
+            return on_chosen_looks(request, counts, whole);
+        };
+        // A numerical search for looks can go astray, so the fixed test stands behind it.
+        let objective = match &placed {
+            Err(Error::Unmet { .. }) => f64::INFINITY,
+            placed => placed.as_ref().map_err(Error::clone)?.objective,
+        };
+        match fixed_size(targets, 1, runtime) {
+            Ok(size) if f64::from(size) < objective && whole.is_none_or(|last| size <= last) => {
+                on_given_looks(request, Some(&Schedule::Looks(vec![size])), None)
+            }
+            Ok(_) | Err(Error::TooLong(_)) => placed,
+            Err(other) => Err(other),
+        }
+    };
+    over_whole_classes(targets, design, |found| &found.test, request.settings, runtime)
+}
+
+/// The latest stage that a look may have. A horizon that is proved too short is an error.
+fn latest_look(request: Request, horizon: Option<u32>) -> Result<u32> {
+    let Request { targets, runtime, .. } = request;
+    let limit = horizon.unwrap_or(targets.hypotheses.longest());
+    if horizon.is_some() && are_impossible_within(targets, limit, runtime)? {
+        return Err(unmet(request, &Schedule::Looks(vec![limit]), Proved::NoTest));
+    }
+    Ok(limit)
+}
+
+/// That test for normal data, as far as the points of the targets go.
+fn on_placed_looks(
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<u32>,
+) -> Result<Certified> {
+    let limit = latest_look(request, horizon)?;
+    let mut best: Option<Certified> = None;
+    for looks in measurements::for_measurements(request, counts, limit)? {
+        match on_given_looks(request, Some(&counts.schedule(looks)), None) {
+            Ok(test) if best.as_ref().is_none_or(|best| test.objective < best.objective) => {
+                best = Some(test)
+            }
+            Ok(_) | Err(Error::Unmet { .. }) => {}
+            Err(other) => return Err(other),
+        }
+        if best.as_ref().is_some_and(|best| best.status != Status::Budget) {
+            break;
+        }
+    }
+    best.ok_or_else(|| unmet(request, &Schedule::Looks(vec![limit]), Proved::Nothing))
+}
+
+/// That test for Poisson counts, as far as the points of the targets go.
+fn on_chosen_exposures(
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<f64>,
+) -> Result<Certified> {
+    let Request { targets, goal, runtime, .. } = request;
+    let step = exposures::grid_step(targets, horizon, runtime)?;
+    let per_step = |rate: f64| rate * step;
+    let on_grid = targets.moved(per_step);
+    let steps =
+        horizon.map(|horizon| ((horizon / step).round() as u32).min(on_grid.hypotheses.longest()));
+    let found = on_chosen_looks(
+        Request { targets: &on_grid, goal: &goal.moved(per_step), ..request },
+        counts,
+        steps,
+    );
+    let found = found.map_err(|error| match error {
+        // Only a proof for randomised tests covers the exposures between those of the grid.
+        Error::Unmet { horizon, proved, works } => Error::Unmet {
+            horizon: horizon * step,
+            proved: if proved == Proved::NoTest { proved } else { Proved::Nothing },
+            works: works.map(|works| works * step),
+        },
+        other => other,
+    })?;
+    let (mut rule, limit) = (Rule::new(found.test.rule.support), horizon.unwrap_or(f64::INFINITY));
+    found.schedule.looks().for_each(|n| rule.push_stage(found.test.rule.stage(n)));
+    let start = found.schedule.looks().map(|n| (f64::from(n) * step).min(limit)).collect();
+    let exposures = exposures::for_cutoffs(request, &rule, start, limit)?;
+    let schedule = counts.schedule((1..=rule.horizon()).collect());
+    let targets = &targets.with_clock(Clock::listed(&exposures));
+    on_given_looks(Request { targets, ..request }, Some(&schedule), Some(rule))
+}
+
+/// That test among whole sample sizes, as far as the points of the targets go.
+fn on_chosen_looks(
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<u32>,
+) -> Result<Certified> {
+    let limit = latest_look(request, horizon)?;
+    let (best, size, orderly_bound) = looks::choose(request, counts, limit)?;
+    let Some(best) = best else {
+        return Err(unmet(
+            request,
+            &Schedule::Looks(vec![limit]),
+            proved_by(orderly_bound, limit.into()),
+        ));
+    };
+    let problem = Problem::new(request, best.schedule.clone(), size);
+    let dual = Dual::optimum(&problem, problem.first_guess())?;
+    let mut proof = Proof::of_dual(&problem, &dual, &problem.schedule)?;
+    // The dual covers these looks only, and the search all that were asked for.
+    proof.orderly_bound = orderly_bound;
+    proof.certify(&problem, best, &problem.schedule)
+}
+
+/// The test that `design` gives for the shortest horizon at which it finds one, and the
+/// shortest horizon that is not proved too short.
+pub fn with_shortest_horizon(
+    request: Request,
+    design: impl Fn(u32) -> Result<Certified>,
+) -> Result<(Certified, u32)> {
+    let Request { targets, settings, runtime, .. } = request;
+    let mut least = earliest_end(targets, runtime)?;
+    let (mut from, mut enough) =
+        (least, smallest_fixed_test(targets, settings, runtime)?.rule.horizon());
+    let mut found = None;
+    while from < enough {
+        let horizon = from + (enough - from) / 2;
+        match design(horizon) {
+            Ok(test) => (enough, found) = (horizon, Some(test)),
+            Err(Error::Unmet { proved, .. }) => {
+                from = horizon + 1;
+                least = if proved == Proved::Nothing { least } else { from };
+            }
+            Err(other) => return Err(other),
+        }
+    }
+    Ok((found.map_or_else(|| design(enough), Ok)?, least))
+}

@@ -1,0 +1,20 @@
+//! The smallest fixed-size test.
+
+use super::classes::over_whole_classes;
+use crate::design::fixed_size::first_fixed_test;
+use crate::design::problem::settings::Settings;
+use crate::design::problem::targets::Targets;
+use crate::error::Result;
+use crate::evaluate::assessed::Assessed;
+use crate::runtime::Runtime;
+
+pub fn smallest_fixed_test(
+    targets: &Targets,
+    settings: &Settings,
+    runtime: &Runtime,
+) -> Result<Assessed> {
+    let design = |targets: &Targets| {
+        Assessed::new(first_fixed_test(targets, 1, runtime)?.0, &targets.hypotheses, runtime)
+    };
+    over_whole_classes(targets, design, |test| test, settings, runtime)
+}

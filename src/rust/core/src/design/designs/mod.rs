@@ -1,0 +1,26 @@
+//! The ways in: each kind of design, and its certificate.
+
+pub mod certificate;
+pub mod chosen;
+mod classes;
+pub mod fixed;
+pub mod msprt;
+pub mod optimal;
+mod protect;
+pub mod replan;
+
+use crate::design::problem::targets::Targets;
+use crate::error::{Error, Proved, Result};
+
+/// What `design` gives for the targets. It may go against the data only if no other test is found.
+pub fn following_the_data<T>(
+    targets: &Targets,
+    design: impl Fn(&Targets) -> Result<T>,
+) -> Result<T> {
+    match design(targets) {
+        Err(Error::Unmet { proved, .. }) if proved != Proved::NoTest => {
+            design(&targets.with_open_windows())
+        }
+        outcome => outcome,
+    }
+}

@@ -1,0 +1,39 @@
+//! The best way to finish a test whose first looks have taken place.
+
+use crate::design::designs::certificate::Certified;
+use crate::design::designs::following_the_data;
+use crate::design::designs::optimal::for_targets;
+use crate::design::designs::protect::with_least_raise;
+use crate::design::multipliers::horizon::first_that_works;
+use crate::design::problem::targets::Targets;
+use crate::design::problem::Request;
+use crate::error::{Error, Result};
+use crate::rule::schedule::Schedule;
+use crate::rule::Rule;
+
+/// The best test that follows the `kept` rule and then has these looks, and the factor on the
+/// targets that are not `protected`.
+pub fn replanned(
+    request: Request,
+    kept: &Rule,
+    looks: Schedule,
+    protected: &[bool],
+) -> Result<(Certified, f64)> {
+    let Request { targets, .. } = request;
+    let schedule = looks.after(kept.clone());
+    let design = |targets: &Targets| for_targets(Request { targets, ..request }, Some(&schedule));
+    match with_least_raise(targets, protected, |targets| following_the_data(targets, design)) {
+        // The size of a fixed test, which is the usual advice, ignores what the kept rule has spent.
+        Err(Error::Unmet { horizon, proved, .. }) if kept.horizon() > 0 => {
+            // If one more look does not help at four times the size, the kept rule has spent too much.
+            let (from, longest) = (schedule.horizon(), targets.hypotheses.longest());
+            let works = first_that_works(from, longest.min(4 * from + 40), |n| {
+                let schedule = Schedule::Looks(vec![n]).after(kept.clone());
+                for_targets(request, Some(&schedule)).map(|_| true)
+            })?;
+            let works = works.map(|stage| targets.model().size(stage));
+            Err(Error::Unmet { horizon, proved, works })
+        }
+        outcome => outcome,
+    }
+}

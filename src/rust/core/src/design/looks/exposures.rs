@@ -1,0 +1,89 @@
+//! Exposures for Poisson counts, which can be any positive numbers.
+//!
+//! Branch and bound first finds the cut-offs on a grid of exposures. The Nelder-Mead method then
+//! moves the exposures until the errors have nothing to spare. That does not prove them the best.
+
+use std::cell::RefCell;
+
+use crate::design::fixed_size::fixed_size;
+use crate::design::problem::targets::{largest, with_penalty, Targets};
+use crate::design::problem::Request;
+use crate::error::{Error, Excess, Result};
+use crate::limits;
+use crate::model::clock::Clock;
+use crate::numeric::solve::nelder_mead;
+use crate::rule::Rule;
+use crate::runtime::{Runtime, Task};
+
+/// The grid has about this many steps up to the size of the fixed test.
+const GRID_STEPS: f64 = 80.0;
+
+/// The simplices, on the log scale. The best exposures lie in a corner of the targets, where one
+/// soon stalls.
+const SIMPLICES: [f64; 4] = [0.02, -0.02, 0.003, -0.003];
+
+/// Exposures keep this many significant digits of the last, so that they fit a protocol.
+const DIGITS: i32 = 4;
+
+/// The rising sizes, up to `limit`, whose gaps have these logarithms, or are in that proportion.
+fn sizes_of(gaps: &[f64], limit: f64) -> impl Iterator<Item = f64> + '_ {
+    let shrink = (limit / gaps.iter().map(|gap| gap.exp()).sum::<f64>()).min(1.0);
+    gaps.iter().scan(0.0, move |size, gap| {
+        *size += shrink * gap.exp();
+        Some(*size)
+    })
+}
+
+/// The step of a grid of exposures for Poisson counts: a round number, or an even part of `limit`.
+pub(crate) fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime) -> Result<f64> {
+    if targets.hypotheses.least_distance() < limits::LEAST_DISTANCE {
+        return Err(Error::TooLong(Excess::Size(limits::EXPOSURE)));
+    }
+    let rough = (GRID_STEPS * targets.hypotheses.least_distance()).recip();
+    let step = rough * f64::from(fixed_size(&targets.moved(|rate| rate * rough), 1, runtime)?)
+        / GRID_STEPS;
+    let power = 10.0_f64.powf(step.log10().floor());
+    let step = power
+        * [5.0, 2.0, 1.0].into_iter().find(|factor| factor * power <= 1.3 * step).unwrap_or(1.0);
+    Ok(limit.map_or(step, |limit| limit / (limit / step).ceil()))
+}
+
+/// The exposures near `start`, up to `limit`, at which a rule with a stage for each does best
+/// within the targets.
+pub(crate) fn for_cutoffs(
+    request: Request,
+    rule: &Rule,
+    start: Vec<f64>,
+    limit: f64,
+) -> Result<Vec<f64>> {
+    let Request { targets, goal, settings, runtime } = request;
+    runtime.begin(Task::Looks);
+    let decimals = DIGITS - 1 - start[start.len() - 1].log10().floor() as i32;
+    // Dividing by a whole power of ten gives the number that a decimal fraction is read as.
+    let (up, down) = (10.0_f64.powi(decimals.max(0)), 10.0_f64.powi((-decimals).max(0)));
+    let best = RefCell::new((f64::INFINITY, start.clone()));
+    let cost = |gaps: &Vec<f64>| {
+        let sizes: Vec<f64> = sizes_of(gaps, limit)
+            .map(|size| ((size * up / down).round() * down / up).min(limit))
+            .collect();
+        if sizes[0] <= 0.0 || !sizes.is_sorted_by(|a, b| a < b) {
+            return Ok(f64::MAX.ln());
+        }
+        let targets = targets.with_clock(Clock::listed(&sizes));
+        let stops = targets.stops(rule, runtime)?;
+        let (objective, ratio) = (
+            goal.objective(&targets.hypotheses, &stops, runtime)?,
+            largest(&targets.ratios_of(&stops, runtime)?),
+        );
+        if ratio <= 1.0 && objective < best.borrow().0 {
+            best.replace((objective, sizes));
+        }
+        Ok(with_penalty(objective, [ratio.ln()]))
+    };
+    for simplex in SIMPLICES {
+        let sizes = [&[0.0], &best.borrow().1[..]].concat();
+        let gaps: Vec<f64> = sizes.windows(2).map(|pair| (pair[1] - pair[0]).ln()).collect();
+        nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.bound_tolerance, &cost)?;
+    }
+    Ok(best.into_inner().1)
+}

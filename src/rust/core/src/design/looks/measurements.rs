@@ -1,0 +1,61 @@
+//! Looks for measurements. The least objective is a smooth function of the looks, which the dual
+//! gives. So the placed looks need only take the steps that lower it. That does not prove them the
+//! best.
+
+use super::placement::{evenly_spaced, place};
+use crate::design::fixed_size::fixed_size;
+use crate::design::multipliers::Dual;
+use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::{Problem, Request};
+use crate::error::Result;
+use crate::rule::schedule::Schedule;
+use crate::runtime::Task;
+
+/// Up to this size, one more measurement is so large a step that a look may be able to take it only
+/// together with its neighbours.
+const FEW_MEASUREMENTS: u32 = 20;
+
+/// The whole sample sizes, up to `limit`, that are found best, and then evenly spaced ones. The dual
+/// can be misled by looks at which only a disorderly test does well.
+pub(crate) fn for_measurements(
+    request: Request,
+    counts: &LookCounts,
+    limit: u32,
+) -> Result<Vec<Vec<u32>>> {
+    let Request { targets, settings, runtime, .. } = request;
+    let (size, counts) = (fixed_size(targets, 1, runtime)?, counts.at_most(limit as usize));
+    let count = counts.looks();
+    if count == 1 {
+        return Ok(vec![vec![size.min(limit)]]);
+    }
+    let mut problem = Problem::new(request, Schedule::Looks(vec![size]), size);
+    let placed = place(&mut problem, &counts, limit)?.centre;
+    let mut best = Dual::from_nearby(&problem, placed)?;
+    let mut looks: Vec<u32> = problem.schedule.looks().collect();
+    runtime.begin(Task::Looks);
+    let longest = if size <= FEW_MEASUREMENTS { count } else { 1 };
+    let stretches = |from: usize| (from + 1..=count.min(from + longest)).map(move |to| from..to);
+    let mut step = size.div_ceil(25) as i32;
+    while step > 0 {
+        let before = best.value;
+        for (stretch, by) in
+            (0..count).flat_map(stretches).flat_map(|own| [(own.clone(), -step), (own, step)])
+        {
+            let mut moved = looks.clone();
+            moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
+            if moved[0] > 0 && moved[count - 1] <= limit && moved.is_sorted_by(|a, b| a < b) {
+                problem.schedule = counts.schedule(moved.clone());
+                // The best multipliers so far bound the new looks, which mostly rules them out.
+                let enough = best.value * (1.0 - settings.bound_tolerance);
+                if problem.bound(&best.centre, &problem.schedule)? < enough {
+                    let dual = Dual::from_nearby(&problem, best.centre.clone())?;
+                    if dual.value < enough && !dual.refutes(&problem) {
+                        (best, looks) = (dual, moved);
+                    }
+                }
+            }
+        }
+        step /= if best.value < before * (1.0 - settings.close_enough / 10.0) { 1 } else { 2 };
+    }
+    Ok(vec![looks, evenly_spaced(&problem, &counts, limit)])
+}

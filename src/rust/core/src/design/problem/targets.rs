@@ -1,0 +1,327 @@
+//! The error rates that a test must not exceed.
+
+use ndarray::{s, Array2, ArrayView2};
+
+use crate::error::Result;
+use crate::evaluate::assessed::Assessed;
+use crate::evaluate::stops::Stops;
+use crate::model::clock::Clock;
+use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
+use crate::rule::orderly::Order;
+use crate::rule::schedule::Schedule;
+use crate::rule::windows::Windows;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
+
+/// The largest ratio of error to target that meets the target. Two exact evaluations of one
+/// test differ by rounding, and a test must meet targets that are its own errors.
+pub(crate) const MET: f64 = 1.0 + 1e-12;
+
+/// The ratio up to which a quick evaluation passes a test on to the exact one. Over a million
+/// observations, the two can differ by more than [`MET`] allows.
+pub(crate) const SCREEN: f64 = 1.0 + 1e-10;
+
+/// A share by which two ways to work out one figure surely agree, quadrature included.
+pub(crate) const ROUNDING: f64 = 1e-9;
+
+/// The largest of some ratios of error to target.
+pub(crate) fn largest(ratios: &[f64]) -> f64 {
+    ratios.iter().copied().fold(0.0, f64::max)
+}
+
+/// An objective on the log scale, for a method that knows no constraints, with a charge on each
+/// positive logarithm of error over target. Missing a target saves far less than is charged.
+pub(crate) fn with_penalty(objective: f64, excesses: impl IntoIterator<Item = f64>) -> f64 {
+    objective.ln() + 2.0 * excesses.into_iter().map(|excess| excess.max(0.0)).sum::<f64>()
+}
+
+/// A limit on the chance of some decisions, at one value of a class.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target {
+    pub truth: usize,
+    /// The value's place among the points of the targets.
+    pub point: usize,
+    /// The wrong hypothesis, in a target for a pair.
+    pub accepted: Option<usize>,
+    /// A bit for each decision that counts as an error, from none upwards.
+    covered: u128,
+    pub alpha: f64,
+}
+
+impl Target {
+    /// Whether a decision is an error under this target: a hypothesis counted from 1, or 0 for
+    /// none.
+    #[inline]
+    pub fn covers(&self, decision: u8) -> bool {
+        self.covered >> decision & 1 == 1
+    }
+
+    /// Whether it limits ending undecided, and nothing else.
+    pub fn is_on_undecided(&self) -> bool {
+        self.covered == 1
+    }
+
+    /// A test's largest error over the whole class, or for a power a bound on it.
+    pub fn worst_of(&self, test: &Assessed) -> f64 {
+        match self.accepted {
+            Some(j) => test.errors[[self.truth, j]],
+            None if self.is_on_undecided() => test.undecided[self.truth],
+            None if self.covers(0) => test.error_rate[self.truth] + test.undecided[self.truth],
+            None => test.error_rate[self.truth],
+        }
+    }
+}
+
+/// Hypotheses, and at least one limit in `(0, 1]` on their errors.
+///
+/// A limit holds over a whole class. The searches see it at some points only, at first the inner
+/// ends, so their bounds hold for the class all the more.
+#[derive(Clone, Debug)]
+pub struct Targets {
+    pub hypotheses: Hypotheses,
+    pub(crate) order: Order,
+    pub(crate) windows: Windows,
+    pub(crate) points: Vec<f64>,
+    /// The limits over the classes, whose points mean nothing.
+    pub(crate) limits: Vec<Target>,
+    /// Those limits at each point of their class.
+    pub(crate) list: Vec<Target>,
+}
+
+impl Targets {
+    fn new(hypotheses: Hypotheses, limits: Vec<Target>) -> Self {
+        let (order, ends) = (Order::of(&hypotheses), hypotheses.inner_ends());
+        let windows = Windows::of(&hypotheses);
+        let mut targets =
+            Self { hypotheses, order, windows, points: Vec::new(), limits, list: Vec::new() };
+        ends.into_iter().for_each(|(truth, theta)| targets.add_point(truth, theta));
+        targets
+    }
+
+    /// Makes the limits of a class count at one more of its values.
+    pub(crate) fn add_point(&mut self, truth: usize, theta: f64) {
+        let (point, own) = (self.points.len(), self.limits.iter().filter(|t| t.truth == truth));
+        self.list.extend(own.map(|&limit| Target { point, ..limit }));
+        self.points.push(theta);
+    }
+
+    /// A limit, under each hypothesis, on accepting any other.
+    pub fn per_hypothesis(hypotheses: Hypotheses, alpha: &[f64]) -> Self {
+        let limit = |(truth, &alpha): (usize, &f64)| Target {
+            truth,
+            point: 0,
+            accepted: None,
+            covered: !(2 << truth | 1),
+            alpha,
+        };
+        Self::new(hypotheses, alpha.iter().enumerate().map(limit).collect())
+    }
+
+    /// A limit for each true (row) and accepted (column) hypothesis. NaN is no limit.
+    pub fn per_pair(hypotheses: Hypotheses, alpha: ArrayView2<f64>) -> Self {
+        let limit = |((truth, j), &alpha): ((usize, usize), &f64)| Target {
+            truth,
+            point: 0,
+            accepted: Some(j),
+            covered: 2 << j,
+            alpha,
+        };
+        let set = alpha.indexed_iter().filter(|&((i, j), alpha)| i != j && !alpha.is_nan());
+        Self::new(hypotheses, set.map(limit).collect())
+    }
+
+    /// Lets the last look end undecided, with a limit on that under each hypothesis.
+    pub fn allowing_undecided(mut self, chances: &[f64]) -> Self {
+        let limit = |(truth, &alpha): (usize, &f64)| Target {
+            truth,
+            point: 0,
+            accepted: None,
+            covered: 1,
+            alpha,
+        };
+        self.limits.extend(chances.iter().enumerate().map(limit));
+        Self::new(self.hypotheses, self.limits)
+    }
+
+    /// Makes the limit under one hypothesis a power: ending undecided counts against it too.
+    pub fn with_power_at(self, truth: usize) -> Self {
+        self.changed(|target| {
+            Some(Target { covered: target.covered | u128::from(target.truth == truth), ..*target })
+        })
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.hypotheses.count()
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.hypotheses.model
+    }
+
+    /// The same targets, with the stages at other sample sizes.
+    pub(crate) fn with_clock(&self, clock: Clock) -> Self {
+        let mut targets = self.clone();
+        targets.hypotheses.model.clock = clock;
+        targets
+    }
+
+    /// The same targets, with each `theta` moved by a rising function.
+    pub(crate) fn moved(&self, to: impl Fn(f64) -> f64) -> Self {
+        let mut targets = self.clone();
+        let ends = targets
+            .hypotheses
+            .classes
+            .iter_mut()
+            .flat_map(|class| [&mut class.low, &mut class.high]);
+        ends.chain(&mut targets.points).for_each(|theta| *theta = to(*theta));
+        if !self.windows.are_open() {
+            targets.windows = Windows::of(&targets.hypotheses);
+        }
+        targets
+    }
+
+    /// The same targets, for tests that may go against the data.
+    pub(crate) fn with_open_windows(&self) -> Self {
+        Self { windows: Windows::OPEN, ..self.clone() }
+    }
+
+    /// Whether a rule that was designed for these on a schedule goes against the data. Only open
+    /// windows, or stages that were kept, let it.
+    pub(crate) fn goes_against_data(
+        &self,
+        rule: &Rule,
+        schedule: &Schedule,
+        runtime: &Runtime,
+    ) -> Result<bool> {
+        let may = self.windows.are_open() || schedule.kept_stage(1).is_some();
+        Ok(may && !Windows::of(&self.hypotheses).admit(self.model(), rule, runtime)?)
+    }
+
+    /// An orderly rule, kept within the windows.
+    pub(crate) fn confine(&self, rule: Rule, schedule: &Schedule) -> Rule {
+        self.windows.confine(self.model(), &self.order, rule, schedule)
+    }
+
+    pub(crate) fn stops(&self, rule: &Rule, runtime: &Runtime) -> Result<Stops> {
+        Stops::of(rule, self.model(), runtime)
+    }
+
+    pub(crate) fn are_per_pair(&self) -> bool {
+        self.limits[0].accepted.is_some()
+    }
+
+    pub(crate) fn allow_undecided(&self) -> bool {
+        self.limits.last().is_some_and(Target::is_on_undecided)
+    }
+
+    /// The targets with each changed, or dropped.
+    fn changed(&self, change: impl Fn(&Target) -> Option<Target>) -> Self {
+        let [limits, list] =
+            [&self.limits, &self.list].map(|all| all.iter().filter_map(&change).collect());
+        Self { limits, list, ..self.clone() }
+    }
+
+    /// The targets of a test that must decide.
+    pub(crate) fn decisive(&self) -> Self {
+        self.changed(|target| Some(*target).filter(|target| !target.is_on_undecided()))
+    }
+
+    /// Targets that a test meets if it meets these, and then decides where it was undecided: for
+    /// the `favourite` if there is one, else for any hypothesis.
+    pub(crate) fn forced_to_decide(&self, favourite: Option<usize>) -> Self {
+        let undecided = |truth: usize| {
+            let own = self.limits.iter().find(|t| t.truth == truth && t.is_on_undecided());
+            own.filter(|_| favourite != Some(truth)).map_or(0.0, |limit| limit.alpha)
+        };
+        let loosen = |t: &Target| match t.covers(0) {
+            true => *t,
+            false => Target { alpha: (t.alpha + undecided(t.truth)).min(1.0), ..*t },
+        };
+        self.decisive().changed(|target| Some(loosen(target)))
+    }
+
+    /// The targets with those of the hypotheses that are not protected multiplied by a factor,
+    /// up to 1.
+    pub(crate) fn raised(&self, protected: &[bool], factor: f64) -> Self {
+        self.changed(|target| {
+            let factor = if protected[target.truth] { 1.0 } else { factor };
+            Some(Target { alpha: (factor * target.alpha).min(1.0), ..*target })
+        })
+    }
+
+    /// The cell after the last of stage `n`.
+    pub(crate) fn end(&self, n: u32) -> u32 {
+        self.model().support().top(n) + 1
+    }
+
+    pub(crate) fn smallest(&self) -> f64 {
+        self.limits.iter().map(|target| target.alpha).fold(1.0, f64::min)
+    }
+
+    /// A probability that moves no digit of any error near its target.
+    pub(crate) fn negligible(&self) -> f64 {
+        1e-17 * self.smallest()
+    }
+
+    /// The chances of a test's decisions at each point, from none upwards.
+    pub(crate) fn chances(&self, stops: &Stops, runtime: &Runtime) -> Result<Array2<f64>> {
+        stops.chances(&self.points, self.count(), runtime)
+    }
+
+    /// Each error divided by its target.
+    pub(crate) fn ratios(&self, chances: &Array2<f64>) -> Vec<f64> {
+        let ratio = |target: &Target| {
+            let decisions = (0..).zip(chances.row(target.point));
+            decisions.filter(|&(j, _)| target.covers(j)).map(|(_, p)| p).sum::<f64>() / target.alpha
+        };
+        self.list.iter().map(ratio).collect()
+    }
+
+    /// What decides between equally fast tests, where less is better: the sum of the ratios of error
+    /// to target. But that is never lowered by ending undecided, whose largest ratio counts first.
+    pub(crate) fn tie_score(&self, ratios: &[f64]) -> f64 {
+        let of = |undecided: bool| {
+            let all = self.list.iter().zip(ratios);
+            all.filter(move |(t, _)| t.is_on_undecided() == undecided).map(|(_, &ratio)| ratio)
+        };
+        of(true).fold(0.0, f64::max) / ROUNDING + of(false).sum::<f64>()
+    }
+
+    pub(crate) fn ratios_of(&self, stops: &Stops, runtime: &Runtime) -> Result<Vec<f64>> {
+        Ok(self.ratios(&self.chances(stops, runtime)?))
+    }
+
+    pub(crate) fn are_met_by(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {
+        Ok(largest(&self.ratios_of(&self.stops(rule, runtime)?, runtime)?) <= MET)
+    }
+
+    /// The multipliers of a Lagrangian, from one for each target: those of accepting each
+    /// hypothesis at each point, and those of ending undecided if that is allowed.
+    pub(crate) fn spread(
+        &self,
+        values: impl Iterator<Item = f64>,
+    ) -> (Array2<f64>, Option<Vec<f64>>) {
+        let mut matrix = Array2::zeros((self.points.len(), self.count() + 1));
+        for (target, value) in self.list.iter().zip(values) {
+            let decisions = (0..).zip(matrix.row_mut(target.point));
+            decisions.filter(|&(j, _)| target.covers(j)).for_each(|(_, sum)| *sum += value);
+        }
+        let undecided = self.allow_undecided().then(|| matrix.column(0).to_vec());
+        (matrix.slice(s![.., 1..]).to_owned(), undecided)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn a_target_for_a_hypothesis_spreads_over_its_row() {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.5, 0.9]), &[0.1; 3]);
+        let expected = array![[0.0, 1.0, 1.0], [2.0, 0.0, 2.0], [3.0, 3.0, 0.0]];
+        assert_eq!(targets.spread([1.0, 2.0, 3.0].into_iter()), (expected, None));
+    }
+}

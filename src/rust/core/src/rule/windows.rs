@@ -1,0 +1,218 @@
+//! Windows: the totals at which each decision is allowed at each look. Every search obeys them.
+//!
+//! A test never goes against the data. It does not accept a hypothesis when the observed mean has
+//! passed a neighbour, nor when a hypothesis beyond its neighbours is likelier. The likeliest one
+//! is always allowed, and both ends of the windows rise with the hypotheses.
+//!
+//! Both conditions are linear in the paths. So a decision that is allowed in all the children of a
+//! cell is allowed in the cell, which curtailment and the inductions rely on.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::orderly::Order;
+use super::reach::walk;
+use super::schedule::{Decisions, Schedule};
+use super::{stops_in, Acceptance, Effect, Rule, Run};
+use crate::error::Result;
+use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
+use crate::numeric::wide::TIE;
+use crate::runtime::Runtime;
+
+/// One end of a hypothesis's window.
+#[derive(Clone, Debug)]
+struct End {
+    /// The observed mean must not pass this.
+    mean: f64,
+    rivals: Option<Rivals>,
+}
+
+/// A hypothesis and the one two ranks away, where no one mean parts the totals at which each is
+/// likelier. One further away is less likely still.
+#[derive(Clone, Debug)]
+struct Rivals {
+    /// Their facing values.
+    higher: f64,
+    lower: f64,
+    /// By stage, the cells that have been found to part them. Each takes a search.
+    known: Rc<RefCell<Vec<Option<u32>>>>,
+}
+
+impl Rivals {
+    fn crossing(&self, model: &Model, n: u32, lead: f64) -> u32 {
+        let mut known = self.known.borrow_mut();
+        let length = known.len().max(n as usize + 1);
+        known.resize(length, None);
+        *known[n as usize].get_or_insert_with(|| model.crossing(self.higher, self.lower, n, lead))
+    }
+}
+
+/// For each hypothesis, the lower and the upper end. Open windows have none.
+#[derive(Clone, Debug)]
+pub struct Windows(Vec<[End; 2]>);
+
+impl Windows {
+    /// Any decision is allowed at any total.
+    pub const OPEN: Self = Self(Vec::new());
+
+    pub fn of(hypotheses: &Hypotheses) -> Self {
+        let order = Order::of(hypotheses);
+        let end = |own: usize, side: isize| {
+            let other = |ranks: isize| {
+                let rank = order.rank(own as u8 + 1).checked_add_signed(side * ranks)?;
+                order.hypotheses.get(rank).copied()
+            };
+            let mean =
+                other(1).map_or(side as f64 * f64::INFINITY, |next| hypotheses.facing(next, own));
+            let rivals = other(2).map(|far| {
+                let (a, b) = (hypotheses.facing(own, far), hypotheses.facing(far, own));
+                Rivals { higher: a.max(b), lower: a.min(b), known: Rc::default() }
+            });
+            match rivals.as_ref().and_then(|own| hypotheses.model.even_mean(own.higher, own.lower))
+            {
+                Some(even) if side < 0 => End { mean: mean.max(even), rivals: None },
+                Some(even) => End { mean: mean.min(even), rivals: None },
+                None => End { mean, rivals },
+            }
+        };
+        Self((0..hypotheses.count()).map(|own| [end(own, -1), end(own, 1)]).collect())
+    }
+
+    pub fn are_open(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The cells of stage `n` in which a decision may be made, at a look that has these `allowed`.
+    #[inline]
+    pub(crate) fn cells(
+        &self,
+        model: &Model,
+        n: u32,
+        allowed: Decisions,
+        accept: u8,
+    ) -> Range<u32> {
+        if !allowed.contains(accept) {
+            return 0..0;
+        }
+        let Some([low, high]) = usize::from(accept).checked_sub(1).and_then(|j| self.0.get(j))
+        else {
+            return 0..model.support().top(n) + 1;
+        };
+        let cells = model.cells_between(n, low.mean, high.mean);
+        let crossing =
+            |end: &End, lead: f64| end.rivals.as_ref().map(|own| own.crossing(model, n, lead));
+        cells.start.max(crossing(low, -TIE).unwrap_or(0))
+            ..cells.end.min(crossing(high, TIE).unwrap_or(u32::MAX))
+    }
+
+    /// The first and the last cell at which the interval of a rank can start, at a look where
+    /// every run stops.
+    pub(crate) fn cut_range(
+        &self,
+        model: &Model,
+        order: &Order,
+        n: u32,
+        rank: usize,
+    ) -> (u32, u32) {
+        let cells = |rank: usize| self.cells(model, n, Decisions::ALL, order.decision(rank));
+        let most = rank.checked_sub(1).map_or(0, |below| cells(below).end);
+        (if rank > order.highest() { most } else { cells(rank).start.min(most) }, most)
+    }
+
+    fn hold(&self, model: &Model, n: u32, cells: &Range<u32>, effect: Effect) -> bool {
+        let Effect::Stop(accept) = effect else {
+            return true;
+        };
+        let own = self.cells(model, n, Decisions::ALL, accept);
+        own.start <= cells.start && cells.end <= own.end
+    }
+
+    /// Whether a rule keeps within them in the cells that sampling can reach.
+    pub(crate) fn admit(&self, model: &Model, rule: &Rule, runtime: &Runtime) -> Result<bool> {
+        let mut holds = true;
+        walk(rule, rule.horizon(), runtime, |stretch| {
+            holds &= self.hold(model, stretch.stage, &stretch.cells, stretch.effect)
+        })?;
+        Ok(holds)
+    }
+
+    /// An orderly rule, changed in the cells that lie outside the windows of its decisions. Those go
+    /// on or, at a look where every cell stops, take the nearest decision that is allowed.
+    pub(crate) fn confine(
+        &self,
+        model: &Model,
+        order: &Order,
+        rule: Rule,
+        schedule: &Schedule,
+    ) -> Rule {
+        let horizon = rule.horizon();
+        let holds = |n: u32| {
+            let mut spans = rule.spans(n);
+            schedule.kept_stage(n).is_some()
+                || spans
+                    .all(|(cells, action)| self.hold(model, n, &cells, action.effect(n == horizon)))
+        };
+        let Some(first) = (1..=horizon).find(|&n| !holds(n)) else {
+            return rule;
+        };
+        let mut confined = rule.clone();
+        confined.truncate(first - 1);
+        for n in first..=horizon {
+            if holds(n) {
+                confined.push_stage(rule.stage(n));
+                continue;
+            }
+            let (top, allowed) = (rule.top(n), schedule.allowed(n));
+            let (stops, mut kept) = (stops_in(rule.stage(n), top, n == horizon), Vec::new());
+            let stopping: usize = stops.iter().map(|stop| stop.cells.len()).sum();
+            if stopping > top as usize && allowed == Decisions::ALL {
+                let cut = |rank: usize| {
+                    let next = stops.iter().find(|stop| order.rank(stop.accept) >= rank);
+                    let (least, most) = self.cut_range(model, order, n, rank);
+                    next.map_or(top + 1, |stop| stop.cells.start).clamp(least, most)
+                };
+                for rank in 0..=order.highest() {
+                    let cells = cut(rank)..cut(rank + 1);
+                    Acceptance { cells, accept: order.decision(rank) }.push_to(&mut kept);
+                }
+            } else {
+                for stop in stops {
+                    stop.within(&self.cells(model, n, allowed, stop.accept)).push_to(&mut kept);
+                }
+            }
+            confined
+                .push_stops(if n == horizon { &[Run::UNDECIDED] } else { rule.stage(n) }, &kept);
+        }
+        confined
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_ends_at_a_neighbour_or_where_a_distant_hypothesis_is_likelier() {
+        let hypotheses = Hypotheses::points(&[0.9, 0.1, 0.3]);
+        let (windows, allowed) = (Windows::of(&hypotheses), Decisions::ALL);
+        let cells = [2, 3, 1].map(|accept| windows.cells(&hypotheses.model, 40, allowed, accept));
+        assert_eq!(cells, [0..13, 4..37, 20..41]);
+        assert!(windows.cells(&hypotheses.model, 40, Decisions::of(3, |j| j > 0), 1).is_empty());
+    }
+
+    #[test]
+    fn cells_outside_their_windows_go_on_or_at_the_end_take_the_next_decision() {
+        let hypotheses = Hypotheses::points(&[0.25, 0.5]);
+        let rule = Rule::drawn(&["..", "22.", "111.", "11112"]);
+        let schedule = Schedule::EveryStage { horizon: 4 };
+        let confined = Windows::of(&hypotheses).confine(
+            &hypotheses.model,
+            &Order::of(&hypotheses),
+            rule,
+            &schedule,
+        );
+        assert_eq!(confined.drawing(), ["..", ".2.", "11..", "11122"]);
+    }
+}

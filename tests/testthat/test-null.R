@@ -1,0 +1,59 @@
+test_that("the null is the labelled one, else the first of two or the middle of three", {
+  null <- function(theta) design_fixed(theta, 0.3)$null
+  expect_identical(null(c(0.6, 0.2)), 1L)
+  expect_identical(null(c(better = 0.2, Null = 0.6)), 2L)
+  expect_identical(null(c(0.5, 0.9, 0.1)), 1L)
+  expect_identical(null(list(h0 = c(0, 0.1), 0.5, c(0.9, 1))), 1L)
+  expect_identical(null(c(0.1, 0.4, 0.6, 0.9)), NA_integer_)
+})
+
+test_that("alpha goes to the null, and beta to the others", {
+  test <- expect_silent(design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, beta = 0.2)))
+  expect_identical(test$alpha, c(better = 0.2, null = 0.025))
+  expect_targets_met(test)
+  expect_identical(design_fixed(test$theta, c(null = 0.025, power = 0.8)), test)
+  expect_identical(design_fixed(three[c(2, 1, 3)], c(power = 0.8, alpha = 0.05))$alpha,
+                   c(mid = 0.05, low = 0.2, high = 0.2))
+  error <- expect_refusal(design_fixed(1:4 / 5, c(alpha = 0.05, beta = 0.2)), "theta")
+  expect_match(conditionMessage(error), "Label one")
+})
+
+test_that("printing follows the null, and names none among unlabelled classes", {
+  printed <- function(x) gsub("\\s+", " ", capture_output(print(x)))
+  test <- design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, beta = 0.2))
+  expect_match(printed(test), sprintf("type I error is %.3g, and the power at better is %.3f",
+                                      test$errors[2, 1], 1 - test$errors[1, 2]))
+  run <- run_test(test, successes = 15, trials = test$max_n)
+  expect_match(printed(run), sprintf("against null is %.3g", pbinom(15, test$max_n, 0.5)))
+
+  expect_no_match(printed(example_test("fixed")), "type I")
+  test <- design_fixed(c(low = 0.3, H0 = 0.5, high = 0.7), 0.1)
+  expect_match(printed(test), "power at low is 0.9[0-9]+, and at high is 0.9")
+  expect_match(
+    printed(run_test(test, successes = 20, trials = test$max_n)),
+    sprintf("two-sided p-value against H0 is %.3g", binom.test(20, test$max_n)$p.value)
+  )
+})
+
+test_that("a power is the chance of accepting, so ending undecided counts against it", {
+  alpha <- c(alpha = 0.05, power = 0.9)
+  looks <- c(20, 40, 50)
+  tests <- list(
+    design_optimal(c(0.2, 0.4), alpha, n_looks = 2, undecided = 0.2),
+    design_optimal(c(0.2, 0.4), alpha, looks = looks, undecided = 0.2),
+    design_minimax(list(c(0, 0.2), c(0.4, 1)), alpha, looks = looks, undecided = 0.2),
+    design_optimal(c(0, 0.5), alpha, looks = c(20, 40), undecided = 0.2, model = model_normal(1))
+  )
+  for (test in c(tests, list(replan(tests[[2]], 55, after = 20)))) {
+    chances <- operating_characteristics(test)
+    expect_gte(chances$accept_H2[2], 0.9)
+    expect_lte(chances$accept_H2[1], 0.05)
+    expect_lte(max(chances$undecided), 0.2)
+  }
+  expect_bound_recomputes(tests[[2]])
+  expect_gte(summary(tests[[1]])$fixed_n, design_fixed(c(0.2, 0.4), alpha)$max_n)
+  expect_output(print(tests[[1]]), "is\\s+a\\s+power")
+  # A beta stays the chance of the wrong decision.
+  beta <- design_optimal(c(0.2, 0.4), c(alpha = 0.05, beta = 0.1), n_looks = 2, undecided = 0.2)
+  expect_lt(beta$certificate$objective, tests[[1]]$certificate$objective)
+})
