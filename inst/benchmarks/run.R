@@ -25,7 +25,7 @@ report("machine", data.frame(
   cores = parallel::detectCores(), system = osVersion, r = format(getRversion())
 ))
 is_there <- c(
-  designs = nzchar(arguments[3]), speed = nzchar(arguments[2]),
+  designs = nzchar(arguments[3]), sweep = nzchar(arguments[3]), speed = nzchar(arguments[2]),
   peers = all(nzchar(c(system.file(package = "clinfun"), system.file(package = "rpact")))),
   growth = TRUE, scale = TRUE, interrupts = TRUE
 )

@@ -1,0 +1,113 @@
+# A seeded sweep of everyday problems, over every model and kind of design. Each is a call, as text,
+# so that any release can run it.
+
+pick <- function(values, weights = NULL) {
+  values[[sample(length(values), 1, prob = weights)]]
+}
+
+# Each model has its call, the scale on which one observation has a standard deviation of 1, the way
+# back from it, and the range of its lowest hypothesis.
+random_model <- function() {
+  share <- list(
+    scale = function(p) 2 * asin(sqrt(p)), unscale = function(x) sin(min(x, 2.8) / 2)^2,
+    lowest = c(0.02, 0.45)
+  )
+  size <- pick(c(1, 2, 5))
+  pick(weights = c(9, 2, 3, 2, 4), list(
+    c(share, name = "bernoulli"),
+    c(share, name = "lot", call = "model_lot(500)"),
+    list(
+      name = "poisson", call = "model_poisson()", lowest = c(0.1, 3),
+      scale = function(x) 2 * sqrt(x), unscale = function(x) x^2 / 4
+    ),
+    list(
+      name = "negbin", call = sprintf("model_negbin(%s)", size), lowest = c(0.5, 3),
+      scale = function(x) 2 * sqrt(size) * asinh(sqrt(x / size)),
+      unscale = function(x) size * sinh(x / 2 / sqrt(size))^2
+    ),
+    list(
+      name = "normal", call = "model_normal(1)", lowest = c(-1, 1), scale = identity,
+      unscale = identity
+    )
+  ))
+}
+
+# Neighbours are `effect` standard deviations apart, give or take a fifth. One pair is `wider` times
+# as far apart.
+random_theta <- function(model, k, effect, wider) {
+  widths <- if (wider > 1) sample(c(wider, rep(1, k - 2))) else 1
+  first <- model$scale(runif(1, model$lowest[1], model$lowest[2]))
+  places <- first + cumsum(c(0, effect * widths * runif(k - 1, 0.8, 1.2)))
+  round(vapply(places, model$unscale, 0), 2)
+}
+
+random_targets <- function(k) {
+  levels <- c(0.01, 0.025, 0.05, 0.1, 0.2)
+  alpha <- sample(levels, k, replace = TRUE, prob = c(1, 2, 4, 4, 2))
+  kind <- pick(c("each", "pairs", "classes", "undecided"), c(7, if (k > 2) 5 else 0, 1, 1))
+  if (kind == "pairs") {
+    alpha <- bquote(matrix(.(sample(levels[-5], pick(c(1, k^2)), replace = TRUE)), .(k), .(k)))
+  }
+  list(kind = kind, alpha = alpha)
+}
+
+# Looks that end after `size`, which is about that of the fixed test.
+random_looks <- function(kind, k, size) {
+  count <- pick(2:5)
+  looks <- unique(round(seq_len(count) / count * size * runif(1, 1.15, 1.5)))
+  waits <- seq_len(k) == pick(seq_len(k))
+  switch(kind,
+    all = list(),
+    horizon = list(horizon = round(size * runif(1, 1.15, 1.6))),
+    batches = list(looks = bquote(1:12 * .(ceiling(size / 8)))),
+    given = list(looks = looks),
+    own = list(looks = lapply(waits, function(waits) if (waits) max(looks) else looks)),
+    chosen = list(n_looks = pick(if (k == 2) 2:4 else 2:3)),
+    one_way = list(n_looks = ifelse(waits, 1, pick(2:3))),
+    shortest = list(n_looks = 2, horizon = "shortest")
+  )
+}
+
+random_problem <- function(wider = 1) {
+  model <- random_model()
+  k <- pick(2:4, c(10 * (wider == 1), 8, 2))
+  effect <- runif(1, 0.3, 0.6)
+  theta <- random_theta(model, k, effect, wider)
+  if (any(diff(model$scale(theta)) < 0.25)) {
+    return(random_problem(wider))
+  }
+  targets <- random_targets(k)
+  design <- pick(c("optimal", "one_point", "minimax", "msprt", "fixed"), c(9, 4, 5, 1, 1))
+  is_search <- !design %in% c("msprt", "fixed")
+  looks <- pick(
+    c("all", "given", "horizon", "batches", "own", "chosen", "one_way", "shortest"),
+    c(3, 5 * (design != "fixed"), is_search * c(1, 1, 4, 3, 2, 0.5))
+  )
+  least <- min(eval(targets$alpha))
+  size <- (2 * qnorm(1 - sqrt(least * 0.06)) / min(diff(model$scale(theta))))^2 * (0.9 + k / 10)
+  arguments <- c(
+    list(if (targets$kind == "classes") as_classes(theta) else theta, targets$alpha),
+    random_looks(looks, k, size),
+    if (design == "one_point") list(ess_at = pick(theta)),
+    if (targets$kind == "undecided" && is_search) list(undecided = pick(c(0.1, 0.2))),
+    if (!is.null(model$call)) list(model = str2lang(model$call))
+  )
+  name <- paste0("design_", sub("one_point", "optimal", design))
+  data.frame(
+    model = model$name, hypotheses = k, targets = targets$kind, design, looks,
+    call = deparse1(as.call(c(as.name(name), arguments)), "")
+  )
+}
+
+# The outer hypotheses become classes.
+as_classes <- function(theta) {
+  k <- length(theta)
+  replace(as.list(theta), c(1, k), list(c(min(theta[1] - 1, 0) * (theta[1] <= 0), theta[1]),
+                                        c(theta[k], ceiling(theta[k] + 0.001))))
+}
+
+# The `uneven` problems have an easy pair of hypotheses beside a hard one.
+sweep_problems <- function(count = 300, seed = 1, uneven = 50) {
+  set.seed(seed)
+  do.call(rbind, lapply(c(rep(1, count), seq(2, 4, length.out = uneven)), random_problem))
+}
