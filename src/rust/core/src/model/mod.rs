@@ -4,6 +4,7 @@
 //! is all that most of the engine asks. To be summed over, it is either a sequence of yes-or-no
 //! [`Draws`], whose paths can be counted, or a [`Walk`] of independent increments.
 
+pub(crate) mod arriving;
 pub mod bernoulli;
 pub mod cells;
 pub mod clock;

@@ -19,6 +19,10 @@ impl Tails {
         Self { first: first.into(), below, above }
     }
 
+    pub fn cells(&self) -> usize {
+        self.below.len() - 1
+    }
+
     /// The cell after the last that has a probability.
     pub fn end(&self) -> u64 {
         self.first + self.below.len() as u64 - 1

@@ -3,11 +3,12 @@
 
 use ndarray::Array2;
 
-use crate::design::fixed_size::last_look::{Arriving, LastLook};
+use crate::design::fixed_size::last_look::LastLook;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
 use crate::evaluate::stops::Stops;
+use crate::model::arriving::Arriving;
 use crate::numeric::tails::Tails;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::{going_on, stops_in, Rule};

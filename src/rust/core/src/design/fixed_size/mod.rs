@@ -2,11 +2,10 @@
 
 pub(crate) mod last_look;
 
-use crate::design::fixed_size::last_look::{Arriving, LastLook};
+use crate::design::fixed_size::last_look::LastLook;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
-use crate::model::layer::{Coverage, Layer};
-use crate::numeric::tails::Tails;
+use crate::model::arriving::Arriving;
 use crate::rule::{Rule, Run};
 use crate::runtime::Runtime;
 
@@ -19,17 +18,9 @@ fn only_look<'a>(
 ) -> Result<LastLook<'a>> {
     let mut tails = Vec::new();
     for &theta in &targets.points {
-        let model = targets.model();
-        let layer = Layer::new(model, n, Coverage::new([theta].into_iter(), targets.negligible()));
-        runtime.spend(
-            20 * layer.as_ref().map_or(500, |own| own.cells.len()) + 500 * targets.list.len(),
-        )?;
-        tails.push(match layer {
-            Some(layer) => Arriving::Cells(Tails::new(layer.cells.start, &layer.masses(theta))),
-            None => {
-                Arriving::Normal { size: model.size(n), drift: model.family().stabilised(theta) }
-            }
-        });
+        let arriving = Arriving::at_only_look(targets.model(), n, theta, targets.negligible());
+        runtime.spend(arriving.steps() + 500 * targets.list.len())?;
+        tails.push(arriving);
     }
     Ok(LastLook::new(targets, n, tails, unspent, true))
 }

@@ -11,10 +11,11 @@ use super::relaxation::Onward;
 use super::{Space, Tables, MOST_NODES, TAIL_ALLOWANCES};
 use crate::design::cutoffs::incumbent::Incumbent;
 use crate::design::cutoffs::BOOKKEEPING;
-use crate::design::fixed_size::last_look::{Arriving, LastLook};
+use crate::design::fixed_size::last_look::LastLook;
 use crate::design::problem::targets::{largest, SCREEN};
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
+use crate::model::arriving::Arriving;
 use crate::numeric::tails::Tails;
 use crate::rule::{stops_in, Acceptance, Rule, Run};
 

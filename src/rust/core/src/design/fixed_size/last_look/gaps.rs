@@ -168,11 +168,11 @@ impl LastLook<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Tails;
     use super::*;
     use crate::design::problem::targets::Targets;
     use crate::model::bernoulli::binomial_bulk;
     use crate::model::hypotheses::Hypotheses;
+    use crate::numeric::tails::Tails;
 
     #[test]
     fn no_other_cuts_end_undecided_less_often() {

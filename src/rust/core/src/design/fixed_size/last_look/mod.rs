@@ -8,51 +8,15 @@ mod gaps;
 use std::cell::Cell;
 
 use crate::design::problem::targets::{largest, Target, Targets, MET, SCREEN};
-use crate::model::normal::plain_edge;
+use crate::model::arriving::Arriving;
 use crate::model::support::TOP;
 use crate::numeric::solve::bisect;
-use crate::numeric::special::normal_between;
-use crate::numeric::tails::Tails;
 use crate::rule::windows::Windows;
 use crate::rule::Acceptance;
 
 /// For measurements, errors aim this share under their targets, so that the last digits of the
 /// quadrature do not matter.
 pub(crate) const MARGIN: f64 = 1e-6;
-
-/// The chances of arriving in the cells of a look, under one value of `theta`.
-pub(crate) enum Arriving {
-    Cells(Tails),
-    /// At the only look of normal data.
-    Normal {
-        size: f64,
-        drift: f64,
-    },
-}
-
-impl Arriving {
-    /// The chance between two cuts, which are counted in `2^-bits` of a cell.
-    #[inline]
-    fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
-        match *self {
-            Self::Cells(ref tails) if bits == 0 => tails.between(from, to),
-            Self::Cells(ref tails) => tails.between_parts(from, to, bits),
-            Self::Normal { size, drift } => {
-                let edge = |cut: u64| plain_edge(size, cut as f64 / (1_u64 << bits) as f64);
-                let z = |cut: u64| (edge(cut) - size * drift) / size.sqrt();
-                normal_between(z(from), z(to))
-            }
-        }
-    }
-
-    /// The cut after the last cell that has a chance.
-    fn end(&self) -> u64 {
-        match self {
-            Self::Cells(tails) => tails.end(),
-            Self::Normal { .. } => u64::MAX,
-        }
-    }
-}
 
 /// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order, or of
 /// `2 k` with [`gaps`] between them.
@@ -224,6 +188,7 @@ impl<'a> LastLook<'a> {
 mod tests {
     use super::*;
     use crate::model::hypotheses::Hypotheses;
+    use crate::numeric::tails::Tails;
 
     fn look<'a>(targets: &'a Targets, spent: &'a [f64]) -> LastLook<'a> {
         let tails = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
