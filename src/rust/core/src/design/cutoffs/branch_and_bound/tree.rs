@@ -1,7 +1,6 @@
 //! The search through the tree of tests.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::arrival::{Arrival, Shares};
@@ -28,27 +27,6 @@ struct Node {
     arrival: Rc<Arrival>,
     stops: Vec<Acceptance>,
 }
-
-/// The least bound is the greatest node, which a heap gives first.
-impl Ord for Node {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound)
-    }
-}
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Node {}
 
 /// The least bound of each kind of node that a search did not rule out.
 pub(super) struct Outcome {
@@ -129,23 +107,24 @@ impl<'a> Tree<'a> {
             unsettled: 0..1,
             before: None,
         };
-        let mut queue = BinaryHeap::new();
+        // No bound is negative, so they are in the order of their bits. A count parts equal ones.
+        let (mut queue, mut counts) = (BTreeMap::<(u64, u64), Node>::new(), 0..);
         let mut next = Some(Node { bound: 0.0, arrival: Rc::new(start), stops: Vec::new() });
         let mut children = Vec::new();
-        while let Some(node) = next.take().or_else(|| queue.pop()) {
+        while let Some(node) = next.take().or_else(|| queue.pop_first().map(|(_, node)| node)) {
             if node.bound > self.ceiling(incumbent) {
                 continue;
             }
             self.expand(&node, &mut children, incumbent)?;
             if self.budget < 0.0 || queue.len() + children.len() > MOST_NODES {
-                let waiting =
-                    queue.peek().map_or(node.bound, |top: &Node| top.bound.min(node.bound));
+                let waiting = queue.values().next().unwrap_or(&node).bound.min(node.bound);
                 self.outcome.open = self.outcome.open.min(waiting);
                 break;
             }
-            let best = (0..children.len()).max_by_key(|&index| &children[index]);
+            let best = (0..children.len()).min_by_key(|&index| children[index].bound.to_bits());
             next = best.map(|index| children.swap_remove(index));
-            queue.extend(children.drain(..));
+            let keyed = |(node, count): (Node, u64)| ((node.bound.to_bits(), count), node);
+            queue.extend(children.drain(..).zip(&mut counts).map(keyed));
         }
         Ok(std::mem::replace(&mut self.outcome, Outcome::NONE))
     }
