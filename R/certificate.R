@@ -6,6 +6,7 @@
 #' | --- | --- |
 #' | `objective` | The test's weighted or maximum expected sample size (ESS). |
 #' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
+#' | `looks_bound` | Nor does any orderly test with the same looks. |
 #' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
 #' | `status` | Why the search ended: `"proved"`, `"close"` or `"budget"`. |
 #' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights behind `lower_bound`. |
@@ -14,22 +15,24 @@
 #' | `horizon_limit` | With `n_looks`, the `horizon` that limited them, if there was one. |
 #' | `least_horizon` | With `horizon = "shortest"`, the least that is not proved too short. |
 #'
-#' `orderly_bound` is the one that matters in practice, and `print()` reports the distance to
-#' it. It covers the tests that could go into a protocol (see [design_optimal()] for
-#' *orderly*), with any choice of looks under `n_looks`, and otherwise with the test's own
-#' horizon and looks. When it equals the objective, the test is proved the best possible. For
-#' normal data and exposures it covers only the looks that `n_looks` found; see [models].
+#' `orderly_bound` is the one that matters in practice. It covers the tests that could go into a
+#' protocol (see [design_optimal()] for *orderly*), with any choice of looks under `n_looks`, and
+#' otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
+#' the best possible. For normal data and exposures it covers only the looks that `n_looks` found;
+#' see [models]. `print()` reports the distance to it or, where the choice of looks is not proved,
+#' to `looks_bound`.
 #'
-#' The `status` is `"proved"` in that case, and `"close"` if the objective is within 0.04% of the
-#' bound, which is not worth a further search. With `"budget"` the search ran out of steps or of
-#' things to try, and either a better test or a higher bound may exist.
+#' The `status` is `"proved"` if `orderly_bound` equals the objective, and `"close"` if the two are
+#' within 0.04%, which is not worth a further search. With `"budget"` the search ran out of steps or
+#' of things to try, and either a better test or a higher bound may exist.
 #'
 #' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does. With
 #' targets for pairs it can be much weaker, because it also covers tests that save observations by
 #' accepting a distant hypothesis against the data.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
 #' objective. After [replan()], both cover only the tests that start with the kept rule.
-#' A test saved in format 1 has `lower_bound` only, and one saved by version 0.2.0 no `status`.
+#' A test saved in format 1 has `lower_bound` only, and one in format 2 no `status` or
+#' `looks_bound`.
 #'
 #' @section Why lower_bound holds:
 #' The Lagrangian of a test is its weighted ESS plus each error probability times its
@@ -117,7 +120,8 @@ gap_sentence <- function(test) {
   if (is.null(test$alpha)) {
     return(paste0("That is the best possible: no test with errors as small does better", scope))
   }
-  bound <- proof$orderly_bound %||% proof$lower_bound
+  bound <- (if (has_unproved_looks(test)) proof$looks_bound) %||% proof$orderly_bound %||%
+    proof$lower_bound
   kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
   rivals <- paste("no", kind, "that meets the targets")
   if (proof$objective <= bound) {
@@ -132,9 +136,15 @@ gap_sentence <- function(test) {
   )
 }
 
-# The tests that the certificate covers.
+# Whether a search chose the looks, and could not rule out all others.
+has_unproved_looks <- function(test) {
+  !is.null(test$n_looks) &&
+    (!facts_of(test)$proves_looks || identical(test$certificate$status, "budget"))
+}
+
+# The tests that the printed bound covers.
 scope_phrase <- function(test) {
-  if (is.null(test$n_looks) || !facts_of(test)$proves_looks) {
+  if (is.null(test$n_looks) || has_unproved_looks(test)) {
     horizon <- paste("with a horizon of", format_count(test$horizon))
     horizon <- if (test$max_n < test$horizon) paste("even", horizon) else horizon
     after <- test$replanned$after
@@ -152,8 +162,8 @@ scope_phrase <- function(test) {
 }
 
 search_sentence <- function(test) {
-  if (!is.null(test$n_looks) && !facts_of(test)$proves_looks) {
-    " The looks come from a numerical search, so other looks may do a little better."
+  if (has_unproved_looks(test)) {
+    " A search chose the looks, and has not proved that no others do better."
   }
 }
 

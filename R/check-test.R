@@ -166,7 +166,7 @@ is_replanning <- function(x, test) {
 is_certificate <- function(x, facts) {
   # Format 1 has none of the optional fields.
   is_size <- function(field) is_numbers(x[[field]], 1, exposure_range[1] / 2)
-  newer <- intersect(names(x), c("orderly_bound", "least_horizon", "horizon_limit"))
+  newer <- intersect(names(x), c("orderly_bound", "looks_bound", "least_horizon", "horizon_limit"))
   is.list(x) && all(vapply(c("objective", "lower_bound", newer), is_size, NA)) &&
     is_numbers(x[["ess_at"]], length(x[["weights"]]), facts$range[1], facts$range[2]) &&
     is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)

@@ -59,7 +59,8 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
         weights = design.proof.weights,
         error_at = design.proof.theta,
         lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from),
-        status = format!("{:?}", design.status).to_lowercase()
+        status = format!("{:?}", design.status).to_lowercase(),
+        looks_bound = design.looks_bound
     );
     list!(
         fields = fields(&design.test),

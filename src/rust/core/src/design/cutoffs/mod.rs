@@ -71,7 +71,6 @@ pub(crate) fn prove(
     // They are still worth it to settle whether there is any test at all.
     let share = (FEW_LOOKS / looks as f64).min(1.0).powi(3);
     let budget = problem.settings.proof_steps * if incumbent.best.is_some() { share } else { 1.0 };
-    let bounds =
-        branch_and_bound::search(problem, &Space::Given(whole), &dual.centre, budget, incumbent)?;
-    Ok(bounds.map_or(0.0, |bounds| bounds.within))
+    let space = Space::Given(whole);
+    Ok(branch_and_bound::search(problem, &space, &dual.centre, budget, incumbent)?.unwrap_or(0.0))
 }

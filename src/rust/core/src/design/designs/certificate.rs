@@ -2,7 +2,9 @@
 
 use crate::design::cutoffs::incumbent::Found;
 use crate::design::fixed_size::fixed_size;
+use crate::design::multipliers::horizon::usual_horizon;
 use crate::design::multipliers::Dual;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, MET, ROUNDING};
 use crate::design::problem::{Multipliers, Problem, Request};
 use crate::error::{Error, Proved, Result};
@@ -21,6 +23,16 @@ pub enum Status {
     Budget,
 }
 
+impl Status {
+    pub(super) fn of(objective: f64, bound: f64, settings: &Settings) -> Self {
+        match 1.0 - bound / objective {
+            ..=ROUNDING => Self::Proved,
+            gap if gap <= 2.0 * settings.close_enough => Self::Close,
+            _ => Self::Budget,
+        }
+    }
+}
+
 pub struct Certified {
     pub test: Assessed,
     pub schedule: Schedule,
@@ -29,6 +41,8 @@ pub struct Certified {
     pub lower_bound: f64,
     /// Nor has any orderly test among all that were asked for.
     pub orderly_bound: f64,
+    /// Nor any orderly test on the same schedule.
+    pub looks_bound: f64,
     /// Its minimum, less each multiplier times its target, is `lower_bound`.
     pub proof: Lagrangian,
     pub status: Status,
@@ -58,12 +72,15 @@ impl Proof {
     /// them gives both bounds. Otherwise the tests that ignore them need multipliers of their own.
     pub fn of_dual(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
         let open_targets = problem.targets.with_open_windows();
-        let open = problem.with_targets(&open_targets);
+        let mut open = problem.with_targets(&open_targets);
         let mut lower_bound = open.bound(&dual.centre, schedule)?;
         let (mut orderly_bound, mut multipliers) = (lower_bound, dual.centre.clone());
-        if let Some(own) = dual.without_windows(&open, lower_bound)? {
+        if lower_bound < dual.value * (1.0 - problem.settings.close_enough / 10.0) {
             orderly_bound = problem.bound(&multipliers, schedule)?;
-            multipliers = own;
+            if !problem.targets.allow_undecided() {
+                open.schedule = open.schedule.through(usual_horizon(problem.size));
+            }
+            multipliers = Dual::optimum(&open, open.first_guess())?.centre;
             lower_bound = open.bound(&multipliers, schedule)?;
         }
         let first = Self::of_first_look(problem);
@@ -91,18 +108,16 @@ impl Proof {
         if largest(&targets.ratios_of(&stops, runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }
-        let status = match 1.0 - self.orderly_bound / objective {
-            ..=ROUNDING => Status::Proved,
-            gap if gap <= 2.0 * settings.close_enough => Status::Close,
-            _ => Status::Budget,
-        };
+        let status = Status::of(objective, self.orderly_bound, settings);
+        let orderly_bound = if status == Status::Proved { objective } else { self.orderly_bound };
         Ok(Certified {
             against_data: targets.goes_against_data(&rule, schedule, runtime)?,
             test: Assessed::from_stops(&stops, rule, &targets.hypotheses, runtime)?,
             schedule: schedule.clone(),
             objective,
             lower_bound: self.lower_bound.min(objective),
-            orderly_bound: if status == Status::Proved { objective } else { self.orderly_bound },
+            orderly_bound,
+            looks_bound: orderly_bound,
             proof: problem.lagrangian(&self.multipliers),
             status,
         })

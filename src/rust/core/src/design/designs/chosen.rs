@@ -135,9 +135,15 @@ fn on_chosen_looks(
         ));
     };
     let problem = Problem::new(request, best.schedule.clone(), size);
+    if Status::of(best.objective, orderly_bound, request.settings) == Status::Budget {
+        // The choice of looks stays open, but the cut-offs at these can still be bounded.
+        let test = on_given_looks(request, Some(&problem.schedule), Some(best.rule))?;
+        let orderly_bound = orderly_bound.min(test.looks_bound);
+        let status = Status::of(test.objective, orderly_bound, request.settings);
+        return Ok(Certified { orderly_bound, status, ..test });
+    }
     let dual = Dual::optimum(&problem, problem.first_guess())?;
     let mut proof = Proof::of_dual(&problem, &dual, &problem.schedule)?;
-    // The dual covers these looks only, and the search all that were asked for.
     proof.orderly_bound = orderly_bound;
     proof.certify(&problem, best, &problem.schedule)
 }

@@ -132,6 +132,7 @@ pub fn for_multipliers(
         objective,
         lower_bound: objective,
         orderly_bound: objective,
+        looks_bound: objective,
         proof,
         status: Status::Proved,
         against_data: false,

@@ -12,7 +12,7 @@ pub(crate) mod undecided;
 
 use std::ops::RangeInclusive;
 
-use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Bounds, Choice, Space};
+use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Choice, Space};
 use crate::design::cutoffs::incumbent::{Found, Incumbent};
 use crate::design::cutoffs::mend;
 use crate::design::fixed_size::{earliest_end, first_fixed_test};
@@ -20,8 +20,8 @@ use crate::design::multipliers::horizon::{later_horizons, usual_horizon};
 use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
-use crate::design::problem::{least_parts, Multipliers, Problem, Request};
-use crate::error::{Error, Result};
+use crate::design::problem::{Problem, Request};
+use crate::error::Result;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -29,18 +29,11 @@ use crate::runtime::Runtime;
 /// Up to this many looks, branch and bound has a fair chance to finish, and its whole budget.
 const FEW_LOOKS: usize = 4;
 
-/// The times that the range of the looks may double, if the best might lie beyond it.
-const DOUBLINGS: u32 = 2;
-
 /// A grid needs this many candidates for each look to be of use.
 const LEAST_CANDIDATES: u32 = 6;
 
 /// The share of the budget for one part of a bound. A search that proves nothing gets half of that.
 const PART_SHARE: f64 = 0.5;
-
-/// The pools for a bound on a grid. A small one affords a fine grid, which suits large counts.
-/// With small counts the best multipliers are far from the dual's, and a large one finds them.
-const BOUND_POOLS: [usize; 2] = [4, 48];
 
 /// About the choices of the earlier looks in a neighbourhood, and the most steps that any look
 /// moves within it.
@@ -51,9 +44,6 @@ const WIDEST_RADIUS: u32 = 20;
 const FIRST_STEP: u32 = 100;
 const REFINEMENT: u32 = 6;
 const MOST_NEIGHBOURHOODS: u32 = 5;
-
-/// A test of this many times the fixed size makes errors that are negligible beside the targets.
-const AMPLE_SIZES: u32 = 6;
 
 /// The search with one number of looks.
 struct Round<'a> {
@@ -101,16 +91,16 @@ impl Round<'_> {
         Space::Chosen(Choice { candidates, counts: &self.counts, ranges, is_open_ended: false })
     }
 
-    /// The last candidate to start with.
+    /// The last candidate.
     fn reach(&self) -> u32 {
         usual_horizon(self.problem.size).max(self.problem.schedule.horizon()).min(self.limit)
     }
 
-    /// Ever wider spacings of a grid, while they leave enough candidates.
-    fn spacings(&self) -> impl Iterator<Item = u32> {
-        let widest = self.reach() / (LEAST_CANDIDATES * self.counts.looks() as u32);
-        let wider = |spacing: &u32| Some(spacing + spacing.div_ceil(4));
-        std::iter::successors(Some(1), wider).take_while(move |&spacing| spacing <= widest.max(1))
+    /// Ever wider spacings of a grid, while they leave this many candidates for each look.
+    fn spacings(&self, candidates: u32) -> impl Iterator<Item = u32> {
+        let widest = self.reach() / (candidates * self.counts.looks() as u32);
+        let wider = move |last: &u32| Some(last + last.div_ceil(4)).filter(|&next| next <= widest);
+        std::iter::successors(Some(1), wider)
     }
 
     /// Branch and bound gets less with many looks, where it cannot finish anyway.
@@ -119,7 +109,7 @@ impl Round<'_> {
         space: &Space,
         share: f64,
         incumbent: &mut Incumbent,
-    ) -> Result<Option<Bounds>> {
+    ) -> Result<Option<f64>> {
         let looks = self.counts.looks();
         let budget = self.problem.settings.proof_steps * share
             / if looks > FEW_LOOKS { looks as f64 } else { 1.0 };
@@ -138,19 +128,8 @@ impl Round<'_> {
     fn try_all(&self, incumbent: &mut Incumbent) -> Result<Option<f64>> {
         // With three looks it nearly always finishes, so the rare hard case gets more steps.
         let share = if self.counts.looks() == 3 { 3.0 } else { 1.0 };
-        let (mut reach, mut bound) = (self.reach(), None);
-        for _ in 0..=DOUBLINGS {
-            let space = self.grid(1, self.earliest_end..=reach, incumbent.objective());
-            let Some(bounds) = self.branch_and_bound(&space, share, incumbent)? else {
-                break;
-            };
-            bound = Some(bounds.within.min(bounds.beyond));
-            if bounds.beyond >= bounds.within.min(incumbent.objective()) || reach == self.limit {
-                break;
-            }
-            reach = self.limit.min(2 * reach);
-        }
-        Ok(bound)
+        let space = self.grid(1, self.earliest_end..=self.reach(), incumbent.objective());
+        self.branch_and_bound(&space, share, incumbent)
     }
 
     /// Tries every choice again, for one range of the last look at a time. That bounds far
@@ -159,8 +138,7 @@ impl Round<'_> {
         let (mut from, mut bound) = (self.earliest_end, f64::INFINITY);
         for to in later_horizons(from - 1, self.reach()) {
             let space = self.grid(1, from..=to, incumbent.objective());
-            let bounds = self.branch_and_bound(&space, PART_SHARE, incumbent)?;
-            bound = bound.min(bounds.map_or(0.0, |bounds| bounds.within.min(bounds.beyond)));
+            bound = bound.min(self.branch_and_bound(&space, PART_SHARE, incumbent)?.unwrap_or(0.0));
             from = to + 1;
         }
         Ok(bound)
@@ -169,7 +147,7 @@ impl Round<'_> {
     /// Tries the finest grid that a small budget allows. With small counts, the best looks can
     /// be far from the placed ones.
     fn try_grid(&self, incumbent: &mut Incumbent) -> Result<()> {
-        for spacing in self.spacings() {
+        for spacing in self.spacings(LEAST_CANDIDATES) {
             let space = self.grid(spacing, self.earliest_end..=self.reach(), incumbent.objective());
             if self.branch_and_bound(&space, PART_SHARE / 2.0, incumbent)?.is_some() {
                 break;
@@ -229,39 +207,22 @@ impl Round<'_> {
         Ok(bound)
     }
 
-    /// The relaxation's bound with a pool of this size, on the finest grid that is affordable.
-    fn grid_bound(&self, centre: &Multipliers, pool: usize, objective: f64) -> Result<Option<f64>> {
-        for spacing in self.spacings() {
+    /// A bound for all tests with this many looks or fewer, from the finest grid that is affordable.
+    fn grid_bound(&self, objective: f64) -> Result<f64> {
+        let Self { problem, dual, .. } = self;
+        for spacing in self.spacings(1) {
             // Any test can be copied, with a coin, by one that waits for the next point of
             // the grid. That takes less than one spacing longer.
-            let delay = f64::from(spacing - 1);
-            let ceiling = objective + delay;
+            let (wait, budget) = (spacing - 1, PART_SHARE * problem.settings.proof_steps);
+            let ceiling = objective + f64::from(wait);
             let space = self.grid(spacing, self.earliest_end..=self.reach(), ceiling);
-            let budget = PART_SHARE * self.problem.settings.proof_steps;
-            let bound =
-                relaxed_bound(&self.problem, &space, centre, spacing - 1, pool, budget, ceiling)?;
-            if let Some(bound) = bound {
-                return Ok(Some(bound - delay));
+            if let Some(bound) =
+                relaxed_bound(problem, &space, &dual.centre, wait, budget, ceiling)?
+            {
+                return Ok((bound - f64::from(wait)).max(1.0));
             }
         }
-        Ok(None)
-    }
-
-    /// A bound, up to `objective`, for all tests with this many looks or fewer.
-    fn relaxed_bound(&self, objective: f64) -> Result<f64> {
-        // Waiting for the grid widens the windows. Where they matter, the errors that they ruled out
-        // then need prices of their own, and a small pool is spent on those.
-        let (problem, centre) = (&self.problem, &self.dual.centre);
-        let open_targets = problem.targets.with_open_windows();
-        let open = problem.with_targets(&open_targets);
-        let own = self.dual.without_windows(&open, open.bound(centre, &open.schedule)?)?;
-        let mut bounds = Vec::new();
-        for (centre, pool) in [own.as_ref().unwrap_or(centre), centre].into_iter().zip(BOUND_POOLS)
-        {
-            bounds.extend(self.grid_bound(centre, pool, objective)?);
-        }
-        let best = bounds.into_iter().reduce(f64::max);
-        best.map_or_else(|| every_stage_bound(&self.problem, self.limit), Ok)
+        Ok(1.0)
     }
 }
 
@@ -282,30 +243,6 @@ fn drop_idle_looks(
         rule.push_stage(best.rule.stage(n));
     }
     incumbent.offer(rule, &counts.schedule(looks)).map(|_| ())
-}
-
-/// A bound for all tests within `limit`, with any number of looks.
-fn every_stage_bound(problem: &Problem, limit: u32) -> Result<f64> {
-    let usual = Schedule::EveryStage { horizon: usual_horizon(problem.size).min(limit) };
-    // Any look could be the last, and end undecided. Such a test could as well decide.
-    let targets = problem.targets.forced_to_decide(None);
-    let problem =
-        &Problem::new(Request { targets: &targets, ..problem.request() }, usual, problem.size);
-    let horizon = (AMPLE_SIZES * problem.size).min(limit);
-    let ample = Schedule::EveryStage { horizon };
-    match problem.check_work(&ample) {
-        Err(Error::TooMuchWork { .. }) => return Ok(1.0),
-        checked => checked?,
-    }
-    let at = Dual::near(problem, problem.first_guess())?.centre;
-    let bound = problem.bound(&at, &ample)?;
-    if horizon == limit {
-        return Ok(bound);
-    }
-    // Cutting a longer test short there adds no more than the priced errors of a fixed test.
-    let lagrangian = problem.lagrangian(&at);
-    let (_, chances) = least_parts(&lagrangian, &Schedule::Looks(vec![horizon]), problem.runtime)?;
-    Ok(bound - lagrangian.charge_on(&chances))
 }
 
 /// The best test found with so many looks up to `limit`, the size of the fixed test, and a
@@ -341,7 +278,7 @@ pub(crate) fn choose(
         incumbent.break_ties()?;
         drop_idle_looks(targets, &round.counts, &mut incumbent, runtime)?;
         if looks == most && bound < incumbent.objective() {
-            bound = bound.max(round.relaxed_bound(incumbent.objective())?).max(1.0);
+            bound = bound.max(round.grid_bound(incumbent.objective())?);
         }
     }
     Ok((incumbent.best, size, bound))

@@ -92,14 +92,6 @@ impl Dual {
         }
     }
 
-    /// The best multipliers for the same problem with `open` windows, where the centre proves
-    /// `open_bound`. None if that is so near its own value that the centre serves for both.
-    pub fn without_windows(&self, open: &Problem, open_bound: f64) -> Result<Option<Multipliers>> {
-        (open_bound < self.value * (1.0 - open.settings.close_enough / 10.0))
-            .then(|| Ok(Self::optimum(open, open.first_guess())?.centre))
-            .transpose()
-    }
-
     /// From the optimum of a scale model, that of the problem which is this many times as long, if
     /// Newton's method finds it.
     pub fn scaled_up(mut self, problem: &Problem, scale: f64) -> Result<Option<Self>> {

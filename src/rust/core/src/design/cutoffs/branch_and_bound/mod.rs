@@ -146,15 +146,6 @@ impl Space<'_> {
     }
 }
 
-/// What a search proved of the tests that meet the targets. A bound is infinite where no test
-/// is better than the incumbent.
-pub(crate) struct Bounds {
-    /// For the orderly tests of the space whose looks are all among the candidates.
-    pub within: f64,
-    /// For those with a look after the last candidate.
-    pub beyond: f64,
-}
-
 /// The stages of a space, with the relaxation's costs of going on from them.
 struct Tables {
     stages: Vec<Stage>,
@@ -205,32 +196,31 @@ impl Tables {
     }
 }
 
-/// A bound for all tests, even randomised ones, with up to the space's number of looks, among
-/// its candidates or beyond. Their decisions may have been made up to `wait` stages before a
-/// look, within the windows there. It is `objective` at most. None if the budget is too small for
-/// a pool of this size.
+/// A bound, up to `objective`, for all tests with up to the space's number of looks, even randomised
+/// ones. Their decisions may have been made up to `wait` stages before a look, within the windows
+/// there. None if the budget is too small.
 pub(crate) fn relaxed_bound(
     problem: &Problem,
     space: &Space,
     centre: &Multipliers,
     wait: u32,
-    pool: usize,
     budget: f64,
     objective: f64,
 ) -> Result<Option<f64>> {
-    let tables = Tables::new(problem, space, centre, wait, pool..=pool, budget)?;
+    let tables = Tables::new(problem, space, centre, wait, LANES..=POOLS.0, budget)?;
     Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
 }
 
 /// Offers the incumbent the best tests of a space, within a budget of steps. `centre` is near
-/// the dual's optimum. None if the space is too large for the budget.
+/// the dual's optimum. Returns a bound for the space's orderly tests, which is the objective or more
+/// if none beats the incumbent. None if the space is too large for the budget.
 pub(crate) fn search(
     problem: &Problem,
     space: &Space,
     centre: &Multipliers,
     budget: f64,
     incumbent: &mut Incumbent,
-) -> Result<Option<Bounds>> {
+) -> Result<Option<f64>> {
     let is_small = centre.prices.len() + centre.weights.len() <= 3;
     let sizes = match space {
         // The tree is so shallow that the tables are most of the work.
@@ -241,18 +231,16 @@ pub(crate) fn search(
     let Some(tables) = Tables::new(problem, space, centre, 0, sizes, budget / 2.0)? else {
         return Ok(None);
     };
-    let relaxed = tables.relaxed_bound(space, objective);
-    let mut bounds = Bounds { within: relaxed, beyond: relaxed };
+    let mut bound = tables.relaxed_bound(space, objective);
     let mut tree = Tree::new(problem, space, centre, &tables, budget - tables.steps)?;
     for tail_allowance in TAIL_ALLOWANCES {
         let outcome = tree.search(tail_allowance, incumbent)?;
-        bounds.within = bounds.within.max(outcome.open.min(outcome.uncharged));
-        bounds.beyond = bounds.beyond.max(outcome.open.min(outcome.beyond));
+        bound = bound.max(outcome.open.min(outcome.uncharged).min(outcome.beyond));
         if outcome.open.is_finite() || outcome.uncharged > incumbent.ceiling() {
             break;
         }
     }
-    Ok(Some(bounds))
+    Ok(Some(bound))
 }
 
 #[cfg(test)]
@@ -273,8 +261,8 @@ mod tests {
         let problem = Problem::new(Request::new(&targets, &goal, &runtime), schedule.clone(), 77);
         let centre = Dual::near(&problem, problem.first_guess()).unwrap().centre;
         let mut incumbent = Incumbent::new(Request::new(&targets, &goal, &runtime));
-        let bounds = search(&problem, &Space::Given(&schedule), &centre, budget, &mut incumbent);
-        (incumbent.objective(), bounds.unwrap().unwrap().within)
+        let bound = search(&problem, &Space::Given(&schedule), &centre, budget, &mut incumbent);
+        (incumbent.objective(), bound.unwrap().unwrap())
     }
 
     #[test]
