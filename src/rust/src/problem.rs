@@ -70,6 +70,7 @@ pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
         lambda: matrix(field(problem, "lambda")?, theta.len())?,
         undecided: None,
         windows: Windows::OPEN,
+        overruled: None,
         ess_at: field(problem, "ess_at")?,
         weights: field(problem, "weights")?,
         theta,

@@ -107,6 +107,7 @@ fn tests_from_multipliers() {
         lambda,
         undecided: None,
         windows: Windows::OPEN,
+        overruled: None,
         ess_at: vec![0.3],
         weights: vec![1.0],
     };

@@ -56,6 +56,7 @@ fn problem() -> impl Strategy<Value = Lagrangian> {
                 ess_at,
                 weights,
                 windows: Windows::OPEN,
+                overruled: None,
             }
         })
 }

@@ -191,6 +191,45 @@ impl Flow {
     }
 }
 
+/// The size at the last look before the horizon, and the totals that go on from it, as far as they
+/// matter between two values of `theta`.
+pub(super) fn going_on_to_the_end(
+    rule: &Rule,
+    model: &Model,
+    walk: &dyn Walk,
+    means: (f64, f64),
+    runtime: &Runtime,
+) -> Result<(f64, Vec<Nodes>)> {
+    let mut looks = survey(rule, model, runtime)?.0;
+    keep_bulk(&mut looks, rule.horizon(), model, means);
+    check_work(&looks, model, walk, means.1)?;
+    let start = (0.0, vec![Nodes::single(0.0, 1.0)]);
+    carry_through(&looks, start, model, walk, runtime)
+}
+
+/// Keeps the looks before a stage, and of their totals the bulk.
+fn keep_bulk(looks: &mut Vec<Junction>, stage: u32, model: &Model, means: (f64, f64)) {
+    looks.retain(|look| look.stage < stage);
+    for look in looks {
+        let kept = bulk(model, model.size(look.stage), means);
+        look.going_on = look.going_on.iter().filter_map(|span| overlap(span, &kept)).collect();
+    }
+}
+
+/// Takes the nodes at a sample size through some later looks.
+fn carry_through(
+    looks: &[Junction],
+    start: (f64, Vec<Nodes>),
+    model: &Model,
+    walk: &dyn Walk,
+    runtime: &Runtime,
+) -> Result<(f64, Vec<Nodes>)> {
+    looks.iter().try_fold(start, |(from, nodes), look| {
+        let step = Step { from, to: model.size(look.stage) };
+        Ok((step.to, advance(walk, step, &nodes, look, runtime)?))
+    })
+}
+
 /// The mean of the first look's reduced total over its size, among the paths that come to a
 /// reduced total at a later stage without stopping. None if they are too rare, or too far
 /// out, to be followed.
@@ -203,11 +242,7 @@ pub(super) fn mean_at_first_look(
 ) -> Result<Option<f64>> {
     let (mut looks, _) = survey(rule, model, runtime)?;
     let (end, mean) = (model.size(stage), model.family().mean_of(total / model.size(stage)));
-    looks.retain(|look| look.stage < stage);
-    for look in &mut looks {
-        let kept = bulk(model, model.size(look.stage), (mean, mean));
-        look.going_on = look.going_on.iter().filter_map(|span| overlap(span, &kept)).collect();
-    }
+    keep_bulk(&mut looks, stage, model, (mean, mean));
     if looks.iter().any(|look| look.going_on.is_empty())
         || check_work(&looks, model, walk, mean).is_err()
     {
@@ -224,12 +259,9 @@ pub(super) fn mean_at_first_look(
     for Nodes { totals, weights } in &mut weighted {
         weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= *total - least);
     }
-    let arriving = |mut nodes: Vec<Nodes>| -> Result<f64> {
-        let (mut from, mut share) = (start.to, [0.0]);
-        for look in later {
-            let step = Step { from, to: model.size(look.stage) };
-            (nodes, from) = (advance(walk, step, &nodes, look, runtime)?, step.to);
-        }
+    let arriving = |nodes: Vec<Nodes>| -> Result<f64> {
+        let (from, nodes) = carry_through(later, (start.to, nodes), model, walk, runtime)?;
+        let mut share = [0.0];
         nodes
             .iter()
             .for_each(|nodes| walk.carry(Step { from, to: end }, nodes, &[total], &mut share));

@@ -6,6 +6,8 @@ mod counted;
 mod flow;
 pub mod follow;
 pub mod inference;
+pub(crate) mod last_arrivals;
+pub mod overruled;
 pub(crate) mod paths;
 pub mod peaks;
 pub mod simulation;

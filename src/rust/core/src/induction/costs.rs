@@ -69,7 +69,7 @@ impl<'a> Costs<'a> {
         let contenders = (0..k)
             .filter(|&at| {
                 let same = |&other: &usize| signature(contenders[at]).eq(signature(other));
-                !(problem.windows.are_open() && contenders[at + 1..].iter().any(same))
+                problem.windows.follow_data() || !contenders[at + 1..].iter().any(same)
             })
             .map(|at| contenders[at])
             .collect();

@@ -115,11 +115,15 @@ fn going_on(
 }
 
 /// Whether a cell of look `n` must stop as a run of the next look does, if all its children are in
-/// that run. So it is if its look allows that decision, and none that the next does not.
+/// that run. So it is if its look allows that decision, and none that the next does not, on the
+/// same evidence.
 fn inherits(problem: &Lagrangian, schedule: &Schedule, n: u32, next: u32, run: &Run) -> bool {
-    let (here, later) = (schedule.allowed(n), schedule.allowed(next));
-    matches!(run.action.effect(false), Effect::Stop(j @ 1..) if here.contains(j))
-        && (1..=problem.lambda.ncols() as u8).all(|j| later.contains(j) || !here.contains(j))
+    let (Lagrangian { model, windows, .. }, here, later) =
+        (problem, schedule.look(n), schedule.look(next));
+    matches!(run.action.effect(false), Effect::Stop(j @ 1..) if windows.allow(model, here, j))
+        && (1..=problem.lambda.ncols() as u8)
+            .all(|j| windows.allow(model, later, j) || !windows.allow(model, here, j))
+        && windows.level(here) == windows.level(later)
 }
 
 /// The cells of a look that could do otherwise than the outer runs of the next, and those whose
@@ -233,7 +237,7 @@ mod tests {
         };
         let (ess_at, weights) = (vec![theta[0], theta[k - 1]], vec![0.3, 0.7]);
         let (model, theta) = (Model::BERNOULLI, theta.to_vec());
-        Lagrangian { model, theta, lambda, undecided, ess_at, weights, windows }
+        Lagrangian { model, theta, lambda, undecided, ess_at, weights, windows, overruled: None }
     }
 
     /// The least Lagrangian by the plain recursion over every cell.

@@ -17,7 +17,6 @@ use ndarray::{s, Array2, ArrayView1};
 use crate::error::Result;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
-use crate::model::draws::Draws;
 use crate::model::layer::Coverage;
 use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
@@ -40,6 +39,18 @@ pub struct Lagrangian {
     pub weights: Vec<f64>,
     /// Where each decision may be made.
     pub windows: Windows,
+    /// For measurements only.
+    pub overruled: Option<Overruled>,
+}
+
+/// Errors that count as if every stop for the null before the last look were overruled. Each look
+/// then does the best for the paths that have not met such a stop. That is nearly the best for all,
+/// but not quite, so the result bounds nothing.
+#[derive(Clone, Debug)]
+pub struct Overruled {
+    pub null: u8,
+    /// For each of `theta`, whether its errors count so.
+    pub rows: Vec<bool>,
 }
 
 pub struct Optimum {
@@ -70,13 +81,18 @@ impl Lagrangian {
             + undecided.map(|(a, b)| a * b).sum::<f64>()
     }
 
+    /// Whether the paper's own engine can serve, on a schedule that restricts no decision.
+    fn suits_stagewise(&self) -> bool {
+        self.model.is_bernoulli() && !self.windows.have_terms()
+    }
+
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
         match (&self.model.kind, schedule) {
             (Kind::Normal(normal), _) => {
                 limits::check_work(quadrature::work(self, normal, schedule))
             }
-            (Kind::Draws(Draws::Bernoulli), Schedule::EveryStage { .. } | Schedule::Looks(_)) => {
+            (_, Schedule::EveryStage { .. } | Schedule::Looks(_)) if self.suits_stagewise() => {
                 stagewise::check_work(self, schedule)
             }
             _ => limits::check_work(look_to_look::work(self, schedule)),
@@ -96,7 +112,7 @@ impl Lagrangian {
         let undecided = self.undecided.as_deref().filter(|_| n == schedule.horizon());
         let all = undecided.map(|column| (0, column.into())).into_iter();
         let decision = |(accept, multipliers)| {
-            let cells = self.windows.cells(&self.model, n, schedule.allowed(n), accept);
+            let cells = self.windows.cells(&self.model, schedule.look(n), accept);
             (!cells.is_empty()).then_some(Decision { accept, cells, multipliers })
         };
         all.chain((1..).zip(self.lambda.columns())).filter_map(decision).collect()
@@ -115,7 +131,7 @@ impl Lagrangian {
             return quadrature::minimise(self, normal, schedule, runtime);
         }
         let skips_stages = match schedule {
-            _ if !self.model.is_bernoulli() => true,
+            _ if !self.suits_stagewise() => true,
             Schedule::EveryStage { .. } => false,
             Schedule::Looks(_) => {
                 pmf.is_none()
@@ -128,14 +144,14 @@ impl Lagrangian {
             return look_to_look::minimise(self, schedule, runtime);
         }
         let has_gaps = schedule.looks().count() <= (schedule.horizon() - schedule.first()) as usize;
-        if !has_gaps || self.windows.are_open() {
+        if !has_gaps || !self.windows.follow_data() {
             return stagewise::minimise(self, schedule, pmf, runtime);
         }
         // The stagewise engine counts on a later stop never costing more than an earlier one, which
         // between looks a window can upset. Mostly the optimum keeps within the windows anyway.
         let open = Self { windows: Windows::OPEN, ..self.clone() };
         let optimum = stagewise::minimise(&open, schedule, pmf, runtime)?;
-        match self.windows.admit(&self.model, &optimum.rule, runtime)? {
+        match self.windows.admit(&self.model, &optimum.rule, schedule, runtime)? {
             true => Ok(optimum),
             false => look_to_look::minimise(self, schedule, runtime),
         }

@@ -5,6 +5,9 @@
 //! again. The best action is sampled on a grid, and each change of it is traced to its root.
 //! The ends of the windows cut the totals into stretches, which are sampled one by one.
 //!
+//! Where futility stops may be overruled, the null's errors from a total on are the same whether it
+//! goes on or stops for futility. They have a plan of their own, which follows both.
+//!
 //! Costs are compared as densities over the largest at their total, so that none underflows.
 
 use std::f64::consts::TAU;
@@ -15,7 +18,7 @@ use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
 use crate::model::normal::{bridge_deviation, near, nearest_edge, Normal};
 use crate::model::support::Support;
-use crate::model::walk::{Step, Walk};
+use crate::model::walk::{Nodes, Step, Walk};
 use crate::numeric::kernel::{Bells, Kernel};
 use crate::numeric::solve::root_between;
 use crate::numeric::special::normal_between;
@@ -45,6 +48,28 @@ struct Plan {
     /// The nodes that go on, each with its weight times its cost as a plain density.
     totals: Vec<f64>,
     costs: Vec<f64>,
+    /// The errors that count as if futility were overruled. The rest of the plan leaves them out.
+    overruled: Option<Box<Plan>>,
+}
+
+impl Plan {
+    fn at(size: f64) -> Self {
+        Self { size, stops: Vec::new(), totals: Vec::new(), costs: Vec::new(), overruled: None }
+    }
+
+    /// The cost of its stops and its nodes, from the start.
+    fn value(&self, drifts: &[f64]) -> f64 {
+        let chance = |span: &Range<f64>, drift: f64| {
+            let z = |end: f64| (end - self.size * drift) / self.size.sqrt();
+            normal_between(z(span.start), z(span.end))
+        };
+        let stops = self.stops.iter().flat_map(|(span, multipliers)| {
+            multipliers.iter().zip(drifts).map(move |(lambda, &drift)| lambda * chance(span, drift))
+        });
+        stops.sum::<f64>()
+            + self.costs.iter().sum::<f64>() / (TAU * self.size).sqrt()
+            + self.overruled.as_ref().map_or(0.0, |own| own.value(drifts))
+    }
 }
 
 /// A total with the logarithm of the cost of each action, going on first.
@@ -85,15 +110,22 @@ impl LookCosts<'_> {
         })
     }
 
-    /// The cost of going on. Once it is past `enough`, the rest is left out.
+    /// The cost of going on, but for overruled errors. Once it is past `enough`, the rest is left out.
     fn going_on(&self, total: f64, level: f64, densities: &[f64], enough: f64) -> f64 {
-        let Some(later) = self.later else {
-            return f64::INFINITY;
-        };
-        let (gap, mut cost) = (later.size - self.size, self.sampling(densities));
-        if cost > enough {
-            return cost;
-        }
+        let cost = self.sampling(densities);
+        let later = self.later.filter(|_| cost <= enough);
+        cost + later.map_or(0.0, |later| self.onward(later, total, level, densities))
+    }
+
+    /// The cost of the overruled errors that are still to come.
+    fn overruled(&self, total: f64, level: f64, densities: &[f64]) -> f64 {
+        let later = self.later.and_then(|later| later.overruled.as_deref());
+        later.map_or(0.0, |later| self.onward(later, total, level, densities))
+    }
+
+    /// The cost of what a plan of the next look does with the paths from a total.
+    fn onward(&self, later: &Plan, total: f64, level: f64, densities: &[f64]) -> f64 {
+        let (gap, mut cost) = (later.size - self.size, 0.0);
         for (span, multipliers) in &later.stops {
             for ((lambda, density), drift) in multipliers.iter().zip(densities).zip(self.drifts) {
                 let z = |end: f64| (end - total - gap * drift) / gap.sqrt();
@@ -120,15 +152,24 @@ impl LookCosts<'_> {
         cost + if sum > 0.0 { sum * (-level).exp() } else { 0.0 }
     }
 
+    /// Whether a decision is a stop that may be overruled.
+    fn is_futility(&self, decision: &Decision) -> bool {
+        let null = self.problem.overruled.as_ref().map(|overruled| overruled.null);
+        self.later.is_some() && null == Some(decision.accept)
+    }
+
     fn sample(&self, total: f64) -> Sample {
         let (level, densities) = self.densities(total);
+        let overruled = self.overruled(total, level, &densities);
         let stopping = |decision: &&Decision| {
             decision.multipliers.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>()
+                + if self.is_futility(decision) { overruled } else { 0.0 }
         };
         let mut costs = vec![0.0];
         costs.extend(self.decisions.iter().map(stopping));
         let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
-        costs[0] = self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING);
+        costs[0] =
+            self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING) + overruled;
         costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
         let best =
             (0..costs.len()).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
@@ -138,7 +179,7 @@ impl LookCosts<'_> {
     /// How far the total can move before a sample's best action could change. The logarithm of a
     /// ratio of two mixtures of the densities moves no faster than the spread of their drifts.
     fn clearance(&self, sample: &Sample) -> f64 {
-        if sample.best == 0 {
+        if sample.best == 0 || self.problem.overruled.is_some() {
             return 0.0;
         }
         let rivals =
@@ -227,6 +268,58 @@ impl LookCosts<'_> {
             .for_each(|pair| self.trace(&pair[0], &pair[1], PRECISION * gap.sqrt(), &mut changes));
         Ok(changes)
     }
+
+    /// Adds some nodes to a plan, with a `cost` like [`LookCosts::overruled`].
+    fn add_nodes(
+        &self,
+        plan: &mut Plan,
+        nodes: &Nodes,
+        cost: impl Fn(f64, f64, &[f64]) -> f64,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        for (&total, weight) in nodes.totals.iter().zip(&nodes.weights) {
+            let (level, densities) = self.densities(total);
+            plan.costs.push(weight * level.exp() * cost(total, level, &densities));
+            plan.totals.push(total);
+            runtime.spend(1000)?;
+        }
+        Ok(())
+    }
+
+    /// The plan of a look whose spans each take a decision or go on. `nodes` gives those of a span.
+    fn plan(
+        &self,
+        actions: &[(Range<f64>, Option<&Decision>)],
+        nodes: impl Fn(&Range<f64>) -> Nodes,
+        runtime: &Runtime,
+    ) -> Result<Plan> {
+        let rows = self.problem.overruled.as_ref().map_or(&[][..], |overruled| &overruled.rows);
+        let multipliers = |decision: &Decision, are_overruled: bool| {
+            let is_overruled = |row: usize| decision.accept > 0 && rows.get(row) == Some(&true);
+            let own = |(row, lambda): (usize, &f64)| {
+                lambda * f64::from(is_overruled(row) == are_overruled)
+            };
+            decision.multipliers.iter().enumerate().map(own).collect()
+        };
+        let (mut plan, mut overruled) = (Plan::at(self.size), Plan::at(self.size));
+        let going_on = |total: f64, level: f64, densities: &[f64]| {
+            self.going_on(total, level, densities, f64::INFINITY)
+        };
+        let erring =
+            |total: f64, level: f64, densities: &[f64]| self.overruled(total, level, densities);
+        for (span, action) in actions {
+            match action {
+                Some(decision) => plan.stops.push((span.clone(), multipliers(decision, false))),
+                None => self.add_nodes(&mut plan, &nodes(span), going_on, runtime)?,
+            }
+            match action.filter(|decision| !self.is_futility(decision)) {
+                _ if rows.is_empty() => {}
+                Some(decision) => overruled.stops.push((span.clone(), multipliers(decision, true))),
+                None => self.add_nodes(&mut overruled, &nodes(span), erring, runtime)?,
+            }
+        }
+        Ok(Plan { overruled: (!rows.is_empty()).then(|| Box::new(overruled)), ..plan })
+    }
 }
 
 /// The distance from each look that is open to the nearest other, or to the start, after the look
@@ -270,20 +363,6 @@ fn stretches(
     all.filter(|(_, span)| !span.is_empty()).collect()
 }
 
-/// The cost of the stops and the nodes of the first look, from the start.
-fn value(problem: &Lagrangian, drifts: &[f64], first: &Plan) -> f64 {
-    let chance = |span: &Range<f64>, drift: f64| {
-        let z = |end: f64| (end - first.size * drift) / first.size.sqrt();
-        normal_between(z(span.start), z(span.end))
-    };
-    let stops = first.stops.iter().flat_map(|(span, multipliers)| {
-        multipliers.iter().zip(drifts).map(move |(lambda, &drift)| lambda * chance(span, drift))
-    });
-    first.size * problem.weights.iter().sum::<f64>()
-        + stops.sum::<f64>()
-        + first.costs.iter().sum::<f64>() / (TAU * first.size).sqrt()
-}
-
 pub(super) fn minimise(
     problem: &Lagrangian,
     normal: &Normal,
@@ -318,35 +397,26 @@ pub(super) fn minimise(
         changes.dedup_by_key(|(_, decision)| decision.map(|decision| decision.accept));
         changes[0].0 = f64::NEG_INFINITY;
         let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
-        let mut plan = Plan { size, stops: Vec::new(), totals: Vec::new(), costs: Vec::new() };
+        let actions: Vec<(Range<f64>, Option<&Decision>)> =
+            changes.iter().zip(ends).map(|(&(start, action), end)| (start..end, action)).collect();
         let mut runs: Vec<Run> = Vec::new();
-        for (&(start, action), end) in changes.iter().zip(ends) {
-            let cell = if runs.is_empty() { 0 } else { nearest_edge(size, start) };
+        for (span, decision) in &actions {
+            let cell = if runs.is_empty() { 0 } else { nearest_edge(size, span.start) };
             runs.retain(|run| run.start < cell);
-            let Some(Decision { accept, multipliers, .. }) = action else {
-                push_run(&mut runs, cell, Run::UNDECIDED.action);
-                let nodes = normal.nodes(&(start.max(covered.start)..end.min(covered.end)), gap);
-                for (total, weight) in nodes.totals.into_iter().zip(nodes.weights) {
-                    let (level, densities) = look.densities(total);
-                    plan.costs.push(
-                        weight
-                            * level.exp()
-                            * look.going_on(total, level, &densities, f64::INFINITY),
-                    );
-                    plan.totals.push(total);
-                    runtime.spend(1000)?;
-                }
-                continue;
-            };
-            push_run(&mut runs, cell, Action::stop(*accept));
-            plan.stops.push((start..end, multipliers.to_vec()));
+            let action = decision.map_or(Run::UNDECIDED.action, |own| Action::stop(own.accept));
+            push_run(&mut runs, cell, action);
         }
+        let nodes = |span: &Range<f64>| {
+            normal.nodes(&(span.start.max(covered.start)..span.end.min(covered.end)), gap)
+        };
+        let plan = look.plan(&actions, nodes, runtime)?;
         rule.push_stage(&runs);
         visited += plan.totals.len() as u64;
         later = Some(plan);
     }
     (rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-    let value = later.map_or(0.0, |first| value(problem, &drifts, &first));
+    let sampling: f64 = problem.weights.iter().sum();
+    let value = later.map_or(0.0, |first| first.size * sampling + first.value(&drifts));
     Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
 }
 
@@ -370,6 +440,7 @@ mod tests {
             ess_at: vec![-0.2, 0.0, 0.2],
             weights: vec![1.0 / 3.0; 3],
             windows: Windows::OPEN,
+            overruled: None,
         };
         let schedule = Schedule::Looks((1..=10).map(|look| 40 * look).collect());
         let optimum = minimise(&problem, &normal, &schedule, &Runtime::default()).unwrap();

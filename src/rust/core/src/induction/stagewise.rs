@@ -12,7 +12,7 @@ use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
 use crate::model::support::Support;
 use crate::numeric::wide::Wide;
-use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::schedule::{Look, Schedule};
 use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -33,7 +33,7 @@ struct CheapestDecision<'a> {
 
 impl<'a> CheapestDecision<'a> {
     fn new(problem: &'a Lagrangian, horizon: u32, pmf: Option<Pmf<'a>>) -> Self {
-        let hypotheses = if problem.windows.are_open() { 0 } else { problem.lambda.ncols() };
+        let hypotheses = if problem.windows.follow_data() { problem.lambda.ncols() } else { 0 };
         let (costs, windows) = (Costs::new(problem, horizon, Prefer::Last), vec![0..0; hypotheses]);
         let mut judge = Self { problem, costs, pmf, windows, is_confined: false };
         judge.enter(horizon, &mut Vec::new());
@@ -66,7 +66,7 @@ impl Judge for CheapestDecision<'_> {
     fn enter(&mut self, n: u32, exceptions: &mut Vec<u32>) {
         let Lagrangian { model, windows, .. } = self.problem;
         for (accept, own) in (1..).zip(&mut self.windows) {
-            let later = std::mem::replace(own, windows.cells(model, n, Decisions::ALL, accept));
+            let later = std::mem::replace(own, windows.cells(model, Look::last(n), accept));
             if self.is_confined && own.start < own.end {
                 exceptions.extend((own.start < later.start).then_some(own.start));
                 exceptions.extend((own.end >= later.end).then_some(own.end - 1));

@@ -8,10 +8,11 @@ use crate::numeric::tails::Tails;
 
 pub(crate) enum Arriving {
     Cells(Tails),
-    /// At the only look of normal data.
+    /// A mixture of normal distributions with one standard deviation: each mean with its chance.
     Normal {
         size: f64,
-        drift: f64,
+        deviation: f64,
+        parts: Vec<(f64, f64)>,
     },
 }
 
@@ -20,7 +21,10 @@ impl Arriving {
     pub fn at_only_look(model: &Model, n: u32, theta: f64, negligible: f64) -> Self {
         match Layer::new(model, n, Coverage::new([theta].into_iter(), negligible)) {
             Some(layer) => Self::Cells(Tails::new(layer.cells.start, &layer.masses(theta))),
-            None => Self::Normal { size: model.size(n), drift: model.family().stabilised(theta) },
+            None => {
+                let (size, drift) = (model.size(n), model.family().stabilised(theta));
+                Self::Normal { size, deviation: size.sqrt(), parts: vec![(size * drift, 1.0)] }
+            }
         }
     }
 
@@ -38,10 +42,13 @@ impl Arriving {
         match *self {
             Self::Cells(ref tails) if bits == 0 => tails.between(from, to),
             Self::Cells(ref tails) => tails.between_parts(from, to, bits),
-            Self::Normal { size, drift } => {
+            Self::Normal { size, deviation, ref parts } => {
                 let edge = |cut: u64| plain_edge(size, cut as f64 / (1_u64 << bits) as f64);
-                let z = |cut: u64| (edge(cut) - size * drift) / size.sqrt();
-                normal_between(z(from), z(to))
+                let (from, to) = (edge(from), edge(to));
+                let part = |&(mean, chance): &(f64, f64)| {
+                    chance * normal_between((from - mean) / deviation, (to - mean) / deviation)
+                };
+                parts.iter().map(part).sum()
             }
         }
     }

@@ -179,6 +179,10 @@ impl Family for Bernoulli {
         (place / 2.0).sin().powi(2)
     }
 
+    fn deviation(&self, size: f64, theta: f64) -> f64 {
+        (size * theta * (1.0 - theta)).sqrt()
+    }
+
     fn distance(&self, a: f64, b: f64) -> f64 {
         let hellinger =
             (a.sqrt() - b.sqrt()).powi(2) + ((1.0 - a).sqrt() - (1.0 - b).sqrt()).powi(2);

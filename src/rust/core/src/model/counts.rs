@@ -319,6 +319,10 @@ impl Family for Counts {
         (if scale > 0.0 { (scale * half).sinh() / scale } else { half }).powi(2)
     }
 
+    fn deviation(&self, size: f64, theta: f64) -> f64 {
+        (size * theta * (1.0 + theta * self.dispersion)).sqrt()
+    }
+
     fn distance(&self, a: f64, b: f64) -> f64 {
         let half = (self.stabilised(a) - self.stabilised(b)) / 2.0;
         let scale = self.dispersion.sqrt();

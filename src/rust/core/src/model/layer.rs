@@ -83,6 +83,13 @@ impl Coverage {
         (span.start as u32).min(top)..(span.end.ceil() as u32).min(top) + 1
     }
 
+    /// The same for any kind of data.
+    pub fn any_cells(&self, model: &Model, n: u32) -> Range<u32> {
+        let (size, span) = (model.size(n), self.span(model, model.size(n)));
+        let cell = |total: f64| model.family().cell_near(size, total).min(model.support().top(n));
+        cell(span.start).saturating_sub(1)..cell(span.end) + 1
+    }
+
     /// How far a bridge must be followed.
     pub fn bridge_depth(&self) -> f64 {
         self.depth + LIKELY

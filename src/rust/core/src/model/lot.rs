@@ -143,6 +143,11 @@ impl Family for Lot {
         Bernoulli.unstabilised(place)
     }
 
+    fn deviation(&self, size: f64, theta: f64) -> f64 {
+        Bernoulli.deviation(size, theta)
+            * ((self.items - size) / (self.items - 1.0).max(1.0)).sqrt()
+    }
+
     fn distance(&self, a: f64, b: f64) -> f64 {
         Bernoulli.distance(a, b)
     }

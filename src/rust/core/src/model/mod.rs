@@ -113,6 +113,9 @@ pub trait Family: Cells {
 
     fn unstabilised(&self, place: f64) -> f64;
 
+    /// The standard deviation of the total of a sample, in the data's own units.
+    fn deviation(&self, size: f64, theta: f64) -> f64;
+
     /// The Bhattacharyya distance `d`, or less: after `n` observations from one value, the other
     /// is the likelier with a chance of at most `exp(-n d)`.
     fn distance(&self, a: f64, b: f64) -> f64;

@@ -168,6 +168,10 @@ impl Family for Normal {
         self.middle + self.sd * place
     }
 
+    fn deviation(&self, size: f64, _: f64) -> f64 {
+        self.sd * size.sqrt()
+    }
+
     fn distance(&self, a: f64, b: f64) -> f64 {
         ((a - b) / self.sd).powi(2) / 8.0
     }

@@ -3,10 +3,12 @@
 pub mod chart;
 pub mod codec;
 pub mod curtail;
+pub mod futility;
 pub mod orderly;
 pub mod reach;
 pub mod schedule;
 pub mod table;
+pub mod terms;
 pub mod totals;
 pub mod windows;
 

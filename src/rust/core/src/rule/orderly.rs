@@ -42,6 +42,10 @@ impl Order {
         self.ranks.len() - 1
     }
 
+    pub fn highest_decision(&self) -> u8 {
+        self.decision(self.highest())
+    }
+
     /// Whether these effects, by rising count, make an orderly look.
     pub(crate) fn holds(&self, effects: impl IntoIterator<Item = Effect>) -> bool {
         // Even places stop with each rank in turn, and the odd ones between them continue.

@@ -23,6 +23,21 @@ impl Decisions {
     }
 }
 
+/// A stage at which a test may stop.
+#[derive(Clone, Copy, Debug)]
+pub struct Look {
+    pub stage: u32,
+    pub decisions: Decisions,
+    /// The number of looks after it.
+    pub remaining: usize,
+}
+
+impl Look {
+    pub const fn last(stage: u32) -> Self {
+        Self { stage, decisions: Decisions::ALL, remaining: 0 }
+    }
+}
+
 /// Increasing stages, at least one. The last is the horizon.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Schedule {
@@ -137,17 +152,25 @@ impl Schedule {
         }
     }
 
-    /// The looks at which any decision may be made, so that a test can end there.
-    pub fn full_looks(&self) -> impl Iterator<Item = u32> + '_ {
-        self.looks().filter(|&n| self.allowed(n) == Decisions::ALL)
+    /// One of the looks, by its stage.
+    #[inline]
+    pub fn look(&self, stage: u32) -> Look {
+        let remaining = match self {
+            Self::EveryStage { horizon } => horizon.saturating_sub(stage) as usize,
+            Self::Looks(looks) | Self::Restricted { looks, .. } => {
+                looks.len() - looks.partition_point(|&n| n <= stage)
+            }
+        };
+        Look { stage, decisions: self.allowed(stage), remaining }
     }
 
-    /// The looks up to the first full one at or after `stage`.
+    /// The looks up to the first at or after `stage` that allows every decision.
     pub fn through(&self, stage: u32) -> Self {
         if let Self::EveryStage { horizon } = self {
             return Self::EveryStage { horizon: stage.clamp(1, *horizon) };
         }
-        let last = self.full_looks().find(|&n| n >= stage).unwrap_or(self.horizon());
+        let last = self.looks().find(|&n| n >= stage && self.allowed(n) == Decisions::ALL);
+        let last = last.unwrap_or(self.horizon());
         self.with(self.looks().take_while(|&n| n <= last).map(|n| (n, self.allowed(n))))
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::model::Model;
+use crate::rule::reach::Stretch;
 use crate::rule::{push_run, Effect, Rule, Run};
 
 impl Rule {
@@ -20,6 +21,15 @@ impl Rule {
             joins
         });
         effects
+    }
+
+    /// Those within some cells.
+    pub fn stretches(&self, stage: u32, among: &Range<u32>) -> impl Iterator<Item = Stretch> {
+        let among = among.clone();
+        self.effects(stage).into_iter().filter_map(move |(cells, effect)| {
+            let cells = cells.start.max(among.start)..cells.end.min(among.end);
+            (!cells.is_empty()).then_some(Stretch { stage, cells, effect })
+        })
     }
 
     /// The least and the most mean of an observation at which some look changes its effect. None

@@ -6,6 +6,9 @@
 //!
 //! Both conditions are linear in the paths. So a decision that is allowed in all the children of a
 //! cell is allowed in the cell, which curtailment and the inductions rely on.
+//!
+//! The [`Terms`] of a protocol narrow the windows further. They have that property only between
+//! looks that they treat alike.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -13,7 +16,8 @@ use std::rc::Rc;
 
 use super::orderly::Order;
 use super::reach::walk;
-use super::schedule::{Decisions, Schedule};
+use super::schedule::{Decisions, Look, Schedule};
+use super::terms::{Conditions, Terms};
 use super::{stops_in, Acceptance, Effect, Rule, Run};
 use crate::error::Result;
 use crate::model::hypotheses::Hypotheses;
@@ -49,14 +53,18 @@ impl Rivals {
     }
 }
 
-/// For each hypothesis, the lower and the upper end. Open windows have none.
 #[derive(Clone, Debug)]
-pub struct Windows(Vec<[End; 2]>);
+pub struct Windows {
+    /// For each hypothesis, the lower and the upper end. Empty if a test may go against the data.
+    ends: Vec<[End; 2]>,
+    conditions: Option<Conditions>,
+}
 
 impl Windows {
     /// Any decision is allowed at any total.
-    pub const OPEN: Self = Self(Vec::new());
+    pub const OPEN: Self = Self { ends: Vec::new(), conditions: None };
 
+    /// Those that keep a test from going against the data.
     pub fn of(hypotheses: &Hypotheses) -> Self {
         let order = Order::of(hypotheses);
         let end = |own: usize, side: isize| {
@@ -77,27 +85,61 @@ impl Windows {
                 None => End { mean, rivals },
             }
         };
-        Self((0..hypotheses.count()).map(|own| [end(own, -1), end(own, 1)]).collect())
+        let ends = (0..hypotheses.count()).map(|own| [end(own, -1), end(own, 1)]).collect();
+        Self { ends, conditions: None }
     }
 
-    pub fn are_open(&self) -> bool {
-        self.0.is_empty()
+    pub(crate) fn under(self, terms: &Terms, hypotheses: &Hypotheses) -> Self {
+        Self { conditions: Conditions::of(terms, hypotheses), ..self }
     }
 
-    /// The cells of stage `n` in which a decision may be made, at a look that has these `allowed`.
+    pub(crate) fn follow_data(&self) -> bool {
+        !self.ends.is_empty()
+    }
+
+    pub(crate) fn have_terms(&self) -> bool {
+        self.conditions.is_some()
+    }
+
+    /// Whether a look may accept a hypothesis, given data that are strong enough.
     #[inline]
-    pub(crate) fn cells(
-        &self,
-        model: &Model,
-        n: u32,
-        allowed: Decisions,
-        accept: u8,
-    ) -> Range<u32> {
-        if !allowed.contains(accept) {
+    pub(crate) fn allow(&self, model: &Model, look: Look, accept: u8) -> bool {
+        let is_due = |own: &Conditions| own.is_due(model, look.stage, usize::from(accept) - 1);
+        look.decisions.contains(accept) && self.conditions.as_ref().is_none_or(is_due)
+    }
+
+    /// The largest p-value with which a look may reject the null, if it has one.
+    #[inline]
+    pub(crate) fn level(&self, look: Look) -> Option<f64> {
+        self.conditions.as_ref()?.level(look)
+    }
+
+    /// Whether a look is as free as the last, among this many hypotheses, so that every run can end
+    /// there.
+    pub(crate) fn can_end_at(&self, model: &Model, look: Look, hypotheses: usize) -> bool {
+        self.level(look).is_none() && (1..=hypotheses as u8).all(|j| self.allow(model, look, j))
+    }
+
+    /// The cells of a look in which a decision may be made.
+    #[inline]
+    pub(crate) fn cells(&self, model: &Model, look: Look, accept: u8) -> Range<u32> {
+        let Some(own) = usize::from(accept).checked_sub(1) else {
+            return 0..model.support().top(look.stage) + 1;
+        };
+        if !look.decisions.contains(accept) {
             return 0..0;
         }
-        let Some([low, high]) = usize::from(accept).checked_sub(1).and_then(|j| self.0.get(j))
-        else {
+        let cells = self.with_the_data(model, look.stage, own);
+        self.conditions.as_ref().map_or(cells.clone(), |conditions| {
+            let allowed = conditions.cells(model, look, own);
+            cells.start.max(allowed.start)..cells.end.min(allowed.end)
+        })
+    }
+
+    /// The cells of stage `n` in which a hypothesis does not go against the data.
+    #[inline]
+    fn with_the_data(&self, model: &Model, n: u32, own: usize) -> Range<u32> {
+        let Some([low, high]) = self.ends.get(own) else {
             return 0..model.support().top(n) + 1;
         };
         let cells = model.cells_between(n, low.mean, high.mean);
@@ -116,24 +158,30 @@ impl Windows {
         n: u32,
         rank: usize,
     ) -> (u32, u32) {
-        let cells = |rank: usize| self.cells(model, n, Decisions::ALL, order.decision(rank));
+        let cells = |rank: usize| self.with_the_data(model, n, order.hypotheses[rank]);
         let most = rank.checked_sub(1).map_or(0, |below| cells(below).end);
         (if rank > order.highest() { most } else { cells(rank).start.min(most) }, most)
     }
 
-    fn hold(&self, model: &Model, n: u32, cells: &Range<u32>, effect: Effect) -> bool {
+    fn hold(&self, model: &Model, look: Look, cells: &Range<u32>, effect: Effect) -> bool {
         let Effect::Stop(accept) = effect else {
             return true;
         };
-        let own = self.cells(model, n, Decisions::ALL, accept);
+        let own = self.cells(model, Look { decisions: Decisions::ALL, ..look }, accept);
         own.start <= cells.start && cells.end <= own.end
     }
 
-    /// Whether a rule keeps within them in the cells that sampling can reach.
-    pub(crate) fn admit(&self, model: &Model, rule: &Rule, runtime: &Runtime) -> Result<bool> {
+    /// Whether a rule on a schedule keeps within them in the cells that sampling can reach.
+    pub(crate) fn admit(
+        &self,
+        model: &Model,
+        rule: &Rule,
+        schedule: &Schedule,
+        runtime: &Runtime,
+    ) -> Result<bool> {
         let mut holds = true;
         walk(rule, rule.horizon(), runtime, |stretch| {
-            holds &= self.hold(model, stretch.stage, &stretch.cells, stretch.effect)
+            holds &= self.hold(model, schedule.look(stretch.stage), &stretch.cells, stretch.effect)
         })?;
         Ok(holds)
     }
@@ -151,8 +199,9 @@ impl Windows {
         let holds = |n: u32| {
             let mut spans = rule.spans(n);
             schedule.kept_stage(n).is_some()
-                || spans
-                    .all(|(cells, action)| self.hold(model, n, &cells, action.effect(n == horizon)))
+                || spans.all(|(cells, action)| {
+                    self.hold(model, schedule.look(n), &cells, action.effect(n == horizon))
+                })
         };
         let Some(first) = (1..=horizon).find(|&n| !holds(n)) else {
             return rule;
@@ -164,10 +213,10 @@ impl Windows {
                 confined.push_stage(rule.stage(n));
                 continue;
             }
-            let (top, allowed) = (rule.top(n), schedule.allowed(n));
+            let (top, look) = (rule.top(n), schedule.look(n));
             let (stops, mut kept) = (stops_in(rule.stage(n), top, n == horizon), Vec::new());
             let stopping: usize = stops.iter().map(|stop| stop.cells.len()).sum();
-            if stopping > top as usize && allowed == Decisions::ALL {
+            if stopping > top as usize && self.can_end_at(model, look, order.highest() + 1) {
                 let cut = |rank: usize| {
                     let next = stops.iter().find(|stop| order.rank(stop.accept) >= rank);
                     let (least, most) = self.cut_range(model, order, n, rank);
@@ -179,7 +228,7 @@ impl Windows {
                 }
             } else {
                 for stop in stops {
-                    stop.within(&self.cells(model, n, allowed, stop.accept)).push_to(&mut kept);
+                    stop.within(&self.cells(model, look, stop.accept)).push_to(&mut kept);
                 }
             }
             confined
@@ -196,10 +245,11 @@ mod tests {
     #[test]
     fn a_window_ends_at_a_neighbour_or_where_a_distant_hypothesis_is_likelier() {
         let hypotheses = Hypotheses::points(&[0.9, 0.1, 0.3]);
-        let (windows, allowed) = (Windows::of(&hypotheses), Decisions::ALL);
-        let cells = [2, 3, 1].map(|accept| windows.cells(&hypotheses.model, 40, allowed, accept));
+        let (windows, look) = (Windows::of(&hypotheses), Look::last(40));
+        let cells = [2, 3, 1].map(|accept| windows.cells(&hypotheses.model, look, accept));
         assert_eq!(cells, [0..13, 4..37, 20..41]);
-        assert!(windows.cells(&hypotheses.model, 40, Decisions::of(3, |j| j > 0), 1).is_empty());
+        let look = Look { decisions: Decisions::of(3, |j| j > 0), ..look };
+        assert!(windows.cells(&hypotheses.model, look, 1).is_empty());
     }
 
     #[test]

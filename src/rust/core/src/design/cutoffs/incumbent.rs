@@ -15,8 +15,10 @@ pub(crate) struct Found {
     pub rule: Rule,
     pub schedule: Schedule,
     pub objective: f64,
-    /// See [`Targets::tie_score`].
-    tie_score: f64,
+    /// Each error over its target.
+    pub ratios: Vec<f64>,
+    /// The last stage in reach.
+    pub last: u32,
 }
 
 pub(crate) struct Incumbent<'a> {
@@ -48,13 +50,14 @@ impl<'a> Incumbent<'a> {
     pub fn is_beaten_by(&self, objective: f64, tie_score: f64) -> bool {
         self.best.as_ref().is_none_or(|best| {
             objective * MET < best.objective
-                || objective <= self.ceiling() && tie_score <= best.tie_score * MET
+                || objective <= self.ceiling()
+                    && tie_score <= self.request.targets.tie_score(&best.ratios) * MET
         })
     }
 
     /// Keeps a test that meets the targets, if it is the best so far.
     pub fn keep(&mut self, found: Found) {
-        if self.is_beaten_by(found.objective, found.tie_score) {
+        if self.is_beaten_by(found.objective, self.request.targets.tie_score(&found.ratios)) {
             self.best = Some(found);
         }
     }
@@ -63,26 +66,39 @@ impl<'a> Incumbent<'a> {
     /// best so far. Returns whether it meets them.
     pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
         let Request { targets, goal, runtime, .. } = self.request;
-        let rule = targets.confine(schedule.keep_in(rule), schedule).padded_to(schedule);
+        let rule = targets.confine(schedule.keep_in(rule).padded_to(schedule), schedule);
+        let mut shorter = curtailed(&rule, schedule);
+        if targets.windows.have_terms() {
+            shorter = targets.confine(shorter, schedule);
+        }
         // Curtailment can give a middle hypothesis a second interval.
-        let shorter = curtailed(&rule, schedule);
-        let rule = if targets.order.admits(&shorter, runtime)? { shorter } else { rule };
+        let mut rule = if targets.order.admits(&shorter, runtime)? { shorter } else { rule };
+        if targets.terms.is_non_binding {
+            // Overruling leads to cells that are otherwise out of reach.
+            rule = targets.tidy(&rule, schedule);
+        }
         let stops = targets.stops(&rule, runtime)?;
-        let ratios = targets.ratios_of(&stops, runtime)?;
+        let ratios = targets.ratios_of(&rule, &stops, runtime)?;
         if largest(&ratios) > MET {
             return Ok(false);
         }
         let objective = goal.objective(&targets.hypotheses, &stops, runtime)?;
-        let tie_score = targets.tie_score(&ratios);
-        self.keep(Found { rule, schedule: schedule.clone(), objective, tie_score });
+        self.keep(Found {
+            rule,
+            schedule: schedule.clone(),
+            objective,
+            ratios,
+            last: stops.last_stage(),
+        });
         Ok(true)
     }
 
     /// Chooses among the tests that are as fast as the best.
     pub fn break_ties(&mut self) -> Result<()> {
         let Request { targets, settings, runtime, .. } = self.request;
-        while let Some(Found { rule, schedule, objective, .. }) = &self.best {
-            let Some(rule) = with_best_last_look(rule, schedule, targets, runtime)? else {
+        while let Some(Found { rule, schedule, objective, ratios, last }) = &self.best {
+            let Some(rule) = with_best_last_look(rule, *last, ratios, schedule, targets, runtime)?
+            else {
                 break;
             };
             // Other cut-offs can let the test be curtailed, which gives it a new last look. That

@@ -44,7 +44,8 @@ pub(crate) fn mend<'a>(
         incumbent.offer(targets.order.impose_on(rule), schedule)?;
     }
     let (decisive, is_needed) = (targets.decisive(), incumbent.best.is_none());
-    for n in schedule.full_looks().skip_while(|n| n < size).take_while(|_| is_needed) {
+    let ends = schedule.looks().take_while(|_| is_needed).skip_while(|n| n < size);
+    for n in ends.filter(|&n| targets.can_end_at(schedule, n)) {
         let targets = if n < schedule.horizon() { &decisive } else { *targets };
         if let Some(rule) = fixed_test(targets, n, runtime)? {
             incumbent.offer(rule, schedule)?;

@@ -60,10 +60,10 @@ pub(super) struct Proof {
 }
 
 impl Proof {
-    /// No test stops before the first look, as multipliers of zero prove.
+    /// No test stops before the first look that is due, as multipliers of zero prove.
     pub fn of_first_look(problem: &Problem) -> Self {
-        let (mut multipliers, first) =
-            (problem.first_guess(), problem.size_at(problem.schedule.first()));
+        let first = problem.size_at(problem.first_due(&problem.schedule));
+        let mut multipliers = problem.first_guess();
         multipliers.prices.fill(0.0);
         Self { lower_bound: first, multipliers, orderly_bound: first }
     }
@@ -71,13 +71,13 @@ impl Proof {
     /// From the dual's optimum. Mostly the windows cost next to nothing there, and one pass without
     /// them gives both bounds. Otherwise the tests that ignore them need multipliers of their own.
     pub fn of_dual(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
-        let open_targets = problem.targets.with_open_windows();
+        let open_targets = problem.targets.against_the_data();
         let mut open = problem.with_targets(&open_targets);
         let mut lower_bound = open.bound(&dual.centre, schedule)?;
         let (mut orderly_bound, mut multipliers) = (lower_bound, dual.centre.clone());
         if lower_bound < dual.value * (1.0 - problem.settings.close_enough / 10.0) {
             orderly_bound = problem.bound(&multipliers, schedule)?;
-            if !problem.targets.allow_undecided() {
+            if !problem.targets.single_out_last_look() {
                 open.schedule = open.schedule.through(usual_horizon(problem.size));
             }
             multipliers = Dual::optimum(&open, open.first_guess())?.centre;
@@ -102,10 +102,9 @@ impl Proof {
     /// Tidies the best test, and checks it once more.
     pub fn certify(self, problem: &Problem, best: Found, schedule: &Schedule) -> Result<Certified> {
         let (Problem { targets, settings, runtime, .. }, objective) = (problem, best.objective);
-        let rule =
-            targets.confine(targets.order.tidy(&best.rule.padded_to(schedule), schedule), schedule);
+        let rule = targets.tidy(&best.rule.padded_to(schedule), schedule);
         let stops = targets.stops(&rule, runtime)?;
-        if largest(&targets.ratios_of(&stops, runtime)?) > MET {
+        if largest(&targets.ratios_of(&rule, &stops, runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }
         let status = Status::of(objective, self.orderly_bound, settings);

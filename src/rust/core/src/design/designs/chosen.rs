@@ -93,7 +93,7 @@ fn on_chosen_exposures(
     let Request { targets, goal, runtime, .. } = request;
     let step = exposures::grid_step(targets, horizon, runtime)?;
     let per_step = |rate: f64| rate * step;
-    let on_grid = targets.moved(per_step);
+    let on_grid = targets.rescaled(step, per_step);
     let steps =
         horizon.map(|horizon| ((horizon / step).round() as u32).min(on_grid.hypotheses.longest()));
     let found = on_chosen_looks(

@@ -24,9 +24,13 @@ fn breaches(
     runtime: &Runtime,
 ) -> Result<Vec<(usize, f64)>> {
     let (stops, mut breaches) = (Stops::of(rule, model, runtime)?, Vec::new());
+    let overruled = targets.with_clock(model.clock.clone()).overruled(rule, stops.last_stage());
+    let overruled = overruled.map(|rule| Stops::of(&rule, model, runtime)).transpose()?;
     for (truth, &class) in targets.hypotheses.classes.iter().enumerate() {
-        let mut survey = Survey::new(&stops, class, runtime);
+        let mut surveys = [&stops, overruled.as_ref().unwrap_or(&stops)]
+            .map(|own| Survey::new(own, class, runtime));
         for limit in targets.limits.iter().filter(|limit| limit.truth == truth) {
+            let survey = &mut surveys[usize::from(limit.is_non_binding)];
             let worst = survey.largest_chance(|j| limit.covers(j), limit.alpha * MET)?;
             if worst.value > limit.alpha * MET || !worst.is_proved {
                 breaches.push((truth, worst.theta));

@@ -19,7 +19,7 @@ pub fn following_the_data<T>(
 ) -> Result<T> {
     match design(targets) {
         Err(Error::Unmet { proved, .. }) if proved != Proved::NoTest => {
-            design(&targets.with_open_windows())
+            design(&targets.against_the_data())
         }
         outcome => outcome,
     }

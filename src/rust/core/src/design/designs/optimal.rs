@@ -9,7 +9,7 @@ use super::classes::over_whole_classes;
 use crate::design::cutoffs::incumbent::Incumbent;
 use crate::design::cutoffs::{mend, prove};
 use crate::design::fixed_size::{are_impossible_within, fixed_size, fixed_test};
-use crate::design::looks::undecided::best_for_undecided;
+use crate::design::looks::last::best_horizon;
 use crate::design::multipliers::horizon::{enough_for, longest, usual_horizon};
 use crate::design::multipliers::solve_within;
 use crate::design::problem::settings::Settings;
@@ -21,7 +21,7 @@ use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
 use crate::model::bernoulli::Pmf;
 use crate::model::hypotheses::Hypotheses;
-use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -42,7 +42,7 @@ pub(super) fn on_given_looks(
     let (mut problem, whole) = set_up(request, schedule)?;
     let mut incumbent = Incumbent::new(request);
     if let Some(rule) = ending_at_once(&problem, &whole)? {
-        problem.schedule = whole.through(whole.first());
+        problem.schedule = whole.through(rule.horizon());
         incumbent.offer(rule, &problem.schedule)?;
         if let Some(best) = incumbent.best.take() {
             let schedule = schedule.unwrap_or(&problem.schedule);
@@ -51,13 +51,14 @@ pub(super) fn on_given_looks(
     }
 
     // Bound: find the multipliers, and with them how much of the schedule matters.
-    let dual = solve_within(&mut problem, &whole)?;
+    let mut dual = solve_within(&mut problem, &whole)?;
     let (schedule, horizon) =
-        (schedule.unwrap_or(&problem.schedule), problem.size_at(whole.horizon()));
+        (&schedule.unwrap_or(&problem.schedule).clone(), problem.size_at(whole.horizon()));
     let mut proof = Proof::of_dual(&problem, &dual, schedule)?;
 
     if proof.refutes(horizon) == Proved::Nothing {
         // Mend: the test of those multipliers misses some targets and wastes others.
+        dual.allow_for_overruling(&mut problem)?;
         known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
         let mut local_search = mend(&problem, &dual, &mut incumbent)?;
 
@@ -90,22 +91,21 @@ fn set_up<'a>(
     }
     let size = fixed_size(targets, 1, runtime)?;
     let mut problem = Problem::new(request, whole.through(usual_horizon(size)), size);
-    if targets.allow_undecided() {
-        // Only the last look can end undecided, so no first part of the schedule stands for it.
-        whole = schedule.cloned().map_or_else(|| best_for_undecided(&mut problem), Ok)?;
+    if targets.single_out_last_look() {
+        whole = schedule.cloned().map_or_else(|| best_horizon(&mut problem), Ok)?;
         problem.schedule = whole.clone();
     }
     problem.check_work(schedule.unwrap_or(&problem.schedule))?;
     Ok((problem, whole))
 }
 
-/// A test that meets the targets at the first look, which leaves nothing to search for.
+/// A test that meets the targets at the first look that is due, which leaves nothing to search for.
 fn ending_at_once(problem: &Problem, whole: &Schedule) -> Result<Option<Rule>> {
-    let (first, decisive) = (whole.first(), problem.targets.decisive());
+    let (first, decisive) = (problem.first_due(whole), problem.targets.decisive());
     let targets = if first == whole.horizon() { problem.targets } else { &decisive };
-    match whole.allowed(first) {
-        Decisions::ALL => fixed_test(targets, first, problem.runtime),
-        _ => Ok(None),
+    match targets.can_end_at(whole, first) {
+        true => fixed_test(targets, first, problem.runtime),
+        false => Ok(None),
     }
 }
 

@@ -70,8 +70,9 @@ pub(crate) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime
     Ok(!targets.are_per_pair() && !fit_when_randomised(targets, n, runtime)?)
 }
 
-/// The first size from `from` on at which intervals that may split a cell meet the targets.
+/// The first size that is due, from `from` on, at which intervals that may split a cell meet the targets.
 fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
+    let from = from.max(targets.first_due());
     let (mut short, mut enough) = (from - 1, targets.hypotheses.longest() + 1);
     while enough > short + 1 {
         // Sizes double until one is enough, since a large one is slow to try.
@@ -84,7 +85,7 @@ fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Res
 /// The first horizon within which the targets are not proved impossible.
 pub(crate) fn earliest_end(targets: &Targets, runtime: &Runtime) -> Result<u32> {
     if targets.are_per_pair() {
-        return Ok(1);
+        return Ok(targets.first_due());
     }
     least_randomised_size(targets, 1, runtime)
 }

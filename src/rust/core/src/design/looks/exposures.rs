@@ -12,6 +12,7 @@ use crate::error::{Error, Excess, Result};
 use crate::limits;
 use crate::model::clock::Clock;
 use crate::numeric::solve::nelder_mead;
+use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::{Runtime, Task};
 
@@ -40,7 +41,8 @@ pub(crate) fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime
         return Err(Error::TooLong(Excess::Size(limits::EXPOSURE)));
     }
     let rough = (GRID_STEPS * targets.hypotheses.least_distance()).recip();
-    let step = rough * f64::from(fixed_size(&targets.moved(|rate| rate * rough), 1, runtime)?)
+    let step = rough
+        * f64::from(fixed_size(&targets.rescaled(rough, |rate| rate * rough), 1, runtime)?)
         / GRID_STEPS;
     let power = 10.0_f64.powf(step.log10().floor());
     let step = power
@@ -62,6 +64,7 @@ pub(crate) fn for_cutoffs(
     // Dividing by a whole power of ten gives the number that a decimal fraction is read as.
     let (up, down) = (10.0_f64.powi(decimals.max(0)), 10.0_f64.powi((-decimals).max(0)));
     let best = RefCell::new((f64::INFINITY, start.clone()));
+    let schedule = Schedule::EveryStage { horizon: rule.horizon() };
     let cost = |gaps: &Vec<f64>| {
         let sizes: Vec<f64> = sizes_of(gaps, limit)
             .map(|size| ((size * up / down).round() * down / up).min(limit))
@@ -70,10 +73,15 @@ pub(crate) fn for_cutoffs(
             return Ok(f64::MAX.ln());
         }
         let targets = targets.with_clock(Clock::listed(&sizes));
+        if targets.windows.have_terms()
+            && !targets.windows.admit(targets.model(), rule, &schedule, runtime)?
+        {
+            return Ok(f64::MAX.ln());
+        }
         let stops = targets.stops(rule, runtime)?;
         let (objective, ratio) = (
             goal.objective(&targets.hypotheses, &stops, runtime)?,
-            largest(&targets.ratios_of(&stops, runtime)?),
+            largest(&targets.ratios_of(rule, &stops, runtime)?),
         );
         if ratio <= 1.0 && objective < best.borrow().0 {
             best.replace((objective, sizes));

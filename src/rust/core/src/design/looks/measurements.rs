@@ -43,7 +43,10 @@ pub(crate) fn for_measurements(
         {
             let mut moved = looks.clone();
             moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
-            if moved[0] > 0 && moved[count - 1] <= limit && moved.is_sorted_by(|a, b| a < b) {
+            if moved[0] > 0
+                && (targets.first_due()..=limit).contains(&moved[count - 1])
+                && moved.is_sorted_by(|a, b| a < b)
+            {
                 problem.schedule = counts.schedule(moved.clone());
                 // The best multipliers so far bound the new looks, which mostly rules them out.
                 let enough = best.value * (1.0 - settings.bound_tolerance);

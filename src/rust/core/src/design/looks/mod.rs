@@ -6,9 +6,9 @@
 //! then tries every choice, unless the horizon is too long for that.
 
 pub(crate) mod exposures;
+pub(crate) mod last;
 pub(crate) mod measurements;
 mod placement;
-pub(crate) mod undecided;
 
 use std::ops::RangeInclusive;
 
@@ -242,7 +242,11 @@ fn drop_idle_looks(
         rule.sample_until(n);
         rule.push_stage(best.rule.stage(n));
     }
-    incumbent.offer(rule, &counts.schedule(looks)).map(|_| ())
+    // Without a look, the others can have other terms.
+    if !incumbent.offer(rule, &counts.schedule(looks))? {
+        incumbent.keep(best);
+    }
+    Ok(())
 }
 
 /// The best test found with so many looks up to `limit`, the size of the fixed test, and a
@@ -268,7 +272,7 @@ pub(crate) fn choose(
         let dual = placement::place(&mut problem, &counts, limit)?;
         if dual.refutes(&problem)
             && problem.schedule.horizon() == limit
-            && targets.windows.are_open()
+            && !targets.windows.follow_data()
         {
             // Any test within the limit can be copied, with a coin, at that last look.
             return Ok((None, size, f64::INFINITY));

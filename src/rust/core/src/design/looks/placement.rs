@@ -14,6 +14,7 @@ use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::induction::Lagrangian;
+use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
 
 /// The first and the least step, as shares of the last look. The Lagrangian is flat near its
@@ -70,7 +71,14 @@ pub(super) fn evenly_spaced(problem: &Problem, counts: &LookCounts, limit: u32) 
     let (count, ends) = (counts.looks() as u64, ends(problem, counts, limit));
     let inflated = f64::from(*ends.start()) * (1.0 + FIRST_INFLATION * (count as f64).ln());
     let last = u64::from((inflated as u32).min(*ends.end()));
-    (1..=count).map(|i| (i * last / count) as u32).collect()
+    // A look before the first that is due is of no use, and no step would move it.
+    let due = u64::from(problem.first_due(&Schedule::EveryStage { horizon: last as u32 }));
+    let first = due.max(last / count).min(last + 1 - count);
+    let look = |i: u64| match due > last / count {
+        true => first + (i - 1) * (last - first) / (count - 1).max(1),
+        false => i * last / count,
+    };
+    (1..count).map(look).chain([last]).map(|n| n as u32).collect()
 }
 
 /// Gives the problem its looks, well placed, and returns a point near its dual's optimum.

@@ -33,14 +33,18 @@ pub(crate) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
     let moved = |theta: f64| {
         family.unstabilised((to + stretch * (family.stabilised(theta) - from)).clamp(least, most))
     };
-    let (targets, goal) = (problem.targets.moved(moved), problem.goal.moved(moved));
+    let (targets, goal) =
+        (problem.targets.rescaled(scale.into(), moved), problem.goal.moved(moved));
     if targets.hypotheses.least_distance() == 0.0 {
         return Ok(None);
     }
 
     let short = Schedule::EveryStage { horizon: whole.horizon().div_ceil(scale) };
-    let first =
-        if targets.allow_undecided() { short.clone() } else { short.through(usual_horizon(size)) };
+    let first = if targets.single_out_last_look() {
+        short.clone()
+    } else {
+        short.through(usual_horizon(size))
+    };
     let mut small = Problem::new(
         Request { targets: &targets, goal: &goal, ..problem.request() },
         first,

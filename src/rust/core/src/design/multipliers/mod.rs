@@ -92,6 +92,16 @@ impl Dual {
         }
     }
 
+    /// Measurements have no local search to allow for futility that does not bind. So their
+    /// multipliers move to where the test meets its targets with futility overruled.
+    pub fn allow_for_overruling(&mut self, problem: &mut Problem) -> Result<()> {
+        if problem.targets.terms.is_non_binding && problem.targets.model().is_continuous() {
+            problem.is_relaxed = false;
+            *self = Self::from_nearby(problem, self.centre.clone())?;
+        }
+        Ok(())
+    }
+
     /// From the optimum of a scale model, that of the problem which is this many times as long, if
     /// Newton's method finds it.
     pub fn scaled_up(mut self, problem: &Problem, scale: f64) -> Result<Option<Self>> {

@@ -1,6 +1,6 @@
 //! How many looks a test may have, where the search chooses them.
 
-use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::schedule::{Decisions, Look, Schedule};
 
 /// For each hypothesis, the number of last looks at which it may be accepted: 1 or more.
 #[derive(Clone, Debug)]
@@ -18,6 +18,10 @@ impl LookCounts {
     /// The decisions of a look with this many after it.
     pub(crate) fn allowed(&self, remaining: usize) -> Decisions {
         Decisions::of(self.0.len(), |j| self.0[j] > remaining)
+    }
+
+    pub(crate) fn look(&self, stage: u32, remaining: usize) -> Look {
+        Look { stage, decisions: self.allowed(remaining), remaining }
     }
 
     pub(crate) fn schedule(&self, looks: Vec<u32>) -> Schedule {

@@ -12,9 +12,9 @@ use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{Targets, MET, ROUNDING};
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
-use crate::induction::Lagrangian;
+use crate::induction::{Lagrangian, Overruled};
 use crate::numeric::chebyshev::Curve;
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Look, Schedule};
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
@@ -95,13 +95,16 @@ pub(crate) struct Problem<'a> {
     pub schedule: Schedule,
     /// The stages of the fixed test, which sets the scale of everything.
     pub size: u32,
+    /// Whether its tests are priced and tried as if every futility stop bound. Only then do its
+    /// multipliers give a bound.
+    pub is_relaxed: bool,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(request: Request<'a>, schedule: Schedule, size: u32) -> Self {
         let Request { targets, goal, settings, runtime } = request;
         let terms = goal.terms(&targets.hypotheses, targets.model().size(size));
-        Self { targets, goal, settings, runtime, terms, schedule, size }
+        Self { targets, goal, settings, runtime, terms, schedule, size, is_relaxed: true }
     }
 
     pub fn request(&self) -> Request<'a> {
@@ -121,6 +124,16 @@ impl<'a> Problem<'a> {
     /// The sample size at a stage.
     pub fn size_at(&self, stage: u32) -> f64 {
         self.targets.model().size(stage)
+    }
+
+    /// The first look of a schedule that is late enough for some hypothesis.
+    pub fn first_due(&self, schedule: &Schedule) -> u32 {
+        let Targets { windows, hypotheses, .. } = self.targets;
+        let is_due = |&n: &u32| {
+            (1..=hypotheses.count() as u8)
+                .any(|j| windows.allow(&hypotheses.model, Look::last(n), j))
+        };
+        schedule.looks().find(is_due).unwrap_or(schedule.horizon())
     }
 
     /// An error rate costs about `size / log(1 / alpha)` observations for each factor of e.
@@ -168,7 +181,15 @@ impl<'a> Problem<'a> {
             ess_at,
             weights,
             windows: self.targets.windows.clone(),
+            overruled: self.overruled(),
         }
+    }
+
+    fn overruled(&self) -> Option<Overruled> {
+        let null = self.targets.terms.overrulable().filter(|_| !self.is_relaxed)?;
+        let points = 0..self.targets.points.len();
+        let rows = points.map(|point| self.targets.is_overruled_at(point)).collect();
+        Some(Overruled { null, rows })
     }
 
     /// The rule that minimises the Lagrangian at a dual point.
@@ -184,7 +205,10 @@ impl<'a> Problem<'a> {
     pub fn trial(&self, rule: &Rule) -> Result<Trial> {
         let stops = &self.targets.stops(rule, self.runtime)?;
         Ok(Trial {
-            ratios: self.targets.ratios_of(stops, self.runtime)?,
+            ratios: match self.is_relaxed {
+                true => self.targets.ratios(&self.targets.chances(stops, self.runtime)?),
+                false => self.targets.ratios_of(rule, stops, self.runtime)?,
+            },
             curves: self
                 .terms
                 .iter()

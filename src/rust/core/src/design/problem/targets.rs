@@ -1,15 +1,19 @@
 //! The error rates that a test must not exceed.
 
-use ndarray::{s, Array2, ArrayView2};
+use ndarray::{concatenate, s, Array2, ArrayView2, Axis};
 
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
+use crate::evaluate::overruled::overruled_for_null;
 use crate::evaluate::stops::Stops;
+use crate::limits;
 use crate::model::clock::Clock;
-use crate::model::hypotheses::Hypotheses;
+use crate::model::hypotheses::{Class, Hypotheses};
 use crate::model::Model;
+use crate::numeric::solve::bisect;
 use crate::rule::orderly::Order;
-use crate::rule::schedule::Schedule;
+use crate::rule::schedule::{Look, Schedule};
+use crate::rule::terms::Terms;
 use crate::rule::windows::Windows;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -47,9 +51,16 @@ pub(crate) struct Target {
     /// A bit for each decision that counts as an error, from none upwards.
     covered: u128,
     pub alpha: f64,
+    /// Whether it must hold even if every futility stop is overruled.
+    pub is_non_binding: bool,
 }
 
 impl Target {
+    /// A limit over a whole class.
+    fn limit(truth: usize, accepted: Option<usize>, covered: u128, alpha: f64) -> Self {
+        Self { truth, point: 0, accepted, covered, alpha, is_non_binding: false }
+    }
+
     /// Whether a decision is an error under this target: a hypothesis counted from 1, or 0 for
     /// none.
     #[inline]
@@ -81,6 +92,7 @@ impl Target {
 pub struct Targets {
     pub hypotheses: Hypotheses,
     pub(crate) order: Order,
+    pub(crate) terms: Terms,
     pub(crate) windows: Windows,
     pub(crate) points: Vec<f64>,
     /// The limits over the classes, whose points mean nothing.
@@ -92,9 +104,16 @@ pub struct Targets {
 impl Targets {
     fn new(hypotheses: Hypotheses, limits: Vec<Target>) -> Self {
         let (order, ends) = (Order::of(&hypotheses), hypotheses.inner_ends());
-        let windows = Windows::of(&hypotheses);
-        let mut targets =
-            Self { hypotheses, order, windows, points: Vec::new(), limits, list: Vec::new() };
+        let (windows, terms) = (Windows::of(&hypotheses), Terms::default());
+        let mut targets = Self {
+            hypotheses,
+            order,
+            terms,
+            windows,
+            points: Vec::new(),
+            limits,
+            list: Vec::new(),
+        };
         ends.into_iter().for_each(|(truth, theta)| targets.add_point(truth, theta));
         targets
     }
@@ -108,24 +127,15 @@ impl Targets {
 
     /// A limit, under each hypothesis, on accepting any other.
     pub fn per_hypothesis(hypotheses: Hypotheses, alpha: &[f64]) -> Self {
-        let limit = |(truth, &alpha): (usize, &f64)| Target {
-            truth,
-            point: 0,
-            accepted: None,
-            covered: !(2 << truth | 1),
-            alpha,
-        };
+        let limit =
+            |(truth, &alpha): (usize, &f64)| Target::limit(truth, None, !(2 << truth | 1), alpha);
         Self::new(hypotheses, alpha.iter().enumerate().map(limit).collect())
     }
 
     /// A limit for each true (row) and accepted (column) hypothesis. NaN is no limit.
     pub fn per_pair(hypotheses: Hypotheses, alpha: ArrayView2<f64>) -> Self {
-        let limit = |((truth, j), &alpha): ((usize, usize), &f64)| Target {
-            truth,
-            point: 0,
-            accepted: Some(j),
-            covered: 2 << j,
-            alpha,
+        let limit = |((truth, j), &alpha): ((usize, usize), &f64)| {
+            Target::limit(truth, Some(j), 2 << j, alpha)
         };
         let set = alpha.indexed_iter().filter(|&((i, j), alpha)| i != j && !alpha.is_nan());
         Self::new(hypotheses, set.map(limit).collect())
@@ -133,13 +143,7 @@ impl Targets {
 
     /// Lets the last look end undecided, with a limit on that under each hypothesis.
     pub fn allowing_undecided(mut self, chances: &[f64]) -> Self {
-        let limit = |(truth, &alpha): (usize, &f64)| Target {
-            truth,
-            point: 0,
-            accepted: None,
-            covered: 1,
-            alpha,
-        };
+        let limit = |(truth, &alpha): (usize, &f64)| Target::limit(truth, None, 1, alpha);
         self.limits.extend(chances.iter().enumerate().map(limit));
         Self::new(self.hypotheses, self.limits)
     }
@@ -149,6 +153,16 @@ impl Targets {
         self.changed(|target| {
             Some(Target { covered: target.covered | u128::from(target.truth == truth), ..*target })
         })
+    }
+
+    /// Adds the terms of a protocol, once all the limits are set.
+    pub fn under(self, terms: Terms) -> Self {
+        let mut targets = self.changed(|target| {
+            let is_nulls = terms.overrulable() == Some(target.truth as u8 + 1);
+            Some(Target { is_non_binding: is_nulls && !target.is_on_undecided(), ..*target })
+        });
+        targets.windows = targets.windows.under(&terms, &targets.hypotheses);
+        Self { terms, ..targets }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -166,8 +180,9 @@ impl Targets {
         targets
     }
 
-    /// The same targets, with each `theta` moved by a rising function.
-    pub(crate) fn moved(&self, to: impl Fn(f64) -> f64) -> Self {
+    /// The same targets, where a `unit` of sample size counts as 1 and each `theta` is moved to suit,
+    /// by a rising function.
+    pub(crate) fn rescaled(&self, unit: f64, to: impl Fn(f64) -> f64) -> Self {
         let mut targets = self.clone();
         let ends = targets
             .hypotheses
@@ -175,15 +190,16 @@ impl Targets {
             .iter_mut()
             .flat_map(|class| [&mut class.low, &mut class.high]);
         ends.chain(&mut targets.points).for_each(|theta| *theta = to(*theta));
-        if !self.windows.are_open() {
-            targets.windows = Windows::of(&targets.hypotheses);
-        }
-        targets
+        targets.terms.min_n.iter_mut().for_each(|least| *least /= unit);
+        let Self { hypotheses, terms, .. } = &targets;
+        let windows =
+            if self.windows.follow_data() { Windows::of(hypotheses) } else { Windows::OPEN };
+        Self { windows: windows.under(terms, hypotheses), ..targets }
     }
 
     /// The same targets, for tests that may go against the data.
-    pub(crate) fn with_open_windows(&self) -> Self {
-        Self { windows: Windows::OPEN, ..self.clone() }
+    pub(crate) fn against_the_data(&self) -> Self {
+        Self { windows: Windows::OPEN.under(&self.terms, &self.hypotheses), ..self.clone() }
     }
 
     /// Whether a rule that was designed for these on a schedule goes against the data. Only open
@@ -194,13 +210,70 @@ impl Targets {
         schedule: &Schedule,
         runtime: &Runtime,
     ) -> Result<bool> {
-        let may = self.windows.are_open() || schedule.kept_stage(1).is_some();
-        Ok(may && !Windows::of(&self.hypotheses).admit(self.model(), rule, runtime)?)
+        let may = !self.windows.follow_data() || schedule.kept_stage(1).is_some();
+        Ok(may && !Windows::of(&self.hypotheses).admit(self.model(), rule, schedule, runtime)?)
     }
 
     /// An orderly rule, kept within the windows.
     pub(crate) fn confine(&self, rule: Rule, schedule: &Schedule) -> Rule {
         self.windows.confine(self.model(), &self.order, rule, schedule)
+    }
+
+    /// That rule, with the cells out of reach given the decisions that cut them off.
+    pub(crate) fn tidy(&self, rule: &Rule, schedule: &Schedule) -> Rule {
+        self.confine(self.order.tidy(rule, schedule), schedule)
+    }
+
+    /// Whether every run can end at one of the looks.
+    pub(crate) fn can_end_at(&self, schedule: &Schedule, n: u32) -> bool {
+        self.windows.can_end_at(self.model(), schedule.look(n), self.count())
+    }
+
+    /// The first stage that is late enough for every hypothesis.
+    pub(crate) fn first_due(&self) -> u32 {
+        let can_end =
+            |n: u64| self.windows.can_end_at(self.model(), Look::last(n as u32), self.count());
+        bisect(1, u64::from(limits::HORIZON) + 1, can_end) as u32
+    }
+
+    /// Whether the last look may do what no other may. No first part of a schedule then stands for
+    /// the whole, and a longer one can be worse.
+    pub(crate) fn single_out_last_look(&self) -> bool {
+        self.allow_undecided() || !self.terms.interim_p.is_empty()
+    }
+
+    /// For the targets that do not bind, a rule with its futility stops overruled up to stage `last`.
+    pub(crate) fn overruled(&self, rule: &Rule, last: u32) -> Option<Rule> {
+        let null = self.terms.null.filter(|_| self.terms.is_non_binding)?;
+        Some(overruled_for_null(rule, &self.hypotheses, null, last, self.negligible()))
+    }
+
+    /// Whether the errors at a point count as if futility were overruled.
+    pub(crate) fn is_overruled_at(&self, point: usize) -> bool {
+        self.list.iter().any(|target| target.point == point && target.is_non_binding)
+    }
+
+    /// The points of a hypothesis.
+    pub(crate) fn points_of(&self, own: usize) -> impl Iterator<Item = usize> + '_ {
+        let Class { low, high } = self.hypotheses.classes[own];
+        (0..self.points.len()).filter(move |&point| (low..=high).contains(&self.points[point]))
+    }
+
+    /// Those at the end that faces another.
+    pub(crate) fn points_facing(
+        &self,
+        own: usize,
+        other: usize,
+    ) -> impl Iterator<Item = usize> + '_ {
+        let end = self.hypotheses.facing(own, other);
+        (0..self.points.len()).filter(move |&point| self.points[point] == end)
+    }
+
+    /// A target's row, among this many. There is one for each point, and then perhaps one for each
+    /// with futility overruled. Without those, every target binds.
+    #[inline]
+    pub(crate) fn row(&self, target: &Target, rows: usize) -> usize {
+        target.point + if target.is_non_binding { rows - self.points.len() } else { 0 }
     }
 
     pub(crate) fn stops(&self, rule: &Rule, runtime: &Runtime) -> Result<Stops> {
@@ -269,10 +342,10 @@ impl Targets {
         stops.chances(&self.points, self.count(), runtime)
     }
 
-    /// Each error divided by its target.
+    /// Each error divided by its target, from the chances in each [`Targets::row`].
     pub(crate) fn ratios(&self, chances: &Array2<f64>) -> Vec<f64> {
         let ratio = |target: &Target| {
-            let decisions = (0..).zip(chances.row(target.point));
+            let decisions = (0..).zip(chances.row(self.row(target, chances.nrows())));
             decisions.filter(|&(j, _)| target.covers(j)).map(|(_, p)| p).sum::<f64>() / target.alpha
         };
         self.list.iter().map(ratio).collect()
@@ -288,12 +361,23 @@ impl Targets {
         of(true).fold(0.0, f64::max) / ROUNDING + of(false).sum::<f64>()
     }
 
-    pub(crate) fn ratios_of(&self, stops: &Stops, runtime: &Runtime) -> Result<Vec<f64>> {
-        Ok(self.ratios(&self.chances(stops, runtime)?))
+    /// The ratios of a rule with these stops.
+    pub(crate) fn ratios_of(
+        &self,
+        rule: &Rule,
+        stops: &Stops,
+        runtime: &Runtime,
+    ) -> Result<Vec<f64>> {
+        let mut chances = self.chances(stops, runtime)?;
+        if let Some(overruled) = self.overruled(rule, stops.last_stage()) {
+            let more = self.chances(&self.stops(&overruled, runtime)?, runtime)?;
+            chances = concatenate![Axis(0), chances, more];
+        }
+        Ok(self.ratios(&chances))
     }
 
     pub(crate) fn are_met_by(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {
-        Ok(largest(&self.ratios_of(&self.stops(rule, runtime)?, runtime)?) <= MET)
+        Ok(largest(&self.ratios_of(rule, &self.stops(rule, runtime)?, runtime)?) <= MET)
     }
 
     /// The multipliers of a Lagrangian, from one for each target: those of accepting each

@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::lattice::Stage;
-use crate::design::problem::targets::Targets;
+use crate::design::problem::targets::{Target, Targets};
 use crate::numeric::band::add_multiple;
-use crate::rule::schedule::Decisions;
 use crate::rule::Acceptance;
 
 /// For some neighbouring cells of a layer, the share of their sequences that are still going.
@@ -37,6 +36,17 @@ impl Shares {
         }
     }
 
+    /// The places among the values of those in some cells of the layer.
+    fn places(&self, cells: &Range<usize>) -> Range<usize> {
+        let place = |cell: usize| cell.saturating_sub(self.first).min(self.values.len());
+        place(cells.start)..place(cells.end)
+    }
+
+    fn clear(&mut self, cells: &Range<usize>) {
+        let places = self.places(cells);
+        self.values[places].fill(0.0);
+    }
+
     /// Drops the empty cells at both ends.
     fn trim(&mut self) {
         let end = self.values.iter().rposition(|&share| share > 0.0).map_or(0, |last| last + 1);
@@ -47,16 +57,48 @@ impl Shares {
     }
 }
 
+/// The sequences that are still going.
+#[derive(Clone, Default)]
+pub(super) struct Going {
+    pub shares: Shares,
+    /// Where futility does not bind, those that would be if it were overruled.
+    pub overruled: Option<Shares>,
+}
+
+impl Going {
+    /// Moves to the stage after this one. `spare` is room to work in.
+    pub fn advance(&mut self, stage: &Stage, spare: &mut Shares) {
+        for shares in [&mut self.shares].into_iter().chain(&mut self.overruled) {
+            shares.advance(stage, spare);
+            std::mem::swap(shares, spare);
+        }
+    }
+
+    /// Makes a decision in some cells of the layer.
+    fn stop(&mut self, cells: &Range<usize>, accept: u8, targets: &Targets) {
+        let is_futility = targets.terms.overrulable() == Some(accept);
+        self.shares.clear(cells);
+        self.overruled.iter_mut().filter(|_| !is_futility).for_each(|shares| shares.clear(cells));
+    }
+
+    /// What that would add to a target's ratio.
+    fn ratio(&self, cells: &Range<usize>, target: &Target, stage: &Stage) -> f64 {
+        let own = self.overruled.as_ref().filter(|_| target.is_non_binding).unwrap_or(&self.shares);
+        let masses = &stage.errors[target.point][own.first..];
+        own.places(cells).map(|i| own.values[i] * masses[i]).sum::<f64>() / target.alpha
+    }
+}
+
 /// The state on coming to a look.
 pub(super) struct Arrival {
     pub stage: usize,
     /// The looks that are to follow this one.
     pub remaining: usize,
-    pub shares: Shares,
+    pub going: Going,
     /// Each error so far over its target, and each size measure's ESS so far.
     pub ratios: Vec<f64>,
     pub sizes: Vec<f64>,
-    /// The counts below and above these are already stopped, and have left `shares`.
+    /// The counts below and above these are already stopped, and are going no more.
     pub unsettled: Range<u32>,
     /// The look before, with its stops.
     pub before: Option<(Rc<Arrival>, Vec<Acceptance>)>,
@@ -66,61 +108,46 @@ impl Arrival {
     /// Stops the outer cells with the outer hypotheses, while that adds less than `tail_allowance`
     /// to every ratio, and charges nothing for it. No other action there does better, so the
     /// many cut-offs that differ by next to nothing need not be tried.
-    pub fn settle_tails(
-        &mut self,
-        stage: &Stage,
-        targets: &Targets,
-        allowed: Decisions,
-        tail_allowance: f64,
-    ) {
-        let (cells, start) = (self.shares.cells(), stage.layer.cells.start);
-        let shares = &mut self.shares;
-        let mut settle = |rank: usize, cells: &mut dyn Iterator<Item = usize>| {
-            let j = targets.order.decision(rank);
-            let (mut added, mut innermost) = (0.0, None);
-            for cell in cells.take_while(|&cell| allowed.contains(j) && stage.allows(j, cell)) {
+    pub fn settle_tails(&mut self, stage: &Stage, targets: &Targets, tail_allowance: f64) {
+        let (cells, start) = (self.going.shares.cells(), stage.layer.cells.start);
+        let innermost = |j: u8, cells: &mut dyn Iterator<Item = usize>| {
+            let (mut added, window) = (0.0, &stage.windows(self.remaining)[usize::from(j)]);
+            let is_settled = |cell: &usize| {
                 let broken = targets.list.iter().filter(|target| target.covers(j));
-                let ratio: f64 = broken.map(|t| stage.errors[t.point][cell] / t.alpha).sum();
-                let share = &mut shares.values[cell - shares.first];
-                added += *share * ratio;
-                if added > tail_allowance {
-                    break;
-                }
-                (*share, innermost) = (0.0, Some(cell));
-            }
-            innermost
+                added +=
+                    broken.map(|t| self.going.ratio(&(*cell..cell + 1), t, stage)).sum::<f64>();
+                window.contains(cell) && added <= tail_allowance
+            };
+            cells.take_while(is_settled).last()
         };
-        let low = settle(0, &mut cells.clone()).map_or(cells.start, |cell| cell + 1);
-        let high = settle(targets.order.highest(), &mut (low..cells.end).rev());
-        self.unsettled = (if low > cells.start { start + low as u32 } else { 0 })
+        let [lowest, highest] =
+            [0, targets.order.highest()].map(|rank| targets.order.decision(rank));
+        let low = innermost(lowest, &mut cells.clone()).map_or(0, |cell| cell + 1);
+        let high = innermost(highest, &mut (low.max(cells.start)..cells.end).rev());
+        self.unsettled = (if low > 0 { start + low as u32 } else { 0 })
             ..high.map_or(stage.layer.top + 1, |cell| start + cell as u32);
-        self.shares.trim();
+        self.going.stop(&(0..low), lowest, targets);
+        self.going.stop(&(high.unwrap_or(usize::MAX)..usize::MAX), highest, targets);
+        self.going.shares.trim();
     }
 
-    /// The shares that go on after some stops, and the ratios with those stops.
+    /// What goes on after some stops, and the ratios with those stops.
     pub fn after(
         &self,
         stage: &Stage,
         targets: &Targets,
         stops: &[Acceptance],
-    ) -> (Shares, Vec<f64>) {
-        let (mut shares, mut ratios) = (self.shares.clone(), self.ratios.clone());
-        let (first, length) =
-            (stage.layer.cells.start as usize + shares.first, shares.values.len());
-        let place = |count: u32| (count as usize).saturating_sub(first).min(length);
+    ) -> (Going, Vec<f64>) {
+        let (mut going, mut ratios) = (self.going.clone(), self.ratios.clone());
         for stop in stops {
-            let places = place(stop.cells.start)..place(stop.cells.end);
-            for (target, ratio) in targets.list.iter().zip(&mut ratios) {
-                if target.covers(stop.accept) {
-                    let masses = &stage.errors[target.point][shares.first..];
-                    let chance: f64 = places.clone().map(|i| shares.values[i] * masses[i]).sum();
-                    *ratio += chance / target.alpha;
-                }
-            }
-            shares.values[places].fill(0.0);
+            let cells = stage.layer.places(&stop.cells);
+            let broken =
+                targets.list.iter().zip(&mut ratios).filter(|(t, _)| t.covers(stop.accept));
+            broken.for_each(|(target, ratio)| *ratio += going.ratio(&cells, target, stage));
+            going.stop(&cells, stop.accept, targets);
         }
-        shares.trim();
-        (shares, ratios)
+        going.shares.trim();
+        (going, ratios)
     }
 }
 

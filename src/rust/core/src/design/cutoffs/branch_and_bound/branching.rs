@@ -13,7 +13,6 @@ use crate::design::cutoffs::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::{larger, smaller, LANES};
 use crate::rule::orderly::Order;
-use crate::rule::schedule::Decisions;
 use crate::rule::Acceptance;
 
 /// The members of the pool that last ruled out a whole look. The next is mostly much like it.
@@ -33,7 +32,6 @@ fn highest(a: &[f64], b: &[f64]) -> f64 {
 pub(super) struct Branching<'a> {
     pub arrival: &'a Arrival,
     pub stage: &'a Stage,
-    pub allowed: Decisions,
     /// The cost of going on from each cell of the layer in turn.
     pub onward: &'a [f64],
 }
@@ -41,7 +39,7 @@ pub(super) struct Branching<'a> {
 impl Branching<'_> {
     #[inline]
     fn allows(&self, j: u8, cell: usize) -> bool {
-        self.allowed.contains(j) && self.stage.allows(j, cell)
+        self.stage.windows(self.arrival.remaining)[usize::from(j)].contains(&cell)
     }
 }
 
@@ -99,7 +97,7 @@ impl<'a> Brancher<'a> {
 
     /// Works out the costs of a look, and returns whether its bound is within `ceiling`.
     pub fn prepare(&mut self, look: &Branching, ceiling: f64) -> bool {
-        let (size, shares) = (self.pool.size, &look.arrival.shares);
+        let (size, shares) = (self.pool.size, &look.arrival.going.shares);
         self.cells.clear();
         self.cells.extend(shares.cells().zip(shares.values.iter().copied()).filter(|c| c.1 > 0.0));
         let (count, parts) = (self.cells.len(), self.parts());

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::Space;
 use crate::design::cutoffs::NEGLIGIBLE;
 use crate::design::problem::goal::Term;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 use crate::model::layer::{Coverage, Layer};
 use crate::numeric::band::Band;
-use crate::rule::schedule::Decisions;
+use crate::rule::schedule::Look;
 
 /// One sample size. Its vectors run over the cells of its layer.
 pub(super) struct Stage {
@@ -16,16 +17,18 @@ pub(super) struct Stage {
     /// The probabilities of the cells at each point of the targets, and under each size measure.
     pub errors: Vec<Vec<f64>>,
     pub sizes: Vec<Vec<f64>>,
-    /// For each decision from none upwards, the cells in which it may be made.
-    pub windows: Vec<Range<usize>>,
+    /// For each of [`Space::looks_at`] it, and each decision from none upwards, the cells in which
+    /// that may be made.
+    pub windows: Vec<Vec<Range<usize>>>,
     /// The transition to the next stage.
     pub onward: Band,
 }
 
 impl Stage {
+    /// The windows, if it is a look with this many after it.
     #[inline]
-    pub fn allows(&self, j: u8, cell: usize) -> bool {
-        self.windows[usize::from(j)].contains(&cell)
+    pub fn windows(&self, remaining: usize) -> &[Range<usize>] {
+        &self.windows[remaining.min(self.windows.len() - 1)]
     }
 }
 
@@ -57,6 +60,7 @@ pub(super) fn layers(problem: &Problem, candidates: &[u32]) -> Vec<Layer> {
 /// window is widened by what sampling adds in that time.
 pub(super) fn stages(
     problem: &Problem,
+    space: &Space,
     layers: &[Layer],
     measures: &[Vec<(f64, f64)>],
     wait: u32,
@@ -69,14 +73,19 @@ pub(super) fn stages(
         problem.runtime.spend(4 * points * layer.cells.len() + 2 * entries as usize)?;
         let earlier = layer.n.saturating_sub(wait);
         let added = layer.at(targets.model(), earlier).jumps(layer).end - 1;
-        let window = |j: u8| {
+        let window = |look: Look, j: u8| {
             let [then, now] = [earlier, layer.n]
-                .map(|n| targets.windows.cells(targets.model(), n, Decisions::ALL, j));
-            let is_kept = problem.schedule.kept_stage(layer.n).is_some();
-            layer.places(&if is_kept { 0..u32::MAX } else { then.start..now.end + added })
+                .map(|stage| targets.windows.cells(targets.model(), Look { stage, ..look }, j));
+            layer.places(&match problem.schedule.kept_stage(layer.n) {
+                // The relaxation leaves a settled look free, which only lowers its costs.
+                Some(_) => 0..u32::MAX,
+                None if now.is_empty() && (wait == 0 || !look.decisions.contains(j)) => 0..0,
+                None => then.start..now.end + added,
+            })
         };
+        let windows = |look: Look| (0..=targets.count() as u8).map(|j| window(look, j)).collect();
         Ok(Stage {
-            windows: (0..=targets.count() as u8).map(window).collect(),
+            windows: space.looks_at(layer.n).into_iter().map(windows).collect(),
             layer: layer.clone(),
             errors: targets.points.iter().map(|&theta| layer.masses(theta)).collect(),
             sizes: measures.iter().map(|points| layer.mixture(points.iter().copied())).collect(),

@@ -29,7 +29,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::model::layer::Layer;
 use crate::numeric::kernel::LANES;
-use crate::rule::schedule::{Decisions, Schedule};
+use crate::rule::schedule::{Look, Schedule};
 use crate::runtime::Task;
 
 /// The members of the pool for two multipliers, and for more, which have more ways to differ.
@@ -98,12 +98,13 @@ impl Space<'_> {
         !matches!(self, Self::Chosen(choice) if !choice.ranges[remaining].contains(&n))
     }
 
-    fn allowed(&self, n: u32, remaining: usize) -> Decisions {
+    /// What a candidate can be: for given looks itself, else a look with each number after it.
+    fn looks_at(&self, n: u32) -> Vec<Look> {
         match self {
-            // The relaxation leaves a settled look free, which only lowers its costs.
-            Self::Given(schedule) if schedule.kept_stage(n).is_some() => Decisions::ALL,
-            Self::Given(schedule) => schedule.allowed(n),
-            Self::Chosen(choice) => choice.counts.allowed(remaining),
+            Self::Given(schedule) => vec![schedule.look(n)],
+            Self::Chosen(choice) => {
+                (0..self.looks()).map(|after| choice.counts.look(n, after)).collect()
+            }
         }
     }
 
@@ -171,7 +172,7 @@ impl Tables {
         };
         problem.runtime.begin(Task::Proof);
         let measures = lattice::size_measures(problem, centre);
-        let stages = lattice::stages(problem, &layers, &measures.concat(), wait)?;
+        let stages = lattice::stages(problem, space, &layers, &measures.concat(), wait)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
         let pool = Pool::around(centre, problem.targets, &counts, size);
         let onward = Onward::new(&pool, &stages, space, &layers, problem.runtime)?;

@@ -16,7 +16,6 @@ use crate::error::Result;
 use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::smaller;
-use crate::rule::schedule::Decisions;
 use crate::runtime::Runtime;
 
 /// The cost of a way that is not open. It is finite, so that products with zero are zero.
@@ -120,18 +119,17 @@ impl Pool {
         costs
     }
 
-    /// The least cost in each cell of a look: to stop as it allows, or to go on at `onward`
-    /// unless it is the last.
-    fn least_costs(&self, stage: &Stage, allowed: Decisions, onward: Option<&[f64]>) -> Vec<f64> {
+    /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows, or
+    /// to go on at `onward` unless it is the last.
+    fn least_costs(&self, stage: &Stage, remaining: usize, onward: Option<&[f64]>) -> Vec<f64> {
         let cells = stage.layer.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
         let mut costs = vec![0.0; self.size];
         let may_end_undecided = onward.is_none() && !self.charges[0].is_empty();
-        for j in (u8::from(!may_end_undecided)..self.charges.len() as u8)
-            .filter(|&j| allowed.contains(j))
+        for (j, window) in (0..).zip(stage.windows(remaining)).skip(usize::from(!may_end_undecided))
         {
             let all = least.chunks_exact_mut(self.size).enumerate();
-            for (cell, least) in all.filter(|&(cell, _)| stage.allows(j, cell)) {
+            for (cell, least) in all.filter(|(cell, _)| window.contains(cell)) {
                 self.write_stopping(stage, cell, j, 1.0, &mut costs);
                 lower_to(least, &costs);
             }
@@ -199,8 +197,8 @@ impl Onward {
                     Space::Given(_) => (next < last).then(|| &table[next]),
                     Space::Chosen(_) => tables.last().map(|table| &table[next]),
                 };
-                let allowed = space.allowed(stages[next].layer.n, remaining);
-                let mut costs = pool.least_costs(&stages[next], allowed, onward.map(Vec::as_slice));
+                let mut costs =
+                    pool.least_costs(&stages[next], remaining, onward.map(Vec::as_slice));
                 for index in from.rev() {
                     pool.step_back(&stages[index], &costs, &mut earlier);
                     std::mem::swap(&mut costs, &mut earlier);
@@ -237,7 +235,7 @@ impl Onward {
         let sizes = vec![stage.layer.size; pool.weights.len()];
         pool.write_spent(&vec![0.0; pool.prices.len()], &sizes, &mut bounds);
         let onward = (remaining > 0).then(|| self.at(space, index, remaining));
-        let costs = pool.least_costs(stage, space.allowed(stage.layer.n, remaining), onward);
+        let costs = pool.least_costs(stage, remaining, onward);
         costs.chunks_exact(pool.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
         bounds
     }

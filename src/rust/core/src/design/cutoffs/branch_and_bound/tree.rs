@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::arrival::{Arrival, Shares};
+use super::arrival::{Arrival, Going, Shares};
 use super::branching::{Brancher, Branching};
 use super::lattice::Stage;
 use super::relaxation::Onward;
@@ -98,10 +98,12 @@ impl<'a> Tree<'a> {
 
     pub fn search(&mut self, tail_allowance: f64, incumbent: &mut Incumbent) -> Result<Outcome> {
         self.tail_allowance = tail_allowance;
+        let shares = Shares { first: 0, values: vec![1.0] };
+        let overruled = self.problem.targets.terms.is_non_binding.then(|| shares.clone());
         let start = Arrival {
             stage: 0,
             remaining: self.space.looks(),
-            shares: Shares { first: 0, values: vec![1.0] },
+            going: Going { shares, overruled },
             ratios: vec![0.0; self.problem.targets.list.len()],
             sizes: vec![0.0; self.stages[0].sizes.len()],
             unsettled: 0..1,
@@ -137,38 +139,39 @@ impl<'a> Tree<'a> {
         incumbent: &mut Incumbent,
     ) -> Result<()> {
         let (from, targets, stages) = (&*node.arrival, self.problem.targets, self.stages);
-        let (mut shares, ratios) = from.after(&stages[from.stage], targets, &node.stops);
+        let (mut going, ratios) = from.after(&stages[from.stage], targets, &node.stops);
         self.charge(ARRIVAL_STEPS * ratios.len())?;
         if largest(&ratios) > SCREEN {
             return Ok(());
         }
-        if shares.values.is_empty() {
+        if going.shares.values.is_empty() {
             let mut stops = node.stops.clone();
             targets.order.widen(&mut stops, stages[from.stage].layer.top, true);
             return self.offer(from, stops, targets.tie_score(&ratios), incumbent);
         }
         let going_on: Vec<f64> =
-            stages[from.stage].sizes.iter().map(|m| shares.chance(m)).collect();
+            stages[from.stage].sizes.iter().map(|m| going.shares.chance(m)).collect();
         let sizes_at = |n: u32| {
             let more = targets.model().size(n) - stages[from.stage].layer.size;
             from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
         };
-        let (remaining, mut later) = (from.remaining - 1, Shares::default());
+        let (remaining, mut spare) = (from.remaining - 1, Shares::default());
         for index in self.successors(from) {
             let n = stages[index].layer.n;
             let is_spent = self.budget < 0.0 || children.len() > MOST_NODES;
             if sizes_at(n).fold(0.0, f64::max) > self.ceiling(incumbent) || is_spent {
                 return Ok(());
             }
-            shares.advance(&stages[index - 1], &mut later);
-            let jumps = stages[index - 1].onward.row(shares.first).1.len();
-            self.charge(shares.values.len() * (jumps + 20))?;
-            std::mem::swap(&mut shares, &mut later);
+            let jumps = stages[index - 1].onward.row(going.shares.first).1.len();
+            let cells = going.shares.values.len()
+                + going.overruled.as_ref().map_or(0, |own| own.values.len());
+            self.charge(cells * (jumps + 20))?;
+            going.advance(&stages[index - 1], &mut spare);
             if self.space.has_look(n, remaining) {
                 let arrival = Arrival {
                     stage: index,
                     remaining,
-                    shares: shares.clone(),
+                    going: going.clone(),
                     ratios: ratios.clone(),
                     sizes: sizes_at(n).collect(),
                     unsettled: 0..targets.end(n),
@@ -201,11 +204,10 @@ impl<'a> Tree<'a> {
             children.push(Node { bound: least, arrival: Rc::new(arrival), stops });
             return Ok(());
         }
-        let allowed = self.space.allowed(stage.layer.n, arrival.remaining);
-        arrival.settle_tails(stage, self.problem.targets, allowed, self.tail_allowance);
+        arrival.settle_tails(stage, self.problem.targets, self.tail_allowance);
         let arrival = Rc::new(arrival);
         let onward = self.onward.at(self.space, arrival.stage, arrival.remaining);
-        let look = Branching { arrival: &arrival, stage, allowed, onward };
+        let look = Branching { arrival: &arrival, stage, onward };
         if self.brancher.prepare(&look, ceiling) {
             for (bound, stops) in self.brancher.children(&look, ceiling, self.budget as usize) {
                 // A chosen look at which nothing stops leaves a test with fewer looks.
@@ -223,15 +225,17 @@ impl<'a> Tree<'a> {
 
     /// Decides the last look, whose cut-offs move the errors alone.
     fn finish(&mut self, arrival: &Arrival, incumbent: &mut Incumbent) -> Result<()> {
-        let (stage, shares) = (&self.stages[arrival.stage], &arrival.shares);
-        let tails = |masses: &Vec<f64>| {
+        let (stage, Going { shares, overruled }) = (&self.stages[arrival.stage], &arrival.going);
+        let tails = |shares: &Shares, masses: &Vec<f64>| {
             let arriving = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
             Arriving::Cells(Tails::new(
                 stage.layer.cells.start + shares.first as u32,
                 &arriving.collect::<Vec<_>>(),
             ))
         };
-        let tails = stage.errors.iter().map(tails).collect();
+        let each = [shares].into_iter().chain(overruled);
+        let tails =
+            each.flat_map(|own| stage.errors.iter().map(|masses| tails(own, masses))).collect();
         self.charge((BOOKKEEPING + 10 * shares.values.len()) * arrival.ratios.len())?;
         let look = LastLook::new(self.problem.targets, stage.layer.n, tails, &arrival.ratios, true);
         match look.best_cutoffs() {

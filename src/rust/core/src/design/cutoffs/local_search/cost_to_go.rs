@@ -25,6 +25,20 @@ pub(super) struct Measure {
 }
 
 impl Measure {
+    pub fn is_non_binding(&self) -> bool {
+        self.target.is_some_and(|target| target.is_non_binding)
+    }
+
+    /// What an action does to the paths that it counts.
+    #[inline]
+    pub fn effect(&self, action: Action, last: bool) -> Effect {
+        let overrules = |j: u8, own: Target| own.is_non_binding && usize::from(j) == own.truth + 1;
+        match (action.effect(last), self.target) {
+            (Effect::Stop(j), Some(target)) if !last && overrules(j, target) => Effect::Continue,
+            (effect, _) => effect,
+        }
+    }
+
     /// The value on stopping.
     #[inline]
     pub fn on_stopping(&self, size: f64, action: Action) -> f64 {
@@ -85,7 +99,10 @@ impl Recursion<'_> {
         let end = cells.last().map_or(0, |cells| cells.end + first + width) as usize;
         self.values.resize(end.max(self.values.len()), 0.0);
         let stops = spans(runs, self.model.support().top(next));
-        for (span, action) in stops.filter(|(_, action)| action.effect(last) != Effect::Continue) {
+        let measure = self.measure;
+        for (span, action) in
+            stops.filter(|&(_, action)| measure.effect(action, last) != Effect::Continue)
+        {
             let value = self.measure.on_stopping(size, action);
             for cells in cells {
                 let (from, to) = (
@@ -135,6 +152,25 @@ impl Recursion<'_> {
     }
 }
 
+/// Replaces `cells` by those `followed` cells of a look that go on for a measure, or are at an edge.
+fn write_near_cells(
+    runs: &[Run],
+    top: u32,
+    measure: &Measure,
+    followed: Range<u32>,
+    cells: &mut Vec<Range<u32>>,
+) {
+    cells.clear();
+    for (span, action) in spans(runs, top) {
+        let end =
+            if measure.effect(action, false) == Effect::Continue { span.end } else { span.start };
+        let near = span.start.saturating_sub(1).max(followed.start)..(end + 1).min(followed.end);
+        if end > 0 && !near.is_empty() {
+            push_cells(cells, near);
+        }
+    }
+}
+
 impl CostToGo {
     /// Works backwards through a rule that stops only at these looks.
     pub fn evaluate(
@@ -150,7 +186,7 @@ impl CostToGo {
         let recursion = |&measure: &Measure| Recursion {
             measure,
             model,
-            values: vec![0.0; points.cells(horizon).end as usize + 1],
+            values: vec![NEARLY_ZERO; points.cells(horizon).end as usize + 1],
             gap: 0.0,
             increments: None,
         };
@@ -160,7 +196,10 @@ impl CostToGo {
         self.onward.clear();
         self.onward.resize(self.flips.len() * measures.len(), 0.0);
         self.steps = 0;
-        let mut cells = Vec::new();
+        // The cells for the measures that bind, and for any others.
+        let mut cells = [Vec::new(), Vec::new()];
+        let kinds =
+            [false, true].map(|kind| measures.iter().find(|own| own.is_non_binding() == kind));
         for (index, &next) in looks.iter().enumerate().rev() {
             let n = if index == 0 { 0 } else { looks[index - 1] };
             let runs = if index == 0 { &[Run::UNDECIDED] } else { rule.stage(n) };
@@ -168,18 +207,16 @@ impl CostToGo {
             if n > 0 {
                 push_flips(rule, n, &mut self.flips);
             }
-            cells.clear();
-            let followed = points.cells(n);
-            for (span, action) in spans(runs, rule.top(n)) {
-                let end = if action.continues == Some(true) { span.end } else { span.start };
-                let near =
-                    span.start.saturating_sub(1).max(followed.start)..(end + 1).min(followed.end);
-                if end > 0 && !near.is_empty() {
-                    push_cells(&mut cells, near);
-                }
+            for (cells, measure) in cells.iter_mut().zip(kinds.into_iter().flatten()) {
+                let followed = match measure.is_non_binding() {
+                    true => points.coverage.cells(model, n),
+                    false => points.cells(n),
+                };
+                write_near_cells(runs, rule.top(n), measure, followed, cells);
             }
             let step = |recursion: &mut Recursion| {
-                recursion.step_back(n, &cells, next, rule.stage(next), next == horizon)
+                let cells = &cells[usize::from(recursion.measure.is_non_binding())];
+                recursion.step_back(n, cells, next, rule.stage(next), next == horizon)
             };
             let steps: usize = recursions.iter_mut().map(step).sum();
             for flip in &self.flips[first_flip..] {

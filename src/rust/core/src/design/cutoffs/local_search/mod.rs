@@ -51,9 +51,14 @@ fn first_feasible_rule(problem: &Problem, origin: &Origin) -> Result<Option<Rule
     let met = raise_until_met(&mut levels, |levels| {
         at.prices = levels.iter().map(|level| level.exp()).collect();
         problem.project(&mut at, origin.level);
-        let stops =
-            problem.targets.stops(last.insert(problem.orderly_rule(&at)?), problem.runtime)?;
-        Ok(problem.targets.ratios_of(&stops, problem.runtime)?.into_iter().map(f64::ln).collect())
+        let rule = last.insert(problem.orderly_rule(&at)?);
+        let stops = problem.targets.stops(rule, problem.runtime)?;
+        Ok(problem
+            .targets
+            .ratios_of(rule, &stops, problem.runtime)?
+            .into_iter()
+            .map(f64::ln)
+            .collect())
     })?;
     Ok(met.and(last))
 }

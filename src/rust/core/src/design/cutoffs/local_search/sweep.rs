@@ -11,6 +11,7 @@ use crate::design::cutoffs::BOOKKEEPING;
 use crate::design::problem::targets::{largest, Targets, MET};
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
+use crate::rule::futility::write_overruled;
 use crate::rule::schedule::Schedule;
 use crate::rule::{action_at, going_on, set_action, Action, Change, Effect, Rule, Run};
 use crate::runtime::Runtime;
@@ -76,6 +77,8 @@ impl<'a> Sweeper<'a> {
         let mut flips =
             self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
         let mut arrivals = self.points.start();
+        let mut overruled =
+            self.targets.terms.overrulable().map(|null| (null, self.points.start()));
         let (mut runs, mut before, mut previous) = (Vec::new(), Vec::new(), None);
         for &n in &self.looks {
             // The flips of a look are at the edges of what goes on, or of its decisions.
@@ -87,14 +90,16 @@ impl<'a> Sweeper<'a> {
                 ends.clone().min().unwrap_or(0)..ends.max().unwrap_or(0)
             };
             arrivals.advance_to(n, wanted, runtime)?;
+            if let Some((_, arrivals)) = &mut overruled {
+                arrivals.advance_to(n, || 0..u32::MAX, runtime)?;
+            }
             rule.stage(n).clone_into(&mut runs);
-            let (mut free_from, steps, allowed) = (0, sweep.steps, self.schedule.allowed(n));
+            let (mut free_from, steps, look) = (0, sweep.steps, self.schedule.look(n));
             let is_kept = self.schedule.kept_stage(n).is_some();
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
                 let Targets { windows, hypotheses, .. } = self.targets;
-                let is_barred = |j: u8| {
-                    !windows.cells(&hypotheses.model, n, allowed, j).contains(&flip.successes)
-                };
+                let is_barred =
+                    |j: u8| !windows.cells(&hypotheses.model, look, j).contains(&flip.successes);
                 if is_kept
                     || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if is_barred(j))
                 {
@@ -109,14 +114,19 @@ impl<'a> Sweeper<'a> {
                 if s < free_from || notch() || !arrivals.write_chances(n, s, &mut chances) {
                     continue;
                 }
+                // Until they are replaced, `after` holds the chances with futility overruled.
+                if overruled.as_ref().is_some_and(|(_, own)| !own.write_chances(n, s, &mut after)) {
+                    continue;
+                }
                 for (f, measure) in self.measures.iter().enumerate() {
-                    let value = |action: Action| match action.effect(n == horizon) {
+                    let chance = if measure.is_non_binding() { after[f] } else { chances[f] };
+                    let value = |action: Action| match measure.effect(action, n == horizon) {
                         Effect::Continue => onward[f],
                         Effect::Stop(_) => {
                             measure.on_stopping(self.targets.model().size(n), action)
                         }
                     };
-                    after[f] = sweep.totals[f] + chances[f] * (value(flip.to) - value(flip.from));
+                    after[f] = sweep.totals[f] + chance * (value(flip.to) - value(flip.from));
                 }
                 if !sweep.wants(&after, merit) {
                     continue;
@@ -134,6 +144,11 @@ impl<'a> Sweeper<'a> {
             runtime.spend(sweep.steps - steps)?;
             if !arrivals.obey(&runs, n == horizon) {
                 break;
+            }
+            if let Some((null, arrivals)) = &mut overruled {
+                let among = self.points.coverage.cells(self.targets.model(), n);
+                write_overruled(&runs, rule.top(n), *null, &among, &mut flipped);
+                arrivals.obey(&flipped, false);
             }
             std::mem::swap(&mut runs, &mut before);
             previous = Some(n);

@@ -10,7 +10,7 @@
 use super::{Arriving, LastLook, MARGIN};
 use crate::design::problem::targets::{largest, Target, ROUNDING, SCREEN};
 use crate::numeric::solve::bisect;
-use crate::rule::schedule::Decisions;
+use crate::rule::schedule::Look;
 
 /// The splits after which the search gives up. A few hypotheses need a handful.
 const MOST_SPLITS: usize = 300;
@@ -46,8 +46,7 @@ impl LastLook<'_> {
     fn ratio_with(&self, (target, spent): (&Target, &f64), starts: &[u64], ends: &[u64]) -> f64 {
         let parts = (0..starts.len() - 1)
             .filter(|&part| starts[part] < ends[part + 1] && target.covers(self.decision_of(part)));
-        let chance =
-            |part: usize| self.tails[target.point].between(starts[part], ends[part + 1], 0);
+        let chance = |part: usize| self.tails(target).between(starts[part], ends[part + 1], 0);
         spent + parts.map(chance).sum::<f64>() / target.alpha
     }
 
@@ -102,7 +101,7 @@ impl LastLook<'_> {
     /// How far the ratios can move with a cut in its range.
     fn sway(&self, ranges: &Ranges, cut: usize) -> f64 {
         let share = |(target, _): (&Target, &f64)| {
-            self.tails[target.point].between(ranges.least[cut], ranges.most[cut], 0) / target.alpha
+            self.tails(target).between(ranges.least[cut], ranges.most[cut], 0) / target.alpha
         };
         self.broken_by(cut - 1).chain(self.broken_by(cut)).map(share).fold(0.0, f64::max)
     }
@@ -114,7 +113,7 @@ impl LastLook<'_> {
         let mut whole = Ranges { least: vec![0; count], most: vec![end; count] };
         for part in (0..count).step_by(2) {
             let (model, accept) = (self.targets.model(), self.decision_of(part));
-            let window = self.targets.windows.cells(model, self.stage, Decisions::ALL, accept);
+            let window = self.targets.windows.cells(model, Look::last(self.stage), accept);
             (whole.least[part], whole.most[part + 1]) = (window.start.into(), window.end.into());
         }
         let last = self.tails.iter().map(Arriving::end).fold(0, u64::max);
@@ -179,7 +178,7 @@ mod tests {
         let theta = [0.15, 0.5, 0.8];
         let targets = Targets::per_hypothesis(Hypotheses::points(&theta), &[0.06, 0.2, 0.1])
             .allowing_undecided(&[0.6, 0.8, 0.4])
-            .with_open_windows();
+            .against_the_data();
         for n in 8..20 {
             let tails =
                 theta.map(|theta| Arriving::Cells(Tails::new(0, &binomial_bulk(n, theta, 0.0).1)));

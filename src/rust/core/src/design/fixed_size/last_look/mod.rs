@@ -22,7 +22,7 @@ pub(crate) const MARGIN: f64 = 1e-6;
 /// `2 k` with [`gaps`] between them.
 pub(crate) struct LastLook<'a> {
     targets: &'a Targets,
-    /// For each point of the targets, the chances of arriving in the cells.
+    /// For each [`Targets::row`], the chances of arriving in the cells.
     tails: Vec<Arriving>,
     /// For each target, the share of it that earlier looks have used.
     spent: &'a [f64],
@@ -53,6 +53,11 @@ impl<'a> LastLook<'a> {
         Self { bits: TOP.ilog2(), ..self }.cuts(SCREEN).is_some()
     }
 
+    #[inline]
+    fn tails(&self, target: &Target) -> &Arriving {
+        &self.tails[self.targets.row(target, self.tails.len())]
+    }
+
     /// The cut after the last cell.
     fn end(&self) -> u64 {
         u64::from(self.targets.end(self.stage)) << self.bits
@@ -75,8 +80,7 @@ impl<'a> LastLook<'a> {
             self.targets.list.iter().zip(self.spent).filter(|(t, _)| is_own(t)).collect();
         move |from, to| {
             own.iter().all(|&(target, spent)| {
-                let chance =
-                    |from: u64, to: u64| self.tails[target.point].between(from, to, self.bits);
+                let chance = |from: u64, to: u64| self.tails(target).between(from, to, self.bits);
                 let error = match target.accepted {
                     Some(_) => chance(from, to),
                     None => chance(0, from) + chance(to, end),
@@ -122,7 +126,7 @@ impl<'a> LastLook<'a> {
             {
                 (gains, loses) if gains == loses => 0.0,
                 (gains, _) => {
-                    let chance = self.tails[t.point].between(from.min(to), from.max(to), 0);
+                    let chance = self.tails(t).between(from.min(to), from.max(to), 0);
                     (if gains == (to > from) { chance } else { -chance }) / t.alpha
                 }
             };

@@ -1,4 +1,5 @@
-//! The horizon of a test that may end undecided.
+//! The horizon of a test whose last look may do what no other may: end undecided, or reject the
+//! null on weaker evidence.
 
 use crate::design::cutoffs::incumbent::Incumbent;
 use crate::design::cutoffs::mend;
@@ -11,9 +12,9 @@ use crate::rule::schedule::Schedule;
 /// The search ends after this many horizons that are no better.
 const PATIENCE: u32 = 3;
 
-/// The horizon at which a short search does best. A test that may end undecided there is not the
-/// better for a longer horizon, which puts off that way out.
-pub(crate) fn best_for_undecided(problem: &mut Problem) -> Result<Schedule> {
+/// The horizon at which a short search does best. A longer one need not be better, since it puts off
+/// that way out.
+pub(crate) fn best_horizon(problem: &mut Problem) -> Result<Schedule> {
     let later = later_horizons(problem.size, problem.targets.hypotheses.longest());
     let (mut best, mut least, mut idle) = (problem.size, f64::INFINITY, 0);
     for horizon in std::iter::once(problem.size).chain(later) {

@@ -1,0 +1,45 @@
+//! The null's errors if every futility stop is overruled.
+
+use super::assessed::Assessed;
+use super::stops::Stops;
+use super::worst::Survey;
+use crate::error::Result;
+use crate::model::hypotheses::{Class, Hypotheses};
+use crate::model::layer::Coverage;
+use crate::rule::{Effect, Rule, Run};
+use crate::runtime::Runtime;
+
+/// A rule that errs under the `null` as this one does with its futility stops overruled, up to stage
+/// `last`. It keeps those whose totals have a `negligible` chance there, which saves following them.
+pub(crate) fn overruled_for_null(
+    rule: &Rule,
+    hypotheses: &Hypotheses,
+    null: usize,
+    last: u32,
+    negligible: f64,
+) -> Rule {
+    let ends = hypotheses.inner_ends().into_iter().filter(|&(own, _)| own == null);
+    let coverage = Coverage::new(ends.map(|(_, theta)| theta), negligible);
+    rule.overruled(null as u8 + 1, last, |n| coverage.any_cells(&hypotheses.model, n))
+}
+
+/// The largest chance, under the `null`, of accepting another hypothesis so.
+pub fn non_binding_error(
+    test: &Assessed,
+    classes: &[Class],
+    null: usize,
+    runtime: &Runtime,
+) -> Result<f64> {
+    let Assessed { rule, model, max_n, error_rate, .. } = test;
+    let (last, own) = (model.clock.stage_at(*max_n), null as u8 + 1);
+    let is_futility = |run: &Run| run.action.effect(false) == Effect::Stop(own);
+    if !(1..last).any(|n| rule.stage(n).iter().any(is_futility)) {
+        return Ok(error_rate[null]);
+    }
+    let hypotheses = Hypotheses { model: model.clone(), classes: classes.to_vec() };
+    let negligible = 1e-15 * error_rate[null].max(1e-100);
+    let stops =
+        Stops::of(&overruled_for_null(rule, &hypotheses, null, last, negligible), model, runtime)?;
+    let mut survey = Survey::new(&stops, hypotheses.classes[null], runtime);
+    Ok(survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value.max(error_rate[null]))
+}

@@ -1,0 +1,128 @@
+//! The terms of a protocol, and the conditions that they set on a decision.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::schedule::Look;
+use crate::model::arriving::Arriving;
+use crate::model::clock::SAME_SIZE;
+use crate::model::hypotheses::Hypotheses;
+use crate::model::Model;
+use crate::numeric::solve::bisect;
+
+/// What a protocol asks of a test, beyond its error rates. The default asks nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    /// The position of the null hypothesis. The last two terms need one.
+    pub null: Option<usize>,
+    /// For each hypothesis, the least sample size at which it may be accepted. Empty for none.
+    pub min_n: Vec<f64>,
+    /// For the looks before the last, the largest p-value against the null with which another
+    /// hypothesis may be accepted. The last of these is for the last such look, and the first also
+    /// for any before its own. Empty for none.
+    pub interim_p: Vec<f64>,
+    /// Whether the null's errors count as if every futility stop were overruled.
+    pub is_non_binding: bool,
+}
+
+impl Terms {
+    /// The decision of the stops that may be overruled, if any may.
+    pub fn overrulable(&self) -> Option<u8> {
+        self.null.filter(|_| self.is_non_binding).map(|null| null as u8 + 1)
+    }
+}
+
+/// Cuts by the bits of a sample size and of a p-value, and by hypothesis.
+type Cuts = HashMap<(u64, u64, usize), u32>;
+
+/// The terms that limit where a decision may be made.
+#[derive(Clone, Debug)]
+pub(super) struct Conditions {
+    min_n: Vec<f64>,
+    interim_p: Vec<f64>,
+    /// For each hypothesis but the null: the null's nearer end, and whether it lies above that.
+    against: Vec<Option<(f64, bool)>>,
+    /// The cuts that have been found. Each takes a sum over the likely totals.
+    known: Rc<RefCell<Cuts>>,
+}
+
+impl Conditions {
+    /// None if the terms set none.
+    pub fn of(terms: &Terms, hypotheses: &Hypotheses) -> Option<Self> {
+        let Terms { null, min_n, interim_p, .. } = terms.clone();
+        let against = |own: usize| {
+            let end = hypotheses.facing(null.filter(|&null| null != own)?, own);
+            Some((end, hypotheses.classes[own].low > end))
+        };
+        let against = (0..hypotheses.count()).map(against).collect();
+        (min_n.len() + interim_p.len() > 0).then(|| Self {
+            min_n,
+            interim_p,
+            against,
+            known: Rc::default(),
+        })
+    }
+
+    /// Whether a stage is late enough for a hypothesis.
+    pub fn is_due(&self, model: &Model, n: u32, own: usize) -> bool {
+        self.min_n.get(own).is_none_or(|&least| model.size(n) * (1.0 + SAME_SIZE) >= least)
+    }
+
+    /// The largest p-value of a look, if it has one.
+    pub fn level(&self, look: Look) -> Option<f64> {
+        let place = self.interim_p.len().saturating_sub(look.remaining);
+        self.interim_p.get(place).copied()
+    }
+
+    /// The cells of a look in which a hypothesis may be accepted.
+    pub fn cells(&self, model: &Model, look: Look, own: usize) -> Range<u32> {
+        /// A p-value that is its limit but for rounding is within it.
+        const WITHIN: f64 = 1.0 + 1e-12;
+        let (n, end) = (look.stage, model.support().top(look.stage) + 1);
+        if !self.is_due(model, n, own) {
+            return 0..0;
+        }
+        let Some((level, (null, is_above))) = self.level(look).zip(self.against[own]) else {
+            return 0..end;
+        };
+        let find = || {
+            let (chances, end) =
+                (Arriving::at_only_look(model, n, null, 1e-17 * level), end.into());
+            let is_rare = |from: u64, to: u64| chances.between(from, to, 0) <= level * WITHIN;
+            match is_above {
+                true => bisect(0, end, |cut| is_rare(cut, end)) as u32,
+                false => bisect(1, end + 1, |cut| !is_rare(0, cut)) as u32 - 1,
+            }
+        };
+        let key = (model.size(n).to_bits(), level.to_bits(), own);
+        let cut = *self.known.borrow_mut().entry(key).or_insert_with(find);
+        if is_above {
+            cut..end
+        } else {
+            0..cut
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_decision_waits_for_its_size_and_before_the_last_look_for_its_p_value() {
+        let hypotheses = Hypotheses::points(&[0.2, 0.5, 0.8]);
+        let (min_n, interim_p) = (vec![10.0, 11.0, 1.0], vec![1.0 / 1024.0, 0.011]);
+        let terms = Terms { null: Some(1), min_n, interim_p, is_non_binding: false };
+        let conditions = Conditions::of(&terms, &hypotheses).unwrap();
+        let cells = |remaining: usize| {
+            let look = Look { remaining, ..Look::last(10) };
+            [0, 1, 2].map(|own| conditions.cells(&hypotheses.model, look, own))
+        };
+        assert_eq!(cells(0), [0..11, 0..0, 0..11]);
+        assert_eq!(cells(1), [0..2, 0..0, 9..11]);
+        assert_eq!(cells(2), [0..1, 0..0, 10..11]);
+        assert_eq!(cells(3), cells(2));
+    }
+}
