@@ -15,6 +15,7 @@ pub mod hypotheses;
 pub mod layer;
 pub mod lot;
 pub mod normal;
+pub mod scale;
 pub mod support;
 pub mod walk;
 

@@ -1,0 +1,54 @@
+//! The scales on which people read a total, and its plain p-value.
+
+use super::arriving::Arriving;
+use super::Model;
+use crate::error::Result;
+use crate::numeric::special::normal_between;
+use crate::runtime::Runtime;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Scale {
+    /// The plain estimate of `theta`.
+    Estimate,
+    /// The standardised distance from a null, rising with `theta`.
+    Z { null: f64 },
+}
+
+impl Model {
+    /// A total, in the data's own units, on a scale.
+    pub fn on_scale(&self, scale: Scale, size: f64, total: f64) -> f64 {
+        match scale {
+            Scale::Estimate => total / size,
+            Scale::Z { null } => (total - size * null) / self.family().deviation(size, null),
+        }
+    }
+
+    /// The total that has a value on a scale. For counts it need not be whole.
+    pub fn total_from(&self, scale: Scale, size: f64, value: f64) -> f64 {
+        match scale {
+            Scale::Estimate => value * size,
+            Scale::Z { null } => size * null + value * self.family().deviation(size, null),
+        }
+    }
+
+    /// The chance under `null` of a total as high, or as low, in a sample of the size of stage `n`.
+    pub fn plain_p_value(
+        &self,
+        null: f64,
+        n: u32,
+        total: f64,
+        is_upper: bool,
+        runtime: &Runtime,
+    ) -> Result<f64> {
+        let size = self.size(n);
+        if self.is_continuous() {
+            let z = self.on_scale(Scale::Z { null }, size, total);
+            return Ok(normal_between(if is_upper { z } else { -z }, f64::INFINITY));
+        }
+        let chances = Arriving::at_only_look(self, n, null, f64::MIN_POSITIVE);
+        runtime.spend(chances.steps())?;
+        let cell = u64::from(self.cell_of(size, total));
+        let (from, to) = if is_upper { (cell, u64::MAX) } else { (0, cell + 1) };
+        Ok(chances.between(from, to, 0).min(1.0))
+    }
+}
