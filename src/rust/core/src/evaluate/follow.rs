@@ -122,6 +122,33 @@ pub fn follow(
     Ok(position)
 }
 
+/// The same where a stop for the `null` does not bind, so that the data are followed on past it. It
+/// counts only if they end there. `whole` is the rule without those stops. With the position comes
+/// the sample size at which one was first overruled, if that is known.
+pub fn follow_overruling(
+    (rule, whole): (&Rule, &Rule),
+    model: &Model,
+    null: u8,
+    tallies: impl Iterator<Item = Tally> + Clone,
+    runtime: &Runtime,
+) -> Result<(Position, Option<f64>)> {
+    let mut position = follow(whole, model, tallies.clone(), runtime)?;
+    let Position { stage, tally: Tally { size, total }, effect, .. } = position;
+    let is_at_look = stage > 0 && size <= model.size(stage) * (1.0 + SAME_SIZE);
+    if effect == Effect::Continue
+        && is_at_look
+        && rule.effect(stage, deciding_cell(rule, model, stage, total)) == Effect::Stop(null)
+    {
+        position.effect = Effect::Stop(null);
+    }
+    let first = match follow(rule, model, tallies, runtime) {
+        Err(Error::AmbiguousBatch { .. }) => None,
+        first => Some(first?).filter(|first| first.effect == Effect::Stop(null)),
+    };
+    let is_passed = |first: &Position| first.stage < stage || position.effect == Effect::Continue;
+    Ok((position, first.filter(is_passed).map(|first| first.tally.size)))
+}
+
 /// The first sample size at which some further data would stop a test that is going on.
 pub fn earliest_stop(rule: &Rule, model: &Model, from: Position) -> f64 {
     let mut reach = Reach::from_cell(rule.support, from.cell(model));

@@ -54,9 +54,9 @@ pub enum StopOrder {
     /// reaches its mean, and then falls. So either all the stops at or above a given mean are
     /// getting likelier, or all the others less likely, for any rule.
     Proportion,
-    /// For an orderly test of two hypotheses: an earlier stop is more extreme than any later
-    /// one, in the direction of its decision. Raising an observation never moves a run down this
-    /// order. It holds the decision for the higher hypothesis.
+    /// For an orderly test that stops early for its outer hypotheses only: an earlier stop is more
+    /// extreme than any later one, in the direction of its decision. Raising an observation never
+    /// moves a run down this order. It holds the decision for the highest hypothesis.
     Stagewise { higher: u8 },
 }
 
