@@ -8,6 +8,7 @@ pub mod msprt;
 pub mod optimal;
 mod protect;
 pub mod replan;
+pub mod spending;
 
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
