@@ -3,18 +3,19 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, models]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, protocol_terms, models]
   - title: Examine it
     contents:
       - summary.sequential_test
       - plot.sequential_test
       - boundaries
+      - scales
       - operating_characteristics
       - sample_size_distribution
       - compare_tests
       - simulate.sequential_test
   - title: Run it on data
-    contents: [run_test, sequential_run, replan]
+    contents: [run_test, monitor_test, sequential_run, replan]
   - title: The functions of the paper's script
     contents: [OptTest, PAccept, monte_carlo_simulation, pmf]
   - title: Background

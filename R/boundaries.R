@@ -1,19 +1,23 @@
 #' The rule as a table
 #'
-#' A table for a protocol or a spreadsheet. [as_sequential_test()] reads both formats back.
+#' A table for a protocol or a spreadsheet. [as_sequential_test()] reads each format back.
 #'
-#' The **wide** format is the one for a protocol. It has a row for each look, with the
-#' cut-offs on the running total, such as the successes so far. Stop and accept the lowest
+#' The **wide** format has a row for each look, with the cut-offs on the running total, such as the
+#' successes so far, or on another `scale`. Stop and accept the lowest
 #' hypothesis at its `at_most` or less, the highest at its `at_least` or more, and a middle one
 #' between its two numbers. Otherwise go on. `NA` means that a hypothesis cannot be accepted at
-#' that look. Consecutive sample sizes with the same numbers share a row, from `n` to `until`.
+#' that look. Consecutive sample sizes with the same totals share a row, from `n` to `until`.
+#'
+#' The **protocol** format has a row for each cut-off at each look, on every scale, with the chances
+#' of stopping there. It is ready for `knitr::kable()`.
 #'
 #' The **long** format has a row for each range of totals that sampling can reach at a look,
-#' and says what to do there. It is the only one for a test that is not orderly (see
-#' [design_optimal()]).
+#' even past a futility stop that does not bind, and says what to do there. It is the only one for
+#' a test that is not orderly (see [design_optimal()]).
 #'
 #' @param test,x A [sequential_test].
-#' @param format A string: `"long"` or `"wide"`.
+#' @param format A string: `"long"`, `"wide"` or `"protocol"`.
+#' @param scale A string: one of the [scales]. The protocol's table has them all.
 #' @param row.names,optional,... Not used.
 #' @return A data frame. The wide one has the numeric columns `n`, `until`, and
 #'   `<label>_at_least` and `<label>_at_most` from the lowest hypothesis to the highest. If the
@@ -23,39 +27,79 @@
 #'   The long one has the numeric columns `n`, `from` and `to` (totals, both included, and
 #'   infinite at an open end), and the character column `action`: `"continue"`,
 #'   `"accept <label>"`, or `"undecided"` for a stop without a decision. For yes-or-no data, the
-#'   numbers of both are integers.
+#'   totals of both are integers.
+#'
+#'   The protocol's table has these columns. Without a null, `z` and `p_value` are `NA`.
+#'
+#'   | Column | Holds |
+#'   | --- | --- |
+#'   | `look`, `n` | The number of the look, and its sample size. |
+#'   | `decision` | `"accept <label>"`, or in a last row `"undecided"`. |
+#'   | `when` | `"at most"`, `"at least"` or `"otherwise"`. A middle hypothesis has both of two. |
+#'   | `total`, `estimate`, `z` | The cut-off. |
+#'   | `p_value` | Its plain one-sided p-value against the null, which is exact for counts. |
+#'   | `stopped_if_<label>` | The chance under that hypothesis of having stopped so by then. |
+#'   | `alpha_spent` | If futility does not bind, that under the null with it overruled. |
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 #' boundaries(test, "wide")
 #' boundaries(test)
+#' boundaries(test, "protocol")
 #' @export
-boundaries <- function(test, format = c("long", "wide")) {
+boundaries <- function(test, format = c("long", "wide", "protocol"), scale = NULL) {
+  call <- current_env()
   check_test(test)
-  if (check_choice(format, c("long", "wide"), "format") == "wide") {
-    return(wide_table(test, c(test = "test", order = "format")))
-  }
-  looks <- scheduled_looks(test)
-  rows <- sum(looks <= test$max_n) * (3 * length(test$theta) - 2)
-  check_limit(rows, most_rows, "rows", "test", current_env())
-  found <- engine(rs_boundaries, test, looks)
-  data.frame(found[c("n", "from", "to")], action = decision_labels(test, found$decision))
+  # A caller may pass on these two as its own default.
+  format <- if (identical(format, c("long", "wide"))) "long" else format
+  format <- check_choice(format, c("long", "wide", "protocol"), "format")
+  scale <- check_scale(scale, facts_of(test)$scales[1], test)
+  blame <- c(test = "test", order = "format")
+  switch(format,
+    long = long_table(test, scale, call),
+    wide = wide_table(test, scale, blame, call),
+    protocol = protocol_table(test, blame, call)
+  )
 }
 
-wide_table <- function(test, blame, call = caller_env()) {
+long_table <- function(test, scale, call) {
+  looks <- scheduled_looks(test)
+  rows <- sum(looks <= test$max_n) * (3 * length(test$theta) - 2)
+  check_limit(rows, most_rows, "rows", "test", call)
+  found <- engine(rs_boundaries, test, looks, call = call)
+  null <- if (scale == "z") single_null(test$theta, "scale", call)
+  ends <- lapply(found[c("from", "to")], rescale_cutoffs, found$n, test, scale, null, call = call)
+  data.frame(n = found$n, ends, action = decision_labels(test, found$decision))
+}
+
+wide_table <- function(test, scale, blame, call = caller_env()) {
   found <- engine(rs_cutoffs, test, looks_in_reach(test), blame = blame, call = call)
   columns <- wide_columns(test$theta)
   cutoffs <- Map(function(side, rank) found[[side]][[rank]], columns$side, columns$rank)
-  otherwise <- replace(rep(NA_character_, length(found$n)), length(found$n), "undecided")
-  list2DF(c(
-    found[c("n", "until")], stats::setNames(cutoffs, columns$name),
-    if (found$undecided) list(otherwise = otherwise)
-  ))
+  table <- list2DF(c(found[c("n", "until")], stats::setNames(cutoffs, columns$name)))
+  if (scale != "total") {
+    table <- one_look_a_row(table)
+    table[columns$name] <- Map(
+      function(totals, null) rescale_cutoffs(totals, table$n, test, scale, null, call = call),
+      table[columns$name], column_nulls(test$theta, scale)
+    )
+  }
+  if (found$undecided) {
+    table$otherwise <- replace(rep(NA_character_, nrow(table)), nrow(table), "undecided")
+  }
+  table
+}
+
+one_look_a_row <- function(table) {
+  looks <- spelt_out(table$n, table$until)
+  looks <- if (is.integer(table$n)) as.integer(looks) else looks
+  table <- entries_at(table, rep(seq_len(nrow(table)), table$until - table$n + 1))
+  replace(table, c("n", "until"), list(looks, looks))
 }
 
 # The wide table, or NULL for a test that has none.
-wide_table_if_orderly <- function(test, call = caller_env()) {
+wide_table_if_orderly <- function(test, scale, call = caller_env()) {
   tryCatch(
-    wide_table(test, c(test = "x", order = "x"), call),
+    wide_table(test, scale, c(test = "x", order = "x"), call),
     multihypothesis_error_order = function(error) NULL
   )
 }

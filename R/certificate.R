@@ -29,6 +29,8 @@
 #' `lower_bound` is weaker for given looks, but anyone can recompute it, as the example does. With
 #' targets for pairs it can be much weaker, because it also covers tests that save observations by
 #' accepting a distant hypothesis against the data.
+#' With [protocol_terms], it covers the tests that obey `min_n` and `interim_p`, even with binding
+#' stops, and backward induction must then obey those too.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
 #' objective. After [replan()], both cover only the tests that start with the kept rule.
 #' A test saved in format 1 has `lower_bound` only, and one in format 2 no `status` or
@@ -123,7 +125,7 @@ gap_sentence <- function(test) {
   bound <- (if (has_unproved_looks(test)) proof$looks_bound) %||% proof$orderly_bound %||%
     proof$lower_bound
   kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
-  rivals <- paste("no", kind, "that meets the targets")
+  rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
   if (proof$objective <= bound) {
     return(paste0("That is the best possible: ", rivals, " does better", scope))
   }
@@ -132,8 +134,14 @@ gap_sentence <- function(test) {
   paste0(
     "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
     "% of the optimum: ", rivals, " gets below ",
-    format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1), scope
+    format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1),
+    if (is_bound_relaxed(test, bound)) sub(".$", ", even with binding stops.", scope) else scope
   )
+}
+
+# Only branch and bound, which is for counts, allows for futility that does not bind.
+is_bound_relaxed <- function(test, bound) {
+  !is_binding(test) && (!facts_of(test)$whole_totals || bound <= test$certificate$lower_bound)
 }
 
 # Whether a search chose the looks, and could not rule out all others.

@@ -21,7 +21,8 @@ check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = ca
       i = "Leave {.arg horizon} out when you give {.arg looks}."
     ), call)
   }
-  with_lattice(c(list(theta = theta, model = model, horizon = horizon), schedule))
+  problem <- list(theta = theta, null = null_of(theta), model = model, horizon = horizon)
+  with_lattice(c(problem, schedule))
 }
 
 # One sample size, which is whole unless it `is_free`.

@@ -49,7 +49,7 @@ check_test <- function(test, arg = "test", call = caller_env()) {
     ), call, "format")
   }
   fields <- unclass(test)
-  soundness <- c(problem_soundness(fields), result_soundness(fields))
+  soundness <- c(problem_soundness(fields), terms_soundness(fields), result_soundness(fields))
   for (field in names(soundness)) {
     if (!isTRUE(soundness[[field]](test[[field]]))) {
       abort_about(arg, "{.arg {arg}} is damaged: its field {.field {field}} is not valid.", call)
@@ -100,6 +100,23 @@ problem_soundness <- function(test) {
     undecided_target = optional(function(x) is_undecided(x, k)),
     power_for = optional(function(x) is_sizes(x, k - 1, k) && length(test[["alpha"]]) == k),
     replanned = optional(function(x) is_replanning(x, test))
+  )
+}
+
+terms_soundness <- function(test) {
+  k <- length(test[["theta"]])
+  has_null <- is_sizes(test[["null"]], 1, k)
+  list(
+    null = optional(function(x) has_null || identical(x, NA_integer_)),
+    binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
+    min_n = optional(function(x) is_numbers(x, k, 0, test[["horizon"]] * (1 + 1e-9))),
+    interim_p = optional(function(x) {
+      has_null && length(x) %in% c(1, length(test[["looks"]]) - 1) &&
+        is_numbers(x, max(length(x), 1), least_target, 1)
+    }),
+    non_binding_error = function(x) {
+      is_numbers(x, 1, 0, 1) || is_binding(test) && (is.null(x) || identical(x, NA_real_))
+    }
   )
 }
 
@@ -159,6 +176,8 @@ is_replanning <- function(x, test) {
   rlang::is_bare_list(x) && all(
     is_numbers(x[["after"]], 1), is_numbers(x[["factor"]], 1, 1), is_alpha(x[["alpha"]], test),
     is.character(x[["raised"]]),
+    !identical(test[["method"]], "spending") ||
+      is_numbers(x[["error_rate"]], length(test[["theta"]]), 0, 1),
     is.null(x[["undecided"]]) || is_undecided(x[["undecided"]], length(test[["theta"]]))
   )
 }

@@ -8,7 +8,8 @@
 #'   and the expected sample size under each hypothesis; `max_ess`, the largest expected
 #'   sample size between the outer hypotheses; and `max_n`, the largest sample size. The
 #'   first test gives the labels. If some test can end without a decision,
-#'   `undecided_<label>` follows.
+#'   `undecided_<label>` follows. If the futility stops of some test do not bind, so does
+#'   `non_binding_error`.
 #'
 #'   `plot()` returns a ggplot object of the expected sample sizes.
 #' @examples
@@ -41,7 +42,10 @@ compare_tests <- function(...) {
       max_ess = vapply(unname(tests), function(test) largest_ess(test, call)$ess, 0),
       max_n = unlist(lapply(unname(tests), function(test) test$max_n))
     ),
-    if (any(unlist(undecided) > 0)) undecided
+    if (any(unlist(undecided) > 0)) undecided,
+    if (!all(vapply(tests, is_binding, NA))) {
+      list(non_binding_error = vapply(unname(tests), function(x) c(x$non_binding_error, NA)[1], 0))
+    }
   )
   structure(list2DF(columns), tests = tests, class = c("test_comparison", "data.frame"))
 }

@@ -10,6 +10,8 @@
 #' | --- | --- |
 #' | Wide, as from [boundaries()] | `n`, the cut-offs, and optionally `until` (or `to`) |
 #' | Long, as from [boundaries()] | `n`, `from`, `to`, `action` |
+#' | The protocol's, as from [boundaries()] | `n`, `decision`, `when`, and the `scale`'s column |
+#' | A trial's z values | `n`, `efficacy` and optionally `futility` |
 #' | Acceptance sampling | A sample size, `Ac` and `Re`, with a row for each stage |
 #' | A single sample | `n` and `c`, in one row |
 #' | Simon's design | `r1`, `n1`, `r` and `n`, in one row |
@@ -18,13 +20,18 @@
 #' for the lower one, and `Re` (or `reject`, `Rejection number`) the least for the higher. Simon's
 #' design accepts the lower with `r1` or fewer of `n1`, and the higher with more than `r` of `n`.
 #'
+#' A trial's z values are positive away from the [null][null_hypothesis] and towards the
+#' alternative, whichever way that is. The alternative is accepted at `efficacy` or more, and the
+#' null at `futility` or less, and at the last look. With three hypotheses the table is two-sided,
+#' and for the absolute z. As in the gsDesign and rpact packages, an `efficacy` of 20 or more and a
+#' `futility` of -6 or less mean no stop.
+#'
 #' * **Sizes.** `n` counts all observations so far. `cum_n` or `Cumulative sample size` takes its
 #'   place. `stage_size` and `Sample size` are the size of each stage, but a lone `Sample size` that
 #'   rises in every row is ambiguous and gives a warning. An `N` beside them is the lot size, and is
-#'   not used: give it to [model_lot()].
-#' * **Cut-offs** are on the total so far, which for measurements is their sum. A boundary `z` on
-#'   the scale of a z statistic is `n * mean + z * sd * sqrt(n)`, for the `mean` under the null. `n`
-#'   need not be whole there. For no cut-off, leave the cell empty or write `NA`, `#` or `-`. One
+#'   not used: give it to [model_lot()]. For measurements, sizes need not be whole.
+#' * **Cut-offs** are on the total so far, which for measurements is their sum, unless you give
+#'   `scale`. For no cut-off, leave the cell empty or write `NA`, `#` or `-`. One
 #'   that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
 #' * In the long layout, the rows that continue may all be left out, and an empty `from` or `to` is
 #'   an open end.
@@ -47,12 +54,19 @@
 #'   Their names are the labels that a table uses. For a list-matrix they are in the order in which
 #'   it numbers them.
 #' @param model One of the [models], for a table.
+#' @param scale A string: one of the [scales], for the cut-offs of a table.
+#' @param binding `TRUE` or `FALSE`: whether the plan's stops for futility bind. See
+#'   [protocol_terms].
 #' @param ... Not used.
 #' @return A `sequential_test`, or a list-matrix.
 #' @examples
 #' # Simon's design: stop with at most 1 response in 10, and go ahead with at least 6 in 29
 #' plan <- data.frame(n = c(10, 29), poor_at_most = c(1, 5), good_at_least = c(NA, 6))
 #' as_sequential_test(plan, c(poor = 0.1, good = 0.3))
+#'
+#' # A trial's plan in z values, whose futility stop is only advice
+#' plan <- data.frame(n = c(22, 44), efficacy = c(2.963, 1.969), futility = c(0.406, NA))
+#' as_sequential_test(plan, c(none = 0, gain = 5), model_normal(10), binding = FALSE)
 #'
 #' # A double sampling plan, beside the optimal test for its errors
 #' lots <- c(good = 0.01, bad = 0.08)
@@ -63,28 +77,36 @@
 #' old <- MSPRT(300, rep(log(40), 3), theta)
 #' identical(as.matrix(as_sequential_test(old, theta)), old)
 #' @export
-as_sequential_test <- function(x, theta, model = model_bernoulli()) {
+as_sequential_test <- function(x, theta, model = model_bernoulli(), scale = NULL, binding = TRUE) {
   call <- current_env()
   check_given(x, "x", call)
   if (inherits(x, "sequential_test")) {
     own <- model_of(check_test(x, "x"))
-    if (!missing(model) && !identical(model, own)) {
-      abort_about("model", "{.arg model} must be that of {.arg x}, or left out.", call)
-    }
-    if (!missing(theta) && !is_same_theta(check_hypotheses(theta, own), x$theta)) {
-      abort_about("theta", "{.arg theta} must be that of {.arg x}, or left out.", call)
+    is_other <- c(
+      model = !missing(model) && !identical(model, own),
+      theta = !missing(theta) && !is_same_theta(check_hypotheses(theta, own), x$theta),
+      binding = !missing(binding) && !identical(binding, is_binding(x))
+    )
+    if (any(is_other)) {
+      arg <- names(which(is_other))[1]
+      abort_about(arg, "{.arg {arg}} must be that of {.arg x}, or left out.", call)
     }
     return(x)
   }
   check_model(model)
+  if (!is.data.frame(x)) {
+    check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
+    if (!identical(model, model_bernoulli())) {
+      abort_about("model", "{.arg model} must be for Bernoulli data, as a list-matrix is.", call)
+    }
+  }
+  theta <- check_hypotheses(theta, model)
+  problem <- list(theta = theta, null = null_of(theta), model = model)
+  problem$binding <- check_binding(binding, theta, call)
+  problem$scale <- if (!is.null(scale)) check_scale(scale, NULL, problem)
   if (is.data.frame(x)) {
-    return(test_from_table(x, list(theta = check_hypotheses(theta, model), model = model), call))
+    return(test_from_table(x, problem, call))
   }
-  check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
-  if (!identical(model, model_bernoulli())) {
-    abort_about("model", "{.arg model} must be for Bernoulli data, as a list-matrix is.", call)
-  }
-  problem <- list(theta = check_hypotheses(theta, model), model = model)
   blame <- c(test = "x", hypotheses = "theta")
   found <- engine(rs_from_matrix, x, problem, blame = blame)
   # Many tests cannot stop in their first stages. That alone is no schedule.

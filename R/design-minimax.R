@@ -15,8 +15,10 @@
 #' test$certificate$ess_at
 #' @export
 design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL,
-                           undecided = NULL, model = model_bernoulli()) {
+                           undecided = NULL, model = model_bernoulli(), min_n = NULL,
+                           interim_p = NULL, binding = TRUE) {
   problem <- check_search_problem(theta, horizon, looks, n_looks, model)
+  problem <- c(problem, check_terms(min_n, interim_p, binding, problem))
   problem$alpha <- check_alpha(alpha, problem)
   problem$undecided_target <- check_undecided(undecided, problem)
   problem$power_for <- power_for(alpha, problem)

@@ -70,6 +70,13 @@
 #'   probability with which the test may end at its last look without a decision. See [classes].
 #'   By default it always decides. It needs `alpha`, and counts against a `power` there.
 #' @param model One of the [models]: the kind of data. By default, successes and failures.
+#' @param min_n A number, or a numeric vector with one for each hypothesis: no stop comes before
+#'   this sample size. With names, it may leave hypotheses out. See [protocol_terms], also for the
+#'   next two arguments.
+#' @param interim_p A number, or a numeric vector with one for each look before the last: such a
+#'   look rejects the null only if the plain one-sided p-value is at most this.
+#' @param binding `TRUE` or `FALSE`. With `FALSE`, the null's target holds even if every stop for
+#'   futility is overruled.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -90,8 +97,11 @@
 #' @export
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
                            horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL,
-                           model = model_bernoulli()) {
+                           model = model_bernoulli(), min_n = NULL, interim_p = NULL,
+                           binding = TRUE) {
   problem <- check_search_problem(theta, horizon, looks, n_looks, model)
+  terms <- check_terms(min_n, interim_p, binding, problem)
+  problem <- c(problem, terms)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
   problem$undecided_target <- check_undecided(undecided, problem)
   ess_at <- as_points(ess_at, model)
@@ -100,6 +110,7 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
   problem$weights <- check_weights(weights, ess_at, problem$theta)
   if (is.null(alpha)) {
     check_nothing_to_choose(problem)
+    check_no_terms(terms)
     problem$lambda <- check_lambda(lambda, problem$theta)
     problem$error_at <- unname(inner_ends(problem$theta))
     found <- search_engine(rs_design_lagrangian, problem)

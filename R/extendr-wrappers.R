@@ -3,8 +3,6 @@
 
 rs_design_optimal <- function(problem, host) .Call(wrap__rs_design_optimal, problem, host)
 
-rs_replan <- function(problem, host) .Call(wrap__rs_replan, problem, host)
-
 rs_design_lagrangian <- function(problem, host) .Call(wrap__rs_design_lagrangian, problem, host)
 
 rs_design_msprt <- function(problem, host) .Call(wrap__rs_design_msprt, problem, host)
@@ -43,17 +41,25 @@ rs_quantiles <- function(test, theta, levels, host) .Call(wrap__rs_quantiles, te
 
 rs_largest_ess <- function(test, low, high, host) .Call(wrap__rs_largest_ess, test, low, high, host)
 
-rs_stopping <- function(test, theta, ends, host) .Call(wrap__rs_stopping, test, theta, ends, host)
+rs_stopping <- function(test, theta, ends, overruled, host) .Call(wrap__rs_stopping, test, theta, ends, overruled, host)
 
 rs_resume_jump <- function() .Call(wrap__rs_resume_jump)
 
 rs_limits <- function() .Call(wrap__rs_limits)
 
+rs_replan <- function(problem, host) .Call(wrap__rs_replan, problem, host)
+
+rs_spend <- function(problem, host) .Call(wrap__rs_spend, problem, host)
+
 rs_follow <- function(test, sizes, totals, host) .Call(wrap__rs_follow, test, sizes, totals, host)
 
-rs_infer <- function(test, stop, stagewise, level, host) .Call(wrap__rs_infer, test, stop, stagewise, level, host)
+rs_infer <- function(test, stop, stagewise, level, lows, highs, host) .Call(wrap__rs_infer, test, stop, stagewise, level, lows, highs, host)
 
 rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, test, theta, runs, seed, host)
+
+rs_rescale <- function(problem, sizes, values, nulls, back, host) .Call(wrap__rs_rescale, problem, sizes, values, nulls, back, host)
+
+rs_plain_p_values <- function(test, sizes, totals, nulls, sides, host) .Call(wrap__rs_plain_p_values, test, sizes, totals, nulls, sides, host)
 
 rs_from_matrix <- function(test, problem, host) .Call(wrap__rs_from_matrix, test, problem, host)
 

@@ -10,6 +10,8 @@
 #' | Hypotheses | 100 |
 #' | Horizon times hypotheses | 15,000,000 |
 #' | Looks to choose (`n_looks`) | 20 |
+#' | Looks that differ from the plan's, for error spending and [monitor_test()] | 200 |
+#' | Looks in the protocol's table of [boundaries()] | 10,000 |
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
 #' | Probabilities to evaluate at in one call | 1,000,000 |
 #' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
@@ -65,6 +67,8 @@ most_counted_looks <- 2e5
 most_measured_looks <- 5e4
 most_replications <- 1e9
 most_chosen_looks <- 20
+most_protocol_looks <- 1e4
+most_spent_looks <- 200
 exposure_range <- c(1e-100, 1e100)
 most_measured_hypotheses <- 30
 most_items <- 1e12

@@ -28,7 +28,13 @@ default_facts <- list(
   size_axis = "Observations",
   total_axis = "Total count",
   rule_phrase = "this total count",
-  total_phrase = function(total) paste("a total of", format_count(total)),
+  total_phrase = function(total, n) paste("a total of", format_count(total)),
+
+  # The scales of a cut-off, the first being that of a table, and the one to print and plot.
+  scales = c("total", "estimate", "z"),
+  shown_scale = "total",
+  # The layouts in which `monitor_test()` takes the data, in the order of preference.
+  summaries = function() list(total_summary),
 
   # The values of `theta` that users may give, and the infinite ends that a class may have.
   range = c(0, 1e15),
@@ -78,11 +84,10 @@ default_facts <- list(
     reading("{.arg theta} were in percentages", function(x) x / 100)
   },
 
-  # A chart: the breaks on its axes, the room past its last size, and a cut-off in plotmath.
+  # A chart: the breaks on its axes, and the room past its last size.
   size_breaks = function(limits) whole_breaks(limits),
   total_breaks = function(limits) whole_breaks(limits),
   size_margin = 0.5,
-  cutoff_label = "%s",
   # Its height. A region that starts at or below `chart_floor` is an outer one, whose start need
   # not show. The margin is a share of the rest, and bars may be cropped to the likely totals.
   chart_floor = 0,

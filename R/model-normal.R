@@ -17,8 +17,10 @@ normal_facts <- function(model) {
     size_label = "measurement",
     size_axis = "Measurements",
     total_axis = "Sum",
-    rule_phrase = "this sum of the measurements",
-    total_phrase = function(total) paste("a sum of", format_each(total, 7)),
+    rule_phrase = "this mean of the measurements",
+    total_phrase = function(total, n) paste("a mean of", format_each(total / n, 7)),
+    shown_scale = "estimate",
+    summaries = function() list(spread_summary, sd_summary, z_summary, total_summary, mean_summary),
     range = c(-1e12, 1e12) * sd,
     endless = c(-Inf, Inf),
     check_spread = function(values, arg, call) check_means_near(values, sd, arg, call),
@@ -37,8 +39,6 @@ normal_facts <- function(model) {
     is_quick = function(n, upper) TRUE,
     scale_readings = measurement_readings,
     total_breaks = pretty,
-    # Quotes keep the last zeros of a decimal fraction.
-    cutoff_label = "'%s'",
     chart_floor = -Inf,
     quantile = function(p, n, theta) stats::qnorm(p, n * theta, sd * sqrt(n))
   )

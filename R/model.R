@@ -13,8 +13,9 @@
 #' | `model_negbin()` | The mean | A count with variance `theta + theta^2 / size` |
 #' | `model_normal()` | The mean | A measurement |
 #'
-#' A rule is always in terms of the running total: the successes, the marked items, the events, or
-#' the sum of the counts or measurements. `vignette("data")` has examples.
+#' A rule is in terms of the running total: the successes, the marked items, the events, or the sum
+#' of the counts or measurements. It can be shown on other [scales]. `vignette("data")` has
+#' examples.
 #'
 #' @section Lots:
 #' Each `theta`, times `n_items`, must be a whole number. The items seen so far can rule out a

@@ -3,8 +3,9 @@
 #'   or of [classes], for any of the [models] of data.
 #' * [plot()][plot.sequential_test()] and [boundaries()] show it, and [run_test()]
 #'   applies it to data.
-#' * [as_sequential_test()] reads a plan that you already have, and [replan()] adapts one to
-#'   the sample sizes that really came.
+#' * [as_sequential_test()] reads a plan that you already have, [replan()] adapts one to
+#'   the sample sizes that really came, and [monitor_test()] does so for each analysis of a trial.
+#'   See also [protocol_terms].
 #' * [OptTest()], [PAccept()] and their relatives are the functions of the script that
 #'   came with the paper.
 #' * [certificate] explains the method, and [limits] the largest problems.

@@ -20,23 +20,26 @@ look_bars <- function(test, until, tilt, call) {
 }
 
 # Each cut-off as a label just inside its region, if there are few enough to read.
-cutoff_labels <- function(test, tiles, tilt, heights) {
-  table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test)
+cutoff_labels <- function(test, tiles, view, heights) {
+  n <- looks_in_reach(test)
+  table <- if (length(n) <= few_looks) wide_table_if_orderly(test, "total")
   if (is.null(table)) {
     return(NULL)
   }
-  table <- table[rep(seq_len(nrow(table)), table$until - table$n + 1), ]
-  n <- looks_in_reach(test)
+  table <- one_look_a_row(table)
   columns <- wide_columns(test$theta)
-  as_number <- function(count) sprintf(facts_of(test)$cutoff_label, format_cutoffs(count, test))
+  # Quotes keep the last zeros of a decimal fraction.
+  number <- if (facts_of(test)$whole_totals && view$scale == "total") "%s" else "'%s'"
   labels <- do.call(rbind, lapply(seq_len(nrow(columns)), function(i) {
     is_most <- columns$side[i] == "most"
     count <- table[[i + 2]]
+    value <- if (view$scale == "total") count else view$height(count, n)
+    shown <- format_cutoffs(value, test, view$scale, is_most)
     data.frame(
-      n, count, shown = format_cutoffs(count, test), rank = columns$rank[i], is_most,
-      height = count + facts_of(test)$step * (if (is_most) 0.5 else -0.5) - tilt * n,
+      n, count, shown, rank = columns$rank[i], is_most,
+      height = view$height(count + facts_of(test)$step * (if (is_most) 0.5 else -0.5), n),
       # Plotmath draws these signs on every device, which not all fonts do.
-      text = sprintf(if (is_most) "''<= %s" else "''>= %s", as_number(count)),
+      text = sprintf(if (is_most) "''<= %s" else "''>= %s", sprintf(number, shown)),
       vjust = if (is_most) 1.25 else -0.25
     )
   }))
@@ -51,6 +54,14 @@ label_layer <- function(labels) {
       parse = TRUE, size = 3.2
     )
   }
+}
+
+# The value of each analysis, to the right of its bar.
+analysis_labels <- function(path, test, view) {
+  value <- if (view$scale == "total") path$total else path$height
+  path$text <- format_cutoffs(value, test, view$scale)
+  ggplot2::geom_text(ggplot2::aes(.data$n, .data$height, label = paste0("  ", .data$text)), path,
+                     hjust = 0, size = 3.2, fontface = "bold")
 }
 
 # About where each label ends on the right, in a chart that runs up to `until`.

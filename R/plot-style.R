@@ -10,13 +10,22 @@ safe_colours <- function(labels) {
 action_colours <- function(test) {
   accept <- decision_labels(test, seq_along(test$theta), capital = TRUE)
   others <- decision_labels(test, c(0, NA), capital = TRUE)
-  c(safe_colours(accept), stats::setNames(c("#8B6BB1", "grey82"), others))
+  colours <- safe_colours(accept)
+  futility <- if (!is_binding(test)) stats::setNames(colours[test$null], futility_label(test))
+  c(colours, futility, stats::setNames(c("#8B6BB1", "grey82"), others))
 }
 
-# The same, paler, so that numbers and a path show on them.
+futility_label <- function(test) {
+  paste0("May accept ", hypothesis_labels(test$theta)[null_of(test$theta)], " (not binding)")
+}
+
+# The same, paler, so that numbers and a path show on them. A stop that does not bind is paler
+# still.
 region_colours <- function(test) {
   colours <- action_colours(test)
-  paler <- grDevices::rgb(t(0.65 * grDevices::col2rgb(colours) + 0.35 * 255), maxColorValue = 255)
+  white <- ifelse(names(colours) == futility_label(test), 0.8, 0.35)
+  paler <- grDevices::rgb((1 - white) * t(grDevices::col2rgb(colours)) + white * 255,
+                          maxColorValue = 255)
   stats::setNames(paler, names(colours))
 }
 

@@ -6,6 +6,7 @@
 #' @param type A string:
 #'   * `"regions"`: the chart to follow while sampling. With few looks, each is a bar
 #'     with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
+#'     Stops for futility that do not bind are paler, and dashed.
 #'   * `"oc"`: the probability of each decision, against the true value.
 #'   * `"ess"`: the expected sample size, against the true value.
 #'   * `"sample_size"`: the probability of having stopped by each sample size.
@@ -15,8 +16,10 @@
 #'   `"sample_size"`. By default, the last of a few looks, or else one by which the test has
 #'   all but surely stopped. Give `Inf` to see every sample size.
 #' @param tilt A number in the range of `theta`. The regions are drawn against the total less
-#'   `tilt` times the sample size, which opens up a narrow band. By default that is done
+#'   `tilt` times the sample size, which opens up a narrow band. By default, totals are tilted
 #'   only if the band would be too thin to read. Give 0 for plain totals.
+#' @param scale A string: one of the [scales], for `"regions"`. By default, the mean of
+#'   measurements, and the total of counts or with a `tilt`.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
@@ -27,19 +30,19 @@
 #' plot(test, "sample_size")
 #' @export
 plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_size"),
-                                 theta = NULL, max_n = NULL, tilt = NULL, ...) {
+                                 theta = NULL, max_n = NULL, tilt = NULL, scale = NULL, ...) {
   call <- current_env()
   check_test(x, "x")
   check_no_dots(...)
   type <- check_choice(type, c("regions", "oc", "ess", "sample_size"), "type")
-  check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt), call)
+  check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt, scale = scale), call)
   if (!is.null(theta)) {
     most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
     theta <- unique(check_points(theta, model_of(x), "theta", 1, most))
   }
   check_ggplot2()
   switch(type,
-    regions = plot_regions(x, max_n, tilt, call),
+    regions = plot_regions(x, max_n, tilt, scale, call),
     oc = plot_decisions(x, theta %||% theta_grid(x, call)),
     ess = plot_ess(list(x), theta %||% theta_grid(x, call)),
     sample_size = plot_sample_size(x, theta %||% inner_ends(x$theta), max_n, call)
@@ -48,12 +51,17 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
 
 #' @rdname sequential_run
 #' @export
-plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, ...) {
+plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...) {
   check_test(x$test, "x")
   check_no_dots(...)
   check_ggplot2()
   path <- data.frame(n = x$path$n, total = total_of(x$path))
-  plot_regions(x$test, max_n, tilt, current_env(), path) +
+  scale <- scale %||% if (is.null(tilt)) x[["scale"]]
+  if (!is.null(x[["spread"]]) && !identical(scale, "z")) {
+    abort_about("scale", "{.arg scale} must be {.val z} for data with an estimated spread, since the
+                          other scales rest on the planned one.", current_env())
+  }
+  plot_regions(x$test, max_n, tilt, scale, current_env(), path, !is.null(x[["analyses"]])) +
     ggplot2::labs(subtitle = one_line(verdict_sentence(x)))
 }
 
@@ -71,7 +79,9 @@ plot.test_comparison <- function(x, ...) {
 }
 
 check_plot_options <- function(type, options, call) {
-  used <- switch(type, regions = c("max_n", "tilt"), sample_size = c("theta", "max_n"), "theta")
+  used <- switch(type,
+    regions = c("max_n", "tilt", "scale"), sample_size = c("theta", "max_n"), "theta"
+  )
   for (arg in setdiff(names(Filter(Negate(is.null), options)), used)) {
     abort_about(arg, "{.arg {arg}} does not apply to a plot of type {.val {type}}.", call)
   }

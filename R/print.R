@@ -16,7 +16,7 @@ test_lines <- function(test) {
       method_titles[[test$method]], "of", length(theta),
       if (has_classes) "classes of" else "hypotheses on", facts$subject
     )),
-    format_prose(schedule_sentence(test, facts)),
+    paragraph(schedule_sentence(test, facts), condition_sentences(test))[-1],
     rule_lines(test, facts),
     "",
     format_table(c(
@@ -27,8 +27,8 @@ test_lines <- function(test) {
     )),
     paragraph(
       if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
-      power_sentence(test), power_target_sentence(test), replanning_sentence(test),
-      against_data_sentence(test)
+      power_sentence(test), binding_sentence(test), power_target_sentence(test),
+      replanning_sentence(test), against_data_sentence(test)
     ),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
   )
@@ -49,7 +49,8 @@ outcome_columns <- function(test, facts) {
 few_looks <- 10
 
 rule_lines <- function(test, facts) {
-  table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test)
+  scale <- facts$shown_scale
+  table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test, scale)
   if (is.null(table)) {
     return(NULL)
   }
@@ -59,16 +60,10 @@ rule_lines <- function(test, facts) {
   sizes <- intersect(c("n", "until"), names(table))
   table[sizes] <- lapply(table[sizes], format_exposures)
   cutoffs <- wide_columns(test$theta)$name
-  table[cutoffs] <- lapply(table[cutoffs], format_cutoffs, test)
+  table[cutoffs] <- lapply(table[cutoffs], format_cutoffs, test, scale)
   cells <- lapply(table, function(column) ifelse(is.na(column), "-", column))
   heading <- paste("Stop and accept a hypothesis with", facts$rule_phrase, "so far:")
   c("", heading, format_table(cells, 0))
-}
-
-# Cut-offs as text, or NA.
-format_cutoffs <- function(x, test) {
-  decimals <- max(-floor(log10(facts_of(test)$resolution)), 0)
-  replace(trimws(format_size(round(as.double(x), decimals) + 0, decimals)), is.na(x), NA)
 }
 
 power_sentence <- function(test) {
@@ -131,6 +126,7 @@ schedule_sentence <- function(test, facts) {
     return(paste0("It takes ", units, " one at a time, ", most, " at most."))
   }
   looks <- looks_in_reach(test)
+  looks <- looks[looks * (1 + 1e-10) >= min(test[["min_n"]] %||% 0)]
   spare <- if (test$max_n < test$horizon) " It never needs a later look."
   if (length(looks) == 1) {
     return(paste0("It takes exactly ", size_phrase(looks, facts), ".", spare))
@@ -156,6 +152,10 @@ format_looks <- function(looks) {
 # With targets for pairs, each row shows the error that comes nearest to its target.
 error_columns <- function(test) {
   alpha <- test$alpha
+  if (test$method == "spending") {
+    return(lapply(list(`Error rate` = error_rate(test), Planned = test$replanned$error_rate),
+                  format_column))
+  }
   if (!is.matrix(alpha)) {
     errors <- list(`Error rate` = format_column(error_rate(test)))
     return(c(errors, if (!is.null(alpha)) list(Target = format_column(alpha))))

@@ -1,30 +1,51 @@
 #' A rule for looks that come at other sample sizes than planned
 #'
-#' Enrolment rarely stops exactly on plan. `replan()` keeps a test's rule as far as it has been
-#' followed, and gives the best rule for the looks that are really to come.
+#' Enrolment rarely stops exactly on plan. `replan()` gives a rule for the looks that really come,
+#' in one of two ways. Both keep the test's [protocol_terms], and in both a hypothesis that could be
+#' accepted only at the last look stays so.
 #'
-#' The new rule has the test's own targets and objective. For a test without targets, such as a
-#' plan typed as a table, those are its errors, its chances of ending undecided, and its mean
-#' expected sample size under the hypotheses. Each new look allows the decisions that the nearest
-#' planned look did, so a hypothesis that could be accepted only at the last look stays so.
+#' * `"spending"` keeps the plan's shape, by a rule that a protocol can state beforehand.
+#'   [monitor_test()] applies it to data.
+#' * `"optimal"` keeps the plan as far as it has been followed, and then starts afresh: it gives the
+#'   best rule for the looks to come.
 #'
 #' The error rates hold only if the new sample sizes have nothing to do with the results. Call
 #' `replan()` before the outcomes at the new look are known, and do not try several sizes.
 #'
+#' @section Error spending:
+#' Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
+#' chances of that decision by each look, joined by straight lines from zero, are its *spending
+#' curve*. A new cut-off is the most ready to stop that stays under the curve, so it depends on no
+#' later look. Where futility does not bind, the null's curves are those with it overruled.
+#'
+#' The last of `looks` is the last look, as is any at or beyond the plan's `max_n`. It spends what
+#' is left of the null's target, or of those in `protect`, and the other errors are what follows.
+#' A target on two sides is shared between them as in the plan. The planned looks return the plan.
+#'
+#' @section Starting afresh:
+#' The new rule has the test's own targets and objective. For a test without targets, such as a
+#' plan typed as a table, those are its errors, its chances of ending undecided, and its mean
+#' expected sample size under the hypotheses. Each new look allows the decisions that the nearest
+#' planned look did.
+#'
 #' @param test A [sequential_test].
 #' @param looks An increasing numeric vector of the new sample sizes. It may start with the
-#'   planned looks up to `after`. Or a list with one such vector for each hypothesis, as in
-#'   [design_optimal()].
+#'   planned looks up to `after`. With `"optimal"`, it may be a list with one such vector for each
+#'   hypothesis, as in [design_optimal()].
 #' @param after A number: the sample size up to which the planned rule was followed. The default
 #'   is for a study that has had no look yet, and lets every cut-off change. Without `after`,
-#'   there is a warning if `looks` starts with planned looks and their cut-offs change.
+#'   there is a warning if `looks` starts with planned looks and their cut-offs change. Spending
+#'   needs none, if `looks` has every look.
 #' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
 #'   whose targets must hold even if not all can. The other targets are then raised by the least
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,
 #'   targets that cannot all be met are an error of class `multihypothesis_error_unmet`.
+#'   Spending protects the [null][null_hypothesis] by default.
+#' @param method A string: `"optimal"` or `"spending"`.
 #' @return A [sequential_test], whose `alpha` holds the targets that it meets. Its field
 #'   `replanned` is a list of `after`, the planned `alpha` and `undecided`, the labels of the
 #'   hypotheses whose targets were `raised`, and the `factor`, which is 1 if none were.
+#'   Spending adds the plan's `error_rate`.
 #' @examples
 #' rates <- c(poor = 0.1, good = 0.3)
 #' plan <- design_optimal(rates, c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
@@ -34,13 +55,20 @@
 #'
 #' # Both looks came early
 #' replan(plan, c(9, 24), protect = "poor")
+#'
+#' # The same by the rule of a protocol
+#' replan(plan, c(9, 24), method = "spending")
 #' @export
-replan <- function(test, looks, after = 0, protect = NULL) {
+replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal", "spending")) {
   call <- current_env()
   check_test(test)
   check_given(looks, "looks", call)
   is_after_given <- !missing(after)
   after <- check_after(after, test, call)
+  if (check_choice(method, c("optimal", "spending"), "method") == "spending") {
+    looks <- check_spending_looks(test, looks, after, call)
+    return(by_spending(test, looks, protect, "looks", call))
+  }
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, after = after),
     list(alpha = planned_targets(test), undecided_target = planned_undecided(test)),
@@ -53,6 +81,7 @@ replan <- function(test, looks, after = 0, protect = NULL) {
   ))
   whole <- with_lattice(c(problem["model"], whole))
   problem$lattice <- c(whole$lattice, kept_cuts(test$lattice, after))
+  problem <- c(problem, kept_terms(test, whole$looks, "looks", call))
   protected <- check_protect(protect, hypothesis_labels(test$theta), call)
   problem$protected <- as.integer(protected)
   advice <- if (is.null(protect)) {
@@ -140,7 +169,13 @@ as_target <- function(chances, test) {
 }
 
 planned_targets <- function(test) {
-  test$replanned$alpha %||% test$alpha %||% as_target(error_rate(test), test)
+  test$replanned$alpha %||% test$alpha %||% as_target(guarded_errors(test), test)
+}
+
+# The error rates that a test's targets are for.
+guarded_errors <- function(test) {
+  errors <- error_rate(test)
+  if (is_binding(test)) errors else replace(errors, test$null, test$non_binding_error)
 }
 
 planned_undecided <- function(test) {
@@ -192,16 +227,26 @@ new_schedule <- function(test, looks, after, call) {
   as_schedule(own)
 }
 
-# The new looks whose nearest interim look in the plan is among `own`, and the last.
-nearest_allowed <- function(own, planned, looks) {
+# The position of the interim look in the plan that is nearest to each of some new ones.
+nearest_interim <- function(looks, planned) {
   interim <- if (length(planned) > 1) planned[-length(planned)] else planned
-  nearest <- interim[findInterval(looks, (interim[-1] + interim[-length(interim)]) / 2) + 1]
-  looks[nearest %in% own | looks == max(looks)]
+  findInterval(looks, (interim[-1] + interim[-length(interim)]) / 2) + 1
+}
+
+# The new looks whose nearest is among `own`, and the last.
+nearest_allowed <- function(own, planned, looks) {
+  looks[planned[nearest_interim(looks, planned)] %in% own | looks == max(looks)]
 }
 
 replanning_sentence <- function(test) {
   replanned <- test$replanned
+  if (test$method == "spending") {
+    return("These cut-offs spend the errors of the plan at the looks that really came.")
+  }
   c(
+    if (!is.null(replanned)) {
+      "The new looks were optimised afresh. To keep the plan's shape, use `method = \"spending\"`."
+    },
     if (isTRUE(replanned$after == 0)) {
       "No look of the plan was kept. If one took place as planned, replan with `after`."
     },

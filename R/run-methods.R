@@ -1,11 +1,12 @@
 #' The result of a run
 #'
-#' What can be done with the result of [run_test()]: print the verdict, plot the path of the data
-#' over the test's chart, get the interval at any level, or put the result in one row of a table.
+#' What can be done with the result of [run_test()] or [monitor_test()]: print the verdict, plot the
+#' data over the test's chart, get the interval at any level, or put the result in one row of a
+#' table.
 #'
-#' @param x,object The result of [run_test()].
+#' @param x,object The result of [run_test()] or [monitor_test()].
 #' @param level A number between 0 and 1. By default, the run's own.
-#' @param max_n,tilt Numbers, as in [plot.sequential_test()].
+#' @param max_n,tilt,scale Two numbers and a string, as in [plot.sequential_test()].
 #' @param parm,row.names,optional,... Not used.
 #' @return `confint()` gives a matrix with one row, for a run that has stopped.
 #'

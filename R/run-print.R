@@ -1,7 +1,10 @@
 #' @rdname sequential_run
 #' @export
 print.sequential_run <- function(x, ...) {
-  writeLines(c(one_line(verdict_sentence(x)), format_prose(paste(run_details(x), collapse = " "))))
+  writeLines(c(
+    analysis_lines(x), one_line(verdict_sentence(x)),
+    format_prose(paste(run_details(x), collapse = " "))
+  ))
   invisible(x)
 }
 
@@ -19,7 +22,7 @@ verdict_sentence <- function(run) {
   facts <- facts_of(run$test)
   state <- size_phrase(run$n, facts)
   if (!is.na(total_of(run))) {
-    state <- paste(facts$total_phrase(total_of(run)), "in", state)
+    state <- paste(facts$total_phrase(total_of(run), run$n), "in", state)
   }
   if (!run$stopped) {
     return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
@@ -44,6 +47,7 @@ run_details <- function(run) {
         ", and takes at most ", format_count(run$test$max_n), "."
       )
     },
+    futility_sentence(run),
     if (!run$stopped && isTRUE(run$certain > 0)) {
       paste0(
         "The verdict is already certain: whatever comes, the test will accept ",
@@ -57,6 +61,21 @@ run_details <- function(run) {
     if (!is.null(run$failure)) {
       failures <- vapply(utils::head(run$failure, 30), in_words, "")
       paste0("Counted as a failure: ", toString(failures, width = 80), ".")
+    }
+  )
+}
+
+futility_sentence <- function(run) {
+  test <- run$test
+  if (is_binding(test)) {
+    return(NULL)
+  }
+  c(
+    if (!is.na(run$overruled)) {
+      paste0("The stop for futility at ", format_count(run$overruled), " was overruled.")
+    },
+    if (run$decision %in% test$null && run$n < test$max_n) {
+      "This stop for futility does not bind: the study may go on, and keeps its type I error."
     }
   )
 }

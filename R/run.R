@@ -22,10 +22,14 @@
 #'
 #' * `"proportion"` orders them by their proportion, rate or mean, and serves any test. It ignores
 #'   the decision, so a p-value near the error rate can disagree with the verdict.
-#' * `"stagewise"` is the usual one in trials, for an orderly test of two hypotheses. An earlier
-#'   stop is more extreme than any later one, in the direction of its decision. The p-value
-#'   against the lower hypothesis is then at most the test's error rate under it exactly when
-#'   the higher one is accepted.
+#' * `"stagewise"` is the usual one in trials. An earlier stop is more extreme than any later one,
+#'   in the direction of its decision. With two hypotheses, the p-value against the lower one is
+#'   then at most the test's error rate under it exactly when the higher one is accepted. It needs
+#'   an orderly test whose only binding early stops are for its outer hypotheses.
+#'
+#' Where futility does not bind (see [protocol_terms]), data that go on past such a stop are
+#' followed on, and the inference ignores those stops. If the data end on one, that is their last
+#' look.
 #'
 #' The interval holds the values that neither one-sided test rejects. Under both
 #' orderings its coverage is at least `conf_level` at every value. For a lot, it leaves out the
@@ -78,6 +82,7 @@
 #'   | `median_estimate`, `estimate` | The two estimates; `NA` before a stop. |
 #'   | `conf_int` | The interval; `NA` before a stop. |
 #'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
+#'   | `overruled` | The sample size at which a futility stop was first overruled, or `NA`. |
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
 #'   | `path` | A data frame of `n` and `successes`, or else `total`, after each batch. |
 #'   | `conf_level`, `ordering`, `test` | As given. |
@@ -116,12 +121,18 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
   ))
   warn_of_batches(data, found, test)
   run <- new_run(test, found, path)
-  run[c("conf_level", "ordering", "failure")] <- list(level, ordering, data$failure)
+  run["failure"] <- list(data$failure)
+  concluded(run, level, ordering, "x")
+}
+
+# A run with its class and, if it has stopped, its inference. `arg` gave the data.
+concluded <- function(run, level, ordering, arg, call = caller_env()) {
+  run[c("conf_level", "ordering")] <- list(level, ordering)
   if (run$stopped) {
     # Data far beyond the rule must not cost the verdict.
-    inferred <- tryCatch(infer(run, level), multihypothesis_error_limit = function(error) NULL)
+    inferred <- tryCatch(infer(run, level, call), multihypothesis_error_limit = function(e) NULL)
     run[names(inferred)] <- inferred
-    warn_if_extreme(run)
+    warn_if_extreme(run, arg)
   }
   structure(run, class = "sequential_run")
 }
@@ -152,7 +163,8 @@ new_run <- function(test, found, path) {
     path = path_until(path, found$n, total, facts_of(test)),
     counts = found$counts,
     test = test,
-    median_estimate = NA_real_
+    median_estimate = NA_real_,
+    overruled = found$overruled
   )
   run[facts_of(test)$binary | names(run) != "successes"]
 }
@@ -160,13 +172,17 @@ new_run <- function(test, found, path) {
 # The interval and the p-values of a run that has stopped.
 infer <- function(run, level, call = caller_env()) {
   stop <- as.double(c(run$n, run$counts, max(run$decision, 0, na.rm = TRUE)))
+  spread <- spread_of(run)
+  theta <- run$test$theta
+  # Over a class, a p-value is largest at the end that lies in its direction.
   found <- engine(
     rs_infer, run$test, stop, run$ordering == "stagewise", level,
+    spread$planned(lower_ends(theta)), spread$planned(upper_ends(theta)),
     blame = c(order = "ordering", work = "x"), call = call
   )
   p_values <- cbind(greater = found$greater, less = found$less)
-  rownames(p_values) <- hypothesis_labels(run$test$theta)
-  c(found[c("conf_int", "median_estimate")], list(p_values = p_values))
+  rownames(p_values) <- hypothesis_labels(theta)
+  c(lapply(found[c("conf_int", "median_estimate")], spread$observed), list(p_values = p_values))
 }
 
 path_until <- function(path, n, total, facts) {
@@ -178,10 +194,10 @@ path_until <- function(path, n, total, facts) {
   path[!is.na(total_of(path)), ]
 }
 
-warn_if_extreme <- function(run) {
+warn_if_extreme <- function(run, arg) {
   if (is.null(run$p_values) || (is.na(run$estimate) && !is.na(run$total))) {
-    warn_about("x", "suspect", c(
-      "The data in {.arg x} are so extreme that an estimate, or the interval, cannot be found.",
+    warn_about(arg, "suspect", c(
+      "The data in {.arg {arg}} are so extreme that an estimate, or the interval, cannot be found.",
       i = "The decision stands. Check the data for a slip, and that the model fits them."
     ))
   }
@@ -194,11 +210,21 @@ check_level <- function(level, arg, call = caller_env()) {
 
 check_ordering <- function(ordering, test, call = caller_env()) {
   ordering <- check_choice(ordering, c("proportion", "stagewise"), "ordering", call)
-  if (ordering == "stagewise" && length(test$theta) > 2) {
-    abort_about("ordering", "{.arg ordering} can be {.val stagewise} only for a test of two
-                             hypotheses.", call)
+  if (ordering == "stagewise" && !has_stagewise_order(test, call)) {
+    abort_about("ordering", "{.arg ordering} can be {.val stagewise} only for a test whose binding
+                             early stops are for its outer hypotheses.", call)
   }
   ordering
+}
+
+has_stagewise_order <- function(test, call) {
+  inner <- rising_order(test$theta)[-c(1, length(test$theta))]
+  inner <- setdiff(inner, if (!is_binding(test)) test$null)
+  if (length(inner) == 0) {
+    return(TRUE)
+  }
+  stops <- engine(rs_boundaries, test, looks_in_reach(test), call = call)
+  !any(stops$decision[stops$n < test$max_n] %in% inner)
 }
 
 warn_of_batches <- function(data, found, test) {

@@ -21,19 +21,22 @@
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `undecided_target` | The argument `undecided`, for each hypothesis, or `NULL`. |
 #' | `power_for` | The positions of those whose `alpha` also counts ending undecided, or `NULL`. |
+#' | `min_n`, `interim_p`, `binding` | Its [protocol_terms]. The first two may be `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `error_rate` | The probability of accepting any other, under each hypothesis. |
+#' | `non_binding_error` | The null's error rate if every futility stop is overruled. |
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
 #' | `ess` | The expected sample size under each hypothesis. |
 #' | `max_n` | The largest sample size that can occur. |
 #' | `against_data` | Whether a design from `alpha` was forced to go against the data. |
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
-#' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"` or `"converted"`. |
-#' | `format_version` | 2. An older test lacks the newer fields, and works as it is. |
+#' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"`, `"converted"` or `"spending"`. |
+#' | `format_version` | 3. An older test lacks the newer fields, and works as it is. |
 #'
-#' The fields `rule`, `lattice` and `integer_stages` are internal. Read the rule with
-#' [boundaries()]. Editing a field does not change the test.
+#' `non_binding_error` is `NA` without a null, and for a test with binding stops that is too large
+#' to be followed past them. The fields `rule`, `lattice` and `integer_stages` are internal.
+#' Read the rule with [boundaries()]. Editing a field does not change the test.
 #'
 #' @name sequential_test
 #' @examples
@@ -42,14 +45,15 @@
 #' test$max_n
 NULL
 
-current_format <- 2L
+current_format <- 3L
 
 method_titles <- c(
   optimal = "Optimal sequential test",
   minimax = "Minimax (Kiefer-Weiss) sequential test",
   msprt = "Matrix sequential probability ratio test",
   fixed = "Fixed-size test",
-  converted = "Sequential test"
+  converted = "Sequential test",
+  spending = "Sequential test"
 )
 
 # A test in format 1 has no such field, and no classes.
@@ -95,6 +99,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
   if (!is.null(problem$n_looks)) {
     problem[c("looks", "accept_at")] <- as_schedule(labelled(found$accept_at))
     certificate$horizon_limit <- if (problem$shortest) found$fields$horizon else problem$horizon
+    problem$interim_p <- utils::tail(problem$interim_p, max(length(problem$looks) - 1, 1))
   }
   lattice <- problem$lattice
   lattice$sizes <- found$fields$sizes
@@ -121,9 +126,13 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       lattice = lattice,
       integer_stages = integer_stages,
       format_version = current_format,
-      null = null_of(problem$theta),
+      null = problem$null,
       power_for = problem$power_for,
-      against_data = isTRUE(found$against_data)
+      against_data = isTRUE(found$against_data),
+      min_n = labelled(problem$min_n),
+      interim_p = problem$interim_p,
+      binding = is_binding(problem),
+      non_binding_error = found$fields$non_binding_error
     ),
     class = "sequential_test"
   )

@@ -63,7 +63,7 @@ stopping_by_look <- function(test, call = caller_env()) {
   }
   starts <- looks[findInterval(c(0, ends[-length(ends)]), looks) + 1]
   points <- unname(inner_ends(test$theta))
-  chances <- do.call(rbind, engine(rs_stopping, test, points, ends, call = call))
+  chances <- do.call(rbind, engine(rs_stopping, test, points, ends, FALSE, call = call))
   colnames(chances) <- c("undecided", paste0("accept_", hypothesis_labels(test$theta)))
   theta <- rep(points, each = length(ends))
   data.frame(theta, n = starts, until = ends, chances, check.names = FALSE)

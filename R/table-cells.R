@@ -101,7 +101,7 @@ read_numbers <- function(cells, role, whole, call, signs = character()) {
       "{.field {cells$names[[role]]}} must be a", if (whole) "whole", "number, not {.val {value}}."
     ), call,
     if (whole) {
-      "Write a count, in digits alone: not a proportion, a mean or a percentage."
+      "Write a count, in digits alone. For proportions, means or z values, give {.arg scale}."
     } else {
       "Write the number alone, without a unit."
     }

@@ -86,25 +86,44 @@ without_lot_size <- function(table) {
   table
 }
 
-table_layout <- function(table, theta, call) {
+table_layout <- function(table, problem, call) {
+  theta <- problem$theta
   cutoffs <- find_cutoffs(table, theta, call)
+  has <- function(...) all(is.na(cutoffs), c(...) %in% name_key(names(table)))
+  if (has("decision", "when")) {
+    scale <- problem$scale %||% facts_of(problem)$scales[1]
+    return(named_layout("protocol", table, c("decision", "when", scale), call))
+  }
+  if (has("efficacy")) {
+    return(named_layout("trial", table, c("efficacy", if (has("futility")) "futility"), call))
+  }
+  cutoff_layout(table, cutoffs, theta, call)
+}
+
+# The layouts that no one column gives away.
+cutoff_layout <- function(table, cutoffs, theta, call) {
   long <- find_columns(table, "action", call)
   is_long <- !is.na(long) && (anyNA(cutoffs[1]) || all(c("from", "to") %in% name_key(names(table))))
   simon <- first_named(table, c(r1 = "r1", n1 = "n1", r = "r", n = "n"))
   if (length(theta) == 2 && is.na(cutoffs[1]) && !anyNA(simon)) {
     return(list(kind = "simon", positions = find_columns(table, names(simon), call)))
   }
-  if (is_long) long_layout(table, call) else wide_layout(table, cutoffs, theta, call)
+  if (is_long) {
+    return(named_layout("long", table, c("from", "to", "action"), call))
+  }
+  wide_layout(table, cutoffs, theta, call)
 }
 
-long_layout <- function(table, call) {
-  rest <- find_columns(table, c("from", "to", "action"), call)
+# A layout with sizes and some other columns, all of which it needs.
+named_layout <- function(kind, table, others, call) {
+  rest <- find_columns(table, others, call)
   sizes <- find_sizes(table, call)
-  positions <- c(n = unname(sizes[!sizes %in% rest][1]), rest)
+  sizes <- sizes[!sizes %in% rest]
+  positions <- c(if (kind == "trial" && length(sizes) > 0) sizes else c(n = unname(sizes[1])), rest)
   if (anyNA(positions)) {
     abort_missing_columns(table, names(positions)[is.na(positions)], call)
   }
-  list(kind = "long", positions = positions)
+  list(kind = kind, positions = positions)
 }
 
 wide_layout <- function(table, cutoffs, theta, call) {

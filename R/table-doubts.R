@@ -28,7 +28,8 @@ warn_implausible <- function(errors, causes) {
     "The plan in {.arg x} errs with probability {signif(max(errors), 3)} under
      {.val {names(which.max(errors))}}.",
     stats::setNames(hints, rep("i", length(hints))),
-    i = "Sizes and cut-offs must be totals so far. See {.code ?as_sequential_test}."
+    i = "Sizes and cut-offs must be totals so far, unless you give {.arg scale}. See
+         {.code ?as_sequential_test}."
   ))
 }
 
@@ -74,7 +75,8 @@ other_readings <- function(plan, problem) {
     list(cause = cause, above = above, plan = plan, problem = problem)
   }
   c(
-    facts$scale_readings(few, problem, reading), theta_readings(few, problem$theta, facts, reading),
+    if (problem$scale == "total") facts$scale_readings(few, problem, reading),
+    theta_readings(few, problem$theta, facts, reading),
     if (!plan$is_own_layout && length(plan$n) > 1 && identical(few$n, plan$n)) {
       stage_readings(few, reading)
     },

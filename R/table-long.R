@@ -2,14 +2,14 @@
 
 long_plan <- function(cells, problem, call) {
   n <- read_sizes(cells, "n", problem, call)
-  whole <- facts_of(problem)$whole_totals
-  list(
+  whole <- reads_whole(problem)
+  in_totals(list(
     row = cells$row, n = n, until = n, is_own_layout = TRUE,
     cutoffs = list(
       read_ends(cells, "from", -Inf, whole, call), read_ends(cells, "to", Inf, whole, call)
     ),
-    decision = read_actions(cells$columns$action, cells$row, problem$theta, call)
-  )
+    decision = read_actions(cells, "action", problem$theta, call)
+  ), problem, call)
 }
 
 # Spreadsheets and Stata have no infinity, so an `open` end comes back empty or as an error.
@@ -21,13 +21,14 @@ read_ends <- function(cells, role, open, whole, call) {
   replace(ends, is.na(ends), open)
 }
 
-read_actions <- function(cells, rows, theta, call) {
+read_actions <- function(cells, role, theta, call) {
+  written <- cells$columns[[role]]
   decisions <- c(NA, seq(0, length(theta)))
   actions <- decision_labels(list(theta = theta), decisions)
   spaced <- function(text) gsub("[\\h\\v]+", " ", text, perl = TRUE)
-  found <- for_distinct(cells, function(text) match_labels(spaced(text), spaced(trimws(actions))))
-  check_rows(!is.na(found), rows, cells, "{.field action} must be one of {.val {actions}}, not
-             {.val {value}}.", call)
+  found <- for_distinct(written, function(x) match_labels(spaced(x), spaced(trimws(actions))))
+  check_rows(!is.na(found), cells$row, written, "{.field {role}} must be one of {.val {actions}},
+             not {.val {value}}.", call)
   found - 2
 }
 

@@ -13,16 +13,30 @@ test_from_table <- function(table, problem, call) {
   check_limit(nrow(table), most_table_rows, "rows", "x", call)
   names(table) <- make_readable(as.character(names(table)))
   table <- without_lot_size(table)
-  layout <- table_layout(table, problem$theta, call)
+  layout <- table_layout(table, problem, call)
+  problem$scale <- check_table_scale(layout$kind, problem, call)
   cells <- table_cells(table, layout$positions, call)
   plan <- switch(layout$kind,
     long = long_plan(cells, problem, call),
+    protocol = protocol_plan(cells, problem, call),
+    trial = trial_plan(cells, table, layout, problem, call),
     simon = simon_row_plan(cells, problem, call),
     wide = wide_plan(cells, table, layout, problem, call)
   )
   test <- test_from_plan(plan, problem, call)
   warn_if_implausible(test, plan, problem, call)
   test
+}
+
+# Two layouts have a scale of their own.
+check_table_scale <- function(kind, problem, call) {
+  own <- switch(kind, trial = "z", simon = "total")
+  scale <- problem$scale %||% own %||% facts_of(problem)$scales[1]
+  if (!is.null(own) && scale != own) {
+    abort_about("scale", "{.arg scale} must be {.val {own}} for a table with these columns, or left
+                          out.", call)
+  }
+  scale
 }
 
 is_long_plan <- function(plan) {

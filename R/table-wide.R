@@ -6,19 +6,22 @@ wide_plan <- function(cells, table, layout, problem, call) {
   signs <- list(most = c("<=", "\u2264"), least = c(">=", "\u2265"))
   given <- columns[columns$name %in% names(cells$columns), ]
   cutoffs <- unname(Map(
-    function(role, side) read_numbers(cells, role, facts$whole_totals, call, signs[[side]]),
+    function(role, side) read_numbers(cells, role, reads_whole(problem), call, signs[[side]]),
     given$name, given$side
   ))
   warn_if_rivals(cutoffs, spare_numbers(table, layout$rivals, cells$row), cells$names[given$name])
   if (length(cutoffs) == 1) {
     check_one_row(cells, "without rejection numbers", "For stages, add a column {.field Re}.", call)
-    cutoffs[[2]] <- cutoffs[[1]] + facts$step
   }
   spare <- spare_numbers(table, -c(layout$positions, layout$rivals), cells$row)
   plan <- c(wide_sizes(cells, spare, problem, call), list(
     row = cells$row, cutoffs = cutoffs, is_own_layout = "until" %in% names(cells$columns)
   ))
   check_rising_sizes(plan, call)
+  plan <- in_totals(plan, problem, call)
+  if (length(cutoffs) == 1) {
+    plan$cutoffs[[2]] <- plan$cutoffs[[1]] + facts$step
+  }
   c(plan, list(last = read_otherwise(cells, call)))
 }
 

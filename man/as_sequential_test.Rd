@@ -5,7 +5,13 @@
 \alias{as.matrix.sequential_test}
 \title{Bring your own plan, or a test from an old script}
 \usage{
-as_sequential_test(x, theta, model = model_bernoulli())
+as_sequential_test(
+  x,
+  theta,
+  model = model_bernoulli(),
+  scale = NULL,
+  binding = TRUE
+)
 
 \method{as.matrix}{sequential_test}(x, ...)
 }
@@ -19,6 +25,11 @@ Their names are the labels that a table uses. For a list-matrix they are in the 
 it numbers them.}
 
 \item{model}{One of the \link{models}, for a table.}
+
+\item{scale}{A string: one of the \link{scales}, for the cut-offs of a table.}
+
+\item{binding}{\code{TRUE} or \code{FALSE}: whether the plan's stops for futility bind. See
+\link{protocol_terms}.}
 
 \item{...}{Not used.}
 }
@@ -36,6 +47,8 @@ rest. \code{as.matrix()} gives a test's list-matrix.
    Layout \tab Columns \cr
    Wide, as from \code{\link[=boundaries]{boundaries()}} \tab \code{n}, the cut-offs, and optionally \code{until} (or \code{to}) \cr
    Long, as from \code{\link[=boundaries]{boundaries()}} \tab \code{n}, \code{from}, \code{to}, \code{action} \cr
+   The protocol's, as from \code{\link[=boundaries]{boundaries()}} \tab \code{n}, \code{decision}, \code{when}, and the \code{scale}'s column \cr
+   A trial's z values \tab \code{n}, \code{efficacy} and optionally \code{futility} \cr
    Acceptance sampling \tab A sample size, \code{Ac} and \code{Re}, with a row for each stage \cr
    A single sample \tab \code{n} and \code{c}, in one row \cr
    Simon's design \tab \code{r1}, \code{n1}, \code{r} and \code{n}, in one row \cr
@@ -45,14 +58,19 @@ rest. \code{as.matrix()} gives a test's list-matrix.
 The last three are for two hypotheses. \code{Ac} (or \code{c}, \code{accept}, \verb{Acceptance number}) is the most
 for the lower one, and \code{Re} (or \code{reject}, \verb{Rejection number}) the least for the higher. Simon's
 design accepts the lower with \code{r1} or fewer of \code{n1}, and the higher with more than \code{r} of \code{n}.
+
+A trial's z values are positive away from the \link[=null_hypothesis]{null} and towards the
+alternative, whichever way that is. The alternative is accepted at \code{efficacy} or more, and the
+null at \code{futility} or less, and at the last look. With three hypotheses the table is two-sided,
+and for the absolute z. As in the gsDesign and rpact packages, an \code{efficacy} of 20 or more and a
+\code{futility} of -6 or less mean no stop.
 \itemize{
 \item \strong{Sizes.} \code{n} counts all observations so far. \code{cum_n} or \verb{Cumulative sample size} takes its
 place. \code{stage_size} and \verb{Sample size} are the size of each stage, but a lone \verb{Sample size} that
 rises in every row is ambiguous and gives a warning. An \code{N} beside them is the lot size, and is
-not used: give it to \code{\link[=model_lot]{model_lot()}}.
-\item \strong{Cut-offs} are on the total so far, which for measurements is their sum. A boundary \code{z} on
-the scale of a z statistic is \code{n * mean + z * sd * sqrt(n)}, for the \code{mean} under the null. \code{n}
-need not be whole there. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}. One
+not used: give it to \code{\link[=model_lot]{model_lot()}}. For measurements, sizes need not be whole.
+\item \strong{Cut-offs} are on the total so far, which for measurements is their sum, unless you give
+\code{scale}. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}. One
 that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
 \item In the long layout, the rows that continue may all be left out, and an empty \code{from} or \code{to} is
 an open end.
@@ -74,6 +92,10 @@ sensible errors when it is read that way.
 # Simon's design: stop with at most 1 response in 10, and go ahead with at least 6 in 29
 plan <- data.frame(n = c(10, 29), poor_at_most = c(1, 5), good_at_least = c(NA, 6))
 as_sequential_test(plan, c(poor = 0.1, good = 0.3))
+
+# A trial's plan in z values, whose futility stop is only advice
+plan <- data.frame(n = c(22, 44), efficacy = c(2.963, 1.969), futility = c(0.406, NA))
+as_sequential_test(plan, c(none = 0, gain = 5), model_normal(10), binding = FALSE)
 
 # A double sampling plan, beside the optimal test for its errors
 lots <- c(good = 0.01, bad = 0.08)

@@ -5,14 +5,16 @@
 \alias{as.data.frame.sequential_test}
 \title{The rule as a table}
 \usage{
-boundaries(test, format = c("long", "wide"))
+boundaries(test, format = c("long", "wide", "protocol"), scale = NULL)
 
 \method{as.data.frame}{sequential_test}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{test, x}{A \link{sequential_test}.}
 
-\item{format}{A string: \code{"long"} or \code{"wide"}.}
+\item{format}{A string: \code{"long"}, \code{"wide"} or \code{"protocol"}.}
+
+\item{scale}{A string: one of the \link{scales}. The protocol's table has them all.}
 
 \item{row.names, optional, ...}{Not used.}
 }
@@ -25,24 +27,39 @@ row, for the totals that no cut-off covers.
 The long one has the numeric columns \code{n}, \code{from} and \code{to} (totals, both included, and
 infinite at an open end), and the character column \code{action}: \code{"continue"},
 \code{"accept <label>"}, or \code{"undecided"} for a stop without a decision. For yes-or-no data, the
-numbers of both are integers.
+totals of both are integers.
+
+The protocol's table has these columns. Without a null, \code{z} and \code{p_value} are \code{NA}.\tabular{ll}{
+   Column \tab Holds \cr
+   \code{look}, \code{n} \tab The number of the look, and its sample size. \cr
+   \code{decision} \tab \code{"accept <label>"}, or in a last row \code{"undecided"}. \cr
+   \code{when} \tab \code{"at most"}, \code{"at least"} or \code{"otherwise"}. A middle hypothesis has both of two. \cr
+   \code{total}, \code{estimate}, \code{z} \tab The cut-off. \cr
+   \code{p_value} \tab Its plain one-sided p-value against the null, which is exact for counts. \cr
+   \verb{stopped_if_<label>} \tab The chance under that hypothesis of having stopped so by then. \cr
+   \code{alpha_spent} \tab If futility does not bind, that under the null with it overruled. \cr
+}
 }
 \description{
-A table for a protocol or a spreadsheet. \code{\link[=as_sequential_test]{as_sequential_test()}} reads both formats back.
+A table for a protocol or a spreadsheet. \code{\link[=as_sequential_test]{as_sequential_test()}} reads each format back.
 }
 \details{
-The \strong{wide} format is the one for a protocol. It has a row for each look, with the
-cut-offs on the running total, such as the successes so far. Stop and accept the lowest
+The \strong{wide} format has a row for each look, with the cut-offs on the running total, such as the
+successes so far, or on another \code{scale}. Stop and accept the lowest
 hypothesis at its \code{at_most} or less, the highest at its \code{at_least} or more, and a middle one
 between its two numbers. Otherwise go on. \code{NA} means that a hypothesis cannot be accepted at
-that look. Consecutive sample sizes with the same numbers share a row, from \code{n} to \code{until}.
+that look. Consecutive sample sizes with the same totals share a row, from \code{n} to \code{until}.
+
+The \strong{protocol} format has a row for each cut-off at each look, on every scale, with the chances
+of stopping there. It is ready for \code{knitr::kable()}.
 
 The \strong{long} format has a row for each range of totals that sampling can reach at a look,
-and says what to do there. It is the only one for a test that is not orderly (see
-\code{\link[=design_optimal]{design_optimal()}}).
+even past a futility stop that does not bind, and says what to do there. It is the only one for
+a test that is not orderly (see \code{\link[=design_optimal]{design_optimal()}}).
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 boundaries(test, "wide")
 boundaries(test)
+boundaries(test, "protocol")
 }

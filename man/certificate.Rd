@@ -11,6 +11,7 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
    Field \tab Holds \cr
    \code{objective} \tab The test's weighted or maximum expected sample size (ESS). \cr
    \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
+   \code{looks_bound} \tab Nor does any orderly test with the same looks. \cr
    \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr
    \code{status} \tab Why the search ended: \code{"proved"}, \code{"close"} or \code{"budget"}. \cr
    \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights behind \code{lower_bound}. \cr
@@ -21,22 +22,26 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 }
 
 
-\code{orderly_bound} is the one that matters in practice, and \code{print()} reports the distance to
-it. It covers the tests that could go into a protocol (see \code{\link[=design_optimal]{design_optimal()}} for
-\emph{orderly}), with any choice of looks under \code{n_looks}, and otherwise with the test's own
-horizon and looks. When it equals the objective, the test is proved the best possible. For
-normal data and exposures it covers only the looks that \code{n_looks} found; see \link{models}.
+\code{orderly_bound} is the one that matters in practice. It covers the tests that could go into a
+protocol (see \code{\link[=design_optimal]{design_optimal()}} for \emph{orderly}), with any choice of looks under \code{n_looks}, and
+otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
+the best possible. For normal data and exposures it covers only the looks that \code{n_looks} found;
+see \link{models}. \code{print()} reports the distance to it or, where the choice of looks is not proved,
+to \code{looks_bound}.
 
-The \code{status} is \code{"proved"} in that case, and \code{"close"} if the objective is within 0.04\% of the
-bound, which is not worth a further search. With \code{"budget"} the search ran out of steps or of
-things to try, and either a better test or a higher bound may exist.
+The \code{status} is \code{"proved"} if \code{orderly_bound} equals the objective, and \code{"close"} if the two are
+within 0.04\%, which is not worth a further search. With \code{"budget"} the search ran out of steps or
+of things to try, and either a better test or a higher bound may exist.
 
 \code{lower_bound} is weaker for given looks, but anyone can recompute it, as the example does. With
 targets for pairs it can be much weaker, because it also covers tests that save observations by
 accepting a distant hypothesis against the data.
+With \link{protocol_terms}, it covers the tests that obey \code{min_n} and \code{interim_p}, even with binding
+stops, and backward induction must then obey those too.
 For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
 objective. After \code{\link[=replan]{replan()}}, both cover only the tests that start with the kept rule.
-A test saved in format 1 has \code{lower_bound} only, and one saved by version 0.2.0 no \code{status}.
+A test saved in format 1 has \code{lower_bound} only, and one in format 2 no \code{status} or
+\code{looks_bound}.
 }
 \section{Why lower_bound holds}{
 

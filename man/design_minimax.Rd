@@ -11,7 +11,10 @@ design_minimax(
   looks = NULL,
   n_looks = NULL,
   undecided = NULL,
-  model = model_bernoulli()
+  model = model_bernoulli(),
+  min_n = NULL,
+  interim_p = NULL,
+  binding = TRUE
 )
 }
 \arguments{
@@ -54,6 +57,16 @@ probability with which the test may end at its last look without a decision. See
 By default it always decides. It needs \code{alpha}, and counts against a \code{power} there.}
 
 \item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+
+\item{min_n}{A number, or a numeric vector with one for each hypothesis: no stop comes before
+this sample size. With names, it may leave hypotheses out. See \link{protocol_terms}, also for the
+next two arguments.}
+
+\item{interim_p}{A number, or a numeric vector with one for each look before the last: such a
+look rejects the null only if the plain one-sided p-value is at most this.}
+
+\item{binding}{\code{TRUE} or \code{FALSE}. With \code{FALSE}, the null's target holds even if every stop for
+futility is overruled.}
 }
 \value{
 A \link{sequential_test}.

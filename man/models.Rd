@@ -44,8 +44,9 @@ script and \link[=as.matrix.sequential_test]{as.matrix()}.\tabular{lll}{
 }
 
 
-A rule is always in terms of the running total: the successes, the marked items, the events, or
-the sum of the counts or measurements. \code{vignette("data")} has examples.
+A rule is in terms of the running total: the successes, the marked items, the events, or the sum
+of the counts or measurements. It can be shown on other \link{scales}. \code{vignette("data")} has
+examples.
 }
 \section{Lots}{
 

@@ -15,8 +15,9 @@ Designs, evaluates and runs sequential tests that choose among two or more hypot
 or of \link{classes}, for any of the \link{models} of data.
 \item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show it, and \code{\link[=run_test]{run_test()}}
 applies it to data.
-\item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, and \code{\link[=replan]{replan()}} adapts one to
-the sample sizes that really came.
+\item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, \code{\link[=replan]{replan()}} adapts one to
+the sample sizes that really came, and \code{\link[=monitor_test]{monitor_test()}} does so for each analysis of a trial.
+See also \link{protocol_terms}.
 \item \code{\link[=OptTest]{OptTest()}}, \code{\link[=PAccept]{PAccept()}} and their relatives are the functions of the script that
 came with the paper.
 \item \link{certificate} explains the method, and \link{limits} the largest problems.

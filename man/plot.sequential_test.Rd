@@ -10,6 +10,7 @@
   theta = NULL,
   max_n = NULL,
   tilt = NULL,
+  scale = NULL,
   ...
 )
 }
@@ -20,6 +21,7 @@
 \itemize{
 \item \code{"regions"}: the chart to follow while sampling. With few looks, each is a bar
 with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
+Stops for futility that do not bind are paler, and dashed.
 \item \code{"oc"}: the probability of each decision, against the true value.
 \item \code{"ess"}: the expected sample size, against the true value.
 \item \code{"sample_size"}: the probability of having stopped by each sample size.
@@ -33,8 +35,11 @@ hypotheses for \code{"oc"} and \code{"ess"}, and the hypotheses for \code{"sampl
 all but surely stopped. Give \code{Inf} to see every sample size.}
 
 \item{tilt}{A number in the range of \code{theta}. The regions are drawn against the total less
-\code{tilt} times the sample size, which opens up a narrow band. By default that is done
+\code{tilt} times the sample size, which opens up a narrow band. By default, totals are tilted
 only if the band would be too thin to read. Give 0 for plain totals.}
+
+\item{scale}{A string: one of the \link{scales}, for \code{"regions"}. By default, the mean of
+measurements, and the total of counts or with a \code{tilt}.}
 
 \item{...}{Not used.}
 }

@@ -4,42 +4,76 @@
 \alias{replan}
 \title{A rule for looks that come at other sample sizes than planned}
 \usage{
-replan(test, looks, after = 0, protect = NULL)
+replan(
+  test,
+  looks,
+  after = 0,
+  protect = NULL,
+  method = c("optimal", "spending")
+)
 }
 \arguments{
 \item{test}{A \link{sequential_test}.}
 
 \item{looks}{An increasing numeric vector of the new sample sizes. It may start with the
-planned looks up to \code{after}. Or a list with one such vector for each hypothesis, as in
-\code{\link[=design_optimal]{design_optimal()}}.}
+planned looks up to \code{after}. With \code{"optimal"}, it may be a list with one such vector for each
+hypothesis, as in \code{\link[=design_optimal]{design_optimal()}}.}
 
 \item{after}{A number: the sample size up to which the planned rule was followed. The default
 is for a study that has had no look yet, and lets every cut-off change. Without \code{after},
-there is a warning if \code{looks} starts with planned looks and their cut-offs change.}
+there is a warning if \code{looks} starts with planned looks and their cut-offs change. Spending
+needs none, if \code{looks} has every look.}
 
 \item{protect}{A character vector of labels, or a numeric one of positions: the hypotheses
 whose targets must hold even if not all can. The other targets are then raised by the least
 common factor. To keep the type I error, name the null hypothesis. Without \code{protect},
-targets that cannot all be met are an error of class \code{multihypothesis_error_unmet}.}
+targets that cannot all be met are an error of class \code{multihypothesis_error_unmet}.
+Spending protects the \link[=null_hypothesis]{null} by default.}
+
+\item{method}{A string: \code{"optimal"} or \code{"spending"}.}
 }
 \value{
 A \link{sequential_test}, whose \code{alpha} holds the targets that it meets. Its field
 \code{replanned} is a list of \code{after}, the planned \code{alpha} and \code{undecided}, the labels of the
 hypotheses whose targets were \code{raised}, and the \code{factor}, which is 1 if none were.
+Spending adds the plan's \code{error_rate}.
 }
 \description{
-Enrolment rarely stops exactly on plan. \code{replan()} keeps a test's rule as far as it has been
-followed, and gives the best rule for the looks that are really to come.
+Enrolment rarely stops exactly on plan. \code{replan()} gives a rule for the looks that really come,
+in one of two ways. Both keep the test's \link{protocol_terms}, and in both a hypothesis that could be
+accepted only at the last look stays so.
 }
 \details{
-The new rule has the test's own targets and objective. For a test without targets, such as a
-plan typed as a table, those are its errors, its chances of ending undecided, and its mean
-expected sample size under the hypotheses. Each new look allows the decisions that the nearest
-planned look did, so a hypothesis that could be accepted only at the last look stays so.
+\itemize{
+\item \code{"spending"} keeps the plan's shape, by a rule that a protocol can state beforehand.
+\code{\link[=monitor_test]{monitor_test()}} applies it to data.
+\item \code{"optimal"} keeps the plan as far as it has been followed, and then starts afresh: it gives the
+best rule for the looks to come.
+}
 
 The error rates hold only if the new sample sizes have nothing to do with the results. Call
 \code{replan()} before the outcomes at the new look are known, and do not try several sizes.
 }
+\section{Error spending}{
+
+Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
+chances of that decision by each look, joined by straight lines from zero, are its \emph{spending
+curve}. A new cut-off is the most ready to stop that stays under the curve, so it depends on no
+later look. Where futility does not bind, the null's curves are those with it overruled.
+
+The last of \code{looks} is the last look, as is any at or beyond the plan's \code{max_n}. It spends what
+is left of the null's target, or of those in \code{protect}, and the other errors are what follows.
+A target on two sides is shared between them as in the plan. The planned looks return the plan.
+}
+
+\section{Starting afresh}{
+
+The new rule has the test's own targets and objective. For a test without targets, such as a
+plan typed as a table, those are its errors, its chances of ending undecided, and its mean
+expected sample size under the hypotheses. Each new look allows the decisions that the nearest
+planned look did.
+}
+
 \examples{
 rates <- c(poor = 0.1, good = 0.3)
 plan <- design_optimal(rates, c(0.05, 0.2), ess_at = 0.1, n_looks = c(2, 1))
@@ -49,4 +83,7 @@ replan(plan, 33, after = 10)
 
 # Both looks came early
 replan(plan, c(9, 24), protect = "poor")
+
+# The same by the rule of a protocol
+replan(plan, c(9, 24), method = "spending")
 }

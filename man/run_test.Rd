@@ -61,6 +61,7 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{median_estimate}, \code{estimate} \tab The two estimates; \code{NA} before a stop. \cr
    \code{conf_int} \tab The interval; \code{NA} before a stop. \cr
    \code{p_values} \tab After a stop, a matrix of one-sided p-values; else \code{NULL}. \cr
+   \code{overruled} \tab The sample size at which a futility stop was first overruled, or \code{NA}. \cr
    \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
    \code{path} \tab A data frame of \code{n} and \code{successes}, or else \code{total}, after each batch. \cr
    \code{conf_level}, \code{ordering}, \code{test} \tab As given. \cr
@@ -94,11 +95,15 @@ the ways in which the test can stop:
 \itemize{
 \item \code{"proportion"} orders them by their proportion, rate or mean, and serves any test. It ignores
 the decision, so a p-value near the error rate can disagree with the verdict.
-\item \code{"stagewise"} is the usual one in trials, for an orderly test of two hypotheses. An earlier
-stop is more extreme than any later one, in the direction of its decision. The p-value
-against the lower hypothesis is then at most the test's error rate under it exactly when
-the higher one is accepted.
+\item \code{"stagewise"} is the usual one in trials. An earlier stop is more extreme than any later one,
+in the direction of its decision. With two hypotheses, the p-value against the lower one is
+then at most the test's error rate under it exactly when the higher one is accepted. It needs
+an orderly test whose only binding early stops are for its outer hypotheses.
 }
+
+Where futility does not bind (see \link{protocol_terms}), data that go on past such a stop are
+followed on, and the inference ignores those stops. If the data end on one, that is their last
+look.
 
 The interval holds the values that neither one-sided test rejects. Under both
 orderings its coverage is at least \code{conf_level} at every value. For a lot, it leaves out the

@@ -8,7 +8,7 @@
 \alias{print.sequential_run}
 \title{The result of a run}
 \usage{
-\method{plot}{sequential_run}(x, max_n = NULL, tilt = NULL, ...)
+\method{plot}{sequential_run}(x, max_n = NULL, tilt = NULL, scale = NULL, ...)
 
 \method{confint}{sequential_run}(object, parm, level = object$conf_level, ...)
 
@@ -17,9 +17,9 @@
 \method{print}{sequential_run}(x, ...)
 }
 \arguments{
-\item{x, object}{The result of \code{\link[=run_test]{run_test()}}.}
+\item{x, object}{The result of \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}.}
 
-\item{max_n, tilt}{Numbers, as in \code{\link[=plot.sequential_test]{plot.sequential_test()}}.}
+\item{max_n, tilt, scale}{Two numbers and a string, as in \code{\link[=plot.sequential_test]{plot.sequential_test()}}.}
 
 \item{parm, row.names, optional, ...}{Not used.}
 
@@ -36,8 +36,9 @@ that was \code{accepted}; the plain \code{proportion}, \code{rate} or \code{mean
 \code{plot()} gives a ggplot object, and \code{print()} returns \code{x}, invisibly.
 }
 \description{
-What can be done with the result of \code{\link[=run_test]{run_test()}}: print the verdict, plot the path of the data
-over the test's chart, get the interval at any level, or put the result in one row of a table.
+What can be done with the result of \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}: print the verdict, plot the
+data over the test's chart, get the interval at any level, or put the result in one row of a
+table.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1)

@@ -24,21 +24,24 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{undecided_target} \tab The argument \code{undecided}, for each hypothesis, or \code{NULL}. \cr
    \code{power_for} \tab The positions of those whose \code{alpha} also counts ending undecided, or \code{NULL}. \cr
+   \code{min_n}, \code{interim_p}, \code{binding} \tab Its \link{protocol_terms}. The first two may be \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
    \code{error_rate} \tab The probability of accepting any other, under each hypothesis. \cr
+   \code{non_binding_error} \tab The null's error rate if every futility stop is overruled. \cr
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
    \code{ess} \tab The expected sample size under each hypothesis. \cr
    \code{max_n} \tab The largest sample size that can occur. \cr
    \code{against_data} \tab Whether a design from \code{alpha} was forced to go against the data. \cr
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr
-   \code{method} \tab \code{"optimal"}, \code{"minimax"}, \code{"msprt"}, \code{"fixed"} or \code{"converted"}. \cr
-   \code{format_version} \tab 2. An older test lacks the newer fields, and works as it is. \cr
+   \code{method} \tab \code{"optimal"}, \code{"minimax"}, \code{"msprt"}, \code{"fixed"}, \code{"converted"} or \code{"spending"}. \cr
+   \code{format_version} \tab 3. An older test lacks the newer fields, and works as it is. \cr
 }
 
 
-The fields \code{rule}, \code{lattice} and \code{integer_stages} are internal. Read the rule with
-\code{\link[=boundaries]{boundaries()}}. Editing a field does not change the test.
+\code{non_binding_error} is \code{NA} without a null, and for a test with binding stops that is too large
+to be followed past them. The fields \code{rule}, \code{lattice} and \code{integer_stages} are internal.
+Read the rule with \code{\link[=boundaries]{boundaries()}}. Editing a field does not change the test.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.05)

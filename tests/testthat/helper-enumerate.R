@@ -22,22 +22,27 @@ against_the_data <- function(n, theta) {
 
 # The least `objective(n, s, paths)` over the stops of the tests that meet the targets, and the
 # least sum of error over target among the tests that attain it. Only tests that are `forced` may
-# go against the data.
-enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL, forced = FALSE) {
+# go against the data. `barred(n)` rules out further decisions, as `against_the_data()` does. The
+# hypothesis that is `overruled` has its errors counted as if its early stops were not taken.
+enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL, forced = FALSE,
+                            barred = function(n) FALSE, overruled = 0) {
   k <- length(theta)
   looks <- sort(unique(unlist(accept_at)))
   choices <- lapply(looks, function(n) {
     must_decide <- n == max(looks) && is.null(undecided)
     each <- all_orderly_looks(n, k, which(vapply(accept_at, `%in%`, NA, x = n)), must_decide)
-    is_barred <- cbind(FALSE, against_the_data(n, theta) & !forced)
+    is_barred <- cbind(FALSE, against_the_data(n, theta) & !forced | barred(n))
     each[!apply(each, 1, function(look) any(is_barred[cbind(0:n + 1, look + 1)])), , drop = FALSE]
   })
   limits <- if (is.matrix(alpha)) ifelse(diag(k) == 1, Inf, alpha) else alpha
-  search <- function(index, paths, errors, stops) {
+  search <- function(index, both, errors, stops) {
     n <- looks[index]
-    for (step in seq_len(n + 1 - length(paths))) paths <- c(paths, 0) + c(0, paths)
-    actions <- unique(choices[[index]] * rep(paths > 0, each = nrow(choices[[index]])))
-    chances <- outer(0:n, theta, function(s, p) p^s * (1 - p)^(n - s)) * paths
+    for (step in seq_len(n + 1 - nrow(both))) both <- rbind(both, 0) + rbind(0, both)
+    paths <- both[, 1]
+    is_reached <- both[, 2] * any(paths > 0) > 0
+    actions <- unique(choices[[index]] * rep(is_reached, each = nrow(choices[[index]])))
+    chances <- outer(0:n, theta, function(s, p) p^s * (1 - p)^(n - s)) *
+      both[, 1 + (seq_len(k) == overruled)]
     # A row for each choice, and a column for each true and each accepted hypothesis.
     added <- do.call(cbind, lapply(seq_len(k), function(j) (actions == j) %*% chances))
     totals <- t((t(added) + errors) * as.vector(1 - diag(k)))
@@ -57,10 +62,11 @@ enumerated_best <- function(theta, alpha, accept_at, objective, undecided = NULL
       if (n == max(looks)) {
         return(c(objective(stops[, 1], stops[, 2], stops[, 3]), ratios[row]))
       }
-      search(index + 1, replace(paths, ends, 0), totals[row, ], stops)
+      going_on <- cbind(actions[row, ] == 0, actions[row, ] %in% c(0, overruled))
+      search(index + 1, both * going_on, totals[row, ], stops)
     }))
   }
-  found <- rbind(c(Inf, Inf), search(1, 1, numeric(k^2), NULL))
+  found <- rbind(c(Inf, Inf), search(1, cbind(1, 1), numeric(k^2), NULL))
   least <- min(found[, 1])
   c(objective = least, ratio = min(found[found[, 1] <= least * (1 + 1e-12), 2]))
 }

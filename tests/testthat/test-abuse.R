@@ -36,6 +36,9 @@ some <- function(values, size) {
 theta <- c(0.2, 0.7)
 old <- MSPRT(12, c(2, 2), theta)
 test <- design_optimal(theta, 0.05, horizon = "shortest", n_looks = 2:1)
+trial_table <- data.frame(n = c(10, 20, 30), efficacy = c(3, 2.5, 2), futility = c(0, 1, NA))
+free <- as_sequential_test(trial_table, rates, binding = FALSE)
+analyses <- data.frame(n = 6:8, total = 1:3, estimate = 103, se = 3, df = 5)
 lagrangian <- list(H = 9, lam = c(30, 30), th = theta, gam = 1, thgam = 0.5)
 calls <- list(
   OptTest = lagrangian, DBCTest = lagrangian, SimplifiedOpt = lagrangian,
@@ -51,6 +54,10 @@ calls <- list(
   design_optimal = list(theta = theta, alpha = 0.2, horizon = "shortest", n_looks = 2:1),
   design_minimax = list(theta = theta, alpha = 0.2, looks = list(9, 1:9), n_looks = NULL),
   design_minimax = list(theta = list(c(0, 0.2), 0.7), alpha = 0.2, looks = 1:9, undecided = 0.1),
+  design_optimal = list(theta = theta, alpha = 0.2, looks = c(3, 6, 9), min_n = 4, interim_p = 0.1,
+                        binding = FALSE),
+  design_minimax = list(theta = c(0, 2), alpha = 0.1, n_looks = 2, min_n = 1, interim_p = 0.1,
+                        binding = FALSE, model = model_normal(1)),
   design_msprt = list(theta = theta, alpha = 0.2, horizon = 20),
   design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),
   design_fixed = list(theta = theta, alpha = 0.2, model = model_lot(10)),
@@ -78,6 +85,10 @@ calls <- list(
   sample_size_distribution = list(test = test, theta = 0.5),
   as_sequential_test = list(x = simon_table, theta = rates),
   replan = list(test = test, looks = 20, after = 2, protect = 1),
+  replan = list(test = free, looks = c(9, 31), after = 0, protect = 1, method = "spending"),
+  monitor_test = list(test = free, data = analyses[1:2], final = TRUE, conf_level = 0.9),
+  as_sequential_test = list(x = trial_table, theta = rates, scale = "z", binding = FALSE),
+  boundaries = list(test = free, format = "protocol", scale = "z"),
   confint.sequential_run = list(object = run_test(test, integer(20)), parm = 1, level = 0.9),
   run_test = list(test = test, x = 1:9, cumulative = TRUE, ordering = "stagewise"),
   boundaries = list(test = test, format = "wide"), compare_tests = list(a = test, b = test),
@@ -91,6 +102,7 @@ if (requireNamespace("ggplot2", quietly = TRUE)) {
   calls <- c(calls, list(
     plot.sequential_test = list(x = test, type = "regions", max_n = 9, tilt = 0),
     plot.sequential_test = list(x = model_example("poisson"), max_n = 9.5, tilt = 1),
+    plot.sequential_test = list(x = free, scale = "z"),
     plot.sequential_test = list(x = test, type = "sample_size", theta = 0.5)
   ))
 }
@@ -129,8 +141,17 @@ test_that("no edit of a list-matrix does", {
 
 test_that("no edit of a table does", {
   withr::local_seed(14)
-  tables <- list(boundaries(example_test("undecided"), "wide"), boundaries(example_test("batches")))
-  for (table in tables) {
+  import <- function(theta, ...) function(table) as_sequential_test(table, theta, ...)
+  monitor <- function(plan) function(table) print(monitor_test(plan, table))
+  cases <- list(
+    list(boundaries(example_test("undecided"), "wide"), import(three)),
+    list(boundaries(example_test("batches")), import(three)),
+    list(boundaries(example_test("batches"), "protocol")[1:7], import(three, scale = "z")),
+    list(trial_table, import(rates)), list(analyses[1:2], monitor(free)),
+    list(analyses[-2], monitor(model_example("normal")))
+  )
+  for (case in cases) {
+    table <- case[[1]]
     for (column in seq_along(table)) {
       for (v in some(odd_values, 6)) {
         edited <- as.list(table)
@@ -138,7 +159,7 @@ test_that("no edit of a table does", {
         is_cell <- is.atomic(value) && length(value) == 1 && !is.raw(value)
         edited[column] <- list(if (is_cell) replace(table[[column]], 3, value) else value)
         attributes(edited) <- attributes(table)
-        expect_graceful(as_sequential_test, list(edited, three), paste(column, "with value", v))
+        expect_graceful(case[[2]], list(edited), paste(column, "with value", v))
       }
     }
   }
@@ -150,12 +171,13 @@ test_that("no damage to a sequential_test does", {
   uses <- list(
     print, function(x) print(summary(x)), as.matrix, boundaries, quantile, simulate, compare_tests,
     operating_characteristics, function(x) print(run_test(x, rep(1, 20))),
-    function(x) boundaries(x, "wide"), function(x) replan(x, 30, after = 3)
+    function(x) boundaries(x, "wide"), function(x) replan(x, 30, after = 3),
+    function(x) boundaries(x, "protocol"), function(x) monitor_test(x, analyses[1:2])
   )
   typed <- as_sequential_test(data.frame(n = c(2.5, 7), at_most = c(0, 4), at_least = 3:4), 0:1,
                               model_normal(1))
-  for (test in list(test, typed)) {
-    parts <- intersect(c("certificate", "model", "lattice"), names(test))
+  for (test in list(test, typed, replan(free, c(9, 31), method = "spending"))) {
+    parts <- intersect(c("certificate", "model", "lattice", "replanned"), names(test))
     nested <- lapply(parts, function(part) lapply(names(test[[part]]), function(x) c(part, x)))
     for (field in c(as.list(names(test)), unlist(nested, recursive = FALSE))) {
       for (v in some(odd_values, 4)) {

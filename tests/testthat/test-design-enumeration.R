@@ -95,3 +95,41 @@ test_that("so it is when it chooses the looks, and the horizon", {
     }
   }
 })
+
+test_that("under the terms of a protocol, it is the best of the tests that obey them", {
+  skip_on_cran()
+  withr::local_seed(20)
+  costs <- vapply(1:30, function(round) {
+    k <- 2 + (round %% 5 == 0)
+    looks <- c(sort(sample(2:7, 4 - k)), 10)
+    problem <- tight_problem(k, 8)
+    null <- if (k == 3) 2 else sample(2, 1)
+    theta <- setNames(problem$theta, replace(letters[1:k], null, "null"))
+    terms <- list(min_n = sample(6, k), interim_p = runif(length(looks) - 1, 0.002, 0.05),
+                  binding = FALSE)
+    terms <- terms[bitwAnd(round %% 7 + 1, c(1, 2, 4)) > 0]
+    barred <- function(n) {
+      level <- c(terms$interim_p, 1)[min(match(n, looks), length(terms$interim_p) + 1)]
+      tails <- cbind(pbinom(0:n, n, theta[null]), 0, pbinom(0:n - 1, n, theta[null], FALSE))
+      tails[, sign(seq_len(k) - null) + 2] > level + 1e-12 |
+        matrix(n < terms$min_n %||% 0, n + 1, k, TRUE)
+    }
+    best <- function(...) {
+      enumerated_best(problem$theta, problem$alpha, rep(list(looks), k),
+                      mean_ess_objective(problem$theta), ...)[["objective"]]
+    }
+    least <- best(barred = barred, overruled = if (isFALSE(terms$binding)) null else 0)
+    arguments <- c(list(theta, problem$alpha, looks = looks), terms)
+    design <- function() do.call(design_optimal, arguments)
+    if (is.infinite(least)) {
+      expect_true(expect_refusal(design(), "looks", "unmet")$proved)
+      return(0)
+    }
+    test <- design()
+    expect_relative(test$certificate$objective, least, 1e-9)
+    expect_identical(test$certificate$status, "proved")
+    expect_lte(test$certificate$lower_bound, best(barred = barred) * (1 + 1e-12))
+    least - best()
+  }, 0)
+  expect_gt(sum(costs > 1e-6), 10)
+})

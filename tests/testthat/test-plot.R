@@ -79,3 +79,29 @@ test_that("a bad option is refused", {
   expect_refusal(plot(example_test("two"), "oc", tilt = 0), "tilt")
   expect_refusal(plot(example_test("two"), main = "Chart"), "main")
 })
+
+test_that("a chart shows the chosen scale", {
+  test <- model_example("normal")
+  for (scale in c("estimate", "z", "total")) {
+    chart <- plot(test, scale = scale, tilt = if (scale == "total") 0)
+    expect_equal(chart$data$top[chart$data$action == "Accept a"],
+                 boundaries(test, "wide", scale)$a_at_most)
+  }
+  expect_identical(plot(test)$scales$get_scales("y")$name, "Observed mean")
+  labels <- ggplot2::layer_data(plot(simon_plan(), scale = "estimate"), 2)$label
+  expect_setequal(labels, c("''<= '0.10'", "''<= '0.18'", "''>= '0.20'"))
+  expect_refusal(plot(test, scale = "z", tilt = 0), "tilt")
+  expect_refusal(plot(test, "oc", scale = "z"), "scale")
+})
+
+test_that("futility that does not bind is dashed, and each analysis stands at its look", {
+  plan <- as_sequential_test(simon_table, rates, binding = FALSE)
+  chart <- plot(monitor_test(plan, data.frame(n = c(12, 31), successes = c(1, 7))))
+  bars <- ggplot2::layer_data(chart, 1)
+  dashed <- bars[bars$linetype != "solid", ]
+  expect_equal(c((dashed$xmin + dashed$xmax) / 2, dashed$ymax), c(12, 1.5))
+  points <- ggplot2::layer_data(chart, 2)
+  expect_equal(c(points$x, points$y), c(sort(unique(bars$xmax)), 1, 7))
+  expect_identical(trimws(ggplot2::layer_data(chart, 4)$label), c("1", "7"))
+  expect_true(all(ggplot2::layer_data(plot(simon_plan()), 1)$linetype == "solid"))
+})

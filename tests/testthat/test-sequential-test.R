@@ -12,14 +12,15 @@ test_that("a test has the documented fields", {
       "status", "looks_bound"
     )
   )
-  expect_identical(test$format_version, 2L)
+  expect_identical(test$format_version, 3L)
   test <- example_test("minimax")
   expect_equal(test$max_n, max(direct_stops(as.matrix(test), 0.5)$n))
 })
 
 test_that("tests saved in format 1 open whole", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))
-  expect_setequal(vapply(saved, function(case) case$test$method, ""), names(method_titles))
+  expect_setequal(vapply(saved, function(case) case$test$method, ""),
+                  c("optimal", "minimax", "msprt", "fixed", "converted"))
   for (case in saved) {
     expect_identical(as.matrix(case$test), case$matrix)
     expect_relative(ESS(case$test, case$test$theta), unname(case$test$ess))
@@ -38,13 +39,14 @@ test_that("tests saved in format 2 open whole", {
                  case$characteristics, tolerance = 1e-9)
     expect_output(print(summary(case$test)), "Probability of each decision")
     run <- as.data.frame(run_test(case$test, case$x))
+    expect_true(replan(case$test, case$test$max_n + 1, method = "spending", protect = 1)$binding)
     expect_equal(run[seq_along(case$run)], case$run, tolerance = 1e-7)
   }
 })
 
 test_that("a newer format is refused", {
   test <- example_test("two")
-  test$format_version <- 3L
+  test$format_version <- 4L
   expect_refusal(boundaries(test), "test", "format")
   expect_refusal(ESS(test, 0.5), "test", "format")
   expect_refusal(print(test), "x", "format")

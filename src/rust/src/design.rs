@@ -7,41 +7,38 @@ use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
 use multihypothesis_core::design::designs::following_the_data;
 use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
 use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
-use multihypothesis_core::design::designs::replan::replanned;
 use multihypothesis_core::design::problem::goal::Goal;
 use multihypothesis_core::design::problem::look_counts::LookCounts;
 use multihypothesis_core::design::problem::settings::Settings;
 use multihypothesis_core::design::problem::targets::Targets;
 use multihypothesis_core::design::problem::Request;
-use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::model::Model;
+use multihypothesis_core::error::Result;
 use multihypothesis_core::rule::schedule::Schedule;
-use multihypothesis_core::rule::{Rule, Run};
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, matrix, optional, r_matrix, Numbers};
 use crate::host::{answer, pmf};
-use crate::problem::{accept_at, hypotheses, lagrangian, schedule};
-use crate::stored::{fields, read_orderly};
+use crate::problem::{accept_at, hypotheses, lagrangian, schedule, terms};
+use crate::stored::fields;
 
-fn targets(problem: &List) -> Result<Targets> {
+pub fn targets(problem: &List) -> Result<Targets> {
     let (hypotheses, alpha): (_, Vec<f64>) = (hypotheses(problem)?, field(problem, "alpha")?);
     let k = hypotheses.count();
-    let targets = if alpha.len() == k {
+    let mut targets = if alpha.len() == k {
         Targets::per_hypothesis(hypotheses, &alpha)
     } else {
         Targets::per_pair(hypotheses, matrix(alpha, k)?.view())
     };
-    let Some(chances) = optional::<Vec<f64>>(problem, "undecided_target")? else {
-        return Ok(targets);
-    };
-    let powers = optional::<Numbers>(problem, "power_for")?.into_iter().flat_map(|own| own.0);
-    Ok(powers
-        .fold(targets.allowing_undecided(&chances), |all, j| all.with_power_at(j as usize - 1)))
+    if let Some(chances) = optional::<Vec<f64>>(problem, "undecided_target")? {
+        let powers = optional::<Numbers>(problem, "power_for")?.into_iter().flat_map(|own| own.0);
+        targets = powers
+            .fold(targets.allowing_undecided(&chances), |all, j| all.with_power_at(j as usize - 1));
+    }
+    Ok(targets.under(terms(problem)?))
 }
 
 /// The weighted ESS at a problem's `ess_at`, or without those the largest.
-fn goal(problem: &List) -> Result<Goal> {
+pub fn goal(problem: &List) -> Result<Goal> {
     Ok(match optional(problem, "ess_at")? {
         Some(ess_at) => Goal::Weighted { ess_at, weights: field(problem, "weights")? },
         None => Goal::Minimax,
@@ -49,7 +46,12 @@ fn goal(problem: &List) -> Result<Goal> {
 }
 
 /// `least_horizon` is given if the shortest horizon was asked for.
-fn certified(design: Certified, least_horizon: Option<u32>) -> List {
+pub fn certified(
+    design: Certified,
+    least_horizon: Option<u32>,
+    problem: &List,
+    runtime: &Runtime,
+) -> Result<List> {
     let certificate = list!(
         objective = design.objective,
         lower_bound = design.lower_bound,
@@ -62,13 +64,13 @@ fn certified(design: Certified, least_horizon: Option<u32>) -> List {
         status = format!("{:?}", design.status).to_lowercase(),
         looks_bound = design.looks_bound
     );
-    list!(
-        fields = fields(&design.test),
+    Ok(list!(
+        fields = fields(&design.test, problem, runtime)?,
         certificate = certificate,
         against_data = design.against_data,
         accept_at = accept_at(&design.schedule, &design.test.model, design.test.ess.len()),
         least_horizon = least_horizon.map(|n| n as i32)
-    )
+    ))
 }
 
 /// The best test for a problem's targets, with given or chosen looks.
@@ -84,7 +86,7 @@ fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
             None => for_targets(request, Some(&Schedule::EveryStage { horizon })),
         };
         let (design, least) = with_shortest_horizon(request, within)?;
-        return Ok(certified(design, Some(least)));
+        return certified(design, Some(least), problem, runtime);
     }
     let (horizon, schedule) = (
         optional(problem, "horizon")?,
@@ -97,48 +99,12 @@ fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
         Some(counts) => with_chosen_looks(Request { targets, ..request }, counts, horizon),
         None => for_targets(Request { targets, ..request }, schedule.as_ref()),
     });
-    Ok(certified(design?, None))
-}
-
-/// The stages of a `model` up to the sample size `after`, with the rule that a test has there.
-fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Result<Rule> {
-    let mut kept = Rule::new(model.support());
-    if model.clock.stage_at(after) > 0 {
-        let (rule, planned) = read_orderly(test, runtime)?;
-        for n in 1..=model.clock.stage_at(after) {
-            let own = planned.clock.stage_at(model.size(n));
-            // A plan that lists its sizes has no stages between them.
-            let is_new = own == 0 || planned.size(own) < model.size(n);
-            kept.push_runs(
-                if is_new { &[Run::UNDECIDED] } else { rule.stage(own) }.iter().copied(),
-            );
-        }
-    }
-    Ok(kept)
+    certified(design?, None, problem, runtime)
 }
 
 #[extendr]
 fn rs_design_optimal(problem: List, host: List) -> Robj {
     answer(&host, |runtime| best_test(&problem, runtime))
-}
-
-// The problem also has the `test` whose rule is kept up to `after`, and `protected`: 1 or 0 for
-// each hypothesis.
-#[extendr]
-fn rs_replan(problem: List, host: List) -> Robj {
-    answer(&host, |runtime| {
-        let targets = targets(&problem)?;
-        let (test, model) = (field(&problem, "test")?, &targets.hypotheses.model);
-        let kept = kept_stages(&test, field(&problem, "after")?, model, runtime)?;
-        let looks = schedule(&problem, &targets.hypotheses)?
-            .ok_or_else(|| Error::Internal("a new plan needs looks".into()))?;
-        let protected: Vec<bool> =
-            field::<Vec<i32>>(&problem, "protected")?.iter().map(|&flag| flag == 1).collect();
-        let goal = goal(&problem)?;
-        let (design, factor) =
-            replanned(Request::new(&targets, &goal, runtime), &kept, looks, &protected)?;
-        Ok(list!(found = certified(design, None), factor = factor))
-    })
 }
 
 #[extendr]
@@ -155,7 +121,7 @@ fn rs_design_lagrangian(problem: List, host: List) -> Robj {
             &Settings::DEFAULT,
             runtime,
         )?;
-        Ok(certified(design, None))
+        certified(design, None, &problem, runtime)
     })
 }
 
@@ -168,7 +134,7 @@ fn rs_design_msprt(problem: List, host: List) -> Robj {
             fitted_msprt(targets, schedule.as_ref(), &Settings::DEFAULT, runtime)
         })?;
         Ok(list!(
-            fields = fields(&fitted.test),
+            fields = fields(&fitted.test, &problem, runtime)?,
             log_threshold = r_matrix(&fitted.thresholds),
             against_data = fitted.against_data
         ))
@@ -186,24 +152,21 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
             schedule(&problem, &hypotheses)?.as_ref(),
             runtime,
         )?;
-        Ok(list!(fields = fields(&test), log_threshold = r_matrix(&thresholds)))
+        Ok(list!(fields = fields(&test, &problem, runtime)?, log_threshold = r_matrix(&thresholds)))
     })
 }
 
 #[extendr]
 fn rs_design_fixed(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
-        Ok(list!(
-            fields =
-                fields(&smallest_fixed_test(&targets(&problem)?, &Settings::DEFAULT, runtime)?)
-        ))
+        let test = smallest_fixed_test(&targets(&problem)?, &Settings::DEFAULT, runtime)?;
+        Ok(list!(fields = fields(&test, &problem, runtime)?))
     })
 }
 
 extendr_module! {
     mod design;
     fn rs_design_optimal;
-    fn rs_replan;
     fn rs_design_lagrangian;
     fn rs_design_msprt;
     fn rs_design_given_msprt;

@@ -9,7 +9,7 @@ use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, r_matrix, r_sizes, stages};
 use crate::host::answer;
-use crate::stored::read;
+use crate::stored::{read, without_futility};
 
 fn stops_of(test: &List, runtime: &Runtime) -> Result<Stops> {
     let (rule, model) = read(test, Scope::Reachable, runtime)?;
@@ -102,10 +102,15 @@ fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
 }
 
 // For each of `theta`, a row for each of `ends` and a column for each decision from none upwards.
+// The test's futility stops may be `overruled`.
 #[extendr]
-fn rs_stopping(test: List, theta: &[f64], ends: Robj, host: List) -> Robj {
+fn rs_stopping(test: List, theta: &[f64], ends: Robj, overruled: bool, host: List) -> Robj {
     answer(&host, |runtime| {
-        let stops = stops_of(&test, runtime)?;
+        let (mut rule, model) = read(&test, Scope::Reachable, runtime)?;
+        if overruled {
+            rule = without_futility(&test, &rule, &model, None)?;
+        }
+        let stops = Stops::of(&rule, &model, runtime)?;
         let (ends, decisions) =
             (stages(&stops.model, ends)?, field::<Robj>(&test, "theta")?.len() + 1);
         let each =

@@ -11,6 +11,7 @@ use multihypothesis_core::model::lot::Lot;
 use multihypothesis_core::model::normal::Normal;
 use multihypothesis_core::model::{Kind, Model};
 use multihypothesis_core::rule::schedule::Schedule;
+use multihypothesis_core::rule::terms::Terms;
 use multihypothesis_core::rule::windows::Windows;
 
 use crate::convert::{field, matrix, optional, r_sizes, stages, Numbers};
@@ -59,6 +60,24 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
         .zip(numbers("cut_totals")?.into_iter().flatten());
     hypotheses.model = Model { kind, clock }.with_cuts(cuts);
     Ok(hypotheses)
+}
+
+/// A holder's `null`, counted from 0. It may have none, or NA.
+pub fn null(holder: &List) -> Option<usize> {
+    let position = field::<Numbers>(holder, "null").ok()?.0.first().copied()?;
+    (position >= 1.0).then(|| position as usize - 1)
+}
+
+/// A holder's `min_n`, `interim_p` and `binding`.
+pub fn terms(holder: &List) -> Result<Terms> {
+    let numbers =
+        |name: &str| Ok(optional(holder, name)?.map_or_else(Vec::new, |own: Numbers| own.0));
+    Ok(Terms {
+        null: null(holder),
+        min_n: numbers("min_n")?,
+        interim_p: numbers("interim_p")?,
+        is_non_binding: optional(holder, "binding")? == Some(false),
+    })
 }
 
 /// The rows of `lambda` are for a problem's `error_at`, or else its `theta`.

@@ -4,20 +4,21 @@ use std::cmp::Ordering;
 
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
-use multihypothesis_core::evaluate::follow::{earliest_stop, follow, Position, Tally};
+use multihypothesis_core::evaluate::follow::{
+    earliest_stop, follow, follow_overruling, Position, Tally,
+};
 use multihypothesis_core::evaluate::inference::{
     median_estimate, unbiased_estimate, OneSided, StopOrder,
 };
 use multihypothesis_core::evaluate::simulation::simulate;
-use multihypothesis_core::model::hypotheses::Class;
 use multihypothesis_core::rule::curtail::certain_decision;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
 
 use crate::convert::{decision, integers, r_sizes, r_totals};
 use crate::host::answer;
-use crate::problem::hypotheses;
-use crate::stored::{read, read_orderly};
+use crate::problem::terms;
+use crate::stored::{order_of, read, read_orderly, without_futility};
 
 // `sizes` and `totals` are running totals.
 #[extendr]
@@ -25,12 +26,20 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
         let tallies = sizes.iter().zip(totals).map(|(&size, &total)| Tally { size, total });
-        let position = follow(&rule, &model, tallies, runtime)?;
+        let null = terms(&test)?.overrulable();
+        let whole = null.map(|_| without_futility(&test, &rule, &model, None)).transpose()?;
+        let (position, overruled) = match null.zip(whole.as_ref()) {
+            Some((null, whole)) => {
+                follow_overruling((&rule, whole), &model, null, tallies, runtime)?
+            }
+            None => (follow(&rule, &model, tallies, runtime)?, None),
+        };
+        let followed = whole.as_ref().unwrap_or(&rule);
         let Position { stage, tally, most, effect } = position;
         let (next_stop, certain) = match effect {
             Effect::Continue => (
                 earliest_stop(&rule, &model, position),
-                certain_decision(&rule, stage, position.cell(&model)),
+                certain_decision(followed, stage, position.cell(&model)),
             ),
             Effect::Stop(accept) => (f64::NAN, Some(accept).filter(|&accept| accept > 0)),
         };
@@ -41,9 +50,10 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
             n = if is_whole { r_sizes(&model, [tally.size]) } else { tally.size.into() },
             counts = r_totals(&model, [tally.total, most]),
             earliest_stop = r_sizes(&model, [next_stop]),
+            overruled = overruled,
             certain = certain.map(i32::from),
             estimate = is_estimable
-                .then(|| unbiased_estimate(&rule, &model, position, runtime))
+                .then(|| unbiased_estimate(followed, &model, position, runtime))
                 .transpose()?
                 .flatten()
         ))
@@ -51,13 +61,20 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
 }
 
 // For a run that stopped at a sample size, with a least and a most total and a decision: the four
-// numbers in `stop`.
+// numbers in `stop`. The p-values are against each of `lows` downwards, and each of `highs` upwards.
 #[extendr]
-fn rs_infer(test: List, stop: &[f64], stagewise: bool, level: f64, host: List) -> Robj {
+fn rs_infer(
+    test: List,
+    stop: &[f64],
+    stagewise: bool,
+    level: f64,
+    lows: &[f64],
+    highs: &[f64],
+    host: List,
+) -> Robj {
     answer(&host, |runtime| {
-        let classes = hypotheses(&test)?.classes;
-        let ((rule, model), order) = if stagewise {
-            let higher = 1 + u8::from(classes[1].low > classes[0].low);
+        let ((mut rule, model), order) = if stagewise {
+            let higher = order_of(&test)?.highest_decision();
             (read_orderly(&test, runtime)?, StopOrder::Stagewise { higher })
         } else {
             (read(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
@@ -68,14 +85,23 @@ fn rs_infer(test: List, stop: &[f64], stagewise: bool, level: f64, host: List) -
             most: stop[2],
             effect: Effect::Stop(stop[3] as u8),
         };
+        if let Some(null) = terms(&test)?.overrulable() {
+            // A study that took a futility stop has had its last look.
+            let last = (observed.effect == Effect::Stop(null)).then_some(observed.stage);
+            rule = without_futility(&test, &rule, &model, last)?;
+        }
         let side =
             |direction: Ordering| OneSided::new(&rule, &model, observed, order, direction, runtime);
         let (greater, less) = (side(Ordering::Greater)?, side(Ordering::Less)?);
-        // Over a class, a p-value is largest at the end that lies in its direction.
-        let p_values = |side: &OneSided, end: fn(&Class) -> f64| {
-            let p_value =
-                |theta: f64| if theta.is_finite() { side.p_value(theta, runtime) } else { Ok(1.0) };
-            classes.iter().map(end).map(p_value).collect::<Result<Vec<f64>>>()
+        let p_values = |side: &OneSided, theta: &[f64]| {
+            let p_value = |&theta: &f64| {
+                if theta.is_finite() {
+                    side.p_value(theta, runtime)
+                } else {
+                    Ok(1.0)
+                }
+            };
+            theta.iter().map(p_value).collect::<Result<Vec<f64>>>()
         };
         let interval = [greater.limit(level, runtime)?, less.limit(level, runtime)?];
         let is_known = observed.most == observed.tally.total;
@@ -83,8 +109,8 @@ fn rs_infer(test: List, stop: &[f64], stagewise: bool, level: f64, host: List) -
         Ok(list!(
             conf_int = interval,
             median_estimate = median.transpose()?.flatten(),
-            greater = p_values(&greater, |class| class.high)?,
-            less = p_values(&less, |class| class.low)?
+            greater = p_values(&greater, highs)?,
+            less = p_values(&less, lows)?
         ))
     })
 }

@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::assessed::Assessed;
+use multihypothesis_core::evaluate::overruled::non_binding_error;
 use multihypothesis_core::model::hypotheses::Hypotheses;
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::codec::{decode, encode};
@@ -15,7 +16,7 @@ use crate::convert::{field, integers, r_matrix, r_sizes};
 use crate::host::answer;
 use crate::matrix_in::read_matrix;
 use crate::matrix_out::list_matrix;
-use crate::problem::hypotheses;
+use crate::problem::{hypotheses, null, terms};
 
 /// The rule and the model of a `sequential_test`, or of those cells of a list-matrix that are in
 /// scope.
@@ -41,10 +42,30 @@ pub fn read_orderly(test: &List, runtime: &Runtime) -> Result<(Rule, Model)> {
     Ok((order_of(test)?.completed(rule, runtime)?.ok_or(Error::Disorderly)?, model))
 }
 
-/// The fields of a `sequential_test` that follow from its rule.
-pub fn fields(test: &Assessed) -> List {
-    let model = &test.model;
-    list!(
+/// A test's rule without the stops for its `null`, up to a stage or else its last look in reach.
+pub fn without_futility(
+    test: &List,
+    rule: &Rule,
+    model: &Model,
+    last: Option<u32>,
+) -> Result<Rule> {
+    let null = null(test).ok_or_else(|| Error::Internal("futility needs a null".into()))?;
+    let last = last.unwrap_or(model.clock.stage_at(field(test, "max_n")?));
+    Ok(rule.without_futility(null as u8 + 1, last.clamp(1, rule.horizon())))
+}
+
+/// The fields of a `sequential_test` that follow from its rule, and from the hypotheses of its
+/// `problem`.
+pub fn fields(test: &Assessed, problem: &List, runtime: &Runtime) -> Result<List> {
+    let (model, classes) = (&test.model, hypotheses(problem)?.classes);
+    let overruled = null(problem).map(|null| non_binding_error(test, &classes, null, runtime));
+    let overruled = match overruled.transpose() {
+        // A test whose stops bind is of use without this figure.
+        Err(Error::TooMuchWork { .. }) if !terms(problem)?.is_non_binding => None,
+        other => other?,
+    };
+    Ok(list!(
+        non_binding_error = overruled,
         horizon = r_sizes(model, [model.size(test.rule.horizon())]),
         errors = r_matrix(&test.errors),
         error_rate = test.error_rate.clone(),
@@ -53,7 +74,7 @@ pub fn fields(test: &Assessed) -> List {
         max_n = r_sizes(model, [test.max_n]),
         sizes = model.clock.sizes().map_or_else(|| NULL.into(), Robj::from),
         rule = Raw::from_bytes(&encode(&test.rule))
-    )
+    ))
 }
 
 #[extendr]
@@ -63,7 +84,10 @@ fn rs_from_matrix(test: List, problem: List, host: List) -> Robj {
         let hypotheses = hypotheses(&problem)?;
         rule.check_decisions(hypotheses.count())?;
         let looks = integers(rule.looks(), |n| n);
-        Ok(list!(fields = fields(&Assessed::new(rule, &hypotheses, runtime)?), looks = looks))
+        Ok(list!(
+            fields = fields(&Assessed::new(rule, &hypotheses, runtime)?, &problem, runtime)?,
+            looks = looks
+        ))
     })
 }
 

@@ -10,17 +10,22 @@ use multihypothesis_core::rule::Effect;
 
 use crate::convert::{decision, field, r_sizes, r_totals, stages};
 use crate::host::answer;
-use crate::problem::hypotheses;
-use crate::stored::{fields, order_of, read, read_orderly};
+use crate::problem::{hypotheses, terms};
+use crate::stored::{fields, order_of, read, read_orderly, without_futility};
 
+// Where futility does not bind, sampling can also reach the totals that overruling leads to.
 #[extendr]
 fn rs_boundaries(test: List, looks: Robj, host: List) -> Robj {
     answer(&host, |runtime| {
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
         let (looks, mut rows) = (stages(&model, looks)?, Vec::new());
-        walk(&rule, rule.horizon(), runtime, |stretch| {
+        let is_non_binding = terms(&test)?.is_non_binding;
+        let whole =
+            is_non_binding.then(|| without_futility(&test, &rule, &model, None)).transpose()?;
+        let followed = whole.as_ref().unwrap_or(&rule);
+        walk(followed, followed.horizon(), runtime, |stretch| {
             if looks.binary_search(&stretch.stage).is_ok() {
-                rows.push(stretch);
+                rows.extend(rule.stretches(stretch.stage, &stretch.cells));
             }
         })?;
         let totals = || rows.iter().map(|row| model.totals(model.size(row.stage), &row.cells));
@@ -102,7 +107,8 @@ fn rs_from_table(table: List, problem: List, host: List) -> Robj {
         let entries: Vec<Entry> = column("decision")?.into_iter().enumerate().map(entry).collect();
         let rule = tabled_rule(&entries, model, runtime)?;
         let filled = Order::of(&hypotheses).completed(rule.clone(), runtime)?;
-        Ok(list!(fields = fields(&Assessed::new(filled.unwrap_or(rule), &hypotheses, runtime)?)))
+        let test = Assessed::new(filled.unwrap_or(rule), &hypotheses, runtime)?;
+        Ok(list!(fields = fields(&test, &problem, runtime)?))
     })
 }
 

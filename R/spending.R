@@ -1,0 +1,84 @@
+# A plan's rule at other looks, by error spending.
+
+# All the looks of a study, up to the first that must be its last.
+check_spending_looks <- function(test, looks, after, call) {
+  if (is.list(looks)) {
+    abort_about("looks", "For spending, {.arg looks} must be a vector. The plan says which
+                          decisions can come early.", call)
+  }
+  planned <- scheduled_looks(test)
+  looks <- c(planned[planned <= after], new_schedule(test, looks, after, call)$looks)
+  kept <- until_last_look(looks, test)
+  if (length(kept) < length(looks)) {
+    warn_about("looks", "ignored", "In {.arg looks}, those after {max(kept)} are ignored: a look at
+                                    or beyond the planned {test$max_n} is the last.")
+  }
+  kept
+}
+
+reaches_last_look <- function(n, test) {
+  n >= test$max_n * (1 - 1e-9)
+}
+
+until_last_look <- function(looks, test) {
+  looks[seq_len(match(TRUE, reaches_last_look(looks, test), length(looks)))]
+}
+
+# The number of first looks that come as planned, and have the same place in both.
+looks_as_planned <- function(looks, planned) {
+  places <- seq_len(min(length(looks), length(planned)))
+  is_same <- are_close(looks[places], planned[places]) &
+    (places == length(looks)) == (places == length(planned))
+  sum(cumprod(is_same))
+}
+
+# `arg` names the argument that gave the looks.
+by_spending <- function(test, looks, protect, arg, call) {
+  labels <- hypothesis_labels(test$theta)
+  protect <- protect %||% check_null(test$theta, "method = \"spending\"", call)
+  protected <- check_protect(protect, labels, call)
+  planned <- looks_in_reach(test)
+  kept <- looks_as_planned(looks, planned)
+  if (kept == length(looks)) {
+    return(test)
+  }
+  check_limit(length(looks) - kept, most_spent_looks, "looks that were not planned", arg, call)
+  looks[seq_len(kept)] <- planned[seq_len(kept)]
+  after <- c(0, looks)[kept + 1]
+  comes_early <- vapply(planned_looks(test), function(own) own[1] < test$max_n, NA)
+  whole <- as_schedule(lapply(comes_early, function(early) if (early) looks else max(looks)))
+  whole <- with_lattice(c(list(model = model_of(test), looks = looks), whole["accept_at"]))
+  problem <- c(
+    list(theta = test$theta, model = model_of(test), test = test, planned_looks = planned),
+    list(after = after, looks = looks[looks > after], protected = as.integer(protected)),
+    list(alpha = planned_targets(test), lattice = c(whole$lattice, kept_cuts(test$lattice, after))),
+    kept_terms(test, looks, arg, call)
+  )
+  found <- rlang::try_fetch(
+    engine(rs_spend, problem, blame = c(order = "test", work = arg, schedule = arg),
+           facts = list(words = facts_of(test)), call = call),
+    multihypothesis_error_unmet = function(error) {
+      abort_about("protect", c(
+        "The targets of all in {.arg protect} cannot be kept at these looks.",
+        i = "Protect fewer hypotheses, or let the last look come later."
+      ), call, "unmet", proved = FALSE, horizon = NA)
+    }
+  )
+  problem[c("looks", "accept_at")] <- list(whole$looks, whole$accept_at)
+  with_targets_met(new_sequential_test("spending", problem, found), test)
+}
+
+# A spent test, with the plan's targets where it meets them and else its own errors.
+with_targets_met <- function(spent, plan) {
+  planned <- spent$alpha
+  errors <- if (is.matrix(planned)) spent$errors else guarded_errors(spent)
+  is_missed <- errors > planned * (1 + 1e-12)
+  spent$alpha[which(is_missed)] <- pmin(errors[which(is_missed)], highest_target)
+  raised <- rowSums(as.matrix(is_missed), na.rm = TRUE) > 0
+  spent$replanned <- list(
+    after = 0, alpha = planned, undecided = planned_undecided(plan),
+    factor = max(spent$alpha / planned, na.rm = TRUE), raised = names(spent$ess)[raised],
+    error_rate = error_rate(plan)
+  )
+  spent
+}

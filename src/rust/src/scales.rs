@@ -1,0 +1,61 @@
+//! Totals on the scales that people read. Each routine takes vectors of one length, with a sample
+//! size for each value. NA stays NA.
+
+use extendr_api::prelude::*;
+use multihypothesis_core::error::Result;
+use multihypothesis_core::model::scale::Scale;
+
+use crate::host::answer;
+use crate::problem::hypotheses;
+
+// The scale is z if there are `nulls`, and else the estimate. With `back`, the values are on that
+// scale, and the result is totals.
+#[extendr]
+fn rs_rescale(
+    problem: List,
+    sizes: &[f64],
+    values: &[f64],
+    nulls: &[f64],
+    back: bool,
+    host: List,
+) -> Robj {
+    answer(&host, |_| {
+        let model = hypotheses(&problem)?.model;
+        let rescale = |(i, (&size, &value)): (usize, (&f64, &f64))| {
+            let scale = nulls.get(i).map_or(Scale::Estimate, |&null| Scale::Z { null });
+            let result = if back {
+                model.total_from(scale, size, value)
+            } else {
+                model.on_scale(scale, size, value)
+            };
+            Some(result).filter(|result| !result.is_nan())
+        };
+        Ok(sizes.iter().zip(values).enumerate().map(rescale).collect_robj())
+    })
+}
+
+// Each of `sides` is 1 for the upper tail and -1 for the lower.
+#[extendr]
+fn rs_plain_p_values(
+    test: List,
+    sizes: &[f64],
+    totals: &[f64],
+    nulls: &[f64],
+    sides: &[f64],
+    host: List,
+) -> Robj {
+    answer(&host, |runtime| {
+        let model = hypotheses(&test)?.model;
+        let p_value = |i: usize| {
+            let n = model.clock.stage_at(sizes[i]);
+            model.plain_p_value(nulls[i], n, totals[i], sides[i] > 0.0, runtime)
+        };
+        (0..sizes.len()).map(p_value).collect::<Result<Vec<f64>>>()
+    })
+}
+
+extendr_module! {
+    mod scales;
+    fn rs_rescale;
+    fn rs_plain_p_values;
+}

@@ -1,0 +1,119 @@
+means_plan <- function(...) {
+  design_optimal(c(null = 10, more = 11), c(0.025, 0.1), looks = c(8, 16), ...,
+                 model = model_normal(1.15))
+}
+
+test_that("the vaccine trial has its published chances, and succeeds at its real first look", {
+  share <- function(efficacy) (1 - efficacy) / (2 - efficacy)
+  table <- data.frame(n = c(32, 62, 92, 120, 164), works_at_most = c(6, 15, 25, 35, 53),
+                      null_at_least = c(15, 26, 35, NA, 54))
+  plan <- as_sequential_test(table, c(null = share(0.3), works = share(0.6)))
+  chances <- operating_characteristics(plan, share(c(0.3, 0.5, 0.6)))$accept_works
+  expect_identical(round(chances, 3), c(0.021, 0.439, 0.866))
+
+  run <- monitor_test(plan, data.frame(n = 94, total = 8))
+  expect_identical(run$decision, 2L)
+  expect_identical(run$test$looks, c(94L, 120L, 164L))
+  expect_relative(run$p_values[["null", "less"]], pbinom(8, 94, share(0.3)), 1e-9)
+  expect_relative(run$conf_int, as.vector(binom.test(8, 94)$conf.int), 1e-7)
+  expect_snapshot(run)
+})
+
+test_that("monitoring is a run of the spent rule, for every model", {
+  for (name in model_names) {
+    plan <- model_example(name)
+    n <- floor(plan$looks[1:2]) + c(1, 3)
+    total <- round(n * c(mean(plan$theta), plan$theta[[2]] + 0.6 * diff(plan$theta)))
+    run <- monitor_test(plan, data.frame(N = n, Total = total, note = "x"), final = TRUE)
+    direct <- run_test(replan(plan, n, method = "spending"), total, sizes = n, cumulative = TRUE,
+                       ordering = "stagewise")
+    expect_identical(as.data.frame(run), as.data.frame(direct))
+    expect_identical(run$analyses$action, c("continue", "accept b"))
+  }
+})
+
+test_that("a study in progress has the planned looks that are still to come", {
+  plan <- design_optimal(c(0.2, 0.4), c(0.05, 0.1), looks = c(20, 35, 55))
+  run <- monitor_test(plan, data.frame(n = 18, successes = 5))
+  expect_identical(c(run$stopped, run$next_look), c(0L, 35L))
+  expect_identical(monitor_test(plan, data.frame(n = 20, successes = 6))$test, plan)
+  expect_true(monitor_test(plan, data.frame(n = 18, successes = 5), final = TRUE)$stopped)
+  late <- monitor_test(plan, data.frame(n = c(18, 60, 70), successes = c(5, 20, 22)))
+  expect_identical(c(late$n, late$unused, nrow(late$analyses)), c(60L, 10L, 2L))
+  every <- monitor_test(design_optimal(c(0.3, 0.4), 0.05), data.frame(n = 50, successes = 17))
+  expect_length(every$test$looks, 11)
+})
+
+test_that("futility binds unless the plan says that it does not", {
+  data <- data.frame(n = c(11, 30), successes = c(0, 8))
+  binding <- monitor_test(simon_plan(), data)
+  expect_identical(c(binding$decision, binding$unused), c(1L, 19L))
+  free <- monitor_test(as_sequential_test(simon_table, rates, binding = FALSE), data)
+  expect_identical(free$analyses$action, c("futility overruled", "accept good"))
+})
+
+test_that("at one look, an estimated spread gives the t test and its interval", {
+  x <- c(12.1, 9.4, 13.8, 11.2, 15.0, 10.3, 12.9, 14.4)
+  data <- data.frame(n = 8, mean = mean(x), sd = sd(x))
+  run <- monitor_test(means_plan(), data, final = TRUE)
+  expect_relative(run$conf_int, as.vector(t.test(x)$conf.int), 1e-6)
+  expect_relative(c(run$median_estimate, run$estimate, run$total / 8), rep(mean(x), 3), 1e-6)
+  p_value <- function(mu) t.test(x, mu = mu, alternative = "greater")$p.value
+  expect_relative(unname(run$p_values[, "greater"]), c(p_value(10), p_value(11)), 1e-6)
+  expect_relative(as.vector(confint(run, level = 0.8)),
+                  as.vector(t.test(x, conf.level = 0.8)$conf.int), 1e-6)
+  same <- data.frame(n = 8, estimate = mean(x), se = sd(x) / sqrt(8), df = 7)
+  expect_equal(monitor_test(means_plan(), same, final = TRUE), run)
+  z <- monitor_test(means_plan(), data.frame(n = 8, z = 2), final = TRUE)
+  expect_relative(z$p_values[["null", "greater"]], pnorm(-2), 1e-6)
+})
+
+test_that("with the spread guessed wrongly, the type I error stays near its target", {
+  withr::local_seed(61)
+  plan <- means_plan(binding = FALSE)
+  efficacy <- boundaries(plan, "wide", "z")$more_at_least
+  for (sd in 1.15 * c(0.5, 2)) {
+    x <- matrix(rnorm(16 * 2e5, 10, sd), ncol = 16)
+    means <- cbind(rowMeans(x[, 1:8]), rowMeans(x))
+    sds <- sqrt(cbind(rowSums((x[, 1:8] - means[, 1])^2) / 7, rowSums((x - means[, 2])^2) / 15))
+    p <- pt(t((10 - means) / sds) * sqrt(c(8, 16)), c(7, 15))
+    rejects <- colSums(p <= pnorm(-efficacy)) > 0
+    expect_within(mean(rejects), 0.025, 0.002)
+    # The studies that come nearest to a cut-off get the same verdicts from the package.
+    for (i in order(apply(abs(qnorm(p) + efficacy)[, 1:5000], 2, min))[1:12]) {
+      run <- monitor_test(plan, data.frame(n = c(8, 16), mean = means[i, ], sd = sds[i, ]))
+      expect_identical(run$decision == 2, rejects[i])
+    }
+  }
+})
+
+test_that("a two-sided test has the stage-wise ordering unless it stops for futility", {
+  plan <- function(...) {
+    table <- data.frame(n = c(10, 20), efficacy = c(2.8, 1.98), ...)
+    as_sequential_test(table, c(low = -0.8, null = 0, high = 0.8), model_normal(1))
+  }
+  data <- data.frame(n = 10, z = -3.1)
+  run <- monitor_test(plan(), data)
+  expect_identical(run$ordering, "stagewise")
+  expect_match(printed(run), paste("two-sided p-value against null is", signif(2 * pnorm(-3.1), 3)))
+  edge <- monitor_test(plan(), data.frame(n = c(10, 20), z = c(1, 1.98)))
+  expect_relative(2 * edge$p_values[["null", "greater"]], plan()$error_rate[["null"]], 1e-6)
+  expect_identical(monitor_test(plan(futility = c(0.3, NA)), data)$ordering, "proportion")
+})
+
+test_that("bad data name their cause", {
+  expect_cause <- function(data, words, plan = simon_plan()) {
+    message <- conditionMessage(expect_refusal(monitor_test(plan, data), "data"))
+    expect_match(gsub("\\s+", " ", message), words)
+  }
+  expect_cause(data.frame(n = c(20, 10), successes = c(5, 2)), "row 2.*not after the row before")
+  expect_cause(data.frame(n = c(10, 20), successes = c(5, 2)), "row 2.*falls to 2")
+  expect_cause(data.frame(n = c(10, 12), successes = c(2, 6)), "more than the sample")
+  expect_cause(data.frame(n = 10.5, successes = 2), "whole number")
+  expect_cause(data.frame(n = 10, successes = NA), "finite number")
+  expect_cause(data.frame(n = 10, z = 2), "sets of columns")
+  expect_cause(c(0, 1, 1), "run_test")
+  expect_cause(data.frame(), "empty")
+  expect_cause(data.frame(n = 8, estimate = 11, se = 0), "se must be positive", means_plan())
+  expect_refusal(monitor_test(example_test("four"), data.frame(n = 9, total = 2)), "theta")
+})
