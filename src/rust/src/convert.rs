@@ -57,8 +57,13 @@ impl TryFrom<Robj> for Numbers {
     }
 }
 
+/// The numbers in an element, of which there are none if it is absent.
+pub fn numbers(list: &List, name: &str) -> Result<Vec<f64>> {
+    Ok(optional(list, name)?.map_or_else(Vec::new, |own: Numbers| own.0))
+}
+
 /// An R vector of integers if they are `whole`, else of doubles. NaN is NA.
-fn numbers(values: impl IntoIterator<Item = f64>, whole: bool) -> Robj {
+fn r_numbers(values: impl IntoIterator<Item = f64>, whole: bool) -> Robj {
     let values = values.into_iter().map(|value| Some(value).filter(|value| !value.is_nan()));
     if whole {
         values.map(|value| value.map(|value| value as i32)).collect_robj()
@@ -69,12 +74,12 @@ fn numbers(values: impl IntoIterator<Item = f64>, whole: bool) -> Robj {
 
 /// Sample sizes, which are integers unless the model lists them.
 pub fn r_sizes(model: &Model, sizes: impl IntoIterator<Item = f64>) -> Robj {
-    numbers(sizes, model.clock.sizes().is_none())
+    r_numbers(sizes, model.clock.sizes().is_none())
 }
 
 /// Totals, which are integers for yes-or-no data.
 pub fn r_totals(model: &Model, totals: impl IntoIterator<Item = f64>) -> Robj {
-    numbers(totals, model.support().is_bounded())
+    r_numbers(totals, model.support().is_bounded())
 }
 
 /// The stages at some sample sizes.

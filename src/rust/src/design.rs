@@ -16,7 +16,7 @@ use multihypothesis_core::error::Result;
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, matrix, optional, r_matrix, Numbers};
+use crate::convert::{field, matrix, numbers, optional, r_matrix};
 use crate::host::{answer, pmf};
 use crate::problem::{accept_at, hypotheses, lagrangian, schedule, terms};
 use crate::stored::fields;
@@ -30,7 +30,7 @@ pub fn targets(problem: &List) -> Result<Targets> {
         Targets::per_pair(hypotheses, matrix(alpha, k)?.view())
     };
     if let Some(chances) = optional::<Vec<f64>>(problem, "undecided_target")? {
-        let powers = optional::<Numbers>(problem, "power_for")?.into_iter().flat_map(|own| own.0);
+        let powers = numbers(problem, "power_for")?.into_iter();
         targets = powers
             .fold(targets.allowing_undecided(&chances), |all, j| all.with_power_at(j as usize - 1));
     }

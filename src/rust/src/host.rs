@@ -113,6 +113,7 @@ fn rs_resume_jump() {
 fn rs_limits() -> List {
     list!(
         horizon = limits::HORIZON,
+        two_arms = limits::TWO_ARMS,
         hypotheses = limits::HYPOTHESES,
         rule_size = limits::RULE_SIZE,
         work = limits::WORK

@@ -9,12 +9,13 @@ use multihypothesis_core::model::draws::Draws;
 use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
 use multihypothesis_core::model::lot::Lot;
 use multihypothesis_core::model::normal::Normal;
+use multihypothesis_core::model::two_rates::TwoRates;
 use multihypothesis_core::model::{Kind, Model};
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::terms::Terms;
 use multihypothesis_core::rule::windows::Windows;
 
-use crate::convert::{field, matrix, optional, r_sizes, stages, Numbers};
+use crate::convert::{field, matrix, numbers, optional, r_sizes, stages, Numbers};
 
 /// A `theta`: numbers, or a list of one or two for each class.
 pub fn classes(theta: Robj) -> Option<Vec<Class>> {
@@ -29,7 +30,8 @@ pub fn classes(theta: Robj) -> Option<Vec<Class>> {
 }
 
 /// A holder's `theta`, about its `model`. Its `lattice` may list the `sizes` of the stages, and
-/// cut-offs that were given, in `cut_sizes` and `cut_totals`.
+/// cut-offs that were given, in `cut_sizes` and `cut_totals`. For two rates it may list the `controls`
+/// at some `arm_sizes`, and say that they are evaluated exactly, in `is_exact`.
 pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let classes = classes(field(holder, "theta")?)
         .ok_or_else(|| Error::Internal("no usable 'theta'".into()))?;
@@ -37,27 +39,44 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let Some(model) = optional::<List>(holder, "model")? else {
         return Ok(hypotheses);
     };
+    let lattice = optional::<List>(holder, "lattice")?.unwrap_or_default();
+    let numbers = |name: &str| numbers(&lattice, name);
+    let ends = hypotheses.sorted_ends();
+    let middle = ends[0] / 2.0 + ends[ends.len() - 1] / 2.0;
     let kind = match field::<String>(&model, "name")?.as_str() {
         "lot" => Kind::Draws(Draws::Lot(Lot { items: field(&model, "n_items")? })),
         "poisson" => Kind::Counts(Counts { dispersion: 0.0 }),
         "negbin" => Kind::Counts(Counts { dispersion: field::<f64>(&model, "size")?.recip() }),
-        "normal" => {
-            let ends = hypotheses.sorted_ends();
-            Kind::Normal(Normal::new(
-                field(&model, "sd")?,
-                ends[0] / 2.0 + ends[ends.len() - 1] / 2.0,
+        "normal" => Kind::Normal(Normal::new(field(&model, "sd")?, middle)),
+        "two_means" => {
+            let sd: Vec<f64> = field(&model, "sd")?;
+            Kind::Normal(Normal::two_means(
+                [sd[0], sd[sd.len() - 1]],
+                field(&model, "ratio")?,
+                middle,
             ))
+        }
+        "hazard_ratio" => Kind::Normal(Normal::hazard_ratio(field(&model, "ratio")?, middle)),
+        "two_proportions" => {
+            let null =
+                null(holder).ok_or_else(|| Error::Internal("two rates need a null".into()))?;
+            let range: Vec<f64> = field(&model, "control_range")?;
+            Kind::Normal(Normal::two_rates(TwoRates {
+                control: field(&model, "control")?,
+                ratio: field(&model, "ratio")?,
+                null: hypotheses.classes[null].low,
+                null_decision: null as u8 + 1,
+                range: (range[0], range[1]),
+                controls: numbers("arm_sizes")?.into_iter().zip(numbers("controls")?).collect(),
+                is_exact: optional(&lattice, "is_exact")? == Some(true),
+            }))
         }
         "bernoulli" => Kind::Draws(Draws::Bernoulli),
         other => return Err(Error::Internal(format!("there is no model {other}"))),
     };
-    let lattice = optional::<List>(holder, "lattice")?.unwrap_or_default();
-    let numbers = |name: &str| Ok(optional::<Numbers>(&lattice, name)?.map(|numbers| numbers.0));
-    let clock = numbers("sizes")?.map_or(Clock::WHOLE, |sizes| Clock::listed(&sizes));
-    let cuts = numbers("cut_sizes")?
-        .into_iter()
-        .flatten()
-        .zip(numbers("cut_totals")?.into_iter().flatten());
+    let sizes = numbers("sizes")?;
+    let clock = if sizes.is_empty() { Clock::WHOLE } else { Clock::listed(&sizes) };
+    let cuts = numbers("cut_sizes")?.into_iter().zip(numbers("cut_totals")?);
     hypotheses.model = Model { kind, clock }.with_cuts(cuts);
     Ok(hypotheses)
 }
@@ -70,12 +89,10 @@ pub fn null(holder: &List) -> Option<usize> {
 
 /// A holder's `min_n`, `interim_p` and `binding`.
 pub fn terms(holder: &List) -> Result<Terms> {
-    let numbers =
-        |name: &str| Ok(optional(holder, name)?.map_or_else(Vec::new, |own: Numbers| own.0));
     Ok(Terms {
         null: null(holder),
-        min_n: numbers("min_n")?,
-        interim_p: numbers("interim_p")?,
+        min_n: numbers(holder, "min_n")?,
+        interim_p: numbers(holder, "interim_p")?,
         is_non_binding: optional(holder, "binding")? == Some(false),
     })
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::evaluate::follow::{
-    earliest_stop, follow, follow_overruling, Position, Tally,
+    earliest_stop, follow, follow_overruling, Course, Position, Tally,
 };
 use multihypothesis_core::evaluate::inference::{
     median_estimate, unbiased_estimate, OneSided, StopOrder,
@@ -26,13 +26,16 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
         let tallies = sizes.iter().zip(totals).map(|(&size, &total)| Tally { size, total });
-        let null = terms(&test)?.overrulable();
-        let whole = null.map(|_| without_futility(&test, &rule, &model, None)).transpose()?;
-        let (position, overruled) = match null.zip(whole.as_ref()) {
-            Some((null, whole)) => {
-                follow_overruling((&rule, whole), &model, null, tallies, runtime)?
-            }
-            None => (follow(&rule, &model, tallies, runtime)?, None),
+        let terms = terms(&test)?;
+        let course =
+            Course { rule: &rule, model: &model, null: terms.null.map(|null| null as u8 + 1) };
+        let whole = terms
+            .is_non_binding
+            .then(|| without_futility(&test, &rule, &model, None))
+            .transpose()?;
+        let (position, overruled) = match &whole {
+            Some(whole) => follow_overruling(course, whole, tallies, runtime)?,
+            None => (follow(course, tallies, runtime)?, None),
         };
         let followed = whole.as_ref().unwrap_or(&rule);
         let Position { stage, tally, most, effect } = position;

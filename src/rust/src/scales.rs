@@ -4,6 +4,7 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::model::scale::Scale;
+use multihypothesis_core::model::two_rates::{null_with_score, score};
 
 use crate::host::answer;
 use crate::problem::hypotheses;
@@ -54,8 +55,17 @@ fn rs_plain_p_values(
     })
 }
 
+// The z statistic of two arms' `rates` and `sizes` against each of some differences or, with `back`, the
+// difference against which it is each of some values.
+#[extendr]
+fn rs_score(rates: &[f64], sizes: &[f64], values: &[f64], back: bool) -> Vec<f64> {
+    let way = if back { null_with_score } else { score };
+    values.iter().map(|&value| way([rates[0], rates[1]], [sizes[0], sizes[1]], value)).collect()
+}
+
 extendr_module! {
     mod scales;
     fn rs_rescale;
+    fn rs_score;
     fn rs_plain_p_values;
 }

@@ -64,8 +64,18 @@ pub fn fields(test: &Assessed, problem: &List, runtime: &Runtime) -> Result<List
         Err(Error::TooMuchWork { .. }) if !terms(problem)?.is_non_binding => None,
         other => other?,
     };
+    let two_rates = model.family().two_rates().map(|two| {
+        let (sizes, totals): (Vec<f64>, Vec<f64>) = model.family().cuts().into_iter().unzip();
+        Robj::from(list!(
+            lattice = list!(cut_sizes = sizes, cut_totals = totals, is_exact = two.is_exact),
+            worst_control = [test.worst_control, overruled.and_then(|(_, control)| control)]
+                .into_iter()
+                .collect_robj()
+        ))
+    });
     Ok(list!(
-        non_binding_error = overruled,
+        non_binding_error = overruled.map(|(error, _)| error),
+        two_rates = two_rates.unwrap_or_else(|| NULL.into()),
         horizon = r_sizes(model, [model.size(test.rule.horizon())]),
         errors = r_matrix(&test.errors),
         error_rate = test.error_rate.clone(),

@@ -107,7 +107,7 @@ fn rs_from_table(table: List, problem: List, host: List) -> Robj {
         let entries: Vec<Entry> = column("decision")?.into_iter().enumerate().map(entry).collect();
         let rule = tabled_rule(&entries, model, runtime)?;
         let filled = Order::of(&hypotheses).completed(rule.clone(), runtime)?;
-        let test = Assessed::new(filled.unwrap_or(rule), &hypotheses, runtime)?;
+        let test = Assessed::as_brought(filled.unwrap_or(rule), &hypotheses, runtime)?;
         Ok(list!(fields = fields(&test, &problem, runtime)?))
     })
 }

@@ -4,6 +4,8 @@ use crate::error::{Error, Result};
 
 /// Observations in one test.
 pub const HORIZON: u32 = 5_000_000;
+/// Patients or events in two arms.
+pub const TWO_ARMS: f64 = 1e9;
 /// An exposure that the search chooses.
 pub(crate) const EXPOSURE: f64 = 1e100;
 /// The distance between two rates that keeps within that, even for the least errors.
@@ -24,6 +26,8 @@ pub(crate) const MEASURED_LOOKS: f64 = 1e6;
 pub(crate) const TABLE_VALUES: f64 = 3e7;
 /// Steps in one pass. A step is about the time that one cell takes.
 pub const WORK: f64 = 3e10;
+/// Steps in a pass that cannot be interrupted.
+pub(crate) const UNBROKEN_WORK: f64 = 1.5e9;
 
 /// The longest horizon for this many hypotheses.
 pub fn longest_horizon(hypotheses: usize) -> u32 {

@@ -4,13 +4,16 @@ use ndarray::Array2;
 
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
+use crate::evaluate::two_rates::accuracy::model_for;
+use crate::evaluate::two_rates::range::worst_rate;
 use crate::evaluate::worst::Survey;
 use crate::model::hypotheses::Hypotheses;
 use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// For a class of values, each figure is the largest over the class.
+/// For a class of values, each figure is the largest over the class. For two rates that are evaluated
+/// exactly, the null's `error_rate` is the largest over the control rates.
 pub struct Assessed {
     pub rule: Rule,
     pub model: Model,
@@ -22,11 +25,20 @@ pub struct Assessed {
     pub ess: Vec<f64>,
     /// The largest sample size that can occur.
     pub max_n: f64,
+    /// The control rate at which that is reached.
+    pub worst_control: Option<f64>,
 }
 
 impl Assessed {
     pub fn new(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
         Self::from_stops(&Stops::of(&rule, &hypotheses.model, runtime)?, rule, hypotheses, runtime)
+    }
+
+    /// The same for a rule that no search has evaluated, so that two rates are yet to be taken exactly
+    /// or not.
+    pub fn as_brought(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
+        let stops = Stops::of(&rule, &model_for(&rule, hypotheses, runtime)?, runtime)?;
+        Self::from_stops(&stops, rule, hypotheses, runtime)
     }
 
     pub(crate) fn from_stops(
@@ -47,7 +59,14 @@ impl Assessed {
             undecided.push(survey.largest_chance(|j| j == 0, 0.0)?.value);
             ess.push(survey.largest_ess()?);
         }
+        let mut worst_control = None;
+        if let Some(two) = stops.model.exact_arms() {
+            let worst = worst_rate(&rule, &stops.model, two, runtime)?;
+            (error_rate[usize::from(two.null_decision) - 1], worst_control) =
+                (worst.error, Some(worst.control));
+        }
         Ok(Self {
+            worst_control,
             rule,
             model: stops.model.clone(),
             errors,

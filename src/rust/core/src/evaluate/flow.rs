@@ -241,7 +241,7 @@ pub(super) fn mean_at_first_look(
     runtime: &Runtime,
 ) -> Result<Option<f64>> {
     let (mut looks, _) = survey(rule, model, runtime)?;
-    let (end, mean) = (model.size(stage), model.family().mean_of(total / model.size(stage)));
+    let (end, mean) = (model.size(stage), model.family().estimate(total / model.size(stage)));
     keep_bulk(&mut looks, stage, model, (mean, mean));
     if looks.iter().any(|look| look.going_on.is_empty())
         || check_work(&looks, model, walk, mean).is_err()

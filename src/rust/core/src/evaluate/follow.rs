@@ -31,25 +31,44 @@ impl Position {
     }
 }
 
-/// The cell of a look that decides on a total. Both ends of a range of measurements belong to it,
-/// so on a cut-off, stopping comes before going on.
-fn deciding_cell(rule: &Rule, model: &Model, stage: u32, total: f64) -> u32 {
-    let (size, cell) = (model.size(stage), model.cell_of(model.size(stage), total));
-    let is_on_edge = model.family().is_on_edge(size, cell, total);
-    cell - u32::from(
-        is_on_edge && matches!(rule.effect(stage, cell), Effect::Continue | Effect::Stop(0)),
-    )
+/// Whether a total that is on the cut-off between two effects takes the lower. Both ends of a range of
+/// measurements belong to it, so stopping comes before going on, and rejecting the `null` before
+/// accepting it.
+pub(super) fn lower_wins_tie(lower: Effect, upper: Effect, null: Option<u8>) -> bool {
+    match upper {
+        Effect::Continue | Effect::Stop(0) => true,
+        Effect::Stop(accept) => Some(accept) == null && matches!(lower, Effect::Stop(1..)),
+    }
+}
+
+/// A rule to follow, with its model and the decision for its null.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub rule: &'a Rule,
+    pub model: &'a Model,
+    pub null: Option<u8>,
+}
+
+impl Course<'_> {
+    /// The cell of a look that decides on a total.
+    fn deciding_cell(&self, stage: u32, total: f64) -> u32 {
+        let Self { rule, model, null } = *self;
+        let (size, cell) = (model.size(stage), model.cell_of(model.size(stage), total));
+        let takes_lower =
+            || lower_wins_tie(rule.effect(stage, cell - 1), rule.effect(stage, cell), null);
+        cell - u32::from(cell > 0 && model.family().is_on_edge(size, cell, total) && takes_lower())
+    }
 }
 
 /// Where every order of a batch leads.
 fn cross(
-    rule: &Rule,
-    model: &Model,
+    course: Course,
     from: Position,
     end: Tally,
     index: usize,
     runtime: &Runtime,
 ) -> Result<Position> {
+    let Course { rule, model, .. } = course;
     let reached = model.clock.stage_at(end.size).min(rule.horizon());
     // A total that can fall leads anywhere, so its cell is not worth the search.
     let start = if rule.support.can_fall() { 0 } else { from.cell(model) };
@@ -58,7 +77,7 @@ fn cross(
     for stage in from.stage + 1..=reached {
         let (last, size) = (stage == rule.horizon(), model.size(stage));
         let is_end = end.size <= size * (1.0 + SAME_SIZE);
-        let cell = is_end.then(|| deciding_cell(rule, model, stage, end.total));
+        let cell = is_end.then(|| course.deciding_cell(stage, end.total));
         let possible = cell.map_or_else(
             || rule.support.leading_to(end.total, end.size - size),
             |cell| cell..cell + 1,
@@ -106,15 +125,14 @@ fn cross(
 /// Takes the tallies after batches, whose inner order is not known, until the test stops or they
 /// run out.
 pub fn follow(
-    rule: &Rule,
-    model: &Model,
+    course: Course,
     tallies: impl Iterator<Item = Tally>,
     runtime: &Runtime,
 ) -> Result<Position> {
     let tally = Tally { size: 0.0, total: 0.0 };
     let mut position = Position { stage: 0, tally, most: 0.0, effect: Effect::Continue };
     for (index, end) in tallies.enumerate() {
-        position = cross(rule, model, position, end, index, runtime)?;
+        position = cross(course, position, end, index, runtime)?;
         if position.effect != Effect::Continue {
             break;
         }
@@ -122,28 +140,25 @@ pub fn follow(
     Ok(position)
 }
 
-/// The same where a stop for the `null` does not bind, so that the data are followed on past it. It
+/// The same where a stop for the null does not bind, so that the data are followed on past it. It
 /// counts only if they end there. `whole` is the rule without those stops. With the position comes
 /// the sample size at which one was first overruled, if that is known.
 pub fn follow_overruling(
-    (rule, whole): (&Rule, &Rule),
-    model: &Model,
-    null: u8,
+    course: Course,
+    whole: &Rule,
     tallies: impl Iterator<Item = Tally> + Clone,
     runtime: &Runtime,
 ) -> Result<(Position, Option<f64>)> {
-    let mut position = follow(whole, model, tallies.clone(), runtime)?;
+    let (Course { rule, model, .. }, futility) = (course, course.null.map(Effect::Stop));
+    let mut position = follow(Course { rule: whole, ..course }, tallies.clone(), runtime)?;
     let Position { stage, tally: Tally { size, total }, effect, .. } = position;
     let is_at_look = stage > 0 && size <= model.size(stage) * (1.0 + SAME_SIZE);
-    if effect == Effect::Continue
-        && is_at_look
-        && rule.effect(stage, deciding_cell(rule, model, stage, total)) == Effect::Stop(null)
-    {
-        position.effect = Effect::Stop(null);
+    if effect == Effect::Continue && is_at_look {
+        position.effect = rule.effect(stage, course.deciding_cell(stage, total));
     }
-    let first = match follow(rule, model, tallies, runtime) {
+    let first = match follow(course, tallies, runtime) {
         Err(Error::AmbiguousBatch { .. }) => None,
-        first => Some(first?).filter(|first| first.effect == Effect::Stop(null)),
+        first => Some(first?).filter(|first| Some(first.effect) == futility),
     };
     let is_passed = |first: &Position| first.stage < stage || position.effect == Effect::Continue;
     Ok((position, first.filter(is_passed).map(|first| first.tally.size)))

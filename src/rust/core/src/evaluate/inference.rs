@@ -39,7 +39,7 @@ pub fn unbiased_estimate(
     if let Sums::Walk(walk) = model.sums() {
         let stop = (stage, model.family().reduced(size, total));
         let mean = mean_at_first_look(rule, model, &*walk, stop, runtime)?;
-        return Ok(mean.map(|mean| model.family().mean_of(mean)));
+        return Ok(mean.map(|mean| model.family().estimate(mean)));
     }
     let after_success = paths_between(rule, (1, 1), stage, total as u32, runtime)?;
     let after_failure = paths_between(rule, (1, 0), stage, total as u32, runtime)?;
@@ -67,7 +67,7 @@ const EXTREME: u8 = 1;
 pub struct OneSided {
     stops: Stops,
     is_upper: bool,
-    /// The observed mean, near which the p-value passes from small to large.
+    /// The plain estimate, near which the p-value passes from small to large.
     mean: f64,
     /// The values that the data allow.
     possible: (f64, f64),
@@ -87,7 +87,8 @@ impl OneSided {
             (observed.tally.size, if is_upper { observed.tally.total } else { observed.most });
         // The least total at a look that is above the observed mean, or on it for an upper test.
         let cut = |n: u32| rule.support.total_above(total * (model.size(n) / size), is_upper);
-        let model = model.with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
+        let model =
+            model.with_exactness(false).with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
         let (mut marked, mut runs) = (Rule::new(rule.support), Vec::new());
         for n in rule.looks() {
             let first_above = model.cell_of(model.size(n), cut(n));
@@ -118,7 +119,7 @@ impl OneSided {
         }
         let possible = model.family().possible(size, (observed.tally.total, observed.most));
         let stops = Stops::of(&marked, &model, runtime)?;
-        Ok(Self { stops, is_upper, mean: total / size, possible })
+        Ok(Self { stops, is_upper, mean: model.family().theta_of(total / size), possible })
     }
 
     /// The p-value against `theta`: the chance of a stop as far out or further.

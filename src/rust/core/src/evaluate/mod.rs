@@ -12,4 +12,5 @@ pub(crate) mod paths;
 pub mod peaks;
 pub mod simulation;
 pub mod stops;
+pub mod two_rates;
 pub mod worst;

@@ -2,6 +2,7 @@
 
 use super::assessed::Assessed;
 use super::stops::Stops;
+use super::two_rates::range::worst_rate;
 use super::worst::Survey;
 use crate::error::Result;
 use crate::model::hypotheses::{Class, Hypotheses};
@@ -18,28 +19,36 @@ pub(crate) fn overruled_for_null(
     last: u32,
     negligible: f64,
 ) -> Rule {
+    if hypotheses.model.exact_arms().is_some() {
+        return rule.without_futility(null as u8 + 1, last);
+    }
     let ends = hypotheses.inner_ends().into_iter().filter(|&(own, _)| own == null);
     let coverage = Coverage::new(ends.map(|(_, theta)| theta), negligible);
     rule.overruled(null as u8 + 1, last, |n| coverage.any_cells(&hypotheses.model, n))
 }
 
-/// The largest chance, under the `null`, of accepting another hypothesis so.
+/// The largest chance, under the `null`, of accepting another hypothesis so. For two rates it comes with
+/// the control rate at which it is reached.
 pub fn non_binding_error(
     test: &Assessed,
     classes: &[Class],
     null: usize,
     runtime: &Runtime,
-) -> Result<f64> {
+) -> Result<(f64, Option<f64>)> {
     let Assessed { rule, model, max_n, error_rate, .. } = test;
     let (last, own) = (model.clock.stage_at(*max_n), null as u8 + 1);
     let is_futility = |run: &Run| run.action.effect(false) == Effect::Stop(own);
     if !(1..last).any(|n| rule.stage(n).iter().any(is_futility)) {
-        return Ok(error_rate[null]);
+        return Ok((error_rate[null], test.worst_control));
     }
     let hypotheses = Hypotheses { model: model.clone(), classes: classes.to_vec() };
     let negligible = 1e-15 * error_rate[null].max(1e-100);
-    let stops =
-        Stops::of(&overruled_for_null(rule, &hypotheses, null, last, negligible), model, runtime)?;
+    let overruled = overruled_for_null(rule, &hypotheses, null, last, negligible);
+    if let Some(two) = model.exact_arms() {
+        let worst = worst_rate(&overruled, model, two, runtime)?;
+        return Ok((worst.error, Some(worst.control)));
+    }
+    let stops = Stops::of(&overruled, model, runtime)?;
     let mut survey = Survey::new(&stops, hypotheses.classes[null], runtime);
-    Ok(survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value.max(error_rate[null]))
+    Ok((survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value.max(error_rate[null]), None))
 }

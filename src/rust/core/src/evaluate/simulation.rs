@@ -3,11 +3,14 @@
 use std::ops::Range;
 
 use rand::{Rng, SeedableRng};
+use rand_distr::Binomial;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
+use crate::evaluate::two_rates::ZRule;
 use crate::limits;
+use crate::model::two_rates::TwoRates;
 use crate::model::{Model, Sums};
 use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
@@ -75,6 +78,30 @@ fn walk_once(looks: &[Cutoffs], model: &Model, mut draw: impl FnMut(f64) -> f64)
     outcome
 }
 
+/// A run on the events of two binomial arms.
+fn run_two_arms(rule: &ZRule, theta: f64, random: &mut Xoshiro256PlusPlus) -> Outcome {
+    let (rates, mut events, mut before) =
+        (TwoRates::rates(rule.two.control, theta), [0; 2], [0; 2]);
+    let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
+    for look in &rule.looks {
+        for arm in 0..2 {
+            let more = Binomial::new((look.arms[arm] - before[arm]).into(), rates[arm]);
+            events[arm] += more.map_or(0, |more| random.sample(more) as u32);
+        }
+        let z = rule.two.z(events, look.arms);
+        before = look.arms;
+        outcome = Outcome {
+            stage: look.stage,
+            total: z * f64::from(before[0] + before[1]).sqrt(),
+            accept: 0,
+        };
+        if let Effect::Stop(accept) = look.effect(z) {
+            return Outcome { accept, ..outcome };
+        }
+    }
+    outcome
+}
+
 /// Refuses runs on yes-or-no data whose observations, in all, would pass the work limit.
 fn check_runs(
     rule: &Rule,
@@ -125,6 +152,13 @@ pub fn simulate(
     seed: u64,
     runtime: &Runtime,
 ) -> Result<Vec<Outcome>> {
+    if let Some(two) = model.family().two_rates() {
+        let z_rule = ZRule::of(rule, model, two).0;
+        limits::check_work((HOST_STEPS * z_rule.looks.len() * runs) as f64 * theta.len() as f64)?;
+        return repeat(rule, theta, runs, seed, runtime, |theta, random| {
+            run_two_arms(&z_rule, theta, random)
+        });
+    }
     match model.sums() {
         Sums::Paths(draws) => {
             check_runs(rule, model, theta, runs, runtime)?;

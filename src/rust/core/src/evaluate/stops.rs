@@ -6,7 +6,9 @@ use ndarray::Array2;
 
 use super::counted::Counted;
 use super::flow::Flow;
+use super::two_rates::ZRule;
 use crate::error::Result;
+use crate::limits;
 use crate::model::{Model, Sums};
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
@@ -16,6 +18,7 @@ use crate::runtime::Runtime;
 enum Routes {
     Counted(Counted),
     Flow(Flow),
+    TwoRates(Box<ZRule>),
 }
 
 /// All stops of a rule, in order of stage.
@@ -53,12 +56,17 @@ pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Arra
 
 impl Stops {
     pub fn of(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Self> {
-        let (routes, all, cutoff_means) = match model.sums() {
-            Sums::Paths(draws) => {
+        let (routes, all, cutoff_means) = match (model.exact_arms(), model.sums()) {
+            (Some(two), _) => {
+                let (rule, all) = ZRule::of(rule, model, two);
+                limits::check_work(rule.steps() * limits::WORK / limits::UNBROKEN_WORK)?;
+                (Routes::TwoRates(Box::new(rule)), all, None)
+            }
+            (_, Sums::Paths(draws)) => {
                 let (counted, all) = Counted::of(rule, draws, runtime)?;
                 (Routes::Counted(counted), all, None)
             }
-            Sums::Walk(walk) => {
+            (_, Sums::Walk(walk)) => {
                 let (flow, all) = Flow::of(rule, model, walk, runtime)?;
                 (Routes::Flow(flow), all, rule.cutoff_means(model))
             }
@@ -94,6 +102,7 @@ impl Stops {
         match &self.routes {
             Routes::Counted(counted) => counted.steps(&self.all),
             Routes::Flow(flow) => flow.steps(),
+            Routes::TwoRates(rule) => rule.steps() as usize,
         }
     }
 
@@ -148,10 +157,15 @@ impl Stops {
 
     /// Shows `visit` each stop with the probability of ending there.
     #[inline(always)]
-    fn visit(&self, theta: f64, visit: impl FnMut(&Stop, f64)) {
+    fn visit(&self, theta: f64, mut visit: impl FnMut(&Stop, f64)) {
         match &self.routes {
             Routes::Counted(counted) => counted.visit(&self.all, theta, visit),
             Routes::Flow(flow) => flow.visit(&self.all, theta, visit),
+            Routes::TwoRates(rule) => self
+                .all
+                .iter()
+                .zip(rule.chances(theta))
+                .for_each(|(stop, chance)| visit(stop, chance)),
         }
     }
 

@@ -2,9 +2,28 @@
 
 use super::layer::{Coverage, Layer};
 use super::normal::plain_edge;
+use super::two_rates::TIE;
 use super::Model;
 use crate::numeric::special::normal_between;
 use crate::numeric::tails::Tails;
+
+/// The thousandths in a z, rounded up or down. One that a cell's edge cannot tell from a whole number
+/// is that number.
+pub(crate) fn thousandths(z: f64, is_up: bool) -> f64 {
+    const EDGE: f64 = 1e-3;
+    0.0 + if is_up { (1000.0 * z - EDGE).ceil() } else { (1000.0 * z + EDGE).floor() }
+}
+
+/// The bins of z, which reach to 8 on either side.
+pub(crate) const Z_BINS: u32 = 32_001;
+
+/// The bin of some thousandths of z. Each whole number has a bin, and so has each gap between two.
+pub(crate) fn z_bin(thousandths: f64) -> u32 {
+    let nearest = thousandths.round();
+    let is_whole = (thousandths - nearest).abs() <= 1000.0 * TIE;
+    let place = if is_whole { 2.0 * nearest } else { 2.0 * thousandths.floor() + 1.0 };
+    ((place + f64::from(Z_BINS / 2)) as u32).min(Z_BINS - 1)
+}
 
 pub(crate) enum Arriving {
     Cells(Tails),
@@ -13,6 +32,11 @@ pub(crate) enum Arriving {
         size: f64,
         deviation: f64,
         parts: Vec<(f64, f64)>,
+    },
+    /// The z statistic of two rates, in the bins of [`z_bin`]. Cuts are rounded inwards to thousandths.
+    Scores {
+        size: f64,
+        tails: Tails,
     },
 }
 
@@ -32,7 +56,7 @@ impl Arriving {
     pub fn steps(&self) -> usize {
         match self {
             Self::Cells(tails) => 20 * tails.cells(),
-            Self::Normal { .. } => 10_000,
+            _ => 10_000,
         }
     }
 
@@ -50,6 +74,13 @@ impl Arriving {
                 };
                 parts.iter().map(part).sum()
             }
+            Self::Scores { size, ref tails } => {
+                let bin = |cut: u64, is_up: bool| {
+                    z_bin(thousandths(plain_edge(size, cut as f64) / size.sqrt(), is_up))
+                };
+                let first = u64::from(bin(from, true));
+                tails.between(first, first.max(u64::from(bin(to, false)) + 1))
+            }
         }
     }
 
@@ -57,7 +88,7 @@ impl Arriving {
     pub fn end(&self) -> u64 {
         match self {
             Self::Cells(tails) => tails.end(),
-            Self::Normal { .. } => u64::MAX,
+            _ => u64::MAX,
         }
     }
 }

@@ -63,4 +63,14 @@ pub trait Cells {
     fn with_cuts(&self, _cuts: &mut dyn Iterator<Item = (f64, f64)>) -> Option<Kind> {
         None
     }
+
+    /// Those totals, each after its sample size.
+    fn cuts(&self) -> Vec<(f64, f64)> {
+        Vec::new()
+    }
+
+    /// Whether a cell starts at one of them.
+    fn is_given(&self, _size: f64, _cell: u32) -> bool {
+        false
+    }
 }

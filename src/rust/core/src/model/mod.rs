@@ -13,10 +13,12 @@ pub mod draws;
 pub mod grid;
 pub mod hypotheses;
 pub mod layer;
+pub mod link;
 pub mod lot;
 pub mod normal;
 pub mod scale;
 pub mod support;
+pub mod two_rates;
 pub mod walk;
 
 use std::ops::Range;
@@ -31,11 +33,13 @@ use grid::Grid;
 use layer::Discrete;
 use normal::Normal;
 use support::Support;
+use two_rates::TwoRates;
 use walk::Walk;
 
 use crate::numeric::solve::bisect_near;
 
-/// A family of distributions with one parameter, `theta`, the mean of one observation.
+/// A family of distributions with one parameter, `theta`, which is the mean of one observation or
+/// rises with it.
 ///
 /// Totals here are *reduced*: a count as it is, and a sum of measurements less its middle value
 /// and in standard deviations.
@@ -68,6 +72,32 @@ pub trait Family: Cells {
     /// stand-in. The hypotheses are between two points.
     fn pivot(&self, _ends: (f64, f64), _stretch: f64) -> (f64, f64) {
         (0.0, 0.0)
+    }
+
+    /// The mean of one observation, in the data's own units.
+    fn mean(&self, theta: f64) -> f64 {
+        theta
+    }
+
+    /// The `theta` that has such a mean.
+    fn theta_of(&self, mean: f64) -> f64 {
+        mean
+    }
+
+    /// The same, from a reduced mean.
+    fn estimate(&self, reduced: f64) -> f64 {
+        self.theta_of(self.mean_of(reduced))
+    }
+
+    /// Two arms of yes-or-no outcomes, if these data stand for their z statistic.
+    fn two_rates(&self) -> Option<&TwoRates> {
+        None
+    }
+
+    /// For two arms, the fewest patients that keep their ratio, of which the sizes that a search chooses
+    /// are multiples. Their tests can be very large, so they list their looks as their stages.
+    fn block(&self) -> Option<u32> {
+        None
     }
 
     /// The least and the most `theta`.
@@ -241,6 +271,22 @@ impl Model {
     pub fn with_cuts(&self, mut cuts: impl Iterator<Item = (f64, f64)>) -> Self {
         let kind = self.family().with_cuts(&mut cuts).unwrap_or_else(|| self.kind.clone());
         Self { kind, clock: self.clock.clone() }
+    }
+
+    /// The two arms, if a test is evaluated by their binomial distributions.
+    pub(crate) fn exact_arms(&self) -> Option<&TwoRates> {
+        self.family().two_rates().filter(|arms| arms.is_exact)
+    }
+
+    /// The same model, where two arms are evaluated so or else by the normal approximation.
+    pub fn with_exactness(&self, is_exact: bool) -> Self {
+        match &self.kind {
+            Kind::Normal(normal) => Self {
+                kind: Kind::Normal(normal.with_exactness(is_exact)),
+                clock: self.clock.clone(),
+            },
+            _ => self.clone(),
+        }
     }
 
     /// The model of what follows a sample that has passed a stage.

@@ -1,4 +1,5 @@
-//! Normal measurements with a known standard deviation.
+//! Normal measurements with a known standard deviation. Two arms are such data too, on the scale of
+//! their [`Link`]: the total is then the sample size times their estimate there.
 //!
 //! Their totals are cut into a billion narrow cells, so that a rule is made of whole numbers as
 //! for any other data. The cells serve only to name cut-offs: probabilities come from quadrature
@@ -14,7 +15,9 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cells::Cells;
+use super::link::Link;
 use super::support::{Support, TOP};
+use super::two_rates::TwoRates;
 use super::walk::{Nodes, Step, Walk, DEPTH};
 use super::{Family, Kind, Sums};
 use crate::limits;
@@ -35,6 +38,8 @@ pub const PANEL: f64 = 2.0;
 #[derive(Clone, Debug)]
 pub struct Normal {
     sd: f64,
+    link: Link,
+    block: Option<u32>,
     /// A mean among the hypotheses. Working from it keeps results free of location and scale.
     middle: f64,
     /// The totals at which some cells start, by the bits of the sample size and the cell.
@@ -68,15 +73,51 @@ pub fn near(totals: &[f64], centre: f64, reach: f64) -> Range<usize> {
         ..totals.partition_point(|&x| x <= centre + reach)
 }
 
+/// The fewest patients that two arms share in a ratio, or 1 if that takes more than a dozen.
+fn block(ratio: f64) -> u32 {
+    let is_whole = |controls: f64| (controls - controls.round()).abs() < 1e-9;
+    (2..=12).find(|&size| is_whole(f64::from(size) / (1.0 + ratio))).unwrap_or(1)
+}
+
 impl Normal {
     pub fn new(sd: f64, middle: f64) -> Self {
-        Self { sd, middle, cuts: Arc::default() }
+        Self { sd, link: Link::Identity, block: None, middle, cuts: Arc::default() }
+    }
+
+    /// Patients in two arms, with this many treated for each control and these standard deviations.
+    pub fn two_means(sd: [f64; 2], ratio: f64, middle: f64) -> Self {
+        let sd = (1.0 + ratio).sqrt() * sd[0].hypot(sd[1] / ratio.sqrt());
+        Self { block: Some(block(ratio)), ..Self::new(sd, middle) }
+    }
+
+    /// Events in two such arms. The log-rank statistic has an information of `ratio / (1 + ratio)^2`
+    /// for each (Schoenfeld 1981).
+    pub fn hazard_ratio(ratio: f64, middle: f64) -> Self {
+        let plain = Self::new((1.0 + ratio) / ratio.sqrt(), Link::Log.mean(middle));
+        Self { link: Link::Log, block: Some(1), ..plain }
+    }
+
+    /// The total is the z statistic times the root of the sample size, whatever the control rate.
+    pub fn two_rates(arms: TwoRates) -> Self {
+        Self {
+            block: Some(block(arms.ratio)),
+            link: Link::Score(Arc::new(arms)),
+            ..Self::new(1.0, 0.0)
+        }
+    }
+
+    pub(super) fn with_exactness(&self, is_exact: bool) -> Self {
+        let mut normal = self.clone();
+        if let Link::Score(arms) = &mut normal.link {
+            Arc::make_mut(arms).is_exact = is_exact;
+        }
+        normal
     }
 
     /// The mean of one reduced observation.
     #[inline]
     pub fn drift(&self, theta: f64) -> f64 {
-        (theta - self.middle) / self.sd
+        (self.link.finite_mean(theta) - self.middle) / self.sd
     }
 
     fn cut(&self, size: f64, cell: u32) -> Option<f64> {
@@ -103,7 +144,7 @@ impl Cells for Normal {
     }
 
     fn mean_of(&self, reduced: f64) -> f64 {
-        self.unstabilised(reduced)
+        self.middle + self.sd * reduced
     }
 
     fn edge(&self, size: f64, cell: u32) -> f64 {
@@ -138,7 +179,15 @@ impl Cells for Normal {
             let key = (size.to_bits(), nearest_edge(size, self.reduced(size, total)));
             all.entry(key).and_modify(|kept| *kept = kept.min(total)).or_insert(total);
         }
-        Some(Kind::Normal(Self { cuts: Arc::new(all), ..*self }))
+        Some(Kind::Normal(Self { cuts: Arc::new(all), ..self.clone() }))
+    }
+
+    fn cuts(&self) -> Vec<(f64, f64)> {
+        self.cuts.iter().map(|(&(size, _), &total)| (f64::from_bits(size), total)).collect()
+    }
+
+    fn is_given(&self, size: f64, cell: u32) -> bool {
+        self.cut(size, cell).is_some()
     }
 }
 
@@ -151,13 +200,32 @@ impl Family for Normal {
         Some(25)
     }
 
-    fn range(&self) -> (f64, f64) {
-        (f64::NEG_INFINITY, f64::INFINITY)
+    fn mean(&self, theta: f64) -> f64 {
+        self.link.mean(theta)
     }
 
-    /// The cuts were on totals that counted the sample.
+    fn theta_of(&self, mean: f64) -> f64 {
+        self.link.theta(mean)
+    }
+
+    fn two_rates(&self) -> Option<&TwoRates> {
+        match &self.link {
+            Link::Score(arms) => Some(arms),
+            _ => None,
+        }
+    }
+
+    fn block(&self) -> Option<u32> {
+        self.block
+    }
+
+    fn range(&self) -> (f64, f64) {
+        (self.link.theta(f64::NEG_INFINITY), f64::INFINITY)
+    }
+
+    /// The cuts were on totals that counted the sample, and a total does not tell two arms' events.
     fn after(&self, _: f64) -> Option<Kind> {
-        Some(Kind::Normal(Self::new(self.sd, self.middle)))
+        Some(Kind::Normal(Self { cuts: Arc::default(), ..self.with_exactness(false) }))
     }
 
     fn stabilised(&self, theta: f64) -> f64 {
@@ -165,7 +233,7 @@ impl Family for Normal {
     }
 
     fn unstabilised(&self, place: f64) -> f64 {
-        self.middle + self.sd * place
+        self.link.theta(self.mean_of(place))
     }
 
     fn deviation(&self, size: f64, _: f64) -> f64 {
@@ -173,7 +241,7 @@ impl Family for Normal {
     }
 
     fn distance(&self, a: f64, b: f64) -> f64 {
-        ((a - b) / self.sd).powi(2) / 8.0
+        ((self.link.finite_mean(a) - self.link.finite_mean(b)) / self.sd).powi(2) / 8.0
     }
 
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
@@ -183,7 +251,7 @@ impl Family for Normal {
 
     /// As for Bernoulli data: it bends no faster than the variance.
     fn highest_log_chance(&self, size: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
-        top_of_parabola(at_a, at_b, size * ((b - a) / self.sd).powi(2))
+        top_of_parabola(at_a, at_b, 8.0 * size * self.distance(a, b))
     }
 
     fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
@@ -264,7 +332,7 @@ impl Walk for Normal {
     }
 
     fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64 {
-        size * theta + self.sd * size.sqrt() * random.sample::<f64, _>(StandardNormal)
+        size * self.mean(theta) + self.sd * size.sqrt() * random.sample::<f64, _>(StandardNormal)
     }
 }
 

@@ -18,16 +18,20 @@ impl Model {
     /// A total, in the data's own units, on a scale.
     pub fn on_scale(&self, scale: Scale, size: f64, total: f64) -> f64 {
         match scale {
-            Scale::Estimate => total / size,
-            Scale::Z { null } => (total - size * null) / self.family().deviation(size, null),
+            Scale::Estimate => self.family().theta_of(total / size),
+            Scale::Z { null } => {
+                (total - size * self.family().mean(null)) / self.family().deviation(size, null)
+            }
         }
     }
 
     /// The total that has a value on a scale. For counts it need not be whole.
     pub fn total_from(&self, scale: Scale, size: f64, value: f64) -> f64 {
         match scale {
-            Scale::Estimate => value * size,
-            Scale::Z { null } => size * null + value * self.family().deviation(size, null),
+            Scale::Estimate => size * self.family().mean(value),
+            Scale::Z { null } => {
+                size * self.family().mean(null) + value * self.family().deviation(size, null)
+            }
         }
     }
 

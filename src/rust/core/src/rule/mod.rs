@@ -9,6 +9,7 @@ pub mod reach;
 pub mod schedule;
 pub mod table;
 pub mod terms;
+pub(crate) mod thousandths;
 pub mod totals;
 pub mod windows;
 

@@ -32,7 +32,7 @@ impl Rule {
         })
     }
 
-    /// The least and the most mean of an observation at which some look changes its effect. None
+    /// The least and the most plain estimate at which some look changes its effect. None
     /// if the data never matter.
     pub(crate) fn cutoff_means(&self, model: &Model) -> Option<(f64, f64)> {
         let means = self.looks().flat_map(|n| {
@@ -42,7 +42,8 @@ impl Rule {
                 .skip(1)
                 .map(move |(cells, _)| model.totals(size, &cells).0 / size)
         });
-        means.map(|mean| (mean, mean)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        let ends = means.map(|mean| (mean, mean)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        Some(<[f64; 2]>::from(ends).map(|mean| model.family().theta_of(mean)).into())
     }
 
     /// What is left of the rule, and of its model, for a run that has passed a stage and goes on

@@ -72,8 +72,9 @@ impl Windows {
                 let rank = order.rank(own as u8 + 1).checked_add_signed(side * ranks)?;
                 order.hypotheses.get(rank).copied()
             };
-            let mean =
-                other(1).map_or(side as f64 * f64::INFINITY, |next| hypotheses.facing(next, own));
+            let mean = other(1).map_or(side as f64 * f64::INFINITY, |next| {
+                hypotheses.model.family().mean(hypotheses.facing(next, own))
+            });
             let rivals = other(2).map(|far| {
                 let (a, b) = (hypotheses.facing(own, far), hypotheses.facing(far, own));
                 Rivals { higher: a.max(b), lower: a.min(b), known: Rc::default() }

@@ -1,9 +1,9 @@
 //! The optimal test whose looks, or whose horizon, the search is to choose.
 
 use crate::design::designs::certificate::{proved_by, unmet, Certified, Proof, Status};
-use crate::design::designs::classes::over_whole_classes;
 use crate::design::designs::fixed::smallest_fixed_test;
 use crate::design::designs::optimal::on_given_looks;
+use crate::design::designs::verified::verified;
 use crate::design::fixed_size::{are_impossible_within, earliest_end, fixed_size};
 use crate::design::looks::{self, exposures, measurements};
 use crate::design::multipliers::Dual;
@@ -24,31 +24,38 @@ pub fn with_chosen_looks(
     counts: &LookCounts,
     horizon: Option<f64>,
 ) -> Result<Certified> {
-    let Request { targets, runtime, .. } = request;
-    let whole = horizon.map(|horizon| horizon as u32);
-    let design = |targets: &Targets| {
+    verified(request, |targets: &Targets| {
         let request = Request { targets, ..request };
-        let placed = if targets.model().is_continuous() {
-            on_placed_looks(request, counts, whole)
+        if targets.model().is_continuous() {
+            on_placed_looks(request, counts, horizon)
         } else if targets.model().family().has_exposures() {
-            on_chosen_exposures(request, counts, horizon)
+            or_fixed(request, horizon, on_chosen_exposures(request, counts, horizon))
         } else {
-            return on_chosen_looks(request, counts, whole);
-        };
-        // A numerical search for looks can go astray, so the fixed test stands behind it.
-        let objective = match &placed {
-            Err(Error::Unmet { .. }) => f64::INFINITY,
-            placed => placed.as_ref().map_err(Error::clone)?.objective,
-        };
-        match fixed_size(targets, 1, runtime) {
-            Ok(size) if f64::from(size) < objective && whole.is_none_or(|last| size <= last) => {
-                on_given_looks(request, Some(&Schedule::Looks(vec![size])), None)
-            }
-            Ok(_) | Err(Error::TooLong(_)) => placed,
-            Err(other) => Err(other),
+            on_chosen_looks(request, counts, horizon.map(|horizon| horizon as u32))
         }
+    })
+}
+
+/// A numerical search for exposures can go astray, so the fixed test stands behind it.
+fn or_fixed(
+    request: Request,
+    horizon: Option<f64>,
+    placed: Result<Certified>,
+) -> Result<Certified> {
+    let objective = match &placed {
+        Err(Error::Unmet { .. }) => f64::INFINITY,
+        placed => placed.as_ref().map_err(Error::clone)?.objective,
     };
-    over_whole_classes(targets, design, |found| &found.test, request.settings, runtime)
+    match fixed_size(request.targets, 1, request.runtime) {
+        Ok(size)
+            if f64::from(size) < objective
+                && horizon.is_none_or(|last| f64::from(size) <= last) =>
+        {
+            on_given_looks(request, Some(&Schedule::Looks(vec![size])), None)
+        }
+        Ok(_) | Err(Error::TooLong(_)) => placed,
+        Err(other) => Err(other),
+    }
 }
 
 /// The latest stage that a look may have. A horizon that is proved too short is an error.
@@ -65,12 +72,24 @@ fn latest_look(request: Request, horizon: Option<u32>) -> Result<u32> {
 fn on_placed_looks(
     request: Request,
     counts: &LookCounts,
-    horizon: Option<u32>,
+    horizon: Option<f64>,
 ) -> Result<Certified> {
-    let limit = latest_look(request, horizon)?;
+    let targets = request.targets;
+    let (clock, last) = measurements::grid(targets, horizon)?;
+    let on_grid = Request { targets: &targets.with_clock(clock.clone()), ..request };
+    let limit = latest_look(on_grid, horizon.map(|_| last))?.min(last);
+    let design = |looks: Vec<u32>| {
+        let sizes: Vec<f64> = looks.iter().map(|&n| clock.size(n)).collect();
+        let (clock, looks) = match targets.model().family().block() {
+            Some(_) => (Clock::listed(&sizes), (1..=looks.len() as u32).collect()),
+            None => (Clock::WHOLE, sizes.iter().map(|&size| size as u32).collect()),
+        };
+        let targets = &targets.with_clock(clock);
+        on_given_looks(Request { targets, ..request }, Some(&counts.schedule(looks)), None)
+    };
     let mut best: Option<Certified> = None;
-    for looks in measurements::for_measurements(request, counts, limit)? {
-        match on_given_looks(request, Some(&counts.schedule(looks)), None) {
+    for looks in measurements::for_measurements(on_grid, counts, limit)? {
+        match design(looks) {
             Ok(test) if best.as_ref().is_none_or(|best| test.objective < best.objective) => {
                 best = Some(test)
             }
@@ -81,7 +100,7 @@ fn on_placed_looks(
             break;
         }
     }
-    best.ok_or_else(|| unmet(request, &Schedule::Looks(vec![limit]), Proved::Nothing))
+    best.ok_or_else(|| unmet(on_grid, &Schedule::Looks(vec![limit]), Proved::Nothing))
 }
 
 /// That test for Poisson counts, as far as the points of the targets go.

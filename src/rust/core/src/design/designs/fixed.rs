@@ -1,9 +1,11 @@
 //! The smallest fixed-size test.
 
-use super::classes::over_whole_classes;
+use super::verified::verified;
 use crate::design::fixed_size::first_fixed_test;
+use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
+use crate::design::problem::Request;
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
 use crate::runtime::Runtime;
@@ -16,5 +18,5 @@ pub fn smallest_fixed_test(
     let design = |targets: &Targets| {
         Assessed::new(first_fixed_test(targets, 1, runtime)?.0, &targets.hypotheses, runtime)
     };
-    over_whole_classes(targets, design, |test| test, settings, runtime)
+    verified(Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime }, design)
 }

@@ -9,6 +9,8 @@ pub mod optimal;
 mod protect;
 pub mod replan;
 pub mod spending;
+mod two_rates;
+mod verified;
 
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};

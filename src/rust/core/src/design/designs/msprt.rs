@@ -6,13 +6,15 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::design::designs::classes::over_whole_classes;
+use crate::design::designs::verified::{verified, Design};
 use crate::design::fixed_size::{are_impossible_within, fixed_size};
 use crate::design::multipliers::horizon::{first_that_works, rounded_up, SMALL_SAMPLE_MARGIN};
 use crate::design::multipliers::raise::raise_until_met;
 use crate::design::multipliers::LEAST_EXCESS;
+use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, with_penalty, Target, Targets, MET};
+use crate::design::problem::Request;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::{chance_matrix, Stops};
@@ -20,6 +22,7 @@ use crate::induction::msprt::Msprt;
 use crate::model::hypotheses::Hypotheses;
 use crate::numeric::solve::nelder_mead;
 use crate::rule::schedule::Schedule;
+use crate::rule::thousandths::on_thousandths;
 use crate::rule::Rule;
 use crate::runtime::{Runtime, Task};
 
@@ -56,7 +59,11 @@ pub fn msprt(
     };
     let schedule = schedule.cloned().map_or_else(ample, Ok)?;
     let rule = Msprt::new(hypotheses, thresholds, None).deciding_rule(&schedule, runtime)?;
-    Assessed::new(rule, hypotheses, runtime)
+    let Some(two) = hypotheses.model.family().two_rates() else {
+        return Assessed::new(rule, hypotheses, runtime);
+    };
+    let (rule, model) = on_thousandths(&rule, &hypotheses.model, |j| j == two.null_decision);
+    Assessed::as_brought(rule, &Hypotheses { model, classes: hypotheses.classes.clone() }, runtime)
 }
 
 pub struct Fitted {
@@ -64,6 +71,16 @@ pub struct Fitted {
     pub thresholds: Array2<f64>,
     /// Whether the targets forced the search to go against the data.
     pub against_data: bool,
+}
+
+impl Design for Fitted {
+    fn test(&self) -> &Assessed {
+        &self.test
+    }
+
+    fn replace(&mut self, test: Assessed, stops: &Stops, request: Request) -> Result<()> {
+        self.test.replace(test, stops, request)
+    }
 }
 
 /// A search over one threshold for each limit.
@@ -196,7 +213,7 @@ pub fn fitted_msprt(
     runtime: &Runtime,
 ) -> Result<Fitted> {
     let design = |targets: &Targets| fitted_at_points(targets, schedule, settings, runtime);
-    over_whole_classes(targets, design, |found| &found.test, settings, runtime)
+    verified(Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime }, design)
 }
 
 fn fitted_at_points(

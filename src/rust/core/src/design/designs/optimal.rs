@@ -5,7 +5,7 @@
 //! as high as it can be, and then looks for a test that comes close to it.
 
 use super::certificate::{unmet, Certified, Proof, Status};
-use super::classes::over_whole_classes;
+use super::verified::verified;
 use crate::design::cutoffs::incumbent::Incumbent;
 use crate::design::cutoffs::{mend, prove};
 use crate::design::fixed_size::{are_impossible_within, fixed_size, fixed_test};
@@ -28,9 +28,8 @@ use crate::runtime::Runtime;
 /// The best orderly test that can be found to meet the targets. Without a schedule it may stop
 /// at any stage, up to a horizon that is enough.
 pub fn for_targets(request: Request, schedule: Option<&Schedule>) -> Result<Certified> {
-    let Request { targets, settings, runtime, .. } = request;
     let design = |targets: &Targets| on_given_looks(Request { targets, ..request }, schedule, None);
-    over_whole_classes(targets, design, |found| &found.test, settings, runtime)
+    verified(request, design)
 }
 
 /// The whole method, for the points of the targets. Its test is no worse than a `known` one.

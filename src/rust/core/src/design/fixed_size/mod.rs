@@ -99,7 +99,14 @@ pub(crate) fn first_fixed_test(
 ) -> Result<(Rule, u32)> {
     let (longest, mut least) = (targets.hypotheses.longest(), u32::MAX);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
-    for n in least_randomised_size(targets, from, runtime)?..=longest {
+    let block = targets
+        .model()
+        .family()
+        .block()
+        .filter(|_| targets.model().clock.sizes().is_none())
+        .unwrap_or(1);
+    let first = least_randomised_size(targets, from, runtime)?.next_multiple_of(block);
+    for n in (first..=longest).step_by(block as usize) {
         match try_size(targets, n, runtime)? {
             (Some(rule), _) => return Ok((rule, least.min(n))),
             (None, false) => least = least.min(n),

@@ -48,6 +48,13 @@ pub(crate) enum Term {
 }
 
 impl Goal {
+    pub(crate) fn mean_at(theta: &[f64]) -> Self {
+        Self::Weighted {
+            ess_at: theta.to_vec(),
+            weights: vec![1.0 / theta.len() as f64; theta.len()],
+        }
+    }
+
     /// The terms, for tests of about this size.
     pub(crate) fn terms(&self, hypotheses: &Hypotheses, size: f64) -> Vec<Term> {
         if let Self::Weighted { ess_at, weights } = self.clone() {

@@ -28,6 +28,10 @@ pub struct Settings {
     /// The most designs for one set of classes. Each about halves the distance from a peak of an
     /// error to the nearest point of the targets, so this is several times what is needed.
     pub class_rounds: u32,
+    /// The designs for two rates, if one of them meets the targets exactly. They end sooner once every
+    /// error is within this share of its target.
+    pub exact_rounds: u32,
+    pub exact_tolerance: f64,
 }
 
 impl Settings {
@@ -43,5 +47,7 @@ impl Settings {
         proof_steps: 4e9,
         msprt_stages: 4e6,
         class_rounds: 25,
+        exact_rounds: 8,
+        exact_tolerance: 0.01,
     };
 }

@@ -6,9 +6,11 @@ use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::overruled::overruled_for_null;
 use crate::evaluate::stops::Stops;
+use crate::evaluate::two_rates::range::worst_rates;
 use crate::limits;
 use crate::model::clock::Clock;
 use crate::model::hypotheses::{Class, Hypotheses};
+use crate::model::two_rates::TwoRates;
 use crate::model::Model;
 use crate::numeric::solve::bisect;
 use crate::rule::orderly::Order;
@@ -175,9 +177,24 @@ impl Targets {
 
     /// The same targets, with the stages at other sample sizes.
     pub(crate) fn with_clock(&self, clock: Clock) -> Self {
+        self.with_model(Model { clock, ..self.model().clone() })
+    }
+
+    /// The same targets, for the same data laid out another way.
+    pub(crate) fn with_model(&self, model: Model) -> Self {
         let mut targets = self.clone();
-        targets.hypotheses.model.clock = clock;
+        targets.hypotheses.model = model;
         targets
+    }
+
+    /// The targets with each multiplied by its factor, up to a half or to itself. Each hypothesis must
+    /// have one point.
+    pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
+        self.changed(|target| {
+            let is_same = |own: &Target| (own.truth, own.covered) == (target.truth, target.covered);
+            let alpha = target.alpha * factors[self.list.iter().position(is_same)?];
+            Some(Target { alpha: alpha.min(target.alpha.max(0.5)), ..*target })
+        })
     }
 
     /// The same targets, where a `unit` of sample size counts as 1 and each `theta` is moved to suit,
@@ -368,12 +385,38 @@ impl Targets {
         stops: &Stops,
         runtime: &Runtime,
     ) -> Result<Vec<f64>> {
-        let mut chances = self.chances(stops, runtime)?;
-        if let Some(overruled) = self.overruled(rule, stops.last_stage()) {
+        let (mut chances, overruled) =
+            (self.chances(stops, runtime)?, self.overruled(rule, stops.last_stage()));
+        if let Some(two) = self.model().exact_arms() {
+            return self.over_control_rates(
+                self.ratios(&chances),
+                overruled.as_ref().unwrap_or(rule),
+                two,
+                runtime,
+            );
+        }
+        if let Some(overruled) = overruled {
             let more = self.chances(&self.stops(&overruled, runtime)?, runtime)?;
             chances = concatenate![Axis(0), chances, more];
         }
         Ok(self.ratios(&chances))
+    }
+
+    /// Some ratios, with those of the null replaced by the worst that a rule has at any control rate.
+    fn over_control_rates(
+        &self,
+        mut ratios: Vec<f64>,
+        rule: &Rule,
+        two: &TwoRates,
+        runtime: &Runtime,
+    ) -> Result<Vec<f64>> {
+        let is_nulls = |target: &Target| target.truth + 1 == two.null_decision.into();
+        let errors: Vec<_> =
+            self.list.iter().filter(|t| is_nulls(t)).map(|t| |j: u8| t.covers(j)).collect();
+        let worst = worst_rates(rule, self.model(), two, &errors, runtime)?;
+        let own = self.list.iter().zip(&mut ratios).filter(|(target, _)| is_nulls(target));
+        own.zip(worst).for_each(|((target, ratio), worst)| *ratio = worst.error / target.alpha);
+        Ok(ratios)
     }
 
     pub(crate) fn are_met_by(&self, rule: &Rule, runtime: &Runtime) -> Result<bool> {

@@ -3,10 +3,11 @@
 
 use ndarray::{Array2, Axis};
 
+use super::points::Points;
+use super::Plan;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
-use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 pub(super) struct Curves {
@@ -21,34 +22,43 @@ pub(super) struct Curves {
 }
 
 impl Curves {
-    /// For a plan with these looks, on the model of the targets. Those of the targets that do not
-    /// bind have their curves with futility overruled.
-    pub fn of(plan: &Rule, looks: &[u32], targets: &Targets, runtime: &Runtime) -> Result<Self> {
-        let (stops, decisions) = (targets.stops(plan, runtime)?, targets.count() + 1);
+    pub fn of(plan: &Plan, points: &Points, runtime: &Runtime) -> Result<Self> {
+        let (stops, decisions) =
+            (Stops::of(plan.rule, plan.model, runtime)?, points.targets.count() + 1);
         let last = stops.last_stage();
-        let overruled = targets.overruled(plan, last);
-        let overruled = overruled.map(|rule| targets.stops(&rule, runtime)).transpose()?;
-        let before = looks.iter().copied().take_while(|&n| n < last);
+        let before = plan.looks.iter().copied().take_while(|&n| n < last);
         let ends: Vec<u32> = [0].into_iter().chain(before).chain([last]).collect();
-        let curve = |(point, &theta): (usize, &f64)| {
-            let own: &Stops =
-                overruled.as_ref().filter(|_| targets.is_overruled_at(point)).unwrap_or(&stops);
-            let mut chances = own.stopping_by(theta, &ends, decisions);
-            chances.accumulate_axis_inplace(Axis(0), |earlier, own| *own += earlier);
-            runtime.spend(own.steps()).map(|()| chances)
-        };
+        let mut chances = points.stopping(plan.rule, plan.model, &ends, runtime)?;
+        chances
+            .iter_mut()
+            .for_each(|own| own.accumulate_axis_inplace(Axis(0), |earlier, own| *own += earlier));
         let is_made = |j: u8, before: u32| {
             stops.all.iter().any(|stop| stop.accept == j && stop.stage < before)
         };
         Ok(Self {
-            sizes: ends.iter().map(|&n| targets.model().size(n)).collect(),
-            chances: targets.points.iter().enumerate().map(curve).collect::<Result<_>>()?,
+            sizes: ends.iter().map(|&n| plan.model.size(n)).collect(),
+            chances,
             comes_early: (0..decisions as u8).map(|j| is_made(j, last)).collect(),
             can_end_undecided: is_made(0, u32::MAX),
         })
     }
 
-    /// The chance of each decision (column) at each point (row), by a sample size.
+    /// What may be spent by a sample size. Points at the same `theta` differ in their control rate, and
+    /// share the curve of the one whose errors are then the largest.
+    pub fn allowed(&self, size: f64, targets: &Targets) -> Array2<f64> {
+        let mut chances = self.at(size);
+        if let Some(two) = targets.model().exact_arms() {
+            let null = usize::from(two.null_decision);
+            let errors = |point: usize| chances.row(point).sum() - chances[[point, null]];
+            let points = targets.points_of(null - 1);
+            let worst = points.max_by(|&a, &b| errors(a).total_cmp(&errors(b))).unwrap_or(0);
+            let worst = chances.row(worst).to_owned();
+            targets.points_of(null - 1).for_each(|point| chances.row_mut(point).assign(&worst));
+        }
+        chances
+    }
+
+    /// The plan's chance of each decision (column) at each point (row), by a sample size.
     pub fn at(&self, size: f64) -> Array2<f64> {
         let next = self.sizes.partition_point(|&own| own < size).clamp(1, self.sizes.len() - 1);
         let (from, to) = (self.sizes[next - 1], self.sizes[next]);

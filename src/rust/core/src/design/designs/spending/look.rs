@@ -99,7 +99,8 @@ impl NewLook<'_> {
     pub fn interim(&self, curves: &Curves) -> Vec<Acceptance> {
         let Targets { order, terms, hypotheses, .. } = self.targets;
         let (model, windows) = (&hypotheses.model, Windows::OPEN.under(terms, hypotheses));
-        let (curve, mut stops) = (curves.at(model.size(self.look.stage)), Vec::<Acceptance>::new());
+        let (curve, mut stops) =
+            (curves.allowed(model.size(self.look.stage), self.targets), Vec::<Acceptance>::new());
         let null = terms.null.map_or(0, |null| order.rank(null as u8 + 1));
         let mut ranks: Vec<usize> = (0..=order.highest()).collect();
         ranks.sort_by_key(|rank| std::cmp::Reverse(rank.abs_diff(null)));
@@ -166,7 +167,7 @@ impl NewLook<'_> {
     /// is as near as it can be to where its hypotheses are equally likely.
     pub fn last(&self, curves: &Curves, protected: &[bool]) -> Vec<Acceptance> {
         let Targets { order, hypotheses, .. } = self.targets;
-        let (n, planned) = (self.look.stage, curves.at(f64::INFINITY));
+        let (n, planned) = (self.look.stage, curves.allowed(f64::INFINITY, self.targets));
         let is_protected = |rank: usize| protected[order.hypotheses[rank]];
         let ends: Vec<[Option<u32>; 2]> = (0..=order.highest())
             .map(|rank| if is_protected(rank) { self.narrowest(rank, &planned) } else { [None; 2] })

@@ -9,17 +9,19 @@
 
 mod curves;
 mod look;
+mod points;
 
 use curves::Curves;
 use look::NewLook;
+use points::Points;
 
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
-use crate::evaluate::last_arrivals::last_arrivals;
 use crate::model::arriving::Arriving;
 use crate::model::Model;
 use crate::rule::schedule::Schedule;
+use crate::rule::thousandths::on_thousandths;
 use crate::rule::{Action, Rule, Run};
 use crate::runtime::Runtime;
 
@@ -28,22 +30,6 @@ pub struct Plan<'a> {
     pub rule: &'a Rule,
     pub model: &'a Model,
     pub looks: &'a [u32],
-}
-
-/// The chances of arriving at the look after a rule, at each point of the targets.
-fn arriving_at(n: u32, rule: &Rule, targets: &Targets, runtime: &Runtime) -> Result<Vec<Arriving>> {
-    let mut longer = rule.clone();
-    longer.push_stage(&[Run { start: 0, action: Action::stop(0) }]);
-    let arriving = |rule: &Rule| {
-        last_arrivals(rule, targets.model(), &targets.points, targets.negligible(), runtime)
-    };
-    let mut followed = arriving(&longer)?;
-    if let Some(overruled) = targets.overruled(&longer, n) {
-        let all = arriving(&overruled)?.into_iter().enumerate();
-        all.filter(|&(point, _)| targets.is_overruled_at(point))
-            .for_each(|(point, own)| followed[point] = own);
-    }
-    Ok(followed)
 }
 
 /// The test that follows the `kept` first stages of a plan, and then spends its errors at these looks.
@@ -55,25 +41,55 @@ pub fn by_spending(
     (targets, protected): (&Targets, &[bool]),
     runtime: &Runtime,
 ) -> Result<Assessed> {
-    let (model, mut planned) = (targets.model(), targets.clone());
-    planned.hypotheses.model = plan.model.clone();
-    let curves = Curves::of(plan.rule, plan.looks, &planned, runtime)?;
+    let (mut model, horizon) = (targets.model().clone(), targets.model().size(schedule.horizon()));
+    let points = Points::of(targets, horizon.max(plan.model.size(plan.rule.horizon())));
+    let curves = Curves::of(&plan, &points, runtime)?;
     let (mut spent, mut rule) = (curves.at(model.size(kept.horizon())), kept);
+    let is_protected = |j: u8| j > 0 && protected[usize::from(j) - 1];
+    let rounded = |rule: Rule, model: Model| match model.family().two_rates() {
+        Some(_) => on_thousandths(&rule, &model, is_protected),
+        None => (rule, model),
+    };
+    let mut arriving = Vec::new();
     for n in schedule.looks() {
+        // Every path that arrives stops, until the look has its cut-offs.
         rule.sample_until(n);
-        let arriving = arriving_at(n, &rule, targets, runtime)?;
-        let look = NewLook { targets, look: schedule.look(n), arriving: &arriving, spent: &spent };
-        let stops = match n == schedule.horizon() {
-            true => look.last(&curves, protected),
-            false => look.interim(&curves),
-        };
-        spent = look.spent_after(&stops);
-        rule.push_stops(&[Run::UNDECIDED], &stops);
+        rule.push_stage(&[Run { start: 0, action: Action::stop(0) }]);
+        arriving = points.arriving(&rule, &model, runtime)?;
         runtime.spend(1000 * arriving.iter().map(Arriving::steps).sum::<usize>())?;
+        rule.truncate(n - 1);
+        if n < schedule.horizon() {
+            let look = NewLook {
+                targets: &points.targets,
+                look: schedule.look(n),
+                arriving: &arriving,
+                spent: &spent,
+            };
+            let stops = look.interim(&curves);
+            spent = look.spent_after(&stops);
+            rule.push_stops(&[Run::UNDECIDED], &stops);
+            // The last stage of a rule cannot go on, so one follows while it is rounded.
+            rule.push_stage(&[Run::UNDECIDED]);
+            (rule, model) = rounded(rule, model);
+            rule.truncate(n);
+        }
     }
-    if !targets.raised(protected, f64::INFINITY).decisive().are_met_by(&rule, runtime)? {
-        let horizon = model.size(schedule.horizon());
-        return Err(Error::Unmet { horizon, proved: Proved::Nothing, works: None });
+    // An error can peak between the points, and the last look then aims a little lower.
+    for factor in [1.0, 0.999, 0.99, 0.95] {
+        let aimed = points.targets.raised(&vec![false; protected.len()], factor);
+        let look = NewLook {
+            targets: &aimed,
+            look: schedule.look(schedule.horizon()),
+            arriving: &arriving,
+            spent: &spent,
+        };
+        let mut whole = rule.clone();
+        whole.push_stops(&[Run::UNDECIDED], &look.last(&curves, protected));
+        let (whole, model) = rounded(whole, model.clone());
+        let targets = targets.with_model(model);
+        if targets.raised(protected, f64::INFINITY).decisive().are_met_by(&whole, runtime)? {
+            return Assessed::new(whole, &targets.hypotheses, runtime);
+        }
     }
-    Assessed::new(rule, &targets.hypotheses, runtime)
+    Err(Error::Unmet { horizon, proved: Proved::Nothing, works: None })
 }

@@ -1,0 +1,46 @@
+//! From `theta` to the mean of one observation, for data that are normal on some scale.
+
+use std::sync::Arc;
+
+use super::two_rates::TwoRates;
+
+/// On the log scale, a true hazard ratio of 0 counts as this far from 1, and no finite mean is further.
+const FURTHEST: f64 = 230.0;
+
+#[derive(Clone, Debug)]
+pub enum Link {
+    Identity,
+    /// For a hazard ratio.
+    Log,
+    /// For a difference of two rates: the mean of its z statistic, for one patient.
+    Score(Arc<TwoRates>),
+}
+
+impl Link {
+    #[inline]
+    pub fn mean(&self, theta: f64) -> f64 {
+        match self {
+            Self::Identity => theta,
+            Self::Log => theta.ln(),
+            Self::Score(arms) => arms.drift(theta),
+        }
+    }
+
+    /// The same for a true value, which must have a distribution.
+    #[inline]
+    pub fn finite_mean(&self, theta: f64) -> f64 {
+        match self {
+            Self::Log => theta.ln().max(-FURTHEST),
+            _ => self.mean(theta),
+        }
+    }
+
+    pub fn theta(&self, mean: f64) -> f64 {
+        match self {
+            Self::Identity => mean,
+            Self::Log if mean.is_infinite() => mean.exp(),
+            Self::Log => mean.clamp(-FURTHEST, FURTHEST).exp(),
+            Self::Score(arms) => arms.difference(mean),
+        }
+    }
+}
