@@ -20,7 +20,8 @@
 #' @param scale A string: one of the [scales]. The protocol's table has them all.
 #' @param row.names,optional,... Not used.
 #' @return A data frame. The wide one has the numeric columns `n`, `until`, and
-#'   `<label>_at_least` and `<label>_at_most` from the lowest hypothesis to the highest. If the
+#'   `<label>_at_least` and `<label>_at_most` from the lowest hypothesis to the highest. For
+#'   patients in [two arms][two_arms], `n_control` and `n_treated` come before those. If the
 #'   test can end without a decision, a last column `otherwise` says `"undecided"` in the last
 #'   row, for the totals that no cut-off covers.
 #'
@@ -68,7 +69,8 @@ long_table <- function(test, scale, call) {
   found <- engine(rs_boundaries, test, looks, call = call)
   null <- if (scale == "z") single_null(test$theta, "scale", call)
   ends <- lapply(found[c("from", "to")], rescale_cutoffs, found$n, test, scale, null, call = call)
-  data.frame(n = found$n, ends, action = decision_labels(test, found$decision))
+  arms <- if (!is.null(test$lattice$controls)) arm_columns(found$n, test)
+  list2DF(c(found["n"], arms, ends, list(action = decision_labels(test, found$decision))))
 }
 
 wide_table <- function(test, scale, blame, call = caller_env()) {
@@ -82,6 +84,7 @@ wide_table <- function(test, scale, blame, call = caller_env()) {
       function(totals, null) rescale_cutoffs(totals, table$n, test, scale, null, call = call),
       table[columns$name], column_nulls(test$theta, scale)
     )
+    table <- list2DF(append(table, arm_columns(table$n, test), 2))
   }
   if (found$undecided) {
     table$otherwise <- replace(rep(NA_character_, nrow(table)), nrow(table), "undecided")

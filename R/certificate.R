@@ -31,6 +31,7 @@
 #' accepting a distant hypothesis against the data.
 #' With [protocol_terms], it covers the tests that obey `min_n` and `interim_p`, even with binding
 #' stops, and backward induction must then obey those too.
+#' For [two proportions][two_arms], every bound is that of the normal approximation.
 #' For a test made from `lambda`, the targets are its own errors, and both bounds equal the
 #' objective. After [replan()], both cover only the tests that start with the kept rule.
 #' A test saved in format 1 has `lower_bound` only, and one in format 2 no `status` or
@@ -124,19 +125,29 @@ gap_sentence <- function(test) {
   }
   bound <- (if (has_unproved_looks(test)) proof$looks_bound) %||% proof$orderly_bound %||%
     proof$lower_bound
+  if (bound < proof$objective && is_bound_relaxed(test, bound)) {
+    scope <- sub(".$", ", even with binding stops.", scope)
+  }
   kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
   rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
+  if (!is.null(test[["exact"]])) {
+    return(paste0(
+      "On the normal approximation, ", rivals, " gets below ", format_bound(bound, test), scope
+    ))
+  }
   if (proof$objective <= bound) {
     return(paste0("That is the best possible: ", rivals, " does better", scope))
   }
-  # Both figures are rounded so that the claim stays true.
-  decimals <- if (is_extreme(bound)) 3 - floor(log10(bound)) else size_decimals(test) + 1
   paste0(
     "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
-    "% of the optimum: ", rivals, " gets below ",
-    format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1),
-    if (is_bound_relaxed(test, bound)) sub(".$", ", even with binding stops.", scope) else scope
+    "% of the optimum: ", rivals, " gets below ", format_bound(bound, test), scope
   )
+}
+
+# It is rounded down, and a gap up, so that the claim stays true.
+format_bound <- function(bound, test) {
+  decimals <- if (is_extreme(bound)) 3 - floor(log10(bound)) else size_decimals(test) + 1
+  format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1)
 }
 
 # Only branch and bound, which is for counts, allows for futility that does not bind.

@@ -7,6 +7,9 @@
 #' @param test A [sequential_test], or the result of [run_test()].
 #' @param theta A numeric vector of true values. By default, the
 #'   hypotheses, or for [classes] their inner ends.
+#' @param control For [two proportions][two_arms], a numeric vector of control rates in place of the
+#'   planned one. There is then a row for each of them with each of `theta`, and a first column
+#'   `control`.
 #' @return A data frame with a row for each of `theta`, and the columns `theta`, `ess`
 #'   and `sd` (the mean and standard deviation of the sample size), `undecided`, and
 #'   `accept_<label>` for each hypothesis.
@@ -17,19 +20,36 @@
 #' # The chances after 12 successes in 20
 #' operating_characteristics(run_test(test, rep(c(1, 0, 1, 0, 1), 4)))
 #' @export
-operating_characteristics <- function(test, theta = test$theta) {
-  check_given(test, "test", current_env())
+operating_characteristics <- function(test, theta = test$theta, control = NULL) {
+  call <- current_env()
+  check_given(test, "test", call)
   run <- if (inherits(test, "sequential_run")) check_run(test, "test")
   test <- check_test(run$test %||% test)
-  theta <- check_points(theta, model_of(test), "theta")
+  if (is.null(control)) {
+    return(characteristics_at(test, theta, run, call))
+  }
+  if (is.null(test[["exact"]])) {
+    abort_about("control", "{.arg control} is only for a test of two proportions.", call)
+  }
+  check_limit(length(control), most_points, "control rates", "control", call)
+  rows <- lapply(check_control_rates(control, "control", call), function(rate) {
+    test$model$control <- rate
+    rows <- characteristics_at(test, theta, run, call)
+    list2DF(c(list(control = rep(rate, nrow(rows))), rows))
+  })
+  do.call(rbind, rows)
+}
+
+characteristics_at <- function(test, theta, run, call) {
+  theta <- check_points(theta, model_of(test), "theta", call = call)
   labels <- hypothesis_labels(test$theta)
-  check_limit(length(theta) * length(labels), most_rows, "values", "theta", current_env())
+  check_limit(length(theta) * length(labels), most_rows, "values", "theta", call)
   values <- if (isTRUE(run$stopped)) {
     outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision)
     outer(rep(1, length(theta)), outcome)
   } else {
     from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
-    engine(rs_characteristics, test, theta, length(labels), from)
+    engine(rs_characteristics, test, theta, length(labels), from, call = call)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels))

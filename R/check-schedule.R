@@ -4,7 +4,8 @@
 # a `limit` need not be a look.
 check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = caller_env()) {
   facts <- model_facts(check_model(model, call = call))
-  theta <- check_hypotheses(theta, model, call)
+  problem <- new_problem(theta, model, call)
+  theta <- problem$theta
   if (!is.null(horizon)) {
     is_free <- if (is.null(looks)) facts$exposures else !facts$whole_looks
     horizon <- check_size(horizon, "horizon", is_free, call)
@@ -21,8 +22,16 @@ check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = ca
       i = "Leave {.arg horizon} out when you give {.arg looks}."
     ), call)
   }
-  problem <- list(theta = theta, null = null_of(theta), model = model, horizon = horizon)
-  with_lattice(c(problem, schedule))
+  with_lattice(c(problem, list(horizon = horizon), schedule))
+}
+
+# The hypotheses of a new test, with its null and its model.
+new_problem <- function(theta, model, call) {
+  facts <- model_facts(model)
+  theta <- check_hypotheses(theta, model, call)
+  null <- if (facts$two_arms) check_null(theta, paste0("model_", model$name, "()"), call)
+  facts$check_theta(theta, call)
+  list(theta = theta, null = null %||% null_of(theta), model = model)
 }
 
 # One sample size, which is whole unless it `is_free`.
@@ -31,10 +40,12 @@ check_size <- function(x, arg, is_free, call) {
 }
 
 # The engine's stages are the whole sample sizes, unless `lattice` lists their `sizes`. It does so
-# for looks that are not whole, and for exposures that are not just 1, 2, 3 and so on.
+# for looks that are not whole, and for exposures and two arms unless those are just 1, 2, 3 and so
+# on.
 with_lattice <- function(problem) {
   looks <- problem$looks
-  steps <- if (facts_of(problem)$exposures) seq_along(looks) else round(as.double(looks))
+  facts <- facts_of(problem)
+  steps <- if (facts$exposures || facts$two_arms) seq_along(looks) else round(as.double(looks))
   if (any(looks != steps)) {
     problem$lattice$sizes <- as.double(looks)
   } else if (!is.null(looks)) {
@@ -62,7 +73,10 @@ check_search_problem <- function(theta, horizon, looks, n_looks, model, call = c
     ), call)
   }
   problem <- check_problem(theta, if (!shortest) horizon, looks, model, !is.null(n_looks), call)
-  c(problem, list(shortest = shortest, n_looks = check_n_looks(n_looks, problem$theta, call)))
+  n_looks <- check_n_looks(n_looks, problem$theta, call)
+  problem <- c(problem, list(shortest = shortest, n_looks = n_looks))
+  check_arms_schedule(problem, call)
+  problem
 }
 
 # The number of looks of each hypothesis.

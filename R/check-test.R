@@ -91,7 +91,7 @@ problem_soundness <- function(test) {
     format_version = function(x) is_numbers(x, 1, 1),
     model = optional(is_model),
     theta = function(x) is_theta(x, model_of(test)),
-    lattice = optional(function(x) is_lattice(x, facts_of(test))),
+    lattice = optional(function(x) is_lattice(x, facts_of(test)) && is_arms_lattice(x, test)),
     horizon = function(x) is_own_sizes(x, 1, Inf, test),
     looks = function(x) is.null(x %||% test[["lattice"]][["sizes"]]) || is_looks(x, test),
     accept_at = optional(function(x) is_accept_at(x, k, test)),
@@ -107,7 +107,9 @@ terms_soundness <- function(test) {
   k <- length(test[["theta"]])
   has_null <- is_sizes(test[["null"]], 1, k)
   list(
-    null = optional(function(x) has_null || identical(x, NA_integer_)),
+    null = function(x) {
+      has_null || !facts_of(test)$two_arms && identical(x %||% NA_integer_, NA_integer_)
+    },
     binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
     min_n = optional(function(x) is_numbers(x, k, 0, test[["horizon"]] * (1 + 1e-9))),
     interim_p = optional(function(x) {
@@ -132,6 +134,8 @@ result_soundness <- function(test) {
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     certificate = optional(function(x) is_certificate(x, facts_of(test))),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
+    exact = function(x) identical(x, test[["lattice"]][["is_exact"]]),
+    worst_control = function(x) !isTRUE(test[["exact"]]) || is_numbers(x, 2, 0, 1),
     rule = is.raw
   )
 }
@@ -149,7 +153,7 @@ is_lattice <- function(x, facts) {
     is_plain("sizes", length(x[["sizes"]]), exposure_range[1]),
     is_plain("cut_sizes", length(x[["cut_totals"]]), exposure_range[1]),
     is_plain("cut_totals", length(x[["cut_sizes"]]), -.Machine$double.xmax)
-  ) && !is.unsorted(x[["sizes"]], strictly = TRUE)
+  ) && rlang::is_bool(x[["is_exact"]] %||% FALSE) && !is.unsorted(x[["sizes"]], strictly = TRUE)
 }
 
 is_looks <- function(x, test) {

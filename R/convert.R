@@ -29,7 +29,8 @@
 #' * **Sizes.** `n` counts all observations so far. `cum_n` or `Cumulative sample size` takes its
 #'   place. `stage_size` and `Sample size` are the size of each stage, but a lone `Sample size` that
 #'   rises in every row is ambiguous and gives a warning. An `N` beside them is the lot size, and is
-#'   not used: give it to [model_lot()]. For measurements, sizes need not be whole.
+#'   not used: give it to [model_lot()]. For measurements, sizes need not be whole. For
+#'   patients in [two arms][two_arms], `n_control` and `n_treated` may stand beside `n` or for it.
 #' * **Cut-offs** are on the total so far, which for measurements is their sum, unless you give
 #'   `scale`. For no cut-off, leave the cell empty or write `NA`, `#` or `-`. One
 #'   that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
@@ -100,9 +101,8 @@ as_sequential_test <- function(x, theta, model = model_bernoulli(), scale = NULL
       abort_about("model", "{.arg model} must be for Bernoulli data, as a list-matrix is.", call)
     }
   }
-  theta <- check_hypotheses(theta, model)
-  problem <- list(theta = theta, null = null_of(theta), model = model)
-  problem$binding <- check_binding(binding, theta, call)
+  problem <- new_problem(theta, model, call)
+  problem$binding <- check_binding(binding, problem$theta, call)
   problem$scale <- if (!is.null(scale)) check_scale(scale, NULL, problem)
   if (is.data.frame(x)) {
     return(test_from_table(x, problem, call))

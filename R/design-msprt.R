@@ -33,6 +33,7 @@ design_msprt <- function(theta, alpha = NULL, log_threshold = NULL, horizon = NU
                          model = model_bernoulli(), ...) {
   check_plain_schedule(horizon, looks, ...)
   problem <- check_problem(theta, horizon, looks, model)
+  check_arms_schedule(problem)
   check_one_of(alpha, log_threshold, c("alpha", "log_threshold"))
   if (is.null(alpha)) {
     finite <- function(x, arg, call) check_each(x, is.finite(x), "finite numbers", arg, call)

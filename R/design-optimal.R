@@ -69,7 +69,8 @@
 #' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
 #'   probability with which the test may end at its last look without a decision. See [classes].
 #'   By default it always decides. It needs `alpha`, and counts against a `power` there.
-#' @param model One of the [models]: the kind of data. By default, successes and failures.
+#' @param model One of the [models] of one sample, or of [two arms][two_arms]: the kind of data. By
+#'   default, successes and failures.
 #' @param min_n A number, or a numeric vector with one for each hypothesis: no stop comes before
 #'   this sample size. With names, it may leave hypotheses out. See [protocol_terms], also for the
 #'   next two arguments.
@@ -111,6 +112,7 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
   if (is.null(alpha)) {
     check_nothing_to_choose(problem)
     check_no_terms(terms)
+    facts_of(problem)$check_design(problem, current_env())
     problem$lambda <- check_lambda(lambda, problem$theta)
     problem$error_at <- unname(inner_ends(problem$theta))
     found <- search_engine(rs_design_lagrangian, problem)

@@ -59,6 +59,8 @@ rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, 
 
 rs_rescale <- function(problem, sizes, values, nulls, back, host) .Call(wrap__rs_rescale, problem, sizes, values, nulls, back, host)
 
+rs_score <- function(rates, sizes, values, back) .Call(wrap__rs_score, rates, sizes, values, back)
+
 rs_plain_p_values <- function(test, sizes, totals, nulls, sides, host) .Call(wrap__rs_plain_p_values, test, sizes, totals, nulls, sides, host)
 
 rs_from_matrix <- function(test, problem, host) .Call(wrap__rs_from_matrix, test, problem, host)

@@ -34,7 +34,11 @@
 #' * A test of measurements has at most 1,000,000 looks. To be designed from `alpha` by
 #'   [design_optimal()] or [design_minimax()], one with several looks has at most 30 hypotheses.
 #' * An exposure, or a look of measurements, is from 1e-100 to 1e100.
-#' * For counts and measurements, the smallest error target is 1e-30.
+#' * For counts and measurements, the smallest error target is 1e-30, and for two proportions 1e-7.
+#' * Two arms have at most 1e9 patients or events, or 5,000,000 in [design_fixed()].
+#' * Two proportions have at most 200 looks. Where they must be evaluated exactly, that is limited
+#'   to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
+#'   `control_range`.
 #'
 #' Those models go from look to look, so their work grows with the looks and with the spread of
 #' the totals. Where a problem is refused, give fewer `looks`.
@@ -75,6 +79,7 @@ most_items <- 1e12
 most_total <- 1e9
 least_target <- 1e-100
 least_walk_target <- 1e-30
+least_exact_target <- 1e-7
 
 check_limit <- function(size, limit, what, arg, call) {
   if (size > limit) {
@@ -86,7 +91,9 @@ check_limit <- function(size, limit, what, arg, call) {
 }
 
 check_search_limit <- function(problem, call = caller_env()) {
-  facts_of(problem)$check_search(problem, call)
+  facts <- facts_of(problem)
+  facts$check_design(problem, call)
+  facts$check_search(problem, call)
 }
 
 check_horizon_limit <- function(horizon, k, arg, call) {

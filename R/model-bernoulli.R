@@ -17,7 +17,7 @@ bernoulli_facts <- function() {
     plain_estimate = "proportion",
     total_axis = "Successes",
     rule_phrase = "this many successes",
-    total_phrase = function(total, n) count_of(total, "success", "successes"),
+    total_phrase = function(total, plain) count_of(total, "success", "successes"),
     range = c(0, 1),
     endless = numeric(),
     range_hint = probability_hint,

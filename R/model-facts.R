@@ -28,7 +28,7 @@ default_facts <- list(
   size_axis = "Observations",
   total_axis = "Total count",
   rule_phrase = "this total count",
-  total_phrase = function(total, n) paste("a total of", format_count(total)),
+  total_phrase = function(total, plain) paste("a total of", format_count(total)),
 
   # The scales of a cut-off, the first being that of a table, and the one to print and plot.
   scales = c("total", "estimate", "z"),
@@ -47,6 +47,19 @@ default_facts <- list(
   check_spread = function(values, arg, call) NULL,
   check_search = function(problem, call) NULL,
   least_target = least_walk_target,
+  # Doubts of the hypotheses of a new test, and refusals of what a design cannot do.
+  check_theta = function(theta, call) NULL,
+  check_design = function(problem, call) NULL,
+
+  # Whether there are two arms, and whether a size is their patients.
+  two_arms = FALSE,
+  counts_patients = FALSE,
+  # From `theta` to the scale of a standard error, and back.
+  link = identity,
+  unlink = identity,
+  # Whether inference rests on the normal approximation, and what printing says of a test's figures.
+  is_approximate = FALSE,
+  basis_sentences = function(test) NULL,
 
   # Whether sizes are exposures, whether given looks must be whole, and whether `n_looks` proves its
   # looks the best.

@@ -22,7 +22,7 @@ lot_facts <- function(model) {
     size_axis = "Items drawn",
     total_axis = "Marked items",
     rule_phrase = "this many marked items",
-    total_phrase = function(total, n) paste(format_count(total), "marked"),
+    total_phrase = function(total, plain) paste(format_count(total), "marked"),
     check_exact = function(x, arg, call) check_shares(x, items, arg, call),
     nearest = function(x) round(x * items) / items,
     population = items,

@@ -18,9 +18,11 @@ normal_facts <- function(model) {
     size_axis = "Measurements",
     total_axis = "Sum",
     rule_phrase = "this mean of the measurements",
-    total_phrase = function(total, n) paste("a mean of", format_each(total / n, 7)),
+    total_phrase = function(total, plain) paste("a mean of", format_each(plain, 7)),
     shown_scale = "estimate",
-    summaries = function() list(spread_summary, sd_summary, z_summary, total_summary, mean_summary),
+    summaries = function() {
+      list(spread_summary, sd_summary, z_summary, total_summary, estimate_summary)
+    },
     range = c(-1e12, 1e12) * sd,
     endless = c(-Inf, Inf),
     check_spread = function(values, arg, call) check_means_near(values, sd, arg, call),

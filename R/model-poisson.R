@@ -21,7 +21,7 @@ poisson_facts <- function() {
     size_axis = "Exposure",
     total_axis = "Events",
     rule_phrase = "this many events",
-    total_phrase = function(total, n) count_of(total, "event"),
+    total_phrase = function(total, plain) count_of(total, "event"),
     exposures = TRUE,
     whole_looks = FALSE,
     proves_looks = FALSE,

@@ -15,7 +15,7 @@
 #'
 #' A rule is in terms of the running total: the successes, the marked items, the events, or the sum
 #' of the counts or measurements. It can be shown on other [scales]. `vignette("data")` has
-#' examples.
+#' examples. To compare a treatment with a control, see [two_arms].
 #'
 #' @section Lots:
 #' Each `theta`, times `n_items`, must be a whole number. The items seen so far can rule out a
@@ -69,7 +69,10 @@ model_kinds <- list(
   lot = list(make = model_lot, facts = lot_facts),
   poisson = list(make = model_poisson, facts = made_once(poisson_facts)),
   negbin = list(make = model_negbin, facts = negbin_facts),
-  normal = list(make = model_normal, facts = normal_facts)
+  normal = list(make = model_normal, facts = normal_facts),
+  two_means = list(make = model_two_means, facts = two_means_facts),
+  hazard_ratio = list(make = model_hazard_ratio, facts = hazard_ratio_facts),
+  two_proportions = list(make = model_two_proportions, facts = two_proportions_facts)
 )
 
 new_model <- function(name, ...) {

@@ -92,7 +92,17 @@ check_analysis_sizes <- function(n, test, call) {
   if (!facts$exposures) {
     facts$check_horizon(max(n), length(test$theta), "data", call)
   }
+  check_arms_schedule(c(test["model"], list(looks = n)), call, "data")
   signif(n, 12)
+}
+
+# An observed difference of rates need not have the planned control rate, so it may be as large as
+# 1.
+check_estimates <- function(x, test, call) {
+  facts <- facts_of(test)
+  range <- if (is.null(test[["exact"]])) facts$range else c(-1, 1)
+  check_analyses(x >= range[1] & x <= range[2], x, "{value} is no {facts$parameter}.", call,
+                 facts$range_hint(x, "estimates"))
 }
 
 total_summary <- list(columns = c("n", "total"), read = function(x, test, call) {
@@ -107,8 +117,10 @@ total_summary <- list(columns = c("n", "total"), read = function(x, test, call) 
   list(n = n, total = x$total, scale = facts$shown_scale)
 })
 
-mean_summary <- list(columns = c("n", "mean"), read = function(x, test, call) {
-  total_summary$read(list(n = x$n, total = x$n * x$mean), test, call)
+estimate_summary <- list(columns = c("n", "estimate"), read = function(x, test, call) {
+  n <- check_analysis_sizes(x$n, test, call)
+  total <- rescale(check_estimates(x$estimate, test, call), n, test, "estimate", back = TRUE)
+  list(n = n, total = total, scale = facts_of(test)$shown_scale)
 })
 
 z_summary <- list(columns = c("n", "z"), read = function(x, test, call) {
@@ -121,10 +133,11 @@ z_summary <- list(columns = c("n", "z"), read = function(x, test, call) {
 spread_summary <- list(
   columns = c("n", "estimate", "se"), optional = "df", read = function(x, test, call) {
     spread <- list(
-      estimate = x$estimate, se = check_analysis_positive(x$se, "se", call),
+      estimate = check_estimates(x$estimate, test, call),
+      se = check_analysis_positive(x$se, "se", call),
       df = check_analysis_positive(x[["df"]] %||% rep(Inf, length(x$n)), "df", call)
     )
-    z <- z_against(single_null(test$theta, "data", call), spread)
+    z <- z_against(single_null(test$theta, "data", call), spread, test)
     c(z_summary$read(list(n = x$n, z = z), test, call), list(spread = spread))
   }
 )
@@ -134,3 +147,48 @@ sd_summary <- list(columns = c("n", "mean", "sd"), read = function(x, test, call
   se <- check_analysis_positive(x$sd, "sd", call) / sqrt(n)
   spread_summary$read(list(n = n, estimate = x$mean, se = se, df = n - 1), test, call)
 })
+
+# The patients of the control arm and of the treated one, each of which has at least so many.
+check_arm_sizes <- function(x, least, call) {
+  lapply(c("n_control", "n_treated"), function(name) {
+    check_analyses(x[[name]] != 0, NA, "{.field {name}} is 0: an arm must have somebody in it.",
+                   call)
+    check_running(check_analysis_counts(x[[name]], name, least, call), name, Inf, call)
+  })
+}
+
+two_means_summary <- list(
+  columns = paste0(rep(c("n_", "mean_", "sd_"), each = 2), c("control", "treated")),
+  read = function(x, test, call) {
+    n <- check_arm_sizes(x, 2, call)
+    control <- check_analysis_positive(x$sd_control, "sd_control", call)^2 / n[[1]]
+    treated <- check_analysis_positive(x$sd_treated, "sd_treated", call)^2 / n[[2]]
+    share <- control / (control + treated)
+    welch <- list(
+      n = n[[1]] + n[[2]], estimate = x$mean_treated - x$mean_control, se = sqrt(control + treated),
+      df = 1 / (share^2 / (n[[1]] - 1) + (1 - share)^2 / (n[[2]] - 1))
+    )
+    c(spread_summary$read(welch, test, call), list(controls = n[[1]]))
+  }
+)
+
+two_rates_summary <- list(
+  columns = paste0(rep(c("n_", "events_"), each = 2), c("control", "treated")),
+  read = function(x, test, call) {
+    n <- check_arm_sizes(x, 1, call)
+    rates <- Map(function(name, n) {
+      events <- check_analysis_counts(x[[name]], name, 0, call)
+      check_analyses(events <= n, events, "{.field {name}} is {value}, which is more events than
+                     patients.", call)
+      check_running(events, name, diff(c(0, n)), call) / n
+    }, c("events_control", "events_treated"), n)
+    spread <- list(estimate = rates[[2]] - rates[[1]], control = rates[[1]], treated = rates[[2]],
+                   n_control = n[[1]], n_treated = n[[2]])
+    z <- vapply(seq_along(n[[1]]), function(row) {
+      z_against(test$theta[[test$null]], lapply(spread, `[`, row), test)
+    }, 0)
+    # A z that is on a cut-off but for rounding is on it.
+    seen <- z_summary$read(list(n = n[[1]] + n[[2]], z = round(z, 10)), test, call)
+    c(seen, list(spread = spread, controls = n[[1]]))
+  }
+)

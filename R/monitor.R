@@ -11,13 +11,21 @@
 #' | Data | Columns |
 #' | --- | --- |
 #' | One sample, any model | `n` and `total` (or `successes`) |
-#' | Measurements | `n` and `z`, on that one of the [scales]; or `n` and `mean` |
-#' | The same, spread estimated | `n`, `estimate`, `se` and perhaps `df`; or `n`, `mean`, `sd` |
+#' | Measurements, or any two arms | `n` and `z`; or `n`, `estimate`, `se` and perhaps `df` |
+#' | Measurements | `n`, `mean` and perhaps `sd` |
+#' | Two means | `n_`, `mean_` and `sd_`, each before `control` and before `treated` |
+#' | Two proportions | `n_control`, `n_treated`, `events_control` and `events_treated` |
 #'
-#' With an estimated spread, the t statistic against the null is compared with the cut-offs through
-#' its p-value: it counts as the z that has the same one. The estimates and the interval then use
-#' the observed spread too. This is an approximation, which keeps the type I error near its target
-#' from about 8 observations a look. Without `df`, the statistic is taken for a z as it is.
+#' `z` is on that one of the [scales], and so rises with `theta`: a treatment that lowers the hazard
+#' has a negative one. For a hazard ratio, `estimate` is the ratio itself and `se` that of its
+#' logarithm. For two proportions, the null keeps its target at the real sizes of the arms and at
+#' every control rate in the range, and the interval inverts the score statistic.
+#'
+#' With an estimated spread, the t statistic against the null (Welch's for two means) is compared
+#' with the cut-offs through its p-value: it counts as the z that has the same one. The estimates
+#' and the interval then use the observed spread too. This is an approximation, which keeps the type
+#' I error near its target from about 8 observations a look. Without `df`, the statistic is taken
+#' for a z as it is.
 #'
 #' @param test A [sequential_test] with a [null hypothesis][null_hypothesis]: the plan. Give the
 #'   same one at every analysis.
@@ -28,10 +36,10 @@
 #' @return A `sequential_run` as from [run_test()], in the stage-wise ordering where there is one.
 #'   Its `test` is the rule at these looks, followed by the planned ones that are still to come.
 #'
-#'   Its field `analyses` is a data frame with a row for each analysis that counts: `n`, the
-#'   `statistic`, the cut-offs as in the wide table of [boundaries()], and the `action`. The field
-#'   `scale` names their scale. With an estimated spread, `spread` holds the last `estimate`, `se`
-#'   and `df`.
+#'   Its field `analyses` is a data frame with a row for each analysis that counts: `n`, the plain
+#'   `estimate`, the `statistic`, the cut-offs as in the wide table of [boundaries()], and the
+#'   `action`. The field `scale` names their scale. The field `observed` is the last plain estimate,
+#'   and `spread` is internal.
 #' @examples
 #' plan <- design_optimal(c(poor = 0.2, good = 0.4), c(0.05, 0.1), looks = c(20, 35, 55),
 #'                        binding = FALSE)
@@ -49,14 +57,14 @@ monitor_test <- function(test, data, final = FALSE, conf_level = 0.95) {
   seen <- read_analyses(data, test, call)
   level <- check_level(conf_level, "conf_level")
   looks <- until_last_look(seen$n, test)
+  counted <- length(looks)
   if (!check_flag(final, "final") && !reaches_last_look(max(looks), test)) {
     looks <- c(looks, looks_to_come(looks, test))
   }
-  spent <- by_spending(test, looks, NULL, "data", call)
+  spent <- by_spending(test, looks, NULL, "data", call, utils::head(seen$controls, counted))
   path <- lapply(seen[c("n", "total")], as.double)
   # A look that counts as planned is at the plan's own size.
-  counted <- seq_len(min(length(path$n), length(looks)))
-  path$n[counted] <- scheduled_looks(spent)[counted]
+  path$n[seq_len(counted)] <- scheduled_looks(spent)[seq_len(counted)]
   run <- new_run(spent, engine(rs_follow, spent, path$n, path$total, call = call), path)
   run <- with_analyses(run, seen, call)
   concluded(run, level, if (has_stagewise_order(test, call)) "stagewise" else "proportion", "data")
@@ -82,17 +90,19 @@ with_analyses <- function(run, seen, call) {
   null <- if (scale == "z") single_null(test$theta, "data", call)
   table <- one_look_a_row(wide_table(test, scale, c(order = "test"), call))
   last <- length(used)
+  estimates <- seen$spread$estimate %||% rescale(seen$total, seen$n, test, "estimate", call = call)
   action <- ifelse(is_futile(seen$total[used], test, call), "futility overruled", "continue")
   action[last] <- decision_labels(test, if (run$stopped) max(run$decision, 0, na.rm = TRUE) else NA)
   run$analyses <- list2DF(c(
-    list(n = n, statistic = rescale(seen$total[used], n, test, scale, null, call = call)),
+    list(n = n, estimate = estimates[used]),
+    list(statistic = rescale(seen$total[used], n, test, scale, null, call = call)),
     entries_at(table[wide_columns(test$theta)$name], used), list(action = action)
   ))
-  run$scale <- scale
+  run[c("scale", "observed")] <- list(scale, estimates[last])
   if (!is.null(seen$spread)) {
     run$spread <- lapply(seen$spread, `[`, last)
     run$estimate <- spread_of(run)$observed(run$estimate)
-    run$total <- run$n * run$spread$estimate
+    run$total <- if (facts_of(test)$two_arms) run$total else run$n * run$observed
   }
   run
 }
@@ -111,14 +121,18 @@ analysis_lines <- function(run) {
     return(NULL)
   }
   facts <- facts_of(run$test)
-  numbers <- setdiff(names(rows), c("n", "action"))
-  rows[numbers] <- lapply(rows[numbers], format_cutoffs, run$test, run$scale)
-  rows$n <- format_exposures(rows$n)
-  names(rows)[2] <- switch(run$scale, z = "z", estimate = facts$plain_estimate,
-                           total = if (facts$binary) "successes" else "total")
+  cells <- c(
+    list(n = format_exposures(rows$n)),
+    stats::setNames(list(format_each(rows$estimate, 3)), facts$plain_estimate)[run$scale == "z"],
+    lapply(rows[-c(1, 2, length(rows))], format_cutoffs, run$test, run$scale),
+    rows["action"]
+  )
+  names(cells)[names(cells) == "statistic"] <- switch(run$scale,
+    z = "z", estimate = facts$plain_estimate, total = if (facts$binary) "successes" else "total"
+  )
   c(
     "Each analysis beside its cut-offs:",
-    format_table(lapply(rows, function(column) ifelse(is.na(column), "-", column)), 0),
+    format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0),
     if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.", ""
   )
 }

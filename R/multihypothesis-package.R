@@ -1,6 +1,6 @@
 #' @section Where to start:
 #' * [design_optimal()] and [design_minimax()] turn error rates into a test, of single values
-#'   or of [classes], for any of the [models] of data.
+#'   or of [classes], for any of the [models] of data or for [two arms][two_arms].
 #' * [plot()][plot.sequential_test()] and [boundaries()] show it, and [run_test()]
 #'   applies it to data.
 #' * [as_sequential_test()] reads a plan that you already have, [replan()] adapts one to

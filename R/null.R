@@ -8,8 +8,8 @@
 #' hypothesis. In `c(alpha = , power = )`, `power` is the least chance of accepting another
 #' hypothesis when it is true, so ending undecided counts against it.
 #'
-#' With two hypotheses, or a labelled null, printing names the type I error and the power, and a
-#' run gives its p-value against the null.
+#' With two hypotheses, two arms or a labelled null, printing names the type I error and the power,
+#' and a run gives its p-value against the null.
 #'
 #' @name null_hypothesis
 #' @examples
@@ -30,8 +30,9 @@ null_of <- function(theta) {
 }
 
 # The same where printing talks of it: three unlabelled hypotheses are mostly just three classes.
-printed_null <- function(theta) {
-  if (length(theta) == 2) null_of(theta) else labelled_null(theta)
+printed_null <- function(test) {
+  theta <- test$theta
+  if (length(theta) == 2 || facts_of(test)$two_arms) null_of(theta) else labelled_null(theta)
 }
 
 # `needer` names what needs one.

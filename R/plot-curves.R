@@ -2,7 +2,8 @@
 # scale, where curves are about equally smooth everywhere.
 theta_grid <- function(test, call) {
   facts <- facts_of(test)
-  problem <- list(theta = test$theta, model = facts$curve_model %||% model_of(test))
+  problem <- list(theta = test$theta, null = test$null)
+  problem$model <- facts$curve_model %||% model_of(test)
   ends <- unname(inner_ends(test$theta))
   places <- engine(rs_stabilised, problem, range(ends), call = call)
   margin <- diff(places) / length(test$theta)

@@ -32,7 +32,7 @@ cutoff_labels <- function(test, tiles, view, heights) {
   number <- if (facts_of(test)$whole_totals && view$scale == "total") "%s" else "'%s'"
   labels <- do.call(rbind, lapply(seq_len(nrow(columns)), function(i) {
     is_most <- columns$side[i] == "most"
-    count <- table[[i + 2]]
+    count <- table[[columns$name[i]]]
     value <- if (view$scale == "total") count else view$height(count, n)
     shown <- format_cutoffs(value, test, view$scale, is_most)
     data.frame(

@@ -57,12 +57,11 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...)
   check_ggplot2()
   path <- data.frame(n = x$path$n, total = total_of(x$path))
   scale <- scale %||% if (is.null(tilt)) x[["scale"]]
-  if (!is.null(x[["spread"]]) && !identical(scale, "z")) {
-    abort_about("scale", "{.arg scale} must be {.val z} for data with an estimated spread, since the
-                          other scales rest on the planned one.", current_env())
-  }
+  # With a spread of their own, the data are where their z puts them on the planned scales.
+  is_mapped <- !is.null(x[["spread"]]) && !identical(scale, "z")
   plot_regions(x$test, max_n, tilt, scale, current_env(), path, !is.null(x[["analyses"]])) +
-    ggplot2::labs(subtitle = one_line(verdict_sentence(x)))
+    ggplot2::labs(subtitle = one_line(verdict_sentence(x))) +
+    if (is_mapped) ggplot2::labs(caption = "Each analysis is drawn where its z falls in the plan.")
 }
 
 #' @rdname compare_tests

@@ -30,6 +30,7 @@ test_lines <- function(test) {
       power_sentence(test), binding_sentence(test), power_target_sentence(test),
       replanning_sentence(test), against_data_sentence(test)
     ),
+    paragraph(facts$basis_sentences(test)),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
   )
 }
@@ -37,7 +38,7 @@ test_lines <- function(test) {
 outcome_columns <- function(test, facts) {
   target <- test$undecided_target
   # With a limit too, the table needs a shorter heading to fit.
-  noun <- if (is.null(target)) facts$size_noun else sub("sample ", "", facts$size_noun)
+  noun <- if (is.null(target)) facts$size_noun else sub("sample |number of ", "", facts$size_noun)
   c(
     if (any(c(test$undecided, target) > 0)) list(Undecided = format_column(test$undecided)),
     if (!is.null(target)) list(Limit = format_column(target)),
@@ -49,25 +50,39 @@ outcome_columns <- function(test, facts) {
 few_looks <- 10
 
 rule_lines <- function(test, facts) {
-  scale <- facts$shown_scale
+  lines <- cutoff_lines(test, facts$shown_scale, c("n", "until", "n_control", "n_treated"))
+  if (is.null(lines)) {
+    return(NULL)
+  }
+  c(
+    "", paste("Stop and accept a hypothesis with", facts$rule_phrase, "so far:"), lines,
+    if (facts$two_arms) {
+      c(
+        paste0("The same cut-offs as ", facts$plain_estimate, "s",
+               if (!is.null(test$exact)) ", roughly and at the planned control rate", ":"),
+        cutoff_lines(test, "estimate", "n")
+      )
+    }
+  )
+}
+
+# A test's few looks on a scale, with those of some columns of `sizes` that say anything.
+cutoff_lines <- function(test, scale, sizes) {
   table <- if (length(looks_in_reach(test)) <= few_looks) wide_table_if_orderly(test, scale)
   if (is.null(table)) {
     return(NULL)
   }
-  if (all(table$n == table$until)) {
-    table$until <- NULL
-  }
-  sizes <- intersect(c("n", "until"), names(table))
-  table[sizes] <- lapply(table[sizes], format_exposures)
-  cutoffs <- wide_columns(test$theta)$name
-  table[cutoffs] <- lapply(table[cutoffs], format_cutoffs, test, scale)
-  cells <- lapply(table, function(column) ifelse(is.na(column), "-", column))
-  heading <- paste("Stop and accept a hypothesis with", facts$rule_phrase, "so far:")
-  c("", heading, format_table(cells, 0))
+  sizes <- setdiff(intersect(sizes, names(table)), if (all(table$n == table$until)) "until")
+  cells <- c(
+    lapply(table[sizes], format_exposures),
+    lapply(table[wide_columns(test$theta)$name], format_cutoffs, test, scale),
+    table[intersect("otherwise", names(table))]
+  )
+  format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0)
 }
 
 power_sentence <- function(test) {
-  null <- printed_null(test$theta)
+  null <- printed_null(test)
   if (is.na(null)) {
     return(NULL)
   }
@@ -86,7 +101,8 @@ power_sentence <- function(test) {
     } else {
       "The"
     },
-    " type I error is ", if (is_worst) "at most ", format_each(error_rate(test)[null], 3),
+    " type I error is ", if (is_worst || isTRUE(test$exact)) "at most ",
+    format_each(guarded_errors(test)[null], 3),
     ", and the power ",
     paste0("at ", labels[-null], " is ", if (is_worst) "at least ", format_size(power, digits),
            collapse = ", and "), "."

@@ -19,7 +19,7 @@ protocol_table <- function(test, blame, call) {
   }
   chances <- stopped_by_then(test, looks, rows, call)
   rows$decision <- decision_labels(test, rows$decision)
-  list2DF(c(rows, chances))
+  list2DF(c(append(rows, arm_columns(rows$n, test), 2), chances))
 }
 
 # Totals on each scale of their model, and their p-values on these sides of the null.

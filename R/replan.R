@@ -80,7 +80,7 @@ replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal",
     c, lapply(planned_looks(test), past), problem$accept_at %||% list(problem$looks)
   ))
   whole <- with_lattice(c(problem["model"], whole))
-  problem$lattice <- c(whole$lattice, kept_cuts(test$lattice, after))
+  problem$lattice <- c(whole$lattice, kept_lattice(test, after, whole$looks))
   problem <- c(problem, kept_terms(test, whole$looks, "looks", call))
   protected <- check_protect(protect, hypothesis_labels(test$theta), call)
   problem$protected <- as.integer(protected)
@@ -126,10 +126,17 @@ warn_if_looks_moved <- function(plan, replanned) {
   }
 }
 
-# The cut-offs that a table gave, as far as they are kept.
-kept_cuts <- function(lattice, after) {
+# The cut-offs that a test lists, as far as they are kept, and its arms at all the new `looks`.
+# Their first `controls` may be known.
+kept_lattice <- function(test, after, looks, controls = NULL) {
+  lattice <- test$lattice
   is_kept <- lattice$cut_sizes <= after
-  if (any(is_kept)) lapply(lattice[c("cut_sizes", "cut_totals")], `[`, is_kept)
+  c(
+    if (any(is_kept)) lapply(lattice[c("cut_sizes", "cut_totals")], `[`, is_kept),
+    if (facts_of(test)$counts_patients) {
+      arms_lattice(looks, controls %||% controls_at(looks[looks <= after], test), test)
+    }
+  )
 }
 
 # A target must stay below 1. An error of 1 still meets this one.
@@ -216,6 +223,7 @@ new_schedule <- function(test, looks, after, call) {
     paste("planned looks up to", after, "and new ones after it"), "looks", call
   )
   looks <- given$looks[given$looks > after]
+  check_arms_schedule(c(test["model"], given), call)
   if (length(looks) == 0) {
     abort_about("looks", "{.arg looks} must hold a sample size beyond {.arg after}.", call)
   }

@@ -13,7 +13,8 @@
 #'   `as.data.frame()` gives one row with the run's fields `stopped`, `decision`, `n`,
 #'   `total`, `estimate`, `median_estimate`, `conf_level`, `ordering` and any `successes`; the label
 #'   that was `accepted`; the plain `proportion`, `rate` or `mean`; `conf_low` and `conf_high`; and
-#'   `p_greater_<label>` and `p_less_<label>` for each hypothesis.
+#'   `p_greater_<label>` and `p_less_<label>` for each hypothesis. Two arms have `z` in place of
+#'   `total`, and a plain `difference` or `hazard_ratio`.
 #'
 #'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
 #' @name sequential_run
@@ -51,11 +52,11 @@ as.data.frame.sequential_run <- function(x,
   labels <- hypothesis_labels(x$test$theta)
   p_values <- as.list(x$p_values %||% rep(NA_real_, 2 * length(labels)))
   names(p_values) <- paste0(rep(c("p_greater_", "p_less_"), each = length(labels)), labels)
-  plain <- if (x$n > 0) x$total / x$n else NA_real_
   list2DF(c(
     x[c("stopped", "decision")], list(accepted = labels[x$decision]),
-    x[c("n", if (facts$binary) "successes", "total")],
-    stats::setNames(list(plain), facts$plain_estimate),
+    x[c("n", if (facts$binary) "successes", if (!facts$two_arms) "total")],
+    if (facts$two_arms) list(z = utils::tail(x$analyses$statistic, 1)),
+    stats::setNames(list(observed_of(x)), chartr(" ", "_", facts$plain_estimate)),
     list(estimate = x$estimate, conf_low = x$conf_int[1], conf_high = x$conf_int[2]),
     x[c("conf_level", "ordering")], p_values, list(median_estimate = median_of(x))
   ))

@@ -13,6 +13,11 @@ total_of <- function(run) {
   run[["total"]] %||% run[["successes"]]
 }
 
+# The plain estimate.
+observed_of <- function(run) {
+  run[["observed"]] %||% if (run$n > 0) total_of(run) / run$n else NA_real_
+}
+
 # A run from an earlier release has none.
 median_of <- function(run) {
   run[["median_estimate"]] %||% NA_real_
@@ -22,7 +27,7 @@ verdict_sentence <- function(run) {
   facts <- facts_of(run$test)
   state <- size_phrase(run$n, facts)
   if (!is.na(total_of(run))) {
-    state <- paste(facts$total_phrase(total_of(run), run$n), "in", state)
+    state <- paste(facts$total_phrase(total_of(run), observed_of(run)), "in", state)
   }
   if (!run$stopped) {
     return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
@@ -40,7 +45,10 @@ run_details <- function(run) {
   facts <- facts_of(run$test)
   c(
     if (run$stopped) {
-      c(undecided_sentences(run), estimate_sentences(run), p_value_sentence(run))
+      c(
+        undecided_sentences(run), estimate_sentences(run), p_value_sentence(run),
+        if (facts$is_approximate) "These figures rest on the normal approximation."
+      )
     } else {
       paste0(
         "The test can next stop at ", facts$size_label, " ", format_count(run$earliest_stop),
@@ -109,7 +117,7 @@ estimate_sentences <- function(run) {
     ))
   }
   paste0(
-    "The plain ", facts$plain_estimate, " is ", format_each(total_of(run) / run$n, digits),
+    "The plain ", facts$plain_estimate, " is ", format_each(observed_of(run), digits),
     ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
     format_each(median_of(run), digits), " (median-unbiased; ", level, " ", limits, ")."
   )
@@ -118,7 +126,7 @@ estimate_sentences <- function(run) {
 # The p-value against the null, in the direction of the other hypotheses.
 p_value_sentence <- function(run) {
   theta <- run$test$theta
-  null <- printed_null(theta)
+  null <- printed_null(run$test)
   if (is.na(null)) {
     return(NULL)
   }

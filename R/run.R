@@ -106,6 +106,12 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
                      conf_level = 0.95, cumulative = FALSE,
                      ordering = c("proportion", "stagewise"), sizes = NULL) {
   check_test(test)
+  if (facts_of(test)$two_arms) {
+    abort_about("test", c(
+      "{.arg test} compares two arms, and {.fn run_test} takes the observations of one sample.",
+      i = "Give the summaries of each analysis to {.fn monitor_test}."
+    ), current_env())
+  }
   words <- amended(facts_of(test), whole_looks = !has_free_sizes(test))
   given <- list(x = x, successes = successes, trials = trials, sizes = sizes)
   warn_if_null(given[!c(missing(x), missing(successes), missing(trials), TRUE)])

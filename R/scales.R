@@ -5,8 +5,11 @@
 #' | `scale` | A cut-off is |
 #' | --- | --- |
 #' | `"total"` | The running total, such as the successes or the sum: the default for tables. |
-#' | `"estimate"` | The proportion, rate or mean. Measurements are printed and plotted so. |
+#' | `"estimate"` | The proportion, rate or mean, or for two arms the difference or hazard ratio. |
 #' | `"z"` | The total's distance from its mean under the null, in standard deviations. |
+#'
+#' Measurements are printed and plotted as means. [Two arms][two_arms] have no total, and their
+#' default is their z statistic.
 #'
 #' All three rise with `theta`, and a cut-off includes its own value. The standard deviation is that
 #' under the [null][null_hypothesis], so a null with none, such as a probability of 0, has no z
@@ -74,7 +77,9 @@ rescale_cutoffs <- function(values, n, test, scale, null, back = FALSE, call = c
       i = "Use {.val total} or {.val estimate}."
     ), call)
   }
-  rescale(values, n, test, scale, null, back, call)
+  values <- rescale(values, n, test, scale, null, back, call)
+  # A z that was typed or designed in a few digits comes back as such.
+  if (scale == "z" && !back && facts_of(test)$two_arms) round(values, 12) else values
 }
 
 # The totals that cut-offs on a scale stand for. Counts are those that are at most the cut-off if it

@@ -28,6 +28,7 @@
 #' | `undecided` | The probability of ending without a decision, under each hypothesis. |
 #' | `ess` | The expected sample size under each hypothesis. |
 #' | `max_n` | The largest sample size that can occur. |
+#' | `exact`, `worst_control` | For [two proportions][two_arms] only; else `NULL`. |
 #' | `against_data` | Whether a design from `alpha` was forced to go against the data. |
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
@@ -93,7 +94,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
     rows <- labels[hypothesis_of(certificate$error_at, problem$theta)]
     dimnames(certificate$lambda) <- list(true = rows, accepted = labels)
   }
-  if (isTRUE(problem$shortest)) {
+  if (isTRUE(problem$shortest) && is.null(found$fields$two_rates)) {
     certificate$least_horizon <- found$least_horizon
   }
   if (!is.null(problem$n_looks)) {
@@ -103,6 +104,10 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
   }
   lattice <- problem$lattice
   lattice$sizes <- found$fields$sizes
+  two_rates <- found$fields$two_rates
+  if (!is.null(two_rates)) {
+    lattice <- utils::modifyList(as.list(lattice), Filter(length, two_rates$lattice))
+  }
   structure(
     list(
       theta = problem$theta,
@@ -132,7 +137,11 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       min_n = labelled(problem$min_n),
       interim_p = problem$interim_p,
       binding = is_binding(problem),
-      non_binding_error = found$fields$non_binding_error
+      non_binding_error = found$fields$non_binding_error,
+      exact = two_rates$lattice$is_exact,
+      worst_control = if (!is.null(two_rates)) {
+        stats::setNames(two_rates$worst_control, c("error_rate", "non_binding_error"))
+      }
     ),
     class = "sequential_test"
   )

@@ -11,7 +11,8 @@
 #' @param ... Not used.
 #' @return A data frame with a row for each run and the columns `n`, `total` and `decision`: the
 #'   position of the accepted hypothesis, or `NA` if the test ended undecided. For yes-or-no data,
-#'   `successes` repeats `total`. With several `theta`, a column `theta` comes first. The attribute
+#'   `successes` repeats `total`. Two arms have `z` in its place, and two proportions are drawn as
+#'   two binomial arms. With several `theta`, a column `theta` comes first. The attribute
 #'   `seed` reproduces the result.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
@@ -30,6 +31,11 @@ simulate.sequential_test <- function(object, nsim = 1, seed = NULL, theta = obje
   runs$decision[runs$decision == 0L] <- NA
   if (facts_of(object)$binary) {
     runs <- c(runs["n"], list(successes = runs$total), runs[c("decision", "total")])
+  }
+  if (facts_of(object)$two_arms) {
+    null <- mean(null_ends(object$theta, sides_of_null(object$theta)))
+    z <- rescale(runs$total, runs$n, object, "z", null)
+    runs <- list(n = runs$n, z = z, decision = runs$decision)
   }
   if (length(theta) > 1) {
     runs <- c(list(theta = rep(theta, each = nsim)), runs)

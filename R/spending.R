@@ -32,13 +32,17 @@ looks_as_planned <- function(looks, planned) {
   sum(cumprod(is_same))
 }
 
-# `arg` names the argument that gave the looks.
-by_spending <- function(test, looks, protect, arg, call) {
+# `arg` names the argument that gave the looks. The first may have had other `controls` than
+# planned.
+by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
   labels <- hypothesis_labels(test$theta)
   protect <- protect %||% check_null(test$theta, "method = \"spending\"", call)
   protected <- check_protect(protect, labels, call)
   planned <- looks_in_reach(test)
   kept <- looks_as_planned(looks, planned)
+  if (!is.null(controls)) {
+    kept <- min(kept, which(controls != controls_at(looks[seq_along(controls)], test)) - 1)
+  }
   if (kept == length(looks)) {
     return(test)
   }
@@ -51,9 +55,10 @@ by_spending <- function(test, looks, protect, arg, call) {
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, planned_looks = planned),
     list(after = after, looks = looks[looks > after], protected = as.integer(protected)),
-    list(alpha = planned_targets(test), lattice = c(whole$lattice, kept_cuts(test$lattice, after))),
-    kept_terms(test, looks, arg, call)
+    list(alpha = planned_targets(test)), kept_terms(test, looks, arg, call)
   )
+  problem$lattice <- c(whole$lattice, kept_lattice(test, after, looks, controls))
+  problem$lattice$is_exact <- test[["exact"]]
   found <- rlang::try_fetch(
     engine(rs_spend, problem, blame = c(order = "test", work = arg, schedule = arg),
            facts = list(words = facts_of(test)), call = call),

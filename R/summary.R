@@ -98,19 +98,21 @@ fixed_size <- function(test) {
     return(NA_integer_)
   }
   problem <- list(
-    theta = test$theta, model = model_of(test), alpha = alpha,
+    theta = test$theta, null = null_of(test$theta), model = model_of(test), alpha = alpha,
     undecided_target = test$undecided_target, power_for = test$power_for
   )
   # A test at any exposures is compared with the best single one, which need not be whole either.
   is_anywhere <- facts_of(test)$exposures && !is.null(test$lattice$sizes)
   problem$n_looks <- if (is_anywhere) rep(1L, length(test$theta))
-  if (has_free_sizes(test) && !facts_of(test)$exposures) {
+  is_coarse <- has_free_sizes(test) && (any(test$looks != round(test$looks)) || test$max_n > 1e5)
+  if (is_coarse && !facts_of(test)$exposures) {
     # The engine's stages follow at the spacing of the sizes that are listed.
     problem$lattice$sizes <- 10^(floor(log10(test$max_n)) - 3)
   }
   tryCatch(
     engine(if (is_anywhere) rs_design_optimal else rs_design_fixed, problem)$fields$max_n,
-    multihypothesis_error_limit = function(error) NA_integer_
+    multihypothesis_error_limit = function(error) NA_integer_,
+    multihypothesis_error_unmet = function(error) NA_integer_
   )
 }
 

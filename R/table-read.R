@@ -12,7 +12,8 @@
 test_from_table <- function(table, problem, call) {
   check_limit(nrow(table), most_table_rows, "rows", "x", call)
   names(table) <- make_readable(as.character(names(table)))
-  table <- without_lot_size(table)
+  problem$arms <- split_off_arms(without_lot_size(table), problem, call)
+  table <- problem$arms$table
   layout <- table_layout(table, problem, call)
   problem$scale <- check_table_scale(layout$kind, problem, call)
   cells <- table_cells(table, layout$positions, call)
@@ -48,7 +49,9 @@ test_from_plan <- function(plan, problem, call) {
   plan <- without_far_cutoffs(plan, problem)
   entries <- (if (is_long_plan(plan)) long_entries else wide_entries)(plan, problem, call)
   problem <- with_lattice(c(problem, tabled_schedule(entries, problem$theta)))
-  problem$lattice <- c(problem$lattice, facts_of(problem)$table_cuts(entries))
+  problem$lattice <- c(
+    problem$lattice, facts_of(problem)$table_cuts(entries), tabled_arms(problem, call)
+  )
   columns <- lapply(entries[c("n", "until", "from", "end", "decision")], as.double)
   found <- rlang::try_fetch(
     engine(rs_from_table, columns, problem, blame = c(test = "x", work = "x"), call = call),

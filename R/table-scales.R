@@ -25,6 +25,10 @@ in_totals <- function(plan, problem, call) {
   }
   plan$cutoffs <- Map(
     function(values, null, is_most) {
+      if (scale == "estimate") {
+        check_rows(!is.nan(suppressWarnings(facts_of(problem)$link(values))), plan$row, values,
+                   "{value} is no {facts_of(problem)$parameter}.", call, logarithm_hint(values))
+      }
       totals_of_cutoffs(values, plan$n, problem, scale, null, is_most, call)
     },
     plan$cutoffs, nulls, is_most

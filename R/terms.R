@@ -165,14 +165,17 @@ binding_sentence <- function(test) {
   if (!isTRUE(overruled > error_rate(test)[null]) && is_binding(test)) {
     return(NULL)
   }
-  is_printed <- !is.na(printed_null(test$theta))
-  label <- hypothesis_labels(test$theta)[null]
-  error <- if (is_printed) "type I error" else paste("error rate of", label)
+  is_printed <- !is.na(printed_null(test))
   if (!is_binding(test)) {
-    paste0("Stops for futility do not bind: the ", error, " is at most ",
-           format_each(overruled, 3), " however many are overruled.")
+    subject <- if (is_printed) {
+      "that error holds"
+    } else {
+      paste(hypothesis_labels(test$theta)[null], "has an error rate of", format_each(overruled, 3))
+    }
+    paste("Stops for futility do not bind:", subject, "even if all are overruled. The figures in",
+          "the table are for a study that takes them.")
   } else if (is_printed && length(looks_in_reach(test)) <= few_looks) {
-    paste0("Stops for futility are binding: if they were overruled, the ", error, " would be ",
+    paste0("Stops for futility are binding: if they were overruled, the type I error would be ",
            format_each(overruled, 3), ".")
   }
 }

@@ -68,7 +68,8 @@ and for the absolute z. As in the gsDesign and rpact packages, an \code{efficacy
 \item \strong{Sizes.} \code{n} counts all observations so far. \code{cum_n} or \verb{Cumulative sample size} takes its
 place. \code{stage_size} and \verb{Sample size} are the size of each stage, but a lone \verb{Sample size} that
 rises in every row is ambiguous and gives a warning. An \code{N} beside them is the lot size, and is
-not used: give it to \code{\link[=model_lot]{model_lot()}}. For measurements, sizes need not be whole.
+not used: give it to \code{\link[=model_lot]{model_lot()}}. For measurements, sizes need not be whole. For
+patients in \link[=two_arms]{two arms}, \code{n_control} and \code{n_treated} may stand beside \code{n} or for it.
 \item \strong{Cut-offs} are on the total so far, which for measurements is their sum, unless you give
 \code{scale}. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}. One
 that is thousands of standard errors from every hypothesis, such as 1e9, means the same.

@@ -20,7 +20,8 @@ boundaries(test, format = c("long", "wide", "protocol"), scale = NULL)
 }
 \value{
 A data frame. The wide one has the numeric columns \code{n}, \code{until}, and
-\verb{<label>_at_least} and \verb{<label>_at_most} from the lowest hypothesis to the highest. If the
+\verb{<label>_at_least} and \verb{<label>_at_most} from the lowest hypothesis to the highest. For
+patients in \link[=two_arms]{two arms}, \code{n_control} and \code{n_treated} come before those. If the
 test can end without a decision, a last column \code{otherwise} says \code{"undecided"} in the last
 row, for the totals that no cut-off covers.
 

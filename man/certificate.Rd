@@ -38,6 +38,7 @@ targets for pairs it can be much weaker, because it also covers tests that save 
 accepting a distant hypothesis against the data.
 With \link{protocol_terms}, it covers the tests that obey \code{min_n} and \code{interim_p}, even with binding
 stops, and backward induction must then obey those too.
+For \link[=two_arms]{two proportions}, every bound is that of the normal approximation.
 For a test made from \code{lambda}, the targets are its own errors, and both bounds equal the
 objective. After \code{\link[=replan]{replan()}}, both cover only the tests that start with the kept rule.
 A test saved in format 1 has \code{lower_bound} only, and one in format 2 no \code{status} or

@@ -19,7 +19,8 @@ labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
 \code{c(alpha = 0.05, power = 0.8)} give \code{alpha} to the \link[=null_hypothesis]{null hypothesis}.
 Other names, and a target above 0.5, give a warning.}
 
-\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+\item{model}{One of the \link{models} of one sample, or of \link[=two_arms]{two arms}: the kind of data. By
+default, successes and failures.}
 
 \item{...}{Not used.}
 }

@@ -36,7 +36,8 @@ test is very unlikely to reach under any of the hypotheses.}
 \item{looks}{An increasing numeric vector of the sample sizes at which the test may stop.
 The last is the horizon. By default it may stop after any observation.}
 
-\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+\item{model}{One of the \link{models} of one sample, or of \link[=two_arms]{two arms}: the kind of data. By
+default, successes and failures.}
 
 \item{...}{Not used.}
 }

@@ -68,7 +68,8 @@ looks only. More looks never give a worse test. It needs \code{alpha}.}
 probability with which the test may end at its last look without a decision. See \link{classes}.
 By default it always decides. It needs \code{alpha}, and counts against a \code{power} there.}
 
-\item{model}{One of the \link{models}: the kind of data. By default, successes and failures.}
+\item{model}{One of the \link{models} of one sample, or of \link[=two_arms]{two arms}: the kind of data. By
+default, successes and failures.}
 
 \item{min_n}{A number, or a numeric vector with one for each hypothesis: no stop comes before
 this sample size. With names, it may leave hypotheses out. See \link{protocol_terms}, also for the

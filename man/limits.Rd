@@ -41,7 +41,11 @@ is from 1e-100 to 1e100.
 \item A test of measurements has at most 1,000,000 looks. To be designed from \code{alpha} by
 \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}}, one with several looks has at most 30 hypotheses.
 \item An exposure, or a look of measurements, is from 1e-100 to 1e100.
-\item For counts and measurements, the smallest error target is 1e-30.
+\item For counts and measurements, the smallest error target is 1e-30, and for two proportions 1e-7.
+\item Two arms have at most 1e9 patients or events, or 5,000,000 in \code{\link[=design_fixed]{design_fixed()}}.
+\item Two proportions have at most 200 looks. Where they must be evaluated exactly, that is limited
+to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
+\code{control_range}.
 }
 
 Those models go from look to look, so their work grows with the looks and with the spread of

@@ -46,7 +46,7 @@ script and \link[=as.matrix.sequential_test]{as.matrix()}.\tabular{lll}{
 
 A rule is in terms of the running total: the successes, the marked items, the events, or the sum
 of the counts or measurements. It can be shown on other \link{scales}. \code{vignette("data")} has
-examples.
+examples. To compare a treatment with a control, see \link{two_arms}.
 }
 \section{Lots}{
 

@@ -21,10 +21,10 @@ at or beyond the plan's \code{max_n} is the last in any case.}
 A \code{sequential_run} as from \code{\link[=run_test]{run_test()}}, in the stage-wise ordering where there is one.
 Its \code{test} is the rule at these looks, followed by the planned ones that are still to come.
 
-Its field \code{analyses} is a data frame with a row for each analysis that counts: \code{n}, the
-\code{statistic}, the cut-offs as in the wide table of \code{\link[=boundaries]{boundaries()}}, and the \code{action}. The field
-\code{scale} names their scale. With an estimated spread, \code{spread} holds the last \code{estimate}, \code{se}
-and \code{df}.
+Its field \code{analyses} is a data frame with a row for each analysis that counts: \code{n}, the plain
+\code{estimate}, the \code{statistic}, the cut-offs as in the wide table of \code{\link[=boundaries]{boundaries()}}, and the
+\code{action}. The field \code{scale} names their scale. The field \code{observed} is the last plain estimate,
+and \code{spread} is internal.
 }
 \description{
 Give the summaries of each analysis so far, whatever their sample sizes, and get the verdict. The
@@ -37,15 +37,23 @@ results.
 Each row is an analysis, with everything seen by then. Other columns are not used.\tabular{ll}{
    Data \tab Columns \cr
    One sample, any model \tab \code{n} and \code{total} (or \code{successes}) \cr
-   Measurements \tab \code{n} and \code{z}, on that one of the \link{scales}; or \code{n} and \code{mean} \cr
-   The same, spread estimated \tab \code{n}, \code{estimate}, \code{se} and perhaps \code{df}; or \code{n}, \code{mean}, \code{sd} \cr
+   Measurements, or any two arms \tab \code{n} and \code{z}; or \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
+   Measurements \tab \code{n}, \code{mean} and perhaps \code{sd} \cr
+   Two means \tab \code{n_}, \code{mean_} and \code{sd_}, each before \code{control} and before \code{treated} \cr
+   Two proportions \tab \code{n_control}, \code{n_treated}, \code{events_control} and \code{events_treated} \cr
 }
 
 
-With an estimated spread, the t statistic against the null is compared with the cut-offs through
-its p-value: it counts as the z that has the same one. The estimates and the interval then use
-the observed spread too. This is an approximation, which keeps the type I error near its target
-from about 8 observations a look. Without \code{df}, the statistic is taken for a z as it is.
+\code{z} is on that one of the \link{scales}, and so rises with \code{theta}: a treatment that lowers the hazard
+has a negative one. For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its
+logarithm. For two proportions, the null keeps its target at the real sizes of the arms and at
+every control rate in the range, and the interval inverts the score statistic.
+
+With an estimated spread, the t statistic against the null (Welch's for two means) is compared
+with the cut-offs through its p-value: it counts as the z that has the same one. The estimates
+and the interval then use the observed spread too. This is an approximation, which keeps the type
+I error near its target from about 8 observations a look. Without \code{df}, the statistic is taken
+for a z as it is.
 }
 
 \examples{

@@ -13,8 +13,8 @@ Targets written as \code{c(alpha = , beta = )} give \code{alpha} to the null and
 hypothesis. In \code{c(alpha = , power = )}, \code{power} is the least chance of accepting another
 hypothesis when it is true, so ending undecided counts against it.
 
-With two hypotheses, or a labelled null, printing names the type I error and the power, and a
-run gives its p-value against the null.
+With two hypotheses, two arms or a labelled null, printing names the type I error and the power,
+and a run gives its p-value against the null.
 }
 \examples{
 design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, power = 0.8))

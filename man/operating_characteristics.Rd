@@ -4,13 +4,17 @@
 \alias{operating_characteristics}
 \title{Exact operating characteristics}
 \usage{
-operating_characteristics(test, theta = test$theta)
+operating_characteristics(test, theta = test$theta, control = NULL)
 }
 \arguments{
 \item{test}{A \link{sequential_test}, or the result of \code{\link[=run_test]{run_test()}}.}
 
 \item{theta}{A numeric vector of true values. By default, the
 hypotheses, or for \link{classes} their inner ends.}
+
+\item{control}{For \link[=two_arms]{two proportions}, a numeric vector of control rates in place of the
+planned one. There is then a row for each of them with each of \code{theta}, and a first column
+\code{control}.}
 }
 \value{
 A data frame with a row for each of \code{theta}, and the columns \code{theta}, \code{ess}

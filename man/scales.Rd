@@ -10,10 +10,13 @@
 \tabular{ll}{
    \code{scale} \tab A cut-off is \cr
    \code{"total"} \tab The running total, such as the successes or the sum: the default for tables. \cr
-   \code{"estimate"} \tab The proportion, rate or mean. Measurements are printed and plotted so. \cr
+   \code{"estimate"} \tab The proportion, rate or mean, or for two arms the difference or hazard ratio. \cr
    \code{"z"} \tab The total's distance from its mean under the null, in standard deviations. \cr
 }
 
+
+Measurements are printed and plotted as means. \link[=two_arms]{Two arms} have no total, and their
+default is their z statistic.
 
 All three rise with \code{theta}, and a cut-off includes its own value. The standard deviation is that
 under the \link[=null_hypothesis]{null}, so a null with none, such as a probability of 0, has no z

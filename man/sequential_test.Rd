@@ -31,6 +31,7 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{undecided} \tab The probability of ending without a decision, under each hypothesis. \cr
    \code{ess} \tab The expected sample size under each hypothesis. \cr
    \code{max_n} \tab The largest sample size that can occur. \cr
+   \code{exact}, \code{worst_control} \tab For \link[=two_arms]{two proportions} only; else \code{NULL}. \cr
    \code{against_data} \tab Whether a design from \code{alpha} was forced to go against the data. \cr
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr

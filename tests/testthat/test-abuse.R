@@ -62,6 +62,14 @@ calls <- list(
   design_msprt = list(theta = theta, log_threshold = 2, looks = NULL),
   design_fixed = list(theta = theta, alpha = 0.2, model = model_lot(10)),
   model_bernoulli = list(), model_poisson = list(), model_lot = list(n_items = 9),
+  model_two_means = list(sd = 2, ratio = 2), model_hazard_ratio = list(ratio = 2),
+  model_two_proportions = list(control = 0.2, ratio = 2, control_range = c(0.1, 0.3)),
+  design_optimal = list(theta = c(0, 0.6), alpha = 0.1, looks = c(12, 30), binding = FALSE,
+                        model = model_two_proportions(0.2)),
+  design_optimal = list(theta = c(1, 0.5), alpha = 0.1, n_looks = 2, horizon = 90, min_n = 9,
+                        model = model_hazard_ratio()),
+  operating_characteristics = list(test = arms_example("rates"), theta = 0.1, control = 0.3),
+  replan = list(test = arms_example("rates"), looks = c(30, 90), method = "spending"),
   model_negbin = list(size = 2), model_normal = list(sd = 2),
   design_optimal = list(theta = c(1, 4), alpha = 0.2, ess_at = 2, looks = c(0.7, 2.5),
                         model = model_poisson()),
@@ -143,12 +151,17 @@ test_that("no edit of a table does", {
   withr::local_seed(14)
   import <- function(theta, ...) function(table) as_sequential_test(table, theta, ...)
   monitor <- function(plan) function(table) print(monitor_test(plan, table))
+  arms <- data.frame(n_control = c(5, 9, 14), n_treated = c(4, 11, 15))
   cases <- list(
     list(boundaries(example_test("undecided"), "wide"), import(three)),
     list(boundaries(example_test("batches")), import(three)),
     list(boundaries(example_test("batches"), "protocol")[1:7], import(three, scale = "z")),
     list(trial_table, import(rates)), list(analyses[1:2], monitor(free)),
-    list(analyses[-2], monitor(model_example("normal")))
+    list(analyses[-2], monitor(model_example("normal"))),
+    list(cbind(arms, events_control = 1:3, events_treated = 2:4), monitor(arms_example("rates"))),
+    list(cbind(arms, mean_control = 0, mean_treated = -2, sd_control = 2, sd_treated = 3),
+         monitor(arms_example("means"))),
+    list(cbind(arms, efficacy = 4:2), import(c(0, 0.6), model_two_proportions(0.2)))
   )
   for (case in cases) {
     table <- case[[1]]
@@ -176,7 +189,10 @@ test_that("no damage to a sequential_test does", {
   )
   typed <- as_sequential_test(data.frame(n = c(2.5, 7), at_most = c(0, 4), at_least = 3:4), 0:1,
                               model_normal(1))
-  for (test in list(test, typed, replan(free, c(9, 31), method = "spending"))) {
+  arms <- data.frame(n_control = 9, n_treated = 12, events_control = 1, events_treated = 2)
+  spent <- list(replan(free, c(9, 31), method = "spending"),
+                monitor_test(arms_example("rates"), arms)$test)
+  for (test in c(list(test, typed), spent)) {
     parts <- intersect(c("certificate", "model", "lattice", "replanned"), names(test))
     nested <- lapply(parts, function(part) lapply(names(test[[part]]), function(x) c(part, x)))
     for (field in c(as.list(names(test)), unlist(nested, recursive = FALSE))) {

@@ -1,0 +1,153 @@
+#' Two arms: A/B tests and randomised trials
+#'
+#' @description
+#' Give one of these as `model` to compare a treated arm with a control arm. They need `looks` or
+#' `n_looks`, and a [null hypothesis][null_hypothesis]. A null other than no difference is a
+#' *margin*, as in a trial of non-inferiority. Three hypotheses with the null in the middle give a
+#' two-sided test, or "A, B or neither".
+#'
+#' | Model | `theta` is | `n` counts |
+#' | --- | --- | --- |
+#' | `model_two_means()` | The treated mean less the control mean | Patients in both arms |
+#' | `model_hazard_ratio()` | The treated hazard over the control hazard | Events |
+#' | `model_two_proportions()` | The treated rate less the control rate | Patients in both arms |
+#'
+#' The rule is in terms of a z statistic against the null, which rises with `theta`. It can be shown
+#' as differences or hazard ratios too; see [scales]. Tables have the patients of each arm:
+#' `n_control` is `n / (1 + ratio)`, rounded, and `n_looks` keeps the ratio exactly where it can.
+#' [monitor_test()] applies a test to data. `vignette("two-arms")` has examples.
+#'
+#' @section Two means:
+#' The figures hold for the planned `sd`. [monitor_test()] uses the observed spreads, by Welch's t.
+#'
+#' @section Hazard ratios:
+#' The statistic is the log-rank z, with an information of `n * ratio / (1 + ratio)^2`. All figures
+#' rest on that normal approximation, which assumes proportional hazards. The package counts events,
+#' and says nothing of how many patients or how much time it takes to see them.
+#'
+#' @section Two proportions:
+#' The statistic is Farrington and Manning's score, without a continuity correction, and 0 where it
+#' has no variance. Against no difference it is the usual pooled z.
+#'
+#' Errors, power and expected sizes are *exact*, from the two binomial distributions, for designs
+#' and for plans that you bring. The null's target holds at every control rate in `control_range`.
+#' Its `error_rate` and `non_binding_error` are the largest there, and the field `worst_control` has
+#' the rates at which they are reached. All else is at `control`, and [operating_characteristics()]
+#' takes other rates. Designed cut-offs are whole thousandths, so the printed table is the rule.
+#'
+#' That always goes up to 1,000 patients an arm, and on while it is quick. Beyond, the normal
+#' approximation serves if it is within 2% of the exact chances of the wrong decisions, at each look
+#' by itself. If not, the figures are still exact, which can take some seconds; see [limits]. The
+#' field `exact` and printing say which was used.
+#'
+#' The [certificate]'s bounds, p-values, intervals and conditional power always rest on the normal
+#' approximation. On the scale of the estimate, a cut-off is the difference that reaches it if the
+#' control arm has its planned rate. [Classes][classes], `undecided` and `lambda` are not offered.
+#'
+#' @param sd A positive number, or two for the control and the treated arm: the standard deviation
+#'   of one patient's outcome.
+#' @param ratio A number from 0.01 to 100: the treated patients for each control.
+#' @param control A number between 0 and 1: the planned rate in the control arm.
+#' @param control_range A numeric vector of the least and the most control rate at which the null's
+#'   target must hold. By default, from a quarter to four times the odds of `control`.
+#' @return A list of class `sequential_model`, as the other [models] are.
+#' @references Farrington, C. P. and Manning, G. (1990). Test statistics and sample size formulae
+#' for
+#'   comparative binomial trials with null hypothesis of non-zero risk difference or non-unity
+#'   relative risk. *Statistics in Medicine*, 9(12), 1447-1454.
+#' @name two_arms
+#' @examples
+#' design_optimal(c(null = 1, works = 0.7), c(0.025, 0.1), n_looks = 3, binding = FALSE,
+#'                model = model_hazard_ratio())
+#' design_optimal(c(inferior = -3, equal = 0), c(0.025, 0.1), n_looks = 2,
+#'                model = model_two_means(8, ratio = 2))
+#' design_optimal(c(null = 0, better = 0.2), c(0.025, 0.1), n_looks = 3,
+#'                model = model_two_proportions(0.2))
+NULL
+
+check_ratio <- function(ratio, call = caller_env()) {
+  check_positive(ratio, "ratio", c(0.01, 100), call)
+}
+
+# What the three kinds share. `sd` is about that of the estimate, times the root of the sample size.
+two_arm_facts <- function(model, sd, subject, details = NULL) {
+  details <- c(details, if (model$ratio != 1) {
+    paste(format_each(model$ratio), "treated for each control")
+  })
+  amended(
+    normal_facts(list(sd = sd)),
+    subject = paste0(subject, if (length(details) > 0) paste0(" (", toString(details), ")")),
+    parameter = "difference",
+    theta_axis = "True difference, treated less control",
+    plain_estimate = "difference",
+    units = c("patient", "patients"),
+    size_noun = "number of patients",
+    size_label = "patient",
+    size_axis = "Patients",
+    rule_phrase = "this z statistic",
+    total_phrase = function(total, plain) paste("a difference of", format_each(plain, 4)),
+    scales = c("z", "estimate"),
+    shown_scale = "z",
+    resolution = sd / 100,
+    two_arms = TRUE,
+    check_horizon = function(horizon, k, arg, call) {
+      check_limit(horizon, rs_limits()$two_arms, "in both arms", arg, call)
+    },
+    counts_patients = TRUE,
+    theta_reading = function(plan, reading) NULL
+  )
+}
+
+check_arms_schedule <- function(problem, call = caller_env(), arg = "looks") {
+  facts <- facts_of(problem)
+  if (facts$two_arms && is.null(problem$looks %||% problem$n_looks)) {
+    abort_about("looks", c(
+      "A test of two arms needs {.arg looks} or {.arg n_looks}.",
+      i = "For one look, use {.fn design_fixed}."
+    ), call)
+  }
+  if (facts$counts_patients && facts$whole_looks && !is.null(problem$looks)) {
+    check_arms_filled(problem$looks[1], problem, arg, call)
+  }
+}
+
+check_arms_filled <- function(n, test, arg, call) {
+  if (planned_controls(n, test) %in% c(0, n)) {
+    abort_about(arg, "{.arg {arg}} has a look at {n}, where an arm has nobody in it.", call)
+  }
+}
+
+planned_controls <- function(n, test) {
+  round(n / (1 + model_of(test)$ratio))
+}
+
+# The controls at some of a test's looks. Its `lattice` lists them where they are not as planned.
+controls_at <- function(n, test) {
+  listed <- test$lattice$controls[match(n, test$lattice$arm_sizes)] %||% NA
+  ifelse(is.na(listed + n), planned_controls(n, test), listed)
+}
+
+arm_columns <- function(n, test) {
+  if (facts_of(test)$counts_patients) {
+    list(n_control = controls_at(n, test), n_treated = n - controls_at(n, test))
+  }
+}
+
+# What a `lattice` lists for looks whose first have some `controls`. The later ones are as near to
+# the ratio as they can be without losing a patient.
+arms_lattice <- function(looks, controls, test) {
+  given <- length(controls)
+  if (given == 0 || all(controls == planned_controls(looks[seq_len(given)], test))) {
+    return(NULL)
+  }
+  later <- looks[-seq_len(given)]
+  added <- pmin(pmax(planned_controls(later, test) - controls[given], 0), later - looks[given])
+  list(arm_sizes = as.double(looks), controls = as.double(c(controls, controls[given] + added)))
+}
+
+is_arms_lattice <- function(lattice, test) {
+  n <- lattice[["arm_sizes"]]
+  controls <- lattice[["controls"]]
+  is.null(n %||% controls) || identical(n, as.double(test[["looks"]])) &&
+    is_numbers(controls, length(n)) && all(diff(c(0, controls)) >= 0, diff(c(0, n - controls)) >= 0)
+}

@@ -1,0 +1,171 @@
+test_that("two means and a hazard ratio are a scale on normal data", {
+  looks <- c(30.5, 61, 100)
+  design <- function(theta, model) {
+    design_optimal(theta, c(0.025, 0.1), looks = looks, binding = FALSE, model = model)
+  }
+  same <- function(test, plain) {
+    expect_equal(test[c("errors", "ess", "non_binding_error")],
+                 plain[c("errors", "ess", "non_binding_error")], tolerance = 1e-6)
+    expect_equal(boundaries(test)$to, boundaries(plain, scale = "z")$to, tolerance = 1e-5)
+  }
+  same(design(c(-1, 1), model_two_means(c(2, 3), 2)),
+       design(c(-1, 1), model_normal(sqrt(3 * 2^2 + 1.5 * 3^2))))
+  hazard <- design(c(1.2, 0.5), model_hazard_ratio(3))
+  plain <- design(log(c(1.2, 0.5)), model_normal(4 / sqrt(3)))
+  same(hazard, plain)
+  expect_equal(log(boundaries(hazard, "wide", "estimate")$H2_at_most),
+               boundaries(plain, "wide", "estimate")$H2_at_most, tolerance = 1e-5)
+  expect_equal(operating_characteristics(hazard, 0.8)[-1],
+               operating_characteristics(plain, log(0.8))[-1], tolerance = 1e-6)
+})
+
+test_that("one look takes the textbook's numbers", {
+  size <- function(theta, model) design_fixed(theta, c(0.025, 0.1), model)$max_n
+  expect_identical(size(c(1, 0.75), model_hazard_ratio()), 508L)
+  expect_identical(size(c(0, 5), model_two_means(10)), 170L)
+})
+
+test_that("inference agrees with rpact's", {
+  for (row in fixture_rows("two-arm-inference.csv")) {
+    model <- if (row$model == "two_means") model_two_means(10) else model_hazard_ratio()
+    table <- data.frame(n = numbers_in(row$n), efficacy = numbers_in(row$efficacy))
+    plan <- as_sequential_test(table, c(row$null, row$alternative), model)
+    data <- data.frame(estimate = numbers_in(row$estimate), se = numbers_in(row$se))
+    run <- monitor_test(plan, cbind(n = table$n[seq_len(nrow(data))], data))
+    expect_identical(run$decision == 2, row$rejects)
+    side <- if (row$alternative > row$null) "greater" else "less"
+    expect_relative(run$p_values[[1, side]], row$p_value, 1e-5)
+    expect_within(c(run$conf_int, run$median_estimate), c(row$lower, row$upper, row$median), 1e-5)
+  }
+})
+
+arm_summaries <- function(control, treated, table) {
+  figures <- function(x, n, f) vapply(n, function(n) f(x[seq_len(n)]), 0)
+  data.frame(
+    table[c("n_control", "n_treated")],
+    mean_control = figures(control, table$n_control, mean),
+    mean_treated = figures(treated, table$n_treated, mean),
+    sd_control = figures(control, table$n_control, sd),
+    sd_treated = figures(treated, table$n_treated, sd)
+  )
+}
+
+test_that("at one look, two means get Welch's test and interval", {
+  withr::local_seed(81)
+  control <- rnorm(9, 10, 4)
+  treated <- rnorm(14, 11, 1)
+  data <- arm_summaries(control, treated, data.frame(n_control = 9, n_treated = 14))
+  run <- monitor_test(arms_example("means"), data, final = TRUE)
+  expect_relative(run$conf_int, as.vector(t.test(treated, control)$conf.int), 1e-6)
+  expect_relative(run$p_values[["inferior", "greater"]],
+                  t.test(treated, control, mu = -3, alternative = "greater")$p.value, 1e-6)
+  expect_named(as.data.frame(run)[4:6], c("n", "z", "difference"))
+})
+
+test_that("with the spreads guessed wrongly or unequal, the type I error stays near its target", {
+  withr::local_seed(82)
+  plan <- arms_example("means")
+  table <- boundaries(plan, "wide")
+  runs <- 1e5
+  for (sd in list(c(1.5, 2), c(6, 8), c(6, 2), c(1, 5))) {
+    arms <- Map(function(n, mean, sd) matrix(rnorm(runs * max(n), mean, sd), runs),
+                table[c("n_control", "n_treated")], c(0, -3), sd)
+    z <- vapply(1:2, function(look) {
+      n <- c(table$n_control[look], table$n_treated[look])
+      x <- Map(function(arm, n) arm[, seq_len(n)], arms, n)
+      means <- vapply(x, rowMeans, numeric(runs))
+      squares <- vapply(1:2, function(i) rowSums((x[[i]] - means[, i])^2), numeric(runs))
+      variances <- squares %*% diag(1 / n / (n - 1))
+      df <- rowSums(variances)^2 / (variances^2 %*% (1 / (n - 1)))
+      qnorm(pt((means[, 2] - means[, 1] + 3) / sqrt(rowSums(variances)), df))
+    }, numeric(runs))
+    rejects <- z[, 1] >= table$equal_at_least[1] |
+      z[, 1] > table$inferior_at_most[1] & z[, 2] >= table$equal_at_least[2]
+    expect_within(mean(rejects), 0.025, 0.003)
+    for (i in order(abs(z[1:3000, 1] - table$equal_at_least[1]))[1:4]) {
+      run <- monitor_test(plan, arm_summaries(arms[[1]][i, ], arms[[2]][i, ], table))
+      expect_identical(run$decision == 2, rejects[i])
+    }
+  }
+})
+
+test_that("everything that examines a test works for two arms", {
+  for (name in arms_names) {
+    test <- arms_example(name)
+    expect_tables_return(test, c("z", "estimate"))
+    expect_match(printed(summary(test)), "Savings are against the [0-9]+ (patients|events)")
+    expect_identical(compare_tests(test, again = test)$max_n, rep(test$max_n, 2))
+    runs <- simulate(test, 2e4, seed = 1, theta = test$theta[2])
+    expect_named(runs, c("n", "z", "decision"))
+    expect_relative(mean(runs$n), test$ess[[2]], 0.01)
+    sizes <- sample_size_distribution(test, test$theta[2])
+    expect_equal(sum(sizes$n * sizes$probability), test$ess[[2]])
+    for (method in c("optimal", "spending")) {
+      late <- replan(test, test$looks + 6, method = method)
+      own <- if (test$binding) late$error_rate[[test$null]] else late$non_binding_error
+      expect_lte(own, test$alpha[[test$null]])
+    }
+    middle <- mean(unlist(boundaries(test, "wide")[1, ncol(boundaries(test, "wide")) - 0:1]))
+    going <- monitor_test(test, data.frame(n = test$looks[1], z = middle))
+    expect_equal(rowSums(operating_characteristics(going)[-(1:3)]), rep(1, length(test$theta)))
+    expect_match(conditionMessage(expect_refusal(run_test(test, 1), "test")), "monitor_test")
+    expect_refusal(boundaries(test, scale = "total"), "scale")
+  }
+})
+
+test_that("two arms read in their own words", {
+  data <- data.frame(n = c(130, 250), estimate = c(0.8, 0.71), se = c(0.176, 0.127))
+  expect_snapshot({
+    arms_example("hazard")
+    monitor_test(arms_example("hazard"), data)
+    arms_example("means")
+    arms_example("sides")
+  })
+})
+
+test_that("their charts show z, or differences and hazard ratios", {
+  skip_if_not_installed("ggplot2")
+  test <- arms_example("hazard")
+  for (scale in c("z", "estimate")) {
+    tiles <- plot(test, scale = scale)$data
+    expect_equal(tiles$top[tiles$action == "Accept works"],
+                 boundaries(test, "wide", scale)$works_at_most)
+  }
+  expect_identical(plot(test)$scales$get_scales("x")$name, "Events")
+  curve <- plot(arms_example("rates"), "ess")$data
+  expect_identical(curve$value[curve$theta == 0], arms_example("rates")$ess[["null"]])
+  expect_gte(min(curve$theta), -0.2 - 1e-14)
+})
+
+test_that("a z on a cut-off rejects the null, on either side of it", {
+  plan <- as_sequential_test(data.frame(n = 200, efficacy = 1.96), c(1, 0.6), model_hazard_ratio())
+  expect_identical(monitor_test(plan, data.frame(n = 200, z = -1.96))$decision, 2L)
+  expect_identical(monitor_test(plan, data.frame(n = 200, z = -1.959))$decision, 1L)
+})
+
+test_that("classes of hazard ratios reach to 0 and to infinity", {
+  design <- function(theta) {
+    design_optimal(theta, c(0.025, 0.1), looks = 1:3 * 130, model = model_hazard_ratio())
+  }
+  expect_relative(design(list(c(1, Inf), c(0, 0.7)))$error_rate, design(c(1, 0.7))$error_rate, 1e-5)
+})
+
+test_that("slips with two arms are caught", {
+  design <- function(theta, model, ...) design_optimal(theta, 0.1, ..., model = model)
+  error <- expect_refusal(design(log(c(1, 0.7)), model_hazard_ratio(), n_looks = 2), "theta")
+  expect_match(conditionMessage(error), "logarithms")
+  data <- data.frame(n = 100, estimate = -0.3, se = 0.2)
+  expect_match(conditionMessage(expect_refusal(monitor_test(arms_example("hazard"), data), "data")),
+               "logarithms")
+  table <- data.frame(n = 200, works_at_most = -0.28, null_at_least = -0.28)
+  hazards <- c(null = 1, works = 0.7)
+  expect_refusal(as_sequential_test(table, hazards, model_hazard_ratio(), "estimate"), "x")
+  expect_caution(design(c(100, 70), model_hazard_ratio(), n_looks = 2), "theta", "suspect")
+  expect_caution(design(c(120, 125), model_two_means(10), n_looks = 2), "theta", "suspect")
+  expect_refusal(design(0:1, model_two_means(1)), "looks")
+  expect_refusal(design(0:3, model_two_means(1), n_looks = 2), "theta")
+  expect_refusal(model_two_means(1:3), "sd")
+  expect_refusal(model_hazard_ratio(0), "ratio")
+  table <- data.frame(n = c(40, 80), n_control = c(20, 40), n_treated = c(20, 30), efficacy = 3:2)
+  expect_refusal(as_sequential_test(table, 0:1, model_two_means(1)), "x")
+})
