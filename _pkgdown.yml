@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, protocol_terms, models]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, protocol_terms, models, two_arms]
   - title: Examine it
     contents:
       - summary.sequential_test
@@ -24,4 +24,4 @@ reference:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [multihypothesis, phase-two, data, kiefer-weiss, paper, switching, speed]
+    contents: [multihypothesis, phase-two, two-arms, data, kiefer-weiss, paper, switching, speed]
