@@ -168,3 +168,13 @@ test_that("bad terms are refused", {
   expect_match(conditionMessage(error), "`binding = FALSE` needs a null")
   expect_refusal(design_minimax(four, 0.1, interim_p = 0.01), "theta")
 })
+
+test_that("non-binding designs allow for the paths that come back from a futility stop", {
+  # The least values come from a general-purpose optimiser on an independent quadrature.
+  objective <- function(theta, alpha, ess_at) {
+    design_optimal(theta, alpha, ess_at = ess_at, looks = 1:5 * 8, binding = FALSE,
+                   model = model_normal(1))$certificate$objective
+  }
+  expect_relative(objective(c(0, 0.54), 0.1, 0.27), 18.3969, 3e-4)
+  expect_relative(objective(c(0, 0.5), c(0.05, 0.2), 0), 14.0192, 3e-4)
+})

@@ -173,6 +173,17 @@ impl Flow {
         Ok((Self { walk, legs }, stops))
     }
 
+    /// The share of the paths to a reduced total, at a look of this size, that have not stopped before.
+    pub fn share_at(&self, size: f64, total: f64) -> f64 {
+        let mut share = [0.0];
+        if let Some(leg) = self.legs.get(self.legs.partition_point(|leg| leg.step.to < size)) {
+            leg.from
+                .iter()
+                .for_each(|nodes| self.walk.carry(leg.step, nodes, &[total], &mut share));
+        }
+        share[0]
+    }
+
     /// The steps that one `theta` takes.
     pub fn steps(&self) -> usize {
         let nodes = |leg: &Leg| leg.from.iter().map(|nodes| nodes.totals.len()).sum::<usize>();

@@ -10,6 +10,7 @@ use super::two_rates::ZRule;
 use crate::error::Result;
 use crate::limits;
 use crate::model::{Model, Sums};
+use crate::rule::futility::Rejection;
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
 
@@ -95,6 +96,28 @@ impl Stops {
     /// The stages at which the test can stop.
     pub(crate) fn stages(&self) -> Vec<u32> {
         self.all.chunk_by(|a, b| a.stage == b.stage).map(|look| look[0].stage).collect()
+    }
+
+    /// For measurements, the cut-offs of the stops that reject a `null`, given the same test with its
+    /// futility `overruled`.
+    pub(crate) fn rejections(&self, overruled: &Self, null: u8) -> Vec<Rejection> {
+        /// Where next to no paths come if futility is followed, the ratio says nothing.
+        const MOST_PATHS: f64 = 100.0;
+        let (Routes::Flow(followed), Routes::Flow(overruled)) = (&self.routes, &overruled.routes)
+        else {
+            return Vec::new();
+        };
+        let stops = self.all.iter().filter(|stop| stop.accept != 0 && stop.accept != null);
+        let cutoffs = stops
+            .flat_map(|stop| [stop.cells.start, stop.cells.end].map(|cell| (stop.stage, cell)));
+        let rejection = |(stage, cell): (u32, u32)| {
+            let size = self.model.size(stage);
+            let total =
+                Some(self.model.family().edge(size, cell)).filter(|total| total.is_finite())?;
+            let paths = overruled.share_at(size, total) / followed.share_at(size, total);
+            (paths > 0.0).then(|| Rejection { stage, total, paths: paths.clamp(1.0, MOST_PATHS) })
+        };
+        cutoffs.filter_map(rejection).collect()
     }
 
     /// The steps that one value of `theta` takes.

@@ -19,6 +19,7 @@ use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::model::layer::Coverage;
 use crate::model::{Kind, Model};
+use crate::rule::futility::Rejection;
 use crate::rule::schedule::Schedule;
 use crate::rule::windows::Windows;
 use crate::rule::Rule;
@@ -43,14 +44,15 @@ pub struct Lagrangian {
     pub overruled: Option<Overruled>,
 }
 
-/// Errors that count as if every stop for the null before the last look were overruled. Each look
-/// then does the best for the paths that have not met such a stop. That is nearly the best for all,
-/// but not quite, so the result bounds nothing.
+/// Errors that count as if every stop for the null before the last look were overruled. A cut-off that
+/// rejects the null then also meets the paths that have passed such a stop, and how many do depends on
+/// the earlier looks. They are taken from an earlier test, so the result bounds nothing.
 #[derive(Clone, Debug)]
 pub struct Overruled {
     pub null: u8,
     /// For each of `theta`, whether its errors count so.
     pub rows: Vec<bool>,
+    pub cutoffs: Vec<Rejection>,
 }
 
 pub struct Optimum {

@@ -22,6 +22,7 @@ use crate::model::walk::{Nodes, Step, Walk};
 use crate::numeric::kernel::{Bells, Kernel};
 use crate::numeric::solve::root_between;
 use crate::numeric::special::normal_between;
+use crate::rule::futility::Rejection;
 use crate::rule::schedule::Schedule;
 use crate::rule::{push_run, Action, Rule, Run};
 use crate::runtime::Runtime;
@@ -90,6 +91,8 @@ struct LookCosts<'a> {
     /// Those that are allowed in the stretch at hand.
     decisions: Vec<&'a Decision<'a>>,
     later: Option<&'a Plan>,
+    /// Those of this look, if futility may be overruled.
+    rejections: &'a [Rejection],
     depth: f64,
     kernel: Kernel,
 }
@@ -152,6 +155,12 @@ impl LookCosts<'_> {
         cost + if sum > 0.0 { sum * (-level).exp() } else { 0.0 }
     }
 
+    /// Whether the error of a decision, in a row of the multipliers, counts as if futility were overruled.
+    #[inline]
+    fn is_overruled(&self, decision: &Decision, row: usize) -> bool {
+        decision.accept > 0 && self.problem.overruled.as_ref().is_some_and(|own| own.rows[row])
+    }
+
     /// Whether a decision is a stop that may be overruled.
     fn is_futility(&self, decision: &Decision) -> bool {
         let null = self.problem.overruled.as_ref().map(|overruled| overruled.null);
@@ -160,10 +169,15 @@ impl LookCosts<'_> {
 
     fn sample(&self, total: f64) -> Sample {
         let (level, densities) = self.densities(total);
-        let overruled = self.overruled(total, level, &densities);
+        let distance = |cutoff: &&Rejection| (cutoff.total - total).abs().to_bits();
+        let paths = self.rejections.iter().min_by_key(distance).map_or(1.0, |cutoff| cutoff.paths);
+        let overruled = paths * self.overruled(total, level, &densities);
         let stopping = |decision: &&Decision| {
-            decision.multipliers.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>()
-                + if self.is_futility(decision) { overruled } else { 0.0 }
+            let terms = decision.multipliers.iter().zip(&densities).enumerate();
+            let cost = |(row, (a, b)): (usize, (&f64, &f64))| {
+                a * b * if self.is_overruled(decision, row) { paths } else { 1.0 }
+            };
+            terms.map(cost).sum::<f64>() + if self.is_futility(decision) { overruled } else { 0.0 }
         };
         let mut costs = vec![0.0];
         costs.extend(self.decisions.iter().map(stopping));
@@ -293,11 +307,10 @@ impl LookCosts<'_> {
         nodes: impl Fn(&Range<f64>) -> Nodes,
         runtime: &Runtime,
     ) -> Result<Plan> {
-        let rows = self.problem.overruled.as_ref().map_or(&[][..], |overruled| &overruled.rows);
+        let is_binding = self.problem.overruled.is_none();
         let multipliers = |decision: &Decision, are_overruled: bool| {
-            let is_overruled = |row: usize| decision.accept > 0 && rows.get(row) == Some(&true);
             let own = |(row, lambda): (usize, &f64)| {
-                lambda * f64::from(is_overruled(row) == are_overruled)
+                lambda * f64::from(self.is_overruled(decision, row) == are_overruled)
             };
             decision.multipliers.iter().enumerate().map(own).collect()
         };
@@ -313,12 +326,12 @@ impl LookCosts<'_> {
                 None => self.add_nodes(&mut plan, &nodes(span), going_on, runtime)?,
             }
             match action.filter(|decision| !self.is_futility(decision)) {
-                _ if rows.is_empty() => {}
+                _ if is_binding => {}
                 Some(decision) => overruled.stops.push((span.clone(), multipliers(decision, true))),
                 None => self.add_nodes(&mut overruled, &nodes(span), erring, runtime)?,
             }
         }
-        Ok(Plan { overruled: (!rows.is_empty()).then(|| Box::new(overruled)), ..plan })
+        Ok(Plan { overruled: (!is_binding).then(|| Box::new(overruled)), ..plan })
     }
 }
 
@@ -376,7 +389,10 @@ pub(super) fn minimise(
     for (n, gap) in spacings(problem, schedule) {
         (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
         let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
+        let rejections = problem.overruled.as_ref().map_or(&[][..], |own| &own.cutoffs);
+        let [from, to] = [n, n + 1].map(|n| rejections.partition_point(|own| own.stage < n));
         let mut look = LookCosts {
+            rejections: &rejections[from..to],
             problem,
             drifts: &drifts,
             size,

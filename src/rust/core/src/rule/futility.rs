@@ -5,6 +5,16 @@ use std::ops::Range;
 
 use super::{push_run, spans, Effect, Rule, Run};
 
+/// A cut-off at which a test of measurements rejects the null.
+#[derive(Clone, Copy, Debug)]
+pub struct Rejection {
+    pub stage: u32,
+    /// Its reduced total.
+    pub total: f64,
+    /// The paths that come to it if futility is overruled, for each that comes if it is followed.
+    pub paths: f64,
+}
+
 /// Replaces `overruled` by the runs of a stage, going on where they accept the `null` among some
 /// cells. A cell with no action was out of reach, and goes on too.
 pub(crate) fn write_overruled(

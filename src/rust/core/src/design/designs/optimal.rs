@@ -11,6 +11,7 @@ use crate::design::cutoffs::{mend, prove};
 use crate::design::fixed_size::{are_impossible_within, fixed_size, fixed_test};
 use crate::design::looks::last::best_horizon;
 use crate::design::multipliers::horizon::{enough_for, longest, usual_horizon};
+use crate::design::multipliers::overruling::allow_for_overruling;
 use crate::design::multipliers::solve_within;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
@@ -57,7 +58,7 @@ pub(super) fn on_given_looks(
 
     if proof.refutes(horizon) == Proved::Nothing {
         // Mend: the test of those multipliers misses some targets and wastes others.
-        dual.allow_for_overruling(&mut problem)?;
+        allow_for_overruling(&mut problem, &mut dual)?;
         known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
         let mut local_search = mend(&problem, &dual, &mut incumbent)?;
 

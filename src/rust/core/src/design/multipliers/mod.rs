@@ -8,6 +8,7 @@ mod coarse;
 mod cutting_plane;
 pub(crate) mod horizon;
 mod newton;
+pub(crate) mod overruling;
 pub(crate) mod raise;
 mod rprop;
 
@@ -90,16 +91,6 @@ impl Dual {
             true => Ok(dual),
             false => Self::optimum(problem, dual.centre),
         }
-    }
-
-    /// Measurements have no local search to allow for futility that does not bind. So their
-    /// multipliers move to where the test meets its targets with futility overruled.
-    pub fn allow_for_overruling(&mut self, problem: &mut Problem) -> Result<()> {
-        if problem.targets.terms.is_non_binding && problem.targets.model().is_continuous() {
-            problem.is_relaxed = false;
-            *self = Self::from_nearby(problem, self.centre.clone())?;
-        }
-        Ok(())
     }
 
     /// From the optimum of a scale model, that of the problem which is this many times as long, if

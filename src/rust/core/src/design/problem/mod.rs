@@ -95,16 +95,16 @@ pub(crate) struct Problem<'a> {
     pub schedule: Schedule,
     /// The stages of the fixed test, which sets the scale of everything.
     pub size: u32,
-    /// Whether its tests are priced and tried as if every futility stop bound. Only then do its
+    /// Without this, its tests are priced and tried as if every futility stop bound. Only then do its
     /// multipliers give a bound.
-    pub is_relaxed: bool,
+    pub overruled: Option<Overruled>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(request: Request<'a>, schedule: Schedule, size: u32) -> Self {
         let Request { targets, goal, settings, runtime } = request;
         let terms = goal.terms(&targets.hypotheses, targets.model().size(size));
-        Self { targets, goal, settings, runtime, terms, schedule, size, is_relaxed: true }
+        Self { targets, goal, settings, runtime, terms, schedule, size, overruled: None }
     }
 
     pub fn request(&self) -> Request<'a> {
@@ -181,15 +181,8 @@ impl<'a> Problem<'a> {
             ess_at,
             weights,
             windows: self.targets.windows.clone(),
-            overruled: self.overruled(),
+            overruled: self.overruled.clone(),
         }
-    }
-
-    fn overruled(&self) -> Option<Overruled> {
-        let null = self.targets.terms.overrulable().filter(|_| !self.is_relaxed)?;
-        let points = 0..self.targets.points.len();
-        let rows = points.map(|point| self.targets.is_overruled_at(point)).collect();
-        Some(Overruled { null, rows })
     }
 
     /// The rule that minimises the Lagrangian at a dual point.
@@ -205,7 +198,7 @@ impl<'a> Problem<'a> {
     pub fn trial(&self, rule: &Rule) -> Result<Trial> {
         let stops = &self.targets.stops(rule, self.runtime)?;
         Ok(Trial {
-            ratios: match self.is_relaxed {
+            ratios: match self.overruled.is_none() {
                 true => self.targets.ratios(&self.targets.chances(stops, self.runtime)?),
                 false => self.targets.ratios_of(rule, stops, self.runtime)?,
             },
