@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::limits;
-use crate::model::walk::{Nodes, Step, Walk, DEPTH};
+use crate::model::walk::{Leg, Nodes, Step, Walk, DEPTH};
 use crate::model::Model;
 use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule, Stop};
@@ -23,16 +23,6 @@ const LEAST_SHARE: f64 = 1e-40;
 
 /// The steps of one node and one exit.
 const EXIT_STEPS: usize = 6;
-
-/// From one look to the next.
-#[derive(Clone)]
-struct Leg {
-    step: Step,
-    /// The totals that go on from the earlier look.
-    from: Vec<Nodes>,
-    /// The totals that leave at the later, each with its place among the stops.
-    exits: Vec<(Range<f64>, usize)>,
-}
 
 #[derive(Clone)]
 pub(super) struct Flow {
@@ -193,11 +183,7 @@ impl Flow {
     /// Shows `visit` each stop with the probability of ending there.
     pub fn visit(&self, stops: &[Stop], theta: f64, mut visit: impl FnMut(&Stop, f64)) {
         let mut chances = vec![0.0; stops.len()];
-        for leg in self.legs.iter().filter(|leg| !leg.exits.is_empty()) {
-            leg.from.iter().for_each(|nodes| {
-                self.walk.leave(theta, leg.step, nodes, &leg.exits, &mut chances)
-            });
-        }
+        self.walk.leave(theta, &self.legs, &mut chances);
         stops.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
     }
 }

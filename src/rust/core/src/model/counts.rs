@@ -12,7 +12,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::cells::Cells;
 use super::layer::{Coverage, Discrete, Layer, Transitions};
 use super::support::{Support, TOP};
-use super::walk::{Nodes, Step, Walk, DEPTH};
+use super::walk::{departures, Leg, Nodes, Step, Walk, DEPTH};
 use super::{Family, Sums};
 use crate::limits;
 use crate::numeric::band::Band;
@@ -273,6 +273,16 @@ impl Counts {
     }
 }
 
+/// The jumps that take some cells to the cut-offs of some exits.
+fn jumps_to_cuts(cells: &Range<u32>, exits: &[(Range<f64>, usize)]) -> Range<u32> {
+    let ends = exits.iter().flat_map(|(span, _)| [span.start, span.end]);
+    let cuts = ends.filter(|&end| end > f64::from(cells.start) && end.is_finite());
+    let (least, most) =
+        cuts.fold((TOP, 0), |(least, most), cut| (least.min(cut as u32), most.max(cut as u32)));
+    let most = most.saturating_sub(cells.start);
+    least.saturating_sub(cells.end).min(most)..most + 1
+}
+
 impl Cells for Counts {
     fn support(&self) -> Support {
         Support::Counts
@@ -439,36 +449,34 @@ impl Walk for Counts {
         width.max(likely.end - likely.start)
     }
 
-    fn leave(
-        &self,
-        theta: f64,
-        step: Step,
-        from: &Nodes,
-        exits: &[(Range<f64>, usize)],
-        chances: &mut [f64],
-    ) {
-        let first = from.totals[0] as u32;
-        let cells = first..first + from.totals.len() as u32;
-        let ends = exits.iter().flat_map(|(span, _)| [span.start, span.end]);
-        let cuts = ends.filter(|&end| end > f64::from(first) && end.is_finite());
-        let (least, most) =
-            cuts.fold((TOP, 0), |(least, most), cut| (least.min(cut as u32), most.max(cut as u32)));
-        let most = most.saturating_sub(first);
-        let jumps = least.saturating_sub(cells.end).min(most)..most + 1;
-        let tails = self.total(step.to - step.from, theta).tails(jumps);
-        let masses = self.total(step.from, theta).masses(cells.clone());
-        for (span, place) in exits {
-            // A jump stands one place higher in the tails, and none is below nothing.
-            let jump = |end: f64, s: u32| match (end as u64).saturating_sub(s.into()) {
-                0 => 0,
-                jump => jump.saturating_add(1),
-            };
-            let terms = cells.clone().zip(masses.iter().zip(&from.weights));
-            chances[*place] += terms
-                .map(|(s, (mass, share))| {
-                    mass * share * tails.between(jump(span.start, s), jump(span.end, s))
-                })
-                .sum::<f64>();
+    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]) {
+        // Equal steps share the tails of their jump, which grow as far as any of them needs.
+        let (mut gap, mut known, mut tails) = (0.0, 0..0, Tails::new(0, &[]));
+        for (Leg { step, exits, .. }, from) in departures(legs) {
+            let first = from.totals[0] as u32;
+            let cells = first..first + from.totals.len() as u32;
+            let mut jumps = jumps_to_cuts(&cells, exits);
+            if step.to - step.from == gap {
+                jumps = jumps.start.min(known.start)..jumps.end.max(known.end);
+            }
+            if (step.to - step.from, &jumps) != (gap, &known) {
+                (gap, known) = (step.to - step.from, jumps);
+                tails = self.total(gap, theta).tails(known.clone());
+            }
+            let mut masses = self.total(step.from, theta).masses(cells);
+            masses.iter_mut().zip(&from.weights).for_each(|(mass, share)| *mass *= share);
+            for (span, place) in exits {
+                // A jump stands one place higher in the tails, and none is below nothing.
+                let jump = |end: u64, s: u64| match end.saturating_sub(s) {
+                    0 => 0,
+                    jump => jump.saturating_add(1),
+                };
+                let (start, end) = (span.start as u64, span.end as u64);
+                let terms = (first.into()..end).zip(&masses);
+                chances[*place] += terms
+                    .map(|(s, mass)| mass * tails.between(jump(start, s), jump(end, s)))
+                    .sum::<f64>();
+            }
         }
     }
 

@@ -18,7 +18,7 @@ use super::cells::Cells;
 use super::link::Link;
 use super::support::{Support, TOP};
 use super::two_rates::TwoRates;
-use super::walk::{Nodes, Step, Walk, DEPTH};
+use super::walk::{departures, Leg, Nodes, Step, Walk, DEPTH};
 use super::{Family, Kind, Sums};
 use crate::limits;
 use crate::numeric::kernel::{Bells, Kernel};
@@ -118,6 +118,36 @@ impl Normal {
     #[inline]
     pub fn drift(&self, theta: f64) -> f64 {
         (self.link.finite_mean(theta) - self.middle) / self.sd
+    }
+
+    /// Adds the chance of going from some nodes to each exit of their leg.
+    fn depart(&self, theta: f64, leg: &Leg, from: &Nodes, chances: &mut [f64]) {
+        /// A node whose exponent is this far below that of another adds no digit to an exit.
+        const FAR_BELOW: f64 = 60.0;
+        let Leg { step, exits, .. } = leg;
+        let (drift, gap) = (self.drift(theta), step.to - step.from);
+        let (scale, rate) = if step.from > 0.0 {
+            ((TAU * step.from).sqrt().recip(), -0.5 / step.from)
+        } else {
+            (1.0, 0.0)
+        };
+        let (exponent, per_deviation) =
+            (|x: f64| rate * (x - step.from * drift).powi(2), gap.sqrt().recip());
+        let nodes = from.totals.iter().zip(&from.weights);
+        let nodes: Vec<(f64, f64)> = nodes
+            .map(|(&x, weight)| (x, weight * scale * exponent(x).exp()))
+            .filter(|node| node.1 > 0.0)
+            .collect();
+        for (span, place) in exits {
+            let z = |end: f64, x: f64| (end - x - gap * drift) * per_deviation;
+            let level =
+                |x: f64| exponent(x) - z(span.start, x).max(-z(span.end, x)).max(0.0).powi(2) / 2.0;
+            let least = nodes.iter().map(|&(x, _)| level(x)).fold(f64::MIN, f64::max) - FAR_BELOW;
+            let terms = nodes.iter().filter(|&&(x, _)| level(x) >= least);
+            chances[*place] += terms
+                .map(|&(x, chance)| chance * normal_between(z(span.start, x), z(span.end, x)))
+                .sum::<f64>();
+        }
     }
 
     fn cut(&self, size: f64, cell: u32) -> Option<f64> {
@@ -296,39 +326,8 @@ impl Walk for Normal {
         }
     }
 
-    fn leave(
-        &self,
-        theta: f64,
-        step: Step,
-        from: &Nodes,
-        exits: &[(Range<f64>, usize)],
-        chances: &mut [f64],
-    ) {
-        /// A node whose exponent is this far below that of another adds no digit to an exit.
-        const FAR_BELOW: f64 = 60.0;
-        let (drift, gap) = (self.drift(theta), step.to - step.from);
-        let (scale, rate) = if step.from > 0.0 {
-            ((TAU * step.from).sqrt().recip(), -0.5 / step.from)
-        } else {
-            (1.0, 0.0)
-        };
-        let (exponent, per_deviation) =
-            (|x: f64| rate * (x - step.from * drift).powi(2), gap.sqrt().recip());
-        let nodes = from.totals.iter().zip(&from.weights);
-        let nodes: Vec<(f64, f64)> = nodes
-            .map(|(&x, weight)| (x, weight * scale * exponent(x).exp()))
-            .filter(|node| node.1 > 0.0)
-            .collect();
-        for (span, place) in exits {
-            let z = |end: f64, x: f64| (end - x - gap * drift) * per_deviation;
-            let level =
-                |x: f64| exponent(x) - z(span.start, x).max(-z(span.end, x)).max(0.0).powi(2) / 2.0;
-            let least = nodes.iter().map(|&(x, _)| level(x)).fold(f64::MIN, f64::max) - FAR_BELOW;
-            let terms = nodes.iter().filter(|&&(x, _)| level(x) >= least);
-            chances[*place] += terms
-                .map(|&(x, chance)| chance * normal_between(z(span.start, x), z(span.end, x)))
-                .sum::<f64>();
-        }
+    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]) {
+        departures(legs).for_each(|(leg, from)| self.depart(theta, leg, from, chances));
     }
 
     fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64 {

@@ -34,6 +34,22 @@ pub struct Step {
     pub to: f64,
 }
 
+/// From one look to the next.
+#[derive(Clone)]
+pub struct Leg {
+    pub step: Step,
+    /// The totals that go on from the earlier look.
+    pub from: Vec<Nodes>,
+    /// The totals that leave at the later, each with its place among the stops.
+    pub exits: Vec<(Range<f64>, usize)>,
+}
+
+/// Each set of nodes that has an exit, with its leg.
+pub fn departures(legs: &[Leg]) -> impl Iterator<Item = (&Leg, &Nodes)> {
+    let legs = legs.iter().filter(|leg| !leg.exits.is_empty());
+    legs.flat_map(|leg| leg.from.iter().map(move |nodes| (leg, nodes)))
+}
+
 pub trait Walk: Send + Sync {
     /// How many nodes a finite span takes, where the nearest other look is `gap` away.
     fn node_count(&self, span: &Range<f64>, gap: f64) -> f64;
@@ -54,15 +70,8 @@ pub trait Walk: Send + Sync {
         0.0
     }
 
-    /// Adds the chance of going from some nodes to each exit, at the place that it names.
-    fn leave(
-        &self,
-        theta: f64,
-        step: Step,
-        from: &Nodes,
-        exits: &[(Range<f64>, usize)],
-        chances: &mut [f64],
-    );
+    /// Adds the chance of each exit of some legs, at the place that it names.
+    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]);
 
     /// A random sum of this many observations, in the data's own units.
     fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64;
