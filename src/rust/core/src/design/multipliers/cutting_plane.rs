@@ -167,7 +167,7 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         let share = (radius / FULL_RADIUS).clamp(0.05, 1.0);
         // Gaining what the planes allow takes a try for each dimension, and a few more.
         let tries = (dimensions + 3) as f64;
-        let worth = dual.worth_of(problem, tries * (dual.steps as f64 + solving as f64));
+        let worth = dual.worth_of(problem, tries * (dual.visit_steps + solving as f64));
         if step.rise <= worth.max(problem.settings.bound_tolerance * dual.level) * share {
             break;
         }

@@ -51,8 +51,9 @@ pub(crate) struct Dual {
     /// That test, if it is known to meet the targets with next to nothing to spare.
     pub settled: Option<Rule>,
     trials: Vec<Trial>,
-    /// The steps of the latest induction.
+    /// The steps of the latest induction, and those with the forward pass of its test.
     steps: usize,
+    visit_steps: f64,
     /// What Newton's method last knew of the slopes there.
     jacobian: Option<Jacobian>,
 }
@@ -66,6 +67,7 @@ impl Dual {
             settled: None,
             trials: Vec::new(),
             steps: 0,
+            visit_steps: 0.0,
             jacobian: None,
         }
     }
@@ -144,8 +146,8 @@ impl Dual {
     /// Tries a point, and returns how far its value is above the centre's.
     fn visit(&mut self, problem: &Problem, at: &Multipliers) -> Result<f64> {
         let (rule, steps) = problem.runtime.counting(|| problem.rule(at))?;
-        self.steps = steps;
-        let trial = problem.trial(&rule)?;
+        let (trial, forward) = problem.runtime.counting(|| problem.trial(&rule))?;
+        (self.steps, self.visit_steps) = (steps, (steps + forward) as f64);
         let (value, before) = (trial.value(at), self.value);
         if value > before {
             (self.centre, self.value, self.level) = (at.clone(), value, trial.level(at));

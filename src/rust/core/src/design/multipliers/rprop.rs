@@ -81,7 +81,7 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
         values.push(dual.value);
         let earlier = values.iter().nth_back(PATIENCE).unwrap_or(&f64::NEG_INFINITY);
         let has_stalled =
-            dual.value - earlier < dual.worth_of(problem, PATIENCE as f64 * dual.steps as f64);
+            dual.value - earlier < dual.worth_of(problem, PATIENCE as f64 * dual.visit_steps);
         if longest < settled || has_stalled || dual.refutes(problem) {
             break;
         }
