@@ -3,7 +3,7 @@
 use crate::design::cutoffs::incumbent::Found;
 use crate::design::fixed_size::fixed_size;
 use crate::design::multipliers::horizon::usual_horizon;
-use crate::design::multipliers::Dual;
+use crate::design::multipliers::{solve_within, Dual};
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, MET, ROUNDING};
 use crate::design::problem::{Multipliers, Problem, Request};
@@ -80,7 +80,7 @@ impl Proof {
             if !problem.targets.single_out_last_look() {
                 open.schedule = open.schedule.through(usual_horizon(problem.size));
             }
-            multipliers = Dual::optimum(&open, open.first_guess())?.centre;
+            multipliers = solve_within(&mut open, &problem.schedule)?.centre;
             lower_bound = open.bound(&multipliers, schedule)?;
         }
         let first = Self::of_first_look(problem);
