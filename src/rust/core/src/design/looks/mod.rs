@@ -186,9 +186,8 @@ impl Round<'_> {
         }
         // Where a hypothesis must wait for the last look, trying each end mostly closes any gap.
         let waits = self.counts.allowed(1) != Decisions::ALL;
-        let enough = if waits { 1.0 } else { 1.0 - self.problem.settings.wide_gap };
         let bound = match self.try_all(incumbent)? {
-            Some(bound) if bound < enough * incumbent.objective() && looks <= FEW_LOOKS => {
+            Some(bound) if waits && bound < incumbent.objective() && looks <= FEW_LOOKS => {
                 bound.max(self.try_each_end(incumbent)?)
             }
             Some(bound) => bound,
@@ -209,7 +208,9 @@ impl Round<'_> {
 
     /// A bound for all tests with this many looks or fewer, from the finest grid that is affordable.
     fn grid_bound(&self, objective: f64) -> Result<f64> {
-        let Self { problem, dual, .. } = self;
+        // Waiting blurs the windows, so the multipliers must guard the errors that those ruled out.
+        let (problem, open_targets) = (&self.problem, self.problem.targets.against_the_data());
+        let dual = Dual::near(&problem.with_targets(&open_targets), problem.first_guess())?;
         for spacing in self.spacings(1) {
             // Any test can be copied, with a coin, by one that waits for the next point of
             // the grid. That takes less than one spacing longer.
