@@ -104,7 +104,8 @@ fixed_size <- function(test) {
   # A test at any exposures is compared with the best single one, which need not be whole either.
   is_anywhere <- facts_of(test)$exposures && !is.null(test$lattice$sizes)
   problem$n_looks <- if (is_anywhere) rep(1L, length(test$theta))
-  is_coarse <- has_free_sizes(test) && (any(test$looks != round(test$looks)) || test$max_n > 1e5)
+  looks <- as.double(test$looks)
+  is_coarse <- has_free_sizes(test) && (any(looks != round(looks)) || test$max_n > 1e5)
   if (is_coarse && !facts_of(test)$exposures) {
     # The engine's stages follow at the spacing of the sizes that are listed.
     problem$lattice$sizes <- 10^(floor(log10(test$max_n)) - 3)
