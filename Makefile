@@ -30,7 +30,7 @@ local:
 
 test: lint current
 	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core
-	$(LOCAL) NOT_CRAN=true Rscript -e \
+	$(LOCAL) NOT_CRAN=true TESTTHAT_PARALLEL=true Rscript -e \
 	  'testthat::test_local(load_package = "installed", reporter = "summary")'
 
 lint: local

@@ -41,7 +41,7 @@ test_that("targets that leave no other test drop the condition, and printing say
   expect_targets_met(test)
   expect_true(test$against_data)
   expect_gt(length(cutoffs_against_data(test)), 0)
-  expect_output(print(test), "The targets force this test to go against the data")
+  expect_match(printed(test), "The targets force this test to go against the data")
   looks <- list(c(10, 20), c(10, 20))
   objective <- mean_ess_objective(theta)
   expect_identical(enumerated_best(theta, alpha, looks, objective)[["objective"]], Inf)

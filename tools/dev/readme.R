@@ -1,4 +1,5 @@
-# Runs the README's examples, and rewrites their output and their chart. Its first block of R installs.
+# Runs the README's examples, and rewrites their output and their chart.
+# Its first block of R installs.
 lines <- readLines("README.md")
 
 with_output <- function(line) {
