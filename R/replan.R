@@ -17,6 +17,11 @@
 #' chances of that decision by each look, joined by straight lines from zero, are its *spending
 #' curve*. A new cut-off is the most ready to stop that stays under the curve, so it depends on no
 #' later look. Where futility does not bind, the null's curves are those with it overruled.
+#' Straight lines spend a little more between the planned looks than a convex formula such as Lan
+#' and DeMets's would.
+#'
+#' At a look that comes very late, the cut-offs for futility and efficacy can meet, and the test
+#' then ends there. Futility that does not bind gives way instead, so that the study can go on.
 #'
 #' The last of `looks` is the last look, as is any at or beyond the plan's `max_n`. It spends what
 #' is left of the null's target, or of those in `protect`, and the other errors are what follows.

@@ -15,6 +15,9 @@ use crate::rule::Acceptance;
 /// A point of the targets, and the most chance that some cells may have there.
 type Guard = (usize, f64);
 
+/// For measurements, the standard errors in the narrowest band that a table's z values still show.
+const BAND: f64 = 0.002;
+
 /// Its tables have a row for each point of the targets, and a column for each decision from none
 /// upwards.
 pub(super) struct NewLook<'a> {
@@ -94,6 +97,21 @@ impl NewLook<'_> {
         self.widest(cells, &guards[0], &guards[1])
     }
 
+    /// Where the stops for `accept` may come to, on one `side` of a neighbour's `cut`. Futility that
+    /// does not bind leaves a band between them: a look that always stops would be the last, and no
+    /// data after it would count.
+    fn beside(&self, cut: u32, accept: u8, side: i32) -> u32 {
+        let model = self.targets.model();
+        if self.targets.terms.overrulable() != Some(accept) {
+            cut
+        } else if model.is_continuous() {
+            let (family, size) = (model.family(), model.size(self.look.stage));
+            family.cell_near(size, family.edge(size, cut) + f64::from(side) * BAND * size.sqrt())
+        } else {
+            cut.saturating_add_signed(side)
+        }
+    }
+
     /// The stops of a look that is not the last. Where two would overlap, the one further from the null
     /// comes first.
     pub fn interim(&self, curves: &Curves) -> Vec<Acceptance> {
@@ -110,9 +128,10 @@ impl NewLook<'_> {
             let (accept, place) =
                 (order.decision(rank), stops.partition_point(|own| order.rank(own.accept) < rank));
             let allowed = windows.cells(model, self.look, accept);
-            let start =
-                place.checked_sub(1).map_or(0, |below| stops[below].cells.end).max(allowed.start);
-            let end = stops.get(place).map_or(u32::MAX, |above| above.cells.start).min(allowed.end);
+            let below = place.checked_sub(1).map(|at| self.beside(stops[at].cells.end, accept, 1));
+            let above = stops.get(place).map(|above| self.beside(above.cells.start, accept, -1));
+            let start = below.unwrap_or(0).max(allowed.start);
+            let end = above.unwrap_or(u32::MAX).min(allowed.end);
             let cells =
                 self.under_curve(rank, start..end.max(start), (&curve, &self.spent_after(&stops)));
             // Totals that do not occur cost nothing, but are no cut-off for a table.
