@@ -1,11 +1,13 @@
 #' The rule as a table
 #'
-#' A table for a protocol or a spreadsheet. [as_sequential_test()] reads each format back.
+#' A table for a protocol or a spreadsheet. [as_sequential_test()] reads each format back. A table
+#' holds the cut-offs only, so give the hypotheses, the model and `binding` again.
 #'
 #' The **wide** format has a row for each look, with the cut-offs on the running total, such as the
 #' successes so far, or on another `scale`. Stop and accept the lowest
 #' hypothesis at its `at_most` or less, the highest at its `at_least` or more, and a middle one
-#' between its two numbers. Otherwise go on. `NA` means that a hypothesis cannot be accepted at
+#' between its two numbers. Otherwise go on. Where the two cut-offs of a last look are equal, data
+#' right on them reject the null. `NA` means that a hypothesis cannot be accepted at
 #' that look. Consecutive sample sizes with the same totals share a row, from `n` to `until`.
 #'
 #' The **protocol** format has a row for each cut-off at each look, on every scale, with the chances
@@ -40,7 +42,9 @@
 #'   | `total`, `estimate`, `z` | The cut-off. |
 #'   | `p_value` | Its plain one-sided p-value against the null, which is exact for counts. |
 #'   | `stopped_if_<label>` | The chance under that hypothesis of having stopped so by then. |
-#'   | `alpha_spent` | If futility does not bind, that under the null with it overruled. |
+#'   | `alpha_spent` | If futility does not bind, the type I error so far with it overruled. |
+#'
+#'   For two proportions, these chances are at the planned control rate.
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 #' boundaries(test, "wide")

@@ -132,7 +132,9 @@ gap_sentence <- function(test) {
   rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
   if (!is.null(test[["exact"]])) {
     return(paste0(
-      "On the normal approximation, ", rivals, " gets below ", format_bound(bound, test), scope
+      "On the normal approximation, ", rivals,
+      if (bound < proof$objective) paste(" gets below", format_bound(bound, test)),
+      if (bound >= proof$objective) " does better", scope
     ))
   }
   if (proof$objective <= bound) {

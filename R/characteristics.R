@@ -2,7 +2,8 @@
 #'
 #' For a test, the figures are for a study that has not begun. For the result of [run_test()],
 #' they are given its data so far: the chance of accepting the alternative is then the
-#' *conditional power*, and `ess` is the expected final sample size.
+#' *conditional power*, and `ess` is the expected final sample size. At a stop for futility
+#' that does not bind, they are for a study that overrules it and takes any later one.
 #'
 #' @param test A [sequential_test], or the result of [run_test()].
 #' @param theta A numeric vector of true values. By default, the
@@ -44,7 +45,7 @@ characteristics_at <- function(test, theta, run, call) {
   theta <- check_points(theta, model_of(test), "theta", call = call)
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", call)
-  values <- if (isTRUE(run$stopped)) {
+  values <- if (isTRUE(run$stopped) && !is_advice(run)) {
     outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision)
     outer(rep(1, length(theta)), outcome)
   } else {

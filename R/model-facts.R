@@ -35,6 +35,8 @@ default_facts <- list(
   shown_scale = "total",
   # The layouts in which `monitor_test()` takes the data, in the order of preference.
   summaries = function() list(total_summary),
+  # Doubts of the standard errors in such data, at their sizes.
+  check_se = function(se, n) NULL,
 
   # The values of `theta` that users may give, and the infinite ends that a class may have.
   range = c(0, 1e15),

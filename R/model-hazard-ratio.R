@@ -27,6 +27,7 @@ hazard_ratio_facts <- function(model) {
     link = log,
     unlink = exp,
     summaries = function() list(spread_summary, z_summary, estimate_summary),
+    check_se = function(se, n) warn_if_not_events((1 + model$ratio)^2 / model$ratio / se^2, n),
     is_approximate = TRUE,
     basis_sentences = function(test) {
       "All figures rest on the normal approximation to the log-rank statistic."
@@ -46,6 +47,19 @@ warn_if_percentages <- function(theta, call) {
     warn_about("theta", "suspect", c(
       "Every hazard ratio in {.arg theta} is 10 or more.",
       i = "If these are percentages, divide by 100: no difference is a hazard ratio of 1."
+    ))
+  }
+}
+
+# `implied` is the events that would give each standard error. With few, that says little.
+warn_if_not_events <- function(implied, n) {
+  row <- which(n >= 30 & (implied > 1.5 * n | implied < n / 2))[1]
+  if (!is.na(row)) {
+    warn_about("data", "suspect", c(
+      "In row {row} of {.arg data}, {.field se} is that of about {signif(implied[row], 2)} events,
+       but {.field n} is {n[row]}.",
+      i = "{.field n} counts events, not patients, and {.field se} is that of the logarithm of the
+           hazard ratio."
     ))
   }
 }

@@ -78,6 +78,19 @@ check_two_rates_design <- function(problem, call) {
   }
 }
 
+# Warns if the rate of `n` controls is more than three standard errors outside the range.
+warn_if_control_strays <- function(rate, n, range) {
+  nearest <- min(max(rate, range[1]), range[2])
+  if (abs(rate - nearest) > 3 * sqrt(nearest * (1 - nearest) / n) + 1 / n) {
+    warn_about("data", "suspect", c(
+      "The control rate in {.arg data} is {signif(rate, 3)}, but the type I error was made to hold
+       from {signif(range[1], 3)} to {signif(range[2], 3)}.",
+      i = "Check which outcome counts as an event. If it is the right one, the plan needs a wider
+           {.arg control_range}."
+    ))
+  }
+}
+
 # Where the null's errors are worst, and what the figures rest on.
 two_rates_sentences <- function(test) {
   if (!isTRUE(test$exact)) {
@@ -91,7 +104,8 @@ two_rates_sentences <- function(test) {
   is_overruled <- is_binding(test) && test$non_binding_error > test$error_rate[[test$null]]
   c(
     paste0(
-      "The type I error covers control rates from ", paste(format_each(ends, 3), collapse = " to "),
+      "The type I error, here and in the table, is the worst at control rates from ",
+      paste(format_each(ends, 3), collapse = " to "),
       ", and is reached at ", rates[2 - is_binding(test)],
       if (is_overruled) paste0(" (with futility overruled, at ", rates[2], ")"),
       ". At the planned rate, with every stop taken, it is ",

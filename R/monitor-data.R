@@ -5,7 +5,7 @@
 # and any `spread` that was estimated.
 
 # Other names that a column may have.
-column_aliases <- c(successes = "total", estimate = "mean", mean = "estimate")
+column_aliases <- c(successes = "total", responses = "total", estimate = "mean", mean = "estimate")
 
 read_analyses <- function(data, test, call) {
   check_given(data, "data", call)
@@ -137,6 +137,7 @@ spread_summary <- list(
       se = check_analysis_positive(x$se, "se", call),
       df = check_analysis_positive(x[["df"]] %||% rep(Inf, length(x$n)), "df", call)
     )
+    facts_of(test)$check_se(spread$se, x$n)
     z <- z_against(single_null(test$theta, "data", call), spread, test)
     c(z_summary$read(list(n = x$n, z = z), test, call), list(spread = spread))
   }
@@ -184,6 +185,7 @@ two_rates_summary <- list(
     }, c("events_control", "events_treated"), n)
     spread <- list(estimate = rates[[2]] - rates[[1]], control = rates[[1]], treated = rates[[2]],
                    n_control = n[[1]], n_treated = n[[2]])
+    warn_if_control_strays(utils::tail(rates[[1]], 1), max(n[[1]]), test$model$control_range)
     z <- vapply(seq_along(n[[1]]), function(row) {
       z_against(test$theta[[test$null]], lapply(spread, `[`, row), test)
     }, 0)

@@ -3,7 +3,8 @@
 #' Give the summaries of each analysis so far, whatever their sample sizes, and get the verdict. The
 #' cut-offs come from the plan by error spending, as in `replan(method = "spending")`, so the null
 #' keeps its target. That holds only if the times of the analyses have nothing to do with the
-#' results.
+#' results. The error is spent by `n`, and not by the information that `se` shows. Rows after a stop
+#' that binds are not used.
 #'
 #' @section The data:
 #' Each row is an analysis, with everything seen by then. Other columns are not used.
@@ -12,6 +13,7 @@
 #' | --- | --- |
 #' | One sample, any model | `n` and `total` (or `successes`) |
 #' | Measurements, or any two arms | `n` and `z`; or `n`, `estimate`, `se` and perhaps `df` |
+#' | Two means, or a hazard ratio | `n` and `estimate`, taken to have the planned standard error |
 #' | Measurements | `n`, `mean` and perhaps `sd` |
 #' | Two means | `n_`, `mean_` and `sd_`, each before `control` and before `treated` |
 #' | Two proportions | `n_control`, `n_treated`, `events_control` and `events_treated` |
@@ -35,6 +37,7 @@
 #' @param conf_level A number between 0 and 1: the level of the interval.
 #' @return A `sequential_run` as from [run_test()], in the stage-wise ordering where there is one.
 #'   Its `test` is the rule at these looks, followed by the planned ones that are still to come.
+#'   The planned look nearest to the last analysis counts as taken.
 #'
 #'   Its field `analyses` is a data frame with a row for each analysis that counts: `n`, the plain
 #'   `estimate`, the `statistic`, the cut-offs as in the wide table of [boundaries()], and the
@@ -70,11 +73,13 @@ monitor_test <- function(test, data, final = FALSE, conf_level = 0.95) {
   concluded(run, level, if (has_stagewise_order(test, call)) "stagewise" else "proportion", "data")
 }
 
-# The planned looks after the one that the latest analysis stands for. Of very many, some will do.
+# The planned looks after the one that the latest analysis stands for, which is none if it is very
+# early. Of very many, some will do.
 looks_to_come <- function(looks, test) {
   planned <- looks_in_reach(test)
-  nearest <- which.min(abs(planned - max(looks)))
-  later <- planned[seq_along(planned) > nearest | planned == test$max_n]
+  nearest <- which.min(abs(c(0, planned) - max(looks))) - 1
+  nearest <- if (max(looks) < min(test[["min_n"]] %||% 0)) 0 else nearest
+  later <- planned[seq_along(planned) > nearest & planned > max(looks) | planned == test$max_n]
   if (length(later) <= most_bars || looks_as_planned(c(looks, later), planned) == length(planned)) {
     return(later)
   }
@@ -133,6 +138,14 @@ analysis_lines <- function(run) {
   c(
     "Each analysis beside its cut-offs:",
     format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0),
-    if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.", ""
+    if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.",
+    if (run$scale == "z") sign_sentence(run$test), ""
   )
+}
+
+# Trials write z with positive for benefit, whichever way that lies.
+sign_sentence <- function(test) {
+  if (length(test$theta) == 2 && rising_order(test$theta)[2] == test$null) {
+    one_line(paste("A z that favours", hypothesis_labels(test$theta)[-test$null], "is negative."))
+  }
 }

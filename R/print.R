@@ -27,7 +27,8 @@ test_lines <- function(test) {
     )),
     paragraph(
       if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
-      power_sentence(test), binding_sentence(test), power_target_sentence(test),
+      power_sentence(test), sides_sentence(test), binding_sentence(test),
+      power_target_sentence(test),
       replanning_sentence(test), against_data_sentence(test)
     ),
     paragraph(facts$basis_sentences(test)),
@@ -107,6 +108,26 @@ power_sentence <- function(test) {
     paste0("at ", labels[-null], " is ", if (is_worst) "at least ", format_size(power, digits),
            collapse = ", and "), "."
   )
+}
+
+# The share of a two-sided null's errors that is on the lower side, unless it is about a half.
+uneven_share <- function(test) {
+  null <- printed_null(test)
+  place <- match(null, rising_order(test$theta))
+  if (!place %in% setdiff(seq_along(test$theta), c(1, length(test$theta)))) {
+    return(NULL)
+  }
+  errors <- test$errors[null, rising_order(test$theta)]
+  share <- sum(errors[seq_len(place - 1)]) / sum(errors[-place])
+  if (isTRUE(abs(share - 0.5) > 0.025)) share
+}
+
+sides_sentence <- function(test) {
+  share <- round(100 * uneven_share(test))
+  if (length(share) == 1) {
+    paste0("Its two sides are unequal: ", share, "% of the null's errors are below it, and ",
+           100 - share, "% above.")
+  }
 }
 
 against_data_sentence <- function(test) {

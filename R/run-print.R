@@ -36,7 +36,8 @@ verdict_sentence <- function(run) {
     return(paste0("The test ended undecided, with ", state, "."))
   }
   paste0(
-    "Stop and accept ", hypothesis_labels(run$test$theta)[run$decision],
+    if (is_advice(run)) "Unless overruled, stop" else "Stop", " and accept ",
+    hypothesis_labels(run$test$theta)[run$decision],
     " (", format_hypotheses(run$test$theta[run$decision]), "), with ", state, "."
   )
 }
@@ -56,6 +57,9 @@ run_details <- function(run) {
       )
     },
     futility_sentence(run),
+    if (!run$stopped && !is.null(run[["analyses"]]) && run$n > 0.9 * run$test$max_n) {
+      "If this was the last analysis, give `final = TRUE`."
+    },
     if (!run$stopped && isTRUE(run$certain > 0)) {
       paste0(
         "The verdict is already certain: whatever comes, the test will accept ",
@@ -73,16 +77,21 @@ run_details <- function(run) {
   )
 }
 
-futility_sentence <- function(run) {
+# Whether a run has come to a stop for futility that does not bind.
+is_advice <- function(run) {
   test <- run$test
-  if (is_binding(test)) {
+  !is.null(run) && !is_binding(test) && run$decision %in% test$null && run$n < test$max_n
+}
+
+futility_sentence <- function(run) {
+  if (is_binding(run$test)) {
     return(NULL)
   }
   c(
     if (!is.na(run$overruled)) {
-      paste0("The stop for futility at ", format_count(run$overruled), " was overruled.")
+      paste0("A stop for futility was first overruled at ", format_count(run$overruled), ".")
     },
-    if (run$decision %in% test$null && run$n < test$max_n) {
+    if (is_advice(run)) {
       "This stop for futility does not bind: the study may go on, and keeps its type I error."
     }
   )
@@ -116,10 +125,13 @@ estimate_sentences <- function(run) {
       paste0("The ", level, " for the ", facts$parameter, " is ", limits, ".")
     ))
   }
+  # The search for the median finds one of 0 only to within rounding.
+  is_zero <- abs(median_of(run)) < 1e-6 * diff(run$conf_int) && run$conf_int[1] < 0
+  median <- if (isTRUE(is_zero && all(is.finite(run$conf_int)))) 0 else median_of(run)
   paste0(
     "The plain ", facts$plain_estimate, " is ", format_each(observed_of(run), digits),
     ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
-    format_each(median_of(run), digits), " (median-unbiased; ", level, " ", limits, ")."
+    format_each(median, digits), " (median-unbiased; ", level, " ", limits, ")."
   )
 }
 
@@ -138,11 +150,15 @@ p_value_sentence <- function(run) {
     return(NULL)
   }
   sides <- c("less", "greater")[rising_order(theta)[c(1, length(theta))] != null]
+  by <- if (facts_of(run$test)$two_arms) "estimate" else facts_of(run$test)$plain_estimate
   paste0(
     "The ", c("one", "two")[length(sides)], "-sided p-value against ", label, " is ",
     format_p_value(min(length(sides) * run$p_values[null, sides], 1)), ", in the ",
-    if (run$ordering == "stagewise") "stage-wise" else facts_of(run$test)$plain_estimate,
-    " ordering."
+    if (run$ordering == "stagewise") "stage-wise" else by, " ordering.",
+    if (!is.null(uneven_share(run$test))) {
+      " It and the interval treat both sides alike, which the rule does not, so they can disagree
+       with the verdict."
+    }
   )
 }
 

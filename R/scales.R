@@ -11,7 +11,8 @@
 #' Measurements are printed and plotted as means. [Two arms][two_arms] have no total, and their
 #' default is their z statistic.
 #'
-#' All three rise with `theta`, and a cut-off includes its own value. The standard deviation is that
+#' All three rise with `theta`, and a cut-off includes its own value. Against a margin, z is 0 at
+#' the margin. The standard deviation is that
 #' under the [null][null_hypothesis], so a null with none, such as a probability of 0, has no z
 #' scale. For a class, its nearer end stands for it. A class with a neighbour on each side has two,
 #' and so has a z scale only in the wide and the protocol's tables.

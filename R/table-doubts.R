@@ -5,6 +5,9 @@ sensible_error <- 0.25
 
 warn_if_implausible <- function(test, plan, problem, call) {
   errors <- test$error_rate[is_offered(plan, problem$theta)]
+  if (problem$scale == "z" && is_odd_for_z(test, errors)) {
+    return(warn_implausible(test$error_rate, NULL, z_hint))
+  }
   is_absurd <- are_absurd(errors)
   worst <- if (is_absurd) Inf else max(errors, 0)
   if (worst <= sensible_error) {
@@ -18,11 +21,19 @@ warn_if_implausible <- function(test, plan, problem, call) {
   }
 }
 
-warn_implausible <- function(errors, causes) {
+# Whatever its power, a plan in z values was made to guard its null.
+is_odd_for_z <- function(test, errors) {
+  any(errors > 0.9, test$error_rate[test$null] > sensible_error)
+}
+
+z_hint <- "Its cut-offs were read as z values. Check that they are not p-values or estimates, and
+           that its sizes are in the units of {.arg model}."
+
+warn_implausible <- function(errors, causes, hint = NULL) {
   hints <- if (length(causes) > 0) {
     paste0("Its errors would be sensible if ", causes, ".")
   } else {
-    "Check that {.arg theta} and {.arg model} are those that the plan was made for."
+    c(hint, "Check that {.arg theta} and {.arg model} are those that the plan was made for.")
   }
   warn_about("x", "suspect", c(
     "The plan in {.arg x} errs with probability {signif(max(errors), 3)} under

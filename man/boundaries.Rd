@@ -38,17 +38,22 @@ The protocol's table has these columns. Without a null, \code{z} and \code{p_val
    \code{total}, \code{estimate}, \code{z} \tab The cut-off. \cr
    \code{p_value} \tab Its plain one-sided p-value against the null, which is exact for counts. \cr
    \verb{stopped_if_<label>} \tab The chance under that hypothesis of having stopped so by then. \cr
-   \code{alpha_spent} \tab If futility does not bind, that under the null with it overruled. \cr
+   \code{alpha_spent} \tab If futility does not bind, the type I error so far with it overruled. \cr
 }
+
+
+For two proportions, these chances are at the planned control rate.
 }
 \description{
-A table for a protocol or a spreadsheet. \code{\link[=as_sequential_test]{as_sequential_test()}} reads each format back.
+A table for a protocol or a spreadsheet. \code{\link[=as_sequential_test]{as_sequential_test()}} reads each format back. A table
+holds the cut-offs only, so give the hypotheses, the model and \code{binding} again.
 }
 \details{
 The \strong{wide} format has a row for each look, with the cut-offs on the running total, such as the
 successes so far, or on another \code{scale}. Stop and accept the lowest
 hypothesis at its \code{at_most} or less, the highest at its \code{at_least} or more, and a middle one
-between its two numbers. Otherwise go on. \code{NA} means that a hypothesis cannot be accepted at
+between its two numbers. Otherwise go on. Where the two cut-offs of a last look are equal, data
+right on them reject the null. \code{NA} means that a hypothesis cannot be accepted at
 that look. Consecutive sample sizes with the same totals share a row, from \code{n} to \code{until}.
 
 The \strong{protocol} format has a row for each cut-off at each look, on every scale, with the chances

@@ -20,6 +20,7 @@ at or beyond the plan's \code{max_n} is the last in any case.}
 \value{
 A \code{sequential_run} as from \code{\link[=run_test]{run_test()}}, in the stage-wise ordering where there is one.
 Its \code{test} is the rule at these looks, followed by the planned ones that are still to come.
+The planned look nearest to the last analysis counts as taken.
 
 Its field \code{analyses} is a data frame with a row for each analysis that counts: \code{n}, the plain
 \code{estimate}, the \code{statistic}, the cut-offs as in the wide table of \code{\link[=boundaries]{boundaries()}}, and the
@@ -30,7 +31,8 @@ and \code{spread} is internal.
 Give the summaries of each analysis so far, whatever their sample sizes, and get the verdict. The
 cut-offs come from the plan by error spending, as in \code{replan(method = "spending")}, so the null
 keeps its target. That holds only if the times of the analyses have nothing to do with the
-results.
+results. The error is spent by \code{n}, and not by the information that \code{se} shows. Rows after a stop
+that binds are not used.
 }
 \section{The data}{
 
@@ -38,6 +40,7 @@ Each row is an analysis, with everything seen by then. Other columns are not use
    Data \tab Columns \cr
    One sample, any model \tab \code{n} and \code{total} (or \code{successes}) \cr
    Measurements, or any two arms \tab \code{n} and \code{z}; or \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
+   Two means, or a hazard ratio \tab \code{n} and \code{estimate}, taken to have the planned standard error \cr
    Measurements \tab \code{n}, \code{mean} and perhaps \code{sd} \cr
    Two means \tab \code{n_}, \code{mean_} and \code{sd_}, each before \code{control} and before \code{treated} \cr
    Two proportions \tab \code{n_control}, \code{n_treated}, \code{events_control} and \code{events_treated} \cr

@@ -24,7 +24,8 @@ and \code{sd} (the mean and standard deviation of the sample size), \code{undeci
 \description{
 For a test, the figures are for a study that has not begun. For the result of \code{\link[=run_test]{run_test()}},
 they are given its data so far: the chance of accepting the alternative is then the
-\emph{conditional power}, and \code{ess} is the expected final sample size.
+\emph{conditional power}, and \code{ess} is the expected final sample size. At a stop for futility
+that does not bind, they are for a study that overrules it and takes any later one.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

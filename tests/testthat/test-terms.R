@@ -127,13 +127,15 @@ test_that("a run goes on past a futility stop that does not bind", {
   stopped <- run(1, 10)
   expect_identical(c(stopped$decision, stopped$overruled), c(1, NA))
   expect_relative(stopped$p_values[["poor", "greater"]], 1 - pbinom(0, 10, 0.1))
+  expect_match(printed(stopped), "^Unless overruled, stop")
+  expect_relative(operating_characteristics(stopped, 0.3)$accept_good, 1 - pbinom(4, 19, 0.3))
   going <- run(c(1, 3), c(10, 20))
   expect_identical(c(going$stopped, going$overruled), c(FALSE, 10))
   ended <- run(c(1, 7), c(10, 29))
   expect_identical(ended$decision, 2L)
   expect_relative(ended$conf_int, as.vector(binom.test(7, 29)$conf.int), 1e-8)
   expect_relative(ended$estimate, 7 / 29)
-  expect_match(printed(ended), "futility at 10 was overruled")
+  expect_match(printed(ended), "first overruled at 10")
 })
 
 test_that("replanning keeps the terms", {

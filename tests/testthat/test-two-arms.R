@@ -169,3 +169,52 @@ test_that("slips with two arms are caught", {
   table <- data.frame(n = c(40, 80), n_control = c(20, 40), n_treated = c(20, 30), efficacy = 3:2)
   expect_refusal(as_sequential_test(table, 0:1, model_two_means(1)), "x")
 })
+
+test_that("a very late look leaves a study that does not bind its last one", {
+  hazards <- design_optimal(c(null = 1, works = 0.7), c(0.025, 0.1), looks = c(121, 243, 441),
+                            binding = FALSE, model = model_hazard_ratio())
+  run <- monitor_test(hazards, data.frame(n = c(130, 420, 441), z = c(-1, -1.2, -3)))
+  expect_identical(run$analyses$action, c("continue", "futility overruled", "accept works"))
+  expect_lte(run$test$non_binding_error, 0.025)
+  expect_match(printed(run), "favours works is negative")
+  rates <- design_optimal(c(0.2, 0.4), c(0.05, 0.1), looks = c(20, 35, 70), binding = FALSE)
+  expect_identical(replan(rates, c(20, 68, 70), method = "spending")$max_n, 70L)
+})
+
+test_that("a very early analysis stands for no planned look", {
+  plan <- design_optimal(c(1, 0.7), c(0.025, 0.1), looks = 1:3 * 130, model = model_hazard_ratio())
+  looks <- function(n) monitor_test(plan, data.frame(n = n, z = -1))$test$looks
+  expect_equal(looks(30), c(30, 130, 260, 390))
+  expect_equal(looks(100), c(100, 260, 390))
+})
+
+test_that("a null whose two sides are unequal says so", {
+  design <- function(high) {
+    design_optimal(c(A = -1, neither = 0, B = high), c(0.2, 0.05, 0.2), n_looks = 2,
+                   model = model_two_means(3))
+  }
+  expect_no_match(printed(design(1)), "unequal")
+  uneven <- design(2)
+  share <- round(100 * uneven$errors[2, 1] / uneven$error_rate[[2]])
+  expect_match(printed(uneven), paste0("unequal: ", share, "% of the null's errors are below"))
+  expect_match(printed(monitor_test(uneven, data.frame(n = 100, z = 5))), "can disagree")
+})
+
+test_that("summaries and plans in the wrong units are doubted", {
+  plan <- arms_example("hazard")
+  monitor <- function(n, se) monitor_test(plan, data.frame(n = n, estimate = 0.7, se = se))
+  expect_no_warning(monitor(130, 0.18))
+  expect_caution(monitor(400, 0.18), "data", "suspect")
+  expect_caution(monitor(130, 0.7 * 0.18), "data", "suspect")
+  import <- function(z) {
+    as_sequential_test(data.frame(n = c(170, 340), efficacy = z), c(1, 0.7), model_hazard_ratio())
+  }
+  expect_no_warning(import(c(2.8, 1.98)))
+  expect_warning(import(c(0.003, 0.024)), "p-values", class = "multihypothesis_warning_suspect")
+  rates <- design_optimal(c(0, 0.2), c(0.025, 0.2), n_looks = 2, model = model_two_proportions(0.2))
+  counts <- function(events) {
+    data.frame(n_control = 50, n_treated = 50, events_control = events, events_treated = events)
+  }
+  expect_no_warning(monitor_test(rates, counts(0)))
+  expect_caution(monitor_test(rates, counts(41)), "data", "suspect")
+})
