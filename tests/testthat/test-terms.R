@@ -180,3 +180,9 @@ test_that("non-binding designs allow for the paths that come back from a futilit
   expect_relative(objective(c(0, 0.54), 0.1, 0.27), 18.3969, 3e-4)
   expect_relative(objective(c(0, 0.5), c(0.05, 0.2), 0), 14.0192, 3e-4)
 })
+
+test_that("a very long test with binding stops does without its overruled error", {
+  design <- function(horizon) design_optimal(c(0.3, 0.4, 0.5), lambda = 200, horizon = horizon)
+  expect_gt(design(20000)$non_binding_error, design(20000)$error_rate[[2]])
+  expect_identical(design(30000)$non_binding_error, NA_real_)
+})

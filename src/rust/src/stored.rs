@@ -4,6 +4,7 @@ use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::assessed::Assessed;
 use multihypothesis_core::evaluate::overruled::non_binding_error;
+use multihypothesis_core::limits;
 use multihypothesis_core::model::hypotheses::Hypotheses;
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::codec::{decode, encode};
@@ -58,10 +59,13 @@ pub fn without_futility(
 /// `problem`.
 pub fn fields(test: &Assessed, problem: &List, runtime: &Runtime) -> Result<List> {
     let (model, classes) = (&test.model, hypotheses(problem)?.classes);
-    let overruled = null(problem).map(|null| non_binding_error(test, &classes, null, runtime));
+    // A test whose stops bind is of use without this figure.
+    let (binds, last) = (!terms(problem)?.is_non_binding, model.clock.stage_at(test.max_n));
+    let is_long = test.rule.looks().nth(limits::OVERRULED_LOOKS).is_some_and(|n| n <= last);
+    let null = null(problem).filter(|_| !(binds && is_long));
+    let overruled = null.map(|null| non_binding_error(test, &classes, null, runtime));
     let overruled = match overruled.transpose() {
-        // A test whose stops bind is of use without this figure.
-        Err(Error::TooMuchWork { .. }) if !terms(problem)?.is_non_binding => None,
+        Err(Error::TooMuchWork { .. }) if binds => None,
         other => other?,
     };
     let two_rates = model.family().two_rates().map(|two| {

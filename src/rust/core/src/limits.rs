@@ -29,6 +29,9 @@ pub const WORK: f64 = 3e10;
 /// Steps in a pass that cannot be interrupted.
 pub(crate) const UNBROKEN_WORK: f64 = 1.5e9;
 
+/// With more looks, following binding stops as if they were overruled takes longer than the design.
+pub const OVERRULED_LOOKS: usize = 20_000;
+
 /// The longest horizon for this many hypotheses.
 pub fn longest_horizon(hypotheses: usize) -> u32 {
     HORIZON.min(RULE_SIZE / hypotheses.max(1) as u32)
