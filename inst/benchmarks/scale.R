@@ -2,6 +2,11 @@
 fresh <- new.env()
 sys.source(beside("fresh.R"), fresh)
 
+two_rates <- function(difference, control, looks) {
+  paste0("design_optimal(c(0, ", difference, "), c(0.025, 0.1), n_looks = ", looks,
+         ", binding = FALSE, model = model_two_proportions(", control, "))")
+}
+
 rbind(
   fresh$measure(
     7,
@@ -15,6 +20,7 @@ rbind(
     3,
     "OptTest(1e5, rep(200, 3), th, 1, 0.5)",
     "design_optimal(th, 1e-12)",
+    two_rates(0.15, 0.3, 3), two_rates(0.03, 0.1, 4), two_rates(0.001, 0.05, 5),
     "design_optimal(1:10 / 11, 0.05)",
     "design_optimal(1:5 / 6, matrix(0.02, 5, 5))",
     "design_optimal(th, 0.05, horizon = 1e12)",
