@@ -104,7 +104,8 @@ two_rates_sentences <- function(test) {
   is_overruled <- is_binding(test) && test$non_binding_error > test$error_rate[[test$null]]
   c(
     paste0(
-      "The type I error, here and in the table, is the worst at control rates from ",
+      "The type I error", if (!is.matrix(test$alpha)) ", here and in the table,",
+      " is the worst at control rates from ",
       paste(format_each(ends, 3), collapse = " to "),
       ", and is reached at ", rates[2 - is_binding(test)],
       if (is_overruled) paste0(" (with futility overruled, at ", rates[2], ")"),
