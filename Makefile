@@ -11,7 +11,7 @@ export PATH := $(HOME)/.cargo/bin:/usr/lib/rust-1.82/bin:$(PATH)
 # Everything but `demo` and `install` uses a library inside the checkout.
 LOCAL := R_LIBS="$(CURDIR)/.lib:$$R_LIBS"
 
-.PHONY: demo install test lint current local document dist check memcheck benchmark
+.PHONY: demo install prerequisites test lint current local document dist check memcheck benchmark
 .NOTPARALLEL:
 
 demo: install
@@ -22,6 +22,10 @@ install:
 	Rscript -e 'own <- Sys.getenv("R_LIBS_USER")' \
 	  -e 'if (file.access(.libPaths()[1], 2) != 0) invisible(dir.create(own, recursive = TRUE))'
 	R CMD INSTALL .
+
+# Two runs of apt cannot overlap, so this comes before targets that run side by side.
+prerequisites:
+	for task in test dist check; do tools/dev/setup.sh $$task || exit 1; done
 
 local:
 	tools/dev/setup.sh test
