@@ -58,7 +58,7 @@ dist:
 
 check: dist
 	tools/dev/setup.sh check
-	tools/dev/check.sh $(TARBALL)
+	tools/dev/check.sh $(CHECK_OPTIONS) $(TARBALL)
 
 memcheck: local
 	tools/dev/setup.sh memcheck
