@@ -1,0 +1,156 @@
+//! Where the best action of a look changes. It is sampled on a grid, and each change is traced to its
+//! root.
+
+use std::ops::Range;
+
+use super::costs::LookCosts;
+use crate::error::Result;
+use crate::induction::look_to_look::LEAST_SAVING;
+use crate::induction::Decision;
+use crate::numeric::solve::root_between;
+use crate::rule::futility::Rejection;
+use crate::runtime::Runtime;
+
+/// The spacing of the grid, in standard deviations of a batch. The costs are smooth on that scale.
+const SPACING: f64 = 0.7;
+
+/// A root is found to this many standard deviations of a batch, which is finer than a cell.
+const PRECISION: f64 = 1e-8;
+
+/// Where another action comes within this of the best between grid points, on the log scale, it is
+/// followed to its nearest approach in this many steps.
+const CLOSE: f64 = 0.1;
+const APPROACHES: u32 = 4;
+
+/// A total with the logarithm of the cost of each action, going on first.
+#[derive(Clone)]
+struct Sample {
+    total: f64,
+    costs: Vec<f64>,
+    best: usize,
+    /// That of the observations alone, which going on costs at least.
+    sampling: f64,
+}
+
+impl LookCosts<'_> {
+    fn sample(&self, total: f64) -> Sample {
+        let (level, densities) = self.densities(total);
+        let distance = |cutoff: &&Rejection| (cutoff.total - total).abs().to_bits();
+        let paths = self.rejections.iter().min_by_key(distance).map_or(1.0, |cutoff| cutoff.paths);
+        let overruled = paths * self.overruled(total, level, &densities);
+        let stopping = |decision: &&Decision| {
+            let terms = decision.multipliers.iter().zip(&densities).enumerate();
+            let cost = |(row, (a, b)): (usize, (&f64, &f64))| {
+                a * b * if self.is_overruled(decision, row) { paths } else { 1.0 }
+            };
+            terms.map(cost).sum::<f64>() + if self.is_futility(decision) { overruled } else { 0.0 }
+        };
+        let mut costs = vec![0.0];
+        costs.extend(self.decisions.iter().map(stopping));
+        let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
+        costs[0] =
+            self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING) + overruled;
+        costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
+        let best =
+            (0..costs.len()).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
+        Sample { total, costs, best, sampling: self.sampling(&densities).ln() }
+    }
+
+    /// How far the total can move before a sample's best action could change. The logarithm of a
+    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts.
+    fn clearance(&self, sample: &Sample) -> f64 {
+        if sample.best == 0 || self.problem.overruled.is_some() {
+            return 0.0;
+        }
+        let rivals =
+            sample.costs.iter().enumerate().skip(1).filter(|&(action, _)| action != sample.best);
+        let nearest = rivals.map(|(_, &cost)| cost).fold(sample.sampling, f64::min);
+        let spread =
+            |sign: f64| self.drifts.iter().map(|drift| sign * drift).fold(f64::MIN, f64::max);
+        (nearest - sample.costs[sample.best]) / (spread(1.0) + spread(-1.0))
+    }
+
+    /// A sample at which another action wins, if one does so only between these three, which have
+    /// the same best. Each step goes to the bottom of the parabola through that action's excess.
+    fn hidden_between(&self, samples: &[Sample]) -> Option<Sample> {
+        let best = samples[1].best;
+        (0..samples[1].costs.len()).filter(|&other| other != best).find_map(|other| {
+            let point = |sample: &Sample| (sample.total, sample.costs[other] - sample.costs[best]);
+            let [mut a, mut b, mut c] = [0, 1, 2].map(|i| point(&samples[i]));
+            for _ in 0..APPROACHES {
+                if b.1 >= a.1 || b.1 > c.1 || b.1 > CLOSE + (a.1 - b.1).max(c.1 - b.1) {
+                    break;
+                }
+                let (left, right) = ((b.0 - a.0) * (c.1 - b.1), (c.0 - b.0) * (a.1 - b.1));
+                let shift = ((c.0 - b.0) * right - (b.0 - a.0) * left) / (2.0 * (left + right));
+                if shift.abs() <= PRECISION * (c.0 - a.0) {
+                    break;
+                }
+                let sample = self.sample(b.0 + shift);
+                if sample.best != best {
+                    return Some(sample);
+                }
+                let new = point(&sample);
+                [a, b, c] = match (new.0 < b.0, new.1 < b.1) {
+                    (true, true) => [a, new, b],
+                    (true, false) => [new, b, c],
+                    (false, true) => [b, new, c],
+                    (false, false) => [a, b, new],
+                };
+            }
+            None
+        })
+    }
+
+    /// Adds the changes of the best action between two samples: each total with the new action.
+    fn trace(&self, from: &Sample, to: &Sample, precision: f64, changes: &mut Vec<(f64, usize)>) {
+        if from.best == to.best {
+            return;
+        }
+        let lead =
+            |sample: &Sample| (sample.total, sample.costs[from.best] - sample.costs[to.best]);
+        let root =
+            root_between(lead(from), lead(to), precision, |total| lead(&self.sample(total)).1);
+        let middle = self.sample(root);
+        let is_inside = from.total + precision < root && root < to.total - precision;
+        if middle.best == from.best || middle.best == to.best || !is_inside {
+            changes.push((root, to.best));
+        } else {
+            self.trace(from, &middle, precision, changes);
+            self.trace(&middle, to, precision, changes);
+        }
+    }
+
+    /// The best action from each of some rising totals on. The first is the start of the span.
+    pub fn actions(
+        &self,
+        span: &Range<f64>,
+        gap: f64,
+        runtime: &Runtime,
+    ) -> Result<Vec<(f64, usize)>> {
+        let (mut samples, mut total) = (Vec::new(), span.start);
+        loop {
+            let sample = self.sample(total.min(span.end));
+            let step = self.clearance(&sample).max(SPACING * gap.sqrt());
+            samples.push(sample);
+            runtime.spend(100 * self.problem.lambda.len())?;
+            if total >= span.end {
+                break;
+            }
+            total += step;
+        }
+        let is_level = |three: &&[Sample]| three.iter().all(|sample| sample.best == three[0].best);
+        let hidden: Vec<Sample> = samples
+            .windows(3)
+            .filter(is_level)
+            .filter_map(|three| self.hidden_between(three))
+            .collect();
+        samples.extend(hidden);
+        samples.sort_by(|a, b| a.total.total_cmp(&b.total));
+        let mut changes = vec![(span.start, samples[0].best)];
+        samples
+            .windows(2)
+            .for_each(|pair| self.trace(&pair[0], &pair[1], PRECISION * gap.sqrt(), &mut changes));
+        Ok(changes)
+    }
+}

@@ -1,0 +1,151 @@
+//! Backward induction for normal data, from look to look. [`costs`] prices the actions at a total,
+//! and [`edges`] finds where the best one changes. The ends of the windows cut the totals into
+//! stretches, which are searched one by one.
+
+mod costs;
+mod edges;
+
+use std::ops::Range;
+
+use costs::{LookCosts, Plan};
+
+use super::{Decision, Lagrangian, Optimum};
+use crate::error::Result;
+use crate::model::normal::{nearest_edge, Normal};
+use crate::model::support::Support;
+use crate::model::walk::Walk;
+use crate::rule::schedule::Schedule;
+use crate::rule::{push_run, Action, Rule, Run};
+use crate::runtime::Runtime;
+
+/// The steps of a density or a tail.
+const STEPS: f64 = 8.0;
+
+/// The distance from each look that is open to the nearest other, or to the start, after the look
+/// itself. They come from the last to the first.
+fn spacings<'a>(
+    problem: &'a Lagrangian,
+    schedule: &'a Schedule,
+) -> impl Iterator<Item = (u32, f64)> + 'a {
+    let size = |n: u32| problem.model.size(n);
+    let before = schedule.open_looks().skip(1).chain([0]);
+    schedule.open_looks().zip(before).scan(f64::INFINITY, move |after, (n, before)| {
+        let gap = size(n) - size(before);
+        Some((n, gap.min(std::mem::replace(after, gap))))
+    })
+}
+
+/// About the steps of a pass, counted several times over, since a design needs tens of them.
+pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -> f64 {
+    let coverage = problem.coverage();
+    let look = |(n, gap): (u32, f64)| {
+        let nodes =
+            normal.node_count(&coverage.span(&problem.model, problem.model.size(n)), gap) / 3.0;
+        nodes * STEPS * (nodes.min(200.0) + problem.lambda.len() as f64)
+    };
+    spacings(problem, schedule).map(look).sum()
+}
+
+/// The stretches of some totals in which the same decisions are allowed, each after its first cell.
+fn stretches(
+    problem: &Lagrangian,
+    decisions: &[Decision],
+    size: f64,
+    totals: &Range<f64>,
+) -> Vec<(u32, Range<f64>)> {
+    let mut cells: Vec<u32> =
+        decisions.iter().flat_map(|own| [own.cells.start, own.cells.end]).collect();
+    cells.extend([0, u32::MAX]);
+    cells.sort_unstable();
+    let edge = |cell: u32| problem.model.family().edge(size, cell).clamp(totals.start, totals.end);
+    let all = cells.windows(2).map(|pair| (pair[0], edge(pair[0])..edge(pair[1])));
+    all.filter(|(_, span)| !span.is_empty()).collect()
+}
+
+pub(super) fn minimise(
+    problem: &Lagrangian,
+    normal: &Normal,
+    schedule: &Schedule,
+    runtime: &Runtime,
+) -> Result<Optimum> {
+    let drifts: Vec<f64> =
+        problem.theta.iter().chain(&problem.ess_at).map(|&theta| normal.drift(theta)).collect();
+    let coverage = problem.coverage();
+    let (mut rule, mut later, mut visited) = (Rule::new(Support::Real), None::<Plan>, 0);
+    for (n, gap) in spacings(problem, schedule) {
+        (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+        let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
+        let rejections = problem.overruled.as_ref().map_or(&[][..], |own| &own.cutoffs);
+        let [from, to] = [n, n + 1].map(|n| rejections.partition_point(|own| own.stage < n));
+        let mut look = LookCosts {
+            rejections: &rejections[from..to],
+            problem,
+            drifts: &drifts,
+            size,
+            decisions: Vec::new(),
+            later: later.as_ref(),
+            depth: coverage.depth,
+            kernel: runtime.kernel,
+        };
+        let covered = coverage.span(&problem.model, size);
+        let mut changes: Vec<(f64, Option<&Decision>)> = Vec::new();
+        for (cell, span) in stretches(problem, &decisions, size, &covered) {
+            look.decisions = decisions.iter().filter(|own| own.cells.contains(&cell)).collect();
+            let actions = look.actions(&span, gap, runtime)?.into_iter();
+            changes.extend(
+                actions.map(|(total, i)| (total, i.checked_sub(1).map(|i| look.decisions[i]))),
+            );
+        }
+        changes.dedup_by_key(|(_, decision)| decision.map(|decision| decision.accept));
+        changes[0].0 = f64::NEG_INFINITY;
+        let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
+        let actions: Vec<(Range<f64>, Option<&Decision>)> =
+            changes.iter().zip(ends).map(|(&(start, action), end)| (start..end, action)).collect();
+        let mut runs: Vec<Run> = Vec::new();
+        for (span, decision) in &actions {
+            let cell = if runs.is_empty() { 0 } else { nearest_edge(size, span.start) };
+            runs.retain(|run| run.start < cell);
+            let action = decision.map_or(Run::UNDECIDED.action, |own| Action::stop(own.accept));
+            push_run(&mut runs, cell, action);
+        }
+        let nodes = |span: &Range<f64>| {
+            normal.nodes(&(span.start.max(covered.start)..span.end.min(covered.end)), gap)
+        };
+        let plan = look.plan(&actions, nodes, runtime)?;
+        rule.push_stage(&runs);
+        visited += plan.totals.len() as u64;
+        later = Some(plan);
+    }
+    (rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+    let sampling: f64 = problem.weights.iter().sum();
+    let value = later.map_or(0.0, |first| first.size * sampling + first.value(&drifts));
+    Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::model::clock::Clock;
+    use crate::model::{Kind, Model};
+    use crate::rule::windows::Windows;
+
+    #[test]
+    fn a_known_lagrangian_of_three_means_is_found() {
+        let normal = Normal::new(1.0, 0.0);
+        let problem = Lagrangian {
+            model: Model { kind: Kind::Normal(normal.clone()), clock: Clock::WHOLE },
+            theta: vec![-0.2, 0.0, 0.2],
+            lambda: Array2::from_shape_fn((3, 3), |(i, j)| if i == j { 0.0 } else { 1800.0 }),
+            undecided: None,
+            ess_at: vec![-0.2, 0.0, 0.2],
+            weights: vec![1.0 / 3.0; 3],
+            windows: Windows::OPEN,
+            overruled: None,
+        };
+        let schedule = Schedule::Looks((1..=10).map(|look| 40 * look).collect());
+        let optimum = minimise(&problem, &normal, &schedule, &Runtime::default()).unwrap();
+        assert!((optimum.value - 422.16167).abs() < 1e-5, "{}", optimum.value);
+    }
+}
