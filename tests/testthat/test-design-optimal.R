@@ -80,7 +80,13 @@ test_that("a rare event is designed, stored, drawn and run at a horizon of a mil
   expect_identical(run_test(test, integer(1e5))$decision, 1L)
   expect_refusal(as.matrix(test), "x", "limit")
   skip_if_not_installed("ggplot2")
-  expect_lt(nrow(plot(test)$data), 5000)
+  chart <- drawn_data(plot(test))
+  expect_lt(nrow(chart$layers$GeomRect), 5000)
+  rule <- boundaries(test, "wide")
+  rule <- rule[rule$n < 2e5 & rule$until >= 2e5, ]
+  totals <- c(rule$H1_at_most - 1, mean(c(rule$H1_at_most, rule$H2_at_least)), rule$H2_at_least + 1)
+  expect_identical(mapply(action_at, list(chart), 2e5, totals),
+                   c("Accept H1", "Continue", "Accept H2"))
 })
 
 test_that("targets out of reach name a horizon that works", {

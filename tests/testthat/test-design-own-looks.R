@@ -56,7 +56,7 @@ test_that("stopping for harm alone, and a minimum before a pass, work throughout
     expect_identical(run_test(test, integer(400))$n, earliest)
     expect_output(print(summary(test)), "Probability of each decision")
     if (requireNamespace("ggplot2", quietly = TRUE)) {
-      expect_silent(ggplot2::ggplot_build(plot(test)))
+      expect_rule_drawn(drawn_data(plot(test, max_n = Inf, tilt = 0)), test)
     }
   }
 })

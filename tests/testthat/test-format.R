@@ -5,15 +5,6 @@ broken_labels <- c("very\n\nlow", "in\tthe \r\nmiddle", "so\033high")
 broken <- design_with(broken_labels)
 spaced <- design_with(c("very low", "in the middle", "so high"))
 
-# All the text that a chart draws.
-drawn_text <- function(plot) {
-  withr::local_pdf(NULL)
-  collect <- function(grob) {
-    c(if (is.character(grob$label)) grob$label, lapply(c(grob$grobs, grob$children), collect))
-  }
-  unlist(collect(ggplot2::ggplotGrob(plot)), use.names = FALSE)
-}
-
 test_that("control characters in labels are printed as spaces, and kept in the test", {
   expect_identical(capture.output(summary(broken)), capture.output(summary(spaced)))
   expect_identical(capture.output(run_test(broken, rep(0, 20))),
@@ -25,14 +16,16 @@ test_that("control characters in labels are printed as spaces, and kept in the t
 
 test_that("control characters in labels are drawn as spaces", {
   skip_if_not_installed("ggplot2")
-  expect_true("Accept in the middle" %in% drawn_text(plot(broken)))
-  for (type in c("regions", "oc", "ess", "sample_size")) {
-    expect_identical(drawn_text(plot(broken, type)), drawn_text(plot(spaced, type)))
-  }
-  expect_identical(drawn_text(plot(run_test(broken, rep(0, 20)))),
-                   drawn_text(plot(run_test(spaced, rep(0, 20)))))
-  expect_identical(drawn_text(plot(compare_tests(`a\nb` = broken, `c\td` = broken))),
-                   drawn_text(plot(compare_tests(`a b` = spaced, `c d` = spaced))))
+  labels <- names(spaced$theta)
+  text <- drawn(plot(run_test(broken, rep(0, 20))))$text
+  expect_identical(text$key, c(paste("Accept", labels), "Continue"))
+  expect_match(text$subtitle, "accept very low (0.3)", fixed = TRUE)
+  text <- drawn(plot(broken, "oc"))$text
+  expect_identical(text[c("key", "above")], list(key = paste("Accept", labels), above = labels))
+  expect_setequal(drawn(plot(broken, "sample_size"))$text$key,
+                  c("True probability", paste0(labels, " (", spaced$theta, ")")))
+  text <- drawn(plot(compare_tests(`a\nb` = broken, `c\td` = broken)))$text
+  expect_identical(text[c("key", "above")], list(key = c("a b", "c d"), above = labels))
 })
 
 test_that("a rule with control characters in its labels comes back from a file", {

@@ -180,8 +180,11 @@ test_that("classes and an undecided end read well", {
   expect_snapshot(run_test(test, successes = c(12, 12), trials = 20))
   expect_snapshot(design_fixed(list(low = c(0, 0.1), high = c(0.1, 1)), 0.1), error = TRUE)
   skip_if_not_installed("ggplot2")
-  shades <- ggplot2::layer_data(plot(test, "oc"), 1)
+  chart <- drawn(plot(test, "oc"))
+  shades <- chart$layers$GeomRect
   expect_identical(c(shades$xmax[1], shades$xmin[2]), c(0.5, 0.7))
+  expect_identical(chart$text$caption, "The classes are shaded.")
+  expect_decisions_drawn(chart, test)
 })
 
 test_that("bad classes and bad limits on an undecided end are refused", {

@@ -174,7 +174,7 @@ test_that("a mean of 10,000 and a size of 0.05 are ordinary", {
   expect_relative(large$certificate$objective, normal$certificate$objective, 0.002)
 })
 
-test_that("each kind of data prints and draws in its own words", {
+test_that("each kind of data prints in its own words", {
   for (name in model_names) {
     test <- model_example(name)
     expect_snapshot(print(test))
@@ -182,16 +182,6 @@ test_that("each kind of data prints and draws in its own words", {
     expect_snapshot(run_test(test, total, sizes = test$looks[1]))
   }
   expect_snapshot(summary(design_optimal(c(50, 100), 0.1, n_looks = 2, model = model_poisson())))
-  skip_if_not_installed("ggplot2")
-  withr::local_pdf(NULL)
-  for (name in model_names) {
-    test <- model_example(name)
-    many <- design_msprt(test$theta, log_threshold = 3, model = test$model)
-    for (type in c("regions", "oc", "ess", "sample_size")) {
-      expect_silent(print(plot(test, type)))
-    }
-    expect_silent(print(plot(run_test(many, rep(round(test$theta[[1]]), 30)))))
-  }
 })
 
 test_that("bad models and bad data are refused", {

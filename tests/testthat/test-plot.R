@@ -1,19 +1,20 @@
 skip_if_not_installed("ggplot2")
 
-draw <- function(plot) {
-  withr::local_pdf(NULL)
-  print(plot)
-}
-
-test_that("every type of plot draws without complaint", {
-  for (name in c("two", "batches", "four", "undecided")) {
-    for (type in c("regions", "oc", "ess", "sample_size")) {
-      expect_s3_class(expect_silent(draw(plot(example_test(name), type))), "ggplot")
-    }
+test_that("a chart has the colour of each action where the table has that action", {
+  for (name in c("batches", "four", "undecided")) {
+    chart <- drawn(plot(example_test(name), max_n = Inf))
+    expect_rule_drawn(chart, example_test(name))
+    expect_identical(chart$text[c("x", "y")], list(x = "Observations", y = "Successes"))
   }
-  expect_silent(draw(plot(example_test("fixed"), "sample_size")))
-  expect_silent(draw(plot(design_msprt(three, log_threshold = 3, looks = 20:300))))
-  expect_silent(draw(plot(run_test(example_test("two")))))
+  expect_identical(chart$text$key, c(paste("Accept", names(three)), "Undecided", "Continue"))
+})
+
+test_that("ticks mark many looks that have gaps", {
+  test <- design_msprt(three, log_threshold = 2, looks = seq(10, 90, 2))
+  chart <- drawn(plot(test, max_n = Inf))
+  expect_rule_drawn(chart, test)
+  expect_equal(chart$layers$GeomRug$x, test$looks)
+  expect_identical(chart$text$caption, "Ticks above the axis mark the looks.")
 })
 
 test_that("with many looks, the chart fills every cell with its action", {
@@ -32,9 +33,14 @@ test_that("with many looks, the chart fills every cell with its action", {
 })
 
 test_that("with few looks, each is a bar with its cut-offs", {
-  chart <- plot(simon_plan())
-  expect_identical(sort(unique(chart$data$n)), c(10, 29))
-  expect_setequal(ggplot2::layer_data(chart, 2)$label, c("''<= 1", "''<= 5", "''>= 6"))
+  chart <- drawn(plot(simon_plan()))
+  expect_rule_drawn(chart, simon_plan())
+  expect_identical(chart$text$below, c("0", "10", "29"))
+  expect_identical(action_at(chart, 20, 3), "blank")
+  labels <- chart$layers$GeomText
+  side <- ifelse(labels$vjust > 1, "under", "over")
+  expect_setequal(paste(labels$label, labels$x, labels$y, side),
+                  c("''<= 1 10 1.5 under", "''<= 5 29 5.5 under", "''>= 6 29 5.5 over"))
   narrow <- data.frame(n = c(20, 60), low_at_most = c(2, 20), mid_at_least = c(9, 21),
                        mid_at_most = c(11, 39), high_at_least = c(18, 40))
   labels <- ggplot2::layer_data(plot(as_sequential_test(narrow, three)), 2)$label
@@ -58,20 +64,97 @@ test_that("the chart is cropped, and a narrow band is tilted open", {
   expect_gt(max(plot(test, tilt = 0)$data$top), 5000)
 })
 
-test_that("curves and paths hold the exact values", {
+test_that("a tilted chart moves the rule and the data alike, and its axis says so", {
+  test <- example_test("two")
+  chart <- drawn(plot(run_test(test, c(1, 0, 0, 1)), tilt = 0.2, max_n = Inf))
+  expect_rule_drawn(chart, test, tilt = 0.2)
+  expect_equal(chart$layers$GeomPath$y, c(0, 1, 1, 1, 2) - 0.2 * 0:4)
+  expect_identical(chart$text$y, "Successes - 0.2 \u00d7 observations")
+})
+
+test_that("each decision has its curve, and each hypothesis its line and its name", {
+  for (name in c("four", "undecided")) {
+    test <- example_test(name)
+    chart <- drawn(plot(test, "oc"))
+    expect_decisions_drawn(chart, test)
+    expect_equal(chart$layers$GeomVline$xintercept, unname(test$theta))
+    expect_within(chart$above[order(chart$text$above)],
+                  test$theta[order(hypothesis_labels(test$theta))], diff(chart$x) / 500)
+  }
+  expect_identical(chart$text[c("x", "y")],
+                   list(x = "True probability of success", y = "Probability of the decision"))
+})
+
+test_that("the expected sample size is drawn from zero, for one test or for several", {
   test <- example_test("minimax")
-  expect_identical(plot(test, "ess", theta = 1:9 / 10)$data$value, ESS(test, 1:9 / 10))
-  curves <- plot(test, "oc")$data
-  curves <- curves[curves$curve == "Accept mid", ]
-  expect_identical(curves$value, PAccept(test, curves$theta, 2))
+  chart <- drawn(plot(test, "ess", theta = 1:9 / 10))
+  expect_identical(chart$layers$GeomLine$x, 1:9 / 10)
+  expect_identical(chart$layers$GeomLine$y, ESS(test, 1:9 / 10))
+  expect_lte(chart$y[1], 0)
+  expect_identical(chart$text[c("y", "key")], list(y = "Expected sample size", key = NULL))
 
   comparison <- compare_tests(KW = test, Fixed = example_test("fixed"))
-  expect_identical(levels(plot(comparison)$data$curve), c("KW", "Fixed"))
+  chart <- drawn(plot(comparison))
+  expect_identical(chart$text$key, c("KW", "Fixed"))
+  expect_ess_drawn(drawn_curves(chart)$KW, test)
+  expect_ess_drawn(drawn_curves(chart)$Fixed, example_test("fixed"))
   part <- subset(comparison, max_n < 100, c(test, max_n))
   expect_identical(levels(plot(part)$data$curve), "Fixed")
+})
 
-  chart <- plot(run_test(test, c(1, 0, 1)))
-  expect_equal(ggplot2::layer_data(chart, 2)$y, c(0, 1, 1, 2))
+test_that("the chance of having stopped rises at each look", {
+  chart <- drawn(plot(example_test("fixed"), "sample_size"))
+  expect_stopping_drawn(chart, example_test("fixed"))
+  expect_setequal(chart$text$key, c("True probability", "low (0.3)", "mid (0.5)", "high (0.7)"))
+  expect_identical(chart$text$y, "Probability of having stopped")
+
+  chart <- drawn(plot(example_test("two"), "sample_size", theta = c(0.3, 0.2), max_n = 25))
+  expect_stopping_drawn(chart, example_test("two"), c(0.3, 0.2))
+  expect_identical(unname(chart$legend), c("0.3", "0.2"))
+  expect_equal(max(chart$layers$GeomStep$x), 25)
+})
+
+test_that("a run is a path that ends in a point, under its verdict", {
+  chart <- drawn(plot(run_test(simon_plan(), c(0, 1, rep(0, 12)))))
+  expect_equal(as.list(chart$layers$GeomPath[c("x", "y")]), list(x = 0:10, y = rep(0:1, c(2, 9))))
+  expect_equal(unlist(chart$layers$GeomPoint[c("x", "y")]), c(x = 10, y = 1))
+  expect_identical(action_at(chart, 10, 1), "Accept poor")
+  expect_identical(chart$text$subtitle,
+                   "Stop and accept poor (0.1), with 1 success in 10 observations.")
+
+  unstarted <- drawn(plot(run_test(simon_plan())))
+  expect_null(unstarted$layers$GeomPath)
+  expect_equal(unlist(unstarted$layers$GeomPoint[c("x", "y")]), c(x = 0, y = 0))
+})
+
+test_that("each kind of data is drawn in its own words", {
+  words <- list(
+    lot = c("Items drawn", "Marked items", "True share of marked items", "Expected sample size"),
+    poisson = c("Exposure", "Events", "True rate", "Expected exposure"),
+    negbin = c("Observations", "Total count", "True mean", "Expected sample size"),
+    normal = c("Measurements", "Observed mean", "True mean", "Expected sample size")
+  )
+  for (name in model_names) {
+    test <- model_example(name)
+    scale <- if (name == "normal") "estimate" else "total"
+    chart <- drawn(plot(test))
+    expect_rule_drawn(chart, test, scale)
+    expect_identical(chart$text$below, as.character(c(0, test$looks)))
+    curve <- drawn(plot(test, "ess"))
+    expect_ess_drawn(curve$layers$GeomLine, test)
+    expect_identical(c(chart$text$x, chart$text$y, curve$text$x, curve$text$y), words[[name]])
+    expect_decisions_drawn(drawn_data(plot(test, "oc")), test)
+    expect_stopping_drawn(drawn_data(plot(test, "sample_size")), test)
+
+    many <- design_msprt(test$theta, log_threshold = 3, model = test$model)
+    x <- round(test$theta[[1]])
+    run <- run_test(many, rep(x, 30))
+    chart <- drawn_data(plot(run))
+    expect_rule_drawn(chart, many, scale)
+    n <- if (scale == "total") 0:run$n else 1:run$n
+    expect_equal(as.list(chart$layers$GeomPath[c("x", "y")]),
+                 list(x = n, y = if (scale == "total") x * n else x + 0 * n))
+  }
 })
 
 test_that("a bad option is refused", {
@@ -84,10 +167,10 @@ test_that("a chart shows the chosen scale", {
   test <- model_example("normal")
   for (scale in c("estimate", "z", "total")) {
     chart <- plot(test, scale = scale, tilt = if (scale == "total") 0)
+    expect_rule_drawn(drawn_data(chart), test, scale)
     expect_equal(chart$data$top[chart$data$action == "Accept a"],
                  boundaries(test, "wide", scale)$a_at_most)
   }
-  expect_identical(plot(test)$scales$get_scales("y")$name, "Observed mean")
   labels <- ggplot2::layer_data(plot(simon_plan(), scale = "estimate"), 2)$label
   expect_setequal(labels, c("''<= '0.10'", "''<= '0.18'", "''>= '0.20'"))
   expect_refusal(plot(test, scale = "z", tilt = 0), "tilt")

@@ -130,8 +130,11 @@ test_that("their charts show z, or differences and hazard ratios", {
     tiles <- plot(test, scale = scale)$data
     expect_equal(tiles$top[tiles$action == "Accept works"],
                  boundaries(test, "wide", scale)$works_at_most)
+    chart <- drawn(plot(test, scale = scale))
+    expect_rule_drawn(chart, test, scale)
+    y <- c(z = "z statistic", estimate = "Observed hazard ratio")[[scale]]
+    expect_identical(chart$text[c("x", "y")], list(x = "Events", y = y))
   }
-  expect_identical(plot(test)$scales$get_scales("x")$name, "Events")
   curve <- plot(arms_example("rates"), "ess")$data
   expect_identical(curve$value[curve$theta == 0], arms_example("rates")$ess[["null"]])
   expect_gte(min(curve$theta), -0.2 - 1e-14)
