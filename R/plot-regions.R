@@ -8,7 +8,7 @@ plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses =
   tiles <- (if (bars) look_bars else region_areas)(test, until, view$tilt, call)
   tiles <- in_view(tiles, view, bars)
   # An analysis stands at the side of its bar, clear of the cut-offs.
-  path <- path_in_view(path, view, analyses, analyses * bars * (tiles$right[1] - tiles$n[1]))
+  path <- path_in_view(path, view, analyses, analyses * bars * max(tiles$right - tiles$n, 0))
   heights <- range(view$heights, path$height[path$is_shown])
   edges <- c(tiles$top, tiles$bottom)
   is_cropped <- any(is.finite(edges) & (edges > heights[2] | edges < heights[1]))

@@ -188,3 +188,10 @@ test_that("futility that does not bind is dashed, and each analysis stands at it
   expect_identical(trimws(ggplot2::layer_data(chart, 4)$label), c("1", "7"))
   expect_true(all(ggplot2::layer_data(plot(simon_plan()), 1)$linetype == "solid"))
 })
+
+test_that("a chart that ends before the first analysis still draws", {
+  run <- monitor_test(simon_plan(), data.frame(n = 12, successes = 3))
+  chart <- drawn(plot(run, max_n = 5))
+  expect_equal(unlist(chart$layers$GeomPoint[c("x", "y")]), c(x = 12, y = 3))
+  expect_match(chart$text$caption, "^Cropped at 5 observations")
+})
