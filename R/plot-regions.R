@@ -1,6 +1,7 @@
 # The chart of a test, with the `path` of a run over it if there is one. Its points may be
-# `analyses`.
-plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses = FALSE) {
+# `analyses`, and a `note` ends the caption.
+plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses = FALSE,
+                         note = NULL) {
   facts <- facts_of(test)
   bars <- has_bars(test)
   until <- charted_size(test, max_n, bars, path, call)
@@ -20,6 +21,7 @@ plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses =
   labels <- if (bars) cutoff_labels(test, tiles, view, heights)
   right <- max(until + facts$size_margin, tiles$right, label_ends(labels, until))
   readings <- if (analyses && bars) analysis_labels(path, test, view)
+  caption <- chart_caption(test, until, is_cropped, !bars && has_gaps(looks), note)
   ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
     tile_layers(test, levels(tiles$action), bars) +
     path_layers(path, analyses) +
@@ -28,7 +30,7 @@ plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses =
     sample_size_axis(facts, breaks, expand = ggplot2::expansion(c(0.01, 0.02))) +
     view$axis +
     ggplot2::coord_cartesian(xlim = c(0, right + until * analyses / 12), ylim = heights) +
-    ggplot2::labs(caption = chart_caption(test, until, is_cropped, !bars && has_gaps(looks))) +
+    ggplot2::labs(caption = caption) +
     paper_theme()
 }
 
@@ -68,7 +70,7 @@ has_gaps <- function(looks) {
   any(diff(looks) > 1)
 }
 
-chart_caption <- function(test, until, is_cropped, has_ticks) {
+chart_caption <- function(test, until, is_cropped, has_ticks, note) {
   sentences <- c(
     if (until < test$max_n) {
       paste0(
@@ -77,7 +79,8 @@ chart_caption <- function(test, until, is_cropped, has_ticks) {
       )
     },
     if (is_cropped) "Cropped in height; the colours at the edge go on beyond it.",
-    if (has_ticks) "Ticks above the axis mark the looks."
+    if (has_ticks) "Ticks above the axis mark the looks.",
+    note
   )
   if (length(sentences) > 0) paste(sentences, collapse = "\n")
 }

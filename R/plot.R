@@ -59,9 +59,9 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...)
   scale <- scale %||% if (is.null(tilt)) x[["scale"]]
   # With a spread of their own, the data are where their z puts them on the planned scales.
   is_mapped <- !is.null(x[["spread"]]) && !identical(scale, "z")
-  plot_regions(x$test, max_n, tilt, scale, current_env(), path, !is.null(x[["analyses"]])) +
-    ggplot2::labs(subtitle = one_line(verdict_sentence(x))) +
-    if (is_mapped) ggplot2::labs(caption = "Each analysis is drawn where its z falls in the plan.")
+  note <- if (is_mapped) "Each analysis is drawn where its z falls in the plan."
+  plot_regions(x$test, max_n, tilt, scale, current_env(), path, !is.null(x[["analyses"]]), note) +
+    ggplot2::labs(subtitle = one_line(verdict_sentence(x)))
 }
 
 #' @rdname compare_tests

@@ -195,3 +195,11 @@ test_that("a chart that ends before the first analysis still draws", {
   expect_equal(unlist(chart$layers$GeomPoint[c("x", "y")]), c(x = 12, y = 3))
   expect_match(chart$text$caption, "^Cropped at 5 observations")
 })
+
+test_that("the caption tells of a crop and of an estimated spread together", {
+  run <- monitor_test(model_example("normal"), data.frame(n = 5, mean = 103, sd = 9))
+  mapped <- "Each analysis is drawn where its z falls in the plan."
+  expect_identical(plot(run, scale = "estimate")$labels$caption, mapped)
+  expect_identical(drawn(plot(run, scale = "estimate", max_n = 12))$text$caption,
+                   paste0("Cropped at 12 measurements; the test can go on to 16.\n", mapped))
+})
