@@ -7,11 +7,13 @@ plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses =
   until <- charted_size(test, max_n, bars, path, call)
   view <- chart_view(test, until, tilt, scale, call)
   tiles <- (if (bars) look_bars else region_areas)(test, until, view$tilt, call)
+  # An open end is no edge, though as a hazard ratio it is at 0.
+  is_edge <- is.finite(c(tiles$top, tiles$bottom))
   tiles <- in_view(tiles, view, bars)
   # An analysis stands at the side of its bar, clear of the cut-offs.
   path <- path_in_view(path, view, analyses, analyses * bars * max(tiles$right - tiles$n, 0))
   heights <- range(view$heights, path$height[path$is_shown])
-  edges <- c(tiles$top, tiles$bottom)
+  edges <- c(tiles$top, tiles$bottom)[is_edge]
   is_cropped <- any(is.finite(edges) & (edges > heights[2] | edges < heights[1]))
   tiles$bottom <- pmax(tiles$bottom, heights[1] - diff(heights))
   tiles$top <- pmin(tiles$top, heights[2] + diff(heights))

@@ -203,3 +203,9 @@ test_that("the caption tells of a crop and of an estimated spread together", {
   expect_identical(drawn(plot(run, scale = "estimate", max_n = 12))$text$caption,
                    paste0("Cropped at 12 measurements; the test can go on to 16.\n", mapped))
 })
+
+test_that("a region without an end is no crop, on any scale", {
+  for (scale in c("z", "estimate")) {
+    expect_null(plot(arms_example("hazard"), scale = scale)$labels$caption)
+  }
+})
