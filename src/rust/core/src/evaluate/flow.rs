@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::limits;
-use crate::model::walk::{Leg, Nodes, Step, Walk, DEPTH};
+use crate::model::walk::{Leg, Nodes, Spacing, Step, Walk, DEPTH};
 use crate::model::Model;
 use crate::rule::reach::Reach;
 use crate::rule::{Effect, Rule, Stop};
 use crate::runtime::Runtime;
 
-/// The most nodes in all, which take 16 bytes each.
-const MOST_NODES: f64 = 4e7;
+/// The most nodes in all, which take 8 bytes each.
+const MOST_NODES: f64 = 1.2e8;
 
 /// A share of the paths below this is too near to where the bridge is cut short to be precise.
 const LEAST_SHARE: f64 = 1e-40;
@@ -33,8 +33,7 @@ pub(super) struct Flow {
 /// What one look does with the totals that can reach it.
 struct Junction {
     stage: u32,
-    /// The distance to the nearest other look.
-    gap: f64,
+    spacing: Spacing,
     going_on: Vec<Range<f64>>,
     exits: Vec<(Range<f64>, usize)>,
 }
@@ -46,7 +45,10 @@ fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Junction
     for stage in rule.looks() {
         let size = model.size(stage);
         let gap = size - looks.last().map_or(0.0, |before| model.size(before.stage));
-        looks.last_mut().into_iter().for_each(|before| before.gap = before.gap.min(gap));
+        looks
+            .last_mut()
+            .into_iter()
+            .for_each(|before| before.spacing.gap = before.spacing.gap.min(gap));
         let edge = |cell: u32| model.family().edge(size, cell);
         let span = |cells: &Range<u32>| edge(cells.start)..edge(cells.end);
         let (last, mut exits) = (stage == rule.horizon(), Vec::new());
@@ -57,7 +59,12 @@ fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Junction
                 stops.push(Stop { stage, cells, accept });
             }
         });
-        looks.push(Junction { stage, gap, going_on: reach.live.iter().map(span).collect(), exits });
+        looks.push(Junction {
+            stage,
+            spacing: Spacing { size, gap },
+            going_on: reach.live.iter().map(span).collect(),
+            exits,
+        });
         runtime.spend(200)?;
         if reach.live.is_empty() {
             break;
@@ -105,7 +112,7 @@ fn settle_outer_totals(looks: &mut [Junction], stops: &[Stop], model: &Model, me
 fn check_work(looks: &[Junction], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
     let (mut steps, mut all, mut before, mut from) = (0.0, 0.0, 1.0, 0.0);
     for look in looks {
-        let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.gap)).sum();
+        let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.spacing)).sum();
         let step = Step { from, to: model.size(look.stage) };
         limits::check_work(
             limits::WORK * walk.tail_terms(step, &look.exits, theta) / limits::LAYER,
@@ -126,14 +133,17 @@ fn advance(
 ) -> Result<Vec<Nodes>> {
     /// The later totals between two polls, unless the earlier ones are more.
     const CHUNK: usize = 1 << 13;
-    let mut all: Vec<Nodes> = look.going_on.iter().map(|span| walk.nodes(span, look.gap)).collect();
+    let mut all: Vec<Nodes> =
+        look.going_on.iter().map(|span| walk.nodes(span, look.spacing)).collect();
     for nodes in &mut all {
-        let mut shares = vec![0.0; nodes.totals.len()];
+        let (Range { start, end }, count) = (nodes.span.clone(), nodes.weights.len());
+        let place = |node: usize| start + (end - start) * node as f64 / count as f64;
+        let mut shares = vec![0.0; count];
         for earlier in from {
-            let chunk = CHUNK.max(earlier.totals.len());
-            for (totals, shares) in nodes.totals.chunks(chunk).zip(shares.chunks_mut(chunk)) {
-                walk.carry(step, earlier, totals, shares);
-                runtime.spend(100 * (totals.len() + earlier.totals.len()))?;
+            let chunk = CHUNK.max(earlier.weights.len());
+            for (first, shares) in (0..).step_by(chunk).zip(shares.chunks_mut(chunk)) {
+                walk.carry(step, earlier, &(place(first)..place(first + shares.len())), shares);
+                runtime.spend(30 * (shares.len() + earlier.weights.len()))?;
             }
         }
         nodes.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
@@ -153,7 +163,7 @@ impl Flow {
         let means = rule.cutoff_means(model).unwrap_or_default();
         settle_outer_totals(&mut looks, &stops, model, means);
         check_work(&looks, model, &*walk, means.1)?;
-        let (mut legs, mut nodes, mut from) = (Vec::new(), vec![Nodes::single(0.0, 1.0)], 0.0);
+        let (mut legs, mut nodes, mut from) = (Vec::new(), vec![Nodes::start()], 0.0);
         for look in looks {
             let step = Step { from, to: model.size(look.stage) };
             let later = advance(&*walk, step, &nodes, &look, runtime)?;
@@ -169,22 +179,39 @@ impl Flow {
         if let Some(leg) = self.legs.get(self.legs.partition_point(|leg| leg.step.to < size)) {
             leg.from
                 .iter()
-                .for_each(|nodes| self.walk.carry(leg.step, nodes, &[total], &mut share));
+                .for_each(|nodes| self.walk.carry(leg.step, nodes, &(total..total), &mut share));
         }
         share[0]
     }
 
     /// The steps that one `theta` takes.
     pub fn steps(&self) -> usize {
-        let nodes = |leg: &Leg| leg.from.iter().map(|nodes| nodes.totals.len()).sum::<usize>();
+        let nodes = |leg: &Leg| leg.from.iter().map(|nodes| nodes.weights.len()).sum::<usize>();
         self.legs.iter().map(|leg| 300 + EXIT_STEPS * nodes(leg) * (leg.exits.len() + 2)).sum()
     }
 
     /// Shows `visit` each stop with the probability of ending there.
     pub fn visit(&self, stops: &[Stop], theta: f64, mut visit: impl FnMut(&Stop, f64)) {
         let mut chances = vec![0.0; stops.len()];
-        self.walk.leave(theta, &self.legs, &mut chances);
+        self.walk
+            .leave(theta, &mut self.legs.iter(), &mut |_, place, chance| chances[place] += chance);
         stops.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
+    }
+
+    /// The expected sample size, from the chance of going on at each look. That needs no tails, but for
+    /// the totals that leave before their stop.
+    pub fn ess(&self, stops: &[Stop], model: &Model, theta: f64) -> f64 {
+        let mut ess = self.legs[0].step.to;
+        for Leg { step, from, .. } in &self.legs[1..] {
+            let chances = from.iter().map(|nodes| self.walk.chance_of(nodes, step.from, theta));
+            ess += (step.to - step.from) * chances.sum::<f64>();
+        }
+        let wait = |leg: &Leg, place: usize| model.size(stops[place].stage) - leg.step.to;
+        let mut early =
+            self.legs.iter().filter(|leg| leg.exits.iter().any(|exit| wait(leg, exit.1) > 0.0));
+        self.walk
+            .leave(theta, &mut early, &mut |leg, place, chance| ess += chance * wait(leg, place));
+        ess
     }
 }
 
@@ -200,7 +227,7 @@ pub(super) fn going_on_to_the_end(
     let mut looks = survey(rule, model, runtime)?.0;
     keep_bulk(&mut looks, rule.horizon(), model, means);
     check_work(&looks, model, walk, means.1)?;
-    let start = (0.0, vec![Nodes::single(0.0, 1.0)]);
+    let start = (0.0, vec![Nodes::start()]);
     carry_through(&looks, start, model, walk, runtime)
 }
 
@@ -249,19 +276,20 @@ pub(super) fn mean_at_first_look(
         return Ok(Some(total / end));
     };
     let start = Step { from: 0.0, to: model.size(first.stage) };
-    let plain = advance(walk, start, &[Nodes::single(0.0, 1.0)], first, runtime)?;
+    let plain = advance(walk, start, &[Nodes::start()], first, runtime)?;
     // Weights must not be negative, so the totals count from the least.
     let least = first.going_on.first().map_or(0.0, |span| span.start);
     let mut weighted = plain.clone();
-    for Nodes { totals, weights } in &mut weighted {
-        weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= *total - least);
+    for nodes in &mut weighted {
+        let totals = walk.totals(nodes);
+        nodes.weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= total - least);
     }
     let arriving = |nodes: Vec<Nodes>| -> Result<f64> {
         let (from, nodes) = carry_through(later, (start.to, nodes), model, walk, runtime)?;
         let mut share = [0.0];
-        nodes
-            .iter()
-            .for_each(|nodes| walk.carry(Step { from, to: end }, nodes, &[total], &mut share));
+        nodes.iter().for_each(|nodes| {
+            walk.carry(Step { from, to: end }, nodes, &(total..total), &mut share)
+        });
         Ok(share[0])
     };
     let (all, sum) = (arriving(plain)?, arriving(weighted)?);

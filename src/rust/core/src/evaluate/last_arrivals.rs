@@ -26,12 +26,15 @@ pub(crate) fn last_arrivals(
     let n = rule.horizon();
     let Some(points) = ArrivalSetup::new(model, theta.to_vec(), n, negligible) else {
         let coverage = Coverage::new(theta.iter().copied(), negligible);
-        let (before, nodes) = match model.sums() {
-            Sums::Walk(walk) => {
-                going_on_to_the_end(rule, model, &*walk, (coverage.low, coverage.high), runtime)?
+        let (mut before, mut nodes) = (0.0, vec![(0.0, 1.0)]);
+        if let Sums::Walk(walk) = model.sums() {
+            let means = (coverage.low, coverage.high);
+            let (size, all) = going_on_to_the_end(rule, model, &*walk, means, runtime)?;
+            if size > 0.0 {
+                let weighted = |own: Nodes| walk.totals(&own).into_iter().zip(own.weights);
+                (before, nodes) = (size, all.into_iter().flat_map(weighted).collect());
             }
-            Sums::Paths(_) => Default::default(),
-        };
+        }
         let at = |&theta: &f64| {
             normal_mixture(before, &nodes, model.size(n), model.family().stabilised(theta))
         };
@@ -54,14 +57,15 @@ pub(crate) fn last_arrivals(
     Ok(tails.map(Arriving::Cells).collect())
 }
 
-/// The totals at a sample size of the measurements that went on from some nodes `before`.
-fn normal_mixture(before: f64, nodes: &[Nodes], size: f64, drift: f64) -> Arriving {
+/// The totals at a sample size of the measurements that went on from some totals `before`, each
+/// with its weight.
+fn normal_mixture(before: f64, nodes: &[(f64, f64)], size: f64, drift: f64) -> Arriving {
     let density = |total: f64| match before {
         0.0 => 1.0,
         _ => (-(total - before * drift).powi(2) / (2.0 * before)).exp() / (TAU * before).sqrt(),
     };
-    let all = nodes.iter().flat_map(|nodes| nodes.totals.iter().zip(&nodes.weights));
-    let parts =
-        all.map(|(&total, weight)| (total + (size - before) * drift, weight * density(total)));
+    let parts = nodes
+        .iter()
+        .map(|&(total, weight)| (total + (size - before) * drift, weight * density(total)));
     Arriving::Normal { size, deviation: (size - before).sqrt(), parts: parts.collect() }
 }

@@ -16,7 +16,7 @@ pub struct Peak {
 
 /// The top of the one peak between two values.
 fn refine(stops: &Stops, low: f64, high: f64, runtime: &Runtime) -> Result<Peak> {
-    let ess = |theta: f64| stops.behaviour(theta).ess;
+    let ess = |theta: f64| stops.ess(theta);
     if let Some(grid) = stops.model.family().grid() {
         let is_falling = |index: u64| ess(grid.at(index)) >= ess(grid.at(index + 1));
         let theta = grid.at(bisect(grid.index(low), grid.index(high), is_falling));

@@ -150,7 +150,7 @@ impl Stops {
     }
 
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
-        self.at_each(theta, runtime, |stops, theta| stops.behaviour(theta).ess)
+        self.at_each(theta, runtime, Self::ess)
     }
 
     pub(crate) fn weighted_ess(
@@ -201,7 +201,19 @@ impl Stops {
             decisions[usize::from(stop.accept)] += probability;
             later += probability * (self.model.size(stop.stage) - first);
         });
-        Behaviour { decisions, ess: first + later }
+        Behaviour { decisions, ess: self.ess_of_flow(theta).unwrap_or(first + later) }
+    }
+
+    /// The ESS of a walk, which has a quicker way to it.
+    fn ess_of_flow(&self, theta: f64) -> Option<f64> {
+        let Routes::Flow(flow) = &self.routes else {
+            return None;
+        };
+        Some(flow.ess(&self.all, &self.model, theta).min(self.max_n()))
+    }
+
+    pub fn ess(&self, theta: f64) -> f64 {
+        self.ess_of_flow(theta).unwrap_or_else(|| self.behaviour(theta).ess)
     }
 
     /// Each sample size that can occur, with its probability.

@@ -12,10 +12,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::cells::Cells;
 use super::layer::{Coverage, Discrete, Layer, Transitions};
 use super::support::{Support, TOP};
-use super::walk::{departures, Leg, Nodes, Step, Walk, DEPTH};
+use super::walk::{departures, Leg, Nodes, Spacing, Step, Walk, DEPTH};
 use super::{Family, Sums};
 use crate::limits;
-use crate::numeric::band::Band;
+use crate::numeric::band::{dot, Band};
 use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
@@ -273,6 +273,10 @@ impl Counts {
     }
 }
 
+fn cells_of(nodes: &Nodes) -> Range<u32> {
+    nodes.span.start as u32..nodes.span.start as u32 + nodes.weights.len() as u32
+}
+
 /// The jumps that take some cells to the cut-offs of some exits.
 fn jumps_to_cuts(cells: &Range<u32>, exits: &[(Range<f64>, usize)]) -> Range<u32> {
     let ends = exits.iter().flat_map(|(span, _)| [span.start, span.end]);
@@ -417,13 +421,20 @@ impl Transitions for Counts {
 }
 
 impl Walk for Counts {
-    fn node_count(&self, span: &Range<f64>, _: f64) -> f64 {
+    fn node_count(&self, span: &Range<f64>, _: Spacing) -> f64 {
         span.end - span.start
     }
 
-    fn nodes(&self, span: &Range<f64>, _: f64) -> Nodes {
-        let totals: Vec<f64> = (span.start as u32..span.end as u32).map(f64::from).collect();
-        Nodes { weights: vec![1.0; totals.len()], totals }
+    fn nodes(&self, span: &Range<f64>, _: Spacing) -> Nodes {
+        Nodes { span: span.clone(), weights: vec![1.0; (span.end - span.start) as usize] }
+    }
+
+    fn totals(&self, nodes: &Nodes) -> Vec<f64> {
+        cells_of(nodes).map(f64::from).collect()
+    }
+
+    fn chance_of(&self, nodes: &Nodes, size: f64, theta: f64) -> f64 {
+        dot(&self.total(size, theta).masses(cells_of(nodes)), &nodes.weights)
     }
 
     fn carry_steps(&self, step: Step, nodes: f64, later: f64, theta: f64) -> f64 {
@@ -431,13 +442,9 @@ impl Walk for Counts {
         self.bridge_steps(step, nodes, jumps, later, theta)
     }
 
-    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {
-        self.carry_cells(
-            step,
-            (from.totals[0] as u32, &from.weights),
-            (totals[0] as u32, shares),
-            DEPTH,
-        );
+    fn carry(&self, step: Step, from: &Nodes, span: &Range<f64>, shares: &mut [f64]) {
+        let from = (from.span.start as u32, &from.weights[..]);
+        self.carry_cells(step, from, (span.start as u32, shares), DEPTH);
     }
 
     /// The tails are summed over the counts between the cut-offs, and beyond them.
@@ -449,12 +456,16 @@ impl Walk for Counts {
         width.max(likely.end - likely.start)
     }
 
-    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]) {
+    fn leave(
+        &self,
+        theta: f64,
+        legs: &mut dyn Iterator<Item = &Leg>,
+        visit: &mut dyn FnMut(&Leg, usize, f64),
+    ) {
         // Equal steps share the tails of their jump, which grow as far as any of them needs.
         let (mut gap, mut known, mut tails) = (0.0, 0..0, Tails::new(0, &[]));
-        for (Leg { step, exits, .. }, from) in departures(legs) {
-            let first = from.totals[0] as u32;
-            let cells = first..first + from.totals.len() as u32;
+        for (leg @ Leg { step, exits, .. }, from) in departures(legs) {
+            let (first, cells) = (from.span.start as u32, cells_of(from));
             let mut jumps = jumps_to_cuts(&cells, exits);
             if step.to - step.from == gap {
                 jumps = jumps.start.min(known.start)..jumps.end.max(known.end);
@@ -473,9 +484,9 @@ impl Walk for Counts {
                 };
                 let (start, end) = (span.start as u64, span.end as u64);
                 let terms = (first.into()..end).zip(&masses);
-                chances[*place] += terms
-                    .map(|(s, mass)| mass * tails.between(jump(start, s), jump(end, s)))
-                    .sum::<f64>();
+                let chance =
+                    |(s, mass): (u64, &f64)| mass * tails.between(jump(start, s), jump(end, s));
+                visit(leg, *place, terms.map(chance).sum());
             }
         }
     }

@@ -16,6 +16,7 @@ pub mod layer;
 pub mod link;
 pub mod lot;
 pub mod normal;
+mod normal_walk;
 pub mod scale;
 pub mod support;
 pub mod two_rates;

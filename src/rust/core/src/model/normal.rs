@@ -6,34 +6,23 @@
 //! between those. A cut-off that is given, as in a table, moves the nearest edge onto itself.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
-
-use rand::Rng;
-use rand_distr::StandardNormal;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cells::Cells;
 use super::link::Link;
 use super::support::{Support, TOP};
 use super::two_rates::TwoRates;
-use super::walk::{departures, Leg, Nodes, Step, Walk, DEPTH};
 use super::{Family, Kind, Sums};
 use crate::limits;
-use crate::numeric::kernel::{Bells, Kernel};
-use crate::numeric::quadrature::{panels, points};
-use crate::numeric::solve::bisect;
-use crate::numeric::special::{normal_between, top_of_parabola};
+use crate::numeric::solve::bisect_near;
+use crate::numeric::special::top_of_parabola;
 
 /// An edge lies `SCALE sinh(u)` standard errors from the middle, for even steps of `u` up to
 /// `REACH`. That is a step of about 1e-7 standard errors near the middle, and reaches 1e7. These
 /// two numbers are part of the stored format.
 const SCALE: f64 = 2.0;
 const REACH: f64 = 16.0;
-
-/// The width of a panel of the quadrature, in standard deviations of a batch.
-pub const PANEL: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub struct Normal {
@@ -59,18 +48,6 @@ pub fn plain_edge(size: f64, cell: f64) -> f64 {
 pub fn nearest_edge(size: f64, total: f64) -> u32 {
     let place = (total / (size.sqrt() * SCALE)).asinh() / REACH;
     (((place + 1.0) / 2.0 * f64::from(TOP)).round() as u32).clamp(1, TOP)
-}
-
-/// The standard deviation of the earlier total, given the later.
-pub fn bridge_deviation(step: Step) -> f64 {
-    (step.from * (step.to - step.from) / step.to).sqrt()
-}
-
-/// The places among some rising totals that lie within `reach` of `centre`.
-#[inline]
-pub fn near(totals: &[f64], centre: f64, reach: f64) -> Range<usize> {
-    totals.partition_point(|&x| x < centre - reach)
-        ..totals.partition_point(|&x| x <= centre + reach)
 }
 
 /// The fewest patients that two arms share in a ratio, or 1 if that takes more than a dozen.
@@ -120,36 +97,6 @@ impl Normal {
         (self.link.finite_mean(theta) - self.middle) / self.sd
     }
 
-    /// Adds the chance of going from some nodes to each exit of their leg.
-    fn depart(&self, theta: f64, leg: &Leg, from: &Nodes, chances: &mut [f64]) {
-        /// A node whose exponent is this far below that of another adds no digit to an exit.
-        const FAR_BELOW: f64 = 60.0;
-        let Leg { step, exits, .. } = leg;
-        let (drift, gap) = (self.drift(theta), step.to - step.from);
-        let (scale, rate) = if step.from > 0.0 {
-            ((TAU * step.from).sqrt().recip(), -0.5 / step.from)
-        } else {
-            (1.0, 0.0)
-        };
-        let (exponent, per_deviation) =
-            (|x: f64| rate * (x - step.from * drift).powi(2), gap.sqrt().recip());
-        let nodes = from.totals.iter().zip(&from.weights);
-        let nodes: Vec<(f64, f64)> = nodes
-            .map(|(&x, weight)| (x, weight * scale * exponent(x).exp()))
-            .filter(|node| node.1 > 0.0)
-            .collect();
-        for (span, place) in exits {
-            let z = |end: f64, x: f64| (end - x - gap * drift) * per_deviation;
-            let level =
-                |x: f64| exponent(x) - z(span.start, x).max(-z(span.end, x)).max(0.0).powi(2) / 2.0;
-            let least = nodes.iter().map(|&(x, _)| level(x)).fold(f64::MIN, f64::max) - FAR_BELOW;
-            let terms = nodes.iter().filter(|&&(x, _)| level(x) >= least);
-            chances[*place] += terms
-                .map(|&(x, chance)| chance * normal_between(z(span.start, x), z(span.end, x)))
-                .sum::<f64>();
-        }
-    }
-
     fn cut(&self, size: f64, cell: u32) -> Option<f64> {
         self.cuts.get(&(size.to_bits(), cell)).copied()
     }
@@ -195,7 +142,8 @@ impl Cells for Normal {
         if self.cut(size, nearest).is_some_and(|cut| cut <= total) {
             return nearest;
         }
-        bisect(1, u64::from(TOP) + 1, |cell| self.total_at(size, cell as u32) > total) as u32 - 1
+        let is_above = |cell: u64| self.total_at(size, cell as u32) > total;
+        bisect_near(1, u64::from(TOP) + 1, nearest.into(), is_above) as u32 - 1
     }
 
     fn is_on_edge(&self, size: f64, cell: u32, total: f64) -> bool {
@@ -287,51 +235,6 @@ impl Family for Normal {
     fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
         let (mean, reach) = (size * self.drift(theta), (2.0 * size * depth).sqrt());
         mean - reach..mean + reach
-    }
-}
-
-impl Walk for Normal {
-    fn node_count(&self, span: &Range<f64>, gap: f64) -> f64 {
-        points(span, PANEL * gap.sqrt())
-    }
-
-    fn nodes(&self, span: &Range<f64>, gap: f64) -> Nodes {
-        let (totals, weights) = panels(span, PANEL * gap.sqrt()).unzip();
-        Nodes { totals, weights }
-    }
-
-    fn carry_steps(&self, step: Step, nodes: f64, later: f64, _: f64) -> f64 {
-        /// The steps of one exponential.
-        const STEPS: f64 = 1.5;
-        let reach = (2.0 * DEPTH).sqrt() * bridge_deviation(step);
-        STEPS * later * nodes.min(1.0 + self.node_count(&(-reach..reach), step.to - step.from))
-    }
-
-    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]) {
-        if step.from == 0.0 {
-            return shares.iter_mut().for_each(|share| *share += from.weights[0]);
-        }
-        let (deviation, kernel) = (bridge_deviation(step), Kernel::fastest());
-        let (reach, rate) = ((2.0 * DEPTH).sqrt() * deviation, -0.5 / (deviation * deviation));
-        for (total, share) in totals.iter().zip(shares) {
-            let centre = total * step.from / step.to;
-            let places = near(&from.totals, centre, reach);
-            let sum = kernel.bell_sum(Bells {
-                centre,
-                rate,
-                totals: &from.totals[places.clone()],
-                weights: &from.weights[places],
-            });
-            *share += sum / (TAU.sqrt() * deviation);
-        }
-    }
-
-    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]) {
-        departures(legs).for_each(|(leg, from)| self.depart(theta, leg, from, chances));
-    }
-
-    fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64 {
-        size * self.mean(theta) + self.sd * size.sqrt() * random.sample::<f64, _>(StandardNormal)
     }
 }
 

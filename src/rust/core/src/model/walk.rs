@@ -13,18 +13,27 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// probability, under any `theta`, by as much.
 pub const DEPTH: f64 = 130.0;
 
-/// Rising reduced totals that stand for an interval, each with a weight. Their chance under any
-/// `theta` is the sum of each weight times the probability or density of its total.
+/// Rising reduced totals that stand for a span, each with a weight. [`Walk::totals`] says where they
+/// lie. Their chance under any `theta` is the sum of each weight times the probability or density of
+/// its total.
 #[derive(Clone, Debug)]
 pub struct Nodes {
-    pub totals: Vec<f64>,
+    pub span: Range<f64>,
     pub weights: Vec<f64>,
 }
 
 impl Nodes {
-    pub fn single(total: f64, weight: f64) -> Self {
-        Self { totals: vec![total], weights: vec![weight] }
+    /// The total before any observation.
+    pub fn start() -> Self {
+        Self { span: 0.0..0.0, weights: vec![1.0] }
     }
+}
+
+/// The sample size at a look, and its distance to the nearest other look or to the start.
+#[derive(Clone, Copy)]
+pub struct Spacing {
+    pub size: f64,
+    pub gap: f64,
 }
 
 /// The sample sizes at one look and at the next.
@@ -32,6 +41,13 @@ impl Nodes {
 pub struct Step {
     pub from: f64,
     pub to: f64,
+}
+
+impl Step {
+    /// For measurements, the variance of the earlier reduced total, given the later.
+    pub fn bridge_variance(self) -> f64 {
+        self.from * (self.to - self.from) / self.to
+    }
 }
 
 /// From one look to the next.
@@ -45,24 +61,32 @@ pub struct Leg {
 }
 
 /// Each set of nodes that has an exit, with its leg.
-pub fn departures(legs: &[Leg]) -> impl Iterator<Item = (&Leg, &Nodes)> {
-    let legs = legs.iter().filter(|leg| !leg.exits.is_empty());
+pub fn departures<'a>(
+    legs: impl Iterator<Item = &'a Leg>,
+) -> impl Iterator<Item = (&'a Leg, &'a Nodes)> {
+    let legs = legs.filter(|leg| !leg.exits.is_empty());
     legs.flat_map(|leg| leg.from.iter().map(move |nodes| (leg, nodes)))
 }
 
 pub trait Walk: Send + Sync {
-    /// How many nodes a finite span takes, where the nearest other look is `gap` away.
-    fn node_count(&self, span: &Range<f64>, gap: f64) -> f64;
+    /// How many nodes a finite span of a look takes.
+    fn node_count(&self, span: &Range<f64>, spacing: Spacing) -> f64;
 
     /// Those nodes, with the weights of all the paths.
-    fn nodes(&self, span: &Range<f64>, gap: f64) -> Nodes;
+    fn nodes(&self, span: &Range<f64>, spacing: Spacing) -> Nodes;
+
+    fn totals(&self, nodes: &Nodes) -> Vec<f64>;
+
+    /// The chance of some nodes at a sample size, which is not zero.
+    fn chance_of(&self, nodes: &Nodes, size: f64, theta: f64) -> f64;
 
     /// The steps that [`Walk::carry`] takes from some nodes to some later ones, for means up to
     /// `theta`.
     fn carry_steps(&self, step: Step, nodes: f64, later: f64, theta: f64) -> f64;
 
-    /// Adds, to the share of each later total, that of its paths which pass through some nodes.
-    fn carry(&self, step: Step, from: &Nodes, totals: &[f64], shares: &mut [f64]);
+    /// Adds, to the share of each later node of a span, that of its paths which pass through some
+    /// earlier ones. A single share is that of the span's start.
+    fn carry(&self, step: Step, from: &Nodes, span: &Range<f64>, shares: &mut [f64]);
 
     /// The most terms that [`Walk::leave`] sums for the tails of one step, for means up to `theta`.
     /// By default they have a closed form.
@@ -70,8 +94,14 @@ pub trait Walk: Send + Sync {
         0.0
     }
 
-    /// Adds the chance of each exit of some legs, at the place that it names.
-    fn leave(&self, theta: f64, legs: &[Leg], chances: &mut [f64]);
+    /// Shows `visit` the chance of going from some nodes of a leg to one of its exits, after the leg
+    /// and the place that the exit names.
+    fn leave(
+        &self,
+        theta: f64,
+        legs: &mut dyn Iterator<Item = &Leg>,
+        visit: &mut dyn FnMut(&Leg, usize, f64),
+    );
 
     /// A random sum of this many observations, in the data's own units.
     fn draw(&self, theta: f64, size: f64, random: &mut Xoshiro256PlusPlus) -> f64;

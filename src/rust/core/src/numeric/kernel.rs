@@ -135,78 +135,6 @@ fn paths<const N: usize>(paths: &mut [f64], exponents: &mut [f64]) {
     }
 }
 
-/// Weighted points under a bell curve, `exp(rate (total - centre)^2)`, with a negative rate.
-#[derive(Clone, Copy)]
-pub(crate) struct Bells<'a> {
-    pub centre: f64,
-    pub rate: f64,
-    pub totals: &'a [f64],
-    pub weights: &'a [f64],
-}
-
-/// `exp(x)` for `x <= 0`, to rounding, without the branches that keep a library's from being
-/// vectorised. It is no less than `2^-DEPTH`.
-#[inline(always)]
-fn exp_of_negative(x: f64) -> f64 {
-    /// Adding this rounds to a whole number.
-    const ROUNDER: f64 = (3_u64 << 51) as f64;
-    /// The logarithm of 2 in two parts, the first so short that its multiples are exact.
-    const LN_2: (f64, f64) = (0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
-    let places = x * std::f64::consts::LOG2_E + ROUNDER - ROUNDER;
-    let rest = x - places * LN_2.0 - places * LN_2.1;
-    // The series in two interleaved halves, each by Horner's rule.
-    let (square, mut even, mut odd) = (rest * rest, 1.0, 1.0);
-    for n in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
-        even = 1.0 + even * (square * (1.0 / (n * (n - 1.0))));
-        odd = 1.0 + odd * (square * (1.0 / (n * (n + 1.0))));
-    }
-    (even + rest * odd) * scale(places)
-}
-
-#[inline(always)]
-fn bell_sum(Bells { centre, rate, totals, weights }: Bells) -> f64 {
-    const SUMS: usize = 2 * LANES;
-    let term = |total: f64, weight: f64| {
-        weight * exp_of_negative(rate * (total - centre) * (total - centre))
-    };
-    let (totals, weights) = (totals.chunks_exact(SUMS), weights.chunks_exact(SUMS));
-    let rest: f64 =
-        totals.remainder().iter().zip(weights.remainder()).map(|(&x, &w)| term(x, w)).sum();
-    let mut sums = [0.0; SUMS];
-    for (totals, weights) in totals.zip(weights) {
-        for i in 0..SUMS {
-            sums[i] += term(totals[i], weights[i]);
-        }
-    }
-    sums.iter().sum::<f64>() + rest
-}
-
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use super::{Bells, GainCells, LANES};
-
-    /// # Safety
-    /// The processor must have AVX2.
-    #[target_feature(enable = "avx2")]
-    pub unsafe fn bell_sum(bells: Bells) -> f64 {
-        super::bell_sum(bells)
-    }
-
-    /// # Safety
-    /// The processor must have AVX2.
-    #[target_feature(enable = "avx2")]
-    pub unsafe fn gains(cells: GainCells, charge: f64) -> usize {
-        super::gains::<LANES>(cells, charge)
-    }
-
-    /// # Safety
-    /// The processor must have AVX2.
-    #[target_feature(enable = "avx2")]
-    pub unsafe fn paths(paths: &mut [f64], exponents: &mut [f64]) {
-        super::paths::<LANES>(paths, exponents);
-    }
-}
-
 impl Kernel {
     /// The instructions that every processor of this kind has.
     pub const PLAIN: Self = Self { avx2: false };
@@ -219,50 +147,39 @@ impl Kernel {
         Self::PLAIN
     }
 
+    /// Does some work with these instructions. Only what is inlined gets them, so the closure and
+    /// what it calls are marked `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            #[target_feature(enable = "avx2")]
+            unsafe fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+                work()
+            }
+            // SAFETY: only `fastest` sets the flag, after detecting AVX2.
+            return unsafe { with_avx2(work) };
+        }
+        work()
+    }
+
     /// Replaces each cell but the last by its parent: the cost is that of both
     /// children, and the gain is theirs less `charge` times the cost, or zero.
     /// Returns how many gains are positive.
     #[inline]
     pub(crate) fn step_gains(self, cells: GainCells, charge: f64) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: only `fastest` sets the flag, after detecting AVX2.
-            return unsafe { avx2::gains(cells, charge) };
-        }
-        gains::<LANES>(cells, charge)
-    }
-
-    /// The sum of the weights, each times its bell's height. One below `2^-DEPTH` counts as that.
-    #[inline]
-    pub(crate) fn bell_sum(self, bells: Bells) -> f64 {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: only `fastest` sets the flag, after detecting AVX2.
-            return unsafe { avx2::bell_sum(bells) };
-        }
-        bell_sum(bells)
+        self.run(
+            #[inline(always)]
+            || gains::<LANES>(cells, charge),
+        )
     }
 
     /// Adds to each cell but the first the cell before it.
     #[inline]
     pub(crate) fn step_paths(self, counts: &mut [f64], exponents: &mut [f64]) {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: only `fastest` sets the flag, after detecting AVX2.
-            return unsafe { avx2::paths(counts, exponents) };
-        }
-        paths::<LANES>(counts, exponents);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_exponential_is_exact_to_rounding() {
-        for x in (0..2000).map(|i| f64::from(i) * -0.1003) {
-            assert!((exp_of_negative(x) / x.exp() - 1.0).abs() < 1e-15, "{x}");
-        }
+        self.run(
+            #[inline(always)]
+            || paths::<LANES>(counts, exponents),
+        );
     }
 }

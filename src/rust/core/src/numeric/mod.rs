@@ -1,10 +1,12 @@
 //! Arithmetic and solvers that know nothing of tests.
 
 pub mod band;
+pub(crate) mod bells;
 pub(crate) mod chebyshev;
 pub(crate) mod convolution;
 pub mod kernel;
 pub(crate) mod lanes;
+pub(crate) mod lanewise;
 pub(crate) mod quadrature;
 pub(crate) mod solve;
 pub(crate) mod special;

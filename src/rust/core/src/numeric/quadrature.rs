@@ -4,13 +4,18 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-/// The points of a panel. On a panel two standard deviations wide, they integrate a normal
-/// density to rounding, and its tail to six digits as far out as a chance of 1e-50.
-const POINTS: usize = 12;
+use super::lanewise::each;
 
-/// The points on `[0, 1]` in rising order, with their weights: the roots of the Legendre
+/// The points of a panel. On a panel three standard deviations wide, they integrate a normal
+/// density to rounding, and its tail to nine digits as far out as a chance of 1e-50.
+pub(crate) const POINTS: usize = 16;
+
+/// A number for each point of a panel.
+pub(crate) type Panel = [f64; POINTS];
+
+/// The points on `[-1/2, 1/2]` in rising order, and their weights: the roots of the Legendre
 /// polynomial, by Newton's method.
-static RULE: LazyLock<[(f64, f64); POINTS]> = LazyLock::new(|| {
+static RULE: LazyLock<(Panel, Panel)> = LazyLock::new(|| {
     let order = POINTS as f64;
     let value_and_slope = |x: f64| {
         let (before, value) =
@@ -19,25 +24,75 @@ static RULE: LazyLock<[(f64, f64); POINTS]> = LazyLock::new(|| {
             });
         (value, order * (x * value - before) / (x * x - 1.0))
     };
-    std::array::from_fn(|i| {
+    let roots: Panel = each(|i| {
         let guess = -(PI * (i as f64 + 0.75) / (order + 0.5)).cos();
-        let x = (0..8).fold(guess, |x, _| x - value_and_slope(x).0 / value_and_slope(x).1);
-        ((x + 1.0) / 2.0, ((1.0 - x * x) * value_and_slope(x).1.powi(2)).recip())
-    })
+        (0..8).fold(guess, |x, _| x - value_and_slope(x).0 / value_and_slope(x).1)
+    });
+    let weight = |x: f64| ((1.0 - x * x) * value_and_slope(x).1.powi(2)).recip();
+    (roots.map(|x| x / 2.0), roots.map(weight))
 });
 
-/// How many points [`panels`] takes.
+/// The points that a span takes, on panels no wider than `widest`.
 pub(crate) fn points(span: &Range<f64>, widest: f64) -> f64 {
-    ((span.end - span.start) / widest).ceil() * POINTS as f64
+    ((span.end - span.start) / widest).ceil().max(0.0) * POINTS as f64
 }
 
-/// The points and weights for a span, in rising order, on panels no wider than `widest`.
-pub(crate) fn panels(span: &Range<f64>, widest: f64) -> impl Iterator<Item = (f64, f64)> {
-    let count = ((span.end - span.start) / widest).ceil();
-    let (start, width) = (span.start, (span.end - span.start) / count);
-    (0..count as usize).flat_map(move |panel| {
-        RULE.iter().map(move |(x, weight)| (start + width * (panel as f64 + x), width * weight))
-    })
+/// Equal panels side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Panels {
+    start: f64,
+    pub width: f64,
+    pub count: usize,
+}
+
+impl Panels {
+    /// Those that cover a span with this many points.
+    #[inline]
+    pub fn over(span: &Range<f64>, points: usize) -> Self {
+        let count = points / POINTS;
+        Self { start: span.start, width: (span.end - span.start) / count as f64, count }
+    }
+
+    /// The same panels with every place multiplied by a positive factor.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { start: self.start * factor, width: self.width * factor, ..self }
+    }
+
+    /// The place at which a panel starts.
+    #[inline(always)]
+    pub fn edge(&self, panel: usize) -> f64 {
+        self.start + self.width * panel as f64
+    }
+
+    #[inline(always)]
+    pub fn centre(&self, panel: usize) -> f64 {
+        self.edge(panel) + self.width / 2.0
+    }
+
+    /// How far the points of any panel lie from its centre.
+    #[inline(always)]
+    pub fn offsets(&self) -> Panel {
+        let unit = &RULE.0;
+        each(|i| self.width * unit[i])
+    }
+
+    #[inline(always)]
+    pub fn places(&self, panel: usize) -> Panel {
+        let (centre, offsets) = (self.centre(panel), self.offsets());
+        each(|i| centre + offsets[i])
+    }
+
+    /// The weights of all the points.
+    pub fn weights(&self) -> Vec<f64> {
+        RULE.1.map(|weight| self.width * weight).repeat(self.count)
+    }
+
+    /// The panels that come within `reach` of a place.
+    #[inline(always)]
+    pub fn near(&self, place: f64, reach: f64) -> Range<usize> {
+        let before = |place: f64| (place - self.start) / self.width;
+        before(place - reach) as usize..((before(place + reach) + 1.0) as usize).min(self.count)
+    }
 }
 
 #[cfg(test)]
@@ -46,7 +101,10 @@ mod tests {
 
     #[test]
     fn a_bell_curve_is_integrated_to_rounding() {
-        let area: f64 = panels(&(-9.0..10.0), 2.0).map(|(x, w)| w * (-x * x / 2.0).exp()).sum();
+        let span = -9.0..10.0;
+        let panels = Panels::over(&span, points(&span, 3.0) as usize);
+        let places = (0..panels.count).flat_map(|panel| panels.places(panel));
+        let area: f64 = places.zip(panels.weights()).map(|(x, w)| w * (-x * x / 2.0).exp()).sum();
         assert!((area / (2.0 * PI).sqrt() - 1.0).abs() < 1e-15);
     }
 }

@@ -68,7 +68,8 @@ pub(crate) fn nelder_mead(
 }
 
 /// The root of a function between two points, each with its value, that are on opposite sides of
-/// zero or on it. This is the Illinois method, which takes a handful of steps and no setting up.
+/// zero or on it. This is the method of Anderson and Björck, which takes a handful of steps and no
+/// setting up.
 pub(crate) fn root_between(
     mut a: (f64, f64),
     mut b: (f64, f64),
@@ -82,8 +83,12 @@ pub(crate) fn root_between(
             break;
         }
         let x = b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1);
+        if (x - b.0).abs() < precision {
+            return x;
+        }
         let new = (x, function(x));
-        a = if (new.1 > 0.0) == (b.1 > 0.0) { (a.0, a.1 / 2.0) } else { b };
+        let shrink = Some(1.0 - new.1 / b.1).filter(|&shrink| shrink > 0.0).unwrap_or(0.5);
+        a = if (new.1 > 0.0) == (b.1 > 0.0) { (a.0, a.1 * shrink) } else { b };
         b = new;
     }
     b.0

@@ -13,28 +13,34 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::induction::{Decision, Lagrangian};
-use crate::model::normal::{bridge_deviation, near};
 use crate::model::walk::{Nodes, Step};
-use crate::numeric::kernel::{Bells, Kernel};
+use crate::numeric::kernel::Kernel;
+use crate::numeric::lanewise::{each, exp_each, normal_between_each};
+use crate::numeric::quadrature::{Panel, POINTS};
 use crate::numeric::special::normal_between;
 use crate::rule::futility::Rejection;
 use crate::runtime::Runtime;
 
+/// Totals that make one decision.
+pub(super) struct Stopping {
+    pub span: Range<f64>,
+    pub accept: u8,
+    multipliers: Vec<f64>,
+}
+
 /// What a look does, as the look before needs to know it.
 pub(super) struct Plan {
     pub size: f64,
-    /// The totals that stop, each with its multipliers.
-    stops: Vec<(Range<f64>, Vec<f64>)>,
-    /// The nodes that go on, each with its weight times its cost as a plain density.
-    pub totals: Vec<f64>,
-    costs: Vec<f64>,
+    pub stops: Vec<Stopping>,
+    /// The totals that go on. Each weight includes the cost from there, as a plain density.
+    pub going_on: Vec<Nodes>,
     /// The errors that count as if futility were overruled. The rest of the plan leaves them out.
     overruled: Option<Box<Plan>>,
 }
 
 impl Plan {
     fn at(size: f64) -> Self {
-        Self { size, stops: Vec::new(), totals: Vec::new(), costs: Vec::new(), overruled: None }
+        Self { size, stops: Vec::new(), going_on: Vec::new(), overruled: None }
     }
 
     /// The cost of its stops and its nodes, from the start.
@@ -43,11 +49,12 @@ impl Plan {
             let z = |end: f64| (end - self.size * drift) / self.size.sqrt();
             normal_between(z(span.start), z(span.end))
         };
-        let stops = self.stops.iter().flat_map(|(span, multipliers)| {
+        let stops = self.stops.iter().flat_map(|Stopping { span, multipliers, .. }| {
             multipliers.iter().zip(drifts).map(move |(lambda, &drift)| lambda * chance(span, drift))
         });
         stops.sum::<f64>()
-            + self.costs.iter().sum::<f64>() / (TAU * self.size).sqrt()
+            + self.going_on.iter().flat_map(|nodes| &nodes.weights).sum::<f64>()
+                / (TAU * self.size).sqrt()
             + self.overruled.as_ref().map_or(0.0, |own| own.value(drifts))
     }
 }
@@ -56,6 +63,8 @@ pub(super) struct LookCosts<'a> {
     pub problem: &'a Lagrangian,
     /// The drift at each row of the multipliers, then at each point of the ESS.
     pub drifts: &'a [f64],
+    /// The least and the most of them.
+    pub drift_range: (f64, f64),
     pub size: f64,
     /// Those that are allowed in the stretch at hand.
     pub decisions: Vec<&'a Decision<'a>>,
@@ -95,33 +104,48 @@ impl LookCosts<'_> {
         later.map_or(0.0, |later| self.onward(later, total, level, densities))
     }
 
-    /// The cost of what a plan of the next look does with the paths from a total.
-    fn onward(&self, later: &Plan, total: f64, level: f64, densities: &[f64]) -> f64 {
-        let (gap, mut cost) = (later.size - self.size, 0.0);
-        for (span, multipliers) in &later.stops {
-            for ((lambda, density), drift) in multipliers.iter().zip(densities).zip(self.drifts) {
-                let z = |end: f64| (end - total - gap * drift) / gap.sqrt();
-                let is_near = z(span.start).max(-z(span.end)).powi(2) < 2.0 * self.depth
-                    || span.contains(&(total + gap * drift));
-                if lambda * density > 0.0 && is_near {
-                    cost += lambda * density * normal_between(z(span.start), z(span.end));
+    /// The cost of a plan's stops at the next look, for the paths from some rising totals. `densities`
+    /// gives theirs in a row of the multipliers.
+    #[inline(always)]
+    fn stopping_later<const N: usize>(
+        &self,
+        later: &Plan,
+        totals: [f64; N],
+        densities: impl Fn(usize) -> [f64; N],
+    ) -> [f64; N] {
+        let (gap, mut costs) = (later.size - self.size, [0.0; N]);
+        let (per_deviation, reach) = (gap.sqrt().recip(), (2.0 * self.depth).sqrt());
+        let shifts: [f64; N] = each(|i| totals[i] * per_deviation);
+        for Stopping { span, multipliers, .. } in &later.stops {
+            for (row, &lambda) in multipliers.iter().enumerate() {
+                let z = |end: f64| (end - gap * self.drifts[row]) * per_deviation;
+                let (start, end) = (z(span.start), z(span.end));
+                if lambda > 0.0 && start - shifts[N - 1] < reach && shifts[0] - end < reach {
+                    let (chances, densities) =
+                        (normal_between_each(start, end, shifts), densities(row));
+                    costs = each(|i| costs[i] + lambda * densities[i] * chances[i]);
                 }
             }
         }
-        let deviation = bridge_deviation(Step { from: self.size, to: later.size });
-        let (shrink, rate) = (self.size / later.size, -0.5 / (deviation * deviation));
-        let reach = (2.0 * self.depth).sqrt() * deviation / shrink;
-        let (centre, rate) = (total / shrink, rate * shrink * shrink);
-        let places = near(&later.totals, centre, reach);
-        let bells = Bells {
-            centre,
-            rate,
-            totals: &later.totals[places.clone()],
-            weights: &later.costs[places],
-        };
-        let sum = self.kernel.bell_sum(bells) * shrink.sqrt() / (TAU.sqrt() * deviation);
+        costs
+    }
+
+    /// The bridge from the next look, as bells at its nodes: their variance and their height, and the
+    /// factor that takes a total of this look to theirs.
+    fn bridge(&self, later: &Plan) -> (f64, f64, f64) {
+        let variance = Step { from: self.size, to: later.size }.bridge_variance();
+        let stretch = later.size / self.size;
+        (variance * stretch * stretch, (TAU * variance * stretch).sqrt().recip(), stretch)
+    }
+
+    /// The cost of what a plan of the next look does with the paths from a total.
+    fn onward(&self, later: &Plan, total: f64, level: f64, densities: &[f64]) -> f64 {
+        let ([stopping], (variance, height, stretch)) =
+            (self.stopping_later(later, [total], |row| [densities[row]]), self.bridge(later));
+        let bells = later.going_on.iter().map(|nodes| nodes.bells(variance, self.depth));
+        let sum: f64 = bells.map(|bells| bells.sum_at(total * stretch, self.kernel)).sum();
         // Where every density underflows, so does the sum.
-        cost + if sum > 0.0 { sum * (-level).exp() } else { 0.0 }
+        stopping + if sum > 0.0 { height * sum * (-level).exp().min(f64::MAX) } else { 0.0 }
     }
 
     /// Whether the error of a decision, in a row of the multipliers, counts as if futility were overruled.
@@ -136,21 +160,44 @@ impl LookCosts<'_> {
         self.later.is_some() && null == Some(decision.accept)
     }
 
-    /// Adds some nodes to a plan, with a `cost` like [`LookCosts::overruled`].
-    fn add_nodes(
+    /// Some nodes, each weighted by the cost of going on to a plan. The observations count with these
+    /// `weights`.
+    fn priced(
         &self,
-        plan: &mut Plan,
-        nodes: &Nodes,
-        cost: impl Fn(f64, f64, &[f64]) -> f64,
+        mut nodes: Nodes,
+        later: Option<&Plan>,
+        weights: &[f64],
         runtime: &Runtime,
-    ) -> Result<()> {
-        for (&total, weight) in nodes.totals.iter().zip(&nodes.weights) {
-            let (level, densities) = self.densities(total);
-            plan.costs.push(weight * level.exp() * cost(total, level, &densities));
-            plan.totals.push(total);
-            runtime.spend(1000)?;
+    ) -> Result<Option<Nodes>> {
+        let Some(later) = later.filter(|_| !nodes.weights.is_empty()) else {
+            return Ok(None);
+        };
+        let (panels, mut costs) = (nodes.panels(), vec![0.0; nodes.weights.len()]);
+        let (rows, gap) = (self.problem.theta.len(), later.size - self.size);
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                let mut densities: Vec<Panel> = vec![[0.0; POINTS]; self.drifts.len()];
+                for (panel, costs) in costs.chunks_exact_mut(POINTS).enumerate() {
+                    let totals = panels.places(panel);
+                    for (densities, drift) in densities.iter_mut().zip(self.drifts) {
+                        let off: Panel = each(|i| totals[i] - self.size * drift);
+                        *densities = exp_each(each(|i| -0.5 / self.size * off[i] * off[i]));
+                    }
+                    let mut sums = self.stopping_later(later, totals, |row| densities[row]);
+                    for (weight, densities) in weights.iter().zip(&densities[rows..]) {
+                        sums = each(|i| sums[i] + gap * weight * densities[i]);
+                    }
+                    costs.copy_from_slice(&sums);
+                }
+            },
+        );
+        let (variance, height, stretch) = self.bridge(later);
+        for bells in later.going_on.iter().map(|own| own.bells(variance, self.depth)) {
+            bells.add_sums(panels.scaled(stretch), height, &mut costs, self.kernel);
         }
-        Ok(())
+        nodes.weights.iter_mut().zip(costs).for_each(|(weight, cost)| *weight *= cost);
+        runtime.spend(50 * nodes.weights.len()).map(|()| Some(nodes))
     }
 
     /// The plan of a look whose spans each take a decision or go on. `nodes` gives those of a span.
@@ -161,27 +208,29 @@ impl LookCosts<'_> {
         runtime: &Runtime,
     ) -> Result<Plan> {
         let is_binding = self.problem.overruled.is_none();
-        let multipliers = |decision: &Decision, are_overruled: bool| {
+        let stopping = |span: &Range<f64>, decision: &Decision, are_overruled: bool| {
             let own = |(row, lambda): (usize, &f64)| {
                 lambda * f64::from(self.is_overruled(decision, row) == are_overruled)
             };
-            decision.multipliers.iter().enumerate().map(own).collect()
+            let multipliers = decision.multipliers.iter().enumerate().map(own).collect();
+            Stopping { span: span.clone(), accept: decision.accept, multipliers }
         };
         let (mut plan, mut overruled) = (Plan::at(self.size), Plan::at(self.size));
-        let going_on = |total: f64, level: f64, densities: &[f64]| {
-            self.going_on(total, level, densities, f64::INFINITY)
-        };
-        let erring =
-            |total: f64, level: f64, densities: &[f64]| self.overruled(total, level, densities);
+        let (weights, erring) =
+            (&self.problem.weights, self.later.and_then(|later| later.overruled.as_deref()));
         for (span, action) in actions {
             match action {
-                Some(decision) => plan.stops.push((span.clone(), multipliers(decision, false))),
-                None => self.add_nodes(&mut plan, &nodes(span), going_on, runtime)?,
+                Some(decision) => plan.stops.push(stopping(span, decision, false)),
+                None => {
+                    plan.going_on.extend(self.priced(nodes(span), self.later, weights, runtime)?)
+                }
             }
             match action.filter(|decision| !self.is_futility(decision)) {
                 _ if is_binding => {}
-                Some(decision) => overruled.stops.push((span.clone(), multipliers(decision, true))),
-                None => self.add_nodes(&mut overruled, &nodes(span), erring, runtime)?,
+                Some(decision) => overruled.stops.push(stopping(span, decision, true)),
+                None => {
+                    overruled.going_on.extend(self.priced(nodes(span), erring, &[], runtime)?)
+                }
             }
         }
         Ok(Plan { overruled: (!is_binding).then(|| Box::new(overruled)), ..plan })

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::costs::LookCosts;
+use super::costs::{LookCosts, Stopping};
 use crate::error::Result;
 use crate::induction::look_to_look::LEAST_SAVING;
 use crate::induction::Decision;
@@ -45,7 +45,8 @@ impl LookCosts<'_> {
             };
             terms.map(cost).sum::<f64>() + if self.is_futility(decision) { overruled } else { 0.0 }
         };
-        let mut costs = vec![0.0];
+        let mut costs = Vec::with_capacity(self.decisions.len() + 1);
+        costs.push(0.0);
         costs.extend(self.decisions.iter().map(stopping));
         let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
         costs[0] =
@@ -56,18 +57,46 @@ impl LookCosts<'_> {
         Sample { total, costs, best, sampling: self.sampling(&densities).ln() }
     }
 
-    /// How far the total can move before a sample's best action could change. The logarithm of a
-    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts.
+    /// How far the total can rise before a sample's best action could change. The logarithm of a
+    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts. The cost
+    /// of going on is the least of such mixtures, one for each way to go on.
     fn clearance(&self, sample: &Sample) -> f64 {
-        if sample.best == 0 || self.problem.overruled.is_some() {
+        if self.problem.overruled.is_some() {
             return 0.0;
         }
-        let rivals =
-            sample.costs.iter().enumerate().skip(1).filter(|&(action, _)| action != sample.best);
-        let nearest = rivals.map(|(_, &cost)| cost).fold(sample.sampling, f64::min);
-        let spread =
-            |sign: f64| self.drifts.iter().map(|drift| sign * drift).fold(f64::MIN, f64::max);
-        (nearest - sample.costs[sample.best]) / (spread(1.0) + spread(-1.0))
+        let spread = self.drift_range.1 - self.drift_range.0;
+        let until = |cost: f64| (cost - sample.costs[sample.best]) / spread;
+        let rivals = (0..sample.costs.len()).filter(|&action| action != sample.best);
+        let own = |action: usize| match action {
+            0 => until(sample.costs[0]).max(self.inheritance(sample)),
+            _ => until(sample.costs[action]),
+        };
+        rivals.map(own).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far the total can rise from a sample that stops, while the next look is so sure to make the
+    /// same decision that going on cannot repay its observations. It can save no more than the cost
+    /// of stopping, times the chance of another outcome.
+    fn inheritance(&self, sample: &Sample) -> f64 {
+        let accept = self.decisions[sample.best - 1].accept;
+        let is_same = |own: &&Stopping| own.accept == accept && own.span.contains(&sample.total);
+        let Some((later, own)) =
+            self.later.and_then(|later| Some((later, later.stops.iter().find(is_same)?)))
+        else {
+            return 0.0;
+        };
+        // In standard deviations of the batch, each tail beyond `z` is below `exp(-z^2 / 2) / 2`.
+        let ((least, most), gap) = (self.drift_range, later.size - self.size);
+        let below = (sample.total + gap * least - own.span.start) / gap.sqrt();
+        let above = (own.span.end - sample.total - gap * most) / gap.sqrt();
+        let (lead, slope) =
+            ((sample.costs[sample.best] - sample.sampling).max(0.0), (most - least) * gap.sqrt());
+        if below < slope.max((2.0 * lead).sqrt()) || above < 0.0 {
+            return 0.0;
+        }
+        // The rise `t` at which `(above - t)^2 / 2 = lead + slope t`.
+        let above = above.min(f64::from(u32::MAX));
+        gap.sqrt() * (above + slope - (slope * slope + 2.0 * (lead + slope * above)).sqrt())
     }
 
     /// A sample at which another action wins, if one does so only between these three, which have
@@ -133,7 +162,7 @@ impl LookCosts<'_> {
             let sample = self.sample(total.min(span.end));
             let step = self.clearance(&sample).max(SPACING * gap.sqrt());
             samples.push(sample);
-            runtime.spend(100 * self.problem.lambda.len())?;
+            runtime.spend(300 + 20 * self.problem.lambda.len())?;
             if total >= span.end {
                 break;
             }

@@ -13,13 +13,15 @@ use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
 use crate::model::normal::{nearest_edge, Normal};
 use crate::model::support::Support;
-use crate::model::walk::Walk;
+use crate::model::walk::{Spacing, Walk};
 use crate::rule::schedule::Schedule;
 use crate::rule::{push_run, Action, Rule, Run};
 use crate::runtime::Runtime;
 
-/// The steps of a density or a tail.
-const STEPS: f64 = 8.0;
+/// The steps of a node, and of finding the edges of a look for each multiplier. They are counted
+/// several times over, since a design needs several passes.
+const NODE_STEPS: f64 = 150.0;
+const EDGE_STEPS: f64 = 1e4;
 
 /// The distance from each look that is open to the nearest other, or to the start, after the look
 /// itself. They come from the last to the first.
@@ -35,13 +37,22 @@ fn spacings<'a>(
     })
 }
 
-/// About the steps of a pass, counted several times over, since a design needs tens of them.
+/// About the steps of a pass. Between two hypotheses whose drifts differ by `d`, a test goes on while
+/// the log-likelihood ratio is within about `ln(lambda d^2)` of zero (Wald), unless it may not stop.
 pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -> f64 {
-    let coverage = problem.coverage();
+    let (coverage, lambda) = (problem.coverage(), problem.lambda.fold(0.0, |a: f64, &b| a.max(b)));
+    let mut drifts: Vec<f64> = problem.theta.iter().map(|&theta| normal.drift(theta)).collect();
+    drifts.sort_by(f64::total_cmp);
+    let between = |d: f64| 2.0 * (1.0 + lambda * d * d).ln() / d.max(f64::MIN_POSITIVE);
+    let open: f64 = drifts.windows(2).map(|pair| between(pair[1] - pair[0])).sum();
     let look = |(n, gap): (u32, f64)| {
-        let nodes =
-            normal.node_count(&coverage.span(&problem.model, problem.model.size(n)), gap) / 3.0;
-        nodes * STEPS * (nodes.min(200.0) + problem.lambda.len() as f64)
+        let (size, look) = (problem.model.size(n), schedule.look(n));
+        let mut span = coverage.span(&problem.model, size);
+        if problem.windows.can_end_at(&problem.model, look, problem.lambda.ncols()) {
+            span.end = span.end.min(span.start + open);
+        }
+        NODE_STEPS * normal.node_count(&span, Spacing { size, gap })
+            + EDGE_STEPS * problem.lambda.len() as f64
     };
     spacings(problem, schedule).map(look).sum()
 }
@@ -71,6 +82,7 @@ pub(super) fn minimise(
     let drifts: Vec<f64> =
         problem.theta.iter().chain(&problem.ess_at).map(|&theta| normal.drift(theta)).collect();
     let coverage = problem.coverage();
+    let drift_range = (normal.drift(coverage.low), normal.drift(coverage.high));
     let (mut rule, mut later, mut visited) = (Rule::new(Support::Real), None::<Plan>, 0);
     for (n, gap) in spacings(problem, schedule) {
         (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
@@ -81,6 +93,7 @@ pub(super) fn minimise(
             rejections: &rejections[from..to],
             problem,
             drifts: &drifts,
+            drift_range,
             size,
             decisions: Vec::new(),
             later: later.as_ref(),
@@ -109,11 +122,14 @@ pub(super) fn minimise(
             push_run(&mut runs, cell, action);
         }
         let nodes = |span: &Range<f64>| {
-            normal.nodes(&(span.start.max(covered.start)..span.end.min(covered.end)), gap)
+            normal.nodes(
+                &(span.start.max(covered.start)..span.end.min(covered.end)),
+                Spacing { size, gap },
+            )
         };
         let plan = look.plan(&actions, nodes, runtime)?;
         rule.push_stage(&runs);
-        visited += plan.totals.len() as u64;
+        visited += plan.going_on.iter().map(|nodes| nodes.weights.len() as u64).sum::<u64>();
         later = Some(plan);
     }
     (rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
