@@ -35,9 +35,14 @@ plot_against_theta <- function(curves, test, title) {
     paper_theme()
 }
 
-coloured_lines <- function(colours) {
+# A line needs two values of `theta`.
+curve_layer <- function(theta, ...) {
+  if (length(theta) == 1) ggplot2::geom_point(...) else ggplot2::geom_line(..., linewidth = 0.8)
+}
+
+coloured_lines <- function(theta, colours) {
   list(
-    ggplot2::geom_line(ggplot2::aes(colour = .data$curve), linewidth = 0.8),
+    curve_layer(theta, ggplot2::aes(colour = .data$curve)),
     ggplot2::scale_colour_manual(NULL, values = colours, labels = one_line)
   )
 }
@@ -54,7 +59,7 @@ stack_curves <- function(values, theta) {
 plot_decisions <- function(test, theta) {
   values <- decision_columns(test, operating_characteristics(test, theta))
   plot_against_theta(stack_curves(values, theta), test, "Probability of the decision") +
-    coloured_lines(action_colours(test)[names(values)])
+    coloured_lines(theta, action_colours(test)[names(values)])
 }
 
 # One unnamed test, or several named ones.
@@ -63,9 +68,9 @@ plot_ess <- function(tests, theta) {
   curves <- stack_curves(stats::setNames(values, names(tests) %||% ""), theta)
   plot <- plot_against_theta(curves, tests[[1]], paste("Expected", facts_of(tests[[1]])$size_noun))
   if (is.null(names(tests))) {
-    return(plot + ggplot2::geom_line(linewidth = 0.8))
+    return(plot + curve_layer(theta))
   }
-  plot + coloured_lines(safe_colours(names(tests)))
+  plot + coloured_lines(theta, safe_colours(names(tests)))
 }
 
 plot_sample_size <- function(test, theta, max_n, call) {

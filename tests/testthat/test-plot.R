@@ -209,3 +209,12 @@ test_that("a region without an end is no crop, on any scale", {
     expect_null(plot(arms_example("hazard"), scale = scale)$labels$caption)
   }
 })
+
+test_that("at one value of theta, the curves are points", {
+  test <- simon_plan()
+  exact <- operating_characteristics(test, 0.2)
+  points <- drawn_curves(drawn(plot(test, "oc", theta = 0.2)), "GeomPoint")
+  expect_identical(vapply(points, `[[`, 0, "y"),
+                   c(`Accept poor` = exact$accept_poor, `Accept good` = exact$accept_good))
+  expect_identical(drawn_data(plot(test, "ess", theta = 0.2))$layers$GeomPoint$y, exact$ess)
+})
