@@ -145,7 +145,7 @@ analysis_lines <- function(run) {
 
 # Trials write z with positive for benefit, whichever way that lies.
 sign_sentence <- function(test) {
-  if (length(test$theta) == 2 && rising_order(test$theta)[2] == test$null) {
+  if (length(test$theta) == 2 && null_rank(test$theta) == 2) {
     one_line(paste("A z that favours", hypothesis_labels(test$theta)[-test$null], "is negative."))
   }
 }

@@ -29,7 +29,13 @@ null_of <- function(theta) {
   if (length(theta) == 2) 1L else rising_order(theta)[2]
 }
 
-# The same where printing talks of it: three unlabelled hypotheses are mostly just three classes.
+# The null's place among the hypotheses, counted from the lowest, or NA.
+null_rank <- function(theta, null = null_of(theta)) {
+  match(null, rising_order(theta))
+}
+
+# The position of the null where printing talks of it: three unlabelled hypotheses are mostly just
+# three classes.
 printed_null <- function(test) {
   theta <- test$theta
   if (length(theta) == 2 || facts_of(test)$two_arms) null_of(theta) else labelled_null(theta)

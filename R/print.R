@@ -113,7 +113,7 @@ power_sentence <- function(test) {
 # The share of a two-sided null's errors that is on the lower side, unless it is about a half.
 uneven_share <- function(test) {
   null <- printed_null(test)
-  place <- match(null, rising_order(test$theta))
+  place <- null_rank(test$theta, null)
   if (!place %in% setdiff(seq_along(test$theta), c(1, length(test$theta)))) {
     return(NULL)
   }

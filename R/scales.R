@@ -38,7 +38,7 @@ check_scale <- function(scale, default, test, call = caller_env()) {
 
 # For each cut-off of a wide table, 1 if it lies above the null and -1 if below.
 sides_of_null <- function(theta, columns = wide_columns(theta)) {
-  null <- match(null_of(theta), rising_order(theta))
+  null <- null_rank(theta)
   ifelse(columns$rank > null | columns$rank == null & columns$side == "most", 1, -1)
 }
 

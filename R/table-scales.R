@@ -38,7 +38,7 @@ in_totals <- function(plan, problem, call) {
 
 # A plan as trials write it, in z values that are positive towards an alternative.
 trial_plan <- function(cells, table, layout, problem, call) {
-  null <- match(check_null(problem$theta, "efficacy", call), rising_order(problem$theta))
+  null <- null_rank(problem$theta, check_null(problem$theta, "efficacy", call))
   k <- length(problem$theta)
   if (k > 3 || k == 3 && null != 2) {
     abort_table("With {.field efficacy}, {.arg x} must be a plan for two hypotheses, or for three

@@ -7,6 +7,23 @@ test_that("the null is the labelled one, else the first of two or the middle of 
   expect_identical(null(c(0.1, 0.4, 0.6, 0.9)), NA_integer_)
 })
 
+test_that("the null's side is found by its value, in whatever order the hypotheses come", {
+  expect_identical(null_rank(list(c(0.9, 1), h0 = c(0, 0.1), 0.5)), 1L)
+  expect_identical(null_rank(c(0.1, 0.4, 0.6, 0.9)), NA_integer_)
+
+  table <- data.frame(n = c(20, 40), efficacy = c(2.8, 2))
+  plan <- function(theta) as_sequential_test(table, theta, model_normal(2))
+  expect_null(sign_sentence(plan(c(more = 1, null = 0))))
+  down <- plan(c(null = 0, less = -1))
+  expect_identical(sign_sentence(down), "A z that favours less is negative.")
+  expect_equal(boundaries(down, "wide", "z")$less_at_most, -table$efficacy)
+
+  cutoffs <- data.frame(n = 1, less_at_most = -2, null_at_least = -2, null_at_most = 1,
+                        more_at_least = 1)
+  uneven <- as_sequential_test(cutoffs, c(more = 3, less = -3, null = 0), model_normal(1))
+  expect_equal(uneven_share(uneven), pnorm(-2) / (pnorm(-2) + pnorm(-1)))
+})
+
 test_that("alpha goes to the null, and beta to the others", {
   test <- expect_silent(design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, beta = 0.2)))
   expect_identical(test$alpha, c(better = 0.2, null = 0.025))
