@@ -105,10 +105,20 @@ abort_too_much_work <- function(steps, arg, call) {
   ), call, "limit")
 }
 
+# Rounds up a horizon that works, at most to a whole number. More measurements never hurt, so three
+# digits will do. More exposure can push a count's error over its target, so that keeps six.
+rounded_horizon <- function(size, facts) {
+  digits <- if (facts$exposures) 6 else 3
+  unit <- if (facts$whole_looks) 1 else min(10^(floor(log10(size)) + 1 - digits), 1)
+  # Twelve digits drop the rounding errors of the division and the product.
+  size <- signif(ceiling(signif(size / unit, 12)) * unit, 12)
+  is_double <- facts$exposures || isTRUE(size != trunc(size) || size > .Machine$integer.max)
+  if (is_double) size else as.integer(size)
+}
+
 abort_unmet <- function(failure, arg, facts, call) {
-  exposures <- isTRUE(facts$words$exposures)
-  works <- signif(failure$works, 12)
-  works <- if (exposures || isTRUE(works != trunc(works))) works else as.integer(works)
+  exposures <- facts$words$exposures
+  works <- rounded_horizon(failure$works, facts$words)
   verdict <- switch(failure$proved,
     NoTest = "The targets are proved impossible within {.arg {arg}}.",
     NoOrderlyTest = "The targets are proved impossible for any orderly test within {.arg {arg}}.",
