@@ -8,7 +8,7 @@
 #' hypothesis at its `at_most` or less, the highest at its `at_least` or more, and a middle one
 #' between its two numbers. Otherwise go on. Where the two cut-offs of a last look are equal, data
 #' right on them reject the null. `NA` means that a hypothesis cannot be accepted at
-#' that look. Consecutive sample sizes with the same totals share a row, from `n` to `until`.
+#' that look. Consecutive sample sizes with the same cut-offs share a row, from `n` to `until`.
 #'
 #' The **protocol** format has a row for each cut-off at each look, on every scale, with the chances
 #' of stopping there. It is ready for `knitr::kable()`.
@@ -29,8 +29,8 @@
 #'
 #'   The long one has the numeric columns `n`, `from` and `to` (totals, both included, and
 #'   infinite at an open end), and the character column `action`: `"continue"`,
-#'   `"accept <label>"`, or `"undecided"` for a stop without a decision. For yes-or-no data, the
-#'   totals of both are integers.
+#'   `"accept <label>"`, or `"undecided"` for a stop without a decision. For yes-or-no data, totals
+#'   are integers in both formats.
 #'
 #'   The protocol's table has these columns. Without a null, `z` and `p_value` are `NA`.
 #'
@@ -38,7 +38,7 @@
 #'   | --- | --- |
 #'   | `look`, `n` | The number of the look, and its sample size. |
 #'   | `decision` | `"accept <label>"`, or in a last row `"undecided"`. |
-#'   | `when` | `"at most"`, `"at least"` or `"otherwise"`. A middle hypothesis has both of two. |
+#'   | `when` | `"at most"`, `"at least"` or `"otherwise"`. A middle hypothesis has two rows. |
 #'   | `total`, `estimate`, `z` | The cut-off. |
 #'   | `p_value` | Its plain one-sided p-value against the null, which is exact for counts. |
 #'   | `stopped_if_<label>` | The chance under that hypothesis of having stopped so by then. |

@@ -1,11 +1,11 @@
 #' Exact operating characteristics
 #'
-#' For a test, the figures are for a study that has not begun. For the result of [run_test()],
-#' they are given its data so far: the chance of accepting the alternative is then the
-#' *conditional power*, and `ess` is the expected final sample size. At a stop for futility
-#' that does not bind, they are for a study that overrules it and takes any later one.
+#' For a test, the figures are for a study that has not begun. For a run, they are conditional on
+#' its data so far: the chance of accepting the alternative is then the *conditional power*, and
+#' `ess` is the expected final sample size. At a stop for futility that does not bind, they are for
+#' a study that overrules it and takes any later one.
 #'
-#' @param test A [sequential_test], or the result of [run_test()].
+#' @param test A [sequential_test], or a run from [run_test()] or [monitor_test()].
 #' @param theta A numeric vector of true values. By default, the
 #'   hypotheses, or for [classes] their inner ends.
 #' @param control For [two proportions][two_arms], a numeric vector of control rates in place of the

@@ -8,8 +8,8 @@
 #'   and the expected sample size under each hypothesis; `max_ess`, the largest expected
 #'   sample size between the outer hypotheses; and `max_n`, the largest sample size. The
 #'   first test gives the labels. If some test can end without a decision,
-#'   `undecided_<label>` follows. If the futility stops of some test do not bind, so does
-#'   `non_binding_error`.
+#'   `undecided_<label>` follows. If some test's futility does not bind, `non_binding_error` is
+#'   added.
 #'
 #'   `plot()` returns a ggplot object of the expected sample sizes.
 #' @examples

@@ -16,21 +16,23 @@
 #' | A single sample | `n` and `c`, in one row |
 #' | Simon's design | `r1`, `n1`, `r` and `n`, in one row |
 #'
-#' The last three are for two hypotheses. `Ac` (or `c`, `accept`, `Acceptance number`) is the most
-#' for the lower one, and `Re` (or `reject`, `Rejection number`) the least for the higher. Simon's
-#' design accepts the lower with `r1` or fewer of `n1`, and the higher with more than `r` of `n`.
+#' The last three are for two hypotheses. `Ac` (or `c`, `accept`, `Acceptance number`) is the
+#' largest total that accepts the lower, and `Re` (or `reject`, `Rejection number`) the least for
+#' the higher. Simon's design accepts the lower with `r1` or fewer of `n1`, and the higher with more
+#' than `r` of `n`.
 #'
 #' A trial's z values are positive away from the [null][null_hypothesis] and towards the
 #' alternative, whichever way that is. The alternative is accepted at `efficacy` or more, and the
-#' null at `futility` or less, and at the last look. With three hypotheses the table is two-sided,
-#' and for the absolute z. As in the gsDesign and rpact packages, an `efficacy` of 20 or more and a
-#' `futility` of -6 or less mean no stop.
+#' null at `futility` or less. At the last look, all short of `efficacy` accepts the null. Three
+#' hypotheses make the table two-sided, in absolute z values. As in the gsDesign and rpact packages,
+#' an `efficacy` of 20 or more and a `futility` of -6 or less mean no stop.
 #'
-#' * **Sizes.** `n` counts all observations so far. `cum_n` or `Cumulative sample size` takes its
-#'   place. `stage_size` and `Sample size` are the size of each stage, but a lone `Sample size` that
-#'   rises in every row is ambiguous and gives a warning. An `N` beside them is the lot size, and is
-#'   not used: give it to [model_lot()]. For measurements, sizes need not be whole. For
-#'   patients in [two arms][two_arms], `n_control` and `n_treated` may stand beside `n` or for it.
+#' * **Sizes.** `n` counts all observations so far. It may be named `cum_n` or
+#'   `Cumulative sample size`. `stage_size` and `Sample size` are the size of each stage, but a lone
+#'   `Sample size` that rises in every row is ambiguous and gives a warning. An `N` beside them is
+#'   the lot size, and is not used: give it to [model_lot()]. For measurements, sizes need not be
+#'   whole. For patients in [two arms][two_arms], `n_control` and `n_treated` may stand beside `n`
+#'   or for it.
 #' * **Cut-offs** are on the total so far, which for measurements is their sum, unless you give
 #'   `scale`. For no cut-off, leave the cell empty or write `NA`, `#` or `-`. One
 #'   that is thousands of standard errors from every hypothesis, such as 1e9, means the same.

@@ -10,8 +10,7 @@
 #' @param k A whole number of observations.
 #' @return `PAccept()`, `ESS()` and `prob_to_stop_after()` give a double for each element
 #'   of `th`: the probability of accepting hypothesis `i`, the expected sample size, and
-#'   the probability that the sample size exceeds `k`. `ASN()` is an earlier name of
-#'   `ESS()`.
+#'   the probability that the sample size exceeds `k`. `ASN()` is another name for `ESS()`.
 #'
 #'   `maxNumber()` gives, as a double, the first stage at which no cell continues,
 #'   reachable or not, or else the last stage.

@@ -11,9 +11,9 @@
 #' * `OptTest()` minimises the weighted expected sample size plus the errors times their
 #'   multipliers. It accepts the cheapest hypothesis, the last of equals, and continues
 #'   where going on is strictly cheaper than stopping.
-#' * `DBCTest()`, formerly `SimplifiedOpt()`, needs no backward induction. It accepts the
-#'   cheapest hypothesis, the first of equals, and continues where every \eqn{c_j} is
-#'   strictly above \eqn{g}. It ends at the first stage at which no cell continues.
+#' * `DBCTest()`, or `SimplifiedOpt()`, needs no backward induction. It accepts the cheapest
+#'   hypothesis, the first of equals, and continues where every \eqn{c_j} is strictly above \eqn{g}.
+#'   It ends at the first stage at which no cell continues.
 #' * `MSPRT()` accepts the \eqn{i} for which \eqn{\log(p_i / p_j)} is strictly above
 #'   `lA[j]` for every other \eqn{j}. Elsewhere `accept` is 0 and `cont` is `TRUE`, so it
 #'   can end undecided at `H`.

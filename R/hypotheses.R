@@ -3,8 +3,8 @@
 #' @description
 #' Real hypotheses are often *classes*: a prevalence is low, moderate or high, and is never
 #' exactly 5%. Give `theta` as a list with an interval `c(from, to)`, or a single value, for each
-#' class. Every design function and [as_sequential_test()] take such a list. For the [models] of
-#' counts and measurements, an outer class may end at `Inf` or `-Inf`.
+#' class. The design functions and [as_sequential_test()] take such a list, except for two
+#' proportions. For counts and measurements, an outer class may end at `Inf` or `-Inf`.
 #'
 #' A target then holds at every value in its class. Between two classes there must be a *gap*,
 #' where the targets do not apply and either neighbour will do. The narrower the gap, the longer

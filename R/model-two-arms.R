@@ -1,12 +1,12 @@
 #' Two arms: A/B tests and randomised trials
 #'
 #' @description
-#' Give one of these as `model` to compare a treated arm with a control arm. They need `looks` or
-#' `n_looks`, and a [null hypothesis][null_hypothesis]. A null other than no difference is a
-#' *margin*, as in a trial of non-inferiority. Three hypotheses with the null in the middle give a
-#' two-sided test, or "A, B or neither". One target for such a null is shared between its sides as
-#' suits the design best, and printing says if that is unequally. To fix each side, give `alpha` as
-#' a matrix.
+#' Give one of these as `model` to compare a treated arm with a control arm. A sequential design
+#' needs `looks` or `n_looks`, and a [null hypothesis][null_hypothesis]. A null other than no
+#' difference is a *margin*, as in a trial of non-inferiority. Three hypotheses with the null in the
+#' middle give a two-sided test, or "A, B or neither". One target for such a null is shared between
+#' its sides as suits the design best, and printing says if they differ. To fix each side, give
+#' `alpha` as a matrix.
 #'
 #' | Model | `theta` is | `n` counts |
 #' | --- | --- | --- |
@@ -37,10 +37,10 @@
 #' the rates at which they are reached. All else is at `control`, and [operating_characteristics()]
 #' takes other rates. Designed cut-offs are whole thousandths, so the printed table is the rule.
 #'
-#' Figures are always exact up to 1,000 patients an arm, and beyond while that is quick. Then the
-#' normal approximation serves if it is within 2% of the exact chances of the wrong decisions, at
-#' each look by itself. If not, the figures are still exact, which can take some seconds; see
-#' [limits]. The field `exact` and printing say which was used.
+#' Beyond 1,000 patients an arm, where exact figures would be slow, the normal approximation serves
+#' if it is within 2% of the exact chances of the wrong decisions at each look by itself. If not,
+#' the figures stay exact, which can take some seconds; see [limits]. The field `exact` and printing
+#' say which was used.
 #'
 #' The [certificate]'s bounds, p-values, intervals and conditional power always rest on the normal
 #' approximation. On the scale of the estimate, a cut-off is the difference that reaches it if the

@@ -15,13 +15,13 @@
 #' | Measurements, or any two arms | `n` and `z`; or `n`, `estimate`, `se` and perhaps `df` |
 #' | Two means, or a hazard ratio | `n` and `estimate`, taken to have the planned standard error |
 #' | Measurements | `n`, `mean` and perhaps `sd` |
-#' | Two means | `n_`, `mean_` and `sd_`, each before `control` and before `treated` |
+#' | Two means | `n_control`, `mean_control`, `sd_control`, and the same for `treated` |
 #' | Two proportions | `n_control`, `n_treated`, `events_control` and `events_treated` |
 #'
-#' `z` is on that one of the [scales], and so rises with `theta`: a treatment that lowers the hazard
-#' has a negative one. For a hazard ratio, `estimate` is the ratio itself and `se` that of its
-#' logarithm. For two proportions, the null keeps its target at the real sizes of the arms and at
-#' every control rate in the range, and the interval inverts the score statistic.
+#' `z` rises with `theta`, as all the [scales] do: a treatment that lowers the hazard has a negative
+#' one. For a hazard ratio, `estimate` is the ratio itself and `se` that of its logarithm. For two
+#' proportions, the null keeps its target at the real sizes of the arms and at every control rate in
+#' the range, and the interval inverts the score statistic.
 #'
 #' With an estimated spread, the t statistic against the null (Welch's for two means) is compared
 #' with the cut-offs through its p-value: it counts as the z that has the same one. The estimates

@@ -11,9 +11,9 @@
 #' * [certificate] explains the method, and [limits] the largest problems.
 #'
 #' @section Threads:
-#' Evaluating at many probabilities and [simulate()][simulate.sequential_test()] use
-#' two threads. Set `options(multihypothesis.threads = 8)`, or any whole number from 1
-#' to 1024, for another number. Results do not depend on it.
+#' Evaluating at many values, exact figures for two proportions and
+#' [simulate()][simulate.sequential_test()] use two threads. `options(multihypothesis.threads = 8)`
+#' sets another number, from 1 to 1024. Results do not depend on it.
 #'
 #' @section Errors and warnings:
 #' Every error has class `multihypothesis_error`, a field `arg` with the name of the

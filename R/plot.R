@@ -18,8 +18,8 @@
 #' @param tilt A number in the range of `theta`. The regions are drawn against the total less
 #'   `tilt` times the sample size, which opens up a narrow band. By default, totals are tilted
 #'   only if the band would be too thin to read. Give 0 for plain totals.
-#' @param scale A string: one of the [scales], for `"regions"`. By default, the mean of
-#'   measurements, and the total of counts or with a `tilt`.
+#' @param scale A string: one of the [scales], for `"regions"`. By default, that in which the rule
+#'   is printed, or totals with a `tilt`.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)

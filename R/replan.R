@@ -15,17 +15,17 @@
 #' @section Error spending:
 #' Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
 #' chances of that decision by each look, joined by straight lines from zero, are its *spending
-#' curve*. A new cut-off is the most ready to stop that stays under the curve, so it depends on no
-#' later look. Where futility does not bind, the null's curves are those with it overruled.
-#' Straight lines spend a little more between the planned looks than a convex formula such as Lan
-#' and DeMets's would.
+#' curve*. A new cut-off stops as often as the curve allows, so it depends on no later look. Where
+#' futility does not bind, the null's curves are those with it overruled. Straight lines spend a
+#' little more between the planned looks than a convex formula such as Lan and DeMets's would.
 #'
 #' At a look that comes very late, the cut-offs for futility and efficacy can meet, and the test
 #' then ends there. Futility that does not bind gives way instead, so that the study can go on.
 #'
 #' The last of `looks` is the last look, as is any at or beyond the plan's `max_n`. It spends what
 #' is left of the null's target, or of those in `protect`, and the other errors are what follows.
-#' A target on two sides is shared between them as in the plan. The planned looks return the plan.
+#' A target on two sides is shared between them as in the plan. At the planned looks, the rule is
+#' the plan.
 #'
 #' @section Starting afresh:
 #' The new rule has the test's own targets and objective. For a test without targets, such as a
@@ -40,7 +40,7 @@
 #' @param after A number: the sample size up to which the planned rule was followed. The default
 #'   is for a study that has had no look yet, and lets every cut-off change. Without `after`,
 #'   there is a warning if `looks` starts with planned looks and their cut-offs change. Spending
-#'   needs none, if `looks` has every look.
+#'   needs no `after` if `looks` has every look.
 #' @param protect A character vector of labels, or a numeric one of positions: the hypotheses
 #'   whose targets must hold even if not all can. The other targets are then raised by the least
 #'   common factor. To keep the type I error, name the null hypothesis. Without `protect`,

@@ -51,8 +51,8 @@
 #'   Text and factor levels are matched without regard to case or outer
 #'   spaces. A missing value is an error, as are blank text, words such as `"n/a"`,
 #'   `"pending"`, `"not done"` and `"NE"`, and a spreadsheet's errors such as `"#VALUE!"`.
-#'   So is a code that SPSS or Stata data declare or label as missing, here or in the counts.
-#'   `"ND"` is a failure, with a warning unless `success` is a word such as `"detected"`.
+#'   So is a code that SPSS or Stata data mark as missing, here or in the counts. `"ND"` is a
+#'   failure, with a warning unless `success` is a word such as `"detected"`.
 #' @param successes,trials Numeric vectors of whole numbers with one count for each batch,
 #'   or with `cumulative` the totals so far. A single `trials` stands for every batch.
 #'   A matrix must have one row or one column.

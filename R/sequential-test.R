@@ -35,10 +35,9 @@
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"`, `"converted"` or `"spending"`. |
 #' | `format_version` | 3. An older test lacks the newer fields, and works as it is. |
 #'
-#' `non_binding_error` is `NA` without a null. So it is for a test with binding stops that has over
-#' 20,000 looks, or is too large to be followed past them. The fields `rule`, `lattice` and
-#' `integer_stages` are internal. Read the rule with [boundaries()]. Editing a field does not change
-#' the test.
+#' `non_binding_error` is `NA` without a null, or if a test with binding stops has over 20,000 looks
+#' or is too large to be followed past them. The fields `rule`, `lattice` and `integer_stages` are
+#' internal. Read the rule with [boundaries()]. Editing a field does not change the test.
 #'
 #' @name sequential_test
 #' @examples

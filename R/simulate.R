@@ -11,9 +11,9 @@
 #' @param ... Not used.
 #' @return A data frame with a row for each run and the columns `n`, `total` and `decision`: the
 #'   position of the accepted hypothesis, or `NA` if the test ended undecided. For yes-or-no data,
-#'   `successes` repeats `total`. Two arms have `z` in its place, and two proportions are drawn as
-#'   two binomial arms. With several `theta`, a column `theta` comes first. The attribute
-#'   `seed` reproduces the result.
+#'   `successes` repeats `total`. Two arms have `z` for `total`, and two proportions are drawn as
+#'   two binomial arms. With several `theta`, a column `theta` comes first. The attribute `seed`
+#'   reproduces the result.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' runs <- simulate(test, nsim = 10000, seed = 1, theta = 0.5)

@@ -8,9 +8,8 @@
 #'
 #' `summary()` adds the probability of every decision, the chance of stopping at each look, the
 #' spread of the sample size, and the saving against [design_fixed()].
-#' That test is given the same targets or, if there
-#' are none, the same chance of missing each true hypothesis. If the `looks` need not be
-#' whole, nor need its size.
+#' That test has the same targets or, if there are none, the same chance of missing each true
+#' hypothesis. Its size can be fractional where the `looks` are.
 #'
 #' @param x,object A [sequential_test], or for `x` its summary.
 #' @param ... Not used.

@@ -10,16 +10,16 @@
 #' [null][null_hypothesis]. That is the plain one-sided p-value of the data so far, which is exact
 #' for counts. Haybittle and Peto's rule is `interim_p = 0.001`.
 #'
-#' With a value for each interim look and `n_looks`, the search may return fewer looks. The first
-#' values are then dropped. Without `looks`, `n_looks` or `horizon`, it tries several horizons,
-#' since a later last look is no longer always better. The [certificate] covers just the tests that
-#' obey these terms.
+#' If `interim_p` has several values and the search needs fewer than `n_looks` looks, the first
+#' values are dropped. Without `looks`, `n_looks` or `horizon`, it tries several horizons, since on
+#' these terms a longer one can be worse. The [certificate] covers just the tests that obey these
+#' terms.
 #'
 #' @section Futility that does not bind:
-#' A *futility stop* accepts the null before the last look, which is the field `max_n`. By default
-#' it *binds*: the error rates count on the study stopping there. A monitoring committee may
-#' overrule it, and the null's error rate then rises. The field `non_binding_error` holds that
-#' rate if every futility stop is overruled.
+#' A *futility stop* accepts the null before the last look, `max_n`. By default it *binds*: the
+#' error rates count on the study stopping there. A monitoring committee may overrule it, and the
+#' null's error rate then rises. The field `non_binding_error` holds that rate if every futility
+#' stop is overruled.
 #'
 #' With `binding = FALSE`, the null's target holds even then. The power, the expected sample sizes
 #' and the fields `errors` and `error_rate` are still for a study that takes its stops.

@@ -55,9 +55,9 @@ observation costs \eqn{g}, the sum of \code{gam * dbinom(s, n, thgam)}.
 \item \code{OptTest()} minimises the weighted expected sample size plus the errors times their
 multipliers. It accepts the cheapest hypothesis, the last of equals, and continues
 where going on is strictly cheaper than stopping.
-\item \code{DBCTest()}, formerly \code{SimplifiedOpt()}, needs no backward induction. It accepts the
-cheapest hypothesis, the first of equals, and continues where every \eqn{c_j} is
-strictly above \eqn{g}. It ends at the first stage at which no cell continues.
+\item \code{DBCTest()}, or \code{SimplifiedOpt()}, needs no backward induction. It accepts the cheapest
+hypothesis, the first of equals, and continues where every \eqn{c_j} is strictly above \eqn{g}.
+It ends at the first stage at which no cell continues.
 \item \code{MSPRT()} accepts the \eqn{i} for which \eqn{\log(p_i / p_j)} is strictly above
 \code{lA[j]} for every other \eqn{j}. Elsewhere \code{accept} is 0 and \code{cont} is \code{TRUE}, so it
 can end undecided at \code{H}.

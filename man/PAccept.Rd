@@ -31,8 +31,7 @@ with \code{rbind(cont, accept)}, or a \link{sequential_test}.}
 \value{
 \code{PAccept()}, \code{ESS()} and \code{prob_to_stop_after()} give a double for each element
 of \code{th}: the probability of accepting hypothesis \code{i}, the expected sample size, and
-the probability that the sample size exceeds \code{k}. \code{ASN()} is an earlier name of
-\code{ESS()}.
+the probability that the sample size exceeds \code{k}. \code{ASN()} is another name for \code{ESS()}.
 
 \code{maxNumber()} gives, as a double, the first stage at which no cell continues,
 reachable or not, or else the last stage.

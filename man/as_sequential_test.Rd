@@ -55,21 +55,23 @@ rest. \code{as.matrix()} gives a test's list-matrix.
 }
 
 
-The last three are for two hypotheses. \code{Ac} (or \code{c}, \code{accept}, \verb{Acceptance number}) is the most
-for the lower one, and \code{Re} (or \code{reject}, \verb{Rejection number}) the least for the higher. Simon's
-design accepts the lower with \code{r1} or fewer of \code{n1}, and the higher with more than \code{r} of \code{n}.
+The last three are for two hypotheses. \code{Ac} (or \code{c}, \code{accept}, \verb{Acceptance number}) is the
+largest total that accepts the lower, and \code{Re} (or \code{reject}, \verb{Rejection number}) the least for
+the higher. Simon's design accepts the lower with \code{r1} or fewer of \code{n1}, and the higher with more
+than \code{r} of \code{n}.
 
 A trial's z values are positive away from the \link[=null_hypothesis]{null} and towards the
 alternative, whichever way that is. The alternative is accepted at \code{efficacy} or more, and the
-null at \code{futility} or less, and at the last look. With three hypotheses the table is two-sided,
-and for the absolute z. As in the gsDesign and rpact packages, an \code{efficacy} of 20 or more and a
-\code{futility} of -6 or less mean no stop.
+null at \code{futility} or less. At the last look, all short of \code{efficacy} accepts the null. Three
+hypotheses make the table two-sided, in absolute z values. As in the gsDesign and rpact packages,
+an \code{efficacy} of 20 or more and a \code{futility} of -6 or less mean no stop.
 \itemize{
-\item \strong{Sizes.} \code{n} counts all observations so far. \code{cum_n} or \verb{Cumulative sample size} takes its
-place. \code{stage_size} and \verb{Sample size} are the size of each stage, but a lone \verb{Sample size} that
-rises in every row is ambiguous and gives a warning. An \code{N} beside them is the lot size, and is
-not used: give it to \code{\link[=model_lot]{model_lot()}}. For measurements, sizes need not be whole. For
-patients in \link[=two_arms]{two arms}, \code{n_control} and \code{n_treated} may stand beside \code{n} or for it.
+\item \strong{Sizes.} \code{n} counts all observations so far. It may be named \code{cum_n} or
+\verb{Cumulative sample size}. \code{stage_size} and \verb{Sample size} are the size of each stage, but a lone
+\verb{Sample size} that rises in every row is ambiguous and gives a warning. An \code{N} beside them is
+the lot size, and is not used: give it to \code{\link[=model_lot]{model_lot()}}. For measurements, sizes need not be
+whole. For patients in \link[=two_arms]{two arms}, \code{n_control} and \code{n_treated} may stand beside \code{n}
+or for it.
 \item \strong{Cut-offs} are on the total so far, which for measurements is their sum, unless you give
 \code{scale}. For no cut-off, leave the cell empty or write \code{NA}, \verb{#} or \code{-}. One
 that is thousands of standard errors from every hypothesis, such as 1e9, means the same.

@@ -27,14 +27,14 @@ row, for the totals that no cut-off covers.
 
 The long one has the numeric columns \code{n}, \code{from} and \code{to} (totals, both included, and
 infinite at an open end), and the character column \code{action}: \code{"continue"},
-\code{"accept <label>"}, or \code{"undecided"} for a stop without a decision. For yes-or-no data, the
-totals of both are integers.
+\code{"accept <label>"}, or \code{"undecided"} for a stop without a decision. For yes-or-no data, totals
+are integers in both formats.
 
 The protocol's table has these columns. Without a null, \code{z} and \code{p_value} are \code{NA}.\tabular{ll}{
    Column \tab Holds \cr
    \code{look}, \code{n} \tab The number of the look, and its sample size. \cr
    \code{decision} \tab \code{"accept <label>"}, or in a last row \code{"undecided"}. \cr
-   \code{when} \tab \code{"at most"}, \code{"at least"} or \code{"otherwise"}. A middle hypothesis has both of two. \cr
+   \code{when} \tab \code{"at most"}, \code{"at least"} or \code{"otherwise"}. A middle hypothesis has two rows. \cr
    \code{total}, \code{estimate}, \code{z} \tab The cut-off. \cr
    \code{p_value} \tab Its plain one-sided p-value against the null, which is exact for counts. \cr
    \verb{stopped_if_<label>} \tab The chance under that hypothesis of having stopped so by then. \cr
@@ -54,7 +54,7 @@ successes so far, or on another \code{scale}. Stop and accept the lowest
 hypothesis at its \code{at_most} or less, the highest at its \code{at_least} or more, and a middle one
 between its two numbers. Otherwise go on. Where the two cut-offs of a last look are equal, data
 right on them reject the null. \code{NA} means that a hypothesis cannot be accepted at
-that look. Consecutive sample sizes with the same totals share a row, from \code{n} to \code{until}.
+that look. Consecutive sample sizes with the same cut-offs share a row, from \code{n} to \code{until}.
 
 The \strong{protocol} format has a row for each cut-off at each look, on every scale, with the chances
 of stopping there. It is ready for \code{knitr::kable()}.

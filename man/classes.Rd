@@ -6,8 +6,8 @@
 \description{
 Real hypotheses are often \emph{classes}: a prevalence is low, moderate or high, and is never
 exactly 5\%. Give \code{theta} as a list with an interval \code{c(from, to)}, or a single value, for each
-class. Every design function and \code{\link[=as_sequential_test]{as_sequential_test()}} take such a list. For the \link{models} of
-counts and measurements, an outer class may end at \code{Inf} or \code{-Inf}.
+class. The design functions and \code{\link[=as_sequential_test]{as_sequential_test()}} take such a list, except for two
+proportions. For counts and measurements, an outer class may end at \code{Inf} or \code{-Inf}.
 
 A target then holds at every value in its class. Between two classes there must be a \emph{gap},
 where the targets do not apply and either neighbour will do. The narrower the gap, the longer

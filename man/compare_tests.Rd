@@ -21,8 +21,8 @@ are \code{test}; \verb{error_<label>} and \verb{ess_<label>}, the probability of
 and the expected sample size under each hypothesis; \code{max_ess}, the largest expected
 sample size between the outer hypotheses; and \code{max_n}, the largest sample size. The
 first test gives the labels. If some test can end without a decision,
-\verb{undecided_<label>} follows. If the futility stops of some test do not bind, so does
-\code{non_binding_error}.
+\verb{undecided_<label>} follows. If some test's futility does not bind, \code{non_binding_error} is
+added.
 
 \code{plot()} returns a ggplot object of the expected sample sizes.
 }

@@ -42,15 +42,15 @@ Each row is an analysis, with everything seen by then. Other columns are not use
    Measurements, or any two arms \tab \code{n} and \code{z}; or \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
    Two means, or a hazard ratio \tab \code{n} and \code{estimate}, taken to have the planned standard error \cr
    Measurements \tab \code{n}, \code{mean} and perhaps \code{sd} \cr
-   Two means \tab \code{n_}, \code{mean_} and \code{sd_}, each before \code{control} and before \code{treated} \cr
+   Two means \tab \code{n_control}, \code{mean_control}, \code{sd_control}, and the same for \code{treated} \cr
    Two proportions \tab \code{n_control}, \code{n_treated}, \code{events_control} and \code{events_treated} \cr
 }
 
 
-\code{z} is on that one of the \link{scales}, and so rises with \code{theta}: a treatment that lowers the hazard
-has a negative one. For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its
-logarithm. For two proportions, the null keeps its target at the real sizes of the arms and at
-every control rate in the range, and the interval inverts the score statistic.
+\code{z} rises with \code{theta}, as all the \link{scales} do: a treatment that lowers the hazard has a negative
+one. For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its logarithm. For two
+proportions, the null keeps its target at the real sizes of the arms and at every control rate in
+the range, and the interval inverts the score statistic.
 
 With an estimated spread, the t statistic against the null (Welch's for two means) is compared
 with the cut-offs through its p-value: it counts as the z that has the same one. The estimates

@@ -26,9 +26,9 @@ came with the paper.
 
 \section{Threads}{
 
-Evaluating at many probabilities and \link[=simulate.sequential_test]{simulate()} use
-two threads. Set \code{options(multihypothesis.threads = 8)}, or any whole number from 1
-to 1024, for another number. Results do not depend on it.
+Evaluating at many values, exact figures for two proportions and
+\link[=simulate.sequential_test]{simulate()} use two threads. \code{options(multihypothesis.threads = 8)}
+sets another number, from 1 to 1024. Results do not depend on it.
 }
 
 \section{Errors and warnings}{

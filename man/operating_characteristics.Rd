@@ -7,7 +7,7 @@
 operating_characteristics(test, theta = test$theta, control = NULL)
 }
 \arguments{
-\item{test}{A \link{sequential_test}, or the result of \code{\link[=run_test]{run_test()}}.}
+\item{test}{A \link{sequential_test}, or a run from \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}.}
 
 \item{theta}{A numeric vector of true values. By default, the
 hypotheses, or for \link{classes} their inner ends.}
@@ -22,10 +22,10 @@ and \code{sd} (the mean and standard deviation of the sample size), \code{undeci
 \verb{accept_<label>} for each hypothesis.
 }
 \description{
-For a test, the figures are for a study that has not begun. For the result of \code{\link[=run_test]{run_test()}},
-they are given its data so far: the chance of accepting the alternative is then the
-\emph{conditional power}, and \code{ess} is the expected final sample size. At a stop for futility
-that does not bind, they are for a study that overrules it and takes any later one.
+For a test, the figures are for a study that has not begun. For a run, they are conditional on
+its data so far: the chance of accepting the alternative is then the \emph{conditional power}, and
+\code{ess} is the expected final sample size. At a stop for futility that does not bind, they are for
+a study that overrules it and takes any later one.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

@@ -38,8 +38,8 @@ all but surely stopped. Give \code{Inf} to see every sample size.}
 \code{tilt} times the sample size, which opens up a narrow band. By default, totals are tilted
 only if the band would be too thin to read. Give 0 for plain totals.}
 
-\item{scale}{A string: one of the \link{scales}, for \code{"regions"}. By default, the mean of
-measurements, and the total of counts or with a \code{tilt}.}
+\item{scale}{A string: one of the \link{scales}, for \code{"regions"}. By default, that in which the rule
+is printed, or totals with a \code{tilt}.}
 
 \item{...}{Not used.}
 }

@@ -15,18 +15,18 @@ largest p-value with which a look before the last may accept another hypothesis 
 \link[=null_hypothesis]{null}. That is the plain one-sided p-value of the data so far, which is exact
 for counts. Haybittle and Peto's rule is \code{interim_p = 0.001}.
 
-With a value for each interim look and \code{n_looks}, the search may return fewer looks. The first
-values are then dropped. Without \code{looks}, \code{n_looks} or \code{horizon}, it tries several horizons,
-since a later last look is no longer always better. The \link{certificate} covers just the tests that
-obey these terms.
+If \code{interim_p} has several values and the search needs fewer than \code{n_looks} looks, the first
+values are dropped. Without \code{looks}, \code{n_looks} or \code{horizon}, it tries several horizons, since on
+these terms a longer one can be worse. The \link{certificate} covers just the tests that obey these
+terms.
 }
 
 \section{Futility that does not bind}{
 
-A \emph{futility stop} accepts the null before the last look, which is the field \code{max_n}. By default
-it \emph{binds}: the error rates count on the study stopping there. A monitoring committee may
-overrule it, and the null's error rate then rises. The field \code{non_binding_error} holds that
-rate if every futility stop is overruled.
+A \emph{futility stop} accepts the null before the last look, \code{max_n}. By default it \emph{binds}: the
+error rates count on the study stopping there. A monitoring committee may overrule it, and the
+null's error rate then rises. The field \code{non_binding_error} holds that rate if every futility
+stop is overruled.
 
 With \code{binding = FALSE}, the null's target holds even then. The power, the expected sample sizes
 and the fields \code{errors} and \code{error_rate} are still for a study that takes its stops.

@@ -22,7 +22,7 @@ hypothesis, as in \code{\link[=design_optimal]{design_optimal()}}.}
 \item{after}{A number: the sample size up to which the planned rule was followed. The default
 is for a study that has had no look yet, and lets every cut-off change. Without \code{after},
 there is a warning if \code{looks} starts with planned looks and their cut-offs change. Spending
-needs none, if \code{looks} has every look.}
+needs no \code{after} if \code{looks} has every look.}
 
 \item{protect}{A character vector of labels, or a numeric one of positions: the hypotheses
 whose targets must hold even if not all can. The other targets are then raised by the least
@@ -58,17 +58,17 @@ The error rates hold only if the new sample sizes have nothing to do with the re
 
 Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
 chances of that decision by each look, joined by straight lines from zero, are its \emph{spending
-curve}. A new cut-off is the most ready to stop that stays under the curve, so it depends on no
-later look. Where futility does not bind, the null's curves are those with it overruled.
-Straight lines spend a little more between the planned looks than a convex formula such as Lan
-and DeMets's would.
+curve}. A new cut-off stops as often as the curve allows, so it depends on no later look. Where
+futility does not bind, the null's curves are those with it overruled. Straight lines spend a
+little more between the planned looks than a convex formula such as Lan and DeMets's would.
 
 At a look that comes very late, the cut-offs for futility and efficacy can meet, and the test
 then ends there. Futility that does not bind gives way instead, so that the study can go on.
 
 The last of \code{looks} is the last look, as is any at or beyond the plan's \code{max_n}. It spends what
 is left of the null's target, or of those in \code{protect}, and the other errors are what follows.
-A target on two sides is shared between them as in the plan. The planned looks return the plan.
+A target on two sides is shared between them as in the plan. At the planned looks, the rule is
+the plan.
 }
 
 \section{Starting afresh}{

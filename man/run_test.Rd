@@ -24,8 +24,8 @@ run_test(
 Text and factor levels are matched without regard to case or outer
 spaces. A missing value is an error, as are blank text, words such as \code{"n/a"},
 \code{"pending"}, \code{"not done"} and \code{"NE"}, and a spreadsheet's errors such as \code{"#VALUE!"}.
-So is a code that SPSS or Stata data declare or label as missing, here or in the counts.
-\code{"ND"} is a failure, with a warning unless \code{success} is a word such as \code{"detected"}.}
+So is a code that SPSS or Stata data mark as missing, here or in the counts. \code{"ND"} is a
+failure, with a warning unless \code{success} is a word such as \code{"detected"}.}
 
 \item{successes, trials}{Numeric vectors of whole numbers with one count for each batch,
 or with \code{cumulative} the totals so far. A single \code{trials} stands for every batch.

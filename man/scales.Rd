@@ -24,8 +24,8 @@ under the \link[=null_hypothesis]{null}, so a null with none, such as a probabil
 scale. For a class, its nearer end stands for it. A class with a neighbour on each side has two,
 and so has a z scale only in the wide and the protocol's tables.
 
-For counts, a table that is read on the last two scales gives the same rule as its own words do:
-"at most 0.25" of 10 is at most 2.
+For counts, a cut-off on the last two scales is taken at its word: "at most 0.25" of 10
+observations is at most 2 successes.
 }
 \examples{
 test <- design_optimal(c(none = 0, gain = 5), c(0.025, 0.1), looks = c(20, 45),

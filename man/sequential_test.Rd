@@ -40,10 +40,9 @@ each probability and expected size is the largest over the class.\tabular{ll}{
 }
 
 
-\code{non_binding_error} is \code{NA} without a null. So it is for a test with binding stops that has over
-20,000 looks, or is too large to be followed past them. The fields \code{rule}, \code{lattice} and
-\code{integer_stages} are internal. Read the rule with \code{\link[=boundaries]{boundaries()}}. Editing a field does not change
-the test.
+\code{non_binding_error} is \code{NA} without a null, or if a test with binding stops has over 20,000 looks
+or is too large to be followed past them. The fields \code{rule}, \code{lattice} and \code{integer_stages} are
+internal. Read the rule with \code{\link[=boundaries]{boundaries()}}. Editing a field does not change the test.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.05)

@@ -21,9 +21,9 @@
 \value{
 A data frame with a row for each run and the columns \code{n}, \code{total} and \code{decision}: the
 position of the accepted hypothesis, or \code{NA} if the test ended undecided. For yes-or-no data,
-\code{successes} repeats \code{total}. Two arms have \code{z} in its place, and two proportions are drawn as
-two binomial arms. With several \code{theta}, a column \code{theta} comes first. The attribute
-\code{seed} reproduces the result.
+\code{successes} repeats \code{total}. Two arms have \code{z} for \code{total}, and two proportions are drawn as
+two binomial arms. With several \code{theta}, a column \code{theta} comes first. The attribute \code{seed}
+reproduces the result.
 }
 \description{
 Each run has its own stream of random numbers, seeded from R's generator, so the

@@ -44,9 +44,8 @@ error that comes nearest to its target.
 \details{
 \code{summary()} adds the probability of every decision, the chance of stopping at each look, the
 spread of the sample size, and the saving against \code{\link[=design_fixed]{design_fixed()}}.
-That test is given the same targets or, if there
-are none, the same chance of missing each true hypothesis. If the \code{looks} need not be
-whole, nor need its size.
+That test has the same targets or, if there are none, the same chance of missing each true
+hypothesis. Its size can be fractional where the \code{looks} are.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

@@ -29,12 +29,12 @@ target must hold. By default, from a quarter to four times the odds of \code{con
 A list of class \code{sequential_model}, as the other \link{models} are.
 }
 \description{
-Give one of these as \code{model} to compare a treated arm with a control arm. They need \code{looks} or
-\code{n_looks}, and a \link[=null_hypothesis]{null hypothesis}. A null other than no difference is a
-\emph{margin}, as in a trial of non-inferiority. Three hypotheses with the null in the middle give a
-two-sided test, or "A, B or neither". One target for such a null is shared between its sides as
-suits the design best, and printing says if that is unequally. To fix each side, give \code{alpha} as
-a matrix.\tabular{lll}{
+Give one of these as \code{model} to compare a treated arm with a control arm. A sequential design
+needs \code{looks} or \code{n_looks}, and a \link[=null_hypothesis]{null hypothesis}. A null other than no
+difference is a \emph{margin}, as in a trial of non-inferiority. Three hypotheses with the null in the
+middle give a two-sided test, or "A, B or neither". One target for such a null is shared between
+its sides as suits the design best, and printing says if they differ. To fix each side, give
+\code{alpha} as a matrix.\tabular{lll}{
    Model \tab \code{theta} is \tab \code{n} counts \cr
    \code{model_two_means()} \tab The treated mean less the control mean \tab Patients in both arms \cr
    \code{model_hazard_ratio()} \tab The treated hazard over the control hazard \tab Events \cr
@@ -70,10 +70,10 @@ Its \code{error_rate} and \code{non_binding_error} are the largest there, and th
 the rates at which they are reached. All else is at \code{control}, and \code{\link[=operating_characteristics]{operating_characteristics()}}
 takes other rates. Designed cut-offs are whole thousandths, so the printed table is the rule.
 
-Figures are always exact up to 1,000 patients an arm, and beyond while that is quick. Then the
-normal approximation serves if it is within 2\% of the exact chances of the wrong decisions, at
-each look by itself. If not, the figures are still exact, which can take some seconds; see
-\link{limits}. The field \code{exact} and printing say which was used.
+Beyond 1,000 patients an arm, where exact figures would be slow, the normal approximation serves
+if it is within 2\% of the exact chances of the wrong decisions at each look by itself. If not,
+the figures stay exact, which can take some seconds; see \link{limits}. The field \code{exact} and printing
+say which was used.
 
 The \link{certificate}'s bounds, p-values, intervals and conditional power always rest on the normal
 approximation. On the scale of the estimate, a cut-off is the difference that reaches it if the
