@@ -146,7 +146,7 @@ impl Stops {
         hypotheses: usize,
         runtime: &Runtime,
     ) -> Result<Array2<f64>> {
-        Ok(chance_matrix(&self.at_each(theta, runtime, Self::behaviour)?, hypotheses))
+        Ok(chance_matrix(&self.at_each(theta, runtime, Self::over_stops)?, hypotheses))
     }
 
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
@@ -192,7 +192,8 @@ impl Stops {
         }
     }
 
-    pub fn behaviour(&self, theta: f64) -> Behaviour {
+    /// The behaviour, with the ESS summed over the stops.
+    fn over_stops(&self, theta: f64) -> Behaviour {
         let mut decisions = vec![0.0; self.occurs.len()];
         // Counting from the first stop makes the ESS of a fixed-size test exact.
         let first = self.all.first().map_or(0.0, |stop| self.model.size(stop.stage));
@@ -201,7 +202,12 @@ impl Stops {
             decisions[usize::from(stop.accept)] += probability;
             later += probability * (self.model.size(stop.stage) - first);
         });
-        Behaviour { decisions, ess: self.ess_of_flow(theta).unwrap_or(first + later) }
+        Behaviour { decisions, ess: first + later }
+    }
+
+    pub fn behaviour(&self, theta: f64) -> Behaviour {
+        let behaviour = self.over_stops(theta);
+        Behaviour { ess: self.ess_of_flow(theta).unwrap_or(behaviour.ess), ..behaviour }
     }
 
     /// The ESS of a walk, which has a quicker way to it.
@@ -213,7 +219,7 @@ impl Stops {
     }
 
     pub fn ess(&self, theta: f64) -> f64 {
-        self.ess_of_flow(theta).unwrap_or_else(|| self.behaviour(theta).ess)
+        self.ess_of_flow(theta).unwrap_or_else(|| self.over_stops(theta).ess)
     }
 
     /// Each sample size that can occur, with its probability.

@@ -3,7 +3,8 @@
 //! Between two panels whose centres are `d` apart, the bell from the point at offset `x` in one to
 //! that at `y` in the other has the exponent `rate (d + x - y)^2`. That is a part in `d` and `x`, a part
 //! in `d` and `y`, and `rate (x - y)^2`, which is the same for every two panels. So one small matrix
-//! serves them all, and a term costs a product in place of an exponential.
+//! serves them all. The other two parts change by fixed factors from one panel to the next, so a term
+//! costs a product in place of an exponential.
 
 use super::kernel::{larger, Kernel};
 use super::lanewise::{each, exp_each};
@@ -73,20 +74,33 @@ impl Bells<'_> {
                 for (row, x) in matrix.iter_mut().zip(x) {
                     *row = exp_each(each(|j| rate * (x - y[j]) * (x - y[j])));
                 }
-                let heaviest = self.weights.iter().copied().fold(0.0, larger);
+                let (heaviest, width) =
+                    (self.weights.iter().copied().fold(0.0, larger), panels.width);
+                let next_from: Panel = exp_each(each(|i| 2.0 * rate * width * x[i]));
+                let next_onto: Panel = exp_each(each(|j| -2.0 * rate * width * y[j]));
+                let next_fall = (rate * width * width).exp();
                 for (own, sums) in sums.chunks_exact_mut(POINTS).enumerate() {
                     let centre = to.centre(own);
-                    for panel in panels.near(centre, self.reach(centre, to.width, heaviest)) {
-                        let (d, weights) = (panels.centre(panel) - centre, self.weights_in(panel));
-                        let from: Panel = exp_each(each(|i| rate * d * (d / 2.0 + 2.0 * x[i])));
-                        let onto: Panel = exp_each(each(|j| rate * d * (d / 2.0 - 2.0 * y[j])));
-                        let mut terms = [0.0; POINTS];
-                        for ((row, weight), from) in matrix.iter().zip(weights).zip(from) {
-                            terms = each(|j| terms[j] + weight * from * row[j]);
+                    let near = panels.near(centre, self.reach(centre, to.width, heaviest));
+                    if near.is_empty() {
+                        continue;
+                    }
+                    let d = panels.centre(near.start) - centre;
+                    let mut from: Panel = exp_each(each(|i| rate * d * (d / 2.0 + 2.0 * x[i])));
+                    let mut onto: Panel = exp_each(each(|j| rate * d * (d / 2.0 - 2.0 * y[j])));
+                    let mut fall = (rate * width * (d + width / 2.0)).exp();
+                    for panel in near {
+                        let (weights, mut terms) = (self.weights_in(panel), [0.0; POINTS]);
+                        let scaled: Panel = each(|i| weights[i] * from[i]);
+                        for (row, scaled) in matrix.iter().zip(scaled) {
+                            terms = each(|j| terms[j] + scaled * row[j]);
                         }
                         for j in 0..POINTS {
                             sums[j] += factor * onto[j] * terms[j];
                         }
+                        from = each(|i| from[i] * (fall * next_from[i]));
+                        onto = each(|j| onto[j] * (fall * next_onto[j]));
+                        fall *= next_fall;
                     }
                 }
             },

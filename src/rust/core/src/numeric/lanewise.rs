@@ -24,17 +24,25 @@ pub(crate) fn exp_each<const N: usize>(mut values: [f64; N]) -> [f64; N] {
     const ROUNDER: f64 = (3_u64 << 51) as f64 + 1023.0;
     /// The logarithm of 2 in two parts, the first so short that its multiples are exact.
     const LN_2: (f64, f64) = (0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
+    /// One over each factorial.
+    const SERIES: [f64; 14] = {
+        let (mut terms, mut n) = ([1.0; 14], 2);
+        while n < terms.len() {
+            terms[n] = terms[n - 1] / n as f64;
+            n += 1;
+        }
+        terms
+    };
     for value in &mut values {
         let x = larger(*value, -1023.0 * LN_2.0);
         let rounded = x * LOG2_E + ROUNDER;
         let rest = x - (rounded - ROUNDER) * LN_2.0 - (rounded - ROUNDER) * LN_2.1;
-        // The series in two interleaved halves, each by Horner's rule.
-        let (square, mut even, mut odd) = (rest * rest, 1.0, 1.0);
-        for n in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
-            even = 1.0 + even * (square * (1.0 / (n * (n - 1.0))));
-            odd = 1.0 + odd * (square * (1.0 / (n * (n + 1.0))));
-        }
-        *value = (even + rest * odd) * f64::from_bits(rounded.to_bits() << 52);
+        // The series by Estrin's scheme, whose products need not wait for one another.
+        let pair = |n: usize| SERIES[n] + SERIES[n + 1] * rest;
+        let (square, fourth) = (rest * rest, rest * rest * (rest * rest));
+        let four = |n: usize| pair(n) + pair(n + 2) * square;
+        let series = pair(0) + square * (four(2) + fourth * (four(6) + fourth * four(10)));
+        *value = series * f64::from_bits(rounded.to_bits() << 52);
     }
     values
 }
