@@ -56,6 +56,11 @@ pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
     total
 }
 
+/// The probabilities of a layer's cells under each `theta`.
+fn masses(problem: &Lagrangian, layer: &Layer) -> Vec<Vec<f64>> {
+    problem.theta.iter().map(|&theta| layer.masses(theta)).collect()
+}
+
 /// The cheapest decision that is allowed in each cell of a look, after its cost. None where every
 /// probability underflows, so that all decisions seem free. And whether some window kept out a
 /// cheaper one.
@@ -63,15 +68,15 @@ fn cheapest(
     problem: &Lagrangian,
     schedule: &Schedule,
     layer: &Layer,
+    masses: &[Vec<f64>],
 ) -> (Vec<(f64, Option<u8>)>, bool) {
-    let masses: Vec<Vec<f64>> = problem.theta.iter().map(|&theta| layer.masses(theta)).collect();
     let count = layer.cells.len();
     let (mut cheapest, mut costs) = (vec![(f64::INFINITY, Some(0)); count], Vec::new());
     let mut unconfined = vec![f64::INFINITY; count];
     for Decision { accept, cells, multipliers } in problem.decisions(schedule, layer.n) {
         costs.clear();
         costs.resize(count, 0.0);
-        for (&lambda, masses) in multipliers.iter().zip(&masses).filter(|(&lambda, _)| lambda > 0.0)
+        for (&lambda, masses) in multipliers.iter().zip(masses).filter(|(&lambda, _)| lambda > 0.0)
         {
             add_multiple(&mut costs, lambda, masses);
         }
@@ -94,12 +99,18 @@ fn cheapest(
 fn going_on(
     problem: &Lagrangian,
     (layer, open): (&Layer, &Range<u32>),
-    cheapest: &[(f64, Option<u8>)],
+    (masses, cheapest): (&[Vec<f64>], &[(f64, Option<u8>)]),
     (later, costs): (&Layer, &[f64]),
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
-    let weights = problem.weights.iter().map(|weight| weight * (later.size - layer.size));
-    let mut sums = layer.mixture(problem.ess_at.iter().copied().zip(weights));
+    let mut sums = vec![0.0; cheapest.len()];
+    for (&at, weight) in problem.ess_at.iter().zip(&problem.weights) {
+        let weight = weight * (later.size - layer.size);
+        match problem.theta.iter().position(|&theta| theta == at) {
+            Some(known) => add_multiple(&mut sums, weight, &masses[known]),
+            None => add_multiple(&mut sums, weight, &layer.masses(at)),
+        }
+    }
     for ((s, sum), (stopping, _)) in layer.cells.clone().zip(&mut sums).zip(cheapest) {
         if *stopping <= *sum || !open.contains(&s) && stopping.is_finite() {
             *sum = f64::INFINITY;
@@ -173,20 +184,28 @@ pub(super) fn minimise(
         let [mut open, needed] =
             open_cells(problem, schedule, (layers.peek(), &whole, later.as_ref()), &runs);
         let mut layer = whole.clone().narrowed(&if is_confined { 0..u32::MAX } else { needed });
-        let (mut choices, confines) = cheapest(problem, schedule, &layer);
+        let mut chances = masses(problem, &layer);
+        let (mut choices, confines) = cheapest(problem, schedule, &layer, &chances);
         if is_confined {
             // A cell may now do better than its children, by a decision that they cannot make.
             let own = contested(problem, schedule, &layer);
             open = open.start.min(own.start)..open.end.max(own.end);
         } else if confines {
             (layer, is_confined) = (whole, true);
-            choices = cheapest(problem, schedule, &layer).0;
+            chances = masses(problem, &layer);
+            choices = cheapest(problem, schedule, &layer, &chances).0;
         }
         match later {
             None => costs.resize(layer.cells.len(), f64::INFINITY),
             Some(later) => {
                 (layer.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-                costs = going_on(problem, (&layer, &open), &choices, (&later, &costs), runtime)?;
+                costs = going_on(
+                    problem,
+                    (&layer, &open),
+                    (&chances, &choices),
+                    (&later, &costs),
+                    runtime,
+                )?;
             }
         }
         runs.clear();

@@ -17,6 +17,7 @@ use super::{Family, Sums};
 use crate::limits;
 use crate::numeric::band::{dot, Band};
 use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
+use crate::numeric::kernel::larger;
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
 
@@ -192,10 +193,74 @@ impl Counts {
             * (convolution::steps(rows, jumps, block) + MASS_STEPS * (rows + jumps + block))
     }
 
+    /// Whether the bridge to the cells before `end` jumps so little that [`Counts::by_jump`] is the
+    /// quicker way through it.
+    fn has_short_jumps(self, step: Step, end: u32) -> bool {
+        /// The mean jump, times how clumped the counts are.
+        const SHORT: f64 = 8.0;
+        let theta = f64::from(end) / step.to;
+        let gap = step.to - step.from;
+        step.from >= gap && gap * theta + theta * self.dispersion <= SHORT
+    }
+
+    /// Shows `visit` each jump in turn, with the share of the paths to each of some later cells that make
+    /// it, while any is above `exp(-depth)`. That is a binomial or a beta-binomial probability.
+    #[inline(always)]
+    fn by_jump(
+        self,
+        step: Step,
+        columns: Range<u32>,
+        depth: f64,
+        mut visit: impl FnMut(u32, &[f64]),
+    ) {
+        if columns.is_empty() {
+            return;
+        }
+        let (Step { from, to }, spread, least) = (step, self.dispersion, (-depth).exp());
+        let first = f64::from(columns.start);
+        let theta = (first / to).max(f64::MIN_POSITIVE);
+        let mass = |size: f64, s: u32| self.total(size, theta).mass(s);
+        let mut next = match spread > 0.0 {
+            true => mass(from, columns.start) * mass(to - from, 0) / mass(to, columns.start),
+            false => (first * ((from - to) / to).ln_1p()).exp(),
+        };
+        let mut shares = Vec::with_capacity(columns.len());
+        for t in columns.clone().map(f64::from) {
+            shares.push(next);
+            next *= (from + spread * t) / (to + spread * t);
+        }
+        for jump in 0..columns.end {
+            visit(jump, &shares);
+            let j = f64::from(jump);
+            let factor = (to - from + spread * j) / (j + 1.0);
+            let highest = shares[shares.len() - 1];
+            for (i, share) in (0_i32..).zip(&mut shares) {
+                let left = larger(first + f64::from(i) - j, 0.0);
+                *share *= factor * left / (from + spread * larger(left - 1.0, 0.0));
+            }
+            // Past its peak, the last cell has the longest tail.
+            if shares[shares.len() - 1] < least.min(highest) {
+                break;
+            }
+        }
+    }
+
     /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
     pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
         let (rows, columns) =
             (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
+        if self.has_short_jumps(step, columns.end) {
+            let reach =
+                self.cells(step.to - step.from, f64::from(columns.end) / step.to, depth).end;
+            let near = columns.start.max(rows.start)..columns.end.min(rows.end + reach);
+            return self.by_jump(step, near.clone(), depth, |jump, shares| {
+                let first = near.start.max(rows.start + jump);
+                let sums = to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
+                let terms = rest(shares, first - near.start);
+                let earlier = rest(from.1, first - jump - from.0);
+                sums.zip(terms.zip(earlier)).for_each(|(sum, (share, own))| *sum += share * own);
+            });
+        }
         for block in self.bridge(step, rows, columns, depth) {
             let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
             let masses: Vec<f64> =
@@ -220,6 +285,23 @@ impl Counts {
         from: (u32, &[f64]),
         depth: f64,
     ) -> Vec<f64> {
+        let end = from.0 + from.1.len() as u32;
+        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
+        let near = from.0.max(rows.start)..end.min(rows.end.saturating_add(reach));
+        if self.has_short_jumps(step, rows.end) {
+            let mut costs = vec![0.0; rows.len()];
+            self.by_jump(step, near.clone(), depth, |jump, shares| {
+                let first = near.start.max(rows.start + jump);
+                let sums = costs
+                    .get_mut((first - jump - rows.start) as usize..)
+                    .unwrap_or(&mut [])
+                    .iter_mut();
+                let terms = rest(shares, first - near.start);
+                let later = rest(from.1, first - from.0);
+                sums.zip(terms.zip(later)).for_each(|(sum, (share, cost))| *sum += share * cost);
+            });
+            return costs;
+        }
         let (mut costs, rounding) = self.carry_back_by(roughly, step, rows.clone(), from, depth);
         // A cell sums over many blocks, so only now is it known where their rounding matters.
         for run in imprecise_runs(&costs, |i| rounding[i]) {
@@ -273,6 +355,12 @@ impl Counts {
     }
 }
 
+/// The values from a place on, if there are any.
+#[inline]
+fn rest(values: &[f64], place: u32) -> std::slice::Iter<'_, f64> {
+    values.get(place as usize..).unwrap_or(&[]).iter()
+}
+
 fn cells_of(nodes: &Nodes) -> Range<u32> {
     nodes.span.start as u32..nodes.span.start as u32 + nodes.weights.len() as u32
 }
@@ -313,10 +401,6 @@ impl Family for Counts {
 
     fn has_exposures(&self) -> bool {
         self.dispersion == 0.0
-    }
-
-    fn coarse_size(&self) -> Option<u32> {
-        self.has_exposures().then_some(300)
     }
 
     fn range(&self) -> (f64, f64) {

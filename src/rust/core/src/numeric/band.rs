@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::lanewise::each;
+
 #[derive(Default)]
 pub struct Band {
     /// For each row, its first column and the place of its entries.
@@ -10,9 +12,11 @@ pub struct Band {
 }
 
 /// Adds `factor` times `values` to `sums`.
-#[inline]
+#[inline(always)]
 pub(crate) fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += factor * value;
+    }
 }
 
 /// The sum of the products, as far as the shorter of the two goes.
@@ -23,8 +27,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let (a, b) = (a[..length].chunks_exact(SUMS), b[..length].chunks_exact(SUMS));
     let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
-    let sums =
-        a.zip(b).fold([0.0; SUMS], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    let sums = a.zip(b).fold([0.0; SUMS], |sums, (a, b)| each(|i| sums[i] + a[i] * b[i]));
     sums.iter().sum::<f64>() + rest
 }
 

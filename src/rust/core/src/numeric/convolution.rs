@@ -9,6 +9,7 @@ use std::ops::Range;
 use realfft::RealFftPlanner;
 
 use super::band::add_multiple;
+use super::kernel::Kernel;
 
 /// The terms of a plain sum that take one step, as it is vectorised.
 const TERMS_PER_STEP: f64 = 4.0;
@@ -85,10 +86,16 @@ fn stretch(
 pub(crate) fn plainly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
     let sums = stretch((a.len() + b.len()).saturating_sub(1), places, |own, found| {
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
-        for (i, &factor) in short.iter().enumerate().take(own.end).filter(|(_, &x)| x > 0.0) {
-            let terms = long.get(own.start.saturating_sub(i)..).unwrap_or(&[]);
-            add_multiple(&mut found[i.saturating_sub(own.start)..], factor, terms);
-        }
+        Kernel::fastest().run(
+            #[inline(always)]
+            || {
+                for (i, &factor) in short.iter().enumerate().take(own.end).filter(|(_, &x)| x > 0.0)
+                {
+                    let terms = long.get(own.start.saturating_sub(i)..).unwrap_or(&[]);
+                    add_multiple(&mut found[i.saturating_sub(own.start)..], factor, terms);
+                }
+            },
+        )
     });
     Rough { sums, rounding: 0.0 }
 }

@@ -5,6 +5,8 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use std::ops::Range;
 
+use super::lanewise::each;
+
 /// Smaller probabilities are left at zero, so that their products are seldom subnormal.
 const LEAST_MASS: f64 = 1e-290;
 
@@ -13,8 +15,9 @@ pub(crate) fn stirling_error(x: f64) -> f64 {
     if x < 16.0 {
         return libm::lgamma(x + 1.0) - (x + 0.5) * x.ln() + x - TAU.ln() / 2.0;
     }
-    let series = [1188.0, 1680.0, 1260.0, 360.0, 12.0];
-    series.iter().fold(0.0, |sum, divisor: &f64| divisor.recip() - sum / (x * x)) / x
+    let (series, inverse) = ([1188.0, 1680.0, 1260.0, 360.0, 12.0], x.recip());
+    series.iter().fold(0.0, |sum, divisor: &f64| divisor.recip() - sum * (inverse * inverse))
+        * inverse
 }
 
 /// `x ln(x / m) + m - x`, given `excess = x - m` as well, which the caller knows more precisely.
@@ -52,23 +55,36 @@ pub(crate) fn from_peak(
 ) -> Vec<f64> {
     let mut masses = vec![0.0; cells.len()];
     let (below, above) = masses.split_at_mut((peak - cells.start) as usize);
-    let mut next = mass;
-    for (to, s) in above.iter_mut().zip(peak..) {
-        *to = next;
-        next *= ratio(s.into());
-        if next < LEAST_MASS || !next.is_finite() {
-            break;
-        }
-    }
-    next = mass;
-    for (to, s) in below.iter_mut().zip(cells.start..peak).rev() {
-        next *= ratio(s.into()).recip();
-        if next < LEAST_MASS || !next.is_finite() {
-            break;
-        }
-        *to = next;
-    }
+    let first = f64::from(peak);
+    fall_away(above, mass, |i| ratio(first + i));
+    below.reverse();
+    let before = |i: f64| ratio(first - 1.0 - i).recip();
+    fall_away(below, mass * before(0.0), |i| before(i + 1.0));
+    below.reverse();
     masses
+}
+
+/// Fills in falling probabilities, from the first and the ratio of each one's successor to it, as long
+/// as they matter. It takes a few at a time, so that a product need not wait for the one before.
+#[inline]
+fn fall_away(masses: &mut [f64], mut next: f64, ratio: impl Fn(f64) -> f64) {
+    let matters = |mass: f64| (LEAST_MASS..f64::INFINITY).contains(&mass);
+    let (mut place, mut done) = (0.0, 0);
+    for masses in masses.chunks_exact_mut(4) {
+        let [a, b, c, d] = each(|i| ratio(place + i as f64));
+        let own = [next, next * a, next * (a * b), next * (a * b * c)];
+        if !own.into_iter().all(matters) {
+            break;
+        }
+        masses.copy_from_slice(&own);
+        (next, place, done) = (next * (a * b * (c * d)), place + 4.0, done + 4);
+    }
+    for mass in &mut masses[done..] {
+        if !matters(next) {
+            break;
+        }
+        (*mass, next, place) = (next, next * ratio(place), place + 1.0);
+    }
 }
 
 /// The chance that a standard normal variable lies between two numbers, to full relative
