@@ -1,6 +1,7 @@
 //! The matrix sequential probability ratio test: accept a hypothesis as soon as its
 //! log-likelihood ratio to each other one is above that one's threshold.
 
+use std::cell::Cell;
 use std::ops::{Range, RangeInclusive};
 
 use ndarray::ArrayView2;
@@ -27,6 +28,8 @@ struct Duel<'a> {
     threshold: f64,
     /// For Bernoulli data, the ratio as a linear function of the cell.
     linear: Option<LogRatio>,
+    /// For other data, the last stage that was asked about, and where the duel turned there.
+    last: Cell<(u32, u32)>,
 }
 
 impl Duel<'_> {
@@ -54,10 +57,21 @@ impl Duel<'_> {
     fn won(&self, n: u32, pmf: Option<Pmf>) -> Range<u32> {
         let Some(ratio) = self.linear else {
             let (model, least) = (self.model, self.threshold + TIE);
+            // With one more draw, the crossing moves by a cell at most.
+            let crossing = |higher: f64, lower: f64, lead: f64| {
+                let cell = match self.last.get() {
+                    (before, cell) if before + 1 == n && model.support().is_bounded() => {
+                        model.crossing_near(higher, lower, n, lead, cell)
+                    }
+                    _ => model.crossing(higher, lower, n, lead),
+                };
+                self.last.set((n, cell));
+                cell
+            };
             return if self.own > self.rival {
-                model.crossing(self.own, self.rival, n, least)..model.support().top(n) + 1
+                crossing(self.own, self.rival, least)..model.support().top(n) + 1
             } else {
-                0..model.crossing(self.rival, self.own, n, -least)
+                0..crossing(self.rival, self.own, -least)
             };
         };
         let slope = ratio.per_success - ratio.per_failure;
@@ -97,7 +111,7 @@ impl<'a> Msprt<'a> {
         let duel = |i: usize, j: usize| {
             let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
             let linear = model.family().linear_ratio(own, rival);
-            Duel { model, own, rival, threshold: thresholds[[i, j]], linear }
+            Duel { model, own, rival, threshold: thresholds[[i, j]], linear, last: Cell::default() }
         };
         let k = hypotheses.count();
         let duels =

@@ -55,13 +55,14 @@ impl Draws {
         }
     }
 
-    /// The chance of a success after `s` in `n`.
+    /// The chance of a success after `n` draws, for any number of successes among them.
     #[inline]
-    pub fn next_success(self, theta: f64, n: u32, s: u32) -> f64 {
-        match self {
-            Self::Bernoulli => theta,
-            Self::Lot(lot) => lot.next_success(theta, n, s),
-        }
+    pub fn next_success(self, theta: f64, n: u32) -> impl Fn(u32) -> f64 {
+        let lot = match self {
+            Self::Bernoulli => None,
+            Self::Lot(lot) => Some(lot.next_success(theta, n)),
+        };
+        move |s| lot.as_ref().map_or(theta, |chance| chance(s))
     }
 }
 

@@ -79,8 +79,9 @@ impl Lot {
     }
 
     #[inline]
-    pub(super) fn next_success(self, theta: f64, n: u32, s: u32) -> f64 {
-        ((self.marked(theta) - f64::from(s)) / (self.items - f64::from(n))).clamp(0.0, 1.0)
+    pub(super) fn next_success(self, theta: f64, n: u32) -> impl Fn(u32) -> f64 {
+        let (marked, left) = (self.marked(theta), self.items - f64::from(n));
+        move |s| ((marked - f64::from(s)) / left).clamp(0.0, 1.0)
     }
 }
 

@@ -251,6 +251,18 @@ impl Model {
         let (low, high) = (mean(lower), mean(higher).max(mean(lower) + 1.0));
         let [a, b] = [low, high].map(|total| self.family().log_ratio(higher, lower, size, total));
         let guess = self.family().cell_near(size, low + (high - low) * (lead - a) / (b - a));
+        self.crossing_near(higher, lower, n, lead, guess)
+    }
+
+    /// That cell, from a guess at it.
+    pub(crate) fn crossing_near(
+        &self,
+        higher: f64,
+        lower: f64,
+        n: u32,
+        lead: f64,
+        guess: u32,
+    ) -> u32 {
         let leads = |cell: u64| self.log_ratio(higher, lower, n, cell as u32) > lead;
         bisect_near(0, u64::from(self.support().top(n)) + 1, guess.into(), leads) as u32
     }

@@ -140,12 +140,11 @@ impl Recursion<'_> {
             return 0;
         };
         for stage in (n..next).rev() {
-            for s in first.start..last.end + stage - n {
-                let (success, values) = (
-                    draws.next_success(self.measure.theta, stage, s),
-                    &mut self.values[s as usize..],
-                );
-                values[0] = (1.0 - success) * values[0] + success * values[1];
+            let (success, cells) =
+                (draws.next_success(self.measure.theta, stage), first.start..last.end + stage - n);
+            let values = &mut self.values[cells.start as usize..=cells.end as usize];
+            for (i, s) in (0..values.len() - 1).zip(cells) {
+                values[i] = (1.0 - success(s)) * values[i] + success(s) * values[i + 1];
             }
         }
         4 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
