@@ -73,7 +73,7 @@ impl<'a> Runtime<'a> {
         (result, times)
     }
 
-    /// The result of some work on this thread alone, and the steps that it took.
+    /// The result of some work, and the steps that it took.
     pub(crate) fn counting<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
         let spent = || self.polled.get().wrapping_add(self.steps.get());
         let before = spent();
@@ -128,10 +128,12 @@ impl<'a> Runtime<'a> {
                 done.push(result);
                 self.spend(steps).inspect_err(|_| next.store(jobs, Relaxed))?;
             }
+            let own = done.len();
             for helper in helpers {
                 done.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
             }
-            Ok(())
+            // Searches weigh the steps, so their count must not depend on the threads.
+            self.spend((jobs - own) * steps)
         })?;
         done.sort_unstable_by_key(|&(index, _)| index);
         Ok(done.into_iter().map(|(_, result)| result).collect())

@@ -118,7 +118,8 @@ impl Arrivals<'_> {
             (cells.start, &mut later),
             shares.coverage.bridge_depth(),
         );
-        runtime.spend(1000 + later.len() * shares.values.len() / 4)?;
+        // The chances of the few cells at the edges are counted here too.
+        runtime.spend(1000 + 300 * shares.theta.len() + later.len() * shares.values.len() / 4)?;
         (shares.size, shares.first, shares.values) = (step.to, cells.start, later);
         Ok(())
     }

@@ -58,8 +58,6 @@ pub(super) struct CostToGo {
     pub onward: Vec<f64>,
     /// The measures of the whole rule.
     pub totals: Vec<f64>,
-    /// The steps that it took.
-    pub steps: usize,
 }
 
 /// One measure on its way backwards from look to look.
@@ -194,7 +192,6 @@ impl CostToGo {
         push_flips(rule, horizon, &mut self.flips);
         self.onward.clear();
         self.onward.resize(self.flips.len() * measures.len(), 0.0);
-        self.steps = 0;
         // The cells for the measures that bind, and for any others.
         let mut cells = [Vec::new(), Vec::new()];
         let kinds =
@@ -225,7 +222,6 @@ impl CostToGo {
                         .map(|own| own.values.get(flip.successes as usize).unwrap_or(&0.0)),
                 );
             }
-            self.steps += steps;
             runtime.spend(steps)?;
         }
         self.totals = recursions.iter().map(|recursion| recursion.values[0]).collect();

@@ -6,6 +6,7 @@ use super::merit::Merit;
 use super::origin::Origin;
 use super::sweep::Sweeper;
 use crate::design::cutoffs::incumbent::Incumbent;
+use crate::design::cutoffs::BOOKKEEPING;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
@@ -107,8 +108,9 @@ impl<'a> Descent<'a> {
         let (mut best, mut idle) = (None::<(Rule, f64)>, 0);
         for _ in 0..MOST_SWEEPS {
             let merit = &self.merit;
-            let sweep = self.sweeper.sweep(&rule, merit, self.problem.runtime)?;
-            self.steps += sweep.steps as f64;
+            let runtime = self.problem.runtime;
+            let (sweep, steps) = runtime.counting(|| self.sweeper.sweep(&rule, merit, runtime))?;
+            self.steps += (steps + BOOKKEEPING) as f64;
             if let Some((objective, changes)) = sweep.best {
                 if best.as_ref().is_none_or(|best| objective < best.1) {
                     best = Some((rule.changed(&sweep.changes[..changes]), objective));

@@ -7,7 +7,6 @@
 use super::cost_to_go::{CostToGo, Measure};
 use super::merit::Merit;
 use super::neighbourhood::Flip;
-use crate::design::cutoffs::BOOKKEEPING;
 use crate::design::problem::targets::{largest, Targets, MET};
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
@@ -25,7 +24,8 @@ pub(super) struct Sweep {
     pub totals: Vec<f64>,
     /// The least objective within the targets on the way, and how many changes give it.
     pub best: Option<(f64, usize)>,
-    pub steps: usize,
+    /// The steps of scoring flips.
+    steps: usize,
     /// The score at these totals.
     score: f64,
 }
@@ -159,13 +159,8 @@ impl<'a> Sweeper<'a> {
 
 impl Sweep {
     fn new(cost_to_go: &CostToGo, merit: &Merit) -> Self {
-        let mut sweep = Self {
-            changes: Vec::new(),
-            totals: Vec::new(),
-            best: None,
-            steps: cost_to_go.steps + BOOKKEEPING,
-            score: 0.0,
-        };
+        let mut sweep =
+            Self { changes: Vec::new(), totals: Vec::new(), best: None, steps: 0, score: 0.0 };
         sweep.move_to(&cost_to_go.totals, merit);
         sweep
     }
