@@ -45,10 +45,16 @@ fn fit_when_randomised(targets: &Targets, n: u32, runtime: &Runtime) -> Result<b
 }
 
 /// The test of exactly `n` observations, if one is found to meet the targets, and whether all
-/// were tried.
-fn try_size(targets: &Targets, n: u32, runtime: &Runtime) -> Result<(Option<Rule>, bool)> {
+/// were tried. It need not end undecided least if `any` will do.
+fn try_size(
+    targets: &Targets,
+    n: u32,
+    any: bool,
+    runtime: &Runtime,
+) -> Result<(Option<Rule>, bool)> {
     let unspent = vec![0.0; targets.list.len()];
-    let look = only_look(targets, n, &unspent, runtime)?;
+    let mut look = only_look(targets, n, &unspent, runtime)?;
+    look.takes_any_gaps = any;
     let Some((stops, _)) = look.best_cutoffs() else {
         return Ok((None, !look.gave_up.get()));
     };
@@ -60,7 +66,7 @@ fn try_size(targets: &Targets, n: u32, runtime: &Runtime) -> Result<(Option<Rule
 
 /// The test of exactly `n` observations, if one is found to meet the targets.
 pub(crate) fn fixed_test(targets: &Targets, n: u32, runtime: &Runtime) -> Result<Option<Rule>> {
-    Ok(try_size(targets, n, runtime)?.0)
+    Ok(try_size(targets, n, false, runtime)?.0)
 }
 
 /// Whether it is proved that no test of at most `n` observations meets the targets.
@@ -97,6 +103,13 @@ pub(crate) fn first_fixed_test(
     from: u32,
     runtime: &Runtime,
 ) -> Result<(Rule, u32)> {
+    let (rule, least) = any_first_fixed_test(targets, from, runtime)?;
+    let better = targets.allow_undecided().then(|| fixed_test(targets, rule.horizon(), runtime));
+    Ok((better.transpose()?.flatten().unwrap_or(rule), least))
+}
+
+/// The same, for a test that may end undecided more often than it must.
+fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<(Rule, u32)> {
     let (longest, mut least) = (targets.hypotheses.longest(), u32::MAX);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
     let block = targets
@@ -107,7 +120,7 @@ pub(crate) fn first_fixed_test(
         .unwrap_or(1);
     let first = least_randomised_size(targets, from, runtime)?.next_multiple_of(block);
     for n in (first..=longest).step_by(block as usize) {
-        match try_size(targets, n, runtime)? {
+        match try_size(targets, n, true, runtime)? {
             (Some(rule), _) => return Ok((rule, least.min(n))),
             (None, false) => least = least.min(n),
             (None, true) => {}
@@ -118,7 +131,7 @@ pub(crate) fn first_fixed_test(
 
 /// The size of the smallest fixed-size test, which sets the scale of a problem.
 pub(crate) fn fixed_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
-    Ok(first_fixed_test(targets, from, runtime)?.0.horizon())
+    Ok(any_first_fixed_test(targets, from, runtime)?.0.horizon())
 }
 
 #[cfg(test)]

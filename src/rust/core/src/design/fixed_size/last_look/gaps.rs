@@ -150,6 +150,9 @@ impl LastLook<'_> {
         let within = |undecided: f64| self.cuts_with_gaps([SCREEN, undecided]);
         let same = if self.targets.model().is_continuous() { MARGIN } else { ROUNDING };
         let (mut cuts, mut too_low) = (within(SCREEN)?, 0.0);
+        if self.takes_any_gaps {
+            return Some(cuts);
+        }
         // Mostly no other cuts do better, which one try shows. Bisection bounds the rest.
         loop {
             let ratio = self.largest_undecided(&cuts);

@@ -30,6 +30,8 @@ pub(crate) struct LastLook<'a> {
     /// A cut may fall after any `2^-bits` of a cell.
     bits: u32,
     may_have_gaps: bool,
+    /// Whether to spare the search for the least gaps, which is slow for measurements.
+    pub takes_any_gaps: bool,
     /// Whether some search for cuts ended before it had ruled them all out.
     pub gave_up: Cell<bool>,
 }
@@ -44,7 +46,16 @@ impl<'a> LastLook<'a> {
         is_horizon: bool,
     ) -> Self {
         let (may_have_gaps, gave_up) = (is_horizon && targets.allow_undecided(), Cell::new(false));
-        Self { targets, tails, spent, stage, bits: 0, may_have_gaps, gave_up }
+        Self {
+            targets,
+            tails,
+            spent,
+            stage,
+            bits: 0,
+            may_have_gaps,
+            takes_any_gaps: false,
+            gave_up,
+        }
     }
 
     /// Whether some test that always decides, but may toss a coin in a cell and go against the data,
