@@ -88,23 +88,27 @@ impl Lagrangian {
         self.model.is_bernoulli() && !self.windows.have_terms()
     }
 
+    /// About the steps of an induction. Where the paper's engine is sure to keep within the work limit,
+    /// only those at the edges between decisions are counted.
+    pub fn work(&self, schedule: &Schedule) -> f64 {
+        match (&self.model.kind, schedule) {
+            (Kind::Normal(normal), _) => quadrature::work(self, normal, schedule),
+            (_, Schedule::EveryStage { .. } | Schedule::Looks(_)) if self.suits_stagewise() => {
+                stagewise::work(self, schedule)
+            }
+            _ => look_to_look::work(self, schedule),
+        }
+    }
+
     /// Refuses a problem whose induction would pass the work limit.
     pub fn check_work(&self, schedule: &Schedule) -> Result<()> {
-        match (&self.model.kind, schedule) {
-            (Kind::Normal(normal), _) => {
-                limits::check_work(quadrature::work(self, normal, schedule))
-            }
-            (_, Schedule::EveryStage { .. } | Schedule::Looks(_)) if self.suits_stagewise() => {
-                stagewise::check_work(self, schedule)
-            }
-            _ => limits::check_work(look_to_look::work(self, schedule)),
-        }
+        limits::check_work(self.work(schedule))
     }
 
     /// What the engines that go from look to look must cover.
     fn coverage(&self) -> Coverage {
         /// What they leave out is this share of an observation's worth of the Lagrangian.
-        const NEGLIGIBLE: f64 = 1e-17;
+        const NEGLIGIBLE: f64 = 1e-13;
         let points = self.theta.iter().chain(&self.ess_at).copied();
         Coverage::new(points, NEGLIGIBLE / self.lambda.fold(1.0, |a: f64, &b| a.max(b)))
     }

@@ -155,18 +155,17 @@ fn value_at(
     Ok(value.to_f64())
 }
 
-/// Refuses a problem whose induction would pass the work limit. Only a cell whose
-/// stopping cost exceeds that of an observation can gain; a grid counts those.
-pub(super) fn check_work(problem: &Lagrangian, schedule: &Schedule) -> Result<()> {
+/// About the steps of an induction. Only a cell whose stopping cost exceeds that of an observation can
+/// gain. A grid counts those, if they could decide whether the work limit is passed.
+pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
     const GRID: u32 = 64;
     let horizon = schedule.horizon();
     let mut costs = Costs::new(problem, horizon, Prefer::Last);
     let edges = f64::from(horizon) * problem.lambda.ncols() as f64 * costs.steps() as f64;
     let triangle = f64::from(horizon).powi(2) / 2.0;
-    if edges + triangle <= limits::WORK {
-        return Ok(());
+    if edges + triangle <= limits::WORK || edges > limits::WORK {
+        return edges;
     }
-    limits::check_work(edges)?;
     let mut cells = 0.0;
     for point in 0..GRID * GRID {
         // Even in area, with the share of successes stepping by the golden ratio.
@@ -183,7 +182,7 @@ pub(super) fn check_work(problem: &Lagrangian, schedule: &Schedule) -> Result<()
         .map(|(look, next)| f64::from(next - look - 1))
         .map(|gap| 10.0 * deviations * gap * gap.sqrt())
         .sum();
-    limits::check_work(edges + cells + between_looks)
+    edges + cells + between_looks
 }
 
 pub(super) fn minimise(

@@ -3,7 +3,6 @@
 //! A cell `(n, s)` is `s` successes in `n` observations. Its likelihood is that of
 //! one sequence, so it is the sum of the likelihoods of the cell's two children.
 
-use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
 use super::cells::Cells;
@@ -149,22 +148,6 @@ impl Family for Bernoulli {
 
     fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
         Some(binomial_bulk(size as u32, theta, negligible))
-    }
-
-    fn coarse_size(&self) -> Option<u32> {
-        Some(3000)
-    }
-
-    /// Rare events stay as rare in the whole test. Other probabilities move to the middle, which
-    /// has room.
-    fn pivot(&self, (low, high): (f64, f64), stretch: f64) -> (f64, f64) {
-        if stretch * high < FRAC_PI_2 {
-            (0.0, 0.0)
-        } else if stretch * (PI - low) < FRAC_PI_2 {
-            (PI, PI)
-        } else {
-            ((low + high) / 2.0, FRAC_PI_2)
-        }
     }
 
     fn range(&self) -> (f64, f64) {

@@ -63,18 +63,6 @@ pub trait Family: Cells {
         false
     }
 
-    /// The size of a fixed test whose errors are smooth enough for it to stand in for any longer
-    /// one, with the hypotheses further apart. None if a short test is no likeness of a long one.
-    fn coarse_size(&self) -> Option<u32> {
-        None
-    }
-
-    /// A point of the stabilised scale, and where it goes as the scale is stretched for such a
-    /// stand-in. The hypotheses are between two points.
-    fn pivot(&self, _ends: (f64, f64), _stretch: f64) -> (f64, f64) {
-        (0.0, 0.0)
-    }
-
     /// The mean of one observation, in the data's own units.
     fn mean(&self, theta: f64) -> f64 {
         theta

@@ -174,10 +174,6 @@ impl Family for Normal {
         Sums::Walk(Arc::new(self.clone()))
     }
 
-    fn coarse_size(&self) -> Option<u32> {
-        Some(25)
-    }
-
     fn mean(&self, theta: f64) -> f64 {
         self.link.mean(theta)
     }

@@ -103,7 +103,7 @@ impl<'a> Incumbent<'a> {
             };
             // Other cut-offs can let the test be curtailed, which gives it a new last look. That
             // is worth another round, unless it is all but never reached.
-            let worth = objective * (1.0 - settings.horizon_tolerance);
+            let worth = objective * (1.0 - settings.tolerances.0);
             self.offer(rule, &schedule.clone())?;
             if self.objective() > worth {
                 break;

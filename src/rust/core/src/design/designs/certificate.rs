@@ -3,7 +3,7 @@
 use crate::design::cutoffs::incumbent::Found;
 use crate::design::fixed_size::fixed_size;
 use crate::design::multipliers::horizon::usual_horizon;
-use crate::design::multipliers::{solve_within, Dual};
+use crate::design::multipliers::{solve_roughly, Dual};
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, MET, ROUNDING};
 use crate::design::problem::{Multipliers, Problem, Request};
@@ -80,8 +80,11 @@ impl Proof {
             if !problem.targets.single_out_last_look() {
                 open.schedule = open.schedule.through(usual_horizon(problem.size));
             }
-            multipliers = solve_within(&mut open, &problem.schedule)?.centre;
-            lower_bound = open.bound(&multipliers, schedule)?;
+            let own = solve_roughly(&mut open, &problem.schedule)?;
+            let bound = open.bound(&own, schedule)?;
+            if bound > lower_bound {
+                (lower_bound, multipliers) = (bound, own);
+            }
         }
         let first = Self::of_first_look(problem);
         let orderly_bound = orderly_bound.max(lower_bound).max(first.lower_bound);

@@ -91,7 +91,7 @@ pub(crate) fn for_cutoffs(
     for simplex in SIMPLICES {
         let sizes = [&[0.0], &best.borrow().1[..]].concat();
         let gaps: Vec<f64> = sizes.windows(2).map(|pair| (pair[1] - pair[0]).ln()).collect();
-        nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.bound_tolerance, &cost)?;
+        nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.tolerances.0, &cost)?;
     }
     Ok(best.into_inner().1)
 }

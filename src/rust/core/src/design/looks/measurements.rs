@@ -4,7 +4,6 @@
 
 use super::placement::{evenly_spaced, place};
 use crate::design::fixed_size::fixed_size;
-use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
@@ -58,8 +57,7 @@ pub(crate) fn for_measurements(
         return Ok(vec![vec![size.min(limit)]]);
     }
     let mut problem = Problem::new(request, Schedule::Looks(vec![size]), size);
-    let placed = place(&mut problem, &counts, limit)?.centre;
-    let mut best = Dual::from_nearby(&problem, placed)?;
+    let mut best = place(&mut problem, &counts, limit)?.moved_to(&problem)?;
     let mut looks: Vec<u32> = problem.schedule.looks().collect();
     runtime.begin(Task::Looks);
     let longest = if size <= FEW_MEASUREMENTS { count } else { 1 };
@@ -77,13 +75,10 @@ pub(crate) fn for_measurements(
                 && moved.is_sorted_by(|a, b| a < b)
             {
                 problem.schedule = counts.schedule(moved.clone());
-                // The best multipliers so far bound the new looks, which mostly rules them out.
-                let enough = best.value * (1.0 - settings.bound_tolerance);
-                if problem.bound(&best.centre, &problem.schedule)? < enough {
-                    let dual = Dual::from_nearby(&problem, best.centre.clone())?;
-                    if dual.value < enough && !dual.refutes(&problem) {
-                        (best, looks) = (dual, moved);
-                    }
+                problem.ceiling = best.value * (1.0 - settings.tolerances.0);
+                let dual = best.moved_to(&problem)?;
+                if !dual.refutes(&problem) {
+                    (best, looks) = (dual, moved);
                 }
             }
         }

@@ -1,70 +1,83 @@
-//! A coarse model of a long test: the same targets, with the hypotheses further apart.
+//! A coarse model of a problem whose passes are slow: the same targets, for normal data at a few dozen of
+//! its looks.
 //!
-//! Long tests all look like Brownian motion. So one that is `m` times as short has nearly the same
-//! shape, with prices and a horizon `m` times as small. Nearly all the passes are made on it, and
-//! Newton's method then needs only a few on the real problem.
+//! On the stabilised scale all long tests look like Brownian motion, and it matters little how often
+//! they look. So the model has nearly the same multipliers, slopes and horizon. Nearly all the passes
+//! are made on it, and Newton's method then needs only a few on the real problem.
 
-use crate::design::multipliers::horizon::{
-    later_horizons, rounded_up, solve_directly, usual_horizon,
-};
-use crate::design::multipliers::Dual;
+use crate::design::multipliers::horizon::{later_horizons, rounded_up};
+use crate::design::multipliers::{Dual, PASSES};
 use crate::design::problem::{Problem, Request};
 use crate::error::Result;
+use crate::model::clock::Clock;
+use crate::model::normal::Normal;
+use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
 
-/// A model must be this many times as short to be worth making.
-const LEAST_SCALE: u32 = 4;
+/// The model's looks are at least this factor apart, so that it sees the early stops of an easy pair
+/// of hypotheses as well as the late ones of a hard pair.
+const SPACING: f64 = 1.2;
 
-/// The dual's optimum on as much of `whole` as helps, which becomes the problem's schedule. None if
+/// It ends by this many times the problem's first horizon. No test goes on for that long.
+const REACH: u32 = 6;
+
+/// Its passes must be this many times as quick to be worth making.
+const LEAST_SAVING: f64 = 2.0;
+
+/// The looks that the model keeps.
+fn thinned(model: &Model, schedule: &Schedule) -> Vec<u32> {
+    let mut looks = vec![schedule.horizon()];
+    for n in schedule.looks().rev() {
+        if SPACING * model.size(n) <= model.size(looks[looks.len() - 1]) {
+            looks.push(n);
+        }
+    }
+    looks.reverse();
+    looks
+}
+
+/// The optimum of the model's dual. The problem's schedule becomes as much of `whole` as helps. None if
 /// the problem has no useful model.
 pub(crate) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Dual>> {
-    let family = problem.targets.model().family();
-    let Some(size) = family.coarse_size() else {
-        return Ok(None);
-    };
-    let scale = problem.size / size;
-    if scale < LEAST_SCALE || !matches!(whole, Schedule::EveryStage { .. }) {
+    let (real, first) = (problem.targets.model(), problem.schedule.horizon());
+    let work = problem.lagrangian(&problem.first_guess()).work(&problem.schedule);
+    if matches!(whole, Schedule::Restricted { .. }) {
         return Ok(None);
     }
-    let (ends, stretch) = (problem.targets.hypotheses.sorted_ends(), f64::from(scale).sqrt());
-    let outer = [ends[0], ends[ends.len() - 1]].map(|theta| family.stabilised(theta));
-    let (from, to) = family.pivot(outer.into(), stretch);
-    let [least, most] = <[f64; 2]>::from(family.range()).map(|end| family.stabilised(end));
-    let moved = |theta: f64| {
-        family.unstabilised((to + stretch * (family.stabilised(theta) - from)).clamp(least, most))
-    };
+    let looks = thinned(real, &whole.through(first.saturating_mul(REACH)));
+    let sizes: Vec<f64> = looks.iter().map(|&n| real.size(n)).collect();
+    let (ends, moved) =
+        (problem.targets.hypotheses.sorted_ends(), |theta: f64| real.family().stabilised(theta));
+    let middle = (moved(ends[0]) + moved(ends[ends.len() - 1])) / 2.0;
+    let model =
+        Model { kind: Kind::Normal(Normal::new(1.0, middle)), clock: Clock::listed(&sizes) };
     let (targets, goal) =
-        (problem.targets.rescaled(scale.into(), moved), problem.goal.moved(moved));
-    if targets.hypotheses.least_distance() == 0.0 {
+        (problem.targets.with_model(model).rescaled(1.0, moved), problem.goal.moved(moved));
+    let stage = |n: u32| looks.partition_point(|&own| own < n).min(looks.len() - 1) as u32 + 1;
+    let up_to = |horizon: u32| Schedule::EveryStage { horizon };
+    let request = Request { targets: &targets, goal: &goal, ..problem.request() };
+    let small = Problem::new(request, up_to(looks.len() as u32), stage(problem.size));
+    if work < LEAST_SAVING * small.lagrangian(&small.first_guess()).work(&small.schedule) {
         return Ok(None);
     }
-
-    let short = Schedule::EveryStage { horizon: whole.horizon().div_ceil(scale) };
-    let first = if targets.single_out_last_look() {
-        short.clone()
-    } else {
-        short.through(usual_horizon(size))
-    };
-    let mut small = Problem::new(
-        Request { targets: &targets, goal: &goal, ..problem.request() },
-        first,
-        problem.size / scale,
-    );
-    let dual = solve_directly(&mut small, &short)?;
+    let dual = Dual::optimum(&small, small.first_guess())?;
     if dual.refutes(&small) {
         return Ok(None);
     }
-    // The problem's own schedule is within the work limit, and a longer one must be too.
-    let wanted = rounded_up(f64::from(small.schedule.horizon()) * f64::from(scale));
-    let longer = later_horizons(problem.schedule.horizon(), wanted).map(|n| whole.through(n));
-    let schedule = longer.rev().find(|schedule| problem.check_work(schedule).is_ok());
-    let schedule = schedule.unwrap_or_else(|| problem.schedule.clone());
-    let before = std::mem::replace(&mut problem.schedule, schedule);
-    let found = dual.scaled_up(problem, scale.into())?;
-    if found.is_none() {
-        problem.schedule = before;
+
+    let enough = small.bound(&dual.centre, &small.schedule)?
+        + problem.settings.tolerance(PASSES * work) * dual.level;
+    let mut last = stage(first);
+    while last < looks.len() as u32 && small.bound(&dual.centre, &up_to(last))? > enough {
+        last += 1;
     }
-    Ok(found)
+    // The problem's own schedule is within the work limit, and a longer one must be too.
+    let wanted = rounded_up(looks[last as usize - 1].into());
+    let mut longer = later_horizons(first, wanted).rev().map(|n| whole.through(n));
+    if let Some(schedule) = longer.find(|schedule| problem.check_work(schedule).is_ok()) {
+        problem.schedule = schedule;
+    }
+    Ok(Some(dual))
 }
 
 #[cfg(test)]
@@ -77,12 +90,12 @@ mod tests {
 
     #[test]
     fn the_model_leads_to_the_bound_of_the_direct_search() {
-        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.001, 0.002]), &[0.05, 0.1]);
-        let (whole, runtime) = (Schedule::EveryStage { horizon: 20_000 }, Runtime::default());
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.0004, 0.0008]), &[0.05, 0.1]);
+        let (whole, runtime) = (Schedule::EveryStage { horizon: 50_000 }, Runtime::default());
         let mut problem =
-            Problem::new(Request::new(&targets, &Goal::Minimax, &runtime), whole.clone(), 12_400);
+            Problem::new(Request::new(&targets, &Goal::Minimax, &runtime), whole.clone(), 31_000);
         let direct = Dual::optimum(&problem, problem.first_guess()).unwrap();
-        let modelled = solve(&mut problem, &whole).unwrap().unwrap();
+        let modelled = solve(&mut problem, &whole).unwrap().unwrap().moved_to(&problem).unwrap();
         assert!((modelled.value / direct.value - 1.0).abs() < 1e-5);
     }
 }

@@ -167,8 +167,8 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         let share = (radius / FULL_RADIUS).clamp(0.05, 1.0);
         // Gaining what the planes allow takes a try for each dimension, and a few more.
         let tries = (dimensions + 3) as f64;
-        let worth = dual.worth_of(problem, tries * (dual.visit_steps + solving as f64));
-        if step.rise <= worth.max(problem.settings.bound_tolerance * dual.level) * share {
+        let worth = dual.worth_of(problem, tries * (dual.visit_steps() + solving as f64));
+        if step.rise <= worth.max(problem.settings.tolerances.0 * dual.level) * share {
             break;
         }
         problem.project(&mut step.to, dual.level);
@@ -188,7 +188,11 @@ mod tests {
     use crate::numeric::chebyshev::{places, Curve};
 
     fn trial(ess: f64, ratio: f64) -> Trial {
-        Trial { ratios: vec![ratio], curves: vec![Curve { places: places(1), values: vec![ess] }] }
+        Trial {
+            steps: (0.0, 0.0),
+            ratios: vec![ratio],
+            curves: vec![Curve { places: places(1), values: vec![ess] }],
+        }
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The horizon beyond which more observations would not help.
 
-use crate::design::multipliers::Dual;
+use crate::design::multipliers::{Dual, PASSES};
 use crate::design::problem::settings::Settings;
 use crate::design::problem::{least_parts, Problem};
 use crate::error::{Error, Result};
@@ -56,11 +56,11 @@ pub(crate) fn longest(schedule: Option<&Schedule>, hypotheses: &Hypotheses) -> S
 }
 
 /// The first part of `whole`, of `from` stages at least, that is enough, or else the longest
-/// within the work limit.
+/// within the work limit. It is enough if twice as much would not repay this many passes.
 fn enough_of(
     lagrangian: &Lagrangian,
     whole: &Schedule,
-    from: u32,
+    (from, passes): (u32, f64),
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Schedule> {
@@ -71,9 +71,9 @@ fn enough_of(
         if tried.is_empty() && next.horizon() == whole.horizon() {
             return Ok(next);
         }
-        let parts =
-            lagrangian.check_work(&next).and_then(|()| least_parts(lagrangian, &next, runtime));
-        let (ess, chances) = match parts {
+        let pass = || runtime.counting(|| least_parts(lagrangian, &next, runtime));
+        let parts = lagrangian.check_work(&next).and_then(|()| pass());
+        let ((ess, chances), steps) = match parts {
             Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
                 return Ok(tried.swap_remove(tried.len() - 1).0)
             }
@@ -84,7 +84,7 @@ fn enough_of(
         tried.push((next, value));
         let enough = |(shorter, more): &(Schedule, f64)| {
             (is_last || 2 * shorter.horizon() <= horizon)
-                && more - value <= settings.horizon_tolerance * ess
+                && more - value <= settings.tolerance(passes * steps as f64) * ess
         };
         if let Some(index) = tried.iter().position(enough) {
             return Ok(tried.swap_remove(index).0);
@@ -107,7 +107,7 @@ pub(crate) fn enough_for(
     hypotheses.within_limit(scale.ceil() as u32)?;
     let largest = lagrangian.lambda.fold(1.0, |a: f64, &b| a.max(b));
     let from = rounded_up(SMALL_SAMPLE_MARGIN + scale * (1.0 + largest.ln() / 2.0));
-    enough_of(lagrangian, &whole, from, settings, runtime)
+    enough_of(lagrangian, &whole, (from, 0.0), settings, runtime)
 }
 
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
@@ -120,7 +120,8 @@ pub(super) fn solve_directly(problem: &mut Problem, whole: &Schedule) -> Result<
         if dual.centre.prices.iter().zip(&checked).any(|(now, then)| *now > RISE * then) {
             checked.clone_from(&dual.centre.prices);
             let (lagrangian, from) = (problem.lagrangian(&dual.centre), problem.schedule.horizon());
-            let enough = enough_of(&lagrangian, whole, from, problem.settings, problem.runtime)?;
+            let enough =
+                enough_of(&lagrangian, whole, (from, PASSES), problem.settings, problem.runtime)?;
             if enough.horizon() > from {
                 (problem.schedule, is_maximised) = (enough, false);
                 dual = Dual::near(problem, dual.centre)?;

@@ -12,11 +12,10 @@ pub(crate) mod overruling;
 pub(crate) mod raise;
 mod rprop;
 
-use newton::{Jacobian, Precision};
+use newton::Jacobian;
 
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
-use crate::numeric::kernel::LANES;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 use crate::runtime::Task;
@@ -24,22 +23,28 @@ use crate::runtime::Task;
 /// A bound this many times the horizon is clear of any rounding.
 const REFUTING: f64 = 1.01;
 
-/// An induction of more steps than this has so many cells that its errors are nearly smooth.
-const FINE_GRAINED: usize = 1_500_000;
-
-/// Beyond this many multipliers, Newton's Jacobian costs more passes than it saves.
-const MOST_FOR_NEWTON: usize = 12;
-
 /// The logarithm of an error over its target counts as no less than this. An error of zero says
 /// little about how far its multiplier may fall.
 pub(crate) const LEAST_EXCESS: f64 = -4.0;
+
+/// About the passes that a search makes. What it gives up to save work is weighed against them all.
+const PASSES: f64 = 10.0;
 
 /// No multiplier moves further than this in one step, on the log scale.
 const LONGEST_STEP: f64 = 2.0;
 
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
 pub(crate) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
-    coarse::solve(problem, whole)?.map_or_else(|| horizon::solve_directly(problem, whole), Ok)
+    match coarse::solve(problem, whole)? {
+        Some(dual) => dual.moved_to(problem),
+        None => horizon::solve_directly(problem, whole),
+    }
+}
+
+/// Multipliers near those, which spare a large problem its passes.
+pub(crate) fn solve_roughly(problem: &mut Problem, whole: &Schedule) -> Result<Multipliers> {
+    let dual = coarse::solve(problem, whole)?;
+    Ok(dual.map_or_else(|| horizon::solve_directly(problem, whole), Ok)?.centre)
 }
 
 /// The best point so far, and the tests that bound the dual function around it.
@@ -51,11 +56,8 @@ pub(crate) struct Dual {
     /// That test, if it is known to meet the targets with next to nothing to spare.
     pub settled: Option<Rule>,
     trials: Vec<Trial>,
-    /// The steps of the latest induction, and those with the forward pass of its test.
-    steps: usize,
-    visit_steps: f64,
     /// What Newton's method last knew of the slopes there.
-    jacobian: Option<Jacobian>,
+    jacobian: Jacobian,
 }
 
 impl Dual {
@@ -66,9 +68,7 @@ impl Dual {
             level: 1.0,
             settled: None,
             trials: Vec::new(),
-            steps: 0,
-            visit_steps: 0.0,
-            jacobian: None,
+            jacobian: Jacobian::new(),
         }
     }
 
@@ -86,24 +86,23 @@ impl Dual {
         dual.maximise(problem).map(|()| dual)
     }
 
-    /// The optimum for measurements, from a point that is likely to be close to it.
-    pub fn from_nearby(problem: &Problem, start: Multipliers) -> Result<Self> {
-        let mut dual = Self::at(start);
-        match newton::converge(problem, &mut dual, &Precision::SMOOTH)? {
-            true => Ok(dual),
-            false => Self::optimum(problem, dual.centre),
+    /// The optimum of a problem that is much like the one that this was found for.
+    pub fn moved_to(&self, problem: &Problem) -> Result<Self> {
+        problem.runtime.begin(Task::Multipliers);
+        let mut dual = Self { jacobian: self.jacobian.clone(), ..Self::at(self.centre.clone()) };
+        if !newton::converge(problem, &mut dual)? {
+            // If Newton's method had its turn, it would only fail again from the same place.
+            match dual.is_smooth(problem) {
+                true => dual.cut_to_the_top(problem)?,
+                false => dual = Self::optimum(problem, dual.centre)?,
+            }
         }
+        Ok(dual)
     }
 
-    /// From the optimum of a scale model, that of the problem which is this many times as long, if
-    /// Newton's method finds it.
-    pub fn scaled_up(mut self, problem: &Problem, scale: f64) -> Result<Option<Self>> {
-        self.centre.prices.iter_mut().for_each(|price| *price *= scale);
-        let mut dual = Self { jacobian: self.jacobian, steps: usize::MAX, ..Self::at(self.centre) };
-        let Some(precision) = dual.precision(problem) else {
-            return Ok(None);
-        };
-        Ok(newton::converge(problem, &mut dual, precision)?.then_some(dual))
+    /// The steps of trying a point.
+    pub fn visit_steps(&self) -> f64 {
+        self.trials.last().map_or(0.0, |trial| trial.steps.1)
     }
 
     /// The least rise of the bound that repays this many steps of work.
@@ -111,50 +110,47 @@ impl Dual {
         problem.settings.worth_of_a_step * steps * self.level
     }
 
-    /// How closely Newton's method can find the optimum, if it is of use.
-    fn precision(&self, problem: &Problem) -> Option<&'static Precision> {
-        let multipliers = self.centre.prices.len() + self.centre.weights.len();
-        // The steps of a cell grow about as the square of the multipliers, which come in lanes.
-        let is_fine = self.steps / multipliers.div_ceil(LANES).pow(2) > FINE_GRAINED;
-        if problem.targets.model().is_continuous() {
-            Some(&Precision::SMOOTH)
-        } else {
-            (is_fine && multipliers <= MOST_FOR_NEWTON).then_some(&Precision::FINE_GRAINED)
-        }
+    /// Whether Newton's method is of use.
+    fn is_smooth(&self, problem: &Problem) -> bool {
+        self.trials.last().is_some_and(|trial| newton::Precision::of(problem, trial).is_some())
     }
 
     /// Moves to the optimum.
     pub fn maximise(&mut self, problem: &Problem) -> Result<()> {
         problem.runtime.begin(Task::Multipliers);
-        if let Some(precision) = self.precision(problem) {
-            if newton::converge(problem, self, precision)? {
-                return Ok(());
-            }
+        if self.is_smooth(problem) && newton::converge(problem, self)? {
+            return Ok(());
         }
+        self.cut_to_the_top(problem)
+    }
+
+    fn cut_to_the_top(&mut self, problem: &Problem) -> Result<()> {
         cutting_plane::maximise(problem, self)?;
         if problem.targets.model().is_continuous() {
-            newton::converge(problem, self, &Precision::SMOOTH)?;
+            newton::converge(problem, self)?;
         }
         Ok(())
     }
 
-    /// No test takes more than the horizon, so a bound above it proves that there is none.
+    /// Whether the bound proves that no test is of use. None takes more than the horizon.
     pub fn refutes(&self, problem: &Problem) -> bool {
-        self.value > REFUTING * problem.size_at(problem.schedule.horizon())
+        self.value > problem.ceiling.min(REFUTING * problem.size_at(problem.schedule.horizon()))
     }
 
     /// Tries a point, and returns how far its value is above the centre's.
     fn visit(&mut self, problem: &Problem, at: &Multipliers) -> Result<f64> {
-        let (rule, steps) = problem.runtime.counting(|| problem.rule(at))?;
-        let (trial, forward) = problem.runtime.counting(|| problem.trial(&rule))?;
-        (self.steps, self.visit_steps) = (steps, (steps + forward) as f64);
+        Ok(self.record(at, problem.trial(at)?.1))
+    }
+
+    /// The same for a point that has been tried.
+    fn record(&mut self, at: &Multipliers, trial: Trial) -> f64 {
         let (value, before) = (trial.value(at), self.value);
         if value > before {
             (self.centre, self.value, self.level) = (at.clone(), value, trial.level(at));
             self.settled = None;
         }
         self.trials.push(trial);
-        Ok(value - before)
+        value - before
     }
 }
 

@@ -5,18 +5,38 @@
 //! while it is not. The Jacobian comes from finite differences, and Broyden's update keeps it
 //! while it serves.
 
-use ndarray::{Array1, Array2, Axis};
+use std::collections::BTreeMap;
 
-use super::{Dual, LEAST_EXCESS, LONGEST_STEP};
+use ndarray::{Array1, Array2};
+
+use super::{Dual, LEAST_EXCESS, LONGEST_STEP, PASSES};
 use crate::design::fixed_size::last_look::MARGIN;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
+use crate::numeric::kernel::LANES;
 use crate::numeric::solve::least_squares;
 use crate::rule::Rule;
 
+/// An induction of more steps than this has so many cells that its errors are nearly smooth.
+const FINE_GRAINED: f64 = 1.5e6;
+
+/// For counts with more multipliers than this, the Jacobian costs more passes than it saves.
+const MOST_MULTIPLIERS: usize = 12;
+
+/// A step is halved this often at most.
+const HALVINGS: i32 = 5;
+
+/// The Jacobian is kept while each step cuts the residuals to this share.
+const GOOD_STEP: f64 = 0.6;
+
+/// Steps this many times as long as their residuals show a ridge.
+const RIDGE: f64 = 4.0;
+
+const MOST_STEPS: u32 = 30;
+
 #[derive(Clone, Copy)]
 pub(super) struct Precision {
-    /// Errors aim this share under their targets, and may come half of the way back.
+    /// Errors aim this share under their targets, and may come nearly all the way back.
     margin: f64,
     /// A condition holds if what it wastes is below this share of the objective.
     waste: f64,
@@ -25,60 +45,72 @@ pub(super) struct Precision {
     /// If the jumps stop the method with residuals below this, the bound is still as good as the
     /// best, since it is flat at its top.
     stalled: f64,
+    /// The method gives up after this many Jacobians. With counts, one that fails is mostly up against
+    /// the jumps.
+    jacobians: u32,
 }
 
 impl Precision {
-    /// For normal data.
-    pub const SMOOTH: Self = Self { margin: MARGIN, waste: 3e-7, difference: 5e-4, stalled: 0.0 };
-    /// For counts with very many cells.
-    pub const FINE_GRAINED: Self =
-        Self { margin: 1e-4, waste: 3e-5, difference: 0.03, stalled: 3e-3 };
+    /// How closely the optimum is to be found for a problem with such a trial. None if its errors move
+    /// in too large jumps.
+    pub fn of(problem: &Problem, trial: &Trial) -> Option<Self> {
+        let multipliers = trial.ratios.len() + trial.curves.len();
+        // The steps of a cell grow about as the square of the multipliers, which come in lanes.
+        let is_fine = trial.steps.0 / multipliers.div_ceil(LANES).pow(2) as f64 > FINE_GRAINED;
+        let (least, difference, stalled, jacobians) = match problem.targets.model().is_continuous()
+        {
+            true => (MARGIN, 5e-4, 0.0, 6),
+            false if is_fine && multipliers <= MOST_MULTIPLIERS => (1e-4, 0.03, 3e-3, 2),
+            false => return None,
+        };
+        let margin = problem.settings.tolerance(PASSES * trial.steps.1);
+        let margin = (margin / 2.0).max(least);
+        Some(Self { margin, waste: 0.3 * margin, difference, stalled, jacobians })
+    }
 }
 
-/// A step is halved this often at most.
-const HALVINGS: i32 = 5;
-
-/// The Jacobian is kept while each step cuts the residuals to this share.
-const GOOD_STEP: f64 = 0.4;
-
-const MOST_STEPS: u32 = 30;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Coordinate {
     Price(usize),
     Weight(usize),
     Place(usize),
 }
 
-/// Some coordinates, and the slope of each one's residual (row) along each (column).
-pub(super) type Jacobian = (Vec<Coordinate>, Array2<f64>);
+/// For each coordinate along which they are known, the slopes of all the residuals.
+pub(super) type Jacobian = BTreeMap<Coordinate, Array1<f64>>;
+
+/// A step along each of some coordinates, on the log scale for prices and weights.
+type Steps = Vec<(Coordinate, f64)>;
 
 /// A dual point with its test.
-struct Point<'a> {
-    precision: &'a Precision,
+struct Point {
+    precision: Precision,
     at: Multipliers,
     trial: Trial,
     level: f64,
+    /// How far each condition is from holding. Where that is positive, its coordinate should rise.
+    residuals: Array1<f64>,
     /// The test itself, which can be large, until another is tried.
     rule: Option<Rule>,
 }
 
-impl<'a> Point<'a> {
-    fn new(problem: &Problem, at: Multipliers, precision: &'a Precision) -> Result<Self> {
-        let rule = problem.rule(&at)?;
-        let trial = problem.trial(&rule)?;
-        Ok(Self { precision, level: trial.level(&at), at, trial, rule: Some(rule) })
+impl Point {
+    fn new(at: Multipliers, (rule, trial): (Rule, Trial), precision: Precision) -> Self {
+        let (level, terms) = (trial.level(&at), || trial.curves.iter().zip(&at.places));
+        let prices =
+            trial.ratios.iter().map(|ratio| (ratio.ln() + precision.margin).max(LEAST_EXCESS));
+        let weights = terms().map(|(curve, &place)| curve.at(place) / level - 1.0);
+        let places = terms().map(|(curve, &place)| curve.slope(place) / level);
+        let residuals = prices.chain(weights).chain(places).collect();
+        Self { precision, level, residuals, at, trial, rule: Some(rule) }
     }
 
-    /// How far a condition is from holding. Where it is positive, the coordinate should rise.
-    fn residual(&self, coordinate: Coordinate) -> f64 {
-        let (curves, places) = (&self.trial.curves, &self.at.places);
+    /// The place of a coordinate's residual.
+    fn row(&self, coordinate: Coordinate) -> usize {
         match coordinate {
-            Coordinate::Price(c) => {
-                (self.trial.ratios[c].ln() + self.precision.margin).max(LEAST_EXCESS)
-            }
-            Coordinate::Weight(g) => curves[g].at(places[g]) / self.level - 1.0,
-            Coordinate::Place(g) => curves[g].slope(places[g]) / self.level,
+            Coordinate::Price(c) => c,
+            Coordinate::Weight(g) => self.at.prices.len() + g,
+            Coordinate::Place(g) => self.at.prices.len() + self.at.weights.len() + g,
         }
     }
 
@@ -86,12 +118,15 @@ impl<'a> Point<'a> {
     fn conditions(&self) -> Vec<(Coordinate, bool)> {
         let Multipliers { prices, weights, places } = &self.at;
         let (Precision { margin, waste, difference, .. }, mut conditions) =
-            (*self.precision, Vec::new());
+            (self.precision, Vec::new());
         let mut one_sided = |coordinate: Coordinate, share: f64| {
-            let residual = self.residual(coordinate);
+            let residual = self.residuals[self.row(coordinate)];
             // Within a small distance, it may well have to be met exactly.
             if residual > -difference || -residual * share > waste {
-                conditions.push((coordinate, residual < margin / 2.0 && -residual * share < waste));
+                conditions.push((
+                    coordinate,
+                    residual < margin - MARGIN / 2.0 && -residual * share < waste,
+                ));
             }
         };
         (0..prices.len()).for_each(|c| one_sided(Coordinate::Price(c), prices[c] / self.level));
@@ -99,27 +134,24 @@ impl<'a> Point<'a> {
             .filter(|_| weights.len() > 1)
             .for_each(|g| one_sided(Coordinate::Weight(g), weights[g]));
         for (g, curve) in self.trial.curves.iter().enumerate().filter(|(_, c)| c.values.len() > 1) {
-            let slope = self.residual(Coordinate::Place(g));
+            let slope = self.residuals[self.row(Coordinate::Place(g))];
             let is_held = places[g] == if slope > 0.0 { 1.0 } else { 0.0 };
-            if !is_held && curve.top().1 > self.level * (1.0 - difference) {
+            let is_high = curve.top().1 > self.level * (1.0 - difference);
+            if !is_held && (is_high || weights[g] * weights.len() as f64 > 0.1) {
                 conditions.push((Coordinate::Place(g), slope * slope < waste));
             }
         }
         conditions
     }
 
-    fn residuals(&self, coordinates: &[Coordinate]) -> Array1<f64> {
-        coordinates.iter().map(|&coordinate| self.residual(coordinate)).collect()
+    /// The length of the residuals of some coordinates.
+    fn distance(&self, coordinates: &[Coordinate]) -> f64 {
+        coordinates.iter().map(|&own| self.residuals[self.row(own)].powi(2)).sum::<f64>().sqrt()
     }
 
-    /// The point after steps, which are on the log scale for prices and weights.
-    fn moved(
-        &self,
-        problem: &Problem,
-        steps: impl Iterator<Item = (Coordinate, f64)>,
-    ) -> Result<Self> {
+    fn moved(&self, problem: &Problem, steps: &[(Coordinate, f64)]) -> Result<Self> {
         let mut at = self.at.clone();
-        for (coordinate, step) in steps {
+        for &(coordinate, step) in steps {
             match coordinate {
                 Coordinate::Price(c) => at.prices[c] *= step.exp(),
                 Coordinate::Weight(g) => at.weights[g] *= step.exp(),
@@ -127,86 +159,134 @@ impl<'a> Point<'a> {
             }
         }
         problem.project(&mut at, self.level);
-        Self::new(problem, at, self.precision)
+        let tried = problem.trial(&at)?;
+        Ok(Self::new(at, tried, self.precision))
+    }
+
+    /// The slopes of the residuals along a coordinate.
+    fn slopes(&self, problem: &Problem, coordinate: Coordinate) -> Result<Array1<f64>> {
+        let is_high = matches!(coordinate, Coordinate::Place(g) if self.at.places[g] > 0.5);
+        let step = self.precision.difference * if is_high { -1.0 } else { 1.0 };
+        Ok((self.moved(problem, &[(coordinate, step)])?.residuals - &self.residuals) / step)
+    }
+
+    /// Newton's step, and the coordinates whose residuals it is to remove. A multiplier that would
+    /// have to fall very far is likely on its way out. It falls as far as it may, and the others allow
+    /// for that.
+    fn step(&self, jacobian: &Jacobian, mut free: Vec<Coordinate>) -> (Steps, Vec<Coordinate>) {
+        let (mut steps, mut residuals) = (Steps::new(), self.residuals.clone());
+        loop {
+            // Only the ratios of the weights matter, so their mean step is pinned at zero.
+            let slope = |(i, j): (usize, usize)| match (free[i], free[j]) {
+                (own @ Coordinate::Weight(_), along @ Coordinate::Weight(g)) => {
+                    jacobian[&along][self.row(own)] - self.at.weights[g]
+                }
+                (own, along) => jacobian[&along][self.row(own)],
+            };
+            let wanted: Array1<f64> = free.iter().map(|&own| -residuals[self.row(own)]).collect();
+            let found = least_squares(&Array2::from_shape_fn([free.len(); 2], slope), &wanted);
+            let is_leaving =
+                |&i: &usize| found[i] < -LONGEST_STEP && self.residuals[self.row(free[i])] < 0.0;
+            let leaving =
+                (0..free.len()).filter(is_leaving).min_by(|&a, &b| found[a].total_cmp(&found[b]));
+            let Some(leaving) = leaving.map(|i| free.remove(i)) else {
+                let scale =
+                    found.fold(1.0, |least: f64, step| least.min(LONGEST_STEP / step.abs()));
+                // Steps far longer than the residuals run along a ridge of the dual, which is straight
+                // in the prices and not in their logarithms.
+                let is_ridge = found.dot(&found) > RIDGE * RIDGE * wanted.dot(&wanted);
+                steps.extend(free.iter().zip(found * scale).map(|(&along, step)| match along {
+                    Coordinate::Price(_) if is_ridge => (along, step.max(-0.8).ln_1p()),
+                    _ => (along, step),
+                }));
+                return (steps, free);
+            };
+            residuals.scaled_add(-LONGEST_STEP, &jacobian[&leaving]);
+            steps.push((leaving, -LONGEST_STEP));
+        }
     }
 
     fn replace_centre(self, dual: &mut Dual, is_settled: bool) {
         (dual.value, dual.level) = (self.trial.value(&self.at), self.level);
         (dual.centre, dual.settled) = (self.at, self.rule.filter(|_| is_settled));
-    }
-
-    fn jacobian(&self, problem: &Problem, coordinates: &[Coordinate]) -> Result<Array2<f64>> {
-        let (here, mut jacobian) =
-            (self.residuals(coordinates), Array2::zeros([coordinates.len(); 2]));
-        for (&coordinate, mut column) in coordinates.iter().zip(jacobian.columns_mut()) {
-            let is_high = matches!(coordinate, Coordinate::Place(g) if self.at.places[g] > 0.5);
-            let step = self.precision.difference * if is_high { -1.0 } else { 1.0 };
-            let moved = self.moved(problem, [(coordinate, step)].into_iter())?;
-            column.assign(&((moved.residuals(coordinates) - &here) / step));
-        }
-        Ok(jacobian)
+        dual.trials.push(self.trial);
     }
 }
 
-fn length(vector: &Array1<f64>) -> f64 {
-    vector.dot(vector).sqrt()
+/// Broyden's update, which makes the Jacobian agree with the `change` that some steps made.
+fn update(jacobian: &mut Jacobian, steps: &Steps, mut change: Array1<f64>) {
+    steps.iter().for_each(|(along, step)| change.scaled_add(-step, &jacobian[along]));
+    let square: f64 = steps.iter().map(|(_, step)| step * step).sum();
+    for (along, step) in steps.iter().filter(|_| square > 0.0) {
+        jacobian.entry(*along).and_modify(|slopes| slopes.scaled_add(step / square, &change));
+    }
 }
 
 /// Moves the centre to the optimum, with its errors just within the targets, and returns whether
-/// that succeeded. If not, the centre stays.
-pub(super) fn converge(problem: &Problem, dual: &mut Dual, precision: &Precision) -> Result<bool> {
+/// that succeeded. If not, the centre is the best point on the way.
+pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
     if dual.refutes(problem) {
         return Ok(false);
     }
-    let (mut point, mut kept) =
-        (Point::new(problem, dual.centre.clone(), precision)?, dual.jacobian.take());
+    let (first, mut jacobian) = (problem.trial(&dual.centre)?, std::mem::take(&mut dual.jacobian));
+    let Some(precision) = Precision::of(problem, &first.1) else {
+        return Ok(false);
+    };
+    let (mut point, mut jacobians) = (Point::new(dual.centre.clone(), first, precision), 0);
     for _ in 0..MOST_STEPS {
         let (coordinates, holds): (Vec<Coordinate>, Vec<bool>) =
             point.conditions().into_iter().unzip();
         if !holds.contains(&false) {
             point.replace_centre(dual, true);
-            dual.jacobian = kept;
+            dual.jacobian = jacobian;
             return Ok(true);
         }
-        point.rule = None;
-        let old = kept.take().filter(|(own, _)| *own == coordinates).map(|(_, jacobian)| jacobian);
-        let is_fresh = old.is_none();
-        let jacobian = old.map_or_else(|| point.jacobian(problem, &coordinates), Ok)?;
-        let residuals = point.residuals(&coordinates);
-        let is_stalled = length(&residuals) < precision.stalled;
-        let steps = least_squares(&jacobian, &-&residuals);
-        let scale =
-            (LONGEST_STEP / steps.fold(0.0, |most: f64, step| most.max(step.abs()))).min(1.0);
-        let mut better = None;
-        for halving in 0..if is_fresh && !is_stalled { HALVINGS } else { 1 } {
-            let taken = scale * 0.5_f64.powi(halving);
-            let steps = steps.iter().map(|step| step * taken);
-            let next = point.moved(problem, coordinates.iter().copied().zip(steps))?;
-            if length(&next.residuals(&coordinates)) < length(&residuals) {
-                better = Some((next, taken));
-                break;
+        let is_fresh = jacobian.is_empty();
+        (point.rule, jacobians) = (None, jacobians + u32::from(is_fresh));
+        if jacobians > precision.jacobians || point.trial.value(&point.at) > problem.ceiling {
+            break;
+        }
+        for &along in &coordinates {
+            if !jacobian.contains_key(&along) {
+                jacobian.insert(along, point.slopes(problem, along)?);
             }
         }
+        let is_stalled = point.distance(&coordinates) < precision.stalled;
+        let (mut steps, free) = point.step(&jacobian, coordinates);
+        // Letting a multiplier go is progress too, so it may disturb the others a little.
+        let distance = point.distance(&free) + if free.len() < steps.len() { 0.1 } else { 0.0 };
+        let (mut better, value) = (None, point.trial.value(&point.at));
+        let is_better = |next: &Point| {
+            next.distance(&free) < distance
+                || next.trial.value(&next.at) > value + precision.margin * point.level
+        };
+        for _ in 0..if is_fresh && !is_stalled { HALVINGS } else { 1 } {
+            better = Some(point.moved(problem, &steps)?).filter(is_better);
+            if better.is_some() {
+                break;
+            }
+            steps.iter_mut().for_each(|(_, step)| *step /= 2.0);
+        }
         match better {
-            Some((next, taken)) => {
-                let left = length(&next.residuals(&coordinates));
-                let serves = left < precision.stalled.max(GOOD_STEP * length(&residuals));
-                // Broyden's update makes the Jacobian agree with this step.
-                let (moved, change) = (&steps * taken, next.residuals(&coordinates) - &residuals);
-                let miss = (change - jacobian.dot(&moved)) / moved.dot(&moved);
-                let outer = miss.insert_axis(Axis(1)).dot(&moved.insert_axis(Axis(0)));
-                let jacobian = if is_stalled { jacobian } else { jacobian + outer };
-                (point, kept) = (next, serves.then_some((coordinates, jacobian)));
+            Some(next) => {
+                if next.distance(&free) > precision.stalled.max(GOOD_STEP * distance) {
+                    jacobian.clear();
+                } else if !is_stalled {
+                    update(&mut jacobian, &steps, &next.residuals - &point.residuals);
+                }
+                let Point { at, trial, .. } = std::mem::replace(&mut point, next);
+                dual.record(&at, trial);
             }
             None if is_stalled => {
                 point.replace_centre(dual, false);
-                dual.jacobian = Some((coordinates, jacobian));
+                dual.jacobian = jacobian;
                 return Ok(true);
             }
             None if is_fresh => break,
-            None => {}
+            None => jacobian.clear(),
         }
     }
+    dual.record(&point.at, point.trial);
     Ok(false)
 }
 
@@ -235,8 +315,8 @@ mod tests {
             43,
         );
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
-        assert!(converge(&problem, &mut dual, &Precision::SMOOTH).unwrap());
-        let ratios = Point::new(&problem, dual.centre, &Precision::SMOOTH).unwrap().trial.ratios;
+        assert!(converge(&problem, &mut dual).unwrap());
+        let ratios = problem.trial(&dual.centre).unwrap().1.ratios;
         assert!(ratios.iter().all(|ratio| (1.0 - 1e-5..1.0 - 4e-7).contains(ratio)), "{ratios:?}");
     }
 }

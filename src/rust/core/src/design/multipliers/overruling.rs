@@ -4,7 +4,6 @@
 //! The induction needs to know how many overruled paths come to each cut-off, and only a finished test
 //! tells that. So the two are found in turn, starting from the test whose stops bind.
 
-use super::newton::{converge, Precision};
 use super::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
@@ -40,10 +39,7 @@ pub(crate) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Re
             pairs.for_each(|(now, then)| now.paths = (now.paths * then.paths).sqrt());
         }
         problem.overruled = Some(Overruled { null, rows: rows.clone(), cutoffs });
-        *dual = Dual { jacobian: dual.jacobian.take(), ..Dual::at(dual.centre.clone()) };
-        if !converge(problem, dual, &Precision::SMOOTH)? {
-            *dual = Dual::optimum(problem, dual.centre.clone())?;
-        }
+        *dual = dual.moved_to(problem)?;
     }
     Ok(())
 }

@@ -77,11 +77,11 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
             at.places[g] += step(prices + terms + g, PLACE_GAIN * (place - at.places[g]));
         }
         problem.project(&mut at, level);
-        let settled = if dual.precision(problem).is_some() { SETTLED.1 } else { SETTLED.0 };
+        let settled = if dual.is_smooth(problem) { SETTLED.1 } else { SETTLED.0 };
         values.push(dual.value);
         let earlier = values.iter().nth_back(PATIENCE).unwrap_or(&f64::NEG_INFINITY);
         let has_stalled =
-            dual.value - earlier < dual.worth_of(problem, PATIENCE as f64 * dual.visit_steps);
+            dual.value - earlier < dual.worth_of(problem, PATIENCE as f64 * dual.visit_steps());
         if longest < settled || has_stalled || dual.refutes(problem) {
             break;
         }

@@ -53,6 +53,8 @@ pub(crate) struct Trial {
     /// Each error divided by its target.
     pub ratios: Vec<f64>,
     pub curves: Vec<Curve>,
+    /// The steps of its induction, and those with its evaluation.
+    pub steps: (f64, f64),
 }
 
 impl Trial {
@@ -98,13 +100,25 @@ pub(crate) struct Problem<'a> {
     /// Without this, its tests are priced and tried as if every futility stop bound. Only then do its
     /// multipliers give a bound.
     pub overruled: Option<Overruled>,
+    /// An objective that other looks attain. A bound above it ends the search on these.
+    pub ceiling: f64,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(request: Request<'a>, schedule: Schedule, size: u32) -> Self {
         let Request { targets, goal, settings, runtime } = request;
         let terms = goal.terms(&targets.hypotheses, targets.model().size(size));
-        Self { targets, goal, settings, runtime, terms, schedule, size, overruled: None }
+        Self {
+            targets,
+            goal,
+            settings,
+            runtime,
+            terms,
+            schedule,
+            size,
+            overruled: None,
+            ceiling: f64::INFINITY,
+        }
     }
 
     pub fn request(&self) -> Request<'a> {
@@ -190,24 +204,25 @@ impl<'a> Problem<'a> {
         Ok(self.lagrangian(at).minimise(&self.schedule, None, self.runtime)?.rule)
     }
 
-    /// That rule, made orderly if it is not.
+    /// The rule at a dual point, made orderly if it is not.
     pub fn orderly_rule(&self, at: &Multipliers) -> Result<Rule> {
         Ok(self.targets.order.impose_on(self.rule(at)?))
     }
 
-    pub fn trial(&self, rule: &Rule) -> Result<Trial> {
-        let stops = &self.targets.stops(rule, self.runtime)?;
-        Ok(Trial {
-            ratios: match self.overruled.is_none() {
-                true => self.targets.ratios(&self.targets.chances(stops, self.runtime)?),
-                false => self.targets.ratios_of(rule, stops, self.runtime)?,
-            },
-            curves: self
-                .terms
-                .iter()
-                .map(|term| term.curve(stops, self.runtime))
-                .collect::<Result<_>>()?,
-        })
+    /// That rule, and what the searches need to know of it.
+    pub fn trial(&self, at: &Multipliers) -> Result<(Rule, Trial)> {
+        let (targets, runtime) = (self.targets, self.runtime);
+        let (rule, backward) = runtime.counting(|| self.rule(at))?;
+        let ((ratios, curves), forward) = runtime.counting(|| {
+            let stops = &targets.stops(&rule, runtime)?;
+            let ratios = match self.overruled.is_none() {
+                true => targets.ratios(&targets.chances(stops, runtime)?),
+                false => targets.ratios_of(&rule, stops, runtime)?,
+            };
+            let curves = self.terms.iter().map(|term| term.curve(stops, runtime));
+            Ok((ratios, curves.collect::<Result<_>>()?))
+        })?;
+        Ok((rule, Trial { ratios, curves, steps: (backward as f64, (backward + forward) as f64) }))
     }
 
     /// The exact lower bound that a dual point proves for tests on a schedule.

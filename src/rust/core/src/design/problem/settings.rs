@@ -3,12 +3,10 @@
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// A horizon is enough if twice as much lowers the Lagrangian by less than this share.
-    pub horizon_tolerance: f64,
-    /// The ascent of the bound ends when it could rise by less than this share.
-    pub bound_tolerance: f64,
-    /// The share of the bound that one step of that ascent must gain, to be worth its time.
+    /// The share of the objective that one step must gain, to be worth its time.
     pub worth_of_a_step: f64,
+    /// The least and the most share of the objective that may be given up to save steps.
+    pub tolerances: (f64, f64),
     /// The local search ends once the objective is within this share of the bound.
     pub close_enough: f64,
     /// A gap to the bound that users would mind. It earns the searches all their steps.
@@ -36,18 +34,27 @@ pub struct Settings {
 
 impl Settings {
     pub const DEFAULT: Self = Self {
-        horizon_tolerance: 1e-6,
-        bound_tolerance: 1e-6,
         worth_of_a_step: 1e-12,
+        tolerances: (1e-6, 1e-3),
         close_enough: 2e-4,
         wide_gap: 0.02,
-        first_descents: 4,
+        first_descents: 2,
         patience: 100,
-        descent_steps: 2e9,
+        descent_steps: 1e9,
         proof_steps: 4e9,
         msprt_stages: 4e6,
         class_rounds: 25,
         exact_rounds: 8,
         exact_tolerance: 0.01,
     };
+
+    /// How far an objective is above a bound, in wide gaps.
+    pub(crate) fn room(&self, objective: f64, bound: f64) -> f64 {
+        (objective / bound.max(f64::MIN_POSITIVE) - 1.0) / self.wide_gap
+    }
+
+    /// The share of the objective that may be given up to save this many steps.
+    pub(crate) fn tolerance(&self, steps: f64) -> f64 {
+        (self.worth_of_a_step * steps).clamp(self.tolerances.0, self.tolerances.1)
+    }
 }
