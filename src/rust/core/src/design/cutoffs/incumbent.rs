@@ -5,7 +5,7 @@
 use crate::design::cutoffs::ties::with_best_last_look;
 use crate::design::problem::targets::{largest, MET};
 use crate::design::problem::Request;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
@@ -71,13 +71,20 @@ impl<'a> Incumbent<'a> {
         if targets.windows.have_terms() {
             shorter = targets.confine(shorter, schedule);
         }
-        // Curtailment can give a middle hypothesis a second interval.
-        let mut rule = if targets.order.admits(&shorter, runtime)? { shorter } else { rule };
-        if targets.terms.is_non_binding {
-            // Overruling leads to cells that are otherwise out of reach.
-            rule = targets.tidy(&rule, schedule);
-        }
-        let stops = targets.stops(&rule, runtime)?;
+        let evaluate = |mut rule: Rule| {
+            if targets.terms.is_non_binding {
+                // Overruling leads to cells that are otherwise out of reach.
+                rule = targets.tidy(&rule, schedule);
+            }
+            targets.stops(&rule, runtime).map(|stops| (rule, stops))
+        };
+        // Curtailment can give a middle hypothesis a second interval, and large counts far more totals
+        // to follow.
+        let (rule, stops) =
+            match targets.order.admits(&shorter, runtime)?.then(|| evaluate(shorter)) {
+                None | Some(Err(Error::TooMuchWork { .. })) => evaluate(rule)?,
+                Some(evaluated) => evaluated?,
+            };
         let ratios = targets.ratios_of(&rule, &stops, runtime)?;
         if largest(&ratios) > MET {
             return Ok(false);
