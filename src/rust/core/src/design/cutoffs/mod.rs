@@ -14,7 +14,7 @@ use incumbent::Incumbent;
 use local_search::LocalSearch;
 
 use crate::design::fixed_size::fixed_test;
-use crate::design::multipliers::Dual;
+use crate::design::multipliers::{solve_within, Dual};
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::rule::schedule::Schedule;
@@ -43,17 +43,42 @@ pub(crate) fn mend<'a>(
     if let Some(rule) = dual.settled.clone() {
         incumbent.offer(targets.order.impose_on(rule), schedule)?;
     }
-    let (decisive, is_needed) = (targets.decisive(), incumbent.best.is_none());
-    let ends = schedule.looks().take_while(|_| is_needed).skip_while(|n| n < size);
-    for n in ends.filter(|&n| targets.can_end_at(schedule, n)) {
+    let mut local = LocalSearch::start(problem, dual, incumbent)?;
+    if targets.model().is_continuous() && targets.are_per_pair() {
+        offer_without_distant_errors(problem, dual, incumbent)?;
+    }
+    let (decisive, objective) = (targets.decisive(), incumbent.objective());
+    let ends = schedule.looks().take_while(|&n| problem.size_at(n) <= objective);
+    for n in ends.filter(|&n| n >= *size && targets.can_end_at(schedule, n)) {
         let targets = if n < schedule.horizon() { &decisive } else { *targets };
         if let Some(rule) = fixed_test(targets, n, runtime)? {
             incumbent.offer(rule, schedule)?;
             break;
         }
     }
-    let mut local = LocalSearch::start(problem, dual, incumbent)?;
     local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| local)
+}
+
+/// The dual's test can spend the targets of distant pairs on islands of totals, which no orderly test
+/// has. Measurements have no local search to mend that, so they also try those targets tightened.
+fn offer_without_distant_errors(
+    problem: &Problem,
+    dual: &Dual,
+    incumbent: &mut Incumbent,
+) -> Result<()> {
+    if incumbent.objective() < dual.value * (1.0 + 10.0 * problem.settings.close_enough) {
+        return Ok(());
+    }
+    let targets = problem.targets.with_distant_pairs_scaled(0.01);
+    let mut strict = problem.with_targets(&targets);
+    let dual = solve_within(&mut strict, &problem.schedule)?;
+    let mut own = Incumbent::new(strict.request());
+    dual.settled
+        .clone()
+        .map(|rule| own.offer(targets.order.impose_on(rule), &strict.schedule))
+        .transpose()?;
+    LocalSearch::start(&strict, &dual, &mut own)?;
+    own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose().map(drop)
 }
 
 /// Offers the incumbent the best tests on `whole`, of which the problem has the part that matters.

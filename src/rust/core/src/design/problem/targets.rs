@@ -340,6 +340,16 @@ impl Targets {
         })
     }
 
+    /// The targets with those for pairs that are no neighbours multiplied by a factor.
+    pub(crate) fn with_distant_pairs_scaled(&self, factor: f64) -> Self {
+        let rank = |own: usize| self.order.rank(own as u8 + 1);
+        self.changed(|target| {
+            let is_distant =
+                target.accepted.is_some_and(|j| rank(j).abs_diff(rank(target.truth)) > 1);
+            Some(Target { alpha: target.alpha * if is_distant { factor } else { 1.0 }, ..*target })
+        })
+    }
+
     /// The cell after the last of stage `n`.
     pub(crate) fn end(&self, n: u32) -> u32 {
         self.model().support().top(n) + 1
