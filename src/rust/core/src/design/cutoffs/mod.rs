@@ -9,7 +9,7 @@ pub(crate) mod incumbent;
 pub(crate) mod local_search;
 mod ties;
 
-use branch_and_bound::Space;
+use branch_and_bound::{Aim, Space};
 use incumbent::Incumbent;
 use local_search::LocalSearch;
 
@@ -22,8 +22,8 @@ use crate::rule::schedule::Schedule;
 /// Up to this many looks, branch and bound has its whole budget.
 const FEW_LOOKS: f64 = 5.0;
 
-/// Past this many looks it never gets far enough to raise the bound.
-const MOST_LOOKS: usize = 200;
+/// Past this many looks its tables would be too large for any budget.
+const MOST_LOOKS: usize = 2000;
 
 /// A probability below this share of a target moves no digit of an error. Leaving it out lowers
 /// every cost, so a bound stays true.
@@ -94,9 +94,11 @@ pub(crate) fn prove(
         return Ok(0.0);
     }
     // The tree grows so fast with the looks that, with many, more steps would buy next to nothing.
-    // They are still worth it to settle whether there is any test at all.
-    let share = (FEW_LOOKS / looks as f64).min(1.0).powi(3);
-    let budget = problem.settings.proof_steps * if incumbent.best.is_some() { share } else { 1.0 };
+    // But a wide gap mostly lies in the first few.
+    let room = problem.settings.room(incumbent.objective(), dual.value);
+    let share = (FEW_LOOKS / looks as f64).powi(3).max((room - 1.0) / 4.0);
+    let budget = problem.settings.proof_steps * share.min(1.0);
     let space = Space::Given(whole);
-    Ok(branch_and_bound::search(problem, &space, &dual.centre, budget, incumbent)?.unwrap_or(0.0))
+    Ok(branch_and_bound::search(problem, &space, dual, Aim::Prove(budget), incumbent)?
+        .unwrap_or(0.0))
 }

@@ -1,9 +1,8 @@
 //! The choice of looks.
 //!
-//! The best test with one look is found, then the best with two, and so on, each starting from
-//! the one before. So more looks never give a worse test, even where no search is complete.
-//! [`placement`] gives each a good start, and branch and bound tries the looks near those. It
-//! then tries every choice, unless the horizon is too long for that.
+//! [`placement`] gives a good start, and branch and bound tries the looks near those. It then tries every
+//! choice, where a proof is in reach. Tests with fewer looks get the same search if the last look that
+//! was added gains next to nothing. Otherwise they need only be ruled out, to complete a proof.
 
 pub(crate) mod exposures;
 pub(crate) mod last;
@@ -12,7 +11,7 @@ mod placement;
 
 use std::ops::RangeInclusive;
 
-use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Choice, Space};
+use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
 use crate::design::cutoffs::incumbent::{Found, Incumbent};
 use crate::design::cutoffs::mend;
 use crate::design::fixed_size::{earliest_end, first_fixed_test};
@@ -26,14 +25,11 @@ use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// Up to this many looks, branch and bound has a fair chance to finish, and its whole budget.
+/// Up to this many looks, branch and bound has a fair chance to finish.
 const FEW_LOOKS: usize = 4;
 
 /// A grid needs this many candidates for each look to be of use.
 const LEAST_CANDIDATES: u32 = 6;
-
-/// The share of the budget for one part of a bound. A search that proves nothing gets half of that.
-const PART_SHARE: f64 = 0.5;
 
 /// About the choices of the earlier looks in a neighbourhood, and the most steps that any look
 /// moves within it.
@@ -44,6 +40,9 @@ const WIDEST_RADIUS: u32 = 20;
 const FIRST_STEP: u32 = 100;
 const REFINEMENT: u32 = 6;
 const MOST_NEIGHBOURHOODS: u32 = 5;
+
+/// A gain below this share of the objective shows that little more is to be had.
+const SMALL_GAIN: f64 = 1e-3;
 
 /// The search with one number of looks.
 struct Round<'a> {
@@ -71,15 +70,15 @@ impl Round<'_> {
         })
     }
 
-    /// The tests whose looks are a few steps from these. The last look ranges further, since
+    /// The tests whose looks are up to `widest` steps from these. The last look ranges further, since
     /// only some sample sizes have a cut-off that fits the targets.
-    fn neighbourhood(&self, looks: &[u32], step: u32) -> Space<'_> {
+    fn neighbourhood(&self, looks: &[u32], step: u32, widest: u32) -> Space<'_> {
         let choices = NEIGHBOURS.powf(((looks.len() - 1) as f64).recip());
         let (mut candidates, mut ranges) = (Vec::new(), Vec::new());
         for (remaining, &n) in looks.iter().rev().enumerate() {
             let (radius, least) = match remaining {
-                0 => (WIDEST_RADIUS, self.earliest_end.min(n)),
-                _ => (((choices / 2.0) as u32).clamp(1, WIDEST_RADIUS), 1),
+                0 => (widest, self.earliest_end.min(n)),
+                _ => (((choices / 2.0) as u32).clamp(1, widest), 1),
             };
             let range =
                 n - radius.min((n - least) / step) * step..=self.limit.min(n + radius * step);
@@ -103,42 +102,37 @@ impl Round<'_> {
         std::iter::successors(Some(1), wider)
     }
 
-    /// Branch and bound gets less with many looks, where it cannot finish anyway.
-    fn branch_and_bound(
-        &self,
-        space: &Space,
-        share: f64,
-        incumbent: &mut Incumbent,
-    ) -> Result<Option<f64>> {
-        let looks = self.counts.looks();
-        let budget = self.problem.settings.proof_steps * share
-            / if looks > FEW_LOOKS { looks as f64 } else { 1.0 };
-        branch_and_bound::search(&self.problem, space, &self.dual.centre, budget, incumbent)
+    fn search(&self, space: &Space, aim: Aim, incumbent: &mut Incumbent) -> Result<Option<f64>> {
+        branch_and_bound::search(&self.problem, space, &self.dual, aim, incumbent)
     }
 
-    fn local_search(&self, descents: u32, incumbent: &mut Incumbent) -> Result<()> {
-        let mut own = Incumbent::new(self.problem.request());
-        mend(&self.problem, &self.dual, &mut own)?.run(descents, 0.0, &mut own)?;
-        own.best.into_iter().for_each(|found| incumbent.keep(found));
-        Ok(())
+    /// Looks for a better test, and returns whether the space was small enough for that.
+    fn explore(&self, space: &Space, incumbent: &mut Incumbent) -> Result<bool> {
+        let settings = self.problem.settings;
+        let share = settings.room(incumbent.objective(), self.dual.value).clamp(0.4, 1.0);
+        let aim = Aim::Find(share * settings.search_steps);
+        Ok(self.search(space, aim, incumbent)?.is_some())
     }
 
     /// Tries every choice of looks, and returns a bound for tests with this many. None if
     /// there are too many choices.
     fn try_all(&self, incumbent: &mut Incumbent) -> Result<Option<f64>> {
-        // With three looks it nearly always finishes, so the rare hard case gets more steps.
-        let share = if self.counts.looks() == 3 { 3.0 } else { 1.0 };
         let space = self.grid(1, self.earliest_end..=self.reach(), incumbent.objective());
-        self.branch_and_bound(&space, share, incumbent)
+        self.search(&space, Aim::Prove(self.problem.settings.proof_steps), incumbent)
     }
 
     /// Tries every choice again, for one range of the last look at a time. That bounds far
     /// better, since the relaxation can then no longer give each path a last look of its own.
+    /// It ends at the first range that is not ruled out.
     fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<f64> {
         let (mut from, mut bound) = (self.earliest_end, f64::INFINITY);
         for to in later_horizons(from - 1, self.reach()) {
             let space = self.grid(1, from..=to, incumbent.objective());
-            bound = bound.min(self.branch_and_bound(&space, PART_SHARE, incumbent)?.unwrap_or(0.0));
+            let aim = Aim::Prove(self.problem.settings.proof_steps / 2.0);
+            bound = bound.min(self.search(&space, aim, incumbent)?.unwrap_or(0.0));
+            if bound < incumbent.objective() {
+                return Ok(0.0);
+            }
             from = to + 1;
         }
         Ok(bound)
@@ -149,7 +143,7 @@ impl Round<'_> {
     fn try_grid(&self, incumbent: &mut Incumbent) -> Result<()> {
         for spacing in self.spacings(LEAST_CANDIDATES) {
             let space = self.grid(spacing, self.earliest_end..=self.reach(), incumbent.objective());
-            if self.branch_and_bound(&space, PART_SHARE / 2.0, incumbent)?.is_some() {
+            if self.explore(&space, incumbent)? {
                 break;
             }
         }
@@ -165,9 +159,16 @@ impl Round<'_> {
         let mut step = self.problem.schedule.horizon().div_ceil(FIRST_STEP);
         for _ in 0..MOST_NEIGHBOURHOODS {
             let before = incumbent.objective();
-            self.branch_and_bound(&self.neighbourhood(&looks, step), PART_SHARE / 2.0, incumbent)?;
+            let mut widest = WIDEST_RADIUS;
+            while widest > 0
+                && !self.explore(&self.neighbourhood(&looks, step, widest), incumbent)?
+            {
+                widest = 2 * widest / 3;
+            }
             let best = incumbent.looks();
-            if best.len() < looks.len() || (step == 1 && incumbent.objective() >= before) {
+            if best.len() < looks.len()
+                || (step == 1 && incumbent.objective() >= before * (1.0 - SMALL_GAIN))
+            {
                 break;
             }
             (looks, step) = (best, step.div_ceil(REFINEMENT));
@@ -177,33 +178,30 @@ impl Round<'_> {
 
     /// Returns a bound for the orderly tests with this many looks.
     fn run(&self, incumbent: &mut Incumbent) -> Result<f64> {
-        let descents = self.problem.settings.first_descents;
-        self.local_search(descents, incumbent)?;
-        let looks = self.counts.looks();
+        mend(&self.problem, &self.dual, incumbent)?;
+        let (looks, placed) = (self.counts.looks(), || self.problem.schedule.looks().collect());
         // With two looks, trying all is as quick as trying the neighbours.
         if looks > 2 {
-            self.try_neighbours(self.problem.schedule.looks().collect(), incumbent)?;
+            self.try_neighbours(placed(), incumbent)?;
+        }
+        let before = incumbent.objective();
+        let mut bound = self.try_all(incumbent)?;
+        if bound.is_some_and(|bound| bound >= incumbent.objective()) {
+            return Ok(f64::INFINITY);
+        }
+        if bound.is_none() {
+            self.try_grid(incumbent)?;
+        }
+        if incumbent.objective() < before {
+            self.try_neighbours(incumbent.looks(), incumbent)?;
+        } else if looks == 2 {
+            self.try_neighbours(placed(), incumbent)?;
         }
         // Where a hypothesis must wait for the last look, trying each end mostly closes any gap.
-        let waits = self.counts.allowed(1) != Decisions::ALL;
-        let bound = match self.try_all(incumbent)? {
-            Some(bound) if waits && bound < incumbent.objective() && looks <= FEW_LOOKS => {
-                bound.max(self.try_each_end(incumbent)?)
-            }
-            Some(bound) => bound,
-            None => {
-                let before = incumbent.objective();
-                self.try_grid(incumbent)?;
-                if looks == 2 || incumbent.objective() < before {
-                    self.try_neighbours(incumbent.looks(), incumbent)?;
-                }
-                0.0
-            }
-        };
-        if bound < incumbent.objective() {
-            self.local_search(5 * descents, incumbent)?;
+        if self.counts.allowed(1) != Decisions::ALL && looks <= FEW_LOOKS {
+            bound = Some(bound.unwrap_or(0.0).max(self.try_each_end(incumbent)?));
         }
-        Ok(bound)
+        Ok(bound.unwrap_or(0.0))
     }
 
     /// A bound for all tests with this many looks or fewer, from the finest grid that is affordable.
@@ -214,7 +212,7 @@ impl Round<'_> {
         for spacing in self.spacings(1) {
             // Any test can be copied, with a coin, by one that waits for the next point of
             // the grid. That takes less than one spacing longer.
-            let (wait, budget) = (spacing - 1, PART_SHARE * problem.settings.proof_steps);
+            let (wait, budget) = (spacing - 1, problem.settings.search_steps);
             let ceiling = objective + f64::from(wait);
             let space = self.grid(spacing, self.earliest_end..=self.reach(), ceiling);
             if let Some(bound) =
@@ -260,14 +258,17 @@ pub(crate) fn choose(
     let Request { targets, runtime, .. } = request;
     let (fixed, least_size) = first_fixed_test(targets, 1, runtime)?;
     let (size, only_look) = (fixed.horizon(), Schedule::Looks(vec![fixed.horizon()]));
-    let mut incumbent = Incumbent::new(request);
+    let with_fixed_test = || {
+        let mut incumbent = Incumbent::new(request);
+        (size <= limit)
+            .then(|| incumbent.offer(fixed.clone(), &only_look))
+            .transpose()
+            .map(|_| incumbent)
+    };
+    let (mut incumbent, earliest_end) = (with_fixed_test()?, earliest_end(targets, runtime)?);
     let mut bound = if least_size < size { least_size.into() } else { f64::INFINITY };
-    if size <= limit {
-        incumbent.offer(fixed, &only_look)?;
-    }
-    let earliest_end = earliest_end(targets, runtime)?;
-    let most = counts.looks().min(limit as usize);
-    for looks in 2..=most {
+    let mut first_round = None;
+    for looks in (2..=counts.looks().min(limit as usize)).rev() {
         let mut problem = Problem::new(request, only_look.clone(), size);
         let counts = counts.at_most(looks);
         let dual = placement::place(&mut problem, &counts, limit)?;
@@ -278,13 +279,28 @@ pub(crate) fn choose(
             // Any test within the limit can be copied, with a coin, at that last look.
             return Ok((None, size, f64::INFINITY));
         }
+        let could_win = incumbent.looks().len() <= looks
+            || first_round.as_ref().is_some_and(|first: &Round| {
+                dual.value < first.dual.value * (1.0 + 5.0 * SMALL_GAIN)
+            });
         let round = Round { problem, dual, counts, earliest_end, limit };
-        bound = bound.min(round.run(&mut incumbent)?);
-        incumbent.break_ties()?;
-        drop_idle_looks(targets, &round.counts, &mut incumbent, runtime)?;
-        if looks == most && bound < incumbent.objective() {
-            bound = bound.max(round.grid_bound(incumbent.objective())?);
+        if could_win {
+            let mut own = with_fixed_test()?;
+            bound = bound.min(round.run(&mut own)?);
+            own.break_ties()?;
+            drop_idle_looks(targets, &round.counts, &mut own, runtime)?;
+            own.best.into_iter().for_each(|found| incumbent.keep(found));
+        } else if bound >= incumbent.objective() {
+            bound = bound.min(round.try_all(&mut incumbent)?.unwrap_or(0.0));
+        } else {
+            bound = 0.0;
+            break;
         }
+        first_round.get_or_insert(round);
+    }
+    incumbent.break_ties()?;
+    if let Some(round) = first_round.filter(|_| bound < incumbent.objective()) {
+        bound = bound.max(round.grid_bound(incumbent.objective())?);
     }
     Ok((incumbent.best, size, bound))
 }

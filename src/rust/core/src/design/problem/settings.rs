@@ -18,9 +18,10 @@ pub struct Settings {
     pub patience: u32,
     /// The most steps for all its descents.
     pub descent_steps: f64,
-    /// The most steps for one run of branch and bound. Its steps are lanes of a vector, so this
-    /// is about a second's worth.
+    /// The most steps for one run of branch and bound that seeks a proof, and for one that seeks only
+    /// a better test. Its steps are lanes of a vector, so the first is about a second's worth.
     pub proof_steps: f64,
+    pub search_steps: f64,
     /// Stages times pairs of hypotheses that the refinement of an MSPRT may go through.
     pub msprt_stages: f64,
     /// The most designs for one set of classes. Each about halves the distance from a peak of an
@@ -41,7 +42,8 @@ impl Settings {
         first_descents: 2,
         patience: 100,
         descent_steps: 1e9,
-        proof_steps: 4e9,
+        proof_steps: 2.4e9,
+        search_steps: 4e8,
         msprt_stages: 4e6,
         class_rounds: 25,
         exact_rounds: 8,

@@ -26,6 +26,7 @@ impl Shares {
     }
 
     /// Replaces `later` by the shares at the stage after this one.
+    #[inline(always)]
     pub fn advance(&self, stage: &Stage, later: &mut Self) {
         later.values.clear();
         later.first = stage.onward.row(self.first).0;
@@ -67,6 +68,7 @@ pub(super) struct Going {
 
 impl Going {
     /// Moves to the stage after this one. `spare` is room to work in.
+    #[inline(always)]
     pub fn advance(&mut self, stage: &Stage, spare: &mut Shares) {
         for shares in [&mut self.shares].into_iter().chain(&mut self.overruled) {
             shares.advance(stage, spare);

@@ -5,13 +5,17 @@
 //! part may be empty. A backward pass over cells and parts gives the cheapest way to finish
 //! from each, so a choice of the first cut-offs is dropped as soon as it cannot win.
 
+use std::rc::Rc;
+
 use super::arrival::Arrival;
 use super::lattice::Stage;
-use super::relaxation::{lower_to, Pool, CLOSED};
+use super::node::{Batch, Node};
+use super::relaxation::{Pool, BLOCK, CLOSED};
 use super::MOST_NODES;
 use crate::design::cutoffs::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::{larger, smaller, LANES};
+use crate::numeric::lanewise::each;
 use crate::rule::orderly::Order;
 use crate::rule::Acceptance;
 
@@ -19,18 +23,19 @@ use crate::rule::Acceptance;
 const REMEMBERED: usize = 4;
 
 /// The largest of the sums of two vectors.
-#[inline]
+#[inline(always)]
 fn highest(a: &[f64], b: &[f64]) -> f64 {
-    let mut tops = [f64::NEG_INFINITY; LANES];
-    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
-        tops = std::array::from_fn(|i| larger(tops[i], a[i] + b[i]));
+    let mut tops = [f64::NEG_INFINITY; BLOCK / 2];
+    for (a, b) in a.chunks_exact(BLOCK / 2).zip(b.chunks_exact(BLOCK / 2)) {
+        tops = each(|i| larger(tops[i], a[i] + b[i]));
     }
-    tops.into_iter().fold(f64::NEG_INFINITY, larger)
+    let [a, b, c, d] = each(|i| larger(larger(tops[i], tops[i + LANES]), tops[i + 2 * LANES]));
+    larger(larger(a, c), larger(b, d))
 }
 
 /// One look of one test in the making.
 pub(super) struct Branching<'a> {
-    pub arrival: &'a Arrival,
+    pub arrival: &'a Rc<Arrival>,
     pub stage: &'a Stage,
     /// The cost of going on from each cell of the layer in turn.
     pub onward: &'a [f64],
@@ -57,6 +62,7 @@ pub(super) struct Brancher<'a> {
     refuters: [usize; REMEMBERED],
     /// The steps taken since they were last collected.
     pub steps: usize,
+    most_steps: usize,
 }
 
 impl<'a> Brancher<'a> {
@@ -72,6 +78,7 @@ impl<'a> Brancher<'a> {
             spent: vec![0.0; parts * pool.size],
             refuters: [0; REMEMBERED],
             steps: 0,
+            most_steps: 0,
         }
     }
 
@@ -96,6 +103,7 @@ impl<'a> Brancher<'a> {
     }
 
     /// Works out the costs of a look, and returns whether its bound is within `ceiling`.
+    #[inline(always)]
     pub fn prepare(&mut self, look: &Branching, ceiling: f64) -> bool {
         let (size, shares) = (self.pool.size, &look.arrival.going.shares);
         self.cells.clear();
@@ -123,17 +131,28 @@ impl<'a> Brancher<'a> {
                 let at = self.place(part, index);
                 let costs = &mut self.costs[at..at + size];
                 if part % 2 == 1 {
-                    costs.fill(0.0);
-                    add_multiple(costs, share, &look.onward[cell * size..]);
+                    for (cost, onward) in costs.iter_mut().zip(&look.onward[cell * size..]) {
+                        *cost = share * onward;
+                    }
                 } else if look.allows(j, cell) {
                     self.pool.write_stopping(look.stage, cell, j, share, costs);
                 } else {
                     costs.fill(CLOSED);
                 }
                 let (here, after) = self.rest[at..].split_at_mut(size);
-                here.iter_mut().zip(&*after).zip(costs).for_each(|((to, a), b)| *to = a + *b);
-                if part + 1 < parts {
-                    lower_to(here, &after[stride - size..]);
+                let later_part = after.get(stride - size..stride).filter(|_| part + 1 < parts);
+                let sums = here.iter_mut().zip(after.iter().zip(costs));
+                match later_part {
+                    Some(later) => {
+                        for ((to, (rest, cost)), &later) in sums.zip(later) {
+                            *to = smaller(rest + *cost, later);
+                        }
+                    }
+                    None => {
+                        for (to, (rest, cost)) in sums {
+                            *to = rest + *cost;
+                        }
+                    }
                 }
             }
         }
@@ -167,54 +186,51 @@ impl<'a> Brancher<'a> {
     }
 
     /// Tries each end of a part whose start and bound so far are set.
-    fn extend(&mut self, look: &Branching, part: usize, children: &mut Children) {
+    fn extend(&mut self, look: &Branching, part: usize, batch: &mut Batch) {
+        self.pool.kernel.run(
+            #[inline(always)]
+            || self.try_ends(look, part, batch),
+        );
+    }
+
+    #[inline(always)]
+    fn try_ends(&mut self, look: &Branching, part: usize, batch: &mut Batch) {
         let (size, count, from) = (self.pool.size, self.cells.len(), self.starts[part]);
         let own = part * size..(part + 1) * size;
         if part + 1 == self.parts() {
             self.starts[part + 1] = count;
             let bound = highest(&self.spent[own], &self.rest[self.place(part, from)..][..size]);
             self.steps += BOOKKEEPING;
-            return children.found.push((bound, self.stops(look)));
+            if bound <= batch.ceiling {
+                batch.add(bound, || Node::new(bound, Rc::clone(look.arrival), self.stops(look)));
+            }
+            return;
         }
         // Going on at both sides of an empty interval is one part, so it is taken as the first.
         let must_be_empty = part % 2 == 1 && part > 1 && self.starts[part - 1] == from;
         for end in from..=if must_be_empty { from } else { count } {
             self.steps += 3 * size;
-            let bound = |part: usize| {
-                highest(&self.spent[own.clone()], &self.rest[self.place(part, end)..][..size])
-            };
-            if bound(part) > children.ceiling
-                || self.steps > children.most_steps
-                || children.found.len() > MOST_NODES
+            let (spent, rest) = (&self.spent[own.clone()], &self.rest[self.place(part, end)..]);
+            if highest(spent, rest) > batch.ceiling
+                || self.steps > self.most_steps
+                || batch.nodes.len() > MOST_NODES
             {
                 break;
             }
-            if bound(part + 1) <= children.ceiling {
+            if highest(spent, &rest[self.place(1, 0)..]) <= batch.ceiling {
                 self.starts[part + 1] = end;
                 self.spent.copy_within(own.clone(), own.end);
-                self.extend(look, part + 1, children);
+                self.extend(look, part + 1, batch);
             }
             let at = self.place(part, end);
             add_multiple(&mut self.spent[own.clone()], 1.0, &self.costs[at..at + size]);
         }
     }
 
-    /// The stops of a prepared look whose bounds are within `ceiling`, each after its bound.
-    /// The list is cut short once `most_steps` have been taken, or past [`MOST_NODES`].
-    pub fn children(
-        &mut self,
-        look: &Branching,
-        ceiling: f64,
-        most_steps: usize,
-    ) -> Vec<(f64, Vec<Acceptance>)> {
-        let mut children = Children { ceiling, most_steps, found: Vec::new() };
-        self.extend(look, 0, &mut children);
-        children.found
+    /// Adds the choices of stops at a prepared look to a batch. It is cut short once `most_steps` have
+    /// been taken, or past [`MOST_NODES`].
+    pub fn add_children(&mut self, look: &Branching, batch: &mut Batch, most_steps: usize) {
+        self.most_steps = most_steps;
+        self.extend(look, 0, batch);
     }
-}
-
-struct Children {
-    ceiling: f64,
-    most_steps: usize,
-    found: Vec<(f64, Vec<Acceptance>)>,
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::Space;
-use crate::design::cutoffs::NEGLIGIBLE;
 use crate::design::problem::goal::Term;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
@@ -45,11 +44,11 @@ pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<
     problem.terms.iter().zip(&centre.places).map(around).collect()
 }
 
-/// The layers of the start and of each candidate.
-pub(super) fn layers(problem: &Problem, candidates: &[u32]) -> Vec<Layer> {
+/// The layers of the start and of each candidate. They may leave out a `negligible` share of a target.
+pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> Vec<Layer> {
     let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
     let theta = sizes.chain(problem.targets.points.iter().copied());
-    let coverage = Coverage::new(theta, NEGLIGIBLE * problem.targets.smallest());
+    let coverage = Coverage::new(theta, negligible * problem.targets.smallest());
     [0].iter()
         .chain(candidates)
         .filter_map(|&n| Layer::new(problem.targets.model(), n, coverage))

@@ -12,31 +12,34 @@
 mod arrival;
 mod branching;
 mod lattice;
+mod node;
+mod queue;
 mod relaxation;
 mod tree;
 
 use std::ops::{Range, RangeInclusive};
 
 use lattice::Stage;
-use relaxation::{Onward, Pool};
+use relaxation::{Onward, Pool, BLOCK};
 use tree::Tree;
 
 use crate::design::cutoffs::incumbent::Incumbent;
+use crate::design::cutoffs::NEGLIGIBLE;
+use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::largest;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 use crate::limits;
 use crate::model::layer::Layer;
-use crate::numeric::kernel::LANES;
 use crate::rule::schedule::{Look, Schedule};
 use crate::runtime::Task;
 
 /// The members of the pool for two multipliers, and for more, which have more ways to differ.
-const POOLS: (usize, usize) = (64, 192);
+const POOLS: (usize, usize) = (2 * BLOCK, 8 * BLOCK);
 
-/// A pool smaller than this bounds too weakly to be worth its tables.
-const LEAST_POOL: usize = 24;
+/// The share of a target that the layers may leave out, where no proof is sought.
+const ROUGH: f64 = 1e-5;
 
 /// The most nodes that may wait in the queue, which then takes about 100 MB.
 const MOST_NODES: usize = 1_000_000;
@@ -44,6 +47,15 @@ const MOST_NODES: usize = 1_000_000;
 /// The share of a target that the far tails of a look may use uncharged. If that lets through a test
 /// which misses a target, the search is repeated with the next. The last is below rounding.
 const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
+
+/// What a search is for, with its budget of steps.
+#[derive(Clone, Copy)]
+pub(crate) enum Aim {
+    /// A better test. The search leaves out more of the tails, which weakens its bound.
+    Find(f64),
+    /// A proof too. The search gives up once that is out of reach.
+    Prove(f64),
+}
 
 /// Looks to choose among candidates.
 pub(crate) struct Choice<'a> {
@@ -141,8 +153,8 @@ impl Space<'_> {
         let work =
             4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
         let size = (*sizes.end()).min((steps / work).min(limits::TABLE_VALUES / values) as usize)
-            / LANES
-            * LANES;
+            / BLOCK
+            * BLOCK;
         sizes.contains(&size).then_some((size, size as f64 * work))
     }
 }
@@ -162,11 +174,11 @@ impl Tables {
         problem: &Problem,
         space: &Space,
         centre: &Multipliers,
-        wait: u32,
+        (wait, negligible): (u32, f64),
         sizes: RangeInclusive<usize>,
         steps: f64,
     ) -> Result<Option<Self>> {
-        let layers = lattice::layers(problem, &space.candidates());
+        let layers = lattice::layers(problem, &space.candidates(), negligible);
         let Some((size, steps)) = space.pool_within(&layers, sizes, steps) else {
             return Ok(None);
         };
@@ -174,8 +186,11 @@ impl Tables {
         let measures = lattice::size_measures(problem, centre);
         let stages = lattice::stages(problem, space, &layers, &measures.concat(), wait)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
-        let pool = Pool::around(centre, problem.targets, &counts, size);
-        let onward = Onward::new(&pool, &stages, space, &layers, problem.runtime)?;
+        let pool = Pool::around(centre, problem.targets, &counts, size, problem.runtime.kernel);
+        let onward = pool.kernel.run(
+            #[inline(always)]
+            || Onward::new(&pool, &stages, space, &layers, problem.runtime),
+        )?;
         Ok(Some(Self { stages, pool, onward, steps }))
     }
 
@@ -208,33 +223,44 @@ pub(crate) fn relaxed_bound(
     budget: f64,
     objective: f64,
 ) -> Result<Option<f64>> {
-    let tables = Tables::new(problem, space, centre, wait, LANES..=POOLS.0, budget)?;
+    let tables = Tables::new(problem, space, centre, (wait, ROUGH), BLOCK..=POOLS.0, budget)?;
     Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
 }
 
-/// Offers the incumbent the best tests of a space, within a budget of steps. `centre` is near
-/// the dual's optimum. Returns a bound for the space's orderly tests, which is the objective or more
+/// Offers the incumbent the best tests of a space. `dual` is near
+/// its optimum. Returns a bound for the space's orderly tests, which is the objective or more
 /// if none beats the incumbent. None if the space is too large for the budget.
 pub(crate) fn search(
     problem: &Problem,
     space: &Space,
-    centre: &Multipliers,
-    budget: f64,
+    dual: &Dual,
+    aim: Aim,
     incumbent: &mut Incumbent,
 ) -> Result<Option<f64>> {
-    let is_small = centre.prices.len() + centre.weights.len() <= 3;
-    let sizes = match space {
-        // The tree is so shallow that the tables are most of the work.
-        Space::Chosen(_) if is_small && space.looks() == 2 => LEAST_POOL..=LEAST_POOL,
-        _ => LEAST_POOL..=if is_small { POOLS.0 } else { POOLS.1 },
+    let (budget, negligible, allowances) = match aim {
+        Aim::Find(budget) => (budget, ROUGH, &TAIL_ALLOWANCES[..1]),
+        Aim::Prove(budget) => (budget, NEGLIGIBLE, &TAIL_ALLOWANCES[..]),
     };
-    let objective = incumbent.objective();
-    let Some(tables) = Tables::new(problem, space, centre, 0, sizes, budget / 2.0)? else {
+    let centre = &dual.centre;
+    let is_small = centre.prices.len() + centre.weights.len() <= 3;
+    let pool = if is_small { POOLS.0 } else { POOLS.1 };
+    // The largest pool, and the share of the budget that its tables may take.
+    let (pool, share) = match (space, aim) {
+        // With two looks the tree is so shallow that the tables are most of the work.
+        (Space::Chosen(_), Aim::Prove(_)) if is_small && space.looks() == 2 => (BLOCK, 0.8),
+        (Space::Chosen(_), Aim::Prove(_)) => (pool, 0.25),
+        _ => (pool, 0.4),
+    };
+    let tables = Tables::new(problem, space, centre, (0, negligible), BLOCK..=pool, share * budget);
+    let Some(tables) = tables? else {
         return Ok(None);
     };
-    let mut bound = tables.relaxed_bound(space, objective);
+    let mut bound = tables.relaxed_bound(space, incumbent.objective());
     let mut tree = Tree::new(problem, space, centre, &tables, budget - tables.steps)?;
-    for tail_allowance in TAIL_ALLOWANCES {
+    if let Aim::Prove(_) = aim {
+        tree.proof = Some((budget - tables.steps, dual.value));
+    }
+    for &tail_allowance in allowances {
         let outcome = tree.search(tail_allowance, incumbent)?;
         bound = bound.max(outcome.open.min(outcome.uncharged).min(outcome.beyond));
         if outcome.open.is_finite() || outcome.uncharged > incumbent.ceiling() {
@@ -247,7 +273,6 @@ pub(crate) fn search(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::multipliers::Dual;
     use crate::design::problem::goal::Goal;
     use crate::design::problem::targets::Targets;
     use crate::design::problem::Request;
@@ -260,9 +285,10 @@ mod tests {
         let goal = Goal::Weighted { ess_at: vec![0.2, 0.35], weights: vec![0.5, 0.5] };
         let (schedule, runtime) = (Schedule::Looks(vec![17, 33, 49, 65, 81]), Runtime::default());
         let problem = Problem::new(Request::new(&targets, &goal, &runtime), schedule.clone(), 77);
-        let centre = Dual::near(&problem, problem.first_guess()).unwrap().centre;
+        let dual = Dual::near(&problem, problem.first_guess()).unwrap();
         let mut incumbent = Incumbent::new(Request::new(&targets, &goal, &runtime));
-        let bound = search(&problem, &Space::Given(&schedule), &centre, budget, &mut incumbent);
+        let bound =
+            search(&problem, &Space::Given(&schedule), &dual, Aim::Prove(budget), &mut incumbent);
         (incumbent.objective(), bound.unwrap().unwrap())
     }
 

@@ -15,7 +15,8 @@ use crate::design::problem::Multipliers;
 use crate::error::Result;
 use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
-use crate::numeric::kernel::smaller;
+use crate::numeric::kernel::{smaller, Kernel};
+use crate::numeric::lanewise::each;
 use crate::runtime::Runtime;
 
 /// The cost of a way that is not open. It is finite, so that products with zero are zero.
@@ -32,8 +33,12 @@ const COMMON_MOVES: std::ops::Range<f64> = -1.0..2.0;
 /// A price is at least this share of the mean price, so that the pool can make it count.
 const LEAST_PRICE: f64 = 0.02;
 
+/// A pool is made of blocks of this many members, whose sums fit the processor's registers.
+pub(super) const BLOCK: usize = 24;
+
 pub(super) struct Pool {
     pub size: usize,
+    pub kernel: Kernel,
     /// For each target and for each size measure, its multiplier in each member.
     prices: Vec<Vec<f64>>,
     weights: Vec<Vec<f64>>,
@@ -49,6 +54,7 @@ impl Pool {
         targets: &Targets,
         measures: &[usize],
         size: usize,
+        kernel: Kernel,
     ) -> Self {
         let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
         let mut prices = vec![Vec::new(); centre.prices.len()];
@@ -80,25 +86,31 @@ impl Pool {
                 .map(|(t, prices)| (t.point, prices.iter().map(|p| p / t.alpha).collect()))
                 .collect()
         };
-        Self { size, charges: (0..=targets.count() as u8).map(charges).collect(), prices, weights }
+        Self {
+            size,
+            kernel,
+            charges: (0..=targets.count() as u8).map(charges).collect(),
+            prices,
+            weights,
+        }
     }
 
     /// The bound, before any cost to come, for these ratios and sizes so far.
+    #[inline(always)]
     pub fn write_spent(&self, ratios: &[f64], sizes: &[f64], bounds: &mut [f64]) {
-        bounds.fill(0.0);
-        for (ratio, prices) in ratios.iter().zip(&self.prices) {
-            add_multiple(bounds, ratio - SCREEN, prices);
-        }
-        sizes.iter().zip(&self.weights).for_each(|(&size, w)| add_multiple(bounds, size, w));
+        let errors = ratios.iter().map(|ratio| ratio - SCREEN).zip(&self.prices);
+        let terms = errors.chain(sizes.iter().copied().zip(&self.weights));
+        write_sum(bounds, terms.map(|(factor, own)| (factor, &own[..])));
     }
 
     /// The cost of decision `j` in a cell, with a share of its sequences.
-    #[inline]
+    #[inline(always)]
     pub fn write_stopping(&self, stage: &Stage, cell: usize, j: u8, share: f64, costs: &mut [f64]) {
-        costs.fill(0.0);
-        for (point, multipliers) in &self.charges[usize::from(j)] {
-            add_multiple(costs, share * stage.errors[*point][cell], multipliers);
-        }
+        let charges = self.charges[usize::from(j)].iter();
+        write_sum(
+            costs,
+            charges.map(|(point, own)| (share * stage.errors[*point][cell], &own[..])),
+        );
     }
 
     /// That cost for one member and all the sequences.
@@ -109,6 +121,7 @@ impl Pool {
     }
 
     /// The cost of one observation, for each cell in turn.
+    #[inline(always)]
     fn sampling(&self, stage: &Stage) -> Vec<f64> {
         let mut costs = vec![0.0; stage.layer.cells.len() * self.size];
         for (masses, weights) in stage.sizes.iter().zip(&self.weights) {
@@ -121,6 +134,7 @@ impl Pool {
 
     /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows, or
     /// to go on at `onward` unless it is the last.
+    #[inline(always)]
     fn least_costs(&self, stage: &Stage, remaining: usize, onward: Option<&[f64]>) -> Vec<f64> {
         let cells = stage.layer.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
@@ -138,28 +152,35 @@ impl Pool {
     }
 
     /// Takes costs at the next stage back to this one.
+    #[inline(always)]
     fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
-        costs.clear();
-        for cell in 0..stage.layer.cells.len() {
+        costs.resize(stage.layer.cells.len() * self.size, 0.0);
+        for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
             let (first, shares) = stage.onward.row(cell);
-            let later = &later[first * self.size..];
-            // One yes-or-no observation, which is the usual step, takes a single loop.
-            if let &[failure, success] = shares {
-                let children = later[..self.size].iter().zip(&later[self.size..]);
-                costs.extend(children.map(|(a, b)| failure * a + success * b));
-                continue;
-            }
-            costs.resize((cell + 1) * self.size, 0.0);
-            for (&share, later) in shares.iter().zip(later.chunks_exact(self.size)) {
-                add_multiple(&mut costs[cell * self.size..], share, later);
-            }
+            let children = later[first * self.size..].chunks_exact(self.size);
+            write_sum(costs, shares.iter().copied().zip(children));
         }
     }
 }
 
-#[inline]
-pub(super) fn lower_to(least: &mut [f64], costs: &[f64]) {
-    least.iter_mut().zip(costs).for_each(|(least, &cost)| *least = smaller(*least, cost));
+/// Replaces a vector by the sum of some others, each times its factor.
+#[inline(always)]
+fn write_sum<'a>(sums: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])> + Clone) {
+    for (block, sums) in sums.chunks_exact_mut(BLOCK).enumerate() {
+        let mut own = [0.0; BLOCK];
+        for (factor, values) in terms.clone() {
+            let values = &values[block * BLOCK..][..BLOCK];
+            own = each(|i| own[i] + factor * values[i]);
+        }
+        sums.copy_from_slice(&own);
+    }
+}
+
+#[inline(always)]
+fn lower_to(least: &mut [f64], costs: &[f64]) {
+    for (least, &cost) in least.iter_mut().zip(costs) {
+        *least = smaller(*least, cost);
+    }
 }
 
 /// The least cost of going on from each cell of each stage.
@@ -171,6 +192,7 @@ pub(super) struct Onward {
 impl Onward {
     /// Where the looks are chosen, each cell may choose its own next look, which lowers the
     /// cost.
+    #[inline(always)]
     pub fn new(
         pool: &Pool,
         stages: &[Stage],
@@ -209,7 +231,7 @@ impl Onward {
                         }
                     }
                     let entries = layers[index].transition_size(&layers[index + 1]);
-                    runtime.spend(entries as usize * pool.size)?;
+                    runtime.spend(entries as usize * pool.size / 4)?;
                 }
             }
             tables.push(table);

@@ -1,11 +1,12 @@
 //! The search through the tree of tests.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::arrival::{Arrival, Going, Shares};
 use super::branching::{Brancher, Branching};
 use super::lattice::Stage;
+use super::node::{Batch, Node};
+use super::queue::Queue;
 use super::relaxation::Onward;
 use super::{Space, Tables, MOST_NODES, TAIL_ALLOWANCES};
 use crate::design::cutoffs::incumbent::Incumbent;
@@ -20,13 +21,6 @@ use crate::rule::{stops_in, Acceptance, Rule, Run};
 
 /// The steps of coming to a look, for each target, beyond those that grow with the cells.
 const ARRIVAL_STEPS: usize = 300;
-
-/// A test whose looks are decided up to one, and the least objective that it can still reach.
-struct Node {
-    bound: f64,
-    arrival: Rc<Arrival>,
-    stops: Vec<Acceptance>,
-}
 
 /// The least bound of each kind of node that a search did not rule out.
 pub(super) struct Outcome {
@@ -53,6 +47,8 @@ pub(super) struct Tree<'a> {
     base: Option<Rule>,
     /// The steps that are left.
     budget: f64,
+    /// For a proof, those at the start, and the dual's bound.
+    pub proof: Option<(f64, f64)>,
     tail_allowance: f64,
     outcome: Outcome,
 }
@@ -69,7 +65,18 @@ impl<'a> Tree<'a> {
         let brancher = Brancher::new(&tables.pool, &problem.targets.order);
         let (stages, onward) = (&tables.stages[..], &tables.onward);
         let (tail_allowance, outcome) = (0.0, Outcome::NONE);
-        Ok(Self { problem, space, stages, onward, brancher, base, budget, tail_allowance, outcome })
+        Ok(Self {
+            problem,
+            space,
+            stages,
+            onward,
+            brancher,
+            base,
+            budget,
+            proof: None,
+            tail_allowance,
+            outcome,
+        })
     }
 
     /// The stages up to the last at which the next look can come.
@@ -89,11 +96,24 @@ impl<'a> Tree<'a> {
         incumbent.ceiling().min(horizon * SCREEN)
     }
 
+    /// Whether to give up a proof. The more room there is for a better test, the more of its steps it
+    /// gets, and several times as many while it might still finish.
+    fn gives_up(&self, queue: &Queue<Node>, incumbent: &Incumbent) -> bool {
+        self.proof.is_some_and(|(steps, bound)| {
+            let room = self.problem.settings.room(incumbent.objective(), bound);
+            let share = match queue.steps_ahead() > self.budget {
+                true => room / 3.0,
+                false => room.max(0.5),
+            };
+            1.0 - self.budget / steps > share
+        })
+    }
+
     fn charge(&mut self, steps: usize) -> Result<()> {
         let steps = steps + std::mem::take(&mut self.brancher.steps);
         self.budget -= steps as f64;
         // A step here is one lane of a vector, several to the time of a cell.
-        self.problem.runtime.spend(steps / 2)
+        self.problem.runtime.spend(steps / 4)
     }
 
     pub fn search(&mut self, tail_allowance: f64, incumbent: &mut Incumbent) -> Result<Outcome> {
@@ -109,35 +129,37 @@ impl<'a> Tree<'a> {
             unsettled: 0..1,
             before: None,
         };
-        // No bound is negative, so they are in the order of their bits. A count parts equal ones.
-        let (mut queue, mut counts) = (BTreeMap::<(u64, u64), Node>::new(), 0..);
-        let mut next = Some(Node { bound: 0.0, arrival: Rc::new(start), stops: Vec::new() });
-        let mut children = Vec::new();
-        while let Some(node) = next.take().or_else(|| queue.pop_first().map(|(_, node)| node)) {
-            if node.bound > self.ceiling(incumbent) {
-                continue;
-            }
-            self.expand(&node, &mut children, incumbent)?;
-            if self.budget < 0.0 || queue.len() + children.len() > MOST_NODES {
-                let waiting = queue.values().next().unwrap_or(&node).bound.min(node.bound);
-                self.outcome.open = self.outcome.open.min(waiting);
+        let mut queue = Queue::new(self.space.looks() + 1);
+        let mut next = Some(Node::new(0.0, Rc::new(start), Vec::new()));
+        while let Some(node) = next {
+            let budget = self.budget;
+            if budget < 0.0 || self.gives_up(&queue, incumbent) || queue.len() > MOST_NODES {
+                self.outcome.open = self.outcome.open.min(node.bound).min(queue.least_bound());
                 break;
             }
-            let best = (0..children.len()).min_by_key(|&index| children[index].bound.to_bits());
-            next = best.map(|index| children.swap_remove(index));
-            let keyed = |(node, count): (Node, u64)| ((node.bound.to_bits(), count), node);
-            queue.extend(children.drain(..).zip(&mut counts).map(keyed));
+            let mut batch = node.batch(self.ceiling(incumbent));
+            self.expand(&node, &mut batch, incumbent)?;
+            let (depth, least) = (self.space.looks() - node.arrival.remaining, node.bound);
+            if self.budget < 0.0 || batch.nodes.len() > MOST_NODES {
+                // The batch may have been cut short.
+                self.outcome.open = self.outcome.open.min(least);
+            } else if batch.ceiling < self.ceiling(incumbent) {
+                let rest = node.after(&batch);
+                queue.push(depth, rest.bound, rest);
+            }
+            // A chosen look at which nothing stops leaves a test with fewer looks.
+            batch
+                .nodes
+                .retain(|child| !child.stops.is_empty() || matches!(self.space, Space::Given(_)));
+            batch.nodes.iter_mut().for_each(|child| child.bound = child.bound.max(least));
+            let children = batch.nodes.into_iter().map(|child| (child.bound, child));
+            next = queue.next(depth, budget - self.budget, children, self.ceiling(incumbent));
         }
         Ok(std::mem::replace(&mut self.outcome, Outcome::NONE))
     }
 
     /// Goes on from a node to each look that can come next.
-    fn expand(
-        &mut self,
-        node: &Node,
-        children: &mut Vec<Node>,
-        incumbent: &mut Incumbent,
-    ) -> Result<()> {
+    fn expand(&mut self, node: &Node, batch: &mut Batch, incumbent: &mut Incumbent) -> Result<()> {
         let (from, targets, stages) = (&*node.arrival, self.problem.targets, self.stages);
         let (mut going, ratios) = from.after(&stages[from.stage], targets, &node.stops);
         self.charge(ARRIVAL_STEPS * ratios.len())?;
@@ -158,7 +180,7 @@ impl<'a> Tree<'a> {
         let (remaining, mut spare) = (from.remaining - 1, Shares::default());
         for index in self.successors(from) {
             let n = stages[index].layer.n;
-            let is_spent = self.budget < 0.0 || children.len() > MOST_NODES;
+            let is_spent = self.budget < 0.0 || batch.nodes.len() > MOST_NODES;
             if sizes_at(n).fold(0.0, f64::max) > self.ceiling(incumbent) || is_spent {
                 return Ok(());
             }
@@ -166,7 +188,11 @@ impl<'a> Tree<'a> {
             let cells = going.shares.values.len()
                 + going.overruled.as_ref().map_or(0, |own| own.values.len());
             self.charge(cells * (jumps + 20))?;
-            going.advance(&stages[index - 1], &mut spare);
+            let kernel = self.problem.runtime.kernel;
+            kernel.run(
+                #[inline(always)]
+                || going.advance(&stages[index - 1], &mut spare),
+            );
             if self.space.has_look(n, remaining) {
                 let arrival = Arrival {
                     stage: index,
@@ -179,7 +205,7 @@ impl<'a> Tree<'a> {
                 };
                 match remaining {
                     0 => self.finish(&arrival, incumbent)?,
-                    _ => self.branch(arrival, node.bound, self.ceiling(incumbent), children)?,
+                    _ => self.branch(arrival, batch)?,
                 }
             }
         }
@@ -191,34 +217,23 @@ impl<'a> Tree<'a> {
     }
 
     /// Adds a child for each choice of cut-offs at a look that is not the last.
-    fn branch(
-        &mut self,
-        mut arrival: Arrival,
-        least: f64,
-        ceiling: f64,
-        children: &mut Vec<Node>,
-    ) -> Result<()> {
+    fn branch(&mut self, mut arrival: Arrival, batch: &mut Batch) -> Result<()> {
         let stage = &self.stages[arrival.stage];
         if let Some(runs) = self.problem.schedule.kept_stage(stage.layer.n) {
             let stops = stops_in(runs, stage.layer.top, false);
-            children.push(Node { bound: least, arrival: Rc::new(arrival), stops });
+            batch.add(0.0, || Node::new(0.0, Rc::new(arrival), stops));
             return Ok(());
         }
         arrival.settle_tails(stage, self.problem.targets, self.tail_allowance);
         let arrival = Rc::new(arrival);
         let onward = self.onward.at(self.space, arrival.stage, arrival.remaining);
         let look = Branching { arrival: &arrival, stage, onward };
-        if self.brancher.prepare(&look, ceiling) {
-            for (bound, stops) in self.brancher.children(&look, ceiling, self.budget as usize) {
-                // A chosen look at which nothing stops leaves a test with fewer looks.
-                if !stops.is_empty() || matches!(self.space, Space::Given(_)) {
-                    children.push(Node {
-                        bound: bound.max(least),
-                        arrival: Rc::clone(&arrival),
-                        stops,
-                    });
-                }
-            }
+        let kernel = self.problem.runtime.kernel;
+        if kernel.run(
+            #[inline(always)]
+            || self.brancher.prepare(&look, batch.ceiling),
+        ) {
+            self.brancher.add_children(&look, batch, self.budget as usize);
         }
         self.charge(ARRIVAL_STEPS * arrival.ratios.len())
     }
