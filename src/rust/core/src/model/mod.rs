@@ -9,6 +9,7 @@ pub mod bernoulli;
 pub mod cells;
 pub mod clock;
 pub mod counts;
+mod counts_bridge;
 pub mod draws;
 pub mod grid;
 pub mod hypotheses;

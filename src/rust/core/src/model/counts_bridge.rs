@@ -1,0 +1,265 @@
+//! The bridge of Poisson and negative binomial counts: the share of the paths to a later total that
+//! pass through an earlier one. Shares go forwards by it, and costs backwards.
+
+use std::ops::Range;
+
+use super::counts::Counts;
+use super::walk::Step;
+use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
+use crate::numeric::kernel::larger;
+
+/// A part of the bridge from some cells (rows) to later ones (columns). Its entry for a row and a
+/// column is `earlier` of the row, times `jumps` of their difference, over `later` of the column.
+pub(super) struct Block {
+    pub rows: Range<u32>,
+    pub columns: Range<u32>,
+    pub earlier: Vec<f64>,
+    pub later: Vec<f64>,
+    least_jump: u32,
+    jumps: Vec<f64>,
+}
+
+impl Block {
+    /// The place among the jumps of that from the first row to the first column.
+    fn offset(&self) -> isize {
+        self.columns.start as isize - self.rows.start as isize - self.least_jump as isize
+    }
+
+    /// For a row, the place among the columns of its first entry, and the jumps from there on.
+    #[inline]
+    pub fn row(&self, row: u32) -> (usize, &[f64]) {
+        let first = (row + self.least_jump).clamp(self.columns.start, self.columns.end);
+        let jumps =
+            self.jumps.get((first.saturating_sub(row + self.least_jump)) as usize..).unwrap_or(&[]);
+        let room = (self.columns.end - first) as usize;
+        ((first - self.columns.start) as usize, &jumps[..jumps.len().min(room)])
+    }
+}
+
+/// The values from a place on, if there are any.
+#[inline]
+fn rest(values: &[f64], place: u32) -> std::slice::Iter<'_, f64> {
+    values.get(place as usize..).unwrap_or(&[]).iter()
+}
+
+impl Counts {
+    /// The columns of a block that starts at a count.
+    fn block_width(self, step: Step, count: f64) -> f64 {
+        /// Over this many standard deviations, and counts, no column is far less likely than another.
+        const DEVIATIONS: f64 = 6.0;
+        const COUNTS: f64 = 24.0;
+        COUNTS + DEVIATIONS * (count * (1.0 + count * self.dispersion / step.to)).sqrt()
+    }
+
+    /// The bridge as far as a chance of `exp(-depth)`. Any `theta` gives it, and each block takes
+    /// one under which its columns are likely, so that nothing which matters underflows.
+    pub(super) fn bridge(
+        self,
+        step: Step,
+        rows: Range<u32>,
+        columns: Range<u32>,
+        depth: f64,
+    ) -> impl Iterator<Item = Block> {
+        let mut next = columns.start.max(rows.start);
+        std::iter::from_fn(move || {
+            let start = Some(next).filter(|&next| next < columns.end)?;
+            next =
+                columns.end.min(start.saturating_add(self.block_width(step, start.into()) as u32));
+            let (theta, gap) = (f64::from(start + next) / 2.0 / step.to, step.to - step.from);
+            let likely = self.cells(step.from, theta, depth);
+            let own = rows.start.max(likely.start)..rows.end.min(likely.end).min(next);
+            let likely = self.cells(gap, theta, depth);
+            let jumps = likely.start.max((start + 1).saturating_sub(own.end))
+                ..likely.end.min(next.saturating_sub(own.start));
+            Some(Block {
+                earlier: self.total(step.from, theta).masses(own.clone()),
+                later: self.total(step.to, theta).masses(start..next),
+                least_jump: jumps.start,
+                jumps: self.total(gap, theta).masses(jumps),
+                rows: own,
+                columns: start..next,
+            })
+        })
+    }
+
+    /// About the steps of a bridge with this many rows, jumps and columns, for means up to `theta`.
+    pub(super) fn bridge_steps(
+        self,
+        step: Step,
+        rows: f64,
+        jumps: f64,
+        columns: f64,
+        theta: f64,
+    ) -> f64 {
+        /// The steps of one probability.
+        const MASS_STEPS: f64 = 2.0;
+        let block = self.block_width(step, step.to * theta).min(columns).max(1.0);
+        let rows = rows.min(block + jumps);
+        let jumps = jumps.min(rows + block);
+        (columns / block).ceil()
+            * (convolution::steps(rows, jumps, block) + MASS_STEPS * (rows + jumps + block))
+    }
+
+    /// Whether the bridge to the cells before `end` jumps so little that [`Counts::by_jump`] is the
+    /// quicker way through it.
+    fn has_short_jumps(self, step: Step, end: u32) -> bool {
+        /// The mean jump, times how clumped the counts are.
+        const SHORT: f64 = 8.0;
+        let theta = f64::from(end) / step.to;
+        let gap = step.to - step.from;
+        step.from >= gap && gap * theta + theta * self.dispersion <= SHORT
+    }
+
+    /// Shows `visit` each jump in turn, with the share of the paths to each of some later cells that make
+    /// it, while any is above `exp(-depth)`. That is a binomial or a beta-binomial probability.
+    #[inline(always)]
+    fn by_jump(
+        self,
+        step: Step,
+        columns: Range<u32>,
+        depth: f64,
+        mut visit: impl FnMut(u32, &[f64]),
+    ) {
+        if columns.is_empty() {
+            return;
+        }
+        let (Step { from, to }, spread, least) = (step, self.dispersion, (-depth).exp());
+        let first = f64::from(columns.start);
+        let theta = (first / to).max(f64::MIN_POSITIVE);
+        let mass = |size: f64, s: u32| self.total(size, theta).mass(s);
+        let mut next = match spread > 0.0 {
+            true => mass(from, columns.start) * mass(to - from, 0) / mass(to, columns.start),
+            false => (first * ((from - to) / to).ln_1p()).exp(),
+        };
+        let mut shares = Vec::with_capacity(columns.len());
+        for t in columns.clone().map(f64::from) {
+            shares.push(next);
+            next *= (from + spread * t) / (to + spread * t);
+        }
+        for jump in 0..columns.end {
+            visit(jump, &shares);
+            let j = f64::from(jump);
+            let factor = (to - from + spread * j) / (j + 1.0);
+            let highest = shares[shares.len() - 1];
+            for (i, share) in (0_i32..).zip(&mut shares) {
+                let left = larger(first + f64::from(i) - j, 0.0);
+                *share *= factor * left / (from + spread * larger(left - 1.0, 0.0));
+            }
+            // Past its peak, the last cell has the longest tail.
+            if shares[shares.len() - 1] < least.min(highest) {
+                break;
+            }
+        }
+    }
+
+    /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
+    pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
+        let (rows, columns) =
+            (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
+        if self.has_short_jumps(step, columns.end) {
+            let reach =
+                self.cells(step.to - step.from, f64::from(columns.end) / step.to, depth).end;
+            let near = columns.start.max(rows.start)..columns.end.min(rows.end + reach);
+            return self.by_jump(step, near.clone(), depth, |jump, shares| {
+                let first = near.start.max(rows.start + jump);
+                let sums = to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
+                let terms = rest(shares, first - near.start);
+                let earlier = rest(from.1, first - jump - from.0);
+                sums.zip(terms.zip(earlier)).for_each(|(sum, (share, own))| *sum += share * own);
+            });
+        }
+        for block in self.bridge(step, rows, columns, depth) {
+            let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
+            let masses: Vec<f64> =
+                shares.zip(&block.earlier).map(|(share, mass)| share * mass).collect();
+            let sums = convolve(
+                &masses,
+                &block.jumps,
+                block.offset()..block.offset() + block.later.len() as isize,
+            );
+            let shares = to.1[(block.columns.start - to.0) as usize..].iter_mut();
+            shares
+                .zip(sums.iter().zip(&block.later))
+                .for_each(|(to, (sum, mass))| *to += sum / mass);
+        }
+    }
+
+    /// For each of some earlier cells, its share of the costs of the later.
+    pub fn carry_back(
+        self,
+        step: Step,
+        rows: Range<u32>,
+        from: (u32, &[f64]),
+        depth: f64,
+    ) -> Vec<f64> {
+        let end = from.0 + from.1.len() as u32;
+        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
+        let near = from.0.max(rows.start)..end.min(rows.end.saturating_add(reach));
+        if self.has_short_jumps(step, rows.end) {
+            let mut costs = vec![0.0; rows.len()];
+            self.by_jump(step, near.clone(), depth, |jump, shares| {
+                let first = near.start.max(rows.start + jump);
+                let sums = costs
+                    .get_mut((first - jump - rows.start) as usize..)
+                    .unwrap_or(&mut [])
+                    .iter_mut();
+                let terms = rest(shares, first - near.start);
+                let later = rest(from.1, first - from.0);
+                sums.zip(terms.zip(later)).for_each(|(sum, (share, cost))| *sum += share * cost);
+            });
+            return costs;
+        }
+        let (mut costs, rounding) = self.carry_back_by(roughly, step, rows.clone(), from, depth);
+        // A cell sums over many blocks, so only now is it known where their rounding matters.
+        for run in imprecise_runs(&costs, |i| rounding[i]) {
+            let own = rows.start + run.start as u32..rows.start + run.end as u32;
+            costs[run].copy_from_slice(&self.carry_back_by(plainly, step, own, from, depth).0);
+        }
+        costs
+    }
+
+    /// Those costs by one way to convolve, and the rounding of each.
+    fn carry_back_by(
+        self,
+        way: fn(&[f64], &[f64], Range<isize>) -> Rough,
+        step: Step,
+        rows: Range<u32>,
+        from: (u32, &[f64]),
+        depth: f64,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let (mut costs, mut roundings) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+        let end = from.0 + from.1.len() as u32;
+        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
+        let columns = from.0..end.min(rows.end.saturating_add(reach));
+        for block in self.bridge(step, rows.clone(), columns, depth) {
+            let later = from.1[(block.columns.start - from.0) as usize..].iter();
+            let means: Vec<f64> = later.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
+            let jumps: Vec<f64> = block.jumps.iter().rev().copied().collect();
+            let first = jumps.len() as isize - 1 - block.offset();
+            let Rough { sums, rounding } =
+                way(&jumps, &means, first..first + block.earlier.len() as isize);
+            let places = (block.rows.start - rows.start) as usize..;
+            for (i, (sum, mass)) in places.zip(sums.iter().zip(&block.earlier)) {
+                costs[i] += sum * mass;
+                roundings[i] += rounding * mass;
+            }
+        }
+        (costs, roundings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::walk::DEPTH;
+
+    #[test]
+    fn all_the_paths_to_a_total_pass_through_some_earlier_one() {
+        for dispersion in [0.0, 5.0] {
+            let mut shares = [0.0; 900];
+            let step = Step { from: 2.0, to: 7.5 };
+            Counts { dispersion }.carry_cells(step, (0, &[1.0; 900]), (0, &mut shares), DEPTH);
+            assert!(shares.iter().all(|share| (share - 1.0).abs() < 1e-13));
+        }
+    }
+}
