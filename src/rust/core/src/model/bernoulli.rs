@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::cells::Cells;
+use super::counts::Counts;
 use super::draws::Draws;
 use super::layer::Discrete;
 use super::support::Support;
@@ -148,6 +149,11 @@ impl Family for Bernoulli {
 
     fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
         Some(binomial_bulk(size as u32, theta, negligible))
+    }
+
+    /// Rare successes come as Poisson counts.
+    fn in_batches(&self, highest: f64) -> Option<Counts> {
+        (highest < 0.01).then_some(Counts { dispersion: 0.0 })
     }
 
     fn range(&self) -> (f64, f64) {

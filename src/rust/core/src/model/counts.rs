@@ -170,6 +170,10 @@ impl Family for Counts {
         self.dispersion == 0.0
     }
 
+    fn in_batches(&self, _: f64) -> Option<Counts> {
+        Some(*self)
+    }
+
     fn range(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }

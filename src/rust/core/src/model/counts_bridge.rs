@@ -255,11 +255,25 @@ mod tests {
 
     #[test]
     fn all_the_paths_to_a_total_pass_through_some_earlier_one() {
-        for dispersion in [0.0, 5.0] {
-            let mut shares = [0.0; 900];
-            let step = Step { from: 2.0, to: 7.5 };
-            Counts { dispersion }.carry_cells(step, (0, &[1.0; 900]), (0, &mut shares), DEPTH);
+        for (dispersion, from, to) in
+            [(0.0, 2.0, 7.5), (5.0, 2.0, 7.5), (0.0, 500.0, 501.0), (2.0, 500.0, 501.0)]
+        {
+            let (counts, step, mut shares) = (Counts { dispersion }, Step { from, to }, [0.0; 900]);
+            assert_eq!(counts.has_short_jumps(step, 900), from == 500.0);
+            counts.carry_cells(step, (0, &[1.0; 900]), (0, &mut shares), DEPTH);
             assert!(shares.iter().all(|share| (share - 1.0).abs() < 1e-13));
+        }
+    }
+
+    #[test]
+    fn short_jumps_carry_costs_back_as_the_blocks_do() {
+        let costs: Vec<f64> = (0..200).map(|i| f64::from(i % 7) + 1.0).collect();
+        for dispersion in [0.0, 1.0] {
+            let (counts, step) = (Counts { dispersion }, Step { from: 60.0, to: 61.0 });
+            assert!(counts.has_short_jumps(step, 150));
+            let quick = counts.carry_back(step, 90..150, (100, &costs), DEPTH);
+            let (plain, _) = counts.carry_back_by(plainly, step, 90..150, (100, &costs), DEPTH);
+            assert!(quick.iter().zip(plain).all(|(a, b)| (a / b - 1.0).abs() < 1e-12));
         }
     }
 }

@@ -64,6 +64,12 @@ pub trait Family: Cells {
         false
     }
 
+    /// Counts that stand in for large batches of these data, at values of `theta` up to one, unless only
+    /// the normal limit does.
+    fn in_batches(&self, _highest: f64) -> Option<Counts> {
+        None
+    }
+
     /// The mean of one observation, in the data's own units.
     fn mean(&self, theta: f64) -> f64 {
         theta

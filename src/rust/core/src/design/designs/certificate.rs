@@ -75,7 +75,9 @@ impl Proof {
         let mut open = problem.with_targets(&open_targets);
         let mut lower_bound = open.bound(&dual.centre, schedule)?;
         let (mut orderly_bound, mut multipliers) = (lower_bound, dual.centre.clone());
-        if lower_bound < dual.value * (1.0 - problem.settings.close_enough / 10.0) {
+        // The part of the schedule that the dual left out lowers the bound too.
+        let slack = dual.tolerance(problem).max(problem.settings.close_enough / 10.0);
+        if lower_bound < dual.value * (1.0 - slack) {
             orderly_bound = problem.bound(&multipliers, schedule)?;
             if !problem.targets.single_out_last_look() {
                 open.schedule = open.schedule.through(usual_horizon(problem.size));

@@ -8,6 +8,7 @@ use crate::design::fixed_size::{are_impossible_within, earliest_end, fixed_size}
 use crate::design::looks::{self, exposures, measurements};
 use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::Problem;
 use crate::design::problem::Request;
@@ -156,7 +157,12 @@ fn on_chosen_looks(
     let problem = Problem::new(request, best.schedule.clone(), size);
     if Status::of(best.objective, orderly_bound, request.settings) == Status::Budget {
         // The choice of looks stays open, but the cut-offs at these can still be bounded.
-        let test = on_given_looks(request, Some(&problem.schedule), Some(best.rule))?;
+        let settings = &Settings { first_descents: 0, ..*request.settings };
+        let test = on_given_looks(
+            Request { settings, ..request },
+            Some(&problem.schedule),
+            Some(best.rule),
+        )?;
         let orderly_bound = orderly_bound.min(test.looks_bound);
         let status = Status::of(test.objective, orderly_bound, request.settings);
         return Ok(Certified { orderly_bound, status, ..test });

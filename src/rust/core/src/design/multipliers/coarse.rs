@@ -1,78 +1,102 @@
-//! A coarse model of a problem whose passes are slow: the same targets, for normal data at a few dozen of
-//! its looks.
+//! Coarse models of a problem whose passes are slow: the same targets, at some of its looks.
 //!
 //! On the stabilised scale all long tests look like Brownian motion, and it matters little how often
-//! they look. So the model has nearly the same multipliers, slopes and horizon. Nearly all the passes
-//! are made on it, and Newton's method then needs only a few on the real problem.
+//! they look. So a normal model with a few dozen looks has nearly the same multipliers, slopes and
+//! horizon, and nearly all the passes are made on it. A finer model may follow. Newton's method then
+//! needs only two or three passes on the real problem.
 
 use crate::design::multipliers::horizon::{later_horizons, rounded_up};
 use crate::design::multipliers::{Dual, PASSES};
+use crate::design::problem::goal::Goal;
+use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
 use crate::error::Result;
 use crate::model::clock::Clock;
+use crate::model::counts::Counts;
 use crate::model::normal::Normal;
 use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
 
-/// The model's looks are at least this factor apart, so that it sees the early stops of an easy pair
-/// of hypotheses as well as the late ones of a hard pair.
-const SPACING: f64 = 1.2;
+/// For the first model and the finer one: the least factor between two looks, and how many times as quick
+/// its passes must be to be worth making. Looks in a fixed ratio see the early stops of an easy pair of
+/// hypotheses as well as the late ones of a hard pair.
+const FIRST: (f64, f64) = (1.2, 2.0);
+const FINER: (f64, f64) = (1.02, 8.0);
 
-/// It ends by this many times the problem's first horizon. No test goes on for that long.
+/// The first model ends by this many times the problem's first horizon. No test goes on for that long.
 const REACH: u32 = 6;
 
-/// Its passes must be this many times as quick to be worth making.
-const LEAST_SAVING: f64 = 2.0;
-
-/// The looks that the model keeps.
-fn thinned(model: &Model, schedule: &Schedule) -> Vec<u32> {
-    let mut looks = vec![schedule.horizon()];
-    for n in schedule.looks().rev() {
-        if SPACING * model.size(n) <= model.size(looks[looks.len() - 1]) {
-            looks.push(n);
-        }
-    }
-    looks.reverse();
-    looks
+struct Coarse {
+    targets: Targets,
+    goal: Goal,
+    /// The real look at each of its stages.
+    looks: Vec<u32>,
 }
 
-/// The optimum of the model's dual. The problem's schedule becomes as much of `whole` as helps. None if
-/// the problem has no useful model.
-pub(crate) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Dual>> {
-    let (real, first) = (problem.targets.model(), problem.schedule.horizon());
-    let work = problem.lagrangian(&problem.first_guess()).work(&problem.schedule);
+impl Coarse {
+    /// For these `counts`, or else normal data, at looks of a schedule that are a factor apart.
+    fn of(problem: &Problem, schedule: &Schedule, counts: Option<Counts>, factor: f64) -> Self {
+        let (real, mut looks) = (problem.targets.model(), vec![schedule.horizon()]);
+        for n in schedule.looks().rev() {
+            if factor * real.size(n) <= real.size(looks[looks.len() - 1]) {
+                looks.push(n);
+            }
+        }
+        looks.reverse();
+        let sizes: Vec<f64> = looks.iter().map(|&n| real.size(n)).collect();
+        let moved = |theta: f64| counts.map_or_else(|| real.family().stabilised(theta), |_| theta);
+        let ends = problem.targets.hypotheses.sorted_ends();
+        let normal = Normal::new(1.0, (moved(ends[0]) + moved(ends[ends.len() - 1])) / 2.0);
+        let model = Model {
+            kind: counts.map_or(Kind::Normal(normal), Kind::Counts),
+            clock: Clock::listed(&sizes),
+        };
+        let targets = problem.targets.with_model(model).rescaled(1.0, moved);
+        Self { targets, goal: problem.goal.moved(moved), looks }
+    }
+
+    /// The first of its stages at or after a real one, or else its last.
+    fn stage(&self, real: u32) -> u32 {
+        self.looks.partition_point(|&own| own < real).min(self.looks.len() - 1) as u32 + 1
+    }
+
+    /// Its problem, if its passes are this many times as quick as the real ones.
+    fn problem<'a>(&'a self, real: &Problem<'a>, saving: f64) -> Option<Problem<'a>> {
+        let request = Request { targets: &self.targets, goal: &self.goal, ..real.request() };
+        let schedule = Schedule::EveryStage { horizon: self.looks.len() as u32 };
+        let own = Problem::new(request, schedule, self.stage(real.size));
+        (saving * work(&own) < work(real)).then_some(own)
+    }
+}
+
+fn work(problem: &Problem) -> f64 {
+    problem.lagrangian(&problem.first_guess()).work(&problem.schedule)
+}
+
+/// The optimum of the first model's dual. The problem's schedule becomes as much of `whole` as helps.
+/// None if the problem has no useful model.
+pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Dual>> {
     if matches!(whole, Schedule::Restricted { .. }) {
         return Ok(None);
     }
-    let looks = thinned(real, &whole.through(first.saturating_mul(REACH)));
-    let sizes: Vec<f64> = looks.iter().map(|&n| real.size(n)).collect();
-    let (ends, moved) =
-        (problem.targets.hypotheses.sorted_ends(), |theta: f64| real.family().stabilised(theta));
-    let middle = (moved(ends[0]) + moved(ends[ends.len() - 1])) / 2.0;
-    let model =
-        Model { kind: Kind::Normal(Normal::new(1.0, middle)), clock: Clock::listed(&sizes) };
-    let (targets, goal) =
-        (problem.targets.with_model(model).rescaled(1.0, moved), problem.goal.moved(moved));
-    let stage = |n: u32| looks.partition_point(|&own| own < n).min(looks.len() - 1) as u32 + 1;
-    let up_to = |horizon: u32| Schedule::EveryStage { horizon };
-    let request = Request { targets: &targets, goal: &goal, ..problem.request() };
-    let small = Problem::new(request, up_to(looks.len() as u32), stage(problem.size));
-    if work < LEAST_SAVING * small.lagrangian(&small.first_guess()).work(&small.schedule) {
+    let first = problem.schedule.horizon();
+    let model = Coarse::of(problem, &whole.through(first.saturating_mul(REACH)), None, FIRST.0);
+    let Some(small) = model.problem(problem, FIRST.1) else {
         return Ok(None);
-    }
+    };
     let dual = Dual::optimum(&small, small.first_guess())?;
     if dual.refutes(&small) {
         return Ok(None);
     }
 
-    let enough = small.bound(&dual.centre, &small.schedule)?
-        + problem.settings.tolerance(PASSES * work) * dual.level;
-    let mut last = stage(first);
-    while last < looks.len() as u32 && small.bound(&dual.centre, &up_to(last))? > enough {
+    let bound = |horizon: u32| small.bound(&dual.centre, &Schedule::EveryStage { horizon });
+    let (mut last, most) = (model.stage(first), small.schedule.horizon());
+    let enough = bound(most)? + problem.settings.tolerance(PASSES * work(problem)) * dual.level;
+    while last < most && bound(last)? > enough {
         last += 1;
     }
     // The problem's own schedule is within the work limit, and a longer one must be too.
-    let wanted = rounded_up(looks[last as usize - 1].into());
+    let wanted = rounded_up(model.looks[last as usize - 1].into());
     let mut longer = later_horizons(first, wanted).rev().map(|n| whole.through(n));
     if let Some(schedule) = longer.find(|schedule| problem.check_work(schedule).is_ok()) {
         problem.schedule = schedule;
@@ -80,11 +104,22 @@ pub(crate) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
     Ok(Some(dual))
 }
 
+/// From that optimum, the finer model's, if one is worth making. Small counts stay counts in it.
+pub(super) fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
+    let highest = problem.targets.points.iter().copied().fold(0.0, f64::max);
+    let counts = problem.targets.model().family().in_batches(highest);
+    for counts in counts.map(Some).into_iter().chain([None]) {
+        let model = Coarse::of(problem, &problem.schedule, counts, FINER.0);
+        if let Some(finer) = model.problem(problem, FINER.1) {
+            return dual.moved_to(&finer);
+        }
+    }
+    Ok(dual)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::problem::goal::Goal;
-    use crate::design::problem::targets::Targets;
     use crate::model::hypotheses::Hypotheses;
     use crate::runtime::Runtime;
 
@@ -95,7 +130,11 @@ mod tests {
         let mut problem =
             Problem::new(Request::new(&targets, &Goal::Minimax, &runtime), whole.clone(), 31_000);
         let direct = Dual::optimum(&problem, problem.first_guess()).unwrap();
-        let modelled = solve(&mut problem, &whole).unwrap().unwrap().moved_to(&problem).unwrap();
+        let first = solve(&mut problem, &whole).unwrap().unwrap();
+        let finer = refine(&problem, first).unwrap();
+        let mut prices = finer.centre.prices.iter().zip(&direct.centre.prices);
+        assert!(prices.all(|(a, b)| (a / b - 1.0).abs() < 0.05));
+        let modelled = finer.moved_to(&problem).unwrap();
         assert!((modelled.value / direct.value - 1.0).abs() < 1e-5);
     }
 }

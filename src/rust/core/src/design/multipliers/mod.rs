@@ -36,7 +36,7 @@ const LONGEST_STEP: f64 = 2.0;
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
 pub(crate) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
     match coarse::solve(problem, whole)? {
-        Some(dual) => dual.moved_to(problem),
+        Some(dual) => coarse::refine(problem, dual)?.moved_to(problem),
         None => horizon::solve_directly(problem, whole),
     }
 }
@@ -94,15 +94,25 @@ impl Dual {
             // If Newton's method had its turn, it would only fail again from the same place.
             match dual.is_smooth(problem) {
                 true => dual.cut_to_the_top(problem)?,
-                false => dual = Self::optimum(problem, dual.centre)?,
+                false => {
+                    dual = Self {
+                        jacobian: self.jacobian.clone(),
+                        ..Self::optimum(problem, dual.centre)?
+                    }
+                }
             }
         }
         Ok(dual)
     }
 
     /// The steps of trying a point.
-    pub fn visit_steps(&self) -> f64 {
+    fn visit_steps(&self) -> f64 {
         self.trials.last().map_or(0.0, |trial| trial.steps.1)
+    }
+
+    /// The share of the objective that the search may give up, for the work that its passes take.
+    pub fn tolerance(&self, problem: &Problem) -> f64 {
+        problem.settings.tolerance(PASSES * self.visit_steps())
     }
 
     /// The least rise of the bound that repays this many steps of work.

@@ -5,6 +5,8 @@
 pub struct Settings {
     /// The share of the objective that one step must gain, to be worth its time.
     pub worth_of_a_step: f64,
+    /// So many steps are over before anyone waits for them.
+    pub unnoticed_steps: f64,
     /// The least and the most share of the objective that may be given up to save steps.
     pub tolerances: (f64, f64),
     /// The local search ends once the objective is within this share of the bound.
@@ -36,6 +38,7 @@ pub struct Settings {
 impl Settings {
     pub const DEFAULT: Self = Self {
         worth_of_a_step: 1e-12,
+        unnoticed_steps: 1e8,
         tolerances: (1e-6, 1e-3),
         close_enough: 2e-4,
         wide_gap: 0.02,
@@ -43,7 +46,7 @@ impl Settings {
         patience: 100,
         descent_steps: 1e9,
         proof_steps: 2.4e9,
-        search_steps: 4e8,
+        search_steps: 2.5e8,
         msprt_stages: 4e6,
         class_rounds: 25,
         exact_rounds: 8,
@@ -57,6 +60,7 @@ impl Settings {
 
     /// The share of the objective that may be given up to save this many steps.
     pub(crate) fn tolerance(&self, steps: f64) -> f64 {
-        (self.worth_of_a_step * steps).clamp(self.tolerances.0, self.tolerances.1)
+        (self.worth_of_a_step * (steps - self.unnoticed_steps))
+            .clamp(self.tolerances.0, self.tolerances.1)
     }
 }

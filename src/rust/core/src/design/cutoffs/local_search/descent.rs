@@ -121,7 +121,7 @@ impl<'a> Descent<'a> {
                 merit.stiffness >= STIFFEST && (sweep.best.is_some() || idle > MOST_IDLE_SWEEPS);
             let objective = best.as_ref().map_or(f64::INFINITY, |best| best.1);
             let settings = self.problem.settings;
-            let is_close = objective <= origin.value + settings.close_enough * origin.level;
+            let is_close = objective <= origin.value + origin.close_enough * origin.level;
             // A large problem may need several budgets to find any test at all.
             let budgets = if best.is_some() { 2.0 } else { 20.0 };
             if settled || is_quick && is_close || self.steps > budgets * settings.descent_steps {

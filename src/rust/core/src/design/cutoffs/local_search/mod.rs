@@ -101,7 +101,7 @@ impl<'a> LocalSearch<'a> {
             let rule = problem.orderly_rule(&search.origin.centre)?;
             search.descend(Start::quick(rule, 1000.0, &search.origin), incumbent)?;
         }
-        if search.gap(0.0, incumbent) > 2.0 * problem.settings.close_enough {
+        if search.gap(0.0, incumbent) > 2.0 * search.origin.close_enough {
             if let Some(rule) = first_feasible_rule(problem, &search.origin)? {
                 incumbent.offer(rule.clone(), &problem.schedule)?;
                 search.descend(Start::quick(rule, 10.0, &search.origin), incumbent)?;
@@ -119,7 +119,8 @@ impl<'a> LocalSearch<'a> {
     fn is_worth_going_on(&self, bound: f64, incumbent: &Incumbent) -> bool {
         let (settings, gap) = (self.problem.settings, self.gap(bound, incumbent));
         let steps = settings.descent_steps * (gap / settings.wide_gap).min(1.0);
-        gap >= settings.close_enough && self.descent.as_ref().is_some_and(|own| own.steps <= steps)
+        gap >= self.origin.close_enough
+            && self.descent.as_ref().is_some_and(|own| own.steps <= steps)
     }
 
     fn descend(&mut self, start: Start, incumbent: &mut Incumbent) -> Result<()> {

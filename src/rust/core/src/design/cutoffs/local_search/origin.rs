@@ -16,6 +16,8 @@ pub(super) struct Origin {
     /// The dual's bound, and about the objective.
     pub value: f64,
     pub level: f64,
+    /// The share above that bound at which the search may end.
+    pub close_enough: f64,
     /// For each term, the place at which the test of the centre is slowest.
     pub peaks: Vec<f64>,
 }
@@ -24,12 +26,13 @@ impl Origin {
     pub fn of(problem: &Problem, dual: &Dual) -> Result<Self> {
         let (mut at, mut peaks, level) =
             (dual.centre.clone(), dual.centre.places.clone(), dual.level);
+        let close_enough = problem.settings.close_enough.max(dual.tolerance(problem) / 2.0);
         let least_price = MINOR * level / at.prices.len() as f64;
         let needs_raising = dual.settled.is_none()
             && (at.weights.iter().any(|&w| w < MINOR)
                 || at.prices.iter().any(|&p| p < least_price));
         if !needs_raising {
-            return Ok(Self { centre: at, value: dual.value, level, peaks });
+            return Ok(Self { centre: at, value: dual.value, level, close_enough, peaks });
         }
         // These rounds are enough to raise a weight from its floor to 1.
         for round in 2..42 {
@@ -54,6 +57,6 @@ impl Origin {
                 break;
             }
         }
-        Ok(Self { centre: at, value: dual.value, level, peaks })
+        Ok(Self { centre: at, value: dual.value, level, close_enough, peaks })
     }
 }
