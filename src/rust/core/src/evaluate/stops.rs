@@ -289,3 +289,40 @@ impl Stops {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::clock::Clock;
+    use crate::model::counts::Counts;
+    use crate::model::normal::Normal;
+    use crate::model::Kind;
+    use crate::rule::{Acceptance, Run};
+
+    #[test]
+    fn the_ess_of_a_walk_is_the_same_by_survival_and_by_its_stops() {
+        for kind in [Kind::Counts(Counts { dispersion: 0.5 }), Kind::Normal(Normal::new(1.0, 2.0))]
+        {
+            let model = Model { kind, clock: Clock::WHOLE };
+            let (mut rule, end) = (Rule::new(model.support()), model.support().top(1) + 1);
+            // The high totals go on until the last few looks, so the highest leave early.
+            for n in 1..=40 {
+                let cell = |by: f64| model.cell_of(n.into(), 2.0 * f64::from(n) + by);
+                let (low, high) =
+                    if n == 40 { (cell(0.0), cell(0.0)) } else { (cell(-1.0), cell(4.0)) };
+                let stops = [
+                    Acceptance { cells: 0..low, accept: 1 },
+                    Acceptance { cells: high..end, accept: 2 },
+                ];
+                rule.push_stops(&[Run::UNDECIDED], &stops[..if n > 35 { 2 } else { 1 }]);
+            }
+            let stops = Stops::of(&rule, &model, &Runtime::default()).unwrap();
+            for theta in [0.5, 2.0, 2.5, 30.0] {
+                assert!(
+                    (stops.ess(theta) / stops.over_stops(theta).ess - 1.0).abs() < 1e-10,
+                    "{theta}"
+                );
+            }
+        }
+    }
+}
