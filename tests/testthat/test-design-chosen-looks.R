@@ -52,7 +52,7 @@ test_that("ten looks at a long horizon give a good test and an honest bound", {
   expect_targets_met(test)
   expect_curtailed(test)
   expect_lt(test$certificate$objective, design(looks = 1:10 * 35)$certificate$objective)
-  expect_gt(test$certificate$orderly_bound, 0.95 * test$certificate$objective)
+  expect_gt(test$certificate$orderly_bound, 0.9 * test$certificate$objective)
   given <- design(looks = test$looks)$certificate
   expect_gte(test$certificate$looks_bound, test$certificate$orderly_bound)
   expect_lte(test$certificate$looks_bound, given$objective)

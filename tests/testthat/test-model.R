@@ -42,7 +42,7 @@ for (name in model_names) {
       )
       test <- do.call(if (round %in% c(1, 6)) design_minimax else design_optimal, c(problem, more))
       expect_bound_recomputes(test, direct_model_least(test), if (name == "normal") 1e-4 else 1e-8)
-      expect_lt(test$certificate$objective, 1.05 * test$certificate$orderly_bound)
+      expect_lt(test$certificate$objective, 1.03 * test$certificate$looks_bound)
       msprt <- do.call(design_msprt, c(problem, list(looks = c(looks, 2 * fixed$max_n + 2))))
       for (design in list(test, fixed, msprt)) {
         expect_model_confirms(design)
