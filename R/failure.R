@@ -124,12 +124,13 @@ abort_unmet <- function(failure, arg, facts, call) {
     NoOrderlyTest = "The targets are proved impossible for any orderly test within {.arg {arg}}.",
     "No test was found that meets the targets within {.arg {arg}}, though one may exist."
   )
+  verb <- if (facts$words$proves_horizon) "works" else "is likely to work"
   advice <- if (is.na(failure$works)) {
     "No longer horizon within the limits was found to work. Relax the targets."
   } else if (arg == "looks") {
-    "A horizon of {works} works: add it to {.arg looks}."
+    "A horizon of {works} {verb}: add it to {.arg looks}."
   } else {
-    "A horizon of {works} works."
+    "A horizon of {works} {verb}."
   }
   # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
   hint <- if (arg == "looks" && failure$horizon %in% 1:10 && !exposures) {

@@ -68,6 +68,8 @@ default_facts <- list(
   exposures = FALSE,
   whole_looks = TRUE,
   proves_looks = TRUE,
+  # Whether the horizon that a refusal suggests comes from the exact errors.
+  proves_horizon = TRUE,
   # The largest sample that a test can take, and its check for `k` hypotheses.
   population = Inf,
   check_horizon = function(horizon, k, arg, call) check_horizon_limit(horizon, k, arg, call),

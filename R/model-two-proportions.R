@@ -38,6 +38,7 @@ two_proportions_facts <- function(model) {
     check_design = check_two_rates_design,
     least_target = least_exact_target,
     whole_looks = TRUE,
+    proves_horizon = FALSE,
     most_table_looks = most_spent_looks,
     is_quick = function(n, upper) max(n) <= 2000,
     summaries = function() list(two_rates_summary, spread_summary, z_summary),

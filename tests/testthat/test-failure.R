@@ -31,8 +31,9 @@ test_that("the horizon that a refusal quotes is rounded, and works as it is prin
       design_optimal(case[[1]], c(0.025, 0.1), looks = looks, model = case[[3]])
     }
     error <- expect_refusal(design(case[[2]]), "looks", "unmet")
-    quoted <- sub(".*A horizon of (\\S+) works.*", "\\1", conditionMessage(error))
+    quoted <- sub(".*A horizon of (\\S+) .*", "\\1", conditionMessage(error))
     expect_match(quoted, case[[4]])
+    expect_identical(grepl("likely", conditionMessage(error)), case[[3]]$name == "two_proportions")
     expect_equal(error$horizon, as.double(quoted))
     expect_lte(max(design(c(case[[2]], as.double(quoted)))$error_rate / c(0.025, 0.1)), 1)
   }
