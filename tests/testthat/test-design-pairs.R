@@ -97,3 +97,17 @@ test_that("measurements stop early although the middle hypothesis must wait for 
   rival <- design(rbind(c(NA, 0.05, 1e-6), c(0.05, NA, 0.05), c(1e-6, 0.05, NA)))
   expect_lte(test$certificate$objective, rival$certificate$objective)
 })
+
+test_that("measurements come close to the bound where the dual's test has islands of stops", {
+  looks <- list(55, 1:5 * 11, 1:5 * 11)
+  proof <- design_minimax(c(0.38, 1.06, 1.69), matrix(0.025, 3, 3), looks = looks,
+                          model = model_normal(1))$certificate
+  expect_lt(proof$objective, 1.002 * proof$orderly_bound)
+})
+
+test_that("good looks are found although the first has more cut-offs than can be listed", {
+  test <- design_optimal(c(0.23, 0.47, 0.69, 0.87), matrix(0.1, 4, 4), n_looks = 2)
+  expect_targets_met(test)
+  # A search of every choice finds no better.
+  expect_lt(test$certificate$objective, 27.0609)
+})

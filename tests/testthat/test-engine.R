@@ -12,6 +12,11 @@ test_that("results do not depend on the number of threads", {
   expect_refusal(with_threads(0, ESS(test, 0.5)), "multihypothesis.threads")
 })
 
+test_that("nor does a search that weighs its work", {
+  design <- function() design_minimax(c(0, 0.2), 0.05, model = model_normal(1))
+  expect_identical(with_threads(2, design()), with_threads(1, design()))
+})
+
 test_that("forked workers can design and evaluate after threads were used", {
   skip_on_os("windows")
   expected <- threaded_work(example_test("minimax"))

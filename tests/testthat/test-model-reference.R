@@ -56,6 +56,22 @@ test_that("the optimal normal designs are found, with bounds as close", {
   expect_relative(c(largest(0.5), largest(0.25)), c(7.94689, 31.00262), 1e-5)
 })
 
+test_that("small effects and close counts are designed with a look at every observation", {
+  skip_on_cran()
+  tests <- list(
+    design_optimal(c(0, 0.15), 0.05, model = model_normal(1)),
+    design_optimal(c(900, 909), 0.05, model = model_poisson()),
+    design_optimal(c(0.02, 0.03), 0.05, model = model_poisson())
+  )
+  for (test in tests) {
+    expect_within(test$error_rate, c(0.04975, 0.04975), 0.00025)
+    expect_lt(test$certificate$objective, 1.002 * test$certificate$lower_bound)
+    # Wald's bound on the mean ESS of any test.
+    distance <- if (test$model$name == "normal") 0.15 else 2 * diff(sqrt(test$theta))
+    expect_within(test$certificate$objective / (0.9 * log(19) / (distance^2 / 2)), 1.04, 0.04)
+  }
+})
+
 test_that("spending designs, typed as tables, have their known errors and sizes", {
   designs <- read.csv(test_path("fixtures", "normal-spending.csv"))
   for (rows in split(designs, designs$design)) {
