@@ -44,6 +44,21 @@ test_that("tests saved in format 2 open whole", {
   }
 })
 
+test_that("tests saved in format 3 open whole", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  expect_setequal(vapply(saved, function(case) case$test$model$name, ""), names(model_kinds))
+  for (case in saved) {
+    test <- case$test
+    expect_identical(test$format_version, 3L)
+    expect_equal(boundaries(test), case$table, tolerance = 1e-12)
+    expect_equal(operating_characteristics(test, case$characteristics$theta),
+                 case$characteristics, tolerance = 1e-9)
+    expect_output(print(summary(test)), "Probability of each decision")
+    run <- as.data.frame(monitor_test(test, case$data))
+    expect_equal(run[seq_along(case$run)], case$run, tolerance = 1e-6)
+  }
+})
+
 test_that("a newer format is refused", {
   test <- example_test("two")
   test$format_version <- 4L
