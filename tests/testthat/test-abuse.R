@@ -25,7 +25,8 @@ expect_graceful <- function(f, args, what) {
   } else {
     !(is.numeric(value) && anyNA(value))
   }
-  testthat::expect(graceful, paste(what, "gave", toString(result, width = 300)))
+  # Wording a condition takes longer than most of the calls.
+  testthat::expect(graceful, if (!graceful) paste(what, "gave", toString(result, width = 300)) else "")
 }
 
 # Set MULTIHYPOTHESIS_ABUSE=all to try every value everywhere.
