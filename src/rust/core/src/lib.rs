@@ -18,3 +18,5 @@ pub mod model;
 pub mod numeric;
 pub mod rule;
 pub mod runtime;
+#[cfg(test)]
+mod tests;

@@ -2,24 +2,24 @@
 
 use std::cell::Cell;
 
-use multihypothesis_core::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
-use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
-use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
-use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
-use multihypothesis_core::design::problem::goal::Goal;
-use multihypothesis_core::design::problem::look_counts::LookCounts;
-use multihypothesis_core::design::problem::settings::Settings;
-use multihypothesis_core::design::problem::targets::Targets;
-use multihypothesis_core::design::problem::Request;
-use multihypothesis_core::error::{Error, Result};
-use multihypothesis_core::induction::Lagrangian;
-use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
-use multihypothesis_core::model::{
+use crate::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
+use crate::design::designs::fixed::smallest_fixed_test;
+use crate::design::designs::msprt::{fitted_msprt, msprt};
+use crate::design::designs::optimal::{for_multipliers, for_targets};
+use crate::design::problem::goal::Goal;
+use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::settings::Settings;
+use crate::design::problem::targets::Targets;
+use crate::design::problem::Request;
+use crate::error::{Error, Result};
+use crate::induction::Lagrangian;
+use crate::model::hypotheses::{Class, Hypotheses};
+use crate::model::{
     clock::Clock, counts::Counts, draws::Draws, lot::Lot, normal::Normal, Kind, Model,
 };
-use multihypothesis_core::rule::schedule::Schedule;
-use multihypothesis_core::rule::windows::Windows;
-use multihypothesis_core::runtime::Runtime;
+use crate::rule::schedule::Schedule;
+use crate::rule::windows::Windows;
+use crate::runtime::Runtime;
 use ndarray::Array2;
 
 /// Each poll costs a run of the search, so they are spaced to be about this many.

@@ -1,15 +1,15 @@
 //! Properties that hold for every problem, on seeded random ones.
 
-use multihypothesis_core::evaluate::stops::Stops;
-use multihypothesis_core::induction::{Lagrangian, Optimum};
-use multihypothesis_core::model::support::Support;
-use multihypothesis_core::model::Model;
-use multihypothesis_core::numeric::kernel::Kernel;
-use multihypothesis_core::rule::codec::{decode, encode};
-use multihypothesis_core::rule::schedule::Schedule;
-use multihypothesis_core::rule::windows::Windows;
-use multihypothesis_core::rule::Effect;
-use multihypothesis_core::runtime::Runtime;
+use crate::evaluate::stops::Stops;
+use crate::induction::{Lagrangian, Optimum};
+use crate::model::support::Support;
+use crate::model::Model;
+use crate::numeric::kernel::Kernel;
+use crate::rule::codec::{decode, encode};
+use crate::rule::schedule::Schedule;
+use crate::rule::windows::Windows;
+use crate::rule::Effect;
+use crate::runtime::Runtime;
 use ndarray::Array2;
 use proptest::collection::{btree_set, vec};
 use proptest::option;
