@@ -99,7 +99,8 @@ fn cheapest(
 fn going_on(
     problem: &Lagrangian,
     (layer, open): (&Layer, &Range<u32>),
-    (masses, cheapest): (&[Vec<f64>], &[(f64, Option<u8>)]),
+    masses: &[Vec<f64>],
+    cheapest: &[(f64, Option<u8>)],
     (later, costs): (&Layer, &[f64]),
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
@@ -202,7 +203,8 @@ pub(super) fn minimise(
                 costs = going_on(
                     problem,
                     (&layer, &open),
-                    (&chances, &choices),
+                    &chances,
+                    &choices,
                     (&later, &costs),
                     runtime,
                 )?;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::band::add_multiple;
+use super::band::{add_multiple, dot};
 use super::kernel::Kernel;
 
 /// The terms of a plain sum that take one step, as it is vectorised.
@@ -116,8 +116,12 @@ pub(crate) fn roughly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
     Rough { sums, rounding: f64::EPSILON * length(a) * length(b) }
 }
 
-/// The Euclidean length, scaled so that no square leaves the range of numbers.
+/// The Euclidean length, scaled where a square would leave the range of numbers.
 fn length(values: &[f64]) -> f64 {
+    let square = dot(values, values);
+    if (f64::MIN_POSITIVE.sqrt()..f64::INFINITY).contains(&square) {
+        return square.sqrt();
+    }
     let scale = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     scale * values.iter().map(|value| (value / scale).powi(2)).sum::<f64>().sqrt()
 }

@@ -5,6 +5,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use std::ops::Range;
 
+use super::kernel::Kernel;
 use super::lanewise::each;
 
 /// Smaller probabilities are left at zero, so that their products are seldom subnormal.
@@ -56,28 +57,43 @@ pub(crate) fn from_peak(
     let mut masses = vec![0.0; cells.len()];
     let (below, above) = masses.split_at_mut((peak - cells.start) as usize);
     let first = f64::from(peak);
-    fall_away(above, mass, |i| ratio(first + i));
-    below.reverse();
     let before = |i: f64| ratio(first - 1.0 - i).recip();
-    fall_away(below, mass * before(0.0), |i| before(i + 1.0));
-    below.reverse();
+    Kernel::fastest().run(
+        #[inline(always)]
+        || {
+            fall_away(above, mass, |i| ratio(first + i));
+            fall_away(below, mass * before(0.0), |i| before(i + 1.0));
+            below.reverse();
+        },
+    );
     masses
 }
 
 /// Fills in falling probabilities, from the first and the ratio of each one's successor to it, as long
 /// as they matter. It takes a few at a time, so that a product need not wait for the one before.
-#[inline]
+#[inline(always)]
 fn fall_away(masses: &mut [f64], mut next: f64, ratio: impl Fn(f64) -> f64) {
+    const BLOCK: usize = 16;
     let matters = |mass: f64| (LEAST_MASS..f64::INFINITY).contains(&mass);
     let (mut place, mut done) = (0.0, 0);
-    for masses in masses.chunks_exact_mut(4) {
-        let [a, b, c, d] = each(|i| ratio(place + i as f64));
-        let own = [next, next * a, next * (a * b), next * (a * b * c)];
-        if !own.into_iter().all(matters) {
+    for masses in masses.chunks_exact_mut(BLOCK) {
+        let (ratios, mut own, mut after): ([f64; BLOCK], _, _) =
+            (each(|i| ratio(place + i as f64)), [0.0; BLOCK], next);
+        for (own, ratios) in own.chunks_exact_mut(4).zip(ratios.chunks_exact(4)) {
+            let (two, four) = (ratios[0] * ratios[1], ratios[2] * ratios[3]);
+            own.copy_from_slice(&[
+                after,
+                after * ratios[0],
+                after * two,
+                after * (two * ratios[2]),
+            ]);
+            after *= two * four;
+        }
+        if !matters(after) {
             break;
         }
         masses.copy_from_slice(&own);
-        (next, place, done) = (next * (a * b * (c * d)), place + 4.0, done + 4);
+        (next, place, done) = (after, place + BLOCK as f64, done + BLOCK);
     }
     for mass in &mut masses[done..] {
         if !matters(next) {
