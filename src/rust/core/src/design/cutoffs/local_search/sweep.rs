@@ -95,40 +95,46 @@ impl<'a> Sweeper<'a> {
             }
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, look) = (0, sweep.steps, self.schedule.look(n));
-            let is_kept = self.schedule.kept_stage(n).is_some();
+            let (model, is_kept) = (self.targets.model(), self.schedule.kept_stage(n).is_some());
+            let size = model.size(n);
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
-                let Targets { windows, hypotheses, .. } = self.targets;
-                let is_barred =
-                    |j: u8| !windows.cells(&hypotheses.model, look, j).contains(&flip.successes);
-                if is_kept
-                    || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if is_barred(j))
-                {
-                    continue;
-                }
                 let s = flip.successes;
                 let notch = || {
                     rule.support.is_bounded()
                         && previous == Some(n - 1)
                         && makes_a_notch(flip, &runs, &before)
                 };
-                if s < free_from || notch() || !arrivals.write_chances(n, s, &mut chances) {
+                if is_kept
+                    || s < free_from
+                    || notch()
+                    || !arrivals.write_chances(n, s, &mut chances)
+                {
                     continue;
                 }
                 // Until they are replaced, `after` holds the chances with futility overruled.
                 if overruled.as_ref().is_some_and(|(_, own)| !own.write_chances(n, s, &mut after)) {
                     continue;
                 }
+                let plain = [flip.to, flip.from].map(|action| action.effect(n == horizon));
                 for (f, measure) in self.measures.iter().enumerate() {
-                    let chance = if measure.is_non_binding() { after[f] } else { chances[f] };
-                    let value = |action: Action| match measure.effect(action, n == horizon) {
-                        Effect::Continue => onward[f],
-                        Effect::Stop(_) => {
-                            measure.on_stopping(self.targets.model().size(n), action)
-                        }
+                    let (chance, effects) = match measure.is_non_binding() {
+                        true => (
+                            after[f],
+                            [flip.to, flip.from].map(|own| measure.effect(own, n == horizon)),
+                        ),
+                        false => (chances[f], plain),
                     };
-                    after[f] = sweep.totals[f] + chance * (value(flip.to) - value(flip.from));
+                    let value = |action: Action, effect: Effect| match effect {
+                        Effect::Continue => onward[f],
+                        Effect::Stop(_) => measure.on_stopping(size, action),
+                    };
+                    let change = value(flip.to, effects[0]) - value(flip.from, effects[1]);
+                    after[f] = sweep.totals[f] + chance * change;
                 }
-                if !sweep.wants(&after, merit) {
+                let is_barred = |j: u8| !self.targets.windows.cells(model, look, j).contains(&s);
+                if !sweep.wants(&after, merit)
+                    || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if is_barred(j))
+                {
                     continue;
                 }
                 flipped.clone_from(&runs);
