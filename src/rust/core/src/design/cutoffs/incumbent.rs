@@ -123,9 +123,9 @@ impl<'a> Incumbent<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::fixed_size::fixed_test;
     use crate::design::problem::goal::Goal;
     use crate::design::problem::targets::Targets;
-    use crate::design::fixed_size::fixed_test;
     use crate::model::hypotheses::Hypotheses;
     use crate::model::{clock::Clock, counts::Counts, Kind, Model};
     use crate::runtime::Runtime;
@@ -154,7 +154,8 @@ mod tests {
     fn a_fixed_test_of_large_counts_is_kept_whole() {
         let model = Model { kind: Kind::Counts(Counts { dispersion: 0.0 }), clock: Clock::WHOLE };
         let hypotheses = Hypotheses { model, ..Hypotheses::points(&[10_000.0, 10_020.0]) };
-        let (targets, runtime) = (Targets::per_hypothesis(hypotheses, &[0.05; 2]), Runtime::default());
+        let (targets, runtime) =
+            (Targets::per_hypothesis(hypotheses, &[0.05; 2]), Runtime::default());
         let rule = fixed_test(&targets, 280, &runtime).unwrap().unwrap();
         let mut incumbent = Incumbent::new(Request::new(&targets, &Goal::Minimax, &runtime));
         assert!(incumbent.offer(rule, &Schedule::EveryStage { horizon: 280 }).unwrap());

@@ -109,7 +109,7 @@ impl Round<'_> {
     /// Looks for a better test, and returns whether the space was small enough for that.
     fn explore(&self, space: &Space, incumbent: &mut Incumbent) -> Result<bool> {
         let settings = self.problem.settings;
-        let share = settings.room(incumbent.objective(), self.dual.value).clamp(0.6, 1.0);
+        let share = settings.room(incumbent.objective(), self.dual.value).clamp(0.5, 1.0);
         let aim = Aim::Find(share * settings.search_steps);
         Ok(self.search(space, aim, incumbent)?.is_some())
     }
@@ -212,7 +212,7 @@ impl Round<'_> {
         for spacing in self.spacings(1) {
             // Any test can be copied, with a coin, by one that waits for the next point of
             // the grid. That takes less than one spacing longer.
-            let (wait, budget) = (spacing - 1, 1.5 * problem.settings.search_steps);
+            let (wait, budget) = (spacing - 1, problem.settings.search_steps);
             let ceiling = objective + f64::from(wait);
             let space = self.grid(spacing, self.earliest_end..=self.reach(), ceiling);
             if let Some(bound) =

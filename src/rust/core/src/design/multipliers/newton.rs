@@ -5,7 +5,7 @@
 //! while it is not. The Jacobian comes from finite differences, and Broyden's update keeps it
 //! while it serves.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use ndarray::{Array1, Array2};
 
@@ -247,8 +247,8 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
             break;
         }
         for &along in &coordinates {
-            if !jacobian.contains_key(&along) {
-                jacobian.insert(along, point.slopes(problem, along)?);
+            if let Entry::Vacant(entry) = jacobian.entry(along) {
+                entry.insert(point.slopes(problem, along)?);
             }
         }
         let is_stalled = point.distance(&coordinates) < precision.stalled;

@@ -46,7 +46,7 @@ impl Settings {
         patience: 100,
         descent_steps: 1e9,
         proof_steps: 2.4e9,
-        search_steps: 2.5e8,
+        search_steps: 3e8,
         msprt_stages: 4e6,
         class_rounds: 25,
         exact_rounds: 8,
