@@ -11,8 +11,8 @@ export PATH := $(HOME)/.cargo/bin:/usr/lib/rust-1.82/bin:$(PATH)
 # Everything but `demo` and `install` uses a library inside the checkout.
 LOCAL := R_LIBS="$(CURDIR)/.lib:$$R_LIBS"
 
-.PHONY: demo install prerequisites test lint current local document dist check memcheck benchmark
-.NOTPARALLEL:
+.PHONY: demo install prerequisites test test-rust test-r lint-r current local document dist check \
+  memcheck benchmark
 
 demo: install
 	Rscript tools/dev/demo.R
@@ -32,14 +32,20 @@ local:
 	mkdir -p .lib
 	R CMD INSTALL --library=.lib .
 
-test: lint current
-	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core
+test:
+	tools/dev/setup.sh test
+	$(MAKE) -j2 test-r test-rust lint-r current
+
+test-rust:
+	cargo fmt $(MANIFEST) --all --check
+	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
+	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core --lib
+
+test-r: local
 	$(LOCAL) NOT_CRAN=true TESTTHAT_PARALLEL=true Rscript -e \
 	  'testthat::test_local(load_package = "installed", reporter = "summary")'
 
-lint: local
-	cargo fmt $(MANIFEST) --all --check
-	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
+lint-r: local
 	$(LOCAL) Rscript tools/dev/lint.R
 
 # Fails if regenerating the help, NAMESPACE or the wrappers changes them.

@@ -13,7 +13,7 @@ done | tar -cf - -T - | tar -xf - -C "$stage/multihypothesis"
 
 # Users do not run the Rust tests, so the crates that only those need are left out.
 cd "$stage/multihypothesis/src/rust"
-rm -r core/tests
+rm -r core/src/tests
 sed '/^\[dev-dependencies\]/,/^$/d' core/Cargo.toml >core/Cargo.new
 mv core/Cargo.new core/Cargo.toml
 cargo vendor --quiet --respect-source-config vendor >/dev/null
@@ -22,6 +22,8 @@ tar -cf - vendor | xz -9e >vendor.tar.xz
 rm -r vendor
 
 cd "$stage"
+# This installs the package only to run its vignettes, for which a quick build will do.
+. "$root/tools/dev/quick-build.sh"
 R CMD build multihypothesis
 tarball=$(echo multihypothesis_*.tar.gz)
 mv "$tarball" "$root"
