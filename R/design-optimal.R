@@ -11,7 +11,8 @@
 #'
 #' If no test is found, the error has class `multihypothesis_error_unmet`. Its field
 #' `proved` says whether it is proved that no orderly test meets the targets within the
-#' horizon, and its field `horizon` holds one that works.
+#' horizon, and its field `horizon` holds one that works, or `NA`. For two proportions that comes
+#' from the normal approximation, and can fall short.
 #'
 #' Every test designed from `alpha` is *orderly*, which means two things.
 #'
@@ -48,8 +49,9 @@
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number: the most observations allowed. For Poisson counts it is an
-#'   exposure, and need not be whole. By default, enough that twice as many would save about a
-#'   millionth of the ESS at most, as far as the [limits] allow; with `n_looks`, no limit.
+#'   exposure, and need not be whole. By default, enough that more would save only a millionth of the
+#'   ESS, or up to a thousandth where the search is slow, as far as the [limits] allow. With
+#'   `n_looks` there is no limit by default.
 #'
 #'   Or `"shortest"`, for the least horizon at which an orderly test meets the targets, and the
 #'   best within it. Simon's "minimax" design is the test that [design_optimal()] then gives with
@@ -65,7 +67,8 @@
 #' @param n_looks A whole number, in place of `looks`: the test has at most this many looks,
 #'   at the best sample sizes up to `horizon`. Or a numeric vector with one for each
 #'   hypothesis, in order or named: a hypothesis with the number j may be accepted at the last j
-#'   looks only. More looks never give a worse test. It needs `alpha`.
+#'   looks only. It needs `alpha`. More looks never make the best test worse, and the [certificate]
+#'   says whether the search proved that it found the best.
 #' @param undecided A number, or a numeric vector with one for each hypothesis: the largest
 #'   probability with which the test may end at its last look without a decision. See [classes].
 #'   By default it always decides. It needs `alpha`, and counts against a `power` there.

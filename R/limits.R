@@ -13,7 +13,7 @@
 #' | Looks that differ from the plan's, for error spending and [monitor_test()] | 200 |
 #' | Looks in the protocol's table of [boundaries()] | 10,000 |
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
-#' | Probabilities to evaluate at in one call | 1,000,000 |
+#' | Values to evaluate at in one call | 1,000,000 |
 #' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
 #' | Rows of a table for [as_sequential_test()] | 3,000,000 |
 #' | Cut-offs of a wide table: in all rows or, for counts and measurements, looks | 2,000,000 |
@@ -40,8 +40,9 @@
 #'   to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
 #'   `control_range`.
 #'
-#' Those models go from look to look, so their work grows with the looks and with the spread of
-#' the totals. Where a problem is refused, give fewer `looks`.
+#' For lots, counts and measurements, the work grows with the looks and with the spread of the totals.
+#' With a look at every measurement, the limit is met at an effect of 0.01 to 0.02 standard deviations.
+#' Where a problem is refused, give fewer `looks`.
 #'
 #' For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 #' simulated observation, or about as much arithmetic. A search makes some tens of passes, or

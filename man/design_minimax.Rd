@@ -31,8 +31,9 @@ labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
 Other names, and a target above 0.5, give a warning.}
 
 \item{horizon}{A whole number: the most observations allowed. For Poisson counts it is an
-exposure, and need not be whole. By default, enough that twice as many would save about a
-millionth of the ESS at most, as far as the \link{limits} allow; with \code{n_looks}, no limit.
+exposure, and need not be whole. By default, enough that more would save only a millionth of the
+ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
+\code{n_looks} there is no limit by default.
 
 Or \code{"shortest"}, for the least horizon at which an orderly test meets the targets, and the
 best within it. Simon's "minimax" design is the test that \code{\link[=design_optimal]{design_optimal()}} then gives with
@@ -50,7 +51,8 @@ which that one may be accepted. All must end at the horizon. So
 \item{n_looks}{A whole number, in place of \code{looks}: the test has at most this many looks,
 at the best sample sizes up to \code{horizon}. Or a numeric vector with one for each
 hypothesis, in order or named: a hypothesis with the number j may be accepted at the last j
-looks only. More looks never give a worse test. It needs \code{alpha}.}
+looks only. It needs \code{alpha}. More looks never make the best test worse, and the \link{certificate}
+says whether the search proved that it found the best.}
 
 \item{undecided}{A number, or a numeric vector with one for each hypothesis: the largest
 probability with which the test may end at its last look without a decision. See \link{classes}.
@@ -87,7 +89,8 @@ gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
 \code{proved} says whether it is proved that no orderly test meets the targets within the
-horizon, and its field \code{horizon} holds one that works.
+horizon, and its field \code{horizon} holds one that works, or \code{NA}. For two proportions that comes
+from the normal approximation, and can fall short.
 
 Every test designed from \code{alpha} is \emph{orderly}, which means two things.
 \itemize{

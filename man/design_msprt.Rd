@@ -66,7 +66,8 @@ gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
 \code{proved} says whether it is proved that no orderly test meets the targets within the
-horizon, and its field \code{horizon} holds one that works.
+horizon, and its field \code{horizon} holds one that works, or \code{NA}. For two proportions that comes
+from the normal approximation, and can fall short.
 
 Every test designed from \code{alpha} is \emph{orderly}, which means two things.
 \itemize{

@@ -18,7 +18,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Looks that differ from the plan's, for error spending and \code{\link[=monitor_test]{monitor_test()}} \tab 200 \cr
    Looks in the protocol's table of \code{\link[=boundaries]{boundaries()}} \tab 10,000 \cr
    ESS points (\code{ess_at}, \code{thgam}) \tab 1,000 \cr
-   Probabilities to evaluate at in one call \tab 1,000,000 \cr
+   Values to evaluate at in one call \tab 1,000,000 \cr
    Values in one argument or result, such as \code{x}, \code{nsim} or \code{\link[=boundaries]{boundaries()}} \tab 20,000,000 \cr
    Rows of a table for \code{\link[=as_sequential_test]{as_sequential_test()}} \tab 3,000,000 \cr
    Cut-offs of a wide table: in all rows or, for counts and measurements, looks \tab 2,000,000 \cr
@@ -48,8 +48,9 @@ to some tens of thousands of patients an arm, and more for rare outcomes or a na
 \code{control_range}.
 }
 
-Those models go from look to look, so their work grows with the looks and with the spread of
-the totals. Where a problem is refused, give fewer \code{looks}.
+For lots, counts and measurements, the work grows with the looks and with the spread of the totals.
+With a look at every measurement, the limit is met at an effect of 0.01 to 0.02 standard deviations.
+Where a problem is refused, give fewer \code{looks}.
 
 For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 simulated observation, or about as much arithmetic. A search makes some tens of passes, or
