@@ -255,3 +255,15 @@ test_that("the looks of measurements need not be whole", {
     expect_lte(max(later$error_rate / plan$alpha), 1)
   }
 })
+
+test_that("a hypothesis far above the others does not disturb them", {
+  objective <- function(theta, ...) design_optimal(theta, ...)$certificate$objective
+  for (model in list(model_poisson(), model_negbin(50))) {
+    both <- objective(1:2, lambda = 50, horizon = 10, ess_at = 1:2, model = model)
+    # The far one takes a single observation.
+    far <- objective(c(1, 2, 8000), lambda = 100 / 3, horizon = 10, model = model)
+    expect_equal(far, (2 * both + 1) / 3, tolerance = 1e-9)
+  }
+  test <- design_optimal(c(1, 2, 8000), 0.1, horizon = 11, model = model_poisson())
+  expect_lte(max(test$error_rate), 0.1)
+})

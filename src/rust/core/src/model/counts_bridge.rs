@@ -100,8 +100,28 @@ impl Counts {
             * (convolution::steps(rows, jumps, block) + MASS_STEPS * (rows + jumps + block))
     }
 
+    /// Those of some columns that the rows reach, with a share above `exp(-depth)`.
+    fn within_reach(
+        self,
+        step: Step,
+        rows: &Range<u32>,
+        columns: Range<u32>,
+        depth: f64,
+    ) -> Range<u32> {
+        // The jumps to the last column are the longest, so cutting it off shortens them.
+        let mut end = columns.end;
+        loop {
+            let jumps = self.cells(step.to - step.from, f64::from(end) / step.to, depth);
+            let reached = end.min(rows.end.saturating_add(jumps.end));
+            if reached >= end - end / 4 {
+                return columns.start.max(rows.start)..reached;
+            }
+            end = reached;
+        }
+    }
+
     /// Whether the bridge to the cells before `end` jumps so little that [`Counts::by_jump`] is the
-    /// quicker way through it.
+    /// quicker way through it. With longer jumps, its first shares could also underflow.
     fn has_short_jumps(self, step: Step, end: u32) -> bool {
         /// The mean jump, times how clumped the counts are.
         const SHORT: f64 = 8.0;
@@ -156,10 +176,8 @@ impl Counts {
     pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
         let (rows, columns) =
             (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
-        if self.has_short_jumps(step, columns.end) {
-            let reach =
-                self.cells(step.to - step.from, f64::from(columns.end) / step.to, depth).end;
-            let near = columns.start.max(rows.start)..columns.end.min(rows.end + reach);
+        let near = self.within_reach(step, &rows, columns, depth);
+        if self.has_short_jumps(step, near.end) {
             return self.by_jump(step, near.clone(), depth, |jump, shares| {
                 let first = near.start.max(rows.start + jump);
                 let sums = to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
@@ -168,7 +186,7 @@ impl Counts {
                 sums.zip(terms.zip(earlier)).for_each(|(sum, (share, own))| *sum += share * own);
             });
         }
-        for block in self.bridge(step, rows, columns, depth) {
+        for block in self.bridge(step, rows, near, depth) {
             let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
             let masses: Vec<f64> =
                 shares.zip(&block.earlier).map(|(share, mass)| share * mass).collect();
@@ -192,10 +210,8 @@ impl Counts {
         from: (u32, &[f64]),
         depth: f64,
     ) -> Vec<f64> {
-        let end = from.0 + from.1.len() as u32;
-        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
-        let near = from.0.max(rows.start)..end.min(rows.end.saturating_add(reach));
-        if self.has_short_jumps(step, rows.end) {
+        let near = self.within_reach(step, &rows, from.0..from.0 + from.1.len() as u32, depth);
+        if self.has_short_jumps(step, near.end) {
             let mut costs = vec![0.0; rows.len()];
             self.by_jump(step, near.clone(), depth, |jump, shares| {
                 let first = near.start.max(rows.start + jump);
@@ -228,9 +244,7 @@ impl Counts {
         depth: f64,
     ) -> (Vec<f64>, Vec<f64>) {
         let (mut costs, mut roundings) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
-        let end = from.0 + from.1.len() as u32;
-        let reach = self.cells(step.to - step.from, f64::from(end) / step.to, depth).end;
-        let columns = from.0..end.min(rows.end.saturating_add(reach));
+        let columns = self.within_reach(step, &rows, from.0..from.0 + from.1.len() as u32, depth);
         for block in self.bridge(step, rows.clone(), columns, depth) {
             let later = from.1[(block.columns.start - from.0) as usize..].iter();
             let means: Vec<f64> = later.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
@@ -262,6 +276,17 @@ mod tests {
             assert_eq!(counts.has_short_jumps(step, 900), from == 500.0);
             counts.carry_cells(step, (0, &[1.0; 900]), (0, &mut shares), DEPTH);
             assert!(shares.iter().all(|share| (share - 1.0).abs() < 1e-13));
+        }
+    }
+
+    #[test]
+    fn far_columns_add_nothing_to_the_costs_of_low_rows() {
+        let costs = vec![1.0; 80_000];
+        for dispersion in [0.0, 0.2] {
+            let (counts, step) = (Counts { dispersion }, Step { from: 9.0, to: 10.0 });
+            let [all, near] =
+                [80_000, 400].map(|end| counts.carry_back(step, 0..30, (0, &costs[..end]), DEPTH));
+            assert!(all.iter().zip(near).all(|(a, b)| (a / b - 1.0).abs() < 1e-12), "{all:?}");
         }
     }
 
