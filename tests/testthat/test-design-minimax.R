@@ -34,3 +34,10 @@ test_that("certain hypotheses are allowed", {
   # Under 0.1, the first 28 observations all fail with a chance of over 0.05.
   expect_identical(design_minimax(c(0, 0.1), 0.05)$max_n, 29L)
 })
+
+test_that("in a large lot, each of a few numbers of defectives has its say", {
+  for (items in list(c(5, 25), c(2, 20, 100))) {
+    proof <- design_minimax(items / 5000, 0.05, model = model_lot(5000))$certificate
+    expect_lt(proof$objective, 1.002 * proof$lower_bound)
+  }
+})

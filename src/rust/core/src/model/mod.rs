@@ -64,8 +64,8 @@ pub trait Family: Cells {
         false
     }
 
-    /// Counts that stand in for large batches of these data, at values of `theta` up to one, unless only
-    /// the normal limit does.
+    /// Counts that stand in for large batches of these data, while `theta` is at most `highest`,
+    /// unless only the normal limit does.
     fn in_batches(&self, _highest: f64) -> Option<Counts> {
         None
     }

@@ -60,15 +60,17 @@ impl Coarse {
         self.looks.partition_point(|&own| own < real).min(self.looks.len() - 1) as u32 + 1
     }
 
-    /// Its problem, if its passes are this many times as quick as the real ones.
+    /// Its problem, if its passes are this many times as quick as the real ones and it has the same
+    /// multipliers. A lot can have a weight for each number of items, where the model has one for a gap.
     fn problem<'a>(&'a self, real: &Problem<'a>, saving: f64) -> Option<Problem<'a>> {
         let request = Request { targets: &self.targets, goal: &self.goal, ..real.request() };
         let schedule = Schedule::EveryStage { horizon: self.looks.len() as u32 };
         let own = Problem::new(request, schedule, self.stage(real.size));
-        (saving * work(&own) < work(real)).then_some(own)
+        (own.terms.len() == real.terms.len() && saving * work(&own) < work(real)).then_some(own)
     }
 }
 
+/// The steps of a pass. For Bernoulli data they leave out the cells between the edges, which are quick.
 fn work(problem: &Problem) -> f64 {
     problem.lagrangian(&problem.first_guess()).work(&problem.schedule)
 }
