@@ -211,13 +211,13 @@ impl<'a> Brancher<'a> {
         for end in from..=if must_be_empty { from } else { count } {
             self.steps += 3 * size;
             let (spent, rest) = (&self.spent[own.clone()], &self.rest[self.place(part, end)..]);
-            if highest(spent, rest) > batch.ceiling
+            if highest(spent, rest) > batch.loose_ceiling()
                 || self.steps > self.most_steps
                 || batch.nodes.len() > MOST_NODES
             {
                 break;
             }
-            if highest(spent, &rest[self.place(1, 0)..]) <= batch.ceiling {
+            if highest(spent, &rest[self.place(1, 0)..]) <= batch.loose_ceiling() {
                 self.starts[part + 1] = end;
                 self.spent.copy_within(own.clone(), own.end);
                 self.extend(look, part + 1, batch);

@@ -53,6 +53,12 @@ pub(super) struct Batch {
 }
 
 impl Batch {
+    /// The ceiling for the bound of part of a child, which rounding can put above that of the whole.
+    #[inline]
+    pub fn loose_ceiling(&self) -> f64 {
+        self.ceiling * (1.0 + 1e-12)
+    }
+
     /// Adds a child that is within the ceiling, unless an earlier batch had it.
     #[inline]
     pub fn add(&mut self, bound: f64, child: impl FnOnce() -> Node) {

@@ -162,7 +162,8 @@ impl<'a> Tree<'a> {
     fn expand(&mut self, node: &Node, batch: &mut Batch, incumbent: &mut Incumbent) -> Result<()> {
         let (from, targets, stages) = (&*node.arrival, self.problem.targets, self.stages);
         let (mut going, ratios) = from.after(&stages[from.stage], targets, &node.stops);
-        self.charge(ARRIVAL_STEPS * ratios.len())?;
+        // The queue goes through its depths a few times for each node.
+        self.charge(ARRIVAL_STEPS * ratios.len() + 8 * self.space.looks())?;
         if largest(&ratios) > SCREEN {
             return Ok(());
         }
@@ -231,7 +232,7 @@ impl<'a> Tree<'a> {
         let kernel = self.problem.runtime.kernel;
         if kernel.run(
             #[inline(always)]
-            || self.brancher.prepare(&look, batch.ceiling),
+            || self.brancher.prepare(&look, batch.loose_ceiling()),
         ) {
             self.brancher.add_children(&look, batch, self.budget as usize);
         }
