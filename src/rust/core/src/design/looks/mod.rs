@@ -9,6 +9,7 @@ pub(crate) mod last;
 pub(crate) mod measurements;
 mod placement;
 
+use std::iter::successors;
 use std::ops::RangeInclusive;
 
 use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
@@ -55,15 +56,20 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// The tests with looks on a grid, the last within `ends`, that could get below `objective`.
-    /// If `ends` go up to the reach, so do tests that end beyond it.
-    fn grid(&self, spacing: u32, ends: RangeInclusive<u32>, objective: f64) -> Space<'_> {
-        let last = *ends.end();
+    /// The tests with looks on a grid, the last within `ends`, that could get below `objective`. Each point
+    /// of the grid gives the `next`. If `ends` go up to the reach, so do tests that end beyond it.
+    fn grid(
+        &self,
+        next: impl Fn(u32) -> u32,
+        ends: RangeInclusive<u32>,
+        objective: f64,
+    ) -> Space<'_> {
+        let (last, points) = (*ends.end(), successors(Some(next(0)), |&n| Some(next(n))));
         let mut ranges = vec![1..=last; self.counts.looks()];
         ranges[0] = ends;
         ranges[self.counts.looks() - 1] = 1..=last.min(objective.ceil() as u32);
         Space::Chosen(Choice {
-            candidates: (spacing..last).step_by(spacing as usize).chain([last]).collect(),
+            candidates: points.take_while(|&n| n < last).chain([last]).collect(),
             counts: &self.counts,
             ranges,
             is_open_ended: (self.reach()..self.limit).contains(&last),
@@ -95,13 +101,6 @@ impl Round<'_> {
         usual_horizon(self.problem.size).max(self.problem.schedule.horizon()).min(self.limit)
     }
 
-    /// Ever wider spacings of a grid, while they leave this many candidates for each look.
-    fn spacings(&self, candidates: u32) -> impl Iterator<Item = u32> {
-        let widest = self.reach() / (candidates * self.counts.looks() as u32);
-        let wider = move |last: &u32| Some(last + last.div_ceil(4)).filter(|&next| next <= widest);
-        std::iter::successors(Some(1), wider)
-    }
-
     fn search(&self, space: &Space, aim: Aim, incumbent: &mut Incumbent) -> Result<Option<f64>> {
         branch_and_bound::search(&self.problem, space, &self.dual, aim, incumbent)
     }
@@ -117,7 +116,7 @@ impl Round<'_> {
     /// Tries every choice of looks, and returns a bound for tests with this many. None if
     /// there are too many choices.
     fn try_all(&self, incumbent: &mut Incumbent) -> Result<Option<f64>> {
-        let space = self.grid(1, self.earliest_end..=self.reach(), incumbent.objective());
+        let space = self.grid(|n| n + 1, self.earliest_end..=self.reach(), incumbent.objective());
         self.search(&space, Aim::Prove(self.problem.settings.proof_steps), incumbent)
     }
 
@@ -127,7 +126,7 @@ impl Round<'_> {
     fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<f64> {
         let (mut from, mut bound) = (self.earliest_end, f64::INFINITY);
         for to in later_horizons(from - 1, self.reach()) {
-            let space = self.grid(1, from..=to, incumbent.objective());
+            let space = self.grid(|n| n + 1, from..=to, incumbent.objective());
             let aim = Aim::Prove(self.problem.settings.proof_steps / 2.0);
             bound = bound.min(self.search(&space, aim, incumbent)?.unwrap_or(0.0));
             if bound < incumbent.objective() {
@@ -141,8 +140,11 @@ impl Round<'_> {
     /// Tries the finest grid that a small budget allows. With small counts, the best looks can
     /// be far from the placed ones.
     fn try_grid(&self, incumbent: &mut Incumbent) -> Result<()> {
-        for spacing in self.spacings(LEAST_CANDIDATES) {
-            let space = self.grid(spacing, self.earliest_end..=self.reach(), incumbent.objective());
+        let widest = self.reach() / (LEAST_CANDIDATES * self.counts.looks() as u32);
+        let wider = |last: &u32| Some(last + last.div_ceil(4)).filter(|&next| next <= widest);
+        for spacing in successors(Some(1), wider) {
+            let space =
+                self.grid(|n| n + spacing, self.earliest_end..=self.reach(), incumbent.objective());
             if self.explore(&space, incumbent)? {
                 break;
             }
@@ -209,16 +211,15 @@ impl Round<'_> {
         // Waiting blurs the windows, so the multipliers must guard the errors that those ruled out.
         let (problem, open_targets) = (&self.problem, self.problem.targets.against_the_data());
         let dual = Dual::near(&problem.with_targets(&open_targets), problem.first_guess())?;
-        for spacing in self.spacings(1) {
+        let wider = |share: &f64| Some(1.25 * share.max(0.01)).filter(|&next| next < 4.0);
+        for factor in successors(Some(0.0), wider).map(|share| 1.0 + share) {
             // Any test can be copied, with a coin, by one that waits for the next point of
-            // the grid. That takes less than one spacing longer.
-            let (wait, budget) = (spacing - 1, problem.settings.search_steps);
-            let ceiling = objective + f64::from(wait);
-            let space = self.grid(spacing, self.earliest_end..=self.reach(), ceiling);
-            if let Some(bound) =
-                relaxed_bound(problem, &space, &dual.centre, wait, budget, ceiling)?
-            {
-                return Ok((bound - f64::from(wait)).max(1.0));
+            // the grid. That takes at most this factor longer.
+            let (next, ceiling) = (|n: u32| (factor * f64::from(n + 1)) as u32, factor * objective);
+            let space = self.grid(next, self.earliest_end..=self.reach(), ceiling);
+            let budget = problem.settings.search_steps;
+            if let Some(bound) = relaxed_bound(problem, &space, &dual.centre, budget, ceiling)? {
+                return Ok((bound / factor).max(1.0));
             }
         }
         Ok(1.0)

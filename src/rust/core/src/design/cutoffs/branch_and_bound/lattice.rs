@@ -55,14 +55,14 @@ pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> 
         .collect()
 }
 
-/// The stages of some layers. A decision may have been made up to `wait` stages earlier, so its
-/// window is widened by what sampling adds in that time.
+/// The stages of some layers. If a decision `waits`, it may have been made at any stage since the layer
+/// before, so its window is widened by what sampling adds in that time.
 pub(super) fn stages(
     problem: &Problem,
     space: &Space,
     layers: &[Layer],
     measures: &[Vec<(f64, f64)>],
-    wait: u32,
+    waits: bool,
 ) -> Result<Vec<Stage>> {
     let targets = problem.targets;
     let points = targets.points.len() + measures.iter().map(Vec::len).sum::<usize>();
@@ -70,7 +70,7 @@ pub(super) fn stages(
         let later = layers.get(index + 1);
         let entries = later.map_or(0.0, |later| layer.transition_size(later));
         problem.runtime.spend(4 * points * layer.cells.len() + 2 * entries as usize)?;
-        let earlier = layer.n.saturating_sub(wait);
+        let earlier = if waits && index > 0 { layers[index - 1].n + 1 } else { layer.n };
         let added = layer.at(targets.model(), earlier).jumps(layer).end - 1;
         let window = |look: Look, j: u8| {
             let [then, now] = [earlier, layer.n]
@@ -78,7 +78,9 @@ pub(super) fn stages(
             layer.places(&match problem.schedule.kept_stage(layer.n) {
                 // The relaxation leaves a settled look free, which only lowers its costs.
                 Some(_) => 0..u32::MAX,
-                None if now.is_empty() && (wait == 0 || !look.decisions.contains(j)) => 0..0,
+                None if now.is_empty() && (earlier == layer.n || !look.decisions.contains(j)) => {
+                    0..0
+                }
                 None => then.start..now.end + added,
             })
         };

@@ -174,7 +174,7 @@ impl Tables {
         problem: &Problem,
         space: &Space,
         centre: &Multipliers,
-        (wait, negligible): (u32, f64),
+        (waits, negligible): (bool, f64),
         sizes: RangeInclusive<usize>,
         steps: f64,
     ) -> Result<Option<Self>> {
@@ -184,7 +184,7 @@ impl Tables {
         };
         problem.runtime.begin(Task::Proof);
         let measures = lattice::size_measures(problem, centre);
-        let stages = lattice::stages(problem, space, &layers, &measures.concat(), wait)?;
+        let stages = lattice::stages(problem, space, &layers, &measures.concat(), waits)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
         let pool = Pool::around(centre, problem.targets, &counts, size, problem.runtime.kernel);
         let onward = pool.kernel.run(
@@ -213,17 +213,16 @@ impl Tables {
 }
 
 /// A bound, up to `objective`, for all tests with up to the space's number of looks, even randomised
-/// ones. Their decisions may have been made up to `wait` stages before a look, within the windows
+/// ones. Their decisions may have been made at any stage since the candidate before, within the windows
 /// there. None if the budget is too small.
 pub(crate) fn relaxed_bound(
     problem: &Problem,
     space: &Space,
     centre: &Multipliers,
-    wait: u32,
     budget: f64,
     objective: f64,
 ) -> Result<Option<f64>> {
-    let tables = Tables::new(problem, space, centre, (wait, ROUGH), BLOCK..=POOLS.0, budget)?;
+    let tables = Tables::new(problem, space, centre, (true, ROUGH), BLOCK..=POOLS.0, budget)?;
     Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
 }
 
@@ -251,7 +250,8 @@ pub(crate) fn search(
         (Space::Chosen(_), Aim::Prove(_)) => (pool, 0.25),
         _ => (pool, 0.4),
     };
-    let tables = Tables::new(problem, space, centre, (0, negligible), BLOCK..=pool, share * budget);
+    let tables =
+        Tables::new(problem, space, centre, (false, negligible), BLOCK..=pool, share * budget);
     let Some(tables) = tables? else {
         return Ok(None);
     };
