@@ -111,3 +111,9 @@ test_that("good looks are found although the first has more cut-offs than can be
   # A search of every choice finds no better.
   expect_lt(test$certificate$objective, 27.0609)
 })
+
+test_that("an easy hypothesis is accepted early, although the dual's test lets it wait", {
+  test <- design_minimax(c(2.88, 7.61, 9.03), matrix(0.05, 3, 3), model = model_poisson())
+  expect_lt(test$certificate$objective, 1.03 * test$certificate$orderly_bound)
+  expect_lt(test$ess[[1]], 4)
+})

@@ -153,6 +153,8 @@ impl<'a> LocalSearch<'a> {
             // The first descent goes from the plain Lagrangian upwards.
             let (stiffness, least_price) =
                 if self.round == 0 { (1.0, 0.0) } else { (stiffness, least_price) };
+            // No edge could cross the cells that are out of reach, since their flips gain nothing.
+            let rule = problem.targets.tidy(&rule, &problem.schedule);
             let start = Start { rule, stiffness, least_price, is_quick: false };
             self.descend(start, incumbent)?;
             if incumbent.objective() < before * (1.0 - problem.settings.close_enough / 2.0) {
