@@ -128,3 +128,17 @@ test_that("looks too early for any test are not taken for the best ones", {
   test <- design_minimax(c(0.88, 1.29), c(0.1, 0.025), n_looks = c(3, 1), model = model_normal(1))
   expect_lt(test$certificate$objective, 62.95)
 })
+
+test_that("looks are well placed where the targets can only just be met", {
+  alpha <- matrix(c(0.05, 0.01, 0.05, 0.025, 0.1, 0.025, 0.1, 0.01, 0.025), 3)
+  design <- function(...) {
+    design_optimal(c(0.38, 0.63, 0.85), alpha, ess_at = 0.85, model = model_lot(500), ...)
+  }
+  test <- design(n_looks = 2, horizon = "shortest")
+  rivals <- vapply(seq(30, test$horizon - 1, 3), function(first) {
+    tryCatch(design(looks = c(first, test$horizon))$certificate$objective,
+             multihypothesis_error_unmet = function(error) Inf)
+  }, 0)
+  expect_lte(test$certificate$objective, min(rivals))
+  expect_lt(min(rivals), test$horizon)
+})

@@ -2,7 +2,7 @@
 //! gives. So the placed looks need only take the steps that lower it. That does not prove them the
 //! best.
 
-use super::placement::{evenly_spaced, place};
+use super::placement::{evenly_spaced, place, refine};
 use crate::design::fixed_size::fixed_size;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
@@ -11,11 +11,6 @@ use crate::error::{Error, Excess, Result};
 use crate::limits;
 use crate::model::clock::Clock;
 use crate::rule::schedule::Schedule;
-use crate::runtime::Task;
-
-/// Up to this size, one more measurement is so large a step that a look may be able to take it only
-/// together with its neighbours.
-const FEW_MEASUREMENTS: u32 = 20;
 
 /// A test is about this many steps of its grid long, at the least. Finer steps would gain less than a
 /// part in a hundred thousand, and each is a stage that every pass must go through.
@@ -50,39 +45,14 @@ pub(crate) fn for_measurements(
     counts: &LookCounts,
     limit: u32,
 ) -> Result<Vec<Vec<u32>>> {
-    let Request { targets, settings, runtime, .. } = request;
+    let Request { targets, runtime, .. } = request;
     let (size, counts) = (fixed_size(targets, 1, runtime)?, counts.at_most(limit as usize));
-    let count = counts.looks();
-    if count == 1 {
+    if counts.looks() == 1 {
         return Ok(vec![vec![size.min(limit)]]);
     }
     let mut problem = Problem::new(request, Schedule::Looks(vec![size]), size);
-    let mut best = place(&mut problem, &counts, limit)?.moved_to(&problem)?;
-    let mut looks: Vec<u32> = problem.schedule.looks().collect();
-    runtime.begin(Task::Looks);
-    let longest = if size <= FEW_MEASUREMENTS { count } else { 1 };
-    let stretches = |from: usize| (from + 1..=count.min(from + longest)).map(move |to| from..to);
-    let mut step = size.div_ceil(25) as i32;
-    while step > 0 {
-        let before = best.value;
-        for (stretch, by) in
-            (0..count).flat_map(stretches).flat_map(|own| [(own.clone(), -step), (own, step)])
-        {
-            let mut moved = looks.clone();
-            moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
-            if moved[0] > 0
-                && (targets.first_due()..=limit).contains(&moved[count - 1])
-                && moved.is_sorted_by(|a, b| a < b)
-            {
-                problem.schedule = counts.schedule(moved.clone());
-                problem.ceiling = best.value * (1.0 - settings.tolerances.0);
-                let dual = best.moved_to(&problem)?;
-                if !dual.refutes(&problem) {
-                    (best, looks) = (dual, moved);
-                }
-            }
-        }
-        step /= if best.value < before * (1.0 - settings.close_enough / 10.0) { 1 } else { 2 };
-    }
+    let dual = place(&mut problem, &counts, limit)?.moved_to(&problem)?;
+    refine(&mut problem, &counts, limit, dual)?;
+    let looks = problem.schedule.looks().collect();
     Ok(vec![looks, evenly_spaced(&problem, &counts, limit), vec![size.min(limit)]])
 }

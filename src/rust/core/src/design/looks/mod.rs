@@ -272,7 +272,12 @@ pub(crate) fn choose(
     for looks in (2..=counts.looks().min(limit as usize)).rev() {
         let mut problem = Problem::new(request, only_look.clone(), size);
         let counts = counts.at_most(looks);
-        let dual = placement::place(&mut problem, &counts, limit)?;
+        let mut dual = placement::place(&mut problem, &counts, limit)?;
+        // Where the targets can only just be met, rough multipliers are too low to place the looks.
+        let top = Dual::optimum(&problem, dual.centre.clone())?;
+        if top.value > dual.value * (1.0 + 5.0 * SMALL_GAIN) && !top.refutes(&problem) {
+            dual = placement::refine(&mut problem, &counts, limit, top)?;
+        }
         if dual.refutes(&problem)
             && problem.schedule.horizon() == limit
             && !targets.windows.follow_data()

@@ -1,7 +1,8 @@
 //! Good places for some looks, by compass search on the Lagrangian.
 //!
 //! At fixed multipliers, each look in turn takes a step if that lowers the least Lagrangian.
-//! The multipliers are then fitted to the new looks, and the step shrinks.
+//! The multipliers are then fitted to the new looks, and the step shrinks. A slower search can follow,
+//! which fits the multipliers for every step that it tries.
 //!
 //! Kolda, T. G., Lewis, R. M. and Torczon, V. (2003). Optimization by direct search: new
 //! perspectives on some classical and modern methods. *SIAM Review*, 45(3), 385-482.
@@ -27,6 +28,10 @@ const SHRINK: f64 = 0.8;
 /// The last look starts this far above its least, for each factor of e in the number of looks.
 /// At its least the targets can only just be met, and the multipliers are huge.
 const FIRST_INFLATION: f64 = 0.22;
+
+/// Up to this size, one more observation is so large a step that a look may be able to take it only
+/// together with its neighbours.
+const SHORT_TEST: u32 = 20;
 
 /// Moves each look by a step where that lowers the least Lagrangian, and returns whether any
 /// moved. The last stays within `ends`.
@@ -99,6 +104,44 @@ pub(super) fn place(problem: &mut Problem, counts: &LookCounts, limit: u32) -> R
         step *= SHRINK;
     }
     Ok(dual)
+}
+
+/// Moves the problem's looks while that lowers the dual's optimum, which is `best` at first. Returns the
+/// optimum at the last looks.
+pub(super) fn refine(
+    problem: &mut Problem,
+    counts: &LookCounts,
+    limit: u32,
+    mut best: Dual,
+) -> Result<Dual> {
+    let (Problem { targets, settings, runtime, size, .. }, count) = (&*problem, counts.looks());
+    let (ends, settings, size) = (targets.first_due()..=limit, **settings, *size);
+    let mut looks: Vec<u32> = problem.schedule.looks().collect();
+    runtime.begin(Task::Looks);
+    let longest = if size <= SHORT_TEST { count } else { 1 };
+    let stretches = |from: usize| (from + 1..=count.min(from + longest)).map(move |to| from..to);
+    let mut step = size.div_ceil(25) as i32;
+    while step > 0 {
+        let before = best.value;
+        for (stretch, by) in
+            (0..count).flat_map(stretches).flat_map(|own| [(own.clone(), -step), (own, step)])
+        {
+            let mut moved = looks.clone();
+            moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
+            if moved[0] > 0 && ends.contains(&moved[count - 1]) && moved.is_sorted_by(|a, b| a < b)
+            {
+                problem.schedule = counts.schedule(moved.clone());
+                problem.ceiling = best.value * (1.0 - settings.tolerances.0);
+                let dual = best.moved_to(problem)?;
+                if !dual.refutes(problem) {
+                    (best, looks) = (dual, moved);
+                }
+            }
+        }
+        step /= if best.value < before * (1.0 - settings.close_enough / 10.0) { 1 } else { 2 };
+    }
+    (problem.schedule, problem.ceiling) = (counts.schedule(looks), f64::INFINITY);
+    Ok(best)
 }
 
 #[cfg(test)]
