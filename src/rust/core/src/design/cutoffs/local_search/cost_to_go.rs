@@ -97,19 +97,17 @@ impl Recursion<'_> {
         let end = cells.last().map_or(0, |cells| cells.end + first + width) as usize;
         self.values.resize(end.max(self.values.len()), 0.0);
         let stops = spans(runs, self.model.support().top(next));
-        let measure = self.measure;
+        let (measure, mut ahead) = (self.measure, cells);
         for (span, action) in
             stops.filter(|&(_, action)| measure.effect(action, last) != Effect::Continue)
         {
-            let value = self.measure.on_stopping(size, action);
-            for cells in cells {
-                let (from, to) = (
-                    span.start.max(cells.start + first),
-                    span.end.min(cells.end + first + width - 1),
-                );
-                if from < to {
-                    self.values[from as usize..to as usize].fill(value);
-                }
+            let value = measure.on_stopping(size, action);
+            let reached = |cells: &Range<u32>| cells.start + first..cells.end + first + width - 1;
+            ahead =
+                &ahead[ahead.iter().take_while(|&own| reached(own).end <= span.start).count()..];
+            for own in ahead.iter().map(reached).take_while(|own| own.start < span.end) {
+                self.values[span.start.max(own.start) as usize..span.end.min(own.end) as usize]
+                    .fill(value);
             }
         }
         let Some((_, masses)) = &self.increments else {
