@@ -103,6 +103,9 @@ test_that("measurements come close to the bound where the dual's test has island
   proof <- design_minimax(c(0.38, 1.06, 1.69), matrix(0.025, 3, 3), looks = looks,
                           model = model_normal(1))$certificate
   expect_lt(proof$objective, 1.002 * proof$orderly_bound)
+  proof <- design_optimal(c(-0.54, -0.04, 0.37, 1.7), matrix(0.025, 4, 4), horizon = 134,
+                          model = model_normal(1))$certificate
+  expect_lt(proof$objective, 1.005 * proof$orderly_bound)
 })
 
 test_that("good looks are found although the first has more cut-offs than can be listed", {

@@ -60,25 +60,30 @@ pub(crate) fn mend<'a>(
 }
 
 /// The dual's test can spend the targets of distant pairs on islands of totals, which no orderly test
-/// has. Measurements have no local search to mend that, so they also try those targets tightened.
+/// has. Measurements have no local search to mend that, so they tighten those targets until an orderly
+/// test comes close to the bound.
 fn offer_without_distant_errors(
     problem: &Problem,
     dual: &Dual,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
-    if incumbent.objective() < dual.value * (1.0 + 10.0 * problem.settings.close_enough) {
-        return Ok(());
+    let mut bound = dual.value;
+    for factor in [0.1, 0.01] {
+        if incumbent.objective() < bound * (1.0 + 10.0 * problem.settings.close_enough) {
+            break;
+        }
+        let targets = problem.targets.with_distant_pairs_scaled(factor);
+        let mut strict = problem.with_targets(&targets);
+        let dual = solve_within(&mut strict, &problem.schedule)?;
+        let mut own = Incumbent::new(strict.request());
+        if let Some(rule) = dual.settled.clone() {
+            own.offer(targets.order.impose_on(rule), &strict.schedule)?;
+        }
+        LocalSearch::start(&strict, &dual, &mut own)?;
+        own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose()?;
+        bound = dual.value;
     }
-    let targets = problem.targets.with_distant_pairs_scaled(0.01);
-    let mut strict = problem.with_targets(&targets);
-    let dual = solve_within(&mut strict, &problem.schedule)?;
-    let mut own = Incumbent::new(strict.request());
-    dual.settled
-        .clone()
-        .map(|rule| own.offer(targets.order.impose_on(rule), &strict.schedule))
-        .transpose()?;
-    LocalSearch::start(&strict, &dual, &mut own)?;
-    own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose().map(drop)
+    Ok(())
 }
 
 /// Offers the incumbent the best tests on `whole`, of which the problem has the part that matters.
