@@ -41,3 +41,11 @@ test_that("in a large lot, each of a few numbers of defectives has its say", {
     expect_lt(proof$objective, 1.002 * proof$lower_bound)
   }
 })
+
+test_that("measurements are not slow between an easy pair of hypotheses", {
+  for (looks in list(NULL, 1:4 * 31)) {
+    proof <- design_minimax(c(0, 0.39, 2.52), c(0.03, 0.2, 0.1), looks = looks,
+                            model = model_normal(1))$certificate
+    expect_lt(proof$objective, 1.005 * proof$lower_bound)
+  }
+})

@@ -144,6 +144,19 @@ impl Point {
         conditions
     }
 
+    /// Steps to the peaks that are too high, for terms that seem low enough at their places. Such a
+    /// place may be in a valley, where its slope is zero too.
+    fn to_missed_peaks(&self) -> Steps {
+        let band = self.precision.difference.max(self.precision.margin) * self.level;
+        let terms = self.trial.curves.iter().zip(&self.at.places).enumerate();
+        terms
+            .filter(|(_, (curve, &place))| curve.at(place) < self.level - band)
+            .map(|(g, (curve, place))| (g, curve.top(), place))
+            .filter(|(_, (_, height), _)| *height > self.level + band)
+            .map(|(g, (peak, _), place)| (Coordinate::Place(g), peak - place))
+            .collect()
+    }
+
     /// The length of the residuals of some coordinates.
     fn distance(&self, coordinates: &[Coordinate]) -> f64 {
         coordinates.iter().map(|&own| self.residuals[self.row(own)].powi(2)).sum::<f64>().sqrt()
@@ -237,6 +250,11 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
         let (coordinates, holds): (Vec<Coordinate>, Vec<bool>) =
             point.conditions().into_iter().unzip();
         if !holds.contains(&false) {
+            let steps = point.to_missed_peaks();
+            if !steps.is_empty() {
+                (point, jacobian) = (point.moved(problem, &steps)?, Jacobian::new());
+                continue;
+            }
             point.replace_centre(dual, true);
             dual.jacobian = jacobian;
             return Ok(true);
