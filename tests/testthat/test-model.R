@@ -267,3 +267,27 @@ test_that("a hypothesis far above the others does not disturb them", {
   test <- design_optimal(c(1, 2, 8000), 0.1, horizon = 11, model = model_poisson())
   expect_lte(max(test$error_rate), 0.1)
 })
+
+test_that("measurements come near the bound where the dual's own test does not", {
+  normal <- function(design, ...) design(..., model = model_normal(1))
+  tests <- list(
+    steep = normal(design_optimal, c(-0.96, 0.1, 0.68), c(0.05, 0.04, 0.03), looks = 1:12 * 6,
+                   ess_at = -0.96),
+    islands = normal(design_minimax, c(-0.1, 0.44, 0.98), matrix(c(0.08, 0.03, 0.2), 3, 3)),
+    late = normal(design_optimal, c(0.6, 1.13, 2.59), c(0.05, 0.05, 0.1), min_n = 7,
+                  looks = list(c(18, 35, 53), c(18, 35, 53), 53))
+  )
+  gaps <- vapply(tests, function(test) with(test$certificate, objective / orderly_bound - 1), 0)
+  expect_true(all(gaps < c(0.005, 0.035, 0.005)))
+  expect_lte(largest_ratio(tests$islands$errors, tests$islands$alpha), 1)
+  expect_true(all(tests$steep$error_rate <= c(0.05, 0.04, 0.03)))
+  lapply(tests, expect_follows_data)
+})
+
+test_that("a mended test of measurements has no cut-off far from the hypotheses", {
+  test <- design_optimal(c(0.43, 2.66, 3.09), matrix(c(0.03, 0.02, 0.09), 3, 3), ess_at = 0.43,
+                         looks = c(3, 102), model = model_normal(1))
+  cutoffs <- unlist(boundaries(test, "wide", scale = "estimate")[-(1:2)])
+  expect_lt(max(abs(cutoffs), na.rm = TRUE), 10)
+  expect_lt(test$certificate$objective, 4)
+})

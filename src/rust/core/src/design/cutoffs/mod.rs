@@ -2,13 +2,15 @@
 //!
 //! [`local_search`] mends the test of the multipliers until it meets the targets, and
 //! [`branch_and_bound`] proves how good that is, or finds a better one. Both hand their tests to
-//! the [`incumbent`].
+//! the [`incumbent`]. Measurements borrow the local search through [`as_counts`].
 
+mod as_counts;
 pub(crate) mod branch_and_bound;
 pub(crate) mod incumbent;
 pub(crate) mod local_search;
 mod ties;
 
+use as_counts::mend_as_counts;
 use branch_and_bound::{Aim, Space};
 use incumbent::Incumbent;
 use local_search::LocalSearch;
@@ -56,12 +58,15 @@ pub(crate) fn mend<'a>(
             break;
         }
     }
+    if targets.model().is_continuous() {
+        mend_as_counts(problem, dual, incumbent)?;
+    }
     local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| local)
 }
 
 /// The dual's test can spend the targets of distant pairs on islands of totals, which no orderly test
-/// has. Measurements have no local search to mend that, so they tighten those targets until an orderly
-/// test comes close to the bound.
+/// has. For measurements, the quickest cure is to tighten those targets until an orderly test comes
+/// close to the bound.
 fn offer_without_distant_errors(
     problem: &Problem,
     dual: &Dual,

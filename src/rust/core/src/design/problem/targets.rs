@@ -187,8 +187,8 @@ impl Targets {
         targets
     }
 
-    /// The targets with each multiplied by its factor, up to a half or to itself. Each hypothesis must
-    /// have one point.
+    /// The targets with each multiplied by its factor, up to a half or to itself. All the points of a
+    /// class take the factor of its first.
     pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
         self.changed(|target| {
             let is_same = |own: &Target| (own.truth, own.covered) == (target.truth, target.covered);

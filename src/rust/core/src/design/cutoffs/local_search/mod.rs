@@ -88,18 +88,27 @@ pub(crate) struct LocalSearch<'a> {
 }
 
 impl<'a> LocalSearch<'a> {
-    /// Offers a first test. With many small cells the dual's own is nearly right, and a quick
-    /// descent is all that it needs. At a kink of the dual it can be too far off for that, so one
-    /// with errors to spare is trimmed too.
-    pub fn start(problem: &'a Problem<'a>, dual: &Dual, incumbent: &mut Incumbent) -> Result<Self> {
+    pub fn new(problem: &'a Problem<'a>, dual: &Dual) -> Result<Self> {
         problem.runtime.begin(Task::Edges);
         let origin = Origin::of(problem, dual)?;
         let (descent, random) =
             (Descent::new(problem, &origin), Xoshiro256PlusPlus::seed_from_u64(0));
-        let mut search = Self { problem, origin, descent, random, round: 0, last_gain: 0 };
+        Ok(Self { problem, origin, descent, random, round: 0, last_gain: 0 })
+    }
+
+    /// One quick descent from a rule that is nearly right.
+    pub fn trim(&mut self, rule: Rule, incumbent: &mut Incumbent) -> Result<()> {
+        self.descend(Start::quick(rule, 1000.0, &self.origin), incumbent)
+    }
+
+    /// Offers a first test. With many small cells the dual's own is nearly right, and a quick
+    /// descent is all that it needs. At a kink of the dual it can be too far off for that, so one
+    /// with errors to spare is trimmed too.
+    pub fn start(problem: &'a Problem<'a>, dual: &Dual, incumbent: &mut Incumbent) -> Result<Self> {
+        let mut search = Self::new(problem, dual)?;
         if search.descent.is_some() && search.is_worth_going_on(0.0, incumbent) {
             let rule = problem.orderly_rule(&search.origin.centre)?;
-            search.descend(Start::quick(rule, 1000.0, &search.origin), incumbent)?;
+            search.trim(rule, incumbent)?;
         }
         if search.gap(0.0, incumbent) > 2.0 * search.origin.close_enough {
             if let Some(rule) = first_feasible_rule(problem, &search.origin)? {
