@@ -49,8 +49,8 @@
 #' @param weights A numeric vector with a weight for each of `ess_at`, scaled to sum
 #'   to 1. Equal by default. Names are matched as in `alpha`.
 #' @param horizon A whole number: the most observations allowed. For Poisson counts it is an
-#'   exposure, and need not be whole. By default, enough that more would save only a millionth of the
-#'   ESS, or up to a thousandth where the search is slow, as far as the [limits] allow. With
+#'   exposure, and need not be whole. By default, enough that more would save only a millionth of
+#'   the ESS, or up to a thousandth where the search is slow, as far as the [limits] allow. With
 #'   `n_looks` there is no limit by default.
 #'
 #'   Or `"shortest"`, for the least horizon at which an orderly test meets the targets, and the

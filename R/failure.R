@@ -127,10 +127,8 @@ abort_unmet <- function(failure, arg, facts, call) {
   verb <- if (facts$words$proves_horizon) "works" else "is likely to work"
   advice <- if (is.na(failure$works)) {
     "No longer horizon within the limits was found to work. Relax the targets."
-  } else if (arg == "looks") {
-    "A horizon of {works} {verb}: add it to {.arg looks}."
   } else {
-    "A horizon of {works} {verb}."
+    paste0("A horizon of {works} ", verb, if (arg == "looks") ": add it to {.arg looks}", ".")
   }
   # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
   hint <- if (arg == "looks" && failure$horizon %in% 1:10 && !exposures) {

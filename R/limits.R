@@ -40,9 +40,9 @@
 #'   to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
 #'   `control_range`.
 #'
-#' For lots, counts and measurements, the work grows with the looks and with the spread of the totals.
-#' With a look at every measurement, the limit is met at an effect of 0.01 to 0.02 standard deviations.
-#' Where a problem is refused, give fewer `looks`.
+#' For lots, counts and measurements, the work grows with the looks and with the spread of the
+#' totals. With a look at every measurement, the limit is met at an effect of 0.01 to 0.02 standard
+#' deviations. Where a problem is refused, give fewer `looks`.
 #'
 #' For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 #' simulated observation, or about as much arithmetic. A search makes some tens of passes, or

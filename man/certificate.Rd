@@ -39,10 +39,12 @@ accepting a distant hypothesis against the data.
 
 Some designs change what the bounds cover:
 \itemize{
-\item With \link{protocol_terms}, they cover the tests that obey \code{min_n} and \code{interim_p}. \code{lower_bound} does
-so even with binding stops, and to recompute it, backward induction must obey those terms too.
+\item With \link{protocol_terms}, they cover the tests that obey \code{min_n} and \code{interim_p}. \code{lower_bound}
+does so even with binding stops, and to recompute it, backward induction must obey those terms
+too.
 \item For \link[=two_arms]{two proportions}, every bound is that of the normal approximation.
-\item For a test made from \code{lambda}, the targets are its own errors, and the bounds equal the objective.
+\item For a test made from \code{lambda}, the targets are its own errors, and the bounds equal the
+objective.
 \item After \code{\link[=replan]{replan()}}, they cover only the tests that start with the kept rule.
 }
 
@@ -73,7 +75,8 @@ every table of cut-offs.
 it can still rise, and the search moves there (the cutting-plane method). For a minimax
 test it also moves one point between each pair of neighbouring hypotheses. A large
 problem is first solved for normal data with few looks, and then needs only a few steps of
-Newton's method. It may give up about 0.1\% of the objective to save time. The bound still holds.
+Newton's method. It may give up about 0.1\% of the objective to save time. The bound still
+holds.
 \item Errors jump as the multipliers move, so the test that attains the bound misses some
 targets and wastes others. A local search moves the edges of its regions, a cell at
 a time, until every target is met at the least cost that it can find, or within a few
@@ -84,17 +87,18 @@ shows that no way to finish it can win. If it runs out of its budget, the least 
 among the choices still open is \code{orderly_bound}. The budget is counted in steps, not
 time, so results repeat.
 For normal data the errors move smoothly, so Newton's method takes the place of the local
-search and of branch and bound.
+search and of branch and bound. If that leaves a gap, the local search works on large counts
+that stand in for the measurements.
 \item An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 finer than any peak of the curve, refined by Brent's method.
 }
 
 For two or three hypotheses and a hundred or so observations, branch and bound nearly
-always finishes with up to five given looks or two chosen ones, and often with three. With more looks
-it adds little to \code{lower_bound}, which is then close anyway unless the test takes only a handful of
-observations. Under \code{n_looks} it first tries the looks near some well-placed ones, and tries every
-choice only where a proof is in reach. Elsewhere \code{orderly_bound} can stay far below a test that is
-the best or nearly so.
+always finishes with up to five given looks or two chosen ones, and often with three. With more
+looks it adds little to \code{lower_bound}, which is then close anyway unless the test takes only a
+handful of observations. Under \code{n_looks} it first tries the looks near some well-placed ones, and
+tries every choice only where a proof is in reach. Elsewhere \code{orderly_bound} can stay far below a
+test that is the best or nearly so.
 }
 
 \examples{

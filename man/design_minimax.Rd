@@ -31,8 +31,8 @@ labels in any order and letter case. \code{c(alpha = 0.05, beta = 0.2)} and
 Other names, and a target above 0.5, give a warning.}
 
 \item{horizon}{A whole number: the most observations allowed. For Poisson counts it is an
-exposure, and need not be whole. By default, enough that more would save only a millionth of the
-ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
+exposure, and need not be whole. By default, enough that more would save only a millionth of
+the ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
 \code{n_looks} there is no limit by default.
 
 Or \code{"shortest"}, for the least horizon at which an orderly test meets the targets, and the

@@ -43,8 +43,8 @@ place of it. The result is then the test of \code{\link[=OptTest]{OptTest()}}, w
 to 1. Equal by default. Names are matched as in \code{alpha}.}
 
 \item{horizon}{A whole number: the most observations allowed. For Poisson counts it is an
-exposure, and need not be whole. By default, enough that more would save only a millionth of the
-ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
+exposure, and need not be whole. By default, enough that more would save only a millionth of
+the ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
 \code{n_looks} there is no limit by default.
 
 Or \code{"shortest"}, for the least horizon at which an orderly test meets the targets, and the

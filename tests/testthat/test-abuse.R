@@ -26,7 +26,8 @@ expect_graceful <- function(f, args, what) {
     !(is.numeric(value) && anyNA(value))
   }
   # Wording a condition takes longer than most of the calls.
-  testthat::expect(graceful, if (!graceful) paste(what, "gave", toString(result, width = 300)) else "")
+  complaint <- if (graceful) "" else paste(what, "gave", toString(result, width = 300))
+  testthat::expect(graceful, complaint)
 }
 
 # Set MULTIHYPOTHESIS_ABUSE=all to try every value everywhere.
