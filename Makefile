@@ -72,4 +72,4 @@ memcheck: local
 	  "valgrind --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite"
 
 benchmark: local
-	$(LOCAL) Rscript inst/benchmarks/run.R inst/benchmarks "$(ORIGINAL)" "$(EARLIER)"
+	$(LOCAL) Rscript inst/benchmarks/run.R inst/benchmarks "$(ORIGINAL)" "$(EARLIER)" $(PARTS)

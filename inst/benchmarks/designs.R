@@ -1,10 +1,11 @@
 # Designs beside the release whose library run.R was given. The two take turns, each in a fresh R.
+# The quick designs take three.
 fresh <- new.env()
 sys.source(beside("fresh.R"), fresh)
 
 earlier <- commandArgs(TRUE)[3]
 
-race <- function(code, task = code, turns = 3) {
+race <- function(code, task = code, turns = 1) {
   runs <- do.call(rbind, replicate(turns, simplify = FALSE, rbind(
     fresh$in_fresh_r(code, 0.3, earlier), fresh$in_fresh_r(code, 0.3)
   )))
@@ -27,15 +28,37 @@ table_2 <- "{
   list(certificate = list(objective = mean(ess)))
 }"
 
+quick <- c(
+  "design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))",
+  "design_optimal(c(0.3, 0.5, 0.7), 0.05, looks = 1:5 * 30)",
+  "design_minimax(c(0.3, 0.5, 0.7), 0.05, looks = 1:4 * 30)",
+  "design_optimal(c(0.1, 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)",
+  "design_minimax(c(0.5, 0.5072), 0.05)",
+  "design_optimal(c(5e-5, 1e-4), c(0.05, 0.1), horizon = 1e6)",
+  "design_minimax(1:10 / 11, 0.05)"
+)
+# Two of each kind: large, clumped and rare counts, measurements, and chosen looks for a lot, for
+# exposures and for close rates.
+slow <- c(
+  "design_optimal(1:10 / 11, matrix(0.02, 10, 10))",
+  "design_optimal(c(10000, 10020), 0.05, model = model_poisson())",
+  "design_minimax(c(2000, 2012), c(0.025, 0.1), model = model_poisson())",
+  "design_minimax(c(30, 70, 140), 0.05, model = model_negbin(0.5))",
+  "design_optimal(c(40, 65), 0.05, model = model_negbin(0.8))",
+  "design_optimal(c(0.01, 0.025, 0.035), 0.1, model = model_poisson())",
+  "design_minimax(c(0.02, 0.03), 0.05, model = model_poisson())",
+  "design_optimal(c(0, 1), c(0.025, 0.2), model = model_normal(10))",
+  "design_minimax(c(0, 0.25, 0.5), 0.05, model = model_normal(1))",
+  "design_minimax(c(0.05, 0.08, 0.11), 0.05, n_looks = 4, model = model_lot(500))",
+  "design_optimal(c(0.04, 0.08, 0.13), 0.05, n_looks = 4, model = model_lot(800))",
+  "design_optimal(c(0.004, 0.006), 0.05, n_looks = 10, model = model_poisson())",
+  "design_optimal(c(1, 1.4), c(0.025, 0.1), n_looks = 8, model = model_poisson())",
+  "design_optimal(c(0.2, 0.25), 0.05, n_looks = 4)",
+  "design_minimax(c(0.4, 0.46), c(0.025, 0.1), n_looks = 5)"
+)
+
 rbind(
-  race("design_optimal(c(0.1, 0.3), c(0.05, 0.2), looks = c(15, 45))"),
-  race("design_optimal(c(0.3, 0.45), c(0.05, 0.1), looks = 1:5 * 22)"),
-  race("design_optimal(c(0.3, 0.5, 0.7), 0.05, looks = 1:5 * 30)"),
-  race("design_minimax(c(0.3, 0.5, 0.7), 0.05, looks = 1:4 * 30)"),
-  race("design_optimal(c(0.1, 0.3), c(0.05, 0.2), ess_at = 0.1, horizon = 29)"),
-  race(table_2, "table_2"),
-  race("design_minimax(c(0.5, 0.5072), 0.05)"),
-  race("design_optimal(c(5e-5, 1e-4), c(0.05, 0.1), horizon = 1e6)"),
-  race("design_minimax(1:10 / 11, 0.05)"),
-  race("design_optimal(1:10 / 11, matrix(0.02, 10, 10))", turns = 1)
+  do.call(rbind, lapply(quick, race, turns = 3)),
+  race(table_2, "table_2", turns = 3),
+  do.call(rbind, lapply(slow, race))
 )

@@ -15,7 +15,7 @@ in_fresh_r <- function(code, least = 0, lib = dirname(find.package("multihypothe
     data.frame(
       seconds = taken / repeats, peak_mb = as.double(gsub("\\D", "", status)) / 1024,
       objective = c(proof$objective, NA)[1], bound = c(proof$lower_bound, NA)[1],
-      orderly_bound = c(proof$orderly_bound, NA)[1],
+      printed_bound = c(proof$looks_bound, proof$orderly_bound, NA)[1],
       outcome = sub("multihypothesis_error_", "refused:", outcome)
     )
   }

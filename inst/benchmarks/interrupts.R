@@ -23,6 +23,9 @@ calls <- c(
   "design_minimax(c(1, 1.05), 0.05, model = model_poisson())",
   "design_optimal(c(1, 1.5), 0.05, n_looks = 5, model = model_negbin(0.05))",
   "design_optimal(c(0, 0.1), 0.05, model = model_normal(1))",
+  "design_optimal(c(0, 0.02), 0.05, model = model_normal(1))",
+  "design_optimal(c(10000, 10020), 0.05, model = model_poisson())",
+  "design_optimal(c(0, 0.03), 0.05, n_looks = 4, model = model_two_proportions(0.1))",
   "ESS(long, 1:1e5 / 1e5)",
   "simulate(long, 1e5, theta = 0.5025)",
   "monte_carlo_simulation(2, long, 0.5025, 1e5)"

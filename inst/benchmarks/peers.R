@@ -1,4 +1,5 @@
-# The package beside clinfun and rpact. They take three turns, and each figure is the median.
+# The package beside clinfun, gsDesign and rpact. They take three turns, and each figure is the
+# median.
 race <- function(task, peer, theirs, ours) {
   seconds <- function(work) system.time(work())[["elapsed"]]
   times <- apply(replicate(3, c(seconds(theirs), seconds(ours))), 1, median)
@@ -15,7 +16,7 @@ simon <- merge(
   data.frame(alpha = c(0.1, 0.05, 0.05), beta = c(0.1, 0.2, 0.1))
 )
 for_simon <- function(design) function() do.call(Map, c(design, simon))
-for_looks <- function(design) function() lapply(c(2, 3, 5, 10), design)
+for_looks <- function(design, times = 1) function() lapply(rep(c(2, 3, 5, 10), times), design)
 
 rbind(
   race(
@@ -23,6 +24,14 @@ rbind(
     for_simon(function(p0, p1, alpha, beta) clinfun::ph2simon(p0, p1, alpha, beta, nmax = 150)),
     for_simon(function(p0, p1, alpha, beta) {
       design_optimal(c(p0, p1), c(alpha, beta), ess_at = p0, n_looks = c(2, 1), horizon = 150)
+    })
+  ),
+  race(
+    "Non-binding normal designs with 2, 3, 5 and 10 looks, five times over", "gsDesign",
+    for_looks(function(k) gsDesign::gsDesign(k, test.type = 4, alpha = 0.025, beta = 0.1), 5),
+    for_looks(times = 5, function(k) {
+      design_optimal(c(0, 0.31), c(0.025, 0.1), looks = 1:k * 120 / k, binding = FALSE,
+                     model = model_normal(1))
     })
   ),
   race(

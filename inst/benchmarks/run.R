@@ -1,6 +1,7 @@
-# Usage: Rscript run.R <directory for the results> [original multihypothesis.R] [earlier library]
-# Measures the package at scale, and times it beside the original script, an earlier release in
-# another library, and other packages. What is not there is left out. Linux only.
+# Usage: Rscript run.R <directory for results> [original multihypothesis.R] [earlier library]
+# [parts] Measures the package at scale, and times it beside the original script, an earlier release
+# in another library, and other packages. What is not there is left out, and so are the parts
+# that are not named, if any are. Linux only.
 library(multihypothesis)
 options(cli.progress_show_after = Inf, width = 130)
 
@@ -26,9 +27,10 @@ report("machine", data.frame(
 ))
 is_there <- c(
   designs = nzchar(arguments[3]), sweep = nzchar(arguments[3]), speed = nzchar(arguments[2]),
-  peers = all(nzchar(c(system.file(package = "clinfun"), system.file(package = "rpact")))),
+  peers = all(c("clinfun", "gsDesign", "rpact") %in% .packages(all.available = TRUE)),
   growth = TRUE, scale = TRUE, interrupts = TRUE
 )
-for (part in names(which(is_there))) {
+named <- commandArgs(TRUE)[-(1:3)]
+for (part in names(which(is_there & (length(named) == 0 | names(is_there) %in% named)))) {
   report(part, source(beside(paste0(part, ".R")))$value)
 }

@@ -27,5 +27,10 @@ rbind(
     "design_optimal(1:5000 / 5001, 0.05)",
     "design_optimal(c(0.5, 0.5000001), 0.05)",
     "design_optimal(th, 0.05, ess_at = 0.5, horizon = 5e6)"
+  ),
+  fresh$measure(
+    1,
+    "design_optimal(c(5000, 5018), 0.05, model = model_poisson())",
+    sprintf("design_optimal(c(0, %g), 0.05, model = model_normal(1))", c(0.2, 0.063, 0.02))
   )
 )
