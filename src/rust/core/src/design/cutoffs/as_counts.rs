@@ -145,7 +145,9 @@ fn offer_corrected(
         let Some(found) = best else {
             break;
         };
-        let rule = targets.confine(roots.carried_back(&found.rule), schedule);
+        // Measurements can reach totals at which the counts' rule need not be orderly.
+        let rule = targets.order.impose_on(roots.carried_back(&found.rule));
+        let rule = targets.confine(rule, schedule);
         let ratios = targets.ratios_of(&rule, &targets.stops(&rule, runtime)?, runtime)?;
         if incumbent.offer(rule, schedule)? && round > 0 {
             break;
