@@ -1,6 +1,6 @@
-# Usage: Rscript run.R <directory for results> [original multihypothesis.R] [earlier library]
-# [parts] Measures the package at scale, and times it beside the original script, an earlier release
-# in another library, and other packages. What is not there is left out, and so are the parts
+# Usage: Rscript run.R <results directory> [original multihypothesis.R] [earlier library] [parts]
+# Measures the package at scale, and times it beside the original script, an earlier release in
+# another library, and other packages. What is not there is left out, and so are the parts
 # that are not named, if any are. Linux only.
 library(multihypothesis)
 options(cli.progress_show_after = Inf, width = 130)
