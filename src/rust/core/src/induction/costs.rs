@@ -156,13 +156,13 @@ impl<'a> Costs<'a> {
         bits
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
         self.cheapest_among(n, s, |_| true)
     }
 
     /// The cheapest of the decisions, counted from 0, that pass a test. One at least must.
-    #[inline]
+    #[inline(always)]
     pub fn cheapest_among(
         &mut self,
         n: u32,

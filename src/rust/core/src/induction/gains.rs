@@ -55,7 +55,7 @@ impl Gains {
     }
 
     /// The gain and the cost of an observation.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, s: u32) -> (Wide, Wide) {
         let s = s as usize;
         let exponent = self.exponent[s] as i64;
@@ -64,13 +64,13 @@ impl Gains {
     }
 
     /// Brings the larger mantissa of a cell back near 1.
-    #[inline]
+    #[inline(always)]
     fn rescale(&mut self, s: u32) {
         let (gain, cost) = self.get(s);
         self.set(s, gain, cost);
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, s: u32, gain: Wide, cost: Wide) {
         let (s, gain, cost) = (s as usize, gain.normalised(), cost.normalised());
         let top = gain.exponent.max(cost.exponent);
@@ -80,7 +80,7 @@ impl Gains {
     }
 
     /// Finds the cells of stage `n` that can gain.
-    #[inline]
+    #[inline(always)]
     fn find_parents(&mut self, n: u32, savings: &[(u32, Wide)]) {
         std::mem::swap(&mut self.parents, &mut self.known);
         self.parents.clear();
@@ -101,7 +101,7 @@ impl Gains {
     }
 
     /// Fills in the parents' children that were not computed, and so gain nothing.
-    #[inline]
+    #[inline(always)]
     fn fill_children(&mut self, mut sampling_cost: impl FnMut(u32) -> Wide) {
         let mut known = self.known.as_slice();
         for parents in &self.parents {
@@ -123,7 +123,7 @@ impl Gains {
     }
 
     /// The kernel's step for a cell with a saving: its gain, cost and exponent.
-    #[inline]
+    #[inline(always)]
     fn edge(&self, s: u32, saving: Wide, charge: f64) -> [f64; 3] {
         let pair = |cells: &[f64]| [cells[s as usize], cells[s as usize + 1]];
         let (exponents, saved) = (pair(&self.exponent), saving.exponent as f64);
@@ -136,7 +136,7 @@ impl Gains {
     }
 
     /// Records which of these cells gain, knowing that `count` of them do.
-    #[inline]
+    #[inline(always)]
     fn record_positive(&mut self, cells: Range<u32>, count: usize) {
         let gains = |s: &u32| self.gain[*s as usize] > 0.0;
         let Some(start) = cells.clone().find(gains) else {
@@ -155,7 +155,7 @@ impl Gains {
     /// Moves from stage `n + 1` to stage `n`, where going on costs `charge`
     /// observations. `savings` holds the non-zero `D` of stage `n` in order, and
     /// `sampling_cost` gives `g` at stage `n + 1`.
-    #[inline]
+    #[inline(always)]
     pub fn step_back(
         &mut self,
         n: u32,

@@ -49,6 +49,7 @@ pub(crate) struct Regions<J> {
 }
 
 impl<J: Judge> Regions<J> {
+    #[inline(always)]
     pub fn new(judge: J, horizon: u32, runtime: &Runtime) -> Result<Self> {
         let mut regions = Self {
             judge,
@@ -62,6 +63,7 @@ impl<J: Judge> Regions<J> {
         Ok(regions)
     }
 
+    #[inline(always)]
     fn scan(&mut self, runtime: &Runtime) -> Result<()> {
         self.current.clear();
         for s in 0..=self.stage {
@@ -71,7 +73,7 @@ impl<J: Judge> Regions<J> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, start: u32, action: Action, tied: bool) {
         let prolongs = |last: &Region| !tied && !last.tied && last.run.action == action;
         if !self.current.last().is_some_and(prolongs) {
@@ -80,7 +82,7 @@ impl<J: Judge> Regions<J> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn examine(&mut self, s: u32) -> Action {
         let (action, tied) = self.judge.action(self.stage, s);
         let tied = tied && self.judge.settles();
@@ -98,7 +100,7 @@ impl<J: Judge> Regions<J> {
 
     /// Moves to the stage before. `on_edge(judge, s, action, children)` is called
     /// for each cell that had to be looked at, right after it was.
-    #[inline]
+    #[inline(always)]
     pub fn step_back(
         &mut self,
         runtime: &Runtime,
@@ -141,7 +143,7 @@ impl<J: Judge> Regions<J> {
     }
 
     /// Replaces `runs` by those of the current stage, before ties are settled.
-    #[inline]
+    #[inline(always)]
     pub fn write_runs(&self, runs: &mut Vec<Run>) {
         runs.clear();
         for Region { run, .. } in &self.current {

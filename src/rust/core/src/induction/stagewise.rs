@@ -11,6 +11,7 @@ use crate::induction::{Lagrangian, Optimum};
 use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
 use crate::model::support::Support;
+use crate::model::Model;
 use crate::numeric::wide::Wide;
 use crate::rule::schedule::{Look, Schedule};
 use crate::rule::{action_at, push_run, spans, Action, Rule, Run};
@@ -24,50 +25,65 @@ struct CheapestDecision<'a> {
     problem: &'a Lagrangian,
     costs: Costs<'a>,
     pmf: Option<Pmf<'a>>,
-    /// The window of each hypothesis at the current stage, unless they are open.
+    /// The window of each hypothesis at the current stage, once one has kept out the cheapest decision
+    /// of some cell. Until then, their ends change nothing.
     windows: Vec<Range<u32>>,
-    /// Whether a window has kept out the cheapest decision of some cell so far. Until then, the
-    /// ends of the windows change nothing.
-    is_confined: bool,
 }
 
 impl<'a> CheapestDecision<'a> {
     fn new(problem: &'a Lagrangian, horizon: u32, pmf: Option<Pmf<'a>>) -> Self {
-        let hypotheses = if problem.windows.follow_data() { problem.lambda.ncols() } else { 0 };
-        let (costs, windows) = (Costs::new(problem, horizon, Prefer::Last), vec![0..0; hypotheses]);
-        let mut judge = Self { problem, costs, pmf, windows, is_confined: false };
-        judge.enter(horizon, &mut Vec::new());
-        judge
+        Self {
+            problem,
+            costs: Costs::new(problem, horizon, Prefer::Last),
+            pmf,
+            windows: Vec::new(),
+        }
+    }
+
+    fn is_confined(&self) -> bool {
+        !self.windows.is_empty()
+    }
+
+    #[inline(always)]
+    fn window(&self, n: u32, accept: u8) -> Range<u32> {
+        self.problem.windows.cells(&Model::BERNOULLI, Look::last(n), accept)
     }
 
     /// The cheapest decision that is allowed in a cell of the current stage.
-    #[inline]
+    #[inline(always)]
     fn cheapest(&mut self, n: u32, s: u32) -> Cheapest {
-        let is_allowed = |j: usize| self.windows.get(j).is_none_or(|cells| cells.contains(&s));
-        if !self.is_confined {
+        if !self.is_confined() {
             let cheapest = self.costs.cheapest(n, s);
-            if is_allowed(usize::from(cheapest.accept) - 1) {
+            if !self.problem.windows.follow_data() || self.window(n, cheapest.accept).contains(&s) {
                 return cheapest;
             }
-            self.is_confined = true;
         }
-        self.costs.cheapest_among(n, s, is_allowed)
+        self.cheapest_within_windows(n, s)
+    }
+
+    #[inline(never)]
+    fn cheapest_within_windows(&mut self, n: u32, s: u32) -> Cheapest {
+        if !self.is_confined() {
+            let hypotheses = 1..=self.problem.lambda.ncols() as u8;
+            self.windows = hypotheses.map(|accept| self.window(n, accept)).collect();
+        }
+        self.costs.cheapest_among(n, s, |j| self.windows[j].contains(&s))
     }
 }
 
 impl Judge for CheapestDecision<'_> {
-    #[inline]
+    #[inline(always)]
     fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
         let cheapest = self.cheapest(n, s);
         (Action::stop(cheapest.accept), cheapest.tied)
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, n: u32, exceptions: &mut Vec<u32>) {
-        let Lagrangian { model, windows, .. } = self.problem;
-        for (accept, own) in (1..).zip(&mut self.windows) {
-            let later = std::mem::replace(own, windows.cells(model, Look::last(n), accept));
-            if self.is_confined && own.start < own.end {
+        for j in 0..self.windows.len() {
+            let own = self.window(n, j as u8 + 1);
+            let later = std::mem::replace(&mut self.windows[j], own.clone());
+            if !own.is_empty() {
                 exceptions.extend((own.start < later.start).then_some(own.start));
                 exceptions.extend((own.end >= later.end).then_some(own.end - 1));
             }
@@ -89,7 +105,7 @@ impl Judge for CheapestDecision<'_> {
 }
 
 /// Replaces `runs` by the decisions of stage `n`, continuing in the given cells.
-#[inline]
+#[inline(always)]
 fn overlay(decisions: &[Run], n: u32, continuing: &[Range<u32>], runs: &mut Vec<Run>) {
     runs.clear();
     let mut continuing = continuing;
@@ -191,6 +207,19 @@ pub(super) fn minimise(
     pmf: Option<Pmf>,
     runtime: &Runtime,
 ) -> Result<Optimum> {
+    runtime.kernel.run(
+        #[inline(always)]
+        || work_backwards(problem, schedule, pmf, runtime),
+    )
+}
+
+#[inline(always)]
+fn work_backwards(
+    problem: &Lagrangian,
+    schedule: &Schedule,
+    pmf: Option<Pmf>,
+    runtime: &Runtime,
+) -> Result<Optimum> {
     let (first, horizon) = (schedule.first(), schedule.horizon());
     let mut regions = Regions::new(CheapestDecision::new(problem, horizon, pmf), horizon, runtime)?;
     let mut gains = Gains::new(horizon);
@@ -206,19 +235,29 @@ pub(super) fn minimise(
     let mut next_look = horizon;
     for n in (1..horizon).rev() {
         savings.clear();
-        regions.step_back(runtime, |judge, s, action, children| {
-            let accept = |action: Action| action.accept.unwrap_or_default();
-            let saving = judge.costs.saving(accept(action), children.map(accept));
-            // A window that closes in a child makes going on dearer.
-            if saving.mantissa > 0.0 || judge.is_confined && saving.mantissa < 0.0 {
-                savings.push((s, saving));
-            }
-        })?;
+        regions.step_back(
+            runtime,
+            #[inline(always)]
+            |judge, s, action, children| {
+                let accept = |action: Action| action.accept.unwrap_or_default();
+                let saving = judge.costs.saving(accept(action), children.map(accept));
+                // A window that closes in a child makes going on dearer.
+                if saving.mantissa > 0.0 || judge.is_confined() && saving.mantissa < 0.0 {
+                    savings.push((s, saving));
+                }
+            },
+        )?;
         let is_look = looks.next_if_eq(&n).is_some();
         if n >= first {
             let charge = if is_look { f64::from(next_look - n) } else { PREPAID };
-            let sampling_cost = |s: u32| regions.judge.costs.sampling(n + 1, s);
-            gains.step_back(n, charge, &savings, sampling_cost, runtime)?;
+            gains.step_back(
+                n,
+                charge,
+                &savings,
+                #[inline(always)]
+                |s| regions.judge.costs.sampling(n + 1, s),
+                runtime,
+            )?;
         }
         regions.write_runs(&mut decisions);
         if is_look {

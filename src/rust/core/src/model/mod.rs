@@ -34,7 +34,7 @@ use draws::Draws;
 use grid::Grid;
 use layer::Discrete;
 use normal::Normal;
-use support::Support;
+use support::{count_above, Support};
 use two_rates::TwoRates;
 use walk::Walk;
 
@@ -318,14 +318,13 @@ impl Model {
     }
 
     /// The cells of stage `n` whose means all lie between two, which may be infinite.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cells_between(&self, n: u32, low: f64, high: f64) -> Range<u32> {
         let (size, support) = (self.size(n), self.support());
-        if self.is_continuous() {
+        if support == Support::Real {
             let start = if low.is_finite() { self.cell_of(size, size * low) + 1 } else { 0 };
             return start..self.cell_of(size, size * high);
         }
-        let end = support.total_above(size * high, false) as u32;
-        support.total_above(size * low, true) as u32..end.min(support.top(n) + 1)
+        count_above(size * low, true)..count_above(size * high, false).min(support.top(n) + 1)
     }
 }

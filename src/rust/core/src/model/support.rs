@@ -5,6 +5,18 @@ use std::ops::Range;
 /// The last cell where the totals have no end. It stands for all from there on.
 pub const TOP: u32 = 1 << 30;
 
+/// The least count that is above a number, or on it if that `is_included`. A cast rounds down, far
+/// faster than the library does.
+#[inline(always)]
+pub(super) fn count_above(number: f64, is_included: bool) -> u32 {
+    /// The rounding of a product of a mean and a size, as a share.
+    const ROUNDING: f64 = 1e-14;
+    let number = number * if is_included { 1.0 - ROUNDING } else { 1.0 + ROUNDING };
+    let below = number as u32;
+    let is_short = if is_included { f64::from(below) < number } else { f64::from(below) <= number };
+    below.saturating_add(is_short.into())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Support {
     /// A cell is a count, to which an observation adds 0 or 1.
@@ -36,12 +48,9 @@ impl Support {
 
     /// The least total that is above a number, or on it if that `is_included`.
     pub fn total_above(self, number: f64, is_included: bool) -> f64 {
-        /// The rounding of a product of a mean and a size, as a share.
-        const ROUNDING: f64 = 1e-14;
         match self {
             Self::Real => number,
-            _ if is_included => (number * (1.0 - ROUNDING)).ceil(),
-            _ => (number * (1.0 + ROUNDING)).floor() + 1.0,
+            _ => count_above(number, is_included).into(),
         }
     }
 

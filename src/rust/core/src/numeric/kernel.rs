@@ -166,7 +166,7 @@ impl Kernel {
     /// Replaces each cell but the last by its parent: the cost is that of both
     /// children, and the gain is theirs less `charge` times the cost, or zero.
     /// Returns how many gains are positive.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step_gains(self, cells: GainCells, charge: f64) -> usize {
         self.run(
             #[inline(always)]
@@ -175,7 +175,7 @@ impl Kernel {
     }
 
     /// Adds to each cell but the first the cell before it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step_paths(self, counts: &mut [f64], exponents: &mut [f64]) {
         self.run(
             #[inline(always)]

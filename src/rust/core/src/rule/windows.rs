@@ -122,7 +122,7 @@ impl Windows {
     }
 
     /// The cells of a look in which a decision may be made.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cells(&self, model: &Model, look: Look, accept: u8) -> Range<u32> {
         let Some(own) = usize::from(accept).checked_sub(1) else {
             return 0..model.support().top(look.stage) + 1;
@@ -138,7 +138,7 @@ impl Windows {
     }
 
     /// The cells of stage `n` in which a hypothesis does not go against the data.
-    #[inline]
+    #[inline(always)]
     fn with_the_data(&self, model: &Model, n: u32, own: usize) -> Range<u32> {
         let Some([low, high]) = self.ends.get(own) else {
             return 0..model.support().top(n) + 1;
