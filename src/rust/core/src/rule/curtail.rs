@@ -1,7 +1,7 @@
 //! Curtailment: stopping as soon as no further data can change the verdict.
 
 use crate::rule::schedule::Schedule;
-use crate::rule::{write_stops, Acceptance, Effect, Rule};
+use crate::rule::{Acceptance, Effect, Rule};
 
 /// The cells of one stage from which a rule is sure to reach one decision.
 #[derive(Default)]
@@ -44,7 +44,7 @@ pub fn certain_decision(rule: &Rule, n: u32, s: u32) -> Option<u8> {
 /// The rule, stopping at each look where its verdict is certain and
 /// allowed. The errors stay the same, and no run of it takes longer.
 pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
-    let (mut shorter, mut stops, mut runs) = (Rule::new(rule.support), Vec::new(), Vec::new());
+    let (mut shorter, mut stops) = (Rule::new(rule.support), Vec::new());
     let (mut verdicts, mut looks) = (Verdicts::default(), schedule.looks().rev().peekable());
     for n in (1..=rule.horizon()).rev() {
         verdicts.step_back(rule, n);
@@ -52,8 +52,7 @@ pub(crate) fn curtailed(rule: &Rule, schedule: &Schedule) -> Rule {
             let allowed = schedule.allowed(n);
             stops.clone_from(&verdicts.certain);
             stops.retain(|stop| allowed.contains(stop.accept));
-            write_stops(rule.stage(n), rule.top(n), &stops, &mut runs);
-            shorter.push_stage(&runs);
+            shorter.push_stops_up_to(rule.top(n), rule.stage(n), &stops);
         } else {
             shorter.push_stage(rule.stage(n));
         }

@@ -168,26 +168,6 @@ pub(crate) fn stops_in(runs: &[Run], top: u32, last: bool) -> Vec<Acceptance> {
     stops
 }
 
-/// Replaces `runs` by those of a stage that stops in these cells alone. The others keep
-/// the decision that `base` has in view.
-pub(crate) fn write_stops(base: &[Run], top: u32, stops: &[Acceptance], runs: &mut Vec<Run>) {
-    runs.clear();
-    let mut next = 0;
-    for stop in stops.iter().map(Some).chain([None]) {
-        let end = stop.map_or(top + 1, |stop| stop.cells.start);
-        for (cells, action) in spans(base, top) {
-            if cells.start.max(next) < cells.end.min(end) {
-                let action = Action::new(true, action.accept.unwrap_or(0));
-                push_run(runs, cells.start.max(next), action);
-            }
-        }
-        if let Some(stop) = stop {
-            push_run(runs, stop.cells.start, Action::stop(stop.accept));
-            next = stop.cells.end;
-        }
-    }
-}
-
 /// A new action for one cell.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Change {
@@ -237,11 +217,33 @@ impl Rule {
         self.ends.push(self.runs.len() as u32);
     }
 
-    /// Adds a stage as [`write_stops`] makes it.
+    /// Adds a stage that stops in these cells alone. The others keep the decision that `base` has in
+    /// view.
     pub(crate) fn push_stops(&mut self, base: &[Run], stops: &[Acceptance]) {
-        let mut runs = Vec::with_capacity(base.len() + 2);
-        write_stops(base, self.top(self.horizon() + 1), stops, &mut runs);
-        self.push_stage(&runs);
+        self.push_stops_up_to(self.top(self.horizon() + 1), base, stops);
+    }
+
+    /// The same for a stage whose last cell is `top`.
+    fn push_stops_up_to(&mut self, top: u32, base: &[Run], stops: &[Acceptance]) {
+        let (mut next, mut before) = (0, None);
+        let mut push = |start: u32, action: Action| {
+            if before.replace(action) != Some(action) {
+                self.runs.push(Run { start, action });
+            }
+        };
+        for stop in stops.iter().map(Some).chain([None]) {
+            let end = stop.map_or(top + 1, |stop| stop.cells.start);
+            for (cells, action) in spans(base, top).take_while(|_| next < end) {
+                if cells.start.max(next) < cells.end.min(end) {
+                    push(cells.start.max(next), Action::new(true, action.accept.unwrap_or(0)));
+                }
+            }
+            if let Some(stop) = stop {
+                push(stop.cells.start, Action::stop(stop.accept));
+                next = stop.cells.end;
+            }
+        }
+        self.ends.push(self.runs.len() as u32);
     }
 
     /// Adds a stage from runs that start at 0 and rise within it.
