@@ -163,7 +163,7 @@ pub fn simulate(
         Sums::Paths(draws) => {
             check_runs(rule, model, theta, runs, runtime)?;
             repeat(rule, theta, runs, seed, runtime, |theta, random| {
-                run_once(rule, |n, s| random.gen::<f64>() < draws.next_success(theta, n)(s))
+                run_once(rule, |n, s| random.gen::<f64>() < draws.next_success(theta, n).after(s))
             })
         }
         Sums::Walk(walk) => {

@@ -7,6 +7,7 @@ use super::bernoulli::{self, coefficients};
 use super::layer::{Layer, Transitions};
 use super::lot::{self, Lot};
 use crate::numeric::band::Band;
+use crate::numeric::kernel::{larger, smaller};
 use crate::numeric::wide::Wide;
 
 #[derive(Clone, Copy, Debug)]
@@ -55,14 +56,31 @@ impl Draws {
         }
     }
 
-    /// The chance of a success after `n` draws, for any number of successes among them.
+    /// The chance of a success after `n` draws.
     #[inline]
-    pub fn next_success(self, theta: f64, n: u32) -> impl Fn(u32) -> f64 {
-        let lot = match self {
-            Self::Bernoulli => None,
-            Self::Lot(lot) => Some(lot.next_success(theta, n)),
-        };
-        move |s| lot.as_ref().map_or(theta, |chance| chance(s))
+    pub fn next_success(self, theta: f64, n: u32) -> NextSuccess {
+        match self {
+            Self::Bernoulli => NextSuccess { marked: theta, used: 0.0, left: 1.0 },
+            Self::Lot(lot) => {
+                NextSuccess { marked: lot.marked(theta), used: 1.0, left: lot.items - f64::from(n) }
+            }
+        }
+    }
+}
+
+/// The items that were marked at first, those that each success uses up, and all that are left.
+#[derive(Clone, Copy)]
+pub struct NextSuccess {
+    marked: f64,
+    used: f64,
+    left: f64,
+}
+
+impl NextSuccess {
+    /// The chance, after this many successes.
+    #[inline(always)]
+    pub fn after(self, s: u32) -> f64 {
+        smaller(larger((self.marked - self.used * f64::from(s)) / self.left, 0.0), 1.0)
     }
 }
 

@@ -47,7 +47,7 @@ fn log_ways(items: f64, drawn: f64, scale: f64) -> f64 {
 }
 
 impl Lot {
-    fn marked(self, theta: f64) -> f64 {
+    pub(super) fn marked(self, theta: f64) -> f64 {
         (theta * self.items).round()
     }
 
@@ -76,12 +76,6 @@ impl Lot {
             / drawn(n, self.items);
         let spare = self.items - marked - n + 1.0;
         from_peak(cells, peak, mass, |s| (marked - s) * (n - s) / ((s + 1.0) * (spare + s)))
-    }
-
-    #[inline]
-    pub(super) fn next_success(self, theta: f64, n: u32) -> impl Fn(u32) -> f64 {
-        let (marked, left) = (self.marked(theta), self.items - f64::from(n));
-        move |s| ((marked - f64::from(s)) / left).clamp(0.0, 1.0)
     }
 }
 

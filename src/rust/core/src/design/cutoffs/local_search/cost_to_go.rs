@@ -3,52 +3,17 @@
 
 use std::ops::Range;
 
+use super::measures::{Measure, NEARLY_ZERO};
 use super::neighbourhood::{push_flips, Flip};
 use crate::design::cutoffs::NEGLIGIBLE;
-use crate::design::problem::targets::Target;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
 use crate::model::{Model, Sums};
-use crate::numeric::band::dot;
+use crate::numeric::kernel::LANES;
+use crate::numeric::lanewise::each;
 use crate::rule::reach::push_cells;
-use crate::rule::{spans, Action, Effect, Rule, Run};
+use crate::rule::{spans, Effect, Rule, Run};
 use crate::runtime::Runtime;
-
-/// Stands for no error, so that no mean of values is a slow subnormal number.
-const NEARLY_ZERO: f64 = 1e-100;
-
-/// An error over its target, or else the sample size, under one value of `theta`.
-#[derive(Clone, Copy)]
-pub(super) struct Measure {
-    pub theta: f64,
-    pub target: Option<Target>,
-}
-
-impl Measure {
-    pub fn is_non_binding(&self) -> bool {
-        self.target.is_some_and(|target| target.is_non_binding)
-    }
-
-    /// What an action does to the paths that it counts.
-    #[inline]
-    pub fn effect(&self, action: Action, last: bool) -> Effect {
-        let overrules = |j: u8, own: Target| own.is_non_binding && usize::from(j) == own.truth + 1;
-        match (action.effect(last), self.target) {
-            (Effect::Stop(j), Some(target)) if !last && overrules(j, target) => Effect::Continue,
-            (effect, _) => effect,
-        }
-    }
-
-    /// The value on stopping.
-    #[inline]
-    pub fn on_stopping(&self, size: f64, action: Action) -> f64 {
-        match (self.target, action.accept) {
-            (None, _) => size,
-            (Some(target), Some(j)) if target.covers(j) => target.alpha.recip(),
-            _ => NEARLY_ZERO,
-        }
-    }
-}
 
 /// The flips of a rule from the last to the first, and the value of each measure.
 #[derive(Default)]
@@ -60,48 +25,84 @@ pub(super) struct CostToGo {
     pub totals: Vec<f64>,
 }
 
-/// One measure on its way backwards from look to look.
+/// A number for each of the measures that go backwards together.
+type Lanes = [f64; LANES];
+
+/// A few measures that bind alike, on their way backwards from look to look.
 struct Recursion<'a> {
-    measure: Measure,
+    /// Their places among all the measures. The last fills the spare lanes.
+    places: [usize; LANES],
+    measures: [Measure; LANES],
     model: &'a Model,
     /// By cell: the mean from there on.
-    values: Vec<f64>,
+    values: Vec<Lanes>,
     /// The sample size to the next look, and the distribution of what it adds from a first count
     /// on. In a lot, that depends on the cell.
     gap: f64,
-    increments: Option<(u32, Vec<f64>)>,
+    increments: Option<(u32, Vec<Lanes>)>,
 }
 
-impl Recursion<'_> {
+/// The sum of the products in each lane.
+#[inline(always)]
+fn dot(masses: &[Lanes], values: &[Lanes]) -> Lanes {
+    // Two sums let the additions overlap.
+    let mut sums = [[0.0; LANES]; 2];
+    for (masses, values) in masses.iter().zip(values) {
+        sums = [sums[1], each(|i| sums[0][i] + masses[i] * values[i])];
+    }
+    each(|i| sums[0][i] + sums[1][i])
+}
+
+impl<'a> Recursion<'a> {
+    fn new(own: &[usize], measures: &[Measure], model: &'a Model) -> Self {
+        let places = std::array::from_fn(|i| own[i.min(own.len() - 1)]);
+        let measures = places.map(|place| measures[place]);
+        Self { places, measures, model, values: Vec::new(), gap: 0.0, increments: None }
+    }
+
+    /// The increments of every measure over the gap, from the least count that any of them has.
+    fn increments(&self) -> Option<(u32, Vec<Lanes>)> {
+        let own = |Measure { theta, target }: &Measure| {
+            let negligible = NEGLIGIBLE * target.map_or(1.0, |target| target.alpha);
+            self.model.increments(self.gap, *theta, negligible)
+        };
+        let all: Vec<(u32, Vec<f64>)> = self.measures.iter().map(own).collect::<Option<_>>()?;
+        let first = all.iter().map(|own| own.0).min()?;
+        let end = all.iter().map(|(start, masses)| start + masses.len() as u32).max()?;
+        let mass = |(start, masses): &(u32, Vec<f64>), count: u32| {
+            count.checked_sub(*start).and_then(|i| masses.get(i as usize)).map_or(0.0, |&own| own)
+        };
+        Some((first, (first..end).map(|count| each(|i| mass(&all[i], count))).collect()))
+    }
+
     /// Turns the values at the look `next`, which has `runs`, into those of sampling on
     /// from some cells at the look `n`. Returns the steps taken.
-    #[inline]
+    #[inline(always)]
     fn step_back(
         &mut self,
         n: u32,
         cells: &[Range<u32>],
         next: u32,
         runs: &[Run],
-        last: bool,
+        (top, last): (u32, bool),
     ) -> usize {
-        let (size, theta) = (self.model.size(next), self.measure.theta);
+        let size = self.model.size(next);
         if self.gap != size - self.model.size(n) {
-            let negligible = NEGLIGIBLE * self.measure.target.map_or(1.0, |target| target.alpha);
             self.gap = size - self.model.size(n);
-            self.increments = self.model.increments(self.gap, theta, negligible);
+            self.increments = self.increments();
         }
         let (first, width) = self
             .increments
             .as_ref()
             .map_or((0, next - n + 1), |(first, masses)| (*first, masses.len() as u32));
         let end = cells.last().map_or(0, |cells| cells.end + first + width) as usize;
-        self.values.resize(end.max(self.values.len()), 0.0);
-        let stops = spans(runs, self.model.support().top(next));
-        let (measure, mut ahead) = (self.measure, cells);
-        for (span, action) in
-            stops.filter(|&(_, action)| measure.effect(action, last) != Effect::Continue)
-        {
-            let value = measure.on_stopping(size, action);
+        self.values.resize(end.max(self.values.len()), [NEARLY_ZERO; LANES]);
+        let mut ahead = cells;
+        for (span, action) in spans(runs, top) {
+            let Effect::Stop(accept) = self.measures[0].effect(action, last) else {
+                continue;
+            };
+            let value = each(|i| self.measures[i].on_stopping(size, accept));
             let reached = |cells: &Range<u32>| cells.start + first..cells.end + first + width - 1;
             ahead =
                 &ahead[ahead.iter().take_while(|&own| reached(own).end <= span.start).count()..];
@@ -118,17 +119,27 @@ impl Recursion<'_> {
             let values = &mut self.values[cells.start as usize..];
             if let (0, &[failure, success]) = (first, masses.as_slice()) {
                 let values = &mut values[..=cells.len()];
-                (0..cells.len())
-                    .for_each(|s| values[s] = failure * values[s] + success * values[s + 1]);
+                for s in 0..cells.len() {
+                    values[s] = each(|i| failure[i] * values[s][i] + success[i] * values[s + 1][i]);
+                }
             } else {
-                (0..cells.len())
-                    .for_each(|s| values[s] = dot(masses, &values[s + first as usize..]));
+                for s in 0..cells.len() {
+                    values[s] = dot(masses, &values[s + first as usize..]);
+                }
             }
         }
-        20 * runs.len() + cells.iter().map(Range::len).sum::<usize>() * masses.len()
+        LANES * (20 * runs.len() + cells.iter().map(Range::len).sum::<usize>() * masses.len())
     }
 
-    /// That step for a lot, from the first of the cells to the last.
+    /// Writes the values of a cell at their places.
+    #[inline(always)]
+    fn write_values(&self, s: u32, all: &mut [f64]) {
+        let values = self.values.get(s as usize).unwrap_or(&[NEARLY_ZERO; LANES]);
+        self.places.iter().zip(values).for_each(|(&place, &value)| all[place] = value);
+    }
+
+    /// The step back for a lot, from the first of the cells to the last.
+    #[inline(always)]
     fn draw_by_draw(&mut self, n: u32, cells: &[Range<u32>], next: u32) -> usize {
         let (Sums::Paths(draws), Some((first, last))) =
             (self.model.sums(), cells.first().zip(cells.last()))
@@ -136,14 +147,16 @@ impl Recursion<'_> {
             return 0;
         };
         for stage in (n..next).rev() {
-            let (success, cells) =
-                (draws.next_success(self.measure.theta, stage), first.start..last.end + stage - n);
+            let chances = self.measures.map(|measure| draws.next_success(measure.theta, stage));
+            let cells = first.start..last.end + stage - n;
             let values = &mut self.values[cells.start as usize..=cells.end as usize];
-            for (i, s) in (0..values.len() - 1).zip(cells) {
-                values[i] = (1.0 - success(s)) * values[i] + success(s) * values[i + 1];
+            for (at, s) in (0..values.len() - 1).zip(cells) {
+                let success: Lanes = each(|i| chances[i].after(s));
+                values[at] =
+                    each(|i| (1.0 - success[i]) * values[at][i] + success[i] * values[at + 1][i]);
             }
         }
-        4 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
+        LANES * 4 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
     }
 }
 
@@ -168,6 +181,7 @@ fn write_near_cells(
 
 impl CostToGo {
     /// Works backwards through a rule that stops only at these looks.
+    #[inline(always)]
     pub fn evaluate(
         &mut self,
         rule: &Rule,
@@ -178,18 +192,15 @@ impl CostToGo {
         runtime: &Runtime,
     ) -> Result<()> {
         let horizon = rule.horizon();
-        let recursion = |&measure: &Measure| Recursion {
-            measure,
-            model,
-            values: vec![NEARLY_ZERO; points.cells(horizon).end as usize + 1],
-            gap: 0.0,
-            increments: None,
-        };
-        let mut recursions: Vec<Recursion> = measures.iter().map(recursion).collect();
+        let mut recursions = Vec::new();
+        for kind in [false, true] {
+            let own: Vec<usize> =
+                (0..measures.len()).filter(|&f| measures[f].is_non_binding() == kind).collect();
+            recursions.extend(own.chunks(LANES).map(|own| Recursion::new(own, measures, model)));
+        }
         self.flips.clear();
         push_flips(rule, horizon, &mut self.flips);
         self.onward.clear();
-        self.onward.resize(self.flips.len() * measures.len(), 0.0);
         // The cells for the measures that bind, and for any others.
         let mut cells = [Vec::new(), Vec::new()];
         let kinds =
@@ -208,21 +219,20 @@ impl CostToGo {
                 };
                 write_near_cells(runs, rule.top(n), measure, followed, cells);
             }
-            let step = |recursion: &mut Recursion| {
-                let cells = &cells[usize::from(recursion.measure.is_non_binding())];
-                recursion.step_back(n, cells, next, rule.stage(next), next == horizon)
-            };
-            let steps: usize = recursions.iter_mut().map(step).sum();
-            for flip in &self.flips[first_flip..] {
-                self.onward.extend(
-                    recursions
-                        .iter()
-                        .map(|own| own.values.get(flip.successes as usize).unwrap_or(&0.0)),
-                );
+            self.onward.resize(self.flips.len() * measures.len(), 0.0);
+            for own in &mut recursions {
+                let cells = &cells[usize::from(own.measures[0].is_non_binding())];
+                let ends = (rule.top(next), next == horizon);
+                runtime.spend(own.step_back(n, cells, next, rule.stage(next), ends))?;
+                let onward =
+                    self.onward[first_flip * measures.len()..].chunks_exact_mut(measures.len());
+                for (flip, onward) in self.flips[first_flip..].iter().zip(onward) {
+                    own.write_values(flip.successes, onward);
+                }
             }
-            runtime.spend(steps)?;
         }
-        self.totals = recursions.iter().map(|recursion| recursion.values[0]).collect();
+        self.totals = vec![0.0; measures.len()];
+        recursions.iter().for_each(|own| own.write_values(0, &mut self.totals));
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! One descent of the local search: sweeps of rising stiffness, so that the cheapest
 //! flips are made first.
 
-use super::cost_to_go::Measure;
+use super::measures::{Measure, Measures};
 use super::merit::Merit;
 use super::origin::Origin;
 use super::sweep::Sweeper;
@@ -70,8 +70,9 @@ impl<'a> Descent<'a> {
             terms.push((term, place, probes.len()));
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
-        let (horizon, theta) =
-            (problem.schedule.horizon(), measures.iter().map(|m| m.theta).collect());
+        let (horizon, measures) =
+            (problem.schedule.horizon(), Measures::new(measures, targets.count()));
+        let theta = measures.theta.clone();
         let points = ArrivalSetup::new(targets.model(), theta, horizon, targets.negligible())?;
         let rows = 4 * targets.count() * problem.schedule.looks().count()
             + points.cells(horizon).end as usize;
@@ -82,7 +83,7 @@ impl<'a> Descent<'a> {
         let terms_of = |(layer, later): (Layer, Layer)| layer.transition_size(&later);
         let is_quick = targets.model().support().is_bounded()
             || looks().zip(looks().skip(1)).map(terms_of).sum::<f64>() <= MOST_TERMS;
-        (is_quick && (rows * measures.len()) as f64 <= limits::TABLE_VALUES).then(|| Self {
+        (is_quick && (rows * measures.list.len()) as f64 <= limits::TABLE_VALUES).then(|| Self {
             problem,
             sweeper: Sweeper::new(&problem.schedule, targets, measures, points),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: origin.level },

@@ -9,6 +9,7 @@
 
 mod cost_to_go;
 mod descent;
+mod measures;
 mod merit;
 mod neighbourhood;
 mod origin;

@@ -4,7 +4,8 @@
 //! made so far, the cost to go is still that of the old rule, and the effect of
 //! one more flip on every measure is exact.
 
-use super::cost_to_go::{CostToGo, Measure};
+use super::cost_to_go::CostToGo;
+use super::measures::Measures;
 use super::merit::Merit;
 use super::neighbourhood::Flip;
 use crate::design::problem::targets::{largest, Targets, MET};
@@ -34,7 +35,7 @@ pub(super) struct Sweeper<'a> {
     schedule: &'a Schedule,
     looks: Vec<u32>,
     targets: &'a Targets,
-    measures: Vec<Measure>,
+    measures: Measures,
     points: ArrivalSetup<'a>,
     cost_to_go: CostToGo,
 }
@@ -49,11 +50,11 @@ fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
 }
 
 impl<'a> Sweeper<'a> {
-    /// `points` holds the `theta` of each measure.
+    /// `points` holds the measures' values of `theta`.
     pub fn new(
         schedule: &'a Schedule,
         targets: &'a Targets,
-        measures: Vec<Measure>,
+        measures: Measures,
         points: ArrivalSetup<'a>,
     ) -> Self {
         let (looks, cost_to_go) = (schedule.looks().collect(), CostToGo::default());
@@ -62,18 +63,24 @@ impl<'a> Sweeper<'a> {
 
     /// Takes each flip that lowers the score, if the look stays orderly.
     pub fn sweep(&mut self, rule: &Rule, merit: &Merit, runtime: &Runtime) -> Result<Sweep> {
-        self.cost_to_go.evaluate(
-            rule,
-            self.targets.model(),
-            &self.looks,
-            &self.measures,
-            &self.points,
-            runtime,
+        let (model, measures) = (self.targets.model(), &self.measures);
+        runtime.kernel.run(
+            #[inline(always)]
+            || {
+                self.cost_to_go.evaluate(
+                    rule,
+                    model,
+                    &self.looks,
+                    &measures.list,
+                    &self.points,
+                    runtime,
+                )
+            },
         )?;
-        let (count, horizon) = (self.measures.len(), rule.horizon());
+        let (count, horizon) = (measures.list.len(), rule.horizon());
         let mut sweep = Sweep::new(&self.cost_to_go, merit);
         let (mut chances, mut after, mut flipped) =
-            (vec![0.0; count], vec![0.0; count], Vec::new());
+            (vec![0.0; measures.theta.len()], vec![0.0; count], Vec::new());
         let mut flips =
             self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
         let mut arrivals = self.points.start();
@@ -95,8 +102,7 @@ impl<'a> Sweeper<'a> {
             }
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, look) = (0, sweep.steps, self.schedule.look(n));
-            let (model, is_kept) = (self.targets.model(), self.schedule.kept_stage(n).is_some());
-            let size = model.size(n);
+            let (size, is_kept) = (model.size(n), self.schedule.kept_stage(n).is_some());
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
                 let s = flip.successes;
                 let notch = || {
@@ -111,29 +117,31 @@ impl<'a> Sweeper<'a> {
                 {
                     continue;
                 }
-                // Until they are replaced, `after` holds the chances with futility overruled.
-                if overruled.as_ref().is_some_and(|(_, own)| !own.write_chances(n, s, &mut after)) {
-                    continue;
-                }
-                let plain = [flip.to, flip.from].map(|action| action.effect(n == horizon));
-                for (f, measure) in self.measures.iter().enumerate() {
-                    let (chance, effects) = match measure.is_non_binding() {
-                        true => (
-                            after[f],
-                            [flip.to, flip.from].map(|own| measure.effect(own, n == horizon)),
-                        ),
-                        false => (chances[f], plain),
-                    };
-                    let value = |action: Action, effect: Effect| match effect {
-                        Effect::Continue => onward[f],
-                        Effect::Stop(_) => measure.on_stopping(size, action),
-                    };
-                    let change = value(flip.to, effects[0]) - value(flip.from, effects[1]);
-                    after[f] = sweep.totals[f] + chance * change;
+                let effects = [flip.from, flip.to].map(|action| action.effect(n == horizon));
+                measures.write_flipped(
+                    &sweep.totals,
+                    effects,
+                    (size, &chances),
+                    onward,
+                    &mut after,
+                );
+                if let Some((_, arrivals)) = &overruled {
+                    if !arrivals.write_chances(n, s, &mut chances) {
+                        continue;
+                    }
+                    let all = measures.list.iter().zip(&measures.points).enumerate();
+                    for (f, (measure, &point)) in all.filter(|(_, own)| own.0.is_non_binding()) {
+                        let value = |action: Action| match measure.effect(action, n == horizon) {
+                            Effect::Continue => onward[f],
+                            Effect::Stop(accept) => measure.on_stopping(size, accept),
+                        };
+                        after[f] =
+                            sweep.totals[f] + chances[point] * (value(flip.to) - value(flip.from));
+                    }
                 }
                 let is_barred = |j: u8| !self.targets.windows.cells(model, look, j).contains(&s);
                 if !sweep.wants(&after, merit)
-                    || matches!(flip.to.effect(n == horizon), Effect::Stop(j) if is_barred(j))
+                    || matches!(effects[1], Effect::Stop(j) if is_barred(j))
                 {
                     continue;
                 }
@@ -152,7 +160,7 @@ impl<'a> Sweeper<'a> {
                 break;
             }
             if let Some((null, arrivals)) = &mut overruled {
-                let among = self.points.coverage.cells(self.targets.model(), n);
+                let among = self.points.coverage.cells(model, n);
                 write_overruled(&runs, rule.top(n), *null, &among, &mut flipped);
                 arrivals.obey(&flipped, false);
             }
