@@ -12,6 +12,7 @@ use super::grid::Grid;
 use super::layer::Discrete;
 use super::support::Support;
 use super::{Family, Kind, Sums};
+use crate::numeric::kernel::larger;
 use crate::numeric::special::{binomial_mass, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::wide::Wide;
 
@@ -20,17 +21,14 @@ pub struct Lot {
     pub items: f64,
 }
 
-/// The ways to draw marked items in turn, and unmarked ones, and one over the ways to draw any.
-pub struct Likelihood {
-    marked: Vec<Wide>,
-    unmarked: Vec<Wide>,
-    per_way: Vec<Wide>,
-}
+/// For each number of draws: the ways to draw marked items in turn, and unmarked ones, and one over
+/// the ways to draw any.
+pub struct Likelihood(Vec<[Wide; 3]>);
 
 impl Likelihood {
     #[inline]
     pub fn at(&self, n: u32, s: u32) -> Wide {
-        self.marked[s as usize] * self.unmarked[(n - s) as usize] * self.per_way[n as usize]
+        self.0[s as usize][0] * self.0[(n - s) as usize][1] * self.0[n as usize][2]
     }
 }
 
@@ -52,17 +50,17 @@ impl Lot {
     }
 
     pub(super) fn likelihood(self, theta: f64, horizon: u32) -> Likelihood {
-        let ways = |items: f64| {
-            (0..=horizon).scan(Wide::ONE, move |ways, drawn| {
-                let next = *ways * Wide::from((items - f64::from(drawn)).max(0.0));
-                Some(std::mem::replace(ways, next.normalised()))
-            })
+        // The three products go side by side, so that none waits for its own last step.
+        let (marked, mut ways) = (self.marked(theta), [Wide::ONE; 3]);
+        let entry = |drawn: u32| {
+            let entry = [ways[0], ways[1], ways[2].recip()];
+            for (own, items) in ways.iter_mut().zip([marked, self.items - marked, self.items]) {
+                own.mantissa *= larger(items - f64::from(drawn), 0.0);
+                *own = own.normalised();
+            }
+            entry
         };
-        Likelihood {
-            marked: ways(self.marked(theta)).collect(),
-            unmarked: ways(self.items - self.marked(theta)).collect(),
-            per_way: ways(self.items).map(Wide::recip).collect(),
-        }
+        Likelihood((0..horizon + 1).map(entry).collect())
     }
 
     /// The hypergeometric probabilities of some cells.
