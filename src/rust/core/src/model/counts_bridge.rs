@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::counts::Counts;
 use super::walk::Step;
 use crate::numeric::convolution::{self, convolve, imprecise_runs, plainly, roughly, Rough};
-use crate::numeric::kernel::larger;
+use crate::numeric::kernel::{larger, Kernel};
 
 /// A part of the bridge from some cells (rows) to later ones (columns). Its entry for a row and a
 /// column is `earlier` of the row, times `jumps` of their difference, over `later` of the column.
@@ -156,20 +156,29 @@ impl Counts {
             shares.push(next);
             next *= (from + spread * t) / (to + spread * t);
         }
-        for jump in 0..columns.end {
-            visit(jump, &shares);
-            let j = f64::from(jump);
-            let factor = (to - from + spread * j) / (j + 1.0);
-            let highest = shares[shares.len() - 1];
-            for (i, share) in (0_i32..).zip(&mut shares) {
-                let left = larger(first + f64::from(i) - j, 0.0);
-                *share *= factor * left / (from + spread * larger(left - 1.0, 0.0));
-            }
-            // Past its peak, the last cell has the longest tail.
-            if shares[shares.len() - 1] < least.min(highest) {
-                break;
-            }
-        }
+        // With each jump, a cell's share changes by a ratio that depends on the count which is left.
+        let ratio = |left: f64| larger(left, 0.0) / (from + spread * larger(left - 1.0, 0.0));
+        let mut ratios: Vec<f64> = columns.clone().map(|t| ratio(t.into())).collect();
+        Kernel::fastest().run(
+            #[inline(always)]
+            || {
+                for jump in 0..columns.end {
+                    visit(jump, &shares);
+                    let (j, last) = (f64::from(jump), shares.len() - 1);
+                    let (factor, highest) = ((to - from + spread * j) / (j + 1.0), shares[last]);
+                    shares
+                        .iter_mut()
+                        .zip(&ratios)
+                        .for_each(|(share, ratio)| *share *= factor * ratio);
+                    // Past its peak, the last cell has the longest tail.
+                    if shares[last] < least.min(highest) {
+                        break;
+                    }
+                    ratios.copy_within(..last, 1);
+                    ratios[0] = ratio(first - j - 1.0);
+                }
+            },
+        )
     }
 
     /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
@@ -178,13 +187,21 @@ impl Counts {
             (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
         let near = self.within_reach(step, &rows, columns, depth);
         if self.has_short_jumps(step, near.end) {
-            return self.by_jump(step, near.clone(), depth, |jump, shares| {
-                let first = near.start.max(rows.start + jump);
-                let sums = to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
-                let terms = rest(shares, first - near.start);
-                let earlier = rest(from.1, first - jump - from.0);
-                sums.zip(terms.zip(earlier)).for_each(|(sum, (share, own))| *sum += share * own);
-            });
+            return self.by_jump(
+                step,
+                near.clone(),
+                depth,
+                #[inline(always)]
+                |jump, shares| {
+                    let first = near.start.max(rows.start + jump);
+                    let sums =
+                        to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
+                    let terms = rest(shares, first - near.start);
+                    let earlier = rest(from.1, first - jump - from.0);
+                    sums.zip(terms.zip(earlier))
+                        .for_each(|(sum, (share, own))| *sum += share * own);
+                },
+            );
         }
         for block in self.bridge(step, rows, near, depth) {
             let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
@@ -210,41 +227,52 @@ impl Counts {
         from: (u32, &[f64]),
         depth: f64,
     ) -> Vec<f64> {
-        let near = self.within_reach(step, &rows, from.0..from.0 + from.1.len() as u32, depth);
+        let columns = from.0..from.0 + from.1.len() as u32;
+        let reached = |rows: &Range<u32>| self.within_reach(step, rows, columns.clone(), depth);
+        let near = reached(&rows);
         if self.has_short_jumps(step, near.end) {
             let mut costs = vec![0.0; rows.len()];
-            self.by_jump(step, near.clone(), depth, |jump, shares| {
-                let first = near.start.max(rows.start + jump);
-                let sums = costs
-                    .get_mut((first - jump - rows.start) as usize..)
-                    .unwrap_or(&mut [])
-                    .iter_mut();
-                let terms = rest(shares, first - near.start);
-                let later = rest(from.1, first - from.0);
-                sums.zip(terms.zip(later)).for_each(|(sum, (share, cost))| *sum += share * cost);
-            });
+            self.by_jump(
+                step,
+                near.clone(),
+                depth,
+                #[inline(always)]
+                |jump, shares| {
+                    let first = near.start.max(rows.start + jump);
+                    let sums = costs
+                        .get_mut((first - jump - rows.start) as usize..)
+                        .unwrap_or(&mut [])
+                        .iter_mut();
+                    let terms = rest(shares, first - near.start);
+                    let later = rest(from.1, first - from.0);
+                    sums.zip(terms.zip(later))
+                        .for_each(|(sum, (share, cost))| *sum += share * cost);
+                },
+            );
             return costs;
         }
-        let (mut costs, rounding) = self.carry_back_by(roughly, step, rows.clone(), from, depth);
+        let (mut costs, rounding) =
+            self.carry_back_by(roughly, step, (rows.clone(), near), from, depth);
         // A cell sums over many blocks, so only now is it known where their rounding matters.
         for run in imprecise_runs(&costs, |i| rounding[i]) {
             let own = rows.start + run.start as u32..rows.start + run.end as u32;
-            costs[run].copy_from_slice(&self.carry_back_by(plainly, step, own, from, depth).0);
+            let near = reached(&own);
+            costs[run]
+                .copy_from_slice(&self.carry_back_by(plainly, step, (own, near), from, depth).0);
         }
         costs
     }
 
-    /// Those costs by one way to convolve, and the rounding of each.
+    /// Those costs from some columns by one way to convolve, and the rounding of each.
     fn carry_back_by(
         self,
         way: fn(&[f64], &[f64], Range<isize>) -> Rough,
         step: Step,
-        rows: Range<u32>,
+        (rows, columns): (Range<u32>, Range<u32>),
         from: (u32, &[f64]),
         depth: f64,
     ) -> (Vec<f64>, Vec<f64>) {
         let (mut costs, mut roundings) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
-        let columns = self.within_reach(step, &rows, from.0..from.0 + from.1.len() as u32, depth);
         for block in self.bridge(step, rows.clone(), columns, depth) {
             let later = from.1[(block.columns.start - from.0) as usize..].iter();
             let means: Vec<f64> = later.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
@@ -297,7 +325,8 @@ mod tests {
             let (counts, step) = (Counts { dispersion }, Step { from: 60.0, to: 61.0 });
             assert!(counts.has_short_jumps(step, 150));
             let quick = counts.carry_back(step, 90..150, (100, &costs), DEPTH);
-            let (plain, _) = counts.carry_back_by(plainly, step, 90..150, (100, &costs), DEPTH);
+            let (plain, _) =
+                counts.carry_back_by(plainly, step, (90..150, 100..300), (100, &costs), DEPTH);
             assert!(quick.iter().zip(plain).all(|(a, b)| (a / b - 1.0).abs() < 1e-12));
         }
     }
