@@ -75,7 +75,8 @@ impl Dual {
     /// A point near the optimum, found from `start`.
     pub fn near(problem: &Problem, start: Multipliers) -> Result<Self> {
         problem.runtime.begin(Task::Multipliers);
-        let mut dual = Self::at(start);
+        let mut dual = Self::at(start.clone());
+        dual.visit(problem, &start)?;
         rprop::approach(problem, &mut dual)?;
         Ok(dual)
     }
@@ -90,19 +91,15 @@ impl Dual {
     pub fn moved_to(&self, problem: &Problem) -> Result<Self> {
         problem.runtime.begin(Task::Multipliers);
         let mut dual = Self { jacobian: self.jacobian.clone(), ..Self::at(self.centre.clone()) };
-        if !newton::converge(problem, &mut dual)? {
-            // If Newton's method had its turn, it would only fail again from the same place.
-            match dual.is_smooth(problem) {
-                true => dual.cut_to_the_top(problem)?,
-                false => {
-                    dual = Self {
-                        jacobian: self.jacobian.clone(),
-                        ..Self::optimum(problem, dual.centre)?
-                    }
-                }
-            }
+        if newton::converge(problem, &mut dual)? {
+            return Ok(dual);
         }
-        Ok(dual)
+        // If Newton's method had its turn, it would only fail again from the same place.
+        if dual.is_smooth(problem) {
+            return dual.cut_to_the_top(problem).map(|()| dual);
+        }
+        rprop::approach(problem, &mut dual)?;
+        dual.maximise(problem).map(|()| dual)
     }
 
     /// The steps of trying a point.

@@ -241,10 +241,12 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
     if dual.refutes(problem) {
         return Ok(false);
     }
-    let (first, mut jacobian) = (problem.trial(&dual.centre)?, std::mem::take(&mut dual.jacobian));
+    let first = problem.trial(&dual.centre)?;
     let Some(precision) = Precision::of(problem, &first.1) else {
+        dual.record(&dual.centre.clone(), first.1);
         return Ok(false);
     };
+    let mut jacobian = std::mem::take(&mut dual.jacobian);
     let (mut point, mut jacobians) = (Point::new(dual.centre.clone(), first, precision), 0);
     for _ in 0..MOST_STEPS {
         let (coordinates, holds): (Vec<Coordinate>, Vec<bool>) =

@@ -51,14 +51,13 @@ impl StepSize {
     }
 }
 
-/// Moves the centre near to the optimum.
+/// Moves the centre, which is the last point that was tried, near to the optimum.
 pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
     let mut at = dual.centre.clone();
     let (prices, terms) = (at.prices.len(), at.weights.len());
     let mut sizes = vec![StepSize::default(); prices + 2 * terms];
     let mut values = Vec::new();
-    for _ in 0..most_passes(sizes.len()) {
-        dual.visit(problem, &at)?;
+    for _ in 1..most_passes(sizes.len()) {
         let trial = &dual.trials[dual.trials.len() - 1];
         let (level, mut longest) = (trial.level(&at), 0.0_f64);
         let mut step = |coordinate: usize, slope: f64| {
@@ -85,6 +84,7 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
         if longest < settled || has_stalled || dual.refutes(problem) {
             break;
         }
+        dual.visit(problem, &at)?;
     }
     Ok(())
 }
