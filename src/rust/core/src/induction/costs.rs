@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::cmp::Ordering;
 
-use crate::induction::likelihoods::Likelihoods;
 use crate::induction::Lagrangian;
 use crate::model::bernoulli::Pmf;
+use crate::model::likelihoods::Likelihoods;
 use crate::numeric::kernel::LANES;
 use crate::numeric::lanes::{total, with_groups};
 use crate::numeric::wide::{Wide, TIE};

@@ -2,7 +2,6 @@
 
 mod costs;
 mod gains;
-mod likelihoods;
 mod look_to_look;
 pub mod msprt;
 mod quadrature;

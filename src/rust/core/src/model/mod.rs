@@ -14,6 +14,7 @@ pub mod draws;
 pub mod grid;
 pub mod hypotheses;
 pub mod layer;
+pub(crate) mod likelihoods;
 pub mod link;
 pub mod lot;
 pub mod normal;

@@ -1,8 +1,8 @@
-//! The likelihoods of a cell under several probabilities, four at a time.
+//! The Bernoulli likelihoods of a cell under several probabilities, four at a time.
 
 use std::array::from_fn;
 
-use crate::model::bernoulli::Likelihood;
+use super::bernoulli::Likelihood;
 use crate::numeric::kernel::{larger, scale, LANES};
 use crate::numeric::lanes::{total, with_groups, Lanes};
 use crate::numeric::wide::Wide;
