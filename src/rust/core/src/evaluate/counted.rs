@@ -2,7 +2,10 @@
 
 use super::paths::{check_work, Paths};
 use crate::error::Result;
+use crate::model::bernoulli;
 use crate::model::draws::{Draws, Likelihood};
+use crate::model::likelihoods::Likelihoods;
+use crate::numeric::kernel::LANES;
 use crate::numeric::wide::Wide;
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
@@ -49,6 +52,27 @@ impl Counted {
         let likelihood = self.draws.likelihood(theta, last_stage(stops));
         for (stop, &paths) in stops.iter().zip(&self.paths) {
             visit(stop, (paths * likelihood.at(stop.stage, stop.cells.start)).mantissa_at(0));
+        }
+    }
+
+    /// Whether the stops are enough to repay the tables of [`Counted::visit_in_lanes`], which only Bernoulli
+    /// data have.
+    pub fn suits_lanes(&self, stops: &[Stop]) -> bool {
+        matches!(self.draws, Draws::Bernoulli)
+            && stops.len() > 8 << bernoulli::Likelihood::shift(last_stage(stops))
+    }
+
+    /// [`Counted::visit`] for a few values at once, with the same bits.
+    #[inline(always)]
+    pub fn visit_in_lanes(
+        &self,
+        stops: &[Stop],
+        theta: &[f64],
+        mut visit: impl FnMut(&Stop, [f64; LANES]),
+    ) {
+        let likelihoods = Likelihoods::new(theta.iter().map(|&at| (at, 1.0)), last_stage(stops));
+        for (stop, &paths) in stops.iter().zip(&self.paths) {
+            visit(stop, likelihoods.at(0, stop.stage, stop.cells.start).plainly_times(paths));
         }
     }
 

@@ -10,6 +10,8 @@ use super::two_rates::ZRule;
 use crate::error::Result;
 use crate::limits;
 use crate::model::{Model, Sums};
+use crate::numeric::kernel::LANES;
+use crate::numeric::lanewise::each;
 use crate::rule::futility::Rejection;
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
@@ -146,11 +148,14 @@ impl Stops {
         hypotheses: usize,
         runtime: &Runtime,
     ) -> Result<Array2<f64>> {
-        Ok(chance_matrix(&self.at_each(theta, runtime, Self::over_stops)?, hypotheses))
+        Ok(chance_matrix(&self.over_stops_at_each(theta, runtime)?, hypotheses))
     }
 
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
-        self.at_each(theta, runtime, Self::ess)
+        match self.routes {
+            Routes::Flow(_) => self.at_each(theta, runtime, Self::ess),
+            _ => Ok(self.over_stops_at_each(theta, runtime)?.iter().map(|own| own.ess).collect()),
+        }
     }
 
     pub(crate) fn weighted_ess(
@@ -203,6 +208,46 @@ impl Stops {
             later += probability * (self.model.size(stop.stage) - first);
         });
         Behaviour { decisions, ess: first + later }
+    }
+
+    /// The same at each of many values. Long tests of Bernoulli data take a few at once.
+    pub(crate) fn over_stops_at_each(
+        &self,
+        theta: &[f64],
+        runtime: &Runtime,
+    ) -> Result<Vec<Behaviour>> {
+        let counted = match &self.routes {
+            Routes::Counted(counted) if counted.suits_lanes(&self.all) => counted,
+            _ => return self.at_each(theta, runtime, Self::over_stops),
+        };
+        let (groups, kernel): (Vec<&[f64]>, _) = (theta.chunks(LANES).collect(), runtime.kernel);
+        let first = self.model.size(self.all[0].stage);
+        let behaviours = |group: usize| {
+            let (mut decisions, mut later) = (vec![[0.0; LANES]; self.occurs.len()], [0.0; LANES]);
+            kernel.run(
+                #[inline(always)]
+                || {
+                    counted.visit_in_lanes(
+                        &self.all,
+                        groups[group],
+                        #[inline(always)]
+                        |stop, chances| {
+                            let (own, size) = (
+                                &mut decisions[usize::from(stop.accept)],
+                                self.model.size(stop.stage),
+                            );
+                            *own = each(|i| own[i] + chances[i]);
+                            later = each(|i| later[i] + chances[i] * (size - first));
+                        },
+                    )
+                },
+            );
+            (0..groups[group].len()).map(move |i| Behaviour {
+                decisions: decisions.iter().map(|own| own[i]).collect(),
+                ess: first + later[i],
+            })
+        };
+        Ok(runtime.map(groups.len(), self.steps(), behaviours)?.into_iter().flatten().collect())
     }
 
     pub fn behaviour(&self, theta: f64) -> Behaviour {
@@ -298,6 +343,27 @@ mod tests {
     use crate::model::normal::Normal;
     use crate::model::Kind;
     use crate::rule::{Acceptance, Run};
+
+    #[test]
+    fn values_in_lanes_get_the_same_bits_as_each_alone() {
+        let mut rule = Rule::new(Model::BERNOULLI.support());
+        for n in 1..=1200_u32 {
+            let (low, high) =
+                if n < 1200 { ((n / 3).saturating_sub(9), n / 3 + 9) } else { (400, 400) };
+            let stops =
+                [(0..low, 1), (high..n + 1, 2)].map(|(cells, accept)| Acceptance { cells, accept });
+            let stops: Vec<_> = stops.into_iter().filter(|stop| !stop.cells.is_empty()).collect();
+            rule.push_stops(&[Run::UNDECIDED], &stops);
+        }
+        let (theta, runtime) = ([0.0, 1e-30, 0.3, 0.33, 0.9, 1.0], Runtime::default());
+        let stops = Stops::of(&rule, &Model::BERNOULLI, &runtime).unwrap();
+        assert!(matches!(&stops.routes, Routes::Counted(own) if own.suits_lanes(&stops.all)));
+        for (found, theta) in stops.over_stops_at_each(&theta, &runtime).unwrap().iter().zip(theta)
+        {
+            let alone = stops.over_stops(theta);
+            assert_eq!((&found.decisions, found.ess), (&alone.decisions, alone.ess), "{theta}");
+        }
+    }
 
     #[test]
     fn the_ess_of_a_walk_is_the_same_by_survival_and_by_its_stops() {

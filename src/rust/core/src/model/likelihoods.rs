@@ -43,15 +43,22 @@ impl Likelihoods {
         self.here.len()
     }
 
+    /// The likelihoods of one group in a cell.
+    #[inline(always)]
+    pub fn at(&self, group: usize, n: u32, s: u32) -> Lanes {
+        let (s, failures, mask) = (s as usize, (n - s) as usize, (1 << self.shift) - 1);
+        let table = &self.tables[group];
+        let success = table[s & mask][0].times(&table[s >> self.shift][1]);
+        success.times(&table[failures & mask][2].times(&table[failures >> self.shift][3]))
+    }
+
     /// Moves to a cell, and returns the largest exponent there.
     #[inline(always)]
     pub fn move_to(&mut self, groups: usize, n: u32, s: u32) -> f64 {
-        let (s, failures, mask) = (s as usize, (n - s) as usize, (1 << self.shift) - 1);
         let mut top = Wide::ZERO.exponent as f64;
-        for (here, table) in self.here[..groups].iter_mut().zip(&self.tables[..groups]) {
-            let success = table[s & mask][0].times(&table[s >> self.shift][1]);
-            *here =
-                success.times(&table[failures & mask][2].times(&table[failures >> self.shift][3]));
+        for group in 0..groups {
+            let here = self.at(group, n, s);
+            self.here[group] = here;
             let [a, b, c, d] = here.exponent;
             top = larger(top, larger(larger(a, c), larger(b, d)));
         }

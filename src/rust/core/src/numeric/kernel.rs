@@ -40,12 +40,18 @@ pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     }
 }
 
+/// `2^places` for a whole number from -1023, where it is zero, to 1023.
+#[inline(always)]
+pub(crate) fn power_of_two(places: f64) -> f64 {
+    // Adding 2^52 leaves the biased exponent in the lowest bits.
+    const BIAS: f64 = (1_u64 << 52) as f64 + 1023.0;
+    f64::from_bits((places + BIAS).to_bits() << 52)
+}
+
 /// `2^places` for a whole number `places <= 0`, and no less than `2^-DEPTH`.
 #[inline(always)]
 pub(crate) fn scale(places: f64) -> f64 {
-    // Adding 2^52 leaves the biased exponent in the lowest bits.
-    const BIAS: f64 = (1_u64 << 52) as f64 + 1023.0;
-    f64::from_bits((larger(places, -DEPTH) + BIAS).to_bits() << 52)
+    power_of_two(larger(places, -DEPTH))
 }
 
 /// The common exponent of two cells, and the factor that brings each to it.

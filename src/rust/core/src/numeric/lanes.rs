@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::numeric::kernel::LANES;
+use crate::numeric::kernel::{larger, power_of_two, LANES};
+use crate::numeric::lanewise::each;
 use crate::numeric::wide::Wide;
 
 /// Compiles a body twice, so that for the usual single group of lanes its loops vanish.
@@ -40,8 +41,16 @@ impl Lanes {
     #[inline(always)]
     pub fn times(&self, other: &Self) -> Self {
         Self {
-            mantissa: from_fn(|i| self.mantissa[i] * other.mantissa[i]),
-            exponent: from_fn(|i| self.exponent[i] + other.exponent[i]),
+            mantissa: each(|i| self.mantissa[i] * other.mantissa[i]),
+            exponent: each(|i| self.exponent[i] + other.exponent[i]),
         }
+    }
+
+    /// Each number times a factor, for products up to 1. As in [`Wide::mantissa_at`], those with too low
+    /// an exponent are zero.
+    #[inline(always)]
+    pub fn plainly_times(&self, factor: Wide) -> [f64; LANES] {
+        let exponent = |i: usize| larger(self.exponent[i] + factor.exponent as f64, -1023.0);
+        each(|i| factor.mantissa * self.mantissa[i] * power_of_two(exponent(i)))
     }
 }
