@@ -187,14 +187,16 @@ impl Windows {
         Ok(holds)
     }
 
-    /// An orderly rule, changed in the cells that lie outside the windows of its decisions. Those go
-    /// on or, at a look where every cell stops, take the nearest decision that is allowed.
+    /// An orderly rule, changed from a stage on in the cells that lie outside the windows of its
+    /// decisions. Those go on or, at a look where every cell stops, take the nearest decision that is
+    /// allowed.
     pub(crate) fn confine(
         &self,
         model: &Model,
         order: &Order,
         rule: Rule,
         schedule: &Schedule,
+        from: u32,
     ) -> Rule {
         let horizon = rule.horizon();
         let holds = |n: u32| {
@@ -204,7 +206,7 @@ impl Windows {
                     self.hold(model, schedule.look(n), &cells, action.effect(n == horizon))
                 })
         };
-        let Some(first) = (1..=horizon).find(|&n| !holds(n)) else {
+        let Some(first) = (from..=horizon).find(|&n| !holds(n)) else {
             return rule;
         };
         let mut confined = rule.clone();
@@ -263,6 +265,7 @@ mod tests {
             &Order::of(&hypotheses),
             rule,
             &schedule,
+            1,
         );
         assert_eq!(confined.drawing(), ["..", ".2.", "11..", "11122"]);
     }

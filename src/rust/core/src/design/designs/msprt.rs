@@ -108,14 +108,16 @@ impl Fit<'_> {
     /// A winner is the likeliest hypothesis, so only the last look can need confining.
     fn rule(&self, thresholds: &[f64], schedule: &Schedule) -> Result<Rule> {
         let test = Msprt::new(&self.targets.hypotheses, self.matrix(thresholds).view(), None);
-        Ok(self.targets.confine(test.deciding_rule(schedule, self.runtime)?, schedule))
+        let (Targets { windows, order, .. }, rule) =
+            (self.targets, test.deciding_rule(schedule, self.runtime)?);
+        Ok(windows.confine(self.targets.model(), order, rule, schedule, schedule.horizon()))
     }
 
     /// The mean ESS, and for each limit the logarithm of its largest error over it.
     fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
         let Self { targets, schedule, runtime, .. } = *self;
         let stops = targets.stops(&self.rule(thresholds, schedule)?, runtime)?;
-        let behaviours = stops.at_each(&targets.points, runtime, Stops::behaviour)?;
+        let behaviours = stops.over_stops_at_each(&targets.points, runtime)?;
         let ess = behaviours.iter().map(|at| at.ess).sum::<f64>() / behaviours.len() as f64;
         let ratios = targets.ratios(&chance_matrix(&behaviours, targets.count()));
         let mut best = self.best.borrow_mut();

@@ -233,7 +233,7 @@ impl Targets {
 
     /// An orderly rule, kept within the windows.
     pub(crate) fn confine(&self, rule: Rule, schedule: &Schedule) -> Rule {
-        self.windows.confine(self.model(), &self.order, rule, schedule)
+        self.windows.confine(self.model(), &self.order, rule, schedule, 1)
     }
 
     /// That rule, with the cells out of reach given the decisions that cut them off.
