@@ -291,3 +291,8 @@ test_that("a mended test of measurements has no cut-off far from the hypotheses"
   expect_lt(max(abs(cutoffs), na.rm = TRUE), 10)
   expect_lt(test$certificate$objective, 4)
 })
+
+test_that("a lot with very few defectives is designed up to its bound", {
+  test <- design_optimal(c(2, 12) / 20000, c(0.01, 0.1), ess_at = 1e-4, model = model_lot(20000))
+  expect_lt(test$certificate$objective / test$certificate$lower_bound, 1.001)
+})

@@ -133,7 +133,7 @@ impl Dual {
 
     fn cut_to_the_top(&mut self, problem: &Problem) -> Result<()> {
         cutting_plane::maximise(problem, self)?;
-        if problem.targets.model().is_continuous() {
+        if self.is_smooth(problem) {
             newton::converge(problem, self)?;
         }
         Ok(())
