@@ -8,6 +8,7 @@
 use crate::design::multipliers::horizon::{later_horizons, rounded_up};
 use crate::design::multipliers::{Dual, PASSES};
 use crate::design::problem::goal::Goal;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
 use crate::error::Result;
@@ -26,9 +27,13 @@ const FINER: (f64, f64) = (1.02, 8.0);
 /// The first model ends by this many times the problem's first horizon. No test goes on for that long.
 const REACH: u32 = 6;
 
+/// The least tolerance of a model's search. The model itself is further off than that.
+const TOLERANCE: f64 = 1e-4;
+
 struct Coarse {
     targets: Targets,
     goal: Goal,
+    settings: Settings,
     /// The real look at each of its stages.
     looks: Vec<u32>,
 }
@@ -52,7 +57,9 @@ impl Coarse {
             clock: Clock::listed(&sizes),
         };
         let targets = problem.targets.with_model(model).rescaled(1.0, moved);
-        Self { targets, goal: problem.goal.moved(moved), looks }
+        let tolerances = (TOLERANCE, problem.settings.tolerances.1);
+        let settings = Settings { tolerances, ..*problem.settings };
+        Self { targets, goal: problem.goal.moved(moved), settings, looks }
     }
 
     /// The first of its stages at or after a real one, or else its last.
@@ -63,7 +70,8 @@ impl Coarse {
     /// Its problem, if its passes are this many times as quick as the real ones and it has the same
     /// multipliers. A lot can have a weight for each number of items, where the model has one for a gap.
     fn problem<'a>(&'a self, real: &Problem<'a>, saving: f64) -> Option<Problem<'a>> {
-        let request = Request { targets: &self.targets, goal: &self.goal, ..real.request() };
+        let Self { targets, goal, settings, .. } = self;
+        let request = Request { targets, goal, settings, runtime: real.runtime };
         let schedule = Schedule::EveryStage { horizon: self.looks.len() as u32 };
         let own = Problem::new(request, schedule, self.stage(real.size));
         (own.terms.len() == real.terms.len() && saving * work(&own) < work(real)).then_some(own)
