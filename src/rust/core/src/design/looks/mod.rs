@@ -274,9 +274,10 @@ pub(crate) fn choose(
         let counts = counts.at_most(looks);
         let mut dual = placement::place(&mut problem, &counts, limit)?;
         // Where the targets can only just be met, rough multipliers are too low to place the looks.
-        let top = Dual::optimum(&problem, dual.centre.clone())?;
-        if top.value > dual.value * (1.0 + 5.0 * SMALL_GAIN) && !top.refutes(&problem) {
-            dual = placement::refine(&mut problem, &counts, limit, top)?;
+        let rough = dual.value;
+        dual.maximise(&problem)?;
+        if dual.value > rough * (1.0 + 5.0 * SMALL_GAIN) && !dual.refutes(&problem) {
+            dual = placement::refine(&mut problem, &counts, limit, dual)?;
         }
         if dual.refutes(&problem)
             && problem.schedule.horizon() == limit
