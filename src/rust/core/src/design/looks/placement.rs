@@ -33,6 +33,11 @@ const FIRST_INFLATION: f64 = 0.22;
 /// together with its neighbours.
 const SHORT_TEST: u32 = 20;
 
+/// Whether some looks rise from the start, and the last is within `ends`.
+fn are_valid(looks: &[u32], ends: &RangeInclusive<u32>) -> bool {
+    looks[0] > 0 && looks.is_sorted_by(|a, b| a < b) && ends.contains(&looks[looks.len() - 1])
+}
+
 /// Moves each look by a step where that lowers the least Lagrangian, and returns whether any
 /// moved. The last stays within `ends`.
 fn poll(
@@ -44,8 +49,7 @@ fn poll(
     runtime: &Runtime,
 ) -> Result<bool> {
     let value = |looks: &[u32]| -> Result<f64> {
-        let is_valid = looks[0] > 0 && looks.is_sorted_by(|a, b| a < b);
-        if !is_valid || !ends.contains(&looks[looks.len() - 1]) {
+        if !are_valid(looks, ends) {
             return Ok(f64::INFINITY);
         }
         Ok(lagrangian.minimise(&counts.schedule(looks.to_vec()), None, runtime)?.value)
@@ -128,8 +132,7 @@ pub(super) fn refine(
         {
             let mut moved = looks.clone();
             moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
-            if moved[0] > 0 && ends.contains(&moved[count - 1]) && moved.is_sorted_by(|a, b| a < b)
-            {
+            if are_valid(&moved, &ends) {
                 problem.schedule = counts.schedule(moved.clone());
                 problem.ceiling = best.value * (1.0 - settings.tolerances.0);
                 let dual = best.moved_to(problem)?;
