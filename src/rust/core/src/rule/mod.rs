@@ -8,6 +8,7 @@ pub mod orderly;
 pub mod reach;
 pub mod schedule;
 pub mod table;
+pub(crate) mod tails;
 pub mod terms;
 pub(crate) mod thousandths;
 pub mod totals;

@@ -1,16 +1,12 @@
 //! The terms of a protocol, and the conditions that they set on a decision.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::Range;
-use std::rc::Rc;
 
 use super::schedule::Look;
-use crate::model::arriving::Arriving;
+use super::tails::{KnownTails, Tail};
 use crate::model::clock::SAME_SIZE;
 use crate::model::hypotheses::Hypotheses;
 use crate::model::Model;
-use crate::numeric::solve::bisect;
 
 /// What a protocol asks of a test, beyond its error rates. The default asks nothing.
 #[derive(Clone, Debug, Default)]
@@ -34,9 +30,6 @@ impl Terms {
     }
 }
 
-/// Cuts by the bits of a sample size and of a p-value, and by hypothesis.
-type Cuts = HashMap<(u64, u64, usize), u32>;
-
 /// The terms that limit where a decision may be made.
 #[derive(Clone, Debug)]
 pub(super) struct Conditions {
@@ -44,8 +37,7 @@ pub(super) struct Conditions {
     interim_p: Vec<f64>,
     /// For each hypothesis but the null: the null's nearer end, and whether it lies above that.
     against: Vec<Option<(f64, bool)>>,
-    /// The cuts that have been found. Each takes a sum over the likely totals.
-    known: Rc<RefCell<Cuts>>,
+    known: KnownTails,
 }
 
 impl Conditions {
@@ -61,7 +53,7 @@ impl Conditions {
             min_n,
             interim_p,
             against,
-            known: Rc::default(),
+            known: KnownTails::default(),
         })
     }
 
@@ -78,30 +70,14 @@ impl Conditions {
 
     /// The cells of a look in which a hypothesis may be accepted.
     pub fn cells(&self, model: &Model, look: Look, own: usize) -> Range<u32> {
-        /// A p-value that is its limit but for rounding is within it.
-        const WITHIN: f64 = 1.0 + 1e-12;
-        let (n, end) = (look.stage, model.support().top(look.stage) + 1);
-        if !self.is_due(model, n, own) {
+        if !self.is_due(model, look.stage, own) {
             return 0..0;
         }
-        let Some((level, (null, is_above))) = self.level(look).zip(self.against[own]) else {
-            return 0..end;
-        };
-        let find = || {
-            let (chances, end) =
-                (Arriving::at_only_look(model, n, null, 1e-17 * level), end.into());
-            let is_rare = |from: u64, to: u64| chances.between(from, to, 0) <= level * WITHIN;
-            match is_above {
-                true => bisect(0, end, |cut| is_rare(cut, end)) as u32,
-                false => bisect(1, end + 1, |cut| !is_rare(0, cut)) as u32 - 1,
+        match self.level(look).zip(self.against[own]) {
+            Some((level, (theta, is_above))) => {
+                self.known.cells(model, look.stage, Tail { theta, is_above, level })
             }
-        };
-        let key = (model.size(n).to_bits(), level.to_bits(), own);
-        let cut = *self.known.borrow_mut().entry(key).or_insert_with(find);
-        if is_above {
-            cut..end
-        } else {
-            0..cut
+            None => 0..model.support().top(look.stage) + 1,
         }
     }
 }

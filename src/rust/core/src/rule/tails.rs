@@ -1,0 +1,50 @@
+//! The totals of a look that are rare under some value of `theta`, as a p-value measures that.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+use crate::model::arriving::Arriving;
+use crate::model::Model;
+use crate::numeric::solve::bisect;
+
+/// The highest or the lowest totals, as far as their chance at a fixed size is within a level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tail {
+    pub theta: f64,
+    pub is_above: bool,
+    pub level: f64,
+}
+
+/// A tail's side, with the bits of a sample size and of its other parts.
+type Key = (bool, [u64; 3]);
+
+/// The ends of the tails that have been found. Each takes a sum over the likely totals.
+#[derive(Clone, Debug, Default)]
+pub(super) struct KnownTails(Rc<RefCell<HashMap<Key, u32>>>);
+
+impl KnownTails {
+    /// The cells of stage `n` in a tail.
+    pub fn cells(&self, model: &Model, n: u32, tail: Tail) -> Range<u32> {
+        /// A p-value that is its limit but for rounding is within it.
+        const WITHIN: f64 = 1.0 + 1e-12;
+        let (Tail { theta, is_above, level }, end) = (tail, model.support().top(n) + 1);
+        let find = || {
+            let (chances, end) =
+                (Arriving::at_only_look(model, n, theta, 1e-17 * level), end.into());
+            let is_rare = |from: u64, to: u64| chances.between(from, to, 0) <= level * WITHIN;
+            match is_above {
+                true => bisect(0, end, |cut| is_rare(cut, end)) as u32,
+                false => bisect(1, end + 1, |cut| !is_rare(0, cut)) as u32 - 1,
+            }
+        };
+        let key = (is_above, [model.size(n), theta, level].map(f64::to_bits));
+        let cut = *self.0.borrow_mut().entry(key).or_insert_with(find);
+        if is_above {
+            cut..end
+        } else {
+            0..cut
+        }
+    }
+}
