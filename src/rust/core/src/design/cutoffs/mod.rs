@@ -42,9 +42,6 @@ pub(crate) fn mend<'a>(
     incumbent: &mut Incumbent,
 ) -> Result<LocalSearch<'a>> {
     let Problem { targets, schedule, size, runtime, .. } = problem;
-    if let Some(rule) = dual.settled.clone() {
-        incumbent.offer(targets.order.impose_on(rule), schedule)?;
-    }
     let mut local = LocalSearch::start(problem, dual, incumbent)?;
     if targets.model().is_continuous() && targets.are_per_pair() {
         offer_without_distant_errors(problem, dual, incumbent)?;
@@ -81,9 +78,6 @@ fn offer_without_distant_errors(
         let mut strict = problem.with_targets(&targets);
         let dual = solve_within(&mut strict, &problem.schedule)?;
         let mut own = Incumbent::new(strict.request());
-        if let Some(rule) = dual.settled.clone() {
-            own.offer(targets.order.impose_on(rule), &strict.schedule)?;
-        }
         LocalSearch::start(&strict, &dual, &mut own)?;
         own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose()?;
         bound = dual.value;

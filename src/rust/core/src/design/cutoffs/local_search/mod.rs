@@ -102,10 +102,13 @@ impl<'a> LocalSearch<'a> {
         self.descend(Start::quick(rule, 1000.0, &self.origin), incumbent)
     }
 
-    /// Offers a first test. With many small cells the dual's own is nearly right, and a quick
-    /// descent is all that it needs. At a kink of the dual it can be too far off for that, so one
-    /// with errors to spare is trimmed too.
+    /// Offers a first test. The dual's own may meet the targets, and with many small cells it is so nearly
+    /// right that a quick descent is all that it needs. At a kink of the dual it can be too far off for
+    /// that, so one with errors to spare is trimmed too.
     pub fn start(problem: &'a Problem<'a>, dual: &Dual, incumbent: &mut Incumbent) -> Result<Self> {
+        if let Some(rule) = dual.settled.clone() {
+            incumbent.offer(problem.targets.order.impose_on(rule), &problem.schedule)?;
+        }
         let mut search = Self::new(problem, dual)?;
         if search.descent.is_some() && search.is_worth_going_on(0.0, incumbent) {
             let rule = problem.orderly_rule(&search.origin.centre)?;
