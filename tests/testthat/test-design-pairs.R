@@ -117,6 +117,20 @@ test_that("good looks are found although the first has more cut-offs than can be
 
 test_that("an easy hypothesis is accepted early, although the dual's test lets it wait", {
   test <- design_minimax(c(2.88, 7.61, 9.03), matrix(0.05, 3, 3), model = model_poisson())
-  expect_lt(test$certificate$objective, 1.03 * test$certificate$orderly_bound)
+  expect_lt(test$certificate$objective, 1.01 * test$certificate$orderly_bound)
   expect_lt(test$ess[[1]], 4)
+})
+
+test_that("counts come close to their bound where the dual's test has islands of stops", {
+  # The dual's own bounds are 3.5% and 4.9% below these tests.
+  expect_close <- function(test, objective) {
+    expect_targets_met(test)
+    expect_follows_data(test)
+    expect_lt(test$certificate$objective, objective)
+    expect_lt(test$certificate$objective, 1.01 * test$certificate$orderly_bound)
+  }
+  expect_close(design_minimax(c(0.07, 0.23, 0.49), matrix(0.05, 3, 3), horizon = 72), 35.8)
+  alpha <- rbind(c(NA, 0.01, 0.05), c(0.1, NA, 0.1), c(0.05, 0.05, NA))
+  test <- design_minimax(c(0.64, 1.13, 3.5), alpha, horizon = 116, model = model_negbin(2))
+  expect_close(test, 43.2)
 })

@@ -135,7 +135,7 @@ fn inherits(problem: &Lagrangian, schedule: &Schedule, n: u32, next: u32, run: &
     matches!(run.action.effect(false), Effect::Stop(j @ 1..) if windows.allow(model, here, j))
         && (1..=problem.lambda.ncols() as u8)
             .all(|j| windows.allow(model, later, j) || !windows.allow(model, here, j))
-        && windows.level(here) == windows.level(later)
+        && windows.demands(here) == windows.demands(later)
 }
 
 /// The cells of a look that could do otherwise than the outer runs of the next, and those whose

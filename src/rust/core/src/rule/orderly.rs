@@ -46,6 +46,11 @@ impl Order {
         self.decision(self.highest())
     }
 
+    /// The lowest decision and the highest.
+    pub(crate) fn outer_decisions(&self) -> [u8; 2] {
+        [self.decision(0), self.highest_decision()]
+    }
+
     /// Whether these effects, by rising count, make an orderly look.
     pub(crate) fn holds(&self, effects: impl IntoIterator<Item = Effect>) -> bool {
         // Even places stop with each rank in turn, and the odd ones between them continue.

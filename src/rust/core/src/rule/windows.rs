@@ -8,7 +8,7 @@
 //! cell is allowed in the cell, which curtailment and the inductions rely on.
 //!
 //! The [`Terms`] of a protocol narrow the windows further. They have that property only between
-//! looks that they treat alike.
+//! looks that they treat alike. So it is with the tails to which a search may keep some decisions.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -17,6 +17,7 @@ use std::rc::Rc;
 use super::orderly::Order;
 use super::reach::walk;
 use super::schedule::{Decisions, Look, Schedule};
+use super::tails::{KnownTails, Tail};
 use super::terms::{Conditions, Terms};
 use super::{stops_in, Acceptance, Effect, Rule, Run};
 use crate::error::Result;
@@ -58,11 +59,13 @@ pub struct Windows {
     /// For each hypothesis, the lower and the upper end. Empty if a test may go against the data.
     ends: Vec<[End; 2]>,
     conditions: Option<Conditions>,
+    /// Decisions that the looks before the last may make in some tails only.
+    tails: Vec<(u8, Tail, KnownTails)>,
 }
 
 impl Windows {
     /// Any decision is allowed at any total.
-    pub const OPEN: Self = Self { ends: Vec::new(), conditions: None };
+    pub const OPEN: Self = Self { ends: Vec::new(), conditions: None, tails: Vec::new() };
 
     /// Those that keep a test from going against the data.
     pub fn of(hypotheses: &Hypotheses) -> Self {
@@ -87,19 +90,25 @@ impl Windows {
             }
         };
         let ends = (0..hypotheses.count()).map(|own| [end(own, -1), end(own, 1)]).collect();
-        Self { ends, conditions: None }
+        Self { ends, ..Self::OPEN }
     }
 
     pub(crate) fn under(self, terms: &Terms, hypotheses: &Hypotheses) -> Self {
         Self { conditions: Conditions::of(terms, hypotheses), ..self }
     }
 
+    /// The same, with some decisions kept within tails until the last look.
+    pub(crate) fn within(self, tails: impl Iterator<Item = (u8, Tail)>) -> Self {
+        Self { tails: tails.map(|(j, tail)| (j, tail, KnownTails::default())).collect(), ..self }
+    }
+
     pub(crate) fn follow_data(&self) -> bool {
         !self.ends.is_empty()
     }
 
+    /// Whether terms or tails narrow them.
     pub(crate) fn have_terms(&self) -> bool {
-        self.conditions.is_some()
+        self.conditions.is_some() || !self.tails.is_empty()
     }
 
     /// Whether a look may accept a hypothesis, given data that are strong enough.
@@ -109,16 +118,19 @@ impl Windows {
         look.decisions.contains(accept) && self.conditions.as_ref().is_none_or(is_due)
     }
 
-    /// The largest p-value with which a look may reject the null, if it has one.
+    /// The evidence that a look asks for: the largest p-value with which it may reject the null, if it has
+    /// one, and whether it keeps to the tails.
     #[inline]
-    pub(crate) fn level(&self, look: Look) -> Option<f64> {
-        self.conditions.as_ref()?.level(look)
+    pub(crate) fn demands(&self, look: Look) -> (Option<f64>, bool) {
+        let level = self.conditions.as_ref().and_then(|conditions| conditions.level(look));
+        (level, look.remaining > 0 && !self.tails.is_empty())
     }
 
     /// Whether a look is as free as the last, among this many hypotheses, so that every run can end
     /// there.
     pub(crate) fn can_end_at(&self, model: &Model, look: Look, hypotheses: usize) -> bool {
-        self.level(look).is_none() && (1..=hypotheses as u8).all(|j| self.allow(model, look, j))
+        self.demands(look) == (None, false)
+            && (1..=hypotheses as u8).all(|j| self.allow(model, look, j))
     }
 
     /// The cells of a look in which a decision may be made.
@@ -131,10 +143,13 @@ impl Windows {
             return 0..0;
         }
         let cells = self.with_the_data(model, look.stage, own);
-        self.conditions.as_ref().map_or(cells.clone(), |conditions| {
-            let allowed = conditions.cells(model, look, own);
-            cells.start.max(allowed.start)..cells.end.min(allowed.end)
-        })
+        if !self.have_terms() {
+            return cells;
+        }
+        let terms = self.conditions.iter().map(|conditions| conditions.cells(model, look, own));
+        let tails = self.tails.iter().filter(|(j, ..)| *j == accept && look.remaining > 0);
+        let all = terms.chain(tails.map(|(_, tail, known)| known.cells(model, look.stage, *tail)));
+        all.fold(cells, |cells, own| cells.start.max(own.start)..cells.end.min(own.end))
     }
 
     /// The cells of stage `n` in which a hypothesis does not go against the data.

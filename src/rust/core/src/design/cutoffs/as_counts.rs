@@ -26,9 +26,6 @@ const MOST_COUNT: f64 = 1e6;
 /// since a count can never fall.
 const FAR: f64 = 10.0;
 
-/// The gap that is worth mending, in wide gaps.
-const LEAST_ROOM: f64 = 0.25;
-
 /// The most corrections of the counts' targets, and the share under the real ones at which the first
 /// aims. That doubles each time.
 const CORRECTIONS: i32 = 6;
@@ -95,7 +92,7 @@ pub(super) fn mend_as_counts(
 ) -> Result<()> {
     let Problem { targets, schedule, settings, runtime, .. } = problem;
     // Futility that does not bind always leaves a gap, and kept stages have no counts.
-    if settings.room(incumbent.objective(), dual.value) < LEAST_ROOM
+    if !settings.is_worth_mending(incumbent.objective(), dual.value)
         || targets.terms.is_non_binding
         || schedule.kept_stage(schedule.first()).is_some()
     {
@@ -121,7 +118,8 @@ pub(super) fn mend_as_counts(
     if dual.refutes(&first) {
         return Ok(());
     }
-    mend(&first, &dual, &mut own)?.run(settings.patience, 0.0, &mut own)?;
+    let (mut local_search, _) = mend(&first, &dual, &mut own)?;
+    local_search.run(settings.patience, 0.0, &mut own)?;
 
     let Some(found) = own.best else {
         return Ok(());

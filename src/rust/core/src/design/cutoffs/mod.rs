@@ -2,22 +2,25 @@
 //!
 //! [`local_search`] mends the test of the multipliers until it meets the targets, and
 //! [`branch_and_bound`] proves how good that is, or finds a better one. Both hand their tests to
-//! the [`incumbent`]. Measurements borrow the local search through [`as_counts`].
+//! the [`incumbent`]. Targets for pairs can lead both astray, which [`islands`] cures. Measurements
+//! borrow the local search through [`as_counts`].
 
 mod as_counts;
 pub(crate) mod branch_and_bound;
 pub(crate) mod incumbent;
+mod islands;
 pub(crate) mod local_search;
 mod ties;
 
 use as_counts::mend_as_counts;
 use branch_and_bound::{Aim, Space};
 use incumbent::Incumbent;
+use islands::mend_islands;
 use local_search::LocalSearch;
 
 use crate::design::fixed_size::fixed_test;
-use crate::design::multipliers::{solve_within, Dual};
-use crate::design::problem::Problem;
+use crate::design::multipliers::Dual;
+use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 use crate::rule::schedule::Schedule;
 
@@ -35,17 +38,15 @@ const NEGLIGIBLE: f64 = 1e-15;
 const BOOKKEEPING: usize = 1000;
 
 /// Offers the incumbent the dual's test and what a few descents make of it, or else a fixed test.
-/// Returns the local search, which can go on.
+/// Returns the local search, which can go on, and the multipliers without islands if the dual has any.
 pub(crate) fn mend<'a>(
     problem: &'a Problem,
     dual: &Dual,
     incumbent: &mut Incumbent,
-) -> Result<LocalSearch<'a>> {
+) -> Result<(LocalSearch<'a>, Option<Multipliers>)> {
     let Problem { targets, schedule, size, runtime, .. } = problem;
     let mut local = LocalSearch::start(problem, dual, incumbent)?;
-    if targets.model().is_continuous() && targets.are_per_pair() {
-        offer_without_distant_errors(problem, dual, incumbent)?;
-    }
+    let guide = mend_islands(problem, dual, incumbent)?;
     let (decisive, objective) = (targets.decisive(), incumbent.objective());
     let ends = schedule.looks().take_while(|&n| problem.size_at(n) <= objective);
     for n in ends.filter(|&n| n >= *size && targets.can_end_at(schedule, n)) {
@@ -58,31 +59,7 @@ pub(crate) fn mend<'a>(
     if targets.model().is_continuous() {
         mend_as_counts(problem, dual, incumbent)?;
     }
-    local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| local)
-}
-
-/// The dual's test can spend the targets of distant pairs on islands of totals, which no orderly test
-/// has. For measurements, the quickest cure is to tighten those targets until an orderly test comes
-/// close to the bound.
-fn offer_without_distant_errors(
-    problem: &Problem,
-    dual: &Dual,
-    incumbent: &mut Incumbent,
-) -> Result<()> {
-    let mut bound = dual.value;
-    for factor in [0.1, 0.01] {
-        if incumbent.objective() < bound * (1.0 + 10.0 * problem.settings.close_enough) {
-            break;
-        }
-        let targets = problem.targets.with_distant_pairs_scaled(factor);
-        let mut strict = problem.with_targets(&targets);
-        let dual = solve_within(&mut strict, &problem.schedule)?;
-        let mut own = Incumbent::new(strict.request());
-        LocalSearch::start(&strict, &dual, &mut own)?;
-        own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose()?;
-        bound = dual.value;
-    }
-    Ok(())
+    local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| (local, guide))
 }
 
 /// Offers the incumbent the best tests on `whole`, of which the problem has the part that matters.
@@ -90,7 +67,7 @@ fn offer_without_distant_errors(
 pub(crate) fn prove(
     problem: &Problem,
     whole: &Schedule,
-    dual: &Dual,
+    (dual, guide): (&Dual, Option<&Multipliers>),
     incumbent: &mut Incumbent,
 ) -> Result<f64> {
     let looks = whole.looks().take(MOST_LOOKS + 1).count();
@@ -98,11 +75,12 @@ pub(crate) fn prove(
         return Ok(0.0);
     }
     // The tree grows so fast with the looks that, with many, more steps would buy next to nothing.
-    // But a wide gap mostly lies in the first few.
+    // But a wide gap mostly lies in the first few, and so does any gap that comes of islands.
     let room = problem.settings.room(incumbent.objective(), dual.value);
-    let share = (FEW_LOOKS / looks as f64).powi(3).max((room - 1.0) / 4.0);
-    let budget = problem.settings.proof_steps * share.min(1.0);
-    let space = Space::Given(whole);
-    Ok(branch_and_bound::search(problem, &space, dual, Aim::Prove(budget), incumbent)?
+    let budget = |room: f64| {
+        problem.settings.proof_steps * (FEW_LOOKS / looks as f64).powi(3).max(room / 4.0).min(1.0)
+    };
+    let aim = guide.map_or(Aim::Prove(budget(room - 1.0)), |guide| Aim::Probe(budget(room), guide));
+    Ok(branch_and_bound::search(problem, &Space::Given(whole), dual, aim, incumbent)?
         .unwrap_or(0.0))
 }

@@ -60,10 +60,10 @@ pub(super) fn on_given_looks(
         // Mend: the test of those multipliers misses some targets and wastes others.
         allow_for_overruling(&mut problem, &mut dual)?;
         known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
-        let mut local_search = mend(&problem, &dual, &mut incumbent)?;
+        let (mut local_search, guide) = mend(&problem, &dual, &mut incumbent)?;
 
         // Prove: rule out every better test. If the budget ends first, go on mending.
-        let proved = prove(&problem, schedule, &dual, &mut incumbent)?;
+        let proved = prove(&problem, schedule, (&dual, guide.as_ref()), &mut incumbent)?;
         proof.orderly_bound = proof.orderly_bound.max(proved);
         if proved < incumbent.objective() {
             local_search.run(10 * request.settings.patience, proved, &mut incumbent)?;

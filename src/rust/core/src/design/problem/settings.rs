@@ -58,6 +58,11 @@ impl Settings {
         (objective / bound.max(f64::MIN_POSITIVE) - 1.0) / self.wide_gap
     }
 
+    /// Whether that gap is worth solving another problem for.
+    pub(crate) fn is_worth_mending(&self, objective: f64, bound: f64) -> bool {
+        self.room(objective, bound) >= 0.25
+    }
+
     /// The share of the objective that may be given up to save this many steps.
     pub(crate) fn tolerance(&self, steps: f64) -> f64 {
         (self.worth_of_a_step * (steps - self.unnoticed_steps))

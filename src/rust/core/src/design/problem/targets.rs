@@ -15,6 +15,7 @@ use crate::model::Model;
 use crate::numeric::solve::bisect;
 use crate::rule::orderly::Order;
 use crate::rule::schedule::{Look, Schedule};
+use crate::rule::tails::Tail;
 use crate::rule::terms::Terms;
 use crate::rule::windows::Windows;
 use crate::rule::Rule;
@@ -348,6 +349,17 @@ impl Targets {
                 target.accepted.is_some_and(|j| rank(j).abs_diff(rank(target.truth)) > 1);
             Some(Target { alpha: target.alpha * if is_distant { factor } else { 1.0 }, ..*target })
         })
+    }
+
+    /// The same targets, where a look before the last accepts an outer hypothesis only on totals that are
+    /// rare enough for each of them.
+    pub(crate) fn within_tails(&self) -> Self {
+        let outer = self.order.outer_decisions().into_iter().zip([false, true]);
+        let tails = outer.flat_map(|(j, is_above)| {
+            let own = self.list.iter().filter(move |target| target.covers(j));
+            own.map(move |t| (j, Tail { theta: self.points[t.point], is_above, level: t.alpha }))
+        });
+        Self { windows: self.windows.clone().within(tails), ..self.clone() }
     }
 
     /// The cell after the last of stage `n`.

@@ -122,8 +122,7 @@ impl Arrival {
             };
             cells.take_while(is_settled).last()
         };
-        let [lowest, highest] =
-            [0, targets.order.highest()].map(|rank| targets.order.decision(rank));
+        let [lowest, highest] = targets.order.outer_decisions();
         let low = innermost(lowest, &mut cells.clone()).map_or(0, |cell| cell + 1);
         let high = innermost(highest, &mut (low.max(cells.start)..cells.end).rev());
         self.unsettled = (if low > 0 { start + low as u32 } else { 0 })

@@ -12,7 +12,9 @@
 mod arrival;
 mod branching;
 mod lattice;
+mod members;
 mod node;
+mod probing;
 mod queue;
 mod relaxation;
 mod tree;
@@ -50,11 +52,14 @@ const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
 
 /// What a search is for, with its budget of steps.
 #[derive(Clone, Copy)]
-pub(crate) enum Aim {
+pub(crate) enum Aim<'a> {
     /// A better test. The search leaves out more of the tails, which weakens its bound.
     Find(f64),
     /// A proof too. The search gives up once that is out of reach.
     Prove(f64),
+    /// A higher bound on given looks, where the dual's test has islands and the test of these multipliers has
+    /// none. The search starts with [`probing`], and leaves out more of the tails.
+    Probe(f64, &'a Multipliers),
 }
 
 /// Looks to choose among candidates.
@@ -169,11 +174,12 @@ struct Tables {
 }
 
 impl Tables {
-    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one.
+    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one. Its members lie
+    /// around the `centre`, and some on the way to a `far` point.
     fn new(
         problem: &Problem,
         space: &Space,
-        centre: &Multipliers,
+        (centre, far): (&Multipliers, Option<&Multipliers>),
         (waits, negligible): (bool, f64),
         sizes: RangeInclusive<usize>,
         steps: f64,
@@ -186,7 +192,12 @@ impl Tables {
         let measures = lattice::size_measures(problem, centre);
         let stages = lattice::stages(problem, space, &layers, &measures.concat(), waits)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
-        let pool = Pool::around(centre, problem.targets, &counts, size, problem.runtime.kernel);
+        let mut members =
+            members::around(centre, &counts, if far.is_some() { size / 2 } else { size });
+        if let Some(far) = far {
+            members.extend(members::for_probing([centre, far], problem.targets, &counts, size / 2));
+        }
+        let pool = Pool::of(&members, problem.targets, problem.runtime.kernel);
         let onward = pool.kernel.run(
             #[inline(always)]
             || Onward::new(&pool, &stages, space, &layers, problem.runtime),
@@ -222,7 +233,8 @@ pub(crate) fn relaxed_bound(
     budget: f64,
     objective: f64,
 ) -> Result<Option<f64>> {
-    let tables = Tables::new(problem, space, centre, (true, ROUGH), BLOCK..=POOLS.0, budget)?;
+    let tables =
+        Tables::new(problem, space, (centre, None), (true, ROUGH), BLOCK..=POOLS.0, budget)?;
     Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
 }
 
@@ -237,7 +249,7 @@ pub(crate) fn search(
     incumbent: &mut Incumbent,
 ) -> Result<Option<f64>> {
     let (budget, negligible, allowances) = match aim {
-        Aim::Find(budget) => (budget, ROUGH, &TAIL_ALLOWANCES[..1]),
+        Aim::Find(budget) | Aim::Probe(budget, _) => (budget, ROUGH, &TAIL_ALLOWANCES[..1]),
         Aim::Prove(budget) => (budget, NEGLIGIBLE, &TAIL_ALLOWANCES[..]),
     };
     let centre = &dual.centre;
@@ -250,16 +262,27 @@ pub(crate) fn search(
         (Space::Chosen(_), Aim::Prove(_)) => (pool, 0.25),
         _ => (pool, 0.4),
     };
+    let points = match aim {
+        Aim::Probe(_, guide) => (guide, Some(centre)),
+        _ => (centre, None),
+    };
     let tables =
-        Tables::new(problem, space, centre, (false, negligible), BLOCK..=pool, share * budget);
-    let Some(tables) = tables? else {
+        Tables::new(problem, space, points, (false, negligible), BLOCK..=pool, share * budget);
+    let Some(mut tables) = tables? else {
         return Ok(None);
     };
-    let mut bound = tables.relaxed_bound(space, incumbent.objective());
-    let mut tree = Tree::new(problem, space, centre, &tables, budget - tables.steps)?;
-    if let Aim::Prove(_) = aim {
-        tree.proof = Some((budget - tables.steps, dual.value));
+    if let Aim::Probe(..) = aim {
+        tables.probe(problem, space, incumbent.ceiling())?;
     }
+    let (mut bound, budget) =
+        (tables.relaxed_bound(space, incumbent.objective()), budget - tables.steps);
+    let mut tree = Tree::new(problem, space, centre, &tables, budget)?;
+    tree.is_rough = negligible == ROUGH;
+    tree.proof = match aim {
+        Aim::Find(_) => None,
+        Aim::Prove(_) => Some((budget, dual.value)),
+        Aim::Probe(..) => Some((budget, bound)),
+    };
     for &tail_allowance in allowances {
         let outcome = tree.search(tail_allowance, incumbent)?;
         bound = bound.max(outcome.open.min(outcome.uncharged).min(outcome.beyond));

@@ -2,16 +2,12 @@
 //!
 //! For any multipliers, the ESS so far, plus the priced errors so far, plus the least cost of
 //! going on from the cells that continue, less the priced targets, bounds every way to finish
-//! a test. Which multipliers bound it best depends on how much of each target is left, so a
-//! pool of them is spread around the dual's optimum. Every vector here runs over that pool.
-
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+//! a test. The highest bound of a pool of them counts, and every vector here runs over that pool.
 
 use super::lattice::Stage;
+use super::members::Member;
 use super::Space;
 use crate::design::problem::targets::{Targets, SCREEN};
-use crate::design::problem::Multipliers;
 use crate::error::Result;
 use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
@@ -21,17 +17,6 @@ use crate::runtime::Runtime;
 
 /// The cost of a way that is not open. It is finite, so that products with zero are zero.
 pub(super) const CLOSED: f64 = 1e100;
-
-/// The spread of the pool on the log scale, from its first member after the centre to its
-/// last. Nodes near the root need a fine pool, and those near the leaves a wide one.
-const SPREADS: (f64, f64) = (0.12, 3.0);
-
-/// All prices also move together, by up to these multiples of the spread. High prices show
-/// that what is left of the targets cannot be met.
-const COMMON_MOVES: std::ops::Range<f64> = -1.0..2.0;
-
-/// A price is at least this share of the mean price, so that the pool can make it count.
-const LEAST_PRICE: f64 = 0.02;
 
 /// A pool is made of blocks of this many members, whose sums fit the processor's registers.
 pub(super) const BLOCK: usize = 24;
@@ -48,38 +33,12 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// `measures` holds the number of size measures of each term, with the dual's in the middle.
-    pub fn around(
-        centre: &Multipliers,
-        targets: &Targets,
-        measures: &[usize],
-        size: usize,
-        kernel: Kernel,
-    ) -> Self {
-        let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-        let mut prices = vec![Vec::new(); centre.prices.len()];
-        let mut weights = vec![Vec::new(); measures.iter().sum()];
-        let least = LEAST_PRICE * centre.prices.iter().sum::<f64>() / prices.len() as f64;
-        for member in 0..size {
-            let share = member as f64 / size as f64;
-            let spread =
-                if member == 0 { 0.0 } else { SPREADS.0 * (SPREADS.1 / SPREADS.0).powf(share) };
-            let common = random.gen_range(COMMON_MOVES);
-            let mut moved = |by: f64| (spread * (by + random.gen_range(-1.0..1.0))).exp();
-            for (prices, &price) in prices.iter_mut().zip(&centre.prices) {
-                prices.push(price.max(least * spread) * moved(common));
-            }
-            let terms: Vec<f64> = centre.weights.iter().map(|weight| weight * moved(0.0)).collect();
-            let (total, mut first) = (terms.iter().sum::<f64>(), 0);
-            for (weight, &count) in terms.iter().zip(measures) {
-                let offset = 0.5 + 0.5 * spread.min(1.0) * random.gen_range(-1.0..1.0);
-                let chosen = (offset * count as f64) as usize;
-                for (index, weights) in weights[first..first + count].iter_mut().enumerate() {
-                    weights.push(if index == chosen { weight / total } else { 0.0 });
-                }
-                first += count;
-            }
-        }
+    pub fn of(members: &[Member], targets: &Targets, kernel: Kernel) -> Self {
+        let across = |part: fn(&Member) -> &[f64]| -> Vec<Vec<f64>> {
+            let own = |place: usize| members.iter().map(|member| part(member)[place]).collect();
+            (0..part(&members[0]).len()).map(own).collect()
+        };
+        let (prices, weights) = (across(|own| &own.prices), across(|own| &own.weights));
         let charges = |j: u8| {
             let broken = targets.list.iter().zip(&prices).filter(|(target, _)| target.covers(j));
             broken
@@ -87,7 +46,7 @@ impl Pool {
                 .collect()
         };
         Self {
-            size,
+            size: members.len(),
             kernel,
             charges: (0..=targets.count() as u8).map(charges).collect(),
             prices,
@@ -122,7 +81,7 @@ impl Pool {
 
     /// The cost of one observation, for each cell in turn.
     #[inline(always)]
-    fn sampling(&self, stage: &Stage) -> Vec<f64> {
+    pub fn sampling(&self, stage: &Stage) -> Vec<f64> {
         let mut costs = vec![0.0; stage.layer.cells.len() * self.size];
         for (masses, weights) in stage.sizes.iter().zip(&self.weights) {
             for (costs, &mass) in costs.chunks_exact_mut(self.size).zip(masses) {
@@ -135,7 +94,7 @@ impl Pool {
     /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows, or
     /// to go on at `onward` unless it is the last.
     #[inline(always)]
-    fn least_costs(&self, stage: &Stage, remaining: usize, onward: Option<&[f64]>) -> Vec<f64> {
+    pub fn least_costs(&self, stage: &Stage, remaining: usize, onward: Option<&[f64]>) -> Vec<f64> {
         let cells = stage.layer.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
         let mut costs = vec![0.0; self.size];
@@ -151,9 +110,18 @@ impl Pool {
         least
     }
 
+    /// The bounds for tests whose first look has these costs.
+    pub fn bounds_at_first_look(&self, stage: &Stage, costs: &[f64]) -> Vec<f64> {
+        let (mut bounds, sizes) =
+            (vec![0.0; self.size], vec![stage.layer.size; self.weights.len()]);
+        self.write_spent(&vec![0.0; self.prices.len()], &sizes, &mut bounds);
+        costs.chunks_exact(self.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
+        bounds
+    }
+
     /// Takes costs at the next stage back to this one.
     #[inline(always)]
-    fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
+    pub fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
         costs.resize(stage.layer.cells.len() * self.size, 0.0);
         for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
             let (first, shares) = stage.onward.row(cell);
@@ -244,6 +212,11 @@ impl Onward {
         &self.tables[space.level(remaining)][stage]
     }
 
+    /// Replaces the costs at one of some given looks.
+    pub fn set(&mut self, stage: usize, costs: &[f64]) {
+        self.tables[0][stage].copy_from_slice(costs);
+    }
+
     /// The bound for all tests whose first look is at this stage, even randomised ones.
     pub fn bound_from(
         &self,
@@ -253,12 +226,10 @@ impl Onward {
         index: usize,
         remaining: usize,
     ) -> Vec<f64> {
-        let (stage, mut bounds) = (&stages[index], vec![0.0; pool.size]);
-        let sizes = vec![stage.layer.size; pool.weights.len()];
-        pool.write_spent(&vec![0.0; pool.prices.len()], &sizes, &mut bounds);
         let onward = (remaining > 0).then(|| self.at(space, index, remaining));
-        let costs = pool.least_costs(stage, remaining, onward);
-        costs.chunks_exact(pool.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
-        bounds
+        pool.bounds_at_first_look(
+            &stages[index],
+            &pool.least_costs(&stages[index], remaining, onward),
+        )
     }
 }

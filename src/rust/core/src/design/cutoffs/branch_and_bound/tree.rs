@@ -26,7 +26,7 @@ const ARRIVAL_STEPS: usize = 300;
 pub(super) struct Outcome {
     /// Those left when a budget ran out.
     pub open: f64,
-    /// Leaves that met the targets only by what their tails were not charged.
+    /// Leaves that may owe their place to what their tails were not charged.
     pub uncharged: f64,
     /// Those whose next look comes after the last candidate.
     pub beyond: f64,
@@ -47,8 +47,10 @@ pub(super) struct Tree<'a> {
     base: Option<Rule>,
     /// The steps that are left.
     budget: f64,
-    /// For a proof, those at the start, and the dual's bound.
+    /// For a proof, those at the start, and the bound then.
     pub proof: Option<(f64, f64)>,
+    /// Whether the layers leave out so much that a leaf stands for many tests.
+    pub is_rough: bool,
     tail_allowance: f64,
     outcome: Outcome,
 }
@@ -74,6 +76,7 @@ impl<'a> Tree<'a> {
             base,
             budget,
             proof: None,
+            is_rough: false,
             tail_allowance,
             outcome,
         })
@@ -297,7 +300,9 @@ impl<'a> Tree<'a> {
             Space::Chosen(choice) => incumbent
                 .offer(rule, &choice.counts.schedule(path.iter().map(|look| look.0).collect()))?,
         };
-        if !meets_targets && self.tail_allowance > TAIL_ALLOWANCES[TAIL_ALLOWANCES.len() - 1] {
+        if self.is_rough
+            || !meets_targets && self.tail_allowance > TAIL_ALLOWANCES[TAIL_ALLOWANCES.len() - 1]
+        {
             self.outcome.uncharged = self.outcome.uncharged.min(objective);
         }
         self.charge(BOOKKEEPING * horizon as usize * last.sizes.len())
