@@ -133,7 +133,9 @@ impl Dual {
 
     fn cut_to_the_top(&mut self, problem: &Problem) -> Result<()> {
         cutting_plane::maximise(problem, self)?;
-        if self.is_smooth(problem) {
+        // Newton's method mostly fails again on counts, so they get a second try only where that is cheap.
+        let is_cheap = self.centre.prices.len() <= 2 && self.is_smooth(problem);
+        if problem.targets.model().is_continuous() || is_cheap {
             newton::converge(problem, self)?;
         }
         Ok(())
