@@ -42,8 +42,16 @@ fn offer_within_tails(
 ) -> Result<Option<Multipliers>> {
     let (targets, settings) = (problem.targets.within_tails(), problem.settings);
     let strict = Problem { ceiling: incumbent.objective(), ..problem.with_targets(&targets) };
+    let least_rise = 5.0 * settings.close_enough * dual.value;
+    // Islands that are at stake show once the outer decisions are a little cheaper.
+    let mut cheaper = dual.centre.clone();
+    targets.on_outer_decisions().for_each(|c| cheaper.prices[c] *= 0.7);
+    let value = |own: &Problem| own.bound(&cheaper, &own.schedule);
+    if value(&strict)? < value(problem)? + least_rise {
+        return Ok(None);
+    }
     let own = dual.moved_to(&strict)?;
-    if own.refutes(&strict) || own.value < dual.value * (1.0 + 5.0 * settings.close_enough) {
+    if own.refutes(&strict) || own.value < dual.value + least_rise {
         return Ok(None);
     }
     LocalSearch::start(&strict, &own, incumbent)?.run(settings.first_descents, 0.0, incumbent)?;

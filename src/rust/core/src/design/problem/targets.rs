@@ -351,6 +351,12 @@ impl Targets {
         })
     }
 
+    /// The places in the list of those that limit accepting the lowest hypothesis or the highest.
+    pub(crate) fn on_outer_decisions(&self) -> impl Iterator<Item = usize> + '_ {
+        let outer = self.order.outer_decisions();
+        (0..self.list.len()).filter(move |&c| outer.iter().any(|&j| self.list[c].covers(j)))
+    }
+
     /// The same targets, where a look before the last accepts an outer hypothesis only on totals that are
     /// rare enough for each of them.
     pub(crate) fn within_tails(&self) -> Self {

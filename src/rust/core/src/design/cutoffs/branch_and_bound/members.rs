@@ -69,9 +69,7 @@ pub(super) fn for_probing(
     measures: &[usize],
     size: usize,
 ) -> Vec<Member> {
-    let is_outer =
-        |c: &usize| targets.order.outer_decisions().iter().any(|&j| targets.list[*c].covers(j));
-    let raised: Vec<usize> = (0..targets.list.len()).filter(is_outer).collect();
+    let raised: Vec<usize> = targets.on_outer_decisions().collect();
     let total: f64 = from.prices.iter().sum();
     let member = |member: usize| {
         let (round, turn) = (member / (raised.len() + 1), member % (raised.len() + 1));
