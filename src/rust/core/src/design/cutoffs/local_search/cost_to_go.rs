@@ -128,7 +128,7 @@ impl<'a> Recursion<'a> {
                 }
             }
         }
-        LANES * (20 * runs.len() + cells.iter().map(Range::len).sum::<usize>() * masses.len())
+        2 * (20 * runs.len() + cells.iter().map(Range::len).sum::<usize>() * masses.len())
     }
 
     /// Writes the values of a cell at their places.
@@ -156,7 +156,7 @@ impl<'a> Recursion<'a> {
                     each(|i| (1.0 - success[i]) * values[at][i] + success[i] * values[at + 1][i]);
             }
         }
-        LANES * 4 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
+        8 * (next - n) as usize * (last.end - first.start + (next - n) / 2) as usize
     }
 }
 
