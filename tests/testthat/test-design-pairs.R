@@ -124,7 +124,7 @@ test_that("an easy hypothesis is accepted early, although the dual's test lets i
 test_that("counts come close to their bound where the dual's test has islands of stops", {
   # The dual's own bounds are 3.5% and 4.9% below these tests.
   expect_close <- function(test, objective) {
-    expect_targets_met(test)
+    expect_lte(largest_ratio(test$errors, test$alpha), 1)
     expect_follows_data(test)
     expect_lt(test$certificate$objective, objective)
     expect_lt(test$certificate$objective, 1.01 * test$certificate$orderly_bound)

@@ -50,7 +50,8 @@ fn offer_within_tails(
     if value(&strict)? < value(problem)? + least_rise {
         return Ok(None);
     }
-    let own = dual.moved_to(&strict)?;
+    let mut own = Dual::near(&strict, dual.centre.clone())?;
+    own.cut_to_the_top(&strict)?;
     if own.refutes(&strict) || own.value < dual.value + least_rise {
         return Ok(None);
     }
