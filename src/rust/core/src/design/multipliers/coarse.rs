@@ -83,7 +83,7 @@ fn work(problem: &Problem) -> f64 {
     problem.lagrangian(&problem.first_guess()).work(&problem.schedule)
 }
 
-/// The optimum of the first model's dual. The problem's schedule becomes as much of `whole` as helps.
+/// The optimum of the finest model's dual. The problem's schedule becomes as much of `whole` as helps.
 /// None if the problem has no useful model.
 pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Dual>> {
     if matches!(whole, Schedule::Restricted { .. }) {
@@ -111,11 +111,11 @@ pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
     if let Some(schedule) = longer.find(|schedule| problem.check_work(schedule).is_ok()) {
         problem.schedule = schedule;
     }
-    Ok(Some(dual))
+    refine(problem, dual).map(Some)
 }
 
-/// From that optimum, the finer model's, if one is worth making. Small counts stay counts in it.
-pub(super) fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
+/// From the first model's optimum, the finer one's, if one is worth making. Small counts stay counts in it.
+fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
     let highest = problem.targets.points.iter().copied().fold(0.0, f64::max);
     let counts = problem.targets.model().family().in_batches(highest);
     for counts in counts.map(Some).into_iter().chain([None]) {
@@ -140,8 +140,7 @@ mod tests {
         let mut problem =
             Problem::new(Request::new(&targets, &Goal::Minimax, &runtime), whole.clone(), 31_000);
         let direct = Dual::optimum(&problem, problem.first_guess()).unwrap();
-        let first = solve(&mut problem, &whole).unwrap().unwrap();
-        let finer = refine(&problem, first).unwrap();
+        let finer = solve(&mut problem, &whole).unwrap().unwrap();
         let mut prices = finer.centre.prices.iter().zip(&direct.centre.prices);
         assert!(prices.all(|(a, b)| (a / b - 1.0).abs() < 0.05));
         let modelled = finer.moved_to(&problem).unwrap();

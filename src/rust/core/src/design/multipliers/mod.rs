@@ -36,7 +36,7 @@ const LONGEST_STEP: f64 = 2.0;
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
 pub(crate) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
     match coarse::solve(problem, whole)? {
-        Some(dual) => coarse::refine(problem, dual)?.moved_to(problem),
+        Some(dual) => dual.moved_to(problem),
         None => horizon::solve_directly(problem, whole),
     }
 }
