@@ -38,7 +38,7 @@ test:
 
 test-rust:
 	cargo fmt $(MANIFEST) --all --check
-	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- -D warnings
+	cargo clippy $(MANIFEST) --locked --profile test --workspace --all-targets -- -D warnings
 	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core --lib
 
 test-r: local
