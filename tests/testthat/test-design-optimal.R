@@ -130,3 +130,15 @@ test_that("a long test uses an error that the optimum of the dual leaves unused"
   expect_targets_met(test)
   expect_lt(test$certificate$objective, 43.7)
 })
+
+test_that("a plan that allows no defective is known to be the best, however long it is", {
+  # It stops at the first defective, or after the fewest items that meet the second target.
+  for (theta in list(c(0, 0.0005), c(1, 0.9995))) {
+    test <- design_optimal(theta, c(0.05, 0.1))
+    expect_equal(test$max_n, ceiling(log(0.1) / log(0.9995)))
+    expect_lt(test$certificate$objective, 1.001 * test$certificate$orderly_bound)
+  }
+  test <- design_optimal(c(0, 7) / 10000, c(0.1, 0.05), model = model_lot(10000))
+  expect_equal(test$max_n, match(TRUE, dhyper(0, 7, 9993, 1:10000) <= 0.05))
+  expect_lt(test$certificate$objective, 1.001 * test$certificate$orderly_bound)
+})

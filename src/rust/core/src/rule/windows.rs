@@ -97,6 +97,15 @@ impl Windows {
         Self { conditions: Conditions::of(terms, hypotheses), ..self }
     }
 
+    /// Keeps a hypothesis from being accepted on no events at all, or else on no failures.
+    pub(crate) fn bar_extreme(&mut self, own: usize, is_lowest: bool) {
+        match (self.ends.get_mut(own), is_lowest) {
+            (Some([low, _]), true) => low.mean = low.mean.max(1e-100),
+            (Some([_, high]), false) => high.mean = high.mean.min(1.0 - 1e-9),
+            (None, _) => {}
+        }
+    }
+
     /// The same, with some decisions kept within tails until the last look.
     pub(crate) fn within(self, tails: impl Iterator<Item = (u8, Tail)>) -> Self {
         Self { tails: tails.map(|(j, tail)| (j, tail, KnownTails::default())).collect(), ..self }

@@ -118,7 +118,22 @@ impl Targets {
             list: Vec::new(),
         };
         ends.into_iter().for_each(|(truth, theta)| targets.add_point(truth, theta));
-        targets
+        targets.bar_certain_errors()
+    }
+
+    /// At an end of its range, `theta` gives one total for certain. A wrong decision there would have a chance
+    /// of 1, so the windows lose it. Otherwise the dual would spend the target on it, as if with a coin.
+    fn bar_certain_errors(mut self) -> Self {
+        let ((least, most), are_counts) =
+            (self.model().family().range(), !self.model().is_continuous());
+        for target in self.list.iter().filter(|target| are_counts && target.alpha < 1.0) {
+            let theta = self.points[target.point];
+            let wrong = (0..self.hypotheses.count()).filter(|&own| target.covers(own as u8 + 1));
+            for own in wrong.filter(|_| theta == least || theta == most) {
+                self.windows.bar_extreme(own, theta == least);
+            }
+        }
+        self
     }
 
     /// Makes the limits of a class count at one more of its values.
@@ -212,7 +227,7 @@ impl Targets {
         let Self { hypotheses, terms, .. } = &targets;
         let windows =
             if self.windows.follow_data() { Windows::of(hypotheses) } else { Windows::OPEN };
-        Self { windows: windows.under(terms, hypotheses), ..targets }
+        Self { windows: windows.under(terms, hypotheses), ..targets }.bar_certain_errors()
     }
 
     /// The same targets, for tests that may go against the data.
