@@ -75,6 +75,9 @@
 #'    shows that no way to finish it can win. If it runs out of its budget, the least bound
 #'    among the choices still open is `orderly_bound`. The budget is counted in steps, not
 #'    time, so results repeat.
+#'    With targets for pairs, the test that attains the bound can accept an outer hypothesis on an
+#'    island of totals, which no orderly test does. Steps 1 and 2 are then repeated with that
+#'    decision kept to the tails, and step 3 first rules out the islands of the early looks.
 #'    For normal data the errors move smoothly, so Newton's method takes the place of the local
 #'    search and of branch and bound. If that leaves a gap, the local search works on large counts
 #'    that stand in for the measurements.
@@ -83,10 +86,11 @@
 #'
 #' For two or three hypotheses and a hundred or so observations, branch and bound nearly
 #' always finishes with up to five given looks or two chosen ones, and often with three. With more
-#' looks it adds little to `lower_bound`, which is then close anyway unless the test takes only a
-#' handful of observations. Under `n_looks` it first tries the looks near some well-placed ones, and
-#' tries every choice only where a proof is in reach. Elsewhere `orderly_bound` can stay far below a
-#' test that is the best or nearly so.
+#' looks the bound is mostly close anyway. It can stay several per cent off where a handful of
+#' observations or events settle the test, and with targets for pairs among four or more hypotheses
+#' or for normal data. Under `n_looks` the search first tries the looks near some well-placed ones,
+#' and tries every choice only where a proof is in reach. Elsewhere `orderly_bound` can stay far
+#' below a test that is the best or nearly so.
 #'
 #' @name certificate
 #' @inherit multihypothesis-package references

@@ -86,6 +86,9 @@ and under \code{n_looks} all their sample sizes. It drops a choice as soon as th
 shows that no way to finish it can win. If it runs out of its budget, the least bound
 among the choices still open is \code{orderly_bound}. The budget is counted in steps, not
 time, so results repeat.
+With targets for pairs, the test that attains the bound can accept an outer hypothesis on an
+island of totals, which no orderly test does. Steps 1 and 2 are then repeated with that
+decision kept to the tails, and step 3 first rules out the islands of the early looks.
 For normal data the errors move smoothly, so Newton's method takes the place of the local
 search and of branch and bound. If that leaves a gap, the local search works on large counts
 that stand in for the measurements.
@@ -95,10 +98,11 @@ finer than any peak of the curve, refined by Brent's method.
 
 For two or three hypotheses and a hundred or so observations, branch and bound nearly
 always finishes with up to five given looks or two chosen ones, and often with three. With more
-looks it adds little to \code{lower_bound}, which is then close anyway unless the test takes only a
-handful of observations. Under \code{n_looks} it first tries the looks near some well-placed ones, and
-tries every choice only where a proof is in reach. Elsewhere \code{orderly_bound} can stay far below a
-test that is the best or nearly so.
+looks the bound is mostly close anyway. It can stay several per cent off where a handful of
+observations or events settle the test, and with targets for pairs among four or more hypotheses
+or for normal data. Under \code{n_looks} the search first tries the looks near some well-placed ones,
+and tries every choice only where a proof is in reach. Elsewhere \code{orderly_bound} can stay far
+below a test that is the best or nearly so.
 }
 
 \examples{
