@@ -10,6 +10,8 @@ GENERATED := NAMESPACE R/extendr-wrappers.R man/*.Rd
 export PATH := $(HOME)/.cargo/bin:/usr/lib/rust-1.82/bin:$(PATH)
 # Everything but `demo` and `install` uses a library inside the checkout.
 LOCAL := R_LIBS="$(CURDIR)/.lib:$$R_LIBS"
+# A larger first heap spares the tests and lintr many garbage collections.
+HEAP := R_NSIZE=5000000 R_VSIZE=200M
 
 .PHONY: demo install prerequisites test test-rust test-r lint-r current local document dist check \
   memcheck benchmark
@@ -42,11 +44,11 @@ test-rust:
 	cargo test $(MANIFEST) --locked --package $(PACKAGE)-core --lib
 
 test-r: local
-	$(LOCAL) NOT_CRAN=true TESTTHAT_PARALLEL=true Rscript -e \
+	$(LOCAL) $(HEAP) NOT_CRAN=true TESTTHAT_PARALLEL=true Rscript -e \
 	  'testthat::test_local(load_package = "installed", reporter = "summary")'
 
 lint-r: local
-	$(LOCAL) Rscript tools/dev/lint.R
+	$(LOCAL) $(HEAP) Rscript tools/dev/lint.R
 
 # Fails if regenerating the help, NAMESPACE or the wrappers changes them.
 current: local
