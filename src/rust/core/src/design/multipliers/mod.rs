@@ -131,7 +131,7 @@ impl Dual {
         self.cut_to_the_top(problem)
     }
 
-    /// Moves there by cutting planes, which kinks do not lead astray.
+    /// Moves to the optimum by cutting planes, which kinks do not lead astray.
     pub fn cut_to_the_top(&mut self, problem: &Problem) -> Result<()> {
         cutting_plane::maximise(problem, self)?;
         // Newton's method mostly fails again on counts, so they get a second try only where that is cheap.
