@@ -110,3 +110,18 @@ test_that("a plan that may end undecided still may", {
   expect_relative(unname(test$error_rate), c(0.05, 0.05), 1e-5)
   expect_gt(min(test$undecided), 0.05)
 })
+
+test_that("a spent cut-off never rejects the null on data from its other side", {
+  for (sign in c(1, -1)) {
+    plan <- design_optimal(sign * c(null = -2, b = 28), c(0.2, 0.01), n_looks = c(3, 2),
+                           model = model_two_means(8, 1.5))
+    at <- function(z) monitor_test(plan, data.frame(n = c(6, 9), z = sign * c(2.5, z)), TRUE)
+    expect_identical(vapply(c(-3, -0.01, 0.01), function(z) at(z)$decision, 0L), c(1L, 1L, 2L))
+  }
+  plan <- design_optimal(c(0.3, 0.9), c(0.4, 0.001), looks = c(4, 8))
+  for (looks in list(c(7, 8), c(3, 7, 40), c(5, 6, 7, 60))) {
+    stops <- boundaries(replan(plan, looks, method = "spending"))
+    rejects <- stops[stops$action == "accept H2", ]
+    expect_gte(min(rejects$from / rejects$n), 0.3)
+  }
+})

@@ -112,6 +112,22 @@ impl NewLook<'_> {
         }
     }
 
+    /// The cells in which a rank may be accepted: the null in all, and another on its own side of the
+    /// null. Where few paths arrive, what is left to spend would otherwise cover any data.
+    fn own_side(&self, rank: usize) -> Range<u32> {
+        let Targets { order, terms, hypotheses, .. } = self.targets;
+        let (model, own, n) = (&hypotheses.model, order.hypotheses[rank], self.look.stage);
+        let Some(null) = terms.null.filter(|&null| null != own) else {
+            return 0..u32::MAX;
+        };
+        let mean = model.family().mean(hypotheses.facing(null, own));
+        let at_null = model.cells_between(n, mean, mean);
+        match rank > order.rank(null as u8 + 1) {
+            true => at_null.start..u32::MAX,
+            false => 0..at_null.end,
+        }
+    }
+
     /// The stops of a look that is not the last. Where two would overlap, the one further from the null
     /// comes first.
     pub fn interim(&self, curves: &Curves) -> Vec<Acceptance> {
@@ -130,8 +146,9 @@ impl NewLook<'_> {
             let allowed = windows.cells(model, self.look, accept);
             let below = place.checked_sub(1).map(|at| self.beside(stops[at].cells.end, accept, 1));
             let above = stops.get(place).map(|above| self.beside(above.cells.start, accept, -1));
-            let start = below.unwrap_or(0).max(allowed.start);
-            let end = above.unwrap_or(u32::MAX).min(allowed.end);
+            let side = self.own_side(rank);
+            let start = below.unwrap_or(0).max(allowed.start).max(side.start);
+            let end = above.unwrap_or(u32::MAX).min(allowed.end).min(side.end);
             let cells =
                 self.under_curve(rank, start..end.max(start), (&curve, &self.spent_after(&stops)));
             // Totals that do not occur cost nothing, but are no cut-off for a table.
@@ -201,7 +218,8 @@ impl NewLook<'_> {
                 (least, most) => least.or(most).unwrap_or(even),
             };
             let latest = ends[rank..].iter().find_map(|own| own[0]).unwrap_or(u32::MAX);
-            cuts.push(cut.min(latest).max(cuts[rank - 1]));
+            let cut = cut.min(latest).min(self.own_side(rank - 1).end);
+            cuts.push(cut.max(self.own_side(rank).start).max(cuts[rank - 1]));
         }
         cuts.push(self.targets.end(n));
         let mut stops = Vec::new();
