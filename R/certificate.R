@@ -50,7 +50,8 @@
 #' least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 #' its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 #' less. The sum has a term for each target: with a target for each hypothesis, the
-#' multipliers in a row are equal and count once. For [classes], each row has the targets of its
+#' multipliers in a row are equal and count once. If the null's target is `halved`, those of each of
+#' its sides are. For [classes], each row has the targets of its
 #' class. With `undecided`, the last look has one more decision, and the sum a term for each of
 #' `lambda_undecided`. Under a hypothesis whose target is a power, that term takes only what
 #' `lambda_undecided` has beyond the row's `lambda`.

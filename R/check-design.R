@@ -20,6 +20,15 @@ check_by_hypothesis <- function(x, theta, arg, call) {
   rep_len(values, k)[position(names(x))]
 }
 
+# A problem with the targets of the argument `alpha`.
+with_targets <- function(problem, alpha, call = caller_env()) {
+  problem$alpha <- check_alpha(alpha, problem, call)
+  problem$power_for <- power_for(alpha, problem)
+  is_usual <- !is.null(usual_names(alpha, hypothesis_labels(problem$theta)))
+  problem$halved <- if (is_usual && is_two_sided(problem$theta)) TRUE
+  problem
+}
+
 check_alpha <- function(alpha, problem, call = caller_env()) {
   theta <- problem$theta
   check_given(alpha, "alpha", call)

@@ -110,6 +110,7 @@ terms_soundness <- function(test) {
     null = function(x) {
       has_null || !facts_of(test)$two_arms && identical(x %||% NA_integer_, NA_integer_)
     },
+    halved = optional(function(x) isTRUE(x) && can_be_halved(test)),
     binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
     min_n = optional(function(x) is_numbers(x, k, 0, test[["horizon"]] * (1 + 1e-9))),
     interim_p = optional(function(x) {
@@ -120,6 +121,11 @@ terms_soundness <- function(test) {
       is_numbers(x, 1, 0, 1) || is_binding(test) && (is.null(x) || identical(x, NA_real_))
     }
   )
+}
+
+can_be_halved <- function(test) {
+  is_two_sided(test[["theta"]], test[["null"]] %||% NA) &&
+    length(test[["alpha"]]) == length(test[["theta"]])
 }
 
 result_soundness <- function(test) {
@@ -152,7 +158,8 @@ is_lattice <- function(x, facts) {
   rlang::is_bare_list(x) && !facts$binary && all(
     is_plain("sizes", length(x[["sizes"]]), exposure_range[1]),
     is_plain("cut_sizes", length(x[["cut_totals"]]), exposure_range[1]),
-    is_plain("cut_totals", length(x[["cut_sizes"]]), -.Machine$double.xmax)
+    is_plain("cut_totals", length(x[["cut_sizes"]]), -.Machine$double.xmax),
+    is_plain("stretch", 2, -1e150) && is_numbers(x[["stretch"]][2] %||% 1, 1, 1e-9, 1e9)
   ) && rlang::is_bool(x[["is_exact"]] %||% FALSE) && !is.unsorted(x[["sizes"]], strictly = TRUE)
 }
 

@@ -15,8 +15,8 @@
 design_fixed <- function(theta, alpha, model = model_bernoulli(), ...) {
   check_no_dots(...)
   problem <- check_problem(theta, horizon = NULL, looks = NULL, model)
-  problem$alpha <- check_alpha(alpha, problem)
-  found <- search_engine(rs_design_fixed, problem)
+  problem <- with_targets(problem, alpha)
+  found <- search_for_targets(rs_design_fixed, problem)
   problem$looks <- found$fields$horizon
   new_sequential_test("fixed", problem, found)
 }

@@ -19,10 +19,9 @@ design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks =
                            interim_p = NULL, binding = TRUE) {
   problem <- check_search_problem(theta, horizon, looks, n_looks, model)
   problem <- c(problem, check_terms(min_n, interim_p, binding, problem))
-  problem$alpha <- check_alpha(alpha, problem)
   problem$undecided_target <- check_undecided(undecided, problem)
-  problem$power_for <- power_for(alpha, problem)
+  problem <- with_targets(problem, alpha)
   check_search_limit(problem)
-  found <- search_engine(rs_design_optimal, problem)
+  found <- search_for_targets(rs_design_optimal, problem)
   new_sequential_test("minimax", problem, found)
 }

@@ -40,8 +40,8 @@ design_msprt <- function(theta, alpha = NULL, log_threshold = NULL, horizon = NU
     problem$log_threshold <- check_pairs(log_threshold, problem$theta, "log_threshold", finite)
     found <- search_engine(rs_design_given_msprt, problem)
   } else {
-    problem$alpha <- check_alpha(alpha, problem)
-    found <- search_engine(rs_design_msprt, problem)
+    problem <- with_targets(problem, alpha)
+    found <- search_for_targets(rs_design_msprt, problem)
   }
   new_sequential_test("msprt", problem, found)
 }

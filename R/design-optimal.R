@@ -120,10 +120,9 @@ design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, w
     problem$error_at <- unname(inner_ends(problem$theta))
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
-    problem$alpha <- check_alpha(alpha, problem)
-    problem$power_for <- power_for(alpha, problem)
+    problem <- with_targets(problem, alpha)
     check_search_limit(problem)
-    found <- search_engine(rs_design_optimal, problem)
+    found <- search_for_targets(rs_design_optimal, problem)
   }
   new_sequential_test("optimal", problem, found)
 }

@@ -21,6 +21,27 @@ thread_count <- function(call) {
   check_count(threads, "multihypothesis.threads", 1024, "threads", call = call)
 }
 
+# Runs a search for a problem's targets. If the two sides of its null cannot have half each, they
+# share its target as they can, and the answer says so in `is_uneven`.
+search_for_targets <- function(routine, problem, facts = NULL, call = caller_env()) {
+  if (is.null(problem$halved)) {
+    return(search_engine(routine, problem, facts, call))
+  }
+  found <- tryCatch(search_engine(routine, problem, facts, call),
+                    multihypothesis_error_unmet = function(error) NULL)
+  if (is.null(found)) {
+    problem$halved <- NULL
+    found <- c(search_engine(routine, problem, facts, call), list(is_uneven = TRUE))
+    warn_about("alpha", "suspect", c(
+      "No test was found that gives each side of the null half of {.arg alpha}. This one meets the
+       target with an uneven share.",
+      i = "Its verdict can then disagree with a two-sided p-value or interval. Allow more
+           observations for an even share."
+    ))
+  }
+  found
+}
+
 # Runs a search, with a spinner if it takes a while.
 search_engine <- function(routine, problem, facts = NULL, call = caller_env()) {
   frame <- current_env()

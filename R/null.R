@@ -8,6 +8,11 @@
 #' hypothesis. In `c(alpha = , power = )`, `power` is the least chance of accepting another
 #' hypothesis when it is true, so ending undecided counts against it.
 #'
+#' If the null lies between two hypotheses, such an `alpha` is halved: the chance of accepting a
+#' lower one is at most `alpha / 2`, and so is that of accepting a higher one. If only an uneven
+#' share can be met, that test comes with a warning. A target that is not named so is shared
+#' between the sides as suits the design best, and printing says if they differ.
+#'
 #' With two hypotheses, two arms or a labelled null, printing names the type I error and the power,
 #' and a run gives its p-value against the null.
 #'
@@ -32,6 +37,11 @@ null_of <- function(theta) {
 # The null's place among the hypotheses, counted from the lowest, or NA.
 null_rank <- function(theta, null = null_of(theta)) {
   match(null, rising_order(theta))
+}
+
+# Whether the null has a hypothesis on each side.
+is_two_sided <- function(theta, null = null_of(theta)) {
+  null_rank(theta, null) %in% seq_along(theta)[-c(1, length(theta))]
 }
 
 # The position of the null where printing talks of it: three unlabelled hypotheses are mostly just

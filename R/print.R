@@ -113,16 +113,19 @@ power_sentence <- function(test) {
 # The share of a two-sided null's errors that is on the lower side, unless it is about a half.
 uneven_share <- function(test) {
   null <- printed_null(test)
-  place <- null_rank(test$theta, null)
-  if (!place %in% setdiff(seq_along(test$theta), c(1, length(test$theta)))) {
+  if (!is_two_sided(test$theta, null)) {
     return(NULL)
   }
+  place <- null_rank(test$theta, null)
   errors <- test$errors[null, rising_order(test$theta)]
   share <- sum(errors[seq_len(place - 1)]) / sum(errors[-place])
   if (isTRUE(abs(share - 0.5) > 0.025)) share
 }
 
 sides_sentence <- function(test) {
+  if (isTRUE(test[["halved"]])) {
+    return("Each side of the null has half of its target.")
+  }
   share <- round(100 * uneven_share(test))
   if (length(share) == 1) {
     paste0("Its two sides are unequal: ", share, "% of the null's errors are below it, and ",

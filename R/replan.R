@@ -77,7 +77,7 @@ replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal",
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, after = after),
     list(alpha = planned_targets(test), undecided_target = planned_undecided(test)),
-    list(power_for = test$power_for), planned_goal(test),
+    list(power_for = test$power_for, halved = test[["halved"]]), planned_goal(test),
     new_schedule(test, looks, after, call)
   )
   past <- function(looks) looks[looks <= after]
@@ -93,7 +93,8 @@ replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal",
     "To keep some targets and give up a little of the others, name those hypotheses in
      {.arg protect}."
   }
-  result <- search_engine(rs_replan, problem, list(advice = advice))
+  result <- search_for_targets(rs_replan, problem, list(advice = advice))
+  result$found$is_uneven <- result$is_uneven
 
   problem$replanned <- list(
     after = after, alpha = problem$alpha, undecided = problem$undecided_target,

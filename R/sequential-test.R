@@ -21,6 +21,7 @@
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `undecided_target` | The argument `undecided`, for each hypothesis, or `NULL`. |
 #' | `power_for` | The positions of those whose `alpha` also counts ending undecided, or `NULL`. |
+#' | `halved` | `TRUE` if each side of the null has half of its `alpha`; else `NULL`. |
 #' | `min_n`, `interim_p`, `binding` | Its [protocol_terms]. The first two may be `NULL`. |
 #' | `errors` | The exact probabilities of wrong acceptance, with a zero diagonal. |
 #' | `error_rate` | The probability of accepting any other, under each hypothesis. |
@@ -33,11 +34,16 @@
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
 #' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"`, `"converted"` or `"spending"`. |
-#' | `format_version` | 3. An older test lacks the newer fields, and works as it is. |
+#' | `format_version` | 4. An older test lacks the newer fields, and works as it is. |
 #'
 #' `non_binding_error` is `NA` without a null, or if a test with binding stops has over 20,000 looks
 #' or is too large to be followed past them. The fields `rule`, `lattice` and `integer_stages` are
-#' internal. Read the rule with [boundaries()]. Editing a field does not change the test.
+#' internal. Read the rule with [boundaries()].
+#'
+#' Do not edit the fields. Other functions rely on them: `theta`, `model` and `null` say how the
+#' rule is read and evaluated, `binding` whether its futility stops count, and `alpha` what
+#' [monitor_test()] and [replan()] may spend. An edit changes their results, while the stored errors
+#' and sizes stay as they were. For other settings, design the test again.
 #'
 #' @name sequential_test
 #' @examples
@@ -46,7 +52,7 @@
 #' test$max_n
 NULL
 
-current_format <- 3L
+current_format <- 4L
 
 method_titles <- c(
   optimal = "Optimal sequential test",
@@ -141,7 +147,8 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       exact = two_rates$lattice$is_exact,
       worst_control = if (!is.null(two_rates)) {
         stats::setNames(two_rates$worst_control, c("error_rate", "non_binding_error"))
-      }
+      },
+      halved = if (is.null(found$is_uneven)) problem$halved
     ),
     class = "sequential_test"
   )

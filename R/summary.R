@@ -98,7 +98,8 @@ fixed_size <- function(test) {
   }
   problem <- list(
     theta = test$theta, null = null_of(test$theta), model = model_of(test), alpha = alpha,
-    undecided_target = test$undecided_target, power_for = test$power_for
+    undecided_target = test$undecided_target, power_for = test$power_for,
+    halved = test[["halved"]]
   )
   # A test at any exposures is compared with the best single one, which need not be whole either.
   is_anywhere <- facts_of(test)$exposures && !is.null(test$lattice$sizes)

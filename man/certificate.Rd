@@ -59,7 +59,8 @@ multiplier. Backward induction finds the test with the least Lagrangian, \eqn{L}
 least \eqn{L}, to which its errors contribute at most \eqn{\sum \lambda \alpha}. So
 its weighted ESS is at least \eqn{L - \sum \lambda \alpha}, and its maximum ESS is no
 less. The sum has a term for each target: with a target for each hypothesis, the
-multipliers in a row are equal and count once. For \link{classes}, each row has the targets of its
+multipliers in a row are equal and count once. If the null's target is \code{halved}, those of each of
+its sides are. For \link{classes}, each row has the targets of its
 class. With \code{undecided}, the last look has one more decision, and the sum a term for each of
 \code{lambda_undecided}. Under a hypothesis whose target is a power, that term takes only what
 \code{lambda_undecided} has beyond the row's \code{lambda}.

@@ -24,6 +24,7 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{undecided_target} \tab The argument \code{undecided}, for each hypothesis, or \code{NULL}. \cr
    \code{power_for} \tab The positions of those whose \code{alpha} also counts ending undecided, or \code{NULL}. \cr
+   \code{halved} \tab \code{TRUE} if each side of the null has half of its \code{alpha}; else \code{NULL}. \cr
    \code{min_n}, \code{interim_p}, \code{binding} \tab Its \link{protocol_terms}. The first two may be \code{NULL}. \cr
    \code{errors} \tab The exact probabilities of wrong acceptance, with a zero diagonal. \cr
    \code{error_rate} \tab The probability of accepting any other, under each hypothesis. \cr
@@ -36,13 +37,18 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{certificate} \tab The \link{certificate} of an optimal or minimax test, or \code{NULL}. \cr
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr
    \code{method} \tab \code{"optimal"}, \code{"minimax"}, \code{"msprt"}, \code{"fixed"}, \code{"converted"} or \code{"spending"}. \cr
-   \code{format_version} \tab 3. An older test lacks the newer fields, and works as it is. \cr
+   \code{format_version} \tab 4. An older test lacks the newer fields, and works as it is. \cr
 }
 
 
 \code{non_binding_error} is \code{NA} without a null, or if a test with binding stops has over 20,000 looks
 or is too large to be followed past them. The fields \code{rule}, \code{lattice} and \code{integer_stages} are
-internal. Read the rule with \code{\link[=boundaries]{boundaries()}}. Editing a field does not change the test.
+internal. Read the rule with \code{\link[=boundaries]{boundaries()}}.
+
+Do not edit the fields. Other functions rely on them: \code{theta}, \code{model} and \code{null} say how the
+rule is read and evaluated, \code{binding} whether its futility stops count, and \code{alpha} what
+\code{\link[=monitor_test]{monitor_test()}} and \code{\link[=replan]{replan()}} may spend. An edit changes their results, while the stored errors
+and sizes stay as they were. For other settings, design the test again.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.05)

@@ -18,17 +18,21 @@ use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, matrix, numbers, optional, r_matrix};
 use crate::host::{answer, pmf};
-use crate::problem::{accept_at, hypotheses, lagrangian, schedule, terms};
+use crate::problem::{accept_at, hypotheses, lagrangian, null, schedule, terms};
 use crate::stored::fields;
 
 pub fn targets(problem: &List) -> Result<Targets> {
     let (hypotheses, alpha): (_, Vec<f64>) = (hypotheses(problem)?, field(problem, "alpha")?);
     let k = hypotheses.count();
+    let is_halved = optional(problem, "halved")? == Some(true);
     let mut targets = if alpha.len() == k {
         Targets::per_hypothesis(hypotheses, &alpha)
     } else {
         Targets::per_pair(hypotheses, matrix(alpha, k)?.view())
     };
+    if let Some(null) = null(problem).filter(|_| is_halved) {
+        targets = targets.with_sides_halved(null);
+    }
     if let Some(chances) = optional::<Vec<f64>>(problem, "undecided_target")? {
         let powers = numbers(problem, "power_for")?.into_iter();
         targets = powers

@@ -125,8 +125,7 @@ impl Fit<'_> {
             *best = Some((ess, thresholds.to_vec()));
         }
         let excess = |limit: &Target| {
-            let is_own = |t: &Target| (t.truth, t.accepted) == (limit.truth, limit.accepted);
-            let own = targets.list.iter().zip(&ratios).filter(|(target, _)| is_own(target));
+            let own = targets.list.iter().zip(&ratios).filter(|(own, _)| own.has_limit_of(limit));
             own.map(|(_, ratio)| ratio.ln()).fold(LEAST_EXCESS, f64::max)
         };
         Ok((ess, targets.limits.iter().map(excess).collect()))

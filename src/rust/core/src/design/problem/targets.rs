@@ -76,14 +76,21 @@ impl Target {
         self.covered == 1
     }
 
-    /// A test's largest error over the whole class, or for a power a bound on it.
+    /// A test's largest error over the whole class. Where that sums parts which can peak at different
+    /// values, as a power does, it is a bound.
     pub fn worst_of(&self, test: &Assessed) -> f64 {
-        match self.accepted {
-            Some(j) => test.errors[[self.truth, j]],
-            None if self.is_on_undecided() => test.undecided[self.truth],
-            None if self.covers(0) => test.error_rate[self.truth] + test.undecided[self.truth],
-            None => test.error_rate[self.truth],
-        }
+        let errors = (1..).zip(test.errors.row(self.truth)).filter(|&(j, _)| self.covers(j));
+        let covers_all = self.accepted.is_none() && errors.clone().count() + 1 == test.ess.len();
+        let wrong = match covers_all {
+            true => test.error_rate[self.truth],
+            false => errors.map(|(_, error)| error).sum(),
+        };
+        wrong + if self.covers(0) { test.undecided[self.truth] } else { 0.0 }
+    }
+
+    /// Whether both come from one limit, perhaps at different points of its class.
+    pub fn has_limit_of(&self, other: &Self) -> bool {
+        (self.truth, self.covered) == (other.truth, other.covered)
     }
 }
 
@@ -159,6 +166,21 @@ impl Targets {
         Self::new(hypotheses, set.map(limit).collect())
     }
 
+    /// Splits the limit under one hypothesis in two halves: one on accepting any lower hypothesis, and
+    /// one on accepting any higher.
+    pub fn with_sides_halved(self, truth: usize) -> Self {
+        let (below, above) = self.order.hypotheses.split_at(self.order.rank(truth as u8 + 1));
+        let half = |limit: &Target, side: &[usize]| {
+            Target::limit(truth, None, side.iter().map(|j| 2 << j).sum(), limit.alpha / 2.0)
+        };
+        let split = |limit: &Target| match limit.truth == truth {
+            true => vec![half(limit, below), half(limit, &above[1..])],
+            false => vec![*limit],
+        };
+        let limits = self.limits.iter().flat_map(split).collect();
+        Self::new(self.hypotheses, limits)
+    }
+
     /// Lets the last look end undecided, with a limit on that under each hypothesis.
     pub fn allowing_undecided(mut self, chances: &[f64]) -> Self {
         let limit = |(truth, &alpha): (usize, &f64)| Target::limit(truth, None, 1, alpha);
@@ -207,7 +229,7 @@ impl Targets {
     /// class take the factor of its first.
     pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
         self.changed(|target| {
-            let is_same = |own: &Target| (own.truth, own.covered) == (target.truth, target.covered);
+            let is_same = |own: &Target| own.has_limit_of(target);
             let alpha = target.alpha * factors[self.list.iter().position(is_same)?];
             Some(Target { alpha: alpha.min(target.alpha.max(0.5)), ..*target })
         })

@@ -89,11 +89,14 @@ impl<'a> LastLook<'a> {
         let is_own = |t: &Target| t.accepted.unwrap_or(t.truth) == j && !t.is_on_undecided();
         let own: Vec<_> =
             self.targets.list.iter().zip(self.spent).filter(|(t, _)| is_own(t)).collect();
+        let [lowest, highest] = self.targets.order.outer_decisions();
         move |from, to| {
             own.iter().all(|&(target, spent)| {
                 let chance = |from: u64, to: u64| self.tails(target).between(from, to, self.bits);
                 let error = match target.accepted {
                     Some(_) => chance(from, to),
+                    None if !target.covers(lowest) => chance(to, end),
+                    None if !target.covers(highest) => chance(0, from),
                     None => chance(0, from) + chance(to, end),
                 };
                 spent + error / target.alpha <= limit
