@@ -24,7 +24,8 @@
 #' A trial's z values are positive away from the [null][null_hypothesis] and towards the
 #' alternative, whichever way that is. The alternative is accepted at `efficacy` or more, and the
 #' null at `futility` or less. At the last look, all short of `efficacy` accepts the null. Three
-#' hypotheses make the table two-sided, in absolute z values. As in the gsDesign and rpact packages,
+#' hypotheses make the table two-sided, in absolute z values, so a bound for harm needs the wide
+#' layout. As in the gsDesign and rpact packages,
 #' an `efficacy` of 20 or more and a `futility` of -6 or less mean no stop.
 #'
 #' * **Sizes.** `n` counts all observations so far. It may be named `cum_n` or
@@ -38,8 +39,7 @@
 #'   that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
 #' * In the long layout, the rows that continue may all be left out, and an empty `from` or `to` is
 #'   an open end.
-#' * Letter case, blank rows, other columns and a byte-order mark do not matter. Numbers may be
-#'   text, with a decimal point or comma and with marks between thousands.
+#' * [reading_tables] has the rules for names, blank rows and numbers that are written as text.
 #'
 #' Ranges that overlap are an error, as is a total that sampling can reach at the last look and
 #' that the table does not decide. To let such totals end undecided, add a column `otherwise`

@@ -31,7 +31,7 @@ check_fitting_arguments <- function(given, facts, call) {
   }
 }
 
-check_batch_column <- function(x, arg, call) {
+check_batch_column <- function(x, arg, whole, call) {
   x <- only_column(x)
   if (sum(dim(x) > 1) > 1) {
     abort_about(arg, c(
@@ -39,17 +39,19 @@ check_batch_column <- function(x, arg, call) {
       i = "Give the one row or column that belongs to this run."
     ), call)
   }
-  if (is_coded(x)) {
-    check_codes(x, arg, call)
-    warn_of_codes(x, arg, binary = FALSE)
+  if (is.atomic(x)) {
+    check_limit(length(x), most_rows, "values", arg, call)
+    x <- read_values(x, new_origin(arg, call), whole)
   }
   x
 }
 
 # `args` names the arguments that gave the totals and the sizes.
 check_batches <- function(totals, sizes, args, cumulative, facts, call) {
-  totals <- facts$check_totals(check_batch_column(totals, args[1], call), args[1], call)
-  sizes <- check_batch_column(sizes, args[2], call)
+  totals <- check_batch_column(totals, args[1], facts$whole_totals, call)
+  totals <- check_numeric(totals, args[1], call)
+  totals <- check_totals(totals, facts$whole_totals, new_origin(args[1], call))
+  sizes <- check_batch_column(sizes, args[2], facts$whole_looks, call)
   sizes <- if (!facts$whole_looks) {
     check_non_negative(check_numeric(sizes, args[2], call), args[2], call)
   } else {
@@ -71,6 +73,18 @@ check_batches <- function(totals, sizes, args, cumulative, facts, call) {
     totals <- diff(c(0, totals))
   }
   check_possible(totals, sizes, args, !cumulative, facts, call)
+}
+
+# Counts, which are `whole`, or measurements: one by one, or in sums.
+check_totals <- function(totals, whole, origin) {
+  if (!whole) {
+    check_held(totals, abs(totals) <= 1e150, "finite measurements, with none missing", origin)
+    return(totals)
+  }
+  totals <- round_if_near(totals)
+  is_count <- is.finite(totals) & totals >= 0 & totals == trunc(totals)
+  check_held(totals, is_count, "whole numbers of at least 0", origin)
+  totals
 }
 
 check_possible <- function(totals, sizes, args, may_rise, facts, call) {
@@ -119,25 +133,11 @@ warn_if_null <- function(given, effect = "the test has no data") {
 
 check_observations <- function(x, success, cumulative, call) {
   x <- check_column(x, call)
-  coded <- is_coded(x)
   if (cumulative) {
     x <- from_running_totals(x, success, call)
-  } else if (coded) {
-    x <- check_outcomes(x, success, call)
   }
-  if (length(x) > 0 && (!is.null(success) || is.character(x) || is.factor(x))) {
-    return(check_levels(x, success, call))
-  }
-  check_each(x, x %in% 0:1, "only 0 and 1, or FALSE and TRUE", "x", call, coding_hint(x, coded))
-  list(totals = as.integer(x), sizes = rep(1L, length(x)))
-}
-
-coding_hint <- function(x, coded) {
-  if (coded && !anyNA(x)) {
-    "For other codes, give the label or the code of a {.arg success}."
-  } else if (is.numeric(x) && all(diff(c(0, x)) %in% 0:1)) {
-    cumulative_hint
-  }
+  hint <- function(x) if (is.numeric(x) && all(diff(c(0, x)) %in% 0:1)) cumulative_hint
+  c(read_outcomes(x, success, new_origin("x", call), hint), list(sizes = rep(1L, length(x))))
 }
 
 from_running_totals <- function(x, success, call) {
@@ -145,7 +145,7 @@ from_running_totals <- function(x, success, call) {
     abort_about("cumulative", "{.arg cumulative} cannot be given with {.arg success}.", call)
   }
   if (length(x) > 0) {
-    totals <- check_counts(check_batch_column(x, "x", call), "x", 0, call)
+    totals <- check_counts(check_batch_column(x, "x", TRUE, call), "x", 0, call)
     increments(totals, 1, "running totals of 0 and 1", "x", call)
   }
 }

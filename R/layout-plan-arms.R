@@ -11,7 +11,7 @@ split_off_arms <- function(table, problem, call) {
   }
   cells <- table_cells(table, positions, call)
   arms <- lapply(names(positions), function(role) {
-    patients <- read_numbers(cells, role, facts_of(problem)$whole_looks, call)
+    patients <- read_numbers(cells, role, facts_of(problem)$whole_looks)
     check_rows(patients > 0, cells$row, patients, "{.field {role}} is {value}, but an arm must have
                somebody in it.", call)
     check_rows(diff(c(0, patients)) >= 0, cells$row, patients, "{.field {role}} falls to {value}.",

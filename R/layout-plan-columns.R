@@ -1,14 +1,6 @@
 # Which column of a table is what. A layout has a `kind`, and the `positions` of its columns, named
 # by their roles.
 
-# What is left of a column's name whatever `read.csv()` and a typist have done to it.
-name_key <- function(names) {
-  # A byte-order mark, as it is read in UTF-8 and in Latin-1, and as `make.names()` leaves those.
-  mark <- "^(\ufeff|\u00ef\u00bb\u00bf|x\\.u\\.feff\\.|\u00ef\\.\\.|x\\.\\.\\.?(?=[a-z]))"
-  keys <- sub(mark, "", text_key(make_readable(names)), perl = TRUE)
-  gsub("^x(?=[0-9.])|[^\\p{L}\\p{N}]", "", keys, perl = TRUE)
-}
-
 # Patterns for the keys of columns, each set in the order of preference.
 size_names <- local({
   size <- "(n|no|number|of|samples?|sizes?|sampled|inspected|items|units|patients|exposure)"
@@ -19,7 +11,7 @@ size_names <- local({
     n = "n",
     sample = "n?samples?sizes?n?",
     stage = beside("((per|each|this)?stage|increment(al)?)", "(n|(sample)?size)"),
-    total = paste(beside("(total|combined|running)"), so_far, "n?from|fromn", sep = "|")
+    last_resort = paste(beside("(total|combined|running)"), so_far, "n?from|fromn", sep = "|")
   )
 })
 until_names <- "n?(until|till?|(up)?to|through|thru)n?|n(end|last)|(end|last)n"
@@ -30,57 +22,46 @@ reject_names <- c(
   "reject", "re", "atleast", "(cum(ulative)?)?re(j(ect(ion)?)?)?(n(o|r|um(bers?)?))?(re|r)?", "r"
 )
 
-is_named <- function(names, patterns) {
-  grepl(paste0("^(", paste(patterns, collapse = "|"), ")$"), name_key(names))
-}
-
 # The position of the first column that fits each pattern, or NA.
 first_named <- function(table, patterns) {
   vapply(patterns, function(pattern) which(is_named(names(table), pattern))[1], 0L)
 }
 
-# The position in a table of each `wanted` column, or NA.
+# The position in a plan of each `wanted` column, or NA.
 find_columns <- function(table, wanted, call) {
-  names <- names(table)
   # Names that differ in their letter case or signs alone must be exact, or as R rewrites them.
   keys <- name_key(wanted)
   is_distinct <- !keys %in% keys[duplicated(keys)]
-  check_unrepeated(table, wanted[is_distinct], call)
-  exact <- match(wanted, names)
-  rewritten <- ifelse(is.na(exact), match(make.names(wanted, unique = TRUE), names), exact)
-  stats::setNames(ifelse(is_distinct, match(keys, name_key(names)), rewritten), wanted)
+  exact <- match(wanted, names(table))
+  positions <- ifelse(is.na(exact), match(make.names(wanted, unique = TRUE), names(table)), exact)
+  roles <- lapply(wanted[is_distinct], new_role)
+  positions[is_distinct] <- find_roles(table, roles, new_origin("x", call))
+  stats::setNames(positions, wanted)
 }
 
-check_unrepeated <- function(table, wanted, call) {
-  keys <- name_key(names(table))
-  repeated <- name_key(wanted) %in% keys[duplicated(keys)] |
-    sprintf("%s.1", make.names(wanted)) %in% names(table)
-  if (any(repeated)) {
-    abort_table("{.arg x} has two columns called {.val {wanted[repeated][1]}}.", call)
-  }
+# Of the columns that are called like the one at a position, the one to read.
+best_so_called <- function(table, position, call, are_repeats_rivals = FALSE) {
+  key <- name_key(names(table)[position])
+  ranks <- column_ranks(column_names(table), new_role(key))
+  ranks[are_repeats_rivals & name_key(names(table)) != key] <- NA
+  choose_column(table, ranks, new_origin("x", call))
 }
 
 abort_missing_columns <- function(table, missing, call) {
-  is_unsplit <- length(table) == 1 && grepl("[;,\t.]", names(table))
   abort_table(c(
     "{.arg x} lacks the column{?s} {.val {missing}}.",
     x = "It has {.val {utils::head(names(table), 12)}}.",
-    i = if (is_unsplit) {
-      "Its columns were not split. Use {.fn read.csv} for commas, {.fn read.csv2} for semicolons or
-       {.fn read.delim} for tabs, and skip any line above the header."
-    } else {
-      "The header must be the first line that is read: {.arg skip} any title above it. The labels
-       must be those of {.arg theta}. See {.code ?as_sequential_test}."
-    }
+    i = header_hint(table),
+    i = "The labels must be those of {.arg theta}. See {.code ?as_sequential_test}."
   ), call)
 }
 
 # In acceptance sampling, a capital N beside the sample size is the size of the lot.
 without_lot_size <- function(table) {
   is_constant <- function(cells) is.atomic(cells) && sum(!is.na(tidy_cells(unique(cells)))) <= 1
-  is_lot <- is_named(names(table), "n") & grepl("N[^[:alpha:]]*$", names(table))
+  is_lot <- is_capital_n(names(table))
   is_lot[is_lot] <- vapply(unclass(table)[is_lot], is_constant, NA)
-  if (any(is_named(names(table)[!is_lot], size_names[names(size_names) != "total"]))) {
+  if (any(is_named(names(table)[!is_lot], size_names[names(size_names) != "last_resort"]))) {
     names(table)[is_lot] <- "lot size"
   }
   table
@@ -151,9 +132,8 @@ find_sizes <- function(table, call) {
   found <- first_named(table, size_names)
   found <- found[!is.na(found)]
   # A total may be that of anything, such as two arms, so it is a last resort.
-  found <- utils::head(found[names(found) != "total" | length(found) == 1], 2)
-  check_unrepeated(table, c("n", names(table)[utils::head(found, 1)]), call)
-  found
+  found <- utils::head(found[names(found) != "last_resort" | length(found) == 1], 2)
+  vapply(found, function(position) best_so_called(table, position, call), 0L)
 }
 
 find_cutoffs <- function(table, theta, call) {
@@ -162,7 +142,9 @@ find_cutoffs <- function(table, theta, call) {
     pairs <- cbind(first_named(table, accept_names), first_named(table, reject_names))
     pairs <- pairs[order(is.na(rowSums(pairs))), ]
     positions[] <- apply(pairs, 2, function(side) side[!is.na(side)][1])
-    check_unrepeated(table, name_key(names(table)[positions[!is.na(positions)]]), call)
+    positions[!is.na(positions)] <- vapply(positions[!is.na(positions)], function(position) {
+      best_so_called(table, position, call, are_repeats_rivals = TRUE)
+    }, 0L)
   }
   positions
 }
@@ -182,8 +164,7 @@ rival_cutoffs <- function(table, cutoffs, theta) {
   others <- setdiff(seq_along(table), cutoffs)
   names <- names(table)[others]
   stems <- sub("[0-9]+$", "", name_key(names))
-  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", names))
-  has <- function(word) grepl(paste0("(^|[^a-z])(", word, ")($|[^a-z])"), words)
+  has <- function(words) has_word(names, words)
   is_chance <- has("p|pr|prob|probability|chance|risk|rate|quality")
   accepts <- has("acc?|accept|acceptance") & !is_chance
   rejects <- has("rej?|reject|rejection") & !is_chance

@@ -2,22 +2,19 @@
 
 long_plan <- function(cells, problem, call) {
   n <- read_sizes(cells, "n", problem, call)
-  whole <- reads_whole(problem)
   in_totals(list(
     row = cells$row, n = n, until = n, is_own_layout = TRUE,
-    cutoffs = list(
-      read_ends(cells, "from", -Inf, whole, call), read_ends(cells, "to", Inf, whole, call)
-    ),
+    cutoffs = list(read_ends(cells, "from", -Inf, problem), read_ends(cells, "to", Inf, problem)),
     decision = read_actions(cells, "action", problem$theta, call)
   ), problem, call)
 }
 
 # Spreadsheets and Stata have no infinity, so an `open` end comes back empty or as an error.
-read_ends <- function(cells, role, open, whole, call) {
+read_ends <- function(cells, role, open, problem) {
   if (is.character(cells$columns[[role]])) {
     cells$columns[[role]][cells$columns[[role]] %in% c("#NAME?", "#NUM!", "=-Inf")] <- NA
   }
-  ends <- read_numbers(cells, role, whole, call)
+  ends <- read_cutoffs(cells, role, problem)
   replace(ends, is.na(ends), open)
 }
 

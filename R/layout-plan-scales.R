@@ -5,6 +5,14 @@ reads_whole <- function(problem) {
   facts_of(problem)$whole_totals && problem$scale == "total"
 }
 
+# The cut-offs in the column of a `role`, which may be written with some `signs`.
+read_cutoffs <- function(cells, role, problem, signs = character()) {
+  whole <- reads_whole(problem)
+  hint <- "Write a count, in digits alone. For proportions, means or z values, give {.arg scale}."
+  near <- switch(problem$scale, z = 1, estimate = max(abs(inner_ends(problem$theta))))
+  read_numbers(cells, role, whole, signs, near, if (whole) hint)
+}
+
 # The same plan, with its cut-offs as totals.
 in_totals <- function(plan, problem, call) {
   scale <- problem$scale
@@ -47,21 +55,23 @@ trial_plan <- function(cells, table, layout, problem, call) {
   spare <- spare_numbers(table, -layout$positions, cells$row)
   plan <- c(wide_sizes(cells, spare, problem, call), list(row = cells$row, is_own_layout = TRUE))
   check_rising_sizes(plan, call)
-  z <- trial_cutoffs(cells, call)
-  if (k == 3) {
-    z$futility[z$futility <= 0] <- NA
-  }
+  z <- trial_cutoffs(cells, problem, call)
   plan$cutoffs <- c(
     if (null > 1) list(-z$efficacy, -z$futility), if (null < k) list(z$futility, z$efficacy)
   )
   with_null_inside(in_totals(plan, problem, call), null, facts_of(problem)$step)
 }
 
-trial_cutoffs <- function(cells, call) {
-  efficacy <- read_numbers(cells, "efficacy", FALSE, call)
+trial_cutoffs <- function(cells, problem, call) {
+  efficacy <- read_cutoffs(cells, "efficacy", problem)
   futility <- NA * efficacy
   if (!is.null(cells$columns[["futility"]])) {
-    futility <- read_numbers(cells, "futility", FALSE, call)
+    futility <- read_cutoffs(cells, "futility", problem)
+  }
+  # rpact writes -6 for no stop.
+  futility[futility <= -6] <- NA
+  if (length(problem$theta) == 3) {
+    futility <- two_sided_futility(futility, cells)
   }
   last <- length(efficacy)
   check_rows(!is.na(efficacy[last]), cells$row[last], NA, "{.field efficacy} must be given, as it is
@@ -78,14 +88,30 @@ trial_cutoffs <- function(cells, call) {
     "{.field efficacy} is {value}, which is on the futile side of {.field futility}.", call,
     "Are the two columns swapped?"
   )
-  if (isTRUE(is_apart[last] && futility[last] > -6)) {
+  if (isTRUE(is_apart[last])) {
     warn_about("x", "ignored", "In the last row of {.arg x}, {.field futility} is ignored: whatever
                                 falls short of {.field efficacy} accepts the null.")
   }
-  # gsDesign writes 20 for no stop, and rpact -6.
+  # gsDesign writes 20 for no stop.
   efficacy[efficacy >= 20 & seq_len(last) < last] <- NA
-  futility <- ifelse(futility <= -6, NA, pmin(futility, efficacy, na.rm = TRUE) + 0 * futility)
+  futility <- pmin(futility, efficacy, na.rm = TRUE) + 0 * futility
   list(efficacy = efficacy, futility = replace(futility, last, efficacy[last]))
+}
+
+# With two sides, futility is an absolute z value, so one of 0 or less stops nothing. A column that
+# never passes 0 is something else: most likely a bound for harm.
+two_sided_futility <- function(futility, cells) {
+  is_negative <- futility < 0 & !is.na(futility)
+  problem <- "{.field futility} is {value}, but with three hypotheses it is the absolute z value at
+              or below which the null is accepted."
+  hint <- "For a bound for harm that differs from {.field efficacy}, give a column for each cut-off,
+           as in the wide table of {.fn boundaries}, and {.code scale = \"z\"}."
+  if (any(utils::head(futility, -1) > 0, na.rm = TRUE)) {
+    doubt_cells(is_negative, cells, futility, paste(problem, "So it stops nothing there."), hint)
+  } else {
+    check_cells(!is_negative, cells, futility, problem, hint)
+  }
+  replace(futility, futility <= 0, NA)
 }
 
 # A count that is on both cut-offs rejects the null, whose rank is given.

@@ -3,7 +3,7 @@
 # Sizes are whole, unless they are exposures or, for measurements, amounts of information.
 read_sizes <- function(cells, role, problem, call) {
   facts <- facts_of(problem)
-  sizes <- read_numbers(cells, role, facts$whole_looks, call)
+  sizes <- read_numbers(cells, role, facts$whole_looks)
   check_rows(
     sizes >= exposure_range[1] & sizes < Inf & (sizes <= exposure_range[2] | !facts$exposures),
     cells$row, cells$columns[[role]],
@@ -37,10 +37,8 @@ wide_sizes <- function(cells, spare, problem, call) {
   } else {
     until <- n
     given <- !is.na(cells$columns[["until"]])
-    cells$row <- cells$row[given]
-    cells$columns <- lapply(cells$columns, `[`, given)
     if (any(given)) {
-      until[given] <- read_sizes(cells, "until", problem, call)
+      until[given] <- read_sizes(cells_in_rows(cells, given), "until", problem, call)
     }
   }
   list(n = n, until = check_last_size(until, problem, call))
@@ -52,7 +50,8 @@ sizes_so_far <- function(cells, spare, problem, call) {
   if (length(roles) == 2) {
     warn_if_sizes_differ(sizes, cells, roles)
   }
-  if (length(sizes) == 1 || any(c("cumulative", "total", "until") %in% names(cells$columns))) {
+  are_so_far <- any(c("cumulative", "last_resort", "until") %in% names(cells$columns))
+  if (length(sizes) == 1 || are_so_far) {
     return(sizes)
   }
   if (has_running_sum(sizes, spare, cells$names[[roles[1]]])) {

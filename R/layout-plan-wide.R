@@ -6,7 +6,7 @@ wide_plan <- function(cells, table, layout, problem, call) {
   signs <- list(most = c("<=", "\u2264"), least = c(">=", "\u2265"))
   given <- columns[columns$name %in% names(cells$columns), ]
   cutoffs <- unname(Map(
-    function(role, side) read_numbers(cells, role, reads_whole(problem), call, signs[[side]]),
+    function(role, side) read_cutoffs(cells, role, problem, signs[[side]]),
     given$name, given$side
   ))
   warn_if_rivals(cutoffs, spare_numbers(table, layout$rivals, cells$row), cells$names[given$name])
@@ -50,8 +50,7 @@ simon_row_plan <- function(cells, problem, call) {
   check_one_row(cells, "of Simon's designs", NULL, call)
   facts <- facts_of(problem)
   n <- c(read_sizes(cells, "n1", problem, call), read_sizes(cells, "n", problem, call))
-  read_cutoff <- function(role) read_numbers(cells, role, facts$whole_totals, call)
-  r <- c(read_cutoff("r1"), read_cutoff("r"))
+  r <- c(read_cutoffs(cells, "r1", problem), read_cutoffs(cells, "r", problem))
   check_rows(n[1] < n[2], cells$row, n[2], "{.field n} is {value}, but must be more than
              {.field n1}.", call, "It counts both stages.")
   check_rows(!anyNA(r), cells$row, NA, "{.field r1} and {.field r} must both be given.", call)

@@ -11,12 +11,11 @@
 
 test_from_table <- function(table, problem, call) {
   check_limit(nrow(table), most_table_rows, "rows", "x", call)
-  names(table) <- make_readable(as.character(names(table)))
-  problem$arms <- split_off_arms(without_lot_size(table), problem, call)
+  problem$arms <- split_off_arms(without_lot_size(as_table(table)), problem, call)
   table <- problem$arms$table
   layout <- table_layout(table, problem, call)
   problem$scale <- check_table_scale(layout$kind, problem, call)
-  cells <- table_cells(table, layout$positions, call)
+  cells <- table_cells(table, layout$positions, new_origin("x", call))
   plan <- switch(layout$kind,
     long = long_plan(cells, problem, call),
     protocol = protocol_plan(cells, problem, call),
@@ -27,6 +26,15 @@ test_from_table <- function(table, problem, call) {
   test <- test_from_plan(plan, problem, call)
   warn_if_implausible(test, plan, problem, call)
   test
+}
+
+abort_table <- function(message, call, row = NULL, frame = caller_env()) {
+  abort_about("x", message, call, row = row, frame = frame)
+}
+
+# `check_cells()` for values that belong to these rows of a plan.
+check_rows <- function(ok, rows, values, problem, call, hint = NULL, frame = caller_env()) {
+  check_cells(ok, new_origin("x", call, rows), values, problem, hint, frame)
 }
 
 # Two layouts have a scale of their own.

@@ -67,7 +67,7 @@ protocol_plan <- function(cells, problem, call) {
   check_rows(!is.na(column) | decision == 0 & n == max(n), cells$row, cells$columns$when,
              "{.field when} cannot be {.val {value}} for that decision.", call)
   check_rows(!duplicated(cbind(n, column)), cells$row, n, "a cut-off at {value} is repeated.", call)
-  values <- read_numbers(cells, problem$scale, reads_whole(problem), call)
+  values <- read_cutoffs(cells, problem$scale, problem)
   looks <- sort(unique(n))
   cutoffs <- lapply(seq_len(nrow(columns)), function(i) {
     values[column %in% i][match(looks, n[column %in% i])]

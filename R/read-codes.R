@@ -34,29 +34,52 @@ code_in_words <- function(code, x) {
   paste0(in_words(code), if (length(label) > 0) paste(", labelled", in_words(label)))
 }
 
-# No code may stand for a missing value, except at the places of `successes`.
-check_codes <- function(x, arg, call, successes = FALSE) {
-  codes <- as.vector(plain_numbers(x))
-  bad <- which(is_missing_code(codes, x) & !successes)[1]
+# Stata's missing values .a to .z, which haven keeps as an NA with a letter in its fifth byte.
+is_tagged_na <- function(x) {
+  values <- if (is.double(x) && !inherits(x, "integer64")) as.vector(unclass(x))
+  is_tagged <- logical(length(x))
+  bytes <- writeBin(as.double(values[is.na(values)]), raw(), endian = "little")
+  replace(is_tagged, which(is.na(values)), matrix(bytes, 8)[5, ] != 0)
+}
+
+# A vector or column without its labels. None of its codes may stand for a missing value.
+without_codes <- function(x, origin) {
+  check_codes(x, origin)
+  if (!is_coded(x)) {
+    return(x)
+  }
+  warn_of_codes(x, origin, binary = FALSE)
+  as.vector(plain_numbers(x))
+}
+
+# The places of `successes` may have any code.
+check_codes <- function(x, origin, successes = FALSE) {
+  is_missing <- is_tagged_na(x)
+  if (is_coded(x)) {
+    is_missing <- is_missing | is_missing_code(as.vector(plain_numbers(x)), x) & !successes
+  }
+  bad <- which(is_missing)[1]
   if (!is.na(bad)) {
-    abort_about(arg, c(
-      "{.arg {arg}} must hold no missing values.",
-      x = "Element {bad} is {code_in_words(codes[bad], x)}, which is a code for one.",
-      i = "Fill it in or leave it out. If it is a true result, give {.code as.vector({arg})}."
-    ), call, position = bad)
+    abort_at(origin, bad, c(
+      "{origin_words(origin)} must hold no missing values.",
+      x = "{capitalised(place_words(origin, bad))} is
+           {code_in_words(as.vector(plain_numbers(x))[bad], x)}, which is a code for one.",
+      i = paste(missing_hint, "If it is a true result, drop the labels with {.fn as.vector}.")
+    ))
   }
 }
 
 # `binary` says that the data are yes or no. The places that are `settled` need no warning.
-warn_of_codes <- function(x, arg, binary, settled = FALSE) {
+warn_of_codes <- function(x, origin, binary, settled = FALSE) {
   codes <- as.vector(plain_numbers(x))
   odd <- which(codes %in% doubtful_codes(result_labels(x), binary) & !settled)[1]
   if (!is.na(odd)) {
-    warn_about(arg, "suspect", c(
-      "Element {odd} of {.arg {arg}} is {code_in_words(codes[odd], x)}. It counts as a result, but
-       looks like a code for a missing one.",
-      i = "If it is missing, leave it out. If it is a true result, such as {.val not detected},
-           give {.code as.vector({arg})}."
+    warn_about(origin$arg, "suspect", c(
+      "{capitalised(place_words(origin, odd))} of {origin_words(origin)} is
+       {code_in_words(codes[odd], x)}. It counts as a result, but looks like a code for a missing
+       one.",
+      i = "If it is missing, leave it out. If it is a true result, such as {.val not detected}, drop
+           the labels with {.fn as.vector}."
     ))
   }
 }
@@ -78,29 +101,29 @@ doubtful_codes <- function(labels, binary) {
 
 # Yes-or-no observations as plain values: their labels if `success` names those, or else their
 # codes.
-check_outcomes <- function(x, success, call) {
+coded_outcomes <- function(x, success, origin) {
   codes <- as.vector(plain_numbers(x))
   if (is.null(success) || isTRUE(success)) {
-    check_codes(x, "x", call)
-    warn_of_codes(x, "x", binary = TRUE)
-    check_meaning_of_one(codes, result_labels(x), call)
+    check_codes(x, origin)
+    warn_of_codes(x, origin, binary = TRUE)
+    check_meaning_of_one(codes, result_labels(x), origin)
     return(codes)
   }
   is_named <- is.character(success) || is.factor(success)
-  wanted <- check_success(success, if (is_named) character() else codes, call)
-  values <- if (is_named) as_labels(codes, value_labels(x), wanted, call) else codes
+  wanted <- check_success(success, if (is_named) character() else codes, origin)
+  values <- if (is_named) as_labels(codes, value_labels(x), wanted, origin) else codes
   distinct <- unique(values)
   keys <- text_key(distinct)
   successes <- values %in% distinct[keys %in% wanted]
-  check_codes(x, "x", call, successes)
+  check_codes(x, origin, successes)
   # As a word, "ND" gets its warning with the other words.
   is_nd <- values %in% distinct[is_unclear_nd(keys, wanted)]
-  warn_of_codes(x, "x", binary = TRUE, settled = successes | is_nd)
+  warn_of_codes(x, origin, binary = TRUE, settled = successes | is_nd)
   values
 }
 
 # Codes that are text can be named themselves, and then stay as they are.
-as_labels <- function(codes, labels, wanted, call) {
+as_labels <- function(codes, labels, wanted, origin) {
   if (is.character(codes)) {
     labels <- labels[!text_key(labels) %in% wanted]
     wanted <- setdiff(wanted, text_key(codes))
@@ -110,8 +133,8 @@ as_labels <- function(codes, labels, wanted, call) {
     return(ifelse(is.na(places), as.character(codes), names(labels)[places]))
   }
   if (!is.character(codes) && length(labels) > 0) {
-    abort_about("success", "{.arg success} must be a number, or a label of {.arg x}:
-                            {.val {names(labels)}}.", call)
+    abort_about("success", "{.arg success} must be a number, or a label of {origin_words(origin)}:
+                            {.val {names(labels)}}.", origin$call)
   }
   codes
 }
@@ -124,7 +147,7 @@ is_coded_from_one <- function(codes, labels) {
 }
 
 # Without `success`, 1 is a success. That is doubtful if it is "no", or the first of codes from 1.
-check_meaning_of_one <- function(codes, labels, call) {
+check_meaning_of_one <- function(codes, labels, origin) {
   label <- names(labels)[match(1, labels)]
   is_no <- isTRUE(text_key(label) %in% no_words)
   from_one <- is_coded_from_one(codes, labels)
@@ -133,11 +156,12 @@ check_meaning_of_one <- function(codes, labels, call) {
     return(NULL)
   }
   message <- c(
-    "Unless {.arg success} says otherwise, 1 is a success, and in {.arg x} it is {.val {label}}.",
+    "Unless {.arg success} says otherwise, 1 is a success, and in {origin_words(origin)} it is
+     {.val {label}}.",
     i = "Give the label or the code of a success. The labels are {.val {names(labels)}}."
   )
   if (from_one && is_no) {
-    abort_about("success", message, call)
+    abort_about("success", message, origin$call)
   }
   warn_about("success", "suspect", message)
 }

@@ -40,13 +40,14 @@ is_unclear_nd <- function(keys, wanted) {
   as_words(keys) %in% c("nd", "n d", "n/d") & !any(wanted %in% c("d", "det", "detected", "done"))
 }
 
-warn_if_nd <- function(failures, wanted) {
+warn_if_nd <- function(failures, wanted, origin) {
   unclear <- failures[is_unclear_nd(text_key(failures), wanted)]
   if (length(unclear) > 0) {
-    warn_about("x", "suspect", c(
-      "In {.arg x}, {in_words(unclear[1])} counts as a failure, but it may mark a missing result.",
+    warn_about(origin$arg, "suspect", c(
+      "In {origin_words(origin)}, {in_words(unclear[1])} counts as a failure, but it may mark a
+       missing result.",
       i = "If it means {.val not done} or {.val no data}, leave those observations out.",
-      i = "If it means {.val not detected}, the result stands: write that in full in {.arg x}."
+      i = "If it means {.val not detected}, the result stands: write that in full."
     ))
   }
 }

@@ -50,22 +50,38 @@ decimal_mark <- function(columns) {
   if (length(marks) == 1) marks else NA
 }
 
-# A pattern for the marks that are between thousands in the unclear numbers of a column.
-grouping_of <- function(text, cells, role, whole) {
-  if (!is.character(text) || !is.na(cells$mark)) {
-    return(if (identical(cells$mark, ",")) "[.]" else ",")
+# The decimal mark of a table: that of the `columns` which are read, or else that of its others.
+table_mark <- function(columns, table) {
+  if (!any(vapply(columns, is.character, NA))) {
+    return(NA)
   }
-  is_size <- role %in% c(names(size_names), "until", "n1")
-  if (whole) {
-    return(grouping_of_whole(cells$columns, is_size))
+  mark <- decimal_mark(columns)
+  if (!is.na(mark)) {
+    return(mark)
   }
-  unclear <- which(grepl(unclear_number, in_ascii(text)) & (is_size | grepl(",", text)))
-  grouping <- if (length(unclear) > 0 && all(endsWith(text[unclear], "00"))) "[.,]" else "^$"
-  if (length(unclear) > 0) {
-    warn_unclear(text[unclear[1]], grouping, cells$row[unclear[1]], cells$names[[role]])
-  }
-  grouping
+  all <- lapply(Filter(function(cells) is_readable_column(cells, table), table), tidy_cells)
+  is_numbers <- function(cells) !anyNA(as_numbers(cells[!is.na(cells)], ","))
+  decimal_mark(c(columns, Filter(is_numbers, Filter(is.character, all))))
 }
+
+# The numbers in the column of a `role`, with NA for whatever is not one. Where the table does not
+# show what the mark in 1,250 is, the reading is that which is `whole`, or else nearer to `near`.
+numbers_in_column <- function(cells, role, whole, near = NULL) {
+  text <- cells$columns[[role]]
+  is_size <- role %in% size_roles
+  grouping <- if (!is.character(text) || !is.na(cells$mark)) {
+    if (identical(cells$mark, ",")) "[.]" else ","
+  } else if (whole) {
+    grouping_of_whole(cells$columns, is_size)
+  } else {
+    guess_grouping(cells, role, is_size, near)
+  }
+  numbers <- as_numbers(text, grouping)
+  if (whole && any(numbers != trunc(numbers), na.rm = TRUE)) round_if_near(numbers) else numbers
+}
+
+size_roles <- c("n", "cumulative", "sample", "stage", "last_resort", "until", "n1", "n_control",
+                "n_treated")
 
 # A program that writes six as 6.000 writes every number so, and then a column of sizes is text only
 # if all are.
@@ -75,10 +91,44 @@ grouping_of_whole <- function(columns, is_size) {
   if (has_bare) "[.,]" else ","
 }
 
-warn_unclear <- function(value, grouping, row, name) {
-  warn_about("x", "suspect", c(
-    "In row {row} of {.arg x}, {.field {name}} is {.val {value}}, which is read as
+# A pattern for the marks that are between thousands in the unclear numbers of a column, with a
+# warning if it has any. Outside sizes a point is taken for decimals, as R takes it.
+guess_grouping <- function(cells, role, is_size, near) {
+  text <- cells$columns[[role]]
+  is_unclear <- for_distinct(text, function(text) {
+    grepl(unclear_number, in_ascii(text), perl = TRUE) & (is_size | grepl(",", text, fixed = TRUE))
+  })
+  if (!any(is_unclear)) {
+    return("^$")
+  }
+  is_grouped <- if (is.null(near)) {
+    all(endsWith(text[is_unclear], "00"))
+  } else {
+    # The two readings are a factor of 1000 apart.
+    mean(log(abs(as_numbers(text[is_unclear], "^$")))) < log(near / sqrt(1000))
+  }
+  grouping <- if (!is_grouped) "^$" else if (is_size) "[.,]" else ","
+  doubt_cells(
+    is_unclear, cells, text,
+    "{.field {cells$names[[role]]}} is {.val {value}}, which is read as
      {as_numbers(value, grouping)}.",
-    i = "Its mark could be for decimals or for thousands. To be sure, give the column as numbers."
-  ))
+    "Its mark could be for decimals or for thousands. To be sure, give the column as numbers."
+  )
+  grouping
+}
+
+# How far each number may have been rounded: half a unit of its last digit. One below 10 has lost
+# the zeros at its end, and is taken to have had a decimal at least.
+rounding_of <- function(x) {
+  size <- abs(x)
+  decimals <- rep(15, length(x))
+  for (digits in 14:0) {
+    decimals[which(abs(round(size, digits) - size) <= 1e-12 * size)] <- digits
+  }
+  0.5 * 10^-pmax(decimals, size < 10) + 1e-9 * size
+}
+
+# Whether two numbers are the same but for their rounding, and some `slack`.
+agree_when_rounded <- function(a, b, slack = 0) {
+  a == b | abs(a - b) <= pmax(rounding_of(a), rounding_of(b)) + slack
 }

@@ -63,7 +63,8 @@ than \code{r} of \code{n}.
 A trial's z values are positive away from the \link[=null_hypothesis]{null} and towards the
 alternative, whichever way that is. The alternative is accepted at \code{efficacy} or more, and the
 null at \code{futility} or less. At the last look, all short of \code{efficacy} accepts the null. Three
-hypotheses make the table two-sided, in absolute z values. As in the gsDesign and rpact packages,
+hypotheses make the table two-sided, in absolute z values, so a bound for harm needs the wide
+layout. As in the gsDesign and rpact packages,
 an \code{efficacy} of 20 or more and a \code{futility} of -6 or less mean no stop.
 \itemize{
 \item \strong{Sizes.} \code{n} counts all observations so far. It may be named \code{cum_n} or
@@ -77,8 +78,7 @@ or for it.
 that is thousands of standard errors from every hypothesis, such as 1e9, means the same.
 \item In the long layout, the rows that continue may all be left out, and an empty \code{from} or \code{to} is
 an open end.
-\item Letter case, blank rows, other columns and a byte-order mark do not matter. Numbers may be
-text, with a decimal point or comma and with marks between thousands.
+\item \link{reading_tables} has the rules for names, blank rows and numbers that are written as text.
 }
 
 Ranges that overlap are an error, as is a total that sampling can reach at the last look and

@@ -18,9 +18,15 @@ expect_refusal <- function(call, arg, kind = "argument") {
   invisible(error)
 }
 
+# The message of such an error, on one line.
+refusal_words <- function(...) {
+  gsub("\\s+", " ", conditionMessage(expect_refusal(...)))
+}
+
 # The call warns, with a class and the argument's name, and gives its value.
 expect_caution <- function(call, arg, kind, words = NULL) {
   class <- paste0("multihypothesis_warning_", kind)
+  testthat::local_reproducible_output(width = 1000)
   warning <- testthat::expect_warning(value <- call, words, class = class)
   testthat::expect_identical(warning$arg, arg)
   invisible(value)

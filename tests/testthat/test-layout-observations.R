@@ -165,3 +165,14 @@ test_that("the letters that read.csv() turns into logicals can be named", {
   expect_refusal(run_test(test, c(FALSE, FALSE), success = "N"), "success")
   expect_refusal(run_test(test, c(FALSE, FALSE), success = "no"), "success")
 })
+
+test_that("measurements and counts may be text, and a bad cell is named", {
+  measured <- design_fixed(0:1, 0.05, model = model_normal(3))
+  error <- expect_refusal(run_test(measured, c("0.4", "1.2", "<0.1")), "x")
+  expect_match(conditionMessage(error), "element 3.*<0.1")
+  expect_identical(error$position, 3L)
+  expect_identical(expect_refusal(run_test(measured, c("0.4", "n/a")), "x")$position, 2L)
+  expect_identical(run_test(measured, factor(c("0,5", " -1,25")))$total, -0.75)
+  expect_identical(run_test(test, successes = "2", trials = "5")$successes, 2L)
+  expect_identical(expect_refusal(run_test(test, c("0", "1", "n/a")), "x")$position, 3L)
+})

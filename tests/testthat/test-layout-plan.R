@@ -101,7 +101,7 @@ test_that("a faulty table is refused with its row and the cause", {
   expect_row(simon_table[1:2], NULL, "lacks the column")
   expect_row(simon_table, NULL, "lacks the column", c(good = 0.1, poor = 0.3))
   expect_row(edited(poor_at_least = 0), NULL, "fits no hypothesis")
-  expect_row(cbind(simon_table, N = 1:2), NULL, "two columns")
+  expect_row(cbind(simon_table, n = 1:2), NULL, "two columns")
   expect_row(simon_table[0, ], NULL, "no rows")
   expect_row(read.csv(text = c("n;poor_at_most;good_at_least", "29;5;6")), NULL, "read.csv2")
   half <- data.frame(n = 9, low_at_most = 3, mid_at_least = 4, mid_at_most = NA, high_at_least = 7)
@@ -125,8 +125,6 @@ test_that("totals end undecided only if the table says so", {
 
 lots <- c(good = 0.01, bad = 0.06)
 double_plan <- data.frame(n = c(80, 160), Ac = c(1, 4), Re = c(4, 5))
-
-csv <- function(..., read = read.csv) read(text = c(...))
 
 # The table gives the test of the `clean` one, quietly or with a warning that has some `words`.
 expect_read_as <- function(table, clean, words = NULL, theta = lots, model = model_bernoulli()) {
@@ -173,6 +171,30 @@ test_that("doubtful sizes give a warning", {
                  transform(double_plan, n = c(50, 160)), "ends at 160")
   triple <- data.frame(n = 1:3 * 50, Ac = c(0, 2, 4), Re = 3:5)
   expect_read_as(stats::setNames(triple, c("Sample size", "Ac", "Re")), triple, "ends at 150")
+})
+
+test_that("an exact name beats another letter case, and a copy does no harm", {
+  expect_read_as(cbind(N = 1:2, double_plan), double_plan, "n and N disagree")
+  expect_read_as(csv("n,Ac,Re,n", "80,1,4,80", "160,4,5,160"), double_plan)
+})
+
+test_that("a code for a missing value is no empty cut-off", {
+  for (column in list(labelled(c(-9, 6), na_values = -9), c(tagged_na, 6))) {
+    table <- simon_table
+    table$good_at_least <- column
+    expect_row(table, 1, "code for one")
+  }
+})
+
+test_that("with two sides, a futility column that cannot stop is not dropped in silence", {
+  plan <- function(futility) {
+    table <- data.frame(n = 1:3 * 50, efficacy = c(3, 2.5, 2), futility = futility)
+    as_sequential_test(table, -1:1, model_normal(3))
+  }
+  expect_match(refusal_words(plan(c(-2.17, -1.8, -1.37)), "x"), "row 1.*bound for harm")
+  mixed <- expect_caution(plan(c(-0.3, 0.8, NA)), "x", "suspect", "stops nothing")
+  expect_identical(mixed, plan(c(NA, 0.8, NA)))
+  expect_identical(expect_silent(plan(c(-6, 0, NA))), plan(NA))
 })
 
 test_that("the end of a row's sizes is found under other names", {

@@ -195,7 +195,7 @@ test_that("bad models and bad data are refused", {
   expect_refusal(design_optimal(1:2 / 10, 0.1, horizon = 101, model = model_lot(100)), "horizon")
   expect_refusal(design_optimal(1:2, 0.1, looks = c(2.5, 9), model = model_negbin(1)), "looks")
   expect_refusal(design_fixed(0:1, 1e-40, model_normal(1)), "alpha")
-  for (x in list(-1, 0.5, NA, "1")) {
+  for (x in list(-1, 0.5, NA, "one")) {
     expect_refusal(run_test(model_example("negbin"), x), "x")
   }
   expect_refusal(run_test(model_example("normal"), c(99, NA)), "x")

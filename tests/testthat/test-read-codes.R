@@ -1,12 +1,6 @@
 test <- example_test("minimax")
 measured <- design_fixed(c(0, 1), 0.05, model = model_normal(3))
 
-# Columns as the haven package makes them.
-labelled <- function(x, labels = NULL, ...) {
-  class <- c(if (...length() > 0) "haven_labelled_spss", "haven_labelled", "vctrs_vctr", typeof(x))
-  structure(x, labels = labels, ..., class = class)
-}
-
 as_tibble <- function(column) {
   structure(list(x = column), row.names = seq_along(column),
             class = c("tbl_df", "tbl", "data.frame"))
