@@ -2,8 +2,9 @@
 #'
 #' For a test, the figures are for a study that has not begun. For a run, they are conditional on
 #' its data so far: the chance of accepting the alternative is then the *conditional power*, and
-#' `ess` is the expected final sample size. At a stop for futility that does not bind, they are for
-#' a study that overrules it and takes any later one.
+#' `ess` is the expected final sample size. The data to come have the spread that was observed, if
+#' [monitor_test()] was given one. At a stop for futility that does not bind, the figures are for a
+#' study that overrules it and takes any later one.
 #'
 #' @param test A [sequential_test], or a run from [run_test()] or [monitor_test()].
 #' @param theta A numeric vector of true values. By default, the
@@ -50,7 +51,8 @@ characteristics_at <- function(test, theta, run, call) {
     outer(rep(1, length(theta)), outcome)
   } else {
     from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
-    engine(rs_characteristics, test, theta, length(labels), from, call = call)
+    at <- if (is.null(run)) theta else drifting_alike(theta, run)
+    engine(rs_characteristics, test, at, length(labels), from, call = call)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels))

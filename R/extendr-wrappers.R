@@ -51,7 +51,7 @@ rs_replan <- function(problem, host) .Call(wrap__rs_replan, problem, host)
 
 rs_spend <- function(problem, host) .Call(wrap__rs_spend, problem, host)
 
-rs_follow <- function(test, sizes, totals, host) .Call(wrap__rs_follow, test, sizes, totals, host)
+rs_follow <- function(test, sizes, totals, skipped, host) .Call(wrap__rs_follow, test, sizes, totals, skipped, host)
 
 rs_infer <- function(test, stop, stagewise, level, lows, highs, host) .Call(wrap__rs_infer, test, stop, stagewise, level, lows, highs, host)
 
@@ -64,6 +64,8 @@ rs_score <- function(rates, sizes, values, back) .Call(wrap__rs_score, rates, si
 rs_plain_p_values <- function(test, sizes, totals, nulls, sides, host) .Call(wrap__rs_plain_p_values, test, sizes, totals, nulls, sides, host)
 
 rs_from_matrix <- function(test, problem, host) .Call(wrap__rs_from_matrix, test, problem, host)
+
+rs_assess <- function(test, host) .Call(wrap__rs_assess, test, host)
 
 rs_to_matrix <- function(test, integer_stages, host) .Call(wrap__rs_to_matrix, test, integer_stages, host)
 

@@ -1,196 +1,140 @@
-# The summaries that users bring to `monitor_test()`.
-#
-# A layout has its `columns`, of which some may be `optional`, and `read(x, test, call)`. From a
-# list of those columns, that gives the `n` and `total` of each analysis, the `scale` to show it on,
-# and any `spread` that was estimated.
-
-# Other names that a column may have.
-column_aliases <- c(successes = "total", responses = "total", estimate = "mean", mean = "estimate")
+# A table with a row for each analysis, in three steps: find its columns, choose the summary that
+# they hold, and check the columns that are left over against it.
 
 read_analyses <- function(data, test, call) {
-  check_given(data, "data", call)
-  if (!is.data.frame(data) || nrow(data) == 0 || is.null(names(data))) {
-    abort_about("data", c(
-      "{.arg data} must be a data frame with a row for each analysis, not
-       {if (is.data.frame(data)) 'an empty one' else in_words(data)}.",
-      i = if (is.atomic(data)) "For single observations, use {.fn run_test}."
-    ), call)
+  origin <- new_origin("data", call)
+  table <- without_asides(as_table(data), test)
+  roles <- analysis_roles(facts_of(test))
+  found <- find_roles(table, roles, origin)
+  found <- found[!is.na(found)]
+  is_blank <- vapply(unclass(table)[found], is_blank_column, NA, table)
+  summary <- choose_summary(names(found)[!is_blank], test)
+  # A blank column is passed over only where another does its work.
+  if (is.null(summary) || isTRUE(summary$assumes_spread)) {
+    summary <- choose_summary(names(found), test)
   }
-  check_limit(nrow(data), most_protocol_looks, "analyses", "data", call)
-  keys <- name_key(names(data))
-  position <- function(wanted) {
-    own <- match(name_key(wanted), keys)
-    stats::setNames(ifelse(is.na(own), match(wanted, column_aliases[keys]), own), wanted)
+  if (is.null(summary)) {
+    abort_no_summary(table, test, call)
   }
-  layouts <- facts_of(test)$summaries()
-  layout <- Find(function(layout) !anyNA(position(layout$columns)), layouts)
-  if (is.null(layout)) {
-    abort_about("data", c(
-      "{.arg data} must have one of these sets of columns: {.val {choices}}.",
-      x = "It has {.val {utils::head(make_readable(names(data)), 12)}}."
-    ), call, frame = rlang::env(choices = vapply(layouts, function(x) toString(x$columns), "")))
-  }
-  positions <- position(c(layout$columns, layout$optional))
-  columns <- lapply(positions[!is.na(positions)], analysis_column, data, call)
-  seen <- layout$read(columns, test, call)
-  check_analyses(seen$n > c(0, seen$n[-nrow(data)]) * (1 + 1e-9), seen$n,
-                 "the sample size is {value}, which is not after the row before.", call,
-                 "The analyses must be in order, each with everything seen by then.")
+  check_limit(nrow(table), most_table_rows, "analyses", "data", call)
+  needed <- roles_needed(summary, names(found), names(found)[!is_blank])
+  is_readable <- vapply(unclass(table)[found], is_readable_column, NA, table)
+  found <- found[names(found) %in% needed | !is_blank & is_readable]
+  cells <- without_looks_to_come(table_cells(table, found, origin))
+  x <- analysis_numbers(cells, needed, test)
+  seen <- summarised(with_derived(x, cells, test), summary, test, cells)
+
+  unchecked <- check_leftovers(x[setdiff(names(x), needed)], needed, seen, cells, test)
+  is_read <- has_role(table, roles[setdiff(names(found), unchecked)])
+  warn_of_unused(columns_of(table, !is_read), cells$names[needed], summary, test)
   seen
 }
 
-# Stops with the first row that is not `ok`. `problem` completes the sentence, and may use that
-# row's `value`.
-check_analyses <- function(ok, values, problem, call, hint = NULL, frame = caller_env()) {
-  row <- which(!ok | is.na(ok))[1]
-  if (!is.na(row)) {
-    abort_about("data", c(paste("In row {row} of {.arg data},", problem), i = hint), call,
-                row = row, frame = rlang::env(frame, row = row, value = values[row]))
-  }
-  values
-}
-
-analysis_column <- function(position, data, call) {
-  name <- make_readable(names(data)[position])
-  if (!is_plain_column(data[[position]], data)) {
-    abort_about("data", "In {.arg data}, the column {.val {name}} must hold one number in each
-                         row.", call)
-  }
-  cells <- tidy_cells(data[[position]])
-  numbers <- as_numbers(cells, ",")
-  is_usable <- abs(numbers) <= 1e150 | name_key(name) == "df" & numbers == Inf
-  check_analyses(is_usable, cells, "{.field {name}} must be a finite number, not {.val {value}}.",
-                 call)
-  numbers
-}
-
-check_analysis_counts <- function(x, name, least, call) {
-  x <- round_if_near(x)
-  check_analyses(x >= least & x == trunc(x), x, "{.field {name}} must be a whole number of at least
-                 {least}, not {value}.", call)
-}
-
-check_analysis_positive <- function(x, name, call) {
-  check_analyses(x >= exposure_range[1], x, "{.field {name}} must be positive, not {value}.", call)
-}
-
-# Running counts, which rise by no more than `most` from one analysis to the next.
-check_running <- function(x, name, most, call) {
-  hint <- "Each row counts everything seen by then."
-  check_analyses(diff(c(0, x)) >= 0, x, "{.field {name}} falls to {value}.", call, hint)
-  check_analyses(diff(c(0, x)) <= most, x, "{.field {name}} is {value}, which is more than the
-                 sample can have given.", call, hint)
-}
-
-check_analysis_sizes <- function(n, test, call) {
-  facts <- facts_of(test)
-  if (facts$whole_looks) {
-    n <- check_analysis_counts(n, "n", 1, call)
-  }
-  check_analyses(n >= exposure_range[1] & n <= exposure_range[2], n, "{.field n} must be a sample
-                 size, not {value}.", call)
-  if (!facts$exposures) {
-    facts$check_horizon(max(n), length(test$theta), "data", call)
-  }
-  check_arms_schedule(c(test["model"], list(looks = n)), call, "data")
-  signif(n, 12)
-}
-
-# An observed difference of rates need not have the planned control rate, so it may be as large as
-# 1.
-check_estimates <- function(x, test, call) {
-  facts <- facts_of(test)
-  range <- if (is.null(test[["exact"]])) facts$range else c(-1, 1)
-  check_analyses(x >= range[1] & x <= range[2], x, "{value} is no {facts$parameter}.", call,
-                 facts$range_hint(x, "estimates"))
-}
-
-total_summary <- list(columns = c("n", "total"), read = function(x, test, call) {
-  facts <- facts_of(test)
-  n <- check_analysis_sizes(x$n, test, call)
-  # Analyses that are out of order are reported as such.
-  if (facts$whole_totals && !is.unsorted(n, strictly = TRUE)) {
-    x$total <- check_analysis_counts(x$total, "the total", 0, call)
-    check_running(x$total, "the total", facts$total_range(diff(c(0, n)))$most, call)
-    check_limit(max(x$total), facts$most_total, "in all", "data", call)
-  }
-  list(n = n, total = x$total, scale = facts$shown_scale)
-})
-
-estimate_summary <- list(columns = c("n", "estimate"), read = function(x, test, call) {
-  n <- check_analysis_sizes(x$n, test, call)
-  total <- rescale(check_estimates(x$estimate, test, call), n, test, "estimate", back = TRUE)
-  list(n = n, total = total, scale = facts_of(test)$shown_scale)
-})
-
-z_summary <- list(columns = c("n", "z"), read = function(x, test, call) {
-  n <- check_analysis_sizes(x$n, test, call)
-  null <- single_null(test$theta, "data", call)
-  z <- pmin(pmax(x$z, -1e6), 1e6)
-  list(n = n, total = rescale(z, n, test, "z", null, back = TRUE, call = call), scale = "z")
-})
-
-spread_summary <- list(
-  columns = c("n", "estimate", "se"), optional = "df", read = function(x, test, call) {
-    spread <- list(
-      estimate = check_estimates(x$estimate, test, call),
-      se = check_analysis_positive(x$se, "se", call),
-      df = check_analysis_positive(x[["df"]] %||% rep(Inf, length(x$n)), "df", call)
-    )
-    facts_of(test)$check_se(spread$se, x$n)
-    z <- z_against(single_null(test$theta, "data", call), spread, test)
-    c(z_summary$read(list(n = x$n, z = z), test, call), list(spread = spread))
-  }
+# A column may be left out where others add up to it, or imply it.
+derived_from <- list(
+  n = list(c("n_control", "n_treated"), c("events_control", "events_treated")),
+  estimate = list("total")
 )
 
-sd_summary <- list(columns = c("n", "mean", "sd"), read = function(x, test, call) {
-  n <- check_analysis_counts(x$n, "n", 2, call)
-  se <- check_analysis_positive(x$sd, "sd", call) / sqrt(n)
-  spread_summary$read(list(n = n, estimate = x$mean, se = se, df = n - 1), test, call)
-})
+# The roles that a `role` is read from, among those that are `given`. NULL if there are none.
+sources_of <- function(role, given) {
+  if (role %in% given) role else Find(function(roles) all(roles %in% given), derived_from[[role]])
+}
 
-# The patients of the control arm and of the treated one, each of which has at least so many.
-check_arm_sizes <- function(x, least, call) {
-  lapply(c("n_control", "n_treated"), function(name) {
-    check_analyses(x[[name]] != 0, NA, "{.field {name}} is 0: an arm must have somebody in it.",
-                   call)
-    check_running(check_analysis_counts(x[[name]], name, least, call), name, Inf, call)
+choose_summary <- function(given, test) {
+  is_given <- function(role) !is.null(sources_of(role, given))
+  Find(function(summary) all(vapply(summary$columns, is_given, NA)), facts_of(test)$summaries())
+}
+
+# The roles that must have a number in every row.
+roles_needed <- function(summary, given, filled) {
+  sources <- lapply(summary$columns, function(role) {
+    sources_of(role, filled) %||% sources_of(role, given)
   })
+  c(unlist(sources), intersect(summary$optional, filled))
 }
 
-two_means_summary <- list(
-  columns = paste0(rep(c("n_", "mean_", "sd_"), each = 2), c("control", "treated")),
-  read = function(x, test, call) {
-    n <- check_arm_sizes(x, 2, call)
-    control <- check_analysis_positive(x$sd_control, "sd_control", call)^2 / n[[1]]
-    treated <- check_analysis_positive(x$sd_treated, "sd_treated", call)^2 / n[[2]]
-    share <- control / (control + treated)
-    welch <- list(
-      n = n[[1]] + n[[2]], estimate = x$mean_treated - x$mean_control, se = sqrt(control + treated),
-      df = 1 / (share^2 / (n[[1]] - 1) + (1 - share)^2 / (n[[2]] - 1))
-    )
-    c(spread_summary$read(welch, test, call), list(controls = n[[1]]))
-  }
-)
+abort_no_summary <- function(table, test, call) {
+  choices <- vapply(facts_of(test)$summaries(), function(x) toString(x$columns), "")
+  frame <- rlang::env(choices = choices)
+  abort_about("data", c(
+    "{.arg data} must have one of these sets of columns: {.val {choices}}.",
+    x = "It has {.val {utils::head(names(table), 12)}}.",
+    i = header_hint(table), i = facts_of(test)$rows_hint
+  ), call, frame = frame)
+}
 
-two_rates_summary <- list(
-  columns = paste0(rep(c("n_", "events_"), each = 2), c("control", "treated")),
-  read = function(x, test, call) {
-    n <- check_arm_sizes(x, 1, call)
-    rates <- Map(function(name, n) {
-      events <- check_analysis_counts(x[[name]], name, 0, call)
-      check_analyses(events <= n, events, "{.field {name}} is {value}, which is more events than
-                     patients.", call)
-      check_running(events, name, diff(c(0, n)), call) / n
-    }, c("events_control", "events_treated"), n)
-    spread <- list(estimate = rates[[2]] - rates[[1]], control = rates[[1]], treated = rates[[2]],
-                   n_control = n[[1]], n_treated = n[[2]])
-    warn_if_control_strays(utils::tail(rates[[1]], 1), max(n[[1]]), test$model$control_range)
-    z <- vapply(seq_along(n[[1]]), function(row) {
-      z_against(test$theta[[test$null]], lapply(spread, `[`, row), test)
-    }, 0)
-    # A z that is on a cut-off but for rounding is on it.
-    seen <- z_summary$read(list(n = n[[1]] + n[[2]], z = round(z, 10)), test, call)
-    c(seen, list(spread = spread, controls = n[[1]]))
+# Some cells without the rows that hold only the size of a look that is still to come.
+without_looks_to_come <- function(cells) {
+  is_size <- names(cells$columns) %in% c(size_roles, "df")
+  has_result <- Reduce(`|`, lapply(cells$columns[!is_size], Negate(is.na)))
+  if (!any(has_result)) {
+    return(cells)
   }
-)
+  is_later <- lapply(cells$columns[is_size], function(column) {
+    sizes <- as_numbers(column, "[.,]")
+    (sizes > max(sizes[has_result])) %in% TRUE
+  })
+  cells_in_rows(cells, has_result | !Reduce(`|`, is_later, FALSE))
+}
+
+# The numbers of each role. Those that are `needed` must all be there, and the others may be NA.
+analysis_numbers <- function(cells, needed, test) {
+  facts <- facts_of(test)
+  read <- function(role) {
+    is_count <- role %in% c("n_control", "n_treated", "events_control", "events_treated") ||
+      role == "n" && facts$whole_looks || role == "total" && facts$whole_totals
+    near <- usual_size(role, test)
+    if (!role %in% needed) {
+      return(numbers_in_column(cells, role, is_count, near))
+    }
+    numbers <- read_numbers(cells, role, is_count, near = near)
+    check_cells(abs(numbers) <= 1e150 | role == "df" & numbers == Inf, cells, numbers,
+                "{.field {cells$names[[role]]}} must be a finite number, not {.val {value}}.")
+  }
+  lapply(stats::setNames(nm = names(cells$columns)), read)
+}
+
+# About how large the plan expects the values of a role to be, if it says.
+usual_size <- function(role, test) {
+  theta <- max(abs(inner_ends(test$theta)))
+  switch(role,
+    n = , df = test$max_n / 2,
+    z = 1,
+    estimate = theta,
+    total = theta * test$max_n / 2,
+    se = planned_se(test$max_n / 2, test),
+    sd = , sd_control = , sd_treated = max(test$model$sd)
+  )
+}
+
+# The same numbers with those that follow from them. Where both are given, they must agree.
+with_derived <- function(x, cells, test) {
+  arms <- sources_of("n", setdiff(names(x), "n"))
+  if (!is.null(arms)) {
+    both <- x[[arms[1]]] + x[[arms[2]]]
+    x$n <- x[["n"]] %||% both
+    check_cells(is.na(x$n + both) | are_close(x$n, both), cells, x$n,
+                "{.field {role_name('n', cells)}} is {value}, but {.field {cells$names[arms]}} add
+                 up to {both[at]}.")
+  }
+  if (!is.null(x[["total"]])) {
+    x$estimate <- x[["estimate"]] %||% (x$total / x$n)
+    check_cells(!differs_from_total(x, facts_of(test)$whole_totals) %in% TRUE, cells, x$estimate,
+                "{.field {role_name('estimate', cells)}} is {value}, but
+                 {.field {role_name('total', cells)}} over {.field {role_name('n', cells)}} is
+                 {signif(x$total[at] / x$n[at], 7)}.")
+  }
+  x
+}
+
+# A sum of measurements has been rounded. A count is `whole`, but its proportion or rate may be in
+# percent, or for each thousand.
+differs_from_total <- function(x, whole) {
+  mean <- x$total / x$n
+  if (!whole) {
+    return(abs(x$estimate - mean) > rounding_of(x$estimate) + rounding_of(x$total) / x$n)
+  }
+  zeros <- round(log10(abs(x$estimate / mean)))
+  abs(x$estimate - mean * 10^ifelse(is.finite(zeros), pmax(zeros, 0), 0)) > rounding_of(x$estimate)
+}

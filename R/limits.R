@@ -11,11 +11,13 @@
 #' | Horizon times hypotheses | 15,000,000 |
 #' | Looks to choose (`n_looks`) | 20 |
 #' | Looks that differ from the plan's, for error spending and [monitor_test()] | 200 |
+#' | All looks from the first that differs | 1,000 |
 #' | Looks in the protocol's table of [boundaries()] | 10,000 |
 #' | ESS points (`ess_at`, `thgam`) | 1,000 |
 #' | Values to evaluate at in one call | 1,000,000 |
 #' | Values in one argument or result, such as `x`, `nsim` or [boundaries()] | 20,000,000 |
-#' | Rows of a table for [as_sequential_test()] | 3,000,000 |
+#' | Rows of a plan or of analyses | 3,000,000 |
+#' | Raw rows for [monitor_test()] | 20,000,000 |
 #' | Cut-offs of a wide table: in all rows or, for counts and measurements, looks | 2,000,000 |
 #' | Different texts in a table's column, if it is not stored as numbers | 200,000 |
 #' | Looks of a table for Poisson or negative binomial counts | 200,000 |
@@ -74,6 +76,7 @@ most_replications <- 1e9
 most_chosen_looks <- 20
 most_protocol_looks <- 1e4
 most_spent_looks <- 200
+most_respent_looks <- 1000
 exposure_range <- c(1e-100, 1e100)
 most_measured_hypotheses <- 30
 most_items <- 1e12

@@ -23,6 +23,7 @@ bernoulli_facts <- function() {
     range_hint = probability_hint,
     least_target = least_target,
     binary = TRUE,
+    has_outcomes = TRUE,
     total_range = function(n) list(least = 0, most = n),
     most_total = Inf,
     rules_out = function(values, n, counts) {

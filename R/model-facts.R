@@ -33,10 +33,14 @@ default_facts <- list(
   # The scales of a cut-off, the first being that of a table, and the one to print and plot.
   scales = c("total", "estimate", "z"),
   shown_scale = "total",
-  # The layouts in which `monitor_test()` takes the data, in the order of preference.
+  # The summaries that `monitor_test()` takes, in the order of preference, and further names for
+  # their estimate. Then what to say to someone who brings raw rows instead.
   summaries = function() list(total_summary),
-  # Doubts of the standard errors in such data, at their sizes.
-  check_se = function(se, n) NULL,
+  estimate_names = NULL,
+  rows_hint = "For a row for each unit or period, give {.arg formula}, such as
+               {.code outcome ~ 1}.",
+  # Doubts of the standard errors in the numbers `x` of such summaries.
+  check_se = function(x, origin, test) NULL,
 
   # The values of `theta` that users may give, and the infinite ends that a class may have.
   range = c(0, 1e15),
@@ -56,6 +60,8 @@ default_facts <- list(
   # Whether there are two arms, and whether a size is their patients.
   two_arms = FALSE,
   counts_patients = FALSE,
+  # The planned standard error at any sizes of the arms, where those alone settle it.
+  arms_se = NULL,
   # From `theta` to the scale of a standard error, and back.
   link = identity,
   unlink = identity,
@@ -76,6 +82,8 @@ default_facts <- list(
 
   # Whether an observation is 0 or 1, so that users speak of successes and trials.
   binary = FALSE,
+  # Whether each unit has a yes-or-no outcome, in one sample or in two arms.
+  has_outcomes = FALSE,
   # Whether totals are whole, the least difference between two, and that which is worth printing.
   whole_totals = TRUE,
   step = 1,
@@ -83,8 +91,7 @@ default_facts <- list(
   # The least and the most total at some sample sizes.
   total_range = function(n) list(least = 0, most = Inf),
 
-  # The data of a run: the check of its batches' totals, and the limits on all of them.
-  check_totals = function(totals, arg, call) check_counts(totals, arg, 0, call),
+  # The limits on all the data of a run.
   most_size = .Machine$integer.max,
   most_total = most_total,
   # Whether none of some values can give, at `n`, a total between the two `counts`.

@@ -27,7 +27,10 @@ hazard_ratio_facts <- function(model) {
     link = log,
     unlink = exp,
     summaries = function() list(spread_summary, z_summary, estimate_summary),
-    check_se = function(se, n) warn_if_not_events((1 + model$ratio)^2 / model$ratio / se^2, n),
+    estimate_names = "hr|expcoef",
+    rows_hint = "For a row for each patient, fit {.fn survival::coxph} at each analysis, and give
+                 the fits as {.arg data}.",
+    check_se = check_log_se,
     is_approximate = TRUE,
     basis_sentences = function(test) {
       "All figures rest on the normal approximation to the log-rank statistic."
@@ -51,15 +54,22 @@ warn_if_percentages <- function(theta, call) {
   }
 }
 
-# `implied` is the events that would give each standard error. With few, that says little.
-warn_if_not_events <- function(implied, n) {
-  row <- which(n >= 30 & (implied > 1.5 * n | implied < n / 2))[1]
-  if (!is.na(row)) {
-    warn_about("data", "suspect", c(
-      "In row {row} of {.arg data}, {.field se} is that of about {signif(implied[row], 2)} events,
-       but {.field n} is {n[row]}.",
-      i = "{.field n} counts events, not patients, and {.field se} is that of the logarithm of the
-           hazard ratio."
-    ))
-  }
+check_log_se <- function(x, origin, test) {
+  z <- x$estimate / x$se
+  # Near 0.57 a ratio is as far from 0 as its logarithm, and z may merely have the other sign.
+  is_log <- agree_when_rounded(x[["z"]] %||% NA_real_, z, 0.02 * z) &
+    abs(x$estimate - abs(log(x$estimate))) > 0.1 * x$se
+  check_cells(!is_log %in% TRUE, origin, x$estimate, "{.field {role_name('estimate', origin)}} over
+              {.field {role_name('se', origin)}} is z, so {signif(value, 4)} is the logarithm of a
+              hazard ratio.",
+              "Give {.code exp()} of it: no difference is a hazard ratio of 1.")
+  # The events that would give each standard error. With few, that says little.
+  implied <- x$n * (planned_se(x$n, test) / x$se)^2
+  doubt_cells(
+    x$n >= 30 & (implied > 1.5 * x$n | implied < x$n / 2), origin, x$n,
+    "{.field {role_name('se', origin)}} is that of about {signif(implied[at], 2)} events, but
+     {.field {role_name('n', origin)}} is {value}.",
+    "{.field n} counts events, not patients, and {.field se} is that of the logarithm of the hazard
+     ratio."
+  )
 }

@@ -23,6 +23,7 @@ normal_facts <- function(model) {
     summaries = function() {
       list(spread_summary, sd_summary, z_summary, total_summary, estimate_summary)
     },
+    check_se = doubt_spread,
     range = c(-1e12, 1e12) * sd,
     endless = c(-Inf, Inf),
     check_spread = function(values, arg, call) check_means_near(values, sd, arg, call),
@@ -33,7 +34,6 @@ normal_facts <- function(model) {
     step = 0,
     resolution = sd / 1000,
     total_range = function(n) list(least = -Inf, most = Inf),
-    check_totals = check_measurements,
     most_total = Inf,
     rules_out = function(values, n, counts) FALSE,
     most_table_looks = most_measured_looks,
@@ -62,11 +62,6 @@ check_measured_search <- function(problem, call) {
     check_limit(length(problem$theta), most_measured_hypotheses, "hypotheses on measurements",
                 "theta", call)
   }
-}
-
-check_measurements <- function(totals, arg, call) {
-  totals <- check_numeric(totals, arg, call)
-  check_each(totals, abs(totals) <= 1e150, "finite measurements, with none missing", arg, call)
 }
 
 distinct_cuts <- function(entries) {

@@ -4,9 +4,8 @@
 #' Give one of these as `model` to compare a treated arm with a control arm. A sequential design
 #' needs `looks` or `n_looks`, and a [null hypothesis][null_hypothesis]. A null other than no
 #' difference is a *margin*, as in a trial of non-inferiority. Three hypotheses with the null in the
-#' middle give a two-sided test, or "A, B or neither". One target for such a null is shared between
-#' its sides as suits the design best, and printing says if they differ. To fix each side, give
-#' `alpha` as a matrix.
+#' middle give a two-sided test, or "A, B or neither". `c(alpha = 0.05, power = 0.9)` then gives
+#' each side 0.025.
 #'
 #' | Model | `theta` is | `n` counts |
 #' | --- | --- | --- |
@@ -91,6 +90,9 @@ two_arm_facts <- function(model, sd, subject, details = NULL) {
     shown_scale = "z",
     resolution = sd / 100,
     two_arms = TRUE,
+    estimate_names = "(mean|risk)?diff(erence)?",
+    rows_hint = "For a row for each unit or period, give {.arg formula}, such as
+                 {.code outcome ~ arm}.",
     check_horizon = function(horizon, k, arg, call) {
       check_limit(horizon, rs_limits()$two_arms, "in both arms", arg, call)
     },
@@ -134,21 +136,21 @@ arm_columns <- function(n, test) {
   }
 }
 
-# What a `lattice` lists for looks whose first have some `controls`. The later ones are as near to
-# the ratio as they can be without losing a patient.
+# What a `lattice` lists for looks whose first have some `controls`. The later ones keep the share
+# of the last of those.
 arms_lattice <- function(looks, controls, test) {
   given <- length(controls)
   if (given == 0 || all(controls == planned_controls(looks[seq_len(given)], test))) {
     return(NULL)
   }
-  later <- looks[-seq_len(given)]
-  added <- pmin(pmax(planned_controls(later, test) - controls[given], 0), later - looks[given])
+  more <- looks[-seq_len(given)] - looks[given]
+  added <- pmin(round(more * controls[given] / looks[given]), more)
   list(arm_sizes = as.double(looks), controls = as.double(c(controls, controls[given] + added)))
 }
 
 is_arms_lattice <- function(lattice, test) {
   n <- lattice[["arm_sizes"]]
   controls <- lattice[["controls"]]
-  is.null(n %||% controls) || identical(n, as.double(test[["looks"]])) &&
+  is.null(n %||% controls) || is.numeric(test[["looks"]]) && identical(n, as.double(test$looks)) &&
     is_numbers(controls, length(n)) && all(diff(c(0, controls)) >= 0, diff(c(0, n - controls)) >= 0)
 }

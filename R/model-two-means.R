@@ -22,6 +22,9 @@ two_means_facts <- function(model) {
     two_arm_facts(model, 2 * max(model$sd), "a difference of two means", sd),
     values = "finite differences within 1e12 standard deviations of zero",
     check_theta = function(theta, call) warn_if_two_means(theta, max(model$sd)),
+    arms_se = function(control, treated) {
+      sqrt(model$sd[1]^2 / control + model$sd[length(model$sd)]^2 / treated)
+    },
     summaries = function() list(two_means_summary, spread_summary, z_summary, estimate_summary)
   )
 }

@@ -42,6 +42,8 @@ two_proportions_facts <- function(model) {
     most_table_looks = most_spent_looks,
     is_quick = function(n, upper) max(n) <= 2000,
     summaries = function() list(two_rates_summary, spread_summary, z_summary),
+    check_se = function(x, origin, test) warn_of_wald(),
+    has_outcomes = TRUE,
     is_approximate = TRUE,
     basis_sentences = two_rates_sentences,
     # That under the null, whatever the difference.
@@ -77,6 +79,14 @@ check_two_rates_design <- function(problem, call) {
     arg <- names(which(given))[1]
     abort_about(arg, "{.arg {arg}} is not offered for two proportions.", call)
   }
+}
+
+warn_of_wald <- function() {
+  warn_about("data", "suspect", c(
+    "The cut-offs were made for the score statistic, but {.field estimate} and {.field se} in
+     {.arg data} give Wald's. With few events, the type I error can then be twice its target.",
+    i = "Give the counts: {.field {two_rates_summary$columns}}."
+  ))
 }
 
 # Warns if the rate of `n` controls is more than three standard errors outside the range.

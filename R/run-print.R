@@ -2,8 +2,8 @@
 #' @export
 print.sequential_run <- function(x, ...) {
   writeLines(c(
-    analysis_lines(x), one_line(verdict_sentence(x)),
-    format_prose(paste(run_details(x), collapse = " "))
+    beyond_null_lines(x), analysis_lines(x), one_line(verdict_sentence(x)),
+    format_prose(paste(run_details(x), collapse = " ")), paragraph(overrun_sentences(x))
   ))
   invisible(x)
 }
@@ -23,6 +23,31 @@ median_of <- function(run) {
   run[["median_estimate"]] %||% NA_real_
 }
 
+# A run from an earlier release does not say.
+is_known_beyond <- function(run) {
+  isTRUE(run[["beyond_null"]])
+}
+
+beyond_null_lines <- function(run) {
+  if (!is_known_beyond(run)) {
+    return(NULL)
+  }
+  theta <- run$test$theta
+  facts <- facts_of(run$test)
+  is_above <- tested_sides(theta) == "less"
+  nearest <- hypothesis_labels(theta)[rising_order(theta)[null_rank(theta) + 1 - 2 * is_above]]
+  c(format_prose(
+    "The data lie beyond the null: the plain ", level_phrase(run), " for the ", facts$parameter,
+    " is wholly ", if (is_above) "above " else "below ",
+    format_each(null_ends(theta, 2 * is_above - 1), 7), ", on the side away from ", nearest, ".",
+    if (facts$two_arms) paste0(" If ", nearest, " is a benefit, this is a sign of harm.")
+  ), "")
+}
+
+level_phrase <- function(run) {
+  paste0(format_each(100 * run$conf_level, 7), "% interval")
+}
+
 verdict_sentence <- function(run) {
   facts <- facts_of(run$test)
   state <- size_phrase(run$n, facts)
@@ -30,13 +55,14 @@ verdict_sentence <- function(run) {
     state <- paste(facts$total_phrase(total_of(run), observed_of(run)), "in", state)
   }
   if (!run$stopped) {
-    return(paste0("Continue sampling: ", if (run$n == 0) "no data" else state, " so far."))
+    lead <- if (is_known_beyond(run)) "The rule has no stop here: " else "Continue sampling: "
+    return(paste0(lead, if (run$n == 0) "no data" else state, " so far."))
   }
   if (is.na(run$decision)) {
     return(paste0("The test ended undecided, with ", state, "."))
   }
   paste0(
-    if (is_advice(run)) "Unless overruled, stop" else "Stop", " and accept ",
+    if (invites_going_on(run)) "Unless overruled, stop" else "Stop", " and accept ",
     hypothesis_labels(run$test$theta)[run$decision],
     " (", format_hypotheses(run$test$theta[run$decision]), "), with ", state, "."
   )
@@ -48,6 +74,7 @@ run_details <- function(run) {
     if (run$stopped) {
       c(
         undecided_sentences(run), estimate_sentences(run), p_value_sentence(run),
+        null_stands_sentence(run),
         if (facts$is_approximate) "These figures rest on the normal approximation."
       )
     } else {
@@ -57,16 +84,8 @@ run_details <- function(run) {
       )
     },
     futility_sentence(run),
-    if (!run$stopped && !is.null(run[["analyses"]]) && run$n > 0.9 * run$test$max_n) {
-      "If this was the last analysis, give `final = TRUE`."
-    },
-    if (!run$stopped && isTRUE(run$certain > 0)) {
-      paste0(
-        "The verdict is already certain: whatever comes, the test will accept ",
-        hypothesis_labels(run$test$theta)[run$certain], "."
-      )
-    },
-    if (run$unused > 0) {
+    if (!run$stopped) outlook_sentences(run),
+    if (run$unused > 0 && is.null(run[["overrun"]])) {
       later <- paste("later", facts$units)
       paste0("Not used: ", count_of(run$unused, later[1], later[2]), ".")
     },
@@ -77,10 +96,28 @@ run_details <- function(run) {
   )
 }
 
+outlook_sentences <- function(run) {
+  c(
+    if (!is.null(run[["analyses"]]) && run$n > 0.9 * run$test$max_n) {
+      "If this was the last analysis, give `final = TRUE`."
+    },
+    if (isTRUE(run$certain > 0)) {
+      paste0(
+        "The verdict is already certain: whatever comes, the test will accept ",
+        hypothesis_labels(run$test$theta)[run$certain], "."
+      )
+    }
+  )
+}
+
 # Whether a run has come to a stop for futility that does not bind.
 is_advice <- function(run) {
   test <- run$test
   !is.null(run) && !is_binding(test) && run$decision %in% test$null && run$n < test$max_n
+}
+
+invites_going_on <- function(run) {
+  is_advice(run) && !is_known_beyond(run)
 }
 
 futility_sentence <- function(run) {
@@ -91,7 +128,7 @@ futility_sentence <- function(run) {
     if (!is.na(run$overruled)) {
       paste0("A stop for futility was first overruled at ", format_count(run$overruled), ".")
     },
-    if (is_advice(run)) {
+    if (invites_going_on(run)) {
       "This stop for futility does not bind: the study may go on, and keeps its type I error."
     }
   )
@@ -107,12 +144,16 @@ undecided_sentences <- function(run) {
   }
 }
 
+# Two digits of an interval's width, and three of each number at least.
+interval_digits <- function(conf_int) {
+  needed <- 2 + ceiling(log10(max(abs(conf_int)) / diff(conf_int)))
+  min(max(3, needed[is.finite(needed)]), 15)
+}
+
 estimate_sentences <- function(run) {
-  # Two digits of the interval's width, and three of each number at least.
   facts <- facts_of(run$test)
-  needed <- 2 + ceiling(log10(max(abs(run$conf_int)) / diff(run$conf_int)))
-  digits <- min(max(3, needed[is.finite(needed)]), 15)
-  level <- paste0(format_each(100 * run$conf_level, 7), "% interval")
+  digits <- interval_digits(run$conf_int)
+  level <- level_phrase(run)
   limits <- paste(format_each(run$conf_int, digits), collapse = " to ")
   if (anyNA(run$conf_int)) {
     return("The data are too extreme for an interval.")
@@ -149,16 +190,63 @@ p_value_sentence <- function(run) {
   if (is.null(run$p_values)) {
     return(NULL)
   }
-  sides <- c("less", "greater")[rising_order(theta)[c(1, length(theta))] != null]
   by <- if (facts_of(run$test)$two_arms) "estimate" else facts_of(run$test)$plain_estimate
   paste0(
-    "The ", c("one", "two")[length(sides)], "-sided p-value against ", label, " is ",
-    format_p_value(min(length(sides) * run$p_values[null, sides], 1)), ", in the ",
+    "The ", p_value_phrase(null_p_value(run$p_values, theta)$p_value, theta), ", in the ",
     if (run$ordering == "stagewise") "stage-wise" else by, " ordering.",
     if (!is.null(uneven_share(run$test))) {
       " It and the interval treat both sides alike, which the rule does not, so they can disagree
        with the verdict."
     }
+  )
+}
+
+p_value_phrase <- function(p_value, theta) {
+  paste0(if (is_two_sided(theta)) "two" else "one", "-sided p-value against ",
+         hypothesis_labels(theta)[null_of(theta)], " is ", format_p_value(p_value))
+}
+
+# A p-value within the target looks like a rejection, but the rule may not use all of its target.
+null_stands_sentence <- function(run) {
+  test <- run$test
+  stands <- run$decision %in% printed_null(test) && !is.na(run$decision) && !is_advice(run)
+  if (!stands || run$ordering != "stagewise" || is.null(run$p_values)) {
+    return(NULL)
+  }
+  found <- null_p_value(run$p_values, test$theta)
+  sides <- length(tested_sides(test$theta))
+  if (found$p_value > null_target(test)) {
+    return(NULL)
+  }
+  own <- sides * side_error(test, found$side)
+  if (found$p_value > own) {
+    paste0(
+      "That is within the target of ", format_each(null_target(test), 3), ", yet the null stands: ",
+      "the cut-offs can use only ", format_each(own, 3), " of the target, and the p-value is ",
+      "above that."
+    )
+  }
+}
+
+overrun_sentences <- function(run) {
+  overrun <- run[["overrun"]]
+  if (is.null(overrun)) {
+    return(NULL)
+  }
+  facts <- facts_of(run$test)
+  digits <- interval_digits(overrun$conf_int)
+  c(
+    paste0("The data went on after the stop, to ", size_phrase(overrun$n, facts), "."),
+    if (!anyNA(overrun[c("median_estimate", "p_value")])) {
+      paste0(
+        "With all of them, the ", facts$parameter, " is estimated at ",
+        format_each(overrun$median_estimate, digits), " (", level_phrase(run), " ",
+        paste(format_each(overrun$conf_int, digits), collapse = " to "), "), and the ",
+        p_value_phrase(overrun$p_value, run$test$theta), "."
+      )
+    },
+    if (isTRUE(overrun$agrees)) "That supports the verdict.",
+    if (isFALSE(overrun$agrees)) "That does not support the verdict: report both."
   )
 }
 

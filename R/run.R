@@ -24,8 +24,10 @@
 #'   the decision, so a p-value near the error rate can disagree with the verdict.
 #' * `"stagewise"` is the usual one in trials. An earlier stop is more extreme than any later one,
 #'   in the direction of its decision. With two hypotheses, the p-value against the lower one is
-#'   then at most the test's error rate under it exactly when the higher one is accepted. It needs
-#'   an orderly test whose only binding early stops are for its outer hypotheses.
+#'   then at most the test's error rate under it exactly when the higher one is accepted. A test of
+#'   counts can err less often than its target allows, so the null can stand at a p-value between
+#'   the two. The ordering needs an orderly test whose only binding early stops are for its outer
+#'   hypotheses.
 #'
 #' Where futility does not bind (see [protocol_terms]), data that go on past such a stop are
 #' followed on, and the inference ignores those stops. If the data end on one, that is their last
@@ -86,7 +88,9 @@
 #'   | `failure` | With `success`, the values that were counted as failures, if any. |
 #'   | `path` | A data frame of `n` and `successes`, or else `total`, after each batch. |
 #'   | `conf_level`, `ordering`, `test` | As given. |
+#'   | `beyond_null` | `TRUE` if the data lie beyond the null, away from every hypothesis. |
 #'
+#'   `beyond_null` asks that the whole plain interval lie there, as when a treatment does harm.
 #'   `p_values` has a row for each hypothesis. Its column `greater` tests that one against
 #'   higher values, and `less` against lower ones. The field `counts` is internal.
 #' @references Girshick, M. A., Mosteller, F. and Savage, L. J. (1946). Unbiased estimates
@@ -121,7 +125,7 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
   level <- check_level(conf_level, "conf_level")
   ordering <- check_ordering(ordering, test)
   path <- lapply(list(n = data$sizes, total = data$totals), function(x) cumsum(as.double(x)))
-  found <- engine(rs_follow, test, path$n, path$total, facts = list(
+  found <- engine(rs_follow, test, path$n, path$total, 0, facts = list(
     labels = hypothesis_labels(test$theta), looks_cumulative = isTRUE(data$rising), arg = data$arg,
     words = words
   ))
@@ -138,8 +142,11 @@ concluded <- function(run, level, ordering, arg, call = caller_env()) {
     # Data far beyond the rule must not cost the verdict.
     inferred <- tryCatch(infer(run, level, call), multihypothesis_error_limit = function(e) NULL)
     run[names(inferred)] <- inferred
-    warn_if_extreme(run, arg)
+    if (anyNA(run$conf_int) || is.na(run$estimate) && !is.na(run$total)) {
+      warn_of_extreme(arg)
+    }
   }
+  run$beyond_null <- is_beyond_null(run, call)
   structure(run, class = "sequential_run")
 }
 
@@ -175,9 +182,12 @@ new_run <- function(test, found, path) {
   run[facts_of(test)$binary | names(run) != "successes"]
 }
 
-# The interval and the p-values of a run that has stopped.
-infer <- function(run, level, call = caller_env()) {
-  stop <- as.double(c(run$n, run$counts, max(run$decision, 0, na.rm = TRUE)))
+# The interval and the p-values of a run that has stopped. Its data may go on past the size that it
+# `stopped_at`.
+infer <- function(run, level, call = caller_env(), stopped_at = run$n) {
+  stop <- list(n = as.double(stopped_at), counts = run$counts,
+               decision = as.integer(max(run$decision, 0, na.rm = TRUE)),
+               overran = if (run$n > stopped_at) as.double(run$n))
   spread <- spread_of(run)
   theta <- run$test$theta
   # Over a class, a p-value is largest at the end that lies in its direction.
@@ -200,13 +210,11 @@ path_until <- function(path, n, total, facts) {
   path[!is.na(total_of(path)), ]
 }
 
-warn_if_extreme <- function(run, arg) {
-  if (is.null(run$p_values) || (is.na(run$estimate) && !is.na(run$total))) {
-    warn_about(arg, "suspect", c(
-      "The data in {.arg {arg}} are so extreme that an estimate, or the interval, cannot be found.",
-      i = "The decision stands. Check the data for a slip, and that the model fits them."
-    ))
-  }
+warn_of_extreme <- function(arg) {
+  warn_about(arg, "suspect", c(
+    "The data in {.arg {arg}} are so extreme that an estimate, or the interval, cannot be found.",
+    i = "The decision stands. Check the data for a slip, and that the model fits them."
+  ))
 }
 
 check_level <- function(level, arg, call = caller_env()) {

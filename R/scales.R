@@ -48,6 +48,11 @@ null_ends <- function(theta, sides) {
   ends[(sides + 3) / 2]
 }
 
+# The null's value, or that of its ends which the lowest cut-off is against.
+first_null <- function(theta) {
+  null_ends(theta, sides_of_null(theta))[1]
+}
+
 # The one value of the null that serves every cut-off. `needer` names the argument that needs it.
 single_null <- function(theta, needer, call) {
   ends <- unique(null_ends(theta, sides_of_null(theta)))

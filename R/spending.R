@@ -32,6 +32,10 @@ looks_as_planned <- function(looks, planned) {
   sum(cumprod(is_same))
 }
 
+is_planned <- function(looks, planned) {
+  are_close(c(NA, planned)[findInterval(looks * (1 + 1e-9), planned) + 1], looks)
+}
+
 # `arg` names the argument that gave the looks. The first may have had other `controls` than
 # planned.
 by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
@@ -46,7 +50,10 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
   if (kept == length(looks)) {
     return(test)
   }
-  check_limit(length(looks) - kept, most_spent_looks, "looks that were not planned", arg, call)
+  spent <- looks[seq_along(looks) > kept]
+  check_limit(sum(!is_planned(spent, planned)), most_spent_looks, "looks that were not planned",
+              arg, call)
+  check_limit(length(spent), most_respent_looks, "looks after it left the plan", arg, call)
   looks[seq_len(kept)] <- planned[seq_len(kept)]
   after <- c(0, looks)[kept + 1]
   comes_early <- vapply(planned_looks(test), function(own) own[1] < test$max_n, NA)
@@ -55,7 +62,8 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, planned_looks = planned),
     list(after = after, looks = looks[looks > after], protected = as.integer(protected)),
-    list(alpha = planned_targets(test)), kept_terms(test, looks, arg, call)
+    list(alpha = planned_targets(test), halved = test[["halved"]]),
+    kept_terms(test, looks, arg, call)
   )
   problem$lattice <- c(whole$lattice, kept_lattice(test, after, looks, controls))
   problem$lattice$is_exact <- test[["exact"]]
@@ -70,7 +78,23 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
     }
   )
   problem[c("looks", "accept_at")] <- list(whole$looks, whole$accept_at)
-  with_targets_met(new_sequential_test("spending", problem, found), test)
+  spent <- new_sequential_test("spending", problem, found)
+  stretch <- real_stretch(spent)
+  if (!is.null(stretch)) {
+    spent$lattice$stretch <- problem$lattice$stretch <- stretch
+    spent <- new_sequential_test("spending", problem, engine(rs_assess, spent, call = call))
+  }
+  with_targets_met(spent, test)
+}
+
+# For two means whose arms are not shared as planned: the null, and the factor by which that changes
+# the drift of z. The cut-offs are spent without it, so that later arms never move earlier ones.
+real_stretch <- function(test) {
+  controls <- utils::tail(test$lattice$controls, 1)
+  if (length(controls) > 0 && !is.null(facts_of(test)$arms_se)) {
+    n <- max(test$lattice$arm_sizes)
+    c(first_null(test$theta), planned_se(n, test) / planned_se(n, test, controls))
+  }
 }
 
 # A spent test, with the plan's targets where it meets them and else its own errors.

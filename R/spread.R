@@ -1,13 +1,32 @@
 # Inference with the spread that was observed: a list of the `estimate` with its `se` and their
 # `df`, or with the `control` and `treated` rates and the patients of each.
 
+# The standard error that a test expects at the sizes `n`, which may have known `controls`.
+planned_se <- function(n, test, controls = NULL) {
+  facts <- facts_of(test)
+  if (!is.null(controls) && !is.null(facts$arms_se)) {
+    return(facts$arms_se(controls, n - controls))
+  }
+  half <- estimate_with_z(rep(0.5, length(n)), n, test)
+  2 * (facts$link(half) - facts$link(first_null(test$theta)))
+}
+
+# The estimates that have some `z` against the null, at the planned spread.
+estimate_with_z <- function(z, n, test) {
+  rescale(rescale(z, n, test, "z", first_null(test$theta), back = TRUE), n, test, "estimate")
+}
+
+t_against <- function(theta, spread, test) {
+  link <- facts_of(test)$link
+  (link(spread$estimate) - link(theta)) / spread$se
+}
+
 # The z of the data against some values. For a t statistic it is the one with the same p-value.
 z_against <- function(theta, spread, test) {
   if (is.null(spread$se)) {
     return(score_of(spread, theta, back = FALSE))
   }
-  link <- facts_of(test)$link
-  t <- (link(spread$estimate) - link(theta)) / spread$se
+  t <- t_against(theta, spread, test)
   -sign(t) * stats::qnorm(stats::pt(-abs(t), spread$df, log.p = TRUE), log.p = TRUE)
 }
 
@@ -22,8 +41,8 @@ values_with_z <- function(z, spread, test) {
 }
 
 score_of <- function(spread, values, back) {
-  rs_score(c(spread$control, spread$treated), c(spread$n_control, spread$n_treated),
-           as.double(values), back)
+  each <- function(...) as.double(unlist(lapply(spread[c(...)], rep_len, length(values))))
+  rs_score(each("control", "treated"), each("n_control", "n_treated"), as.double(values), back)
 }
 
 # The engine knows only the planned spread. A value there stands for the one against which the data
@@ -35,15 +54,23 @@ spread_of <- function(run) {
   }
   test <- run$test
   total <- run$counts[1]
-  null <- single_null(test$theta, "data", NULL)
-  z <- rescale(total, run$n, test, "z", null)
+  z <- rescale(total, run$n, test, "z", first_null(test$theta))
   list(
-    planned = function(theta) {
-      shifted <- rescale(z - z_against(theta, spread, test), run$n, test, "z", null, back = TRUE)
-      rescale(shifted, run$n, test, "estimate")
-    },
+    planned = function(theta) estimate_with_z(z - z_against(theta, spread, test), run$n, test),
     observed = function(theta) {
       values_with_z(rescale(rep(total, length(theta)), run$n, test, "z", theta), spread, test)
     }
   )
+}
+
+# The engine draws a run's future with the planned spread. These values give its z the drift there
+# that some true values give it with the observed spread.
+drifting_alike <- function(theta, run) {
+  se <- run[["spread"]]$se
+  test <- run$test
+  if (is.null(se) || facts_of(test)$has_outcomes) {
+    return(theta)
+  }
+  z <- t_against(first_null(test$theta), list(estimate = theta, se = se), test)
+  estimate_with_z(z, run$n, test)
 }

@@ -16,11 +16,13 @@ A problem beyond one of these limits is refused at once, with an error of class
    Horizon times hypotheses \tab 15,000,000 \cr
    Looks to choose (\code{n_looks}) \tab 20 \cr
    Looks that differ from the plan's, for error spending and \code{\link[=monitor_test]{monitor_test()}} \tab 200 \cr
+   All looks from the first that differs \tab 1,000 \cr
    Looks in the protocol's table of \code{\link[=boundaries]{boundaries()}} \tab 10,000 \cr
    ESS points (\code{ess_at}, \code{thgam}) \tab 1,000 \cr
    Values to evaluate at in one call \tab 1,000,000 \cr
    Values in one argument or result, such as \code{x}, \code{nsim} or \code{\link[=boundaries]{boundaries()}} \tab 20,000,000 \cr
-   Rows of a table for \code{\link[=as_sequential_test]{as_sequential_test()}} \tab 3,000,000 \cr
+   Rows of a plan or of analyses \tab 3,000,000 \cr
+   Raw rows for \code{\link[=monitor_test]{monitor_test()}} \tab 20,000,000 \cr
    Cut-offs of a wide table: in all rows or, for counts and measurements, looks \tab 2,000,000 \cr
    Different texts in a table's column, if it is not stored as numbers \tab 200,000 \cr
    Looks of a table for Poisson or negative binomial counts \tab 200,000 \cr

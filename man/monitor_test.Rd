@@ -4,68 +4,160 @@
 \alias{monitor_test}
 \title{Monitor a study at the looks that really came}
 \usage{
-monitor_test(test, data, final = FALSE, conf_level = 0.95)
+monitor_test(
+  test,
+  data,
+  final = FALSE,
+  conf_level = 0.95,
+  ...,
+  formula = NULL,
+  by = NULL,
+  control = NULL,
+  success = NULL
+)
 }
 \arguments{
 \item{test}{A \link{sequential_test} with a \link[=null_hypothesis]{null hypothesis}: the plan. Give the
 same one at every analysis.}
 
-\item{data}{A data frame with a row for each analysis so far.}
+\item{data}{A data frame of raw rows or of summaries, or Cox fits.}
 
-\item{final}{\code{TRUE} if the last row is the last look, although it falls short of the plan's. One
-at or beyond the plan's \code{max_n} is the last in any case.}
+\item{final}{\code{TRUE} if the last analysis is the last look, although it falls short of the plan's.
+One at or beyond the plan's \code{max_n} is the last in any case.}
 
 \item{conf_level}{A number between 0 and 1: the level of the interval.}
+
+\item{...}{Must be empty.}
+
+\item{formula}{A formula for raw rows: the outcome, and then the arm or 1.}
+
+\item{by}{A string, the name of a column of periods; or a numeric vector, the sample sizes of the
+analyses. By default, the plan's looks that the rows reach, and with \code{final} their end.}
+
+\item{control}{A single value: that of the control arm. It may be left out if that is
+\code{"control"}, \code{"placebo"}, 0 or \code{FALSE}. Letter case and outer spaces do not matter.}
+
+\item{success}{A character or numeric vector: the outcomes that are successes, as in
+\code{\link[=run_test]{run_test()}}.}
 }
 \value{
 A \code{sequential_run} as from \code{\link[=run_test]{run_test()}}, in the stage-wise ordering where there is one.
 Its \code{test} is the rule at these looks, followed by the planned ones that are still to come.
-The planned look nearest to the last analysis counts as taken.
+The planned look nearest to the last analysis counts as taken. Where the sizes of the arms are
+known, its errors and power are those at their latest shares.\tabular{ll}{
+   Further field \tab Holds \cr
+   \code{analyses} \tab A data frame with a row for each analysis that counts. \cr
+   \code{scale} \tab The \link[=scales]{scale} of its \code{statistic} and its cut-offs. \cr
+   \code{by} \tab The name of its column of periods, or \code{NULL}. \cr
+   \code{observed} \tab The last plain estimate. \cr
+   \code{overrun} \tab \code{NULL}, or after a stop that binds a list on all the data. \cr
+}
 
-Its field \code{analyses} is a data frame with a row for each analysis that counts: \code{n}, the plain
-\code{estimate}, the \code{statistic}, the cut-offs as in the wide table of \code{\link[=boundaries]{boundaries()}}, and the
-\code{action}. The field \code{scale} names their scale. The field \code{observed} is the last plain estimate,
-and \code{spread} is internal.
+
+\code{analyses} has \code{n}, the plain \code{estimate}, the \code{statistic}, the cut-offs as in the wide table of
+\code{\link[=boundaries]{boundaries()}} and the \code{action}. Then come any \code{by} column and the figures of each arm.
+
+\code{overrun} has \code{n}, \code{median_estimate}, \code{conf_int} and \code{p_value}, which is two-sided if the null
+is. It \code{agrees} with the verdict if it is within the null's target exactly when the null was
+rejected, and on the same side. The field \code{spread} is internal.
 }
 \description{
-Give the summaries of each analysis so far, whatever their sample sizes, and get the verdict. The
-cut-offs come from the plan by error spending, as in \code{replan(method = "spending")}, so the null
-keeps its target. That holds only if the times of the analyses have nothing to do with the
-results. The error is spent by \code{n}, and not by the information that \code{se} shows. Rows after a stop
-that binds are not used.
+Give the data so far, as raw rows, as a summary of each analysis or as Cox fits, and get the
+verdict. The analyses may come at any sample sizes. Their cut-offs come from the plan by error
+spending, as in \code{replan(method = "spending")}, so the null keeps its target. That holds only if
+the times of the analyses have nothing to do with the results. The error is spent by \code{n}, and not
+by the information that \code{se} shows. \link{reading_tables} has the rules for names and cells.
 }
-\section{The data}{
+\section{Raw rows}{
 
-Each row is an analysis, with everything seen by then. Other columns are not used.\tabular{ll}{
+With a \code{formula}, \code{data} has a row for each unit or period, and the package does the summing.\tabular{ll}{
+   \code{formula} \tab A row holds \cr
+   \code{outcome ~ 1} \tab One observation, as \code{\link[=run_test]{run_test()}} takes \code{x} \cr
+   \code{outcome ~ arm} \tab One patient or visitor, and their arm \cr
+   \code{cbind(successes, failures) ~ arm}, or \code{~ 1} \tab Yes-or-no counts, as in \code{\link[=glm]{glm()}} \cr
+}
+
+
+The outcome may be an expression, such as \code{score > 10}. A missing outcome, arm or period is an
+error that names its row, as is a third arm. To count an empty cell as a result, write
+\code{!is.na(order_id)}. Measurements are analysed with their observed spread.
+
+\code{by} says where the analyses end. If it names a column, each of its values ends one. Numbers,
+dates, ISO dates in text and ordered factors are taken in rising order. Other values must come
+grouped, and are taken as they come. An early period in which an arm is still empty, or has no
+spread, is passed over with a warning. If \code{by} holds sample sizes, the rows must be in order, and
+those after the last size that they reach are not used.
+}
+
+\section{Summaries}{
+
+Without a \code{formula}, each row is an analysis, with everything seen by then. The first set of
+columns that fits is used. Rows that hold only the size of a look to come are passed over.\tabular{ll}{
    Data \tab Columns \cr
-   One sample, any model \tab \code{n} and \code{total} (or \code{successes}) \cr
-   Measurements, or any two arms \tab \code{n} and \code{z}; or \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
-   Two means, or a hazard ratio \tab \code{n} and \code{estimate}, taken to have the planned standard error \cr
-   Measurements \tab \code{n}, \code{mean} and perhaps \code{sd} \cr
-   Two means \tab \code{n_control}, \code{mean_control}, \code{sd_control}, and the same for \code{treated} \cr
    Two proportions \tab \code{n_control}, \code{n_treated}, \code{events_control} and \code{events_treated} \cr
+   Two means \tab \code{n_control}, \code{mean_control}, \code{sd_control}, and the same for \code{treated} \cr
+   Measurements, or any two arms \tab \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
+   Measurements \tab \code{n}, \code{mean} and \code{sd} \cr
+   Measurements, or any two arms \tab \code{n} and \code{z} \cr
+   One sample, any model \tab \code{n} and \code{total} \cr
+   Measurements, two means, a hazard ratio \tab \code{n} and \code{estimate}, at the planned spread \cr
 }
 
 
-\code{z} rises with \code{theta}, as all the \link{scales} do: a treatment that lowers the hazard has a negative
-one. For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its logarithm. For two
-proportions, the null keeps its target at the real sizes of the arms and at every control rate in
-the range, and the interval inverts the score statistic.
+Other names are read too: \code{trials} for \code{n}; \code{successes}, \code{responses} or \code{events} for \code{total};
+\code{mean}, \code{difference}, \code{hazard_ratio} or \code{hr} for \code{estimate}; \code{std.error} for \code{se}; \code{statistic}
+for \code{z}; and \code{treatment} for \code{treated}. For a hazard ratio \code{events} is \code{n}. The two arms may
+stand for \code{n}, and so the field \code{analyses} of a run can be given again.
+
+\code{z} is against the null and rises with \code{theta}, as all the \link{scales} do: a treatment that lowers
+the hazard has a negative one. Beside \code{estimate} and \code{se}, a \code{z} that disagrees gets a warning.
+Beside an \code{estimate} alone \code{z} is used, and the two give the spread. It is then an error if their
+signs differ, or if \code{z} is off that at the planned spread by both 1 and a factor of 3. Data more
+than 10 standard errors beyond every hypothesis get a warning.
+
+For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its logarithm. For two
+proportions, give the counts: the cut-offs are for the score statistic, and \code{estimate} over \code{se}
+is Wald's. The null then keeps its target at the real sizes of the arms and at every control rate
+in the range. If events rise by more than the patients, as when outcomes come late, a warning
+says that the error rates are approximate.
 
 With an estimated spread, the t statistic against the null (Welch's for two means) is compared
-with the cut-offs through its p-value: it counts as the z that has the same one. The estimates
-and the interval then use the observed spread too. This is an approximation, which keeps the type
-I error near its target from about 8 observations a look. Without \code{df}, the statistic is taken
-for a z as it is.
+with the cut-offs through its p-value: it counts as the z that has the same one. The estimates,
+the interval and conditional power then use the observed spread too. This is an approximation,
+which keeps the type I error near its target from about 8 observations a look. Without \code{df}, the
+statistic is taken for a z as it is.
+}
+
+\section{Cox fits}{
+
+For a hazard ratio, \code{data} may be a fit from \code{survival::coxph()}, or a list with one for each
+analysis. The first coefficient must be the treatment's. Its reference level is taken for the
+control arm, unless \code{control} says otherwise or the other level is called "control" or "placebo".
+}
+
+\section{Data after a stop}{
+
+Data often go on arriving after a stop that binds. The verdict stands, as do the estimates and
+the p-values of the stop. The field \code{overrun} has those of all the data, for which the last row
+takes the place of the look that stopped (the deletion method of Whitehead 1992).
 }
 
 \examples{
 plan <- design_optimal(c(poor = 0.2, good = 0.4), c(0.05, 0.1), looks = c(20, 35, 55),
                        binding = FALSE)
-monitor_test(plan, data.frame(n = 23, successes = 7))
 monitor_test(plan, data.frame(n = c(23, 37), successes = c(7, 15)))
 
-plan <- design_optimal(c(none = 0, gain = 5), c(0.025, 0.1), n_looks = 3,
-                       model = model_normal(10))
-monitor_test(plan, data.frame(n = c(17, 33), mean = c(4.1, 6.2), sd = c(13.5, 12.8)))
+patients <- data.frame(response = rep(c("CR", "SD", "PD", "PR", "SD"), length.out = 37))
+monitor_test(plan, patients, formula = response ~ 1, by = c(23, 37), success = c("CR", "PR"))
+
+ab <- design_optimal(c(same = 0, better = 0.1), c(0.025, 0.2), n_looks = 3, binding = FALSE,
+                     model = model_two_proportions(0.1))
+daily <- data.frame(day = c(1, 1, 2, 2), page = c("A", "B"), visitors = c(71, 68, 80, 84),
+                    orders = c(7, 13, 8, 19))
+monitor_test(ab, daily, formula = cbind(orders, visitors - orders) ~ page, by = "day",
+             control = "A")
+}
+\references{
+Whitehead, J. (1992). Overrunning and underrunning in sequential clinical trials.
+\emph{Controlled Clinical Trials}, 13(2), 106-121.
 }

@@ -24,8 +24,9 @@ and \code{sd} (the mean and standard deviation of the sample size), \code{undeci
 \description{
 For a test, the figures are for a study that has not begun. For a run, they are conditional on
 its data so far: the chance of accepting the alternative is then the \emph{conditional power}, and
-\code{ess} is the expected final sample size. At a stop for futility that does not bind, they are for
-a study that overrules it and takes any later one.
+\code{ess} is the expected final sample size. The data to come have the spread that was observed, if
+\code{\link[=monitor_test]{monitor_test()}} was given one. At a stop for futility that does not bind, the figures are for a
+study that overrules it and takes any later one.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

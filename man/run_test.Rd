@@ -65,9 +65,11 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{failure} \tab With \code{success}, the values that were counted as failures, if any. \cr
    \code{path} \tab A data frame of \code{n} and \code{successes}, or else \code{total}, after each batch. \cr
    \code{conf_level}, \code{ordering}, \code{test} \tab As given. \cr
+   \code{beyond_null} \tab \code{TRUE} if the data lie beyond the null, away from every hypothesis. \cr
 }
 
 
+\code{beyond_null} asks that the whole plain interval lie there, as when a treatment does harm.
 \code{p_values} has a row for each hypothesis. Its column \code{greater} tests that one against
 higher values, and \code{less} against lower ones. The field \code{counts} is internal.
 }
@@ -97,8 +99,10 @@ the ways in which the test can stop:
 the decision, so a p-value near the error rate can disagree with the verdict.
 \item \code{"stagewise"} is the usual one in trials. An earlier stop is more extreme than any later one,
 in the direction of its decision. With two hypotheses, the p-value against the lower one is
-then at most the test's error rate under it exactly when the higher one is accepted. It needs
-an orderly test whose only binding early stops are for its outer hypotheses.
+then at most the test's error rate under it exactly when the higher one is accepted. A test of
+counts can err less often than its target allows, so the null can stand at a p-value between
+the two. The ordering needs an orderly test whose only binding early stops are for its outer
+hypotheses.
 }
 
 Where futility does not bind (see \link{protocol_terms}), data that go on past such a stop are

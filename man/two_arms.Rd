@@ -32,9 +32,8 @@ A list of class \code{sequential_model}, as the other \link{models} are.
 Give one of these as \code{model} to compare a treated arm with a control arm. A sequential design
 needs \code{looks} or \code{n_looks}, and a \link[=null_hypothesis]{null hypothesis}. A null other than no
 difference is a \emph{margin}, as in a trial of non-inferiority. Three hypotheses with the null in the
-middle give a two-sided test, or "A, B or neither". One target for such a null is shared between
-its sides as suits the design best, and printing says if they differ. To fix each side, give
-\code{alpha} as a matrix.\tabular{lll}{
+middle give a two-sided test, or "A, B or neither". \code{c(alpha = 0.05, power = 0.9)} then gives
+each side 0.025.\tabular{lll}{
    Model \tab \code{theta} is \tab \code{n} counts \cr
    \code{model_two_means()} \tab The treated mean less the control mean \tab Patients in both arms \cr
    \code{model_hazard_ratio()} \tab The treated hazard over the control hazard \tab Events \cr

@@ -41,6 +41,7 @@ test <- design_optimal(theta, 0.05, horizon = "shortest", n_looks = 2:1)
 trial_table <- data.frame(n = c(10, 20, 30), efficacy = c(3, 2.5, 2), futility = c(0, 1, NA))
 free <- as_sequential_test(trial_table, rates, binding = FALSE)
 analyses <- data.frame(n = 6:8, total = 1:3, estimate = 103, se = 3, df = 5)
+visits <- data.frame(day = rep(1:2, each = 6), page = c("A", "B"), bought = c("yes", "no", "no"))
 lagrangian <- list(H = 9, lam = c(30, 30), th = theta, gam = 1, thgam = 0.5)
 calls <- list(
   OptTest = lagrangian, DBCTest = lagrangian, SimplifiedOpt = lagrangian,
@@ -97,6 +98,9 @@ calls <- list(
   replan = list(test = test, looks = 20, after = 2, protect = 1),
   replan = list(test = free, looks = c(9, 31), after = 0, protect = 1, method = "spending"),
   monitor_test = list(test = free, data = analyses[1:2], final = TRUE, conf_level = 0.9),
+  monitor_test = list(test = arms_example("rates"), data = visits, formula = bought ~ page,
+                      by = "day", control = "A", success = "yes"),
+  monitor_test = list(test = free, data = visits, formula = day > 1 ~ 1, by = 5),
   as_sequential_test = list(x = trial_table, theta = rates, scale = "z", binding = FALSE),
   boundaries = list(test = free, format = "protocol", scale = "z"),
   confint.sequential_run = list(object = run_test(test, integer(20)), parm = 1, level = 0.9),
@@ -152,7 +156,11 @@ test_that("no edit of a list-matrix does", {
 test_that("no edit of a table does", {
   withr::local_seed(14)
   import <- function(theta, ...) function(table) as_sequential_test(table, theta, ...)
-  monitor <- function(plan) function(table) print(monitor_test(plan, table))
+  monitor <- function(plan, ...) function(table) print(monitor_test(plan, table, ...))
+  rows <- function(name, formula) {
+    monitor(arms_example(name), formula = formula, by = "day", control = "A")
+  }
+  counted <- cbind(visits[1:2], orders = c(1, 4, 2), visitors = 7)
   arms <- data.frame(n_control = c(5, 9, 14), n_treated = c(4, 11, 15))
   cases <- list(
     list(boundaries(example_test("undecided"), "wide"), import(three)),
@@ -163,6 +171,10 @@ test_that("no edit of a table does", {
     list(cbind(arms, events_control = 1:3, events_treated = 2:4), monitor(arms_example("rates"))),
     list(cbind(arms, mean_control = 0, mean_treated = -2, sd_control = 2, sd_treated = 3),
          monitor(arms_example("means"))),
+    list(data.frame(n = 1:3 * 90, hr = 0.9, z = -0.6), monitor(arms_example("hazard"))),
+    list(visits, rows("rates", bought == "yes" ~ page)),
+    list(counted[1:3], rows("means", orders ~ page)),
+    list(counted, rows("rates", cbind(orders, visitors - orders) ~ page)),
     list(cbind(arms, efficacy = 4:2), import(c(0, 0.6), model_two_proportions(0.2)))
   )
   for (case in cases) {

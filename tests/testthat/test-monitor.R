@@ -101,19 +101,52 @@ test_that("a two-sided test has the stage-wise ordering unless it stops for futi
   expect_identical(monitor_test(plan(futility = c(0.3, NA)), data)$ordering, "proportion")
 })
 
-test_that("bad data name their cause", {
-  expect_cause <- function(data, words, plan = simon_plan()) {
-    message <- conditionMessage(expect_refusal(monitor_test(plan, data), "data"))
-    expect_match(gsub("\\s+", " ", message), words)
+test_that("analyses at a plan's own looks may start at the second measurement", {
+  plan <- design_optimal(c(0, 0.2), c(0.025, 0.1), model = model_normal(1))
+  run <- expect_silent(monitor_test(plan, data.frame(n = 2:200, mean = 0.1, sd = 1)))
+  expect_identical(c(run$stopped, run$next_look, nrow(run$analyses)), c(0L, 201L, 199L))
+  expect_identical(run$test, plan)
+  table <- one_look_a_row(boundaries(plan, "wide", "z"))
+  expect_identical(run$analyses$H2_at_least, table$H2_at_least[2:200])
+  expect_match(printed(run), "The last 20 of 199 analyses")
+  # A look that could have stopped the study is not taken for granted.
+  late <- monitor_test(plan, data.frame(n = 60:62, mean = 0.1, sd = 1))
+  expect_identical(late$test$looks[1:3], 60:62)
+})
+
+test_that("conditional power goes on with the observed spread", {
+  withr::local_seed(62)
+  plan <- design_optimal(c(0, 5), c(0.025, 0.1), looks = c(86, 180), model = model_two_means(10))
+  data <- data.frame(n_control = 43, n_treated = 43, mean_control = 0, mean_treated = 5,
+                     sd_control = 16, sd_treated = 16)
+  run <- monitor_test(plan, data)
+  # Each arm gets 47 more patients.
+  arm <- function(seen, true) {
+    more <- matrix(rnorm(47 * 4e4, true, 16), 47)
+    mean <- (43 * seen + colSums(more)) / 90
+    squares <- 42 * 16^2 + 43 * (seen - mean)^2 + colSums((more - rep(mean, each = 47))^2)
+    list(mean = mean, variance = squares / 89 / 90)
   }
-  expect_cause(data.frame(n = c(20, 10), successes = c(5, 2)), "row 2.*not after the row before")
-  expect_cause(data.frame(n = c(10, 20), successes = c(5, 2)), "row 2.*falls to 2")
-  expect_cause(data.frame(n = c(10, 12), successes = c(2, 6)), "more than the sample")
-  expect_cause(data.frame(n = 10.5, successes = 2), "whole number")
-  expect_cause(data.frame(n = 10, successes = NA), "finite number")
-  expect_cause(data.frame(n = 10, z = 2), "sets of columns")
-  expect_cause(c(0, 1, 1), "run_test")
-  expect_cause(data.frame(), "empty")
-  expect_cause(data.frame(n = 8, estimate = 11, se = 0), "se must be positive", means_plan())
-  expect_refusal(monitor_test(example_test("four"), data.frame(n = 9, total = 2)), "theta")
+  arms <- list(arm(0, 0), arm(5, 5))
+  t <- (arms[[2]]$mean - arms[[1]]$mean) / sqrt(arms[[1]]$variance + arms[[2]]$variance)
+  rejects <- pt(-t, 178) <= pnorm(-boundaries(plan, "wide")$H2_at_least[2])
+  expect_within(operating_characteristics(run, 5)$accept_H2, mean(rejects), 0.012)
+  expect_identical(operating_characteristics(run, 5)$theta, 5)
+})
+
+test_that("a run's test has its power at the real shares of the arms", {
+  design <- function(ratio) model_two_means(c(10, 14), ratio)
+  plan <- design_optimal(c(0, 5), c(0.025, 0.1), looks = c(120, 260), model = design(1))
+  data <- data.frame(n_control = 30, n_treated = 90, estimate = 3)
+  run <- monitor_test(plan, data)
+  table <- boundaries(run$test, "wide")
+  expect_identical(table$n_control, c(30, 65))
+  direct <- as_sequential_test(table[-(3:4)], c(0, 5), design(3))
+  expect_relative(c(run$test$error_rate, run$test$ess), c(direct$error_rate, direct$ess), 1e-6)
+  expect_gt(run$test$error_rate[[2]], 0.12)
+  expect_relative(run$analyses$statistic, 3 / sqrt(100 / 30 + 196 / 90))
+  expect_equal(operating_characteristics(run), tolerance = 1e-6,
+               operating_characteristics(monitor_test(direct, data)))
+  later <- monitor_test(plan, rbind(data, c(120, 140, 3)))
+  expect_identical(later$analyses[1, ], run$analyses)
 })

@@ -74,3 +74,46 @@ test_that("a power is the chance of accepting, so ending undecided counts agains
   beta <- design_optimal(c(0.2, 0.4), c(alpha = 0.05, beta = 0.1), n_looks = 2, undecided = 0.2)
   expect_lt(beta$certificate$objective, tests[[1]]$certificate$objective)
 })
+
+test_that("a two-sided alpha is halved between the sides", {
+  usual <- c(alpha = 0.05, power = 0.9)
+  means <- function(alpha) {
+    design_optimal(c(worse = -5, null = 0, better = 5), alpha, n_looks = 3, ess_at = c(0, 5),
+                   model = model_two_means(10))
+  }
+  even <- means(usual)
+  expect_relative(unname(even$errors["null", -2]), c(0.025, 0.025), 1e-4)
+  expect_identical(unname(even$alpha), c(0.1, 0.05, 0.1))
+  expect_match(printed(even), "half of its target")
+  expect_gt(means(c(0.1, 0.05, 0.1))$errors[["null", "better"]], 0.035)
+
+  theta <- c(high = 0.75, low = 0.3, null = 0.45)
+  tests <- list(
+    design_fixed(theta, usual), design_msprt(theta, usual), design_optimal(theta, usual),
+    design_minimax(theta, usual, looks = 1:4 * 40, undecided = 0.05),
+    design_optimal(list(low = c(0, 0.2), null = c(0.4, 0.5), high = c(0.8, 1)), usual, n_looks = 2),
+    design_optimal(c(A = -0.25, null = 0, B = 0.4), usual, n_looks = 2,
+                   model = model_two_proportions(0.4)),
+    replan(even, c(90, 150, 230)), replan(even, c(60, 150, 200), method = "spending")
+  )
+  for (test in tests) {
+    expect_true(test$halved)
+    expect_lte(max(test$errors["null", ]), 0.025)
+    expect_lte(max(test$error_rate / test$alpha), 1 + 1e-12)
+  }
+  expect_identical(summary(tests[[3]])$fixed_n, tests[[1]]$max_n)
+  # Each side is then a one-sided test, and the nearer hypothesis sets the size.
+  fixed <- design_fixed(c(-1, 0, 2), usual, model_normal(5))
+  expect_identical(fixed$max_n, as.integer(ceiling((5 * (qnorm(0.975) + qnorm(0.9)))^2)))
+})
+
+test_that("where only an uneven share fits, that test comes with a warning", {
+  test <- expect_caution(
+    design_optimal(c(a = -1, null = 0, b = 2), c(alpha = 0.05, power = 0.9), looks = c(100, 235),
+                   model = model_normal(5)),
+    "alpha", "suspect", "uneven"
+  )
+  expect_null(test$halved)
+  expect_lte(max(test$error_rate / test$alpha), 1)
+  expect_match(printed(test), "unequal")
+})

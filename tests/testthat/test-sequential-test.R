@@ -12,7 +12,7 @@ test_that("a test has the documented fields", {
       "status", "looks_bound"
     )
   )
-  expect_identical(test$format_version, 3L)
+  expect_identical(test$format_version, 4L)
   test <- example_test("minimax")
   expect_equal(test$max_n, max(direct_stops(as.matrix(test), 0.5)$n))
 })
@@ -59,9 +59,17 @@ test_that("tests saved in format 3 open whole", {
   }
 })
 
+test_that("runs saved in format 3 open whole", {
+  for (case in readRDS(test_path("fixtures", "format-3-runs.rds"))) {
+    expect_identical(printed(case$run), case$printed)
+    expect_equal(as.data.frame(case$run), case$row)
+    expect_equal(confint(case$run, level = 0.9), case$interval, tolerance = 1e-7)
+  }
+})
+
 test_that("a newer format is refused", {
   test <- example_test("two")
-  test$format_version <- 4L
+  test$format_version <- current_format + 1L
   expect_refusal(boundaries(test), "test", "format")
   expect_refusal(ESS(test, 0.5), "test", "format")
   expect_refusal(print(test), "x", "format")

@@ -59,7 +59,7 @@ need_r cli rlang
 has_rust || lack "Rust-$rust" ca-certificates
 case $1 in
   test | dist | check)
-    need_r testthat withr ggplot2 future future.apply knitr rmarkdown
+    need_r testthat withr ggplot2 future future.apply knitr rmarkdown survival
     ;;
 esac
 case $1 in

@@ -31,7 +31,8 @@ pub fn classes(theta: Robj) -> Option<Vec<Class>> {
 
 /// A holder's `theta`, about its `model`. Its `lattice` may list the `sizes` of the stages, and
 /// cut-offs that were given, in `cut_sizes` and `cut_totals`. For two rates it may list the `controls`
-/// at some `arm_sizes`, and say that they are evaluated exactly, in `is_exact`.
+/// at some `arm_sizes`, and say that they are evaluated exactly, in `is_exact`. For two means it may
+/// have a `stretch`: a null and a factor.
 pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let classes = classes(field(holder, "theta")?)
         .ok_or_else(|| Error::Internal("no usable 'theta'".into()))?;
@@ -50,11 +51,12 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
         "normal" => Kind::Normal(Normal::new(field(&model, "sd")?, middle)),
         "two_means" => {
             let sd: Vec<f64> = field(&model, "sd")?;
-            Kind::Normal(Normal::two_means(
-                [sd[0], sd[sd.len() - 1]],
-                field(&model, "ratio")?,
-                middle,
-            ))
+            let planned =
+                Normal::two_means([sd[0], sd[sd.len() - 1]], field(&model, "ratio")?, middle);
+            Kind::Normal(match numbers("stretch")?[..] {
+                [null, factor] => planned.stretched(null, factor),
+                _ => planned,
+            })
         }
         "hazard_ratio" => Kind::Normal(Normal::hazard_ratio(field(&model, "ratio")?, middle)),
         "two_proportions" => {

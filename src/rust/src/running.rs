@@ -8,23 +8,24 @@ use multihypothesis_core::evaluate::follow::{
     earliest_stop, follow, follow_overruling, Course, Position, Tally,
 };
 use multihypothesis_core::evaluate::inference::{
-    median_estimate, unbiased_estimate, OneSided, StopOrder,
+    median_estimate, unbiased_estimate, with_stop_deleted, OneSided, StopOrder,
 };
 use multihypothesis_core::evaluate::simulation::simulate;
 use multihypothesis_core::rule::curtail::certain_decision;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::rule::Effect;
 
-use crate::convert::{decision, integers, r_sizes, r_totals};
+use crate::convert::{decision, field, integers, numbers, optional, r_sizes, r_totals};
 use crate::host::answer;
 use crate::problem::terms;
 use crate::stored::{order_of, read, read_orderly, without_futility};
 
-// `sizes` and `totals` are running totals.
+// `sizes` and `totals` are running totals. The looks up to the size `skipped` did not take place.
 #[extendr]
-fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
+fn rs_follow(test: List, sizes: &[f64], totals: &[f64], skipped: f64, host: List) -> Robj {
     answer(&host, |runtime| {
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
+        let rule = rule.without_stops_until(model.clock.stage_at(skipped));
         let tallies = sizes.iter().zip(totals).map(|(&size, &total)| Tally { size, total });
         let terms = terms(&test)?;
         let course =
@@ -63,12 +64,13 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], host: List) -> Robj {
     })
 }
 
-// For a run that stopped at a sample size, with a least and a most total and a decision: the four
-// numbers in `stop`. The p-values are against each of `lows` downwards, and each of `highs` upwards.
+// For a run whose `stop` has the size `n`, the least and the most of its `counts`, and a `decision`.
+// It may have `overran` to a later size, which the counts are then for. The p-values are against each
+// of `lows` downwards, and each of `highs` upwards.
 #[extendr]
 fn rs_infer(
     test: List,
-    stop: &[f64],
+    stop: List,
     stagewise: bool,
     level: f64,
     lows: &[f64],
@@ -76,22 +78,27 @@ fn rs_infer(
     host: List,
 ) -> Robj {
     answer(&host, |runtime| {
-        let ((mut rule, model), order) = if stagewise {
+        let ((mut rule, mut model), order) = if stagewise {
             let higher = order_of(&test)?.highest_decision();
             (read_orderly(&test, runtime)?, StopOrder::Stagewise { higher })
         } else {
             (read(&test, Scope::Reachable, runtime)?, StopOrder::Proportion)
         };
-        let observed = Position {
-            stage: model.clock.stage_at(stop[0]),
-            tally: Tally { size: stop[0], total: stop[1] },
-            most: stop[2],
-            effect: Effect::Stop(stop[3] as u8),
+        let (size, counts) = (field(&stop, "n")?, numbers(&stop, "counts")?);
+        let mut observed = Position {
+            stage: model.clock.stage_at(size),
+            tally: Tally { size, total: counts[0] },
+            most: counts[1],
+            effect: Effect::Stop(field(&stop, "decision")?),
         };
         if let Some(null) = terms(&test)?.overrulable() {
             // A study that took a futility stop has had its last look.
             let last = (observed.effect == Effect::Stop(null)).then_some(observed.stage);
             rule = without_futility(&test, &rule, &model, last)?;
+        }
+        if let Some(size) = optional(&stop, "overran")? {
+            (rule, model, observed.stage) = with_stop_deleted(rule, &model, observed.stage, size);
+            observed.tally.size = size;
         }
         let side =
             |direction: Ordering| OneSided::new(&rule, &model, observed, order, direction, runtime);
@@ -110,7 +117,10 @@ fn rs_infer(
         let is_known = observed.most == observed.tally.total;
         let median = is_known.then(|| median_estimate([&greater, &less], interval, runtime));
         Ok(list!(
-            conf_int = interval,
+            conf_int = interval
+                .map(|end| Some(end).filter(|end| !end.is_nan()))
+                .into_iter()
+                .collect_robj(),
             median_estimate = median.transpose()?.flatten(),
             greater = p_values(&greater, highs)?,
             less = p_values(&less, lows)?

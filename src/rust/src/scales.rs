@@ -48,19 +48,21 @@ fn rs_plain_p_values(
     answer(&host, |runtime| {
         let model = hypotheses(&test)?.model;
         let p_value = |i: usize| {
-            let n = model.clock.stage_at(sizes[i]);
+            let (model, n) = model.with_size_after(0, sizes[i]);
             model.plain_p_value(nulls[i], n, totals[i], sides[i] > 0.0, runtime)
         };
         (0..sizes.len()).map(p_value).collect::<Result<Vec<f64>>>()
     })
 }
 
-// The z statistic of two arms' `rates` and `sizes` against each of some differences or, with `back`, the
-// difference against which it is each of some values.
+// The z statistic of two arms against each of some differences or, with `back`, the difference against
+// which it is each of some values. `rates` and `sizes` hold the control arm's for each value, and then
+// the treated arm's.
 #[extendr]
 fn rs_score(rates: &[f64], sizes: &[f64], values: &[f64], back: bool) -> Vec<f64> {
     let way = if back { null_with_score } else { score };
-    values.iter().map(|&value| way([rates[0], rates[1]], [sizes[0], sizes[1]], value)).collect()
+    let arms = |both: &[f64], i: usize| [both[i], both[values.len() + i]];
+    (0..values.len()).map(|i| way(arms(rates, i), arms(sizes, i), values[i])).collect()
 }
 
 extendr_module! {

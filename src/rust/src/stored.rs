@@ -105,6 +105,16 @@ fn rs_from_matrix(test: List, problem: List, host: List) -> Robj {
     })
 }
 
+// The fields of a test afresh, from its rule and its model.
+#[extendr]
+fn rs_assess(test: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (rule, _) = read(&test, Scope::Everything, runtime)?;
+        let assessed = Assessed::new(rule, &hypotheses(&test)?, runtime)?;
+        Ok(list!(fields = fields(&assessed, &test, runtime)?))
+    })
+}
+
 #[extendr]
 fn rs_to_matrix(test: List, integer_stages: u32, host: List) -> Robj {
     answer(&host, |runtime| {
@@ -115,5 +125,6 @@ fn rs_to_matrix(test: List, integer_stages: u32, host: List) -> Robj {
 extendr_module! {
     mod stored;
     fn rs_from_matrix;
+    fn rs_assess;
     fn rs_to_matrix;
 }

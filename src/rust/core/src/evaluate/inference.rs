@@ -12,7 +12,7 @@ use crate::evaluate::stops::Stops;
 use crate::model::{Model, Sums};
 use crate::numeric::solve::{bisect, solve};
 use crate::numeric::wide::Wide;
-use crate::rule::{push_run, Action, Effect, Rule};
+use crate::rule::{push_run, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
 
 /// The sequences from one cell to the stop `(n, s)` that do not stop on the way.
@@ -44,6 +44,24 @@ pub fn unbiased_estimate(
     let after_success = paths_between(rule, (1, 1), stage, total as u32, runtime)?;
     let after_failure = paths_between(rule, (1, 0), stage, total as u32, runtime)?;
     Ok(Some(after_success.share_of(after_success + after_failure)))
+}
+
+/// For data that overran a stop: the rule and model in which a last look at `size` takes the place
+/// of the look at `stage`, and the stage of that last look. This is the deletion method.
+///
+/// Whitehead, J. (1992). Overrunning and underrunning in sequential clinical trials. *Controlled
+/// Clinical Trials*, 13(2), 106-121.
+pub fn with_stop_deleted(
+    mut rule: Rule,
+    model: &Model,
+    stage: u32,
+    size: f64,
+) -> (Rule, Model, u32) {
+    let (model, last) = model.with_size_after(stage - 1, size);
+    rule.truncate(stage - 1);
+    rule.sample_until(last);
+    rule.push_stage(&[Run { start: 0, action: Action::stop(0) }]);
+    (rule, model, last)
 }
 
 /// An order of the stops, from those that speak for a low `theta` to those that speak for a high
@@ -129,7 +147,7 @@ impl OneSided {
     }
 
     /// One end of the exact equal-tailed interval: the furthest value that the data allow and
-    /// that this test does not reject.
+    /// that this test does not reject. NaN if the data are beyond all values.
     pub fn limit(&self, level: f64, runtime: &Runtime) -> Result<f64> {
         /// Doublings of the distance from the observed mean, which pass the range of any number.
         const DOUBLINGS: i32 = 64;
@@ -168,6 +186,10 @@ impl OneSided {
         let Some((outer, inner)) = first(outwards, true)?.zip(first(-outwards, false)?) else {
             return Ok(end);
         };
+        if excess(&inner)? < 0.0 {
+            // Every value that the model can tell apart is rejected.
+            return Ok(f64::NAN);
+        }
         let solver = BrentRoot::new(outer.min(inner), outer.max(inner), 1e-300);
         Ok(solve(solver, 2000, &excess)?.0)
     }
@@ -182,7 +204,7 @@ pub fn median_estimate(
     runtime: &Runtime,
 ) -> Result<Option<f64>> {
     let [low, high] = interval;
-    if low.is_infinite() || high.is_infinite() {
+    if !low.is_finite() || !high.is_finite() {
         return Ok(None);
     }
     let lead = |&theta: &f64| Ok(greater.p_value(theta, runtime)? - less.p_value(theta, runtime)?);

@@ -10,6 +10,12 @@ const FURTHEST: f64 = 230.0;
 #[derive(Clone, Debug)]
 pub enum Link {
     Identity,
+    /// For two means whose arms are not shared as planned: `null + factor (theta - null)`. The
+    /// factor is the planned standard error over the real one.
+    Stretched {
+        null: f64,
+        factor: f64,
+    },
     /// For a hazard ratio.
     Log,
     /// For a difference of two rates: the mean of its z statistic, for one patient.
@@ -21,6 +27,7 @@ impl Link {
     pub fn mean(&self, theta: f64) -> f64 {
         match self {
             Self::Identity => theta,
+            Self::Stretched { null, factor } => null + factor * (theta - null),
             Self::Log => theta.ln(),
             Self::Score(arms) => arms.drift(theta),
         }
@@ -38,6 +45,7 @@ impl Link {
     pub fn theta(&self, mean: f64) -> f64 {
         match self {
             Self::Identity => mean,
+            Self::Stretched { null, factor } => null + (mean - null) / factor,
             Self::Log if mean.is_infinite() => mean.exp(),
             Self::Log => mean.clamp(-FURTHEST, FURTHEST).exp(),
             Self::Score(arms) => arms.difference(mean),

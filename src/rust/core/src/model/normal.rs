@@ -67,6 +67,11 @@ impl Normal {
         Self { block: Some(block(ratio)), ..Self::new(sd, middle) }
     }
 
+    /// The same cells and z values against `null`, for data whose z is `factor` times as large.
+    pub fn stretched(self, null: f64, factor: f64) -> Self {
+        Self { link: Link::Stretched { null, factor }, ..self }
+    }
+
     /// Events in two such arms. The log-rank statistic has an information of `ratio / (1 + ratio)^2`
     /// for each (Schoenfeld 1981).
     pub fn hazard_ratio(ratio: f64, middle: f64) -> Self {

@@ -1,6 +1,7 @@
 //! The scales on which people read a total, and its plain p-value.
 
 use super::arriving::Arriving;
+use super::clock::Clock;
 use super::Model;
 use crate::error::Result;
 use crate::numeric::special::normal_between;
@@ -33,6 +34,16 @@ impl Model {
                 size * self.family().mean(null) + value * self.family().deviation(size, null)
             }
         }
+    }
+
+    /// The model that keeps the first `kept` stages and then has one of any later `size`, and that
+    /// stage. Yes-or-no data have a stage at every size already.
+    pub fn with_size_after(&self, kept: u32, size: f64) -> (Self, u32) {
+        if self.support().is_bounded() {
+            return (self.clone(), self.clock.stage_at(size));
+        }
+        let sizes: Vec<f64> = (1..=kept).map(|n| self.size(n)).chain([size]).collect();
+        (Self { clock: Clock::listed(&sizes), ..self.clone() }, kept + 1)
     }
 
     /// The chance under `null` of a total as high, or as low, in a sample of the size of stage `n`.

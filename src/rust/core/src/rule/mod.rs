@@ -295,6 +295,17 @@ impl Rule {
         (self.horizon() + 1..look).for_each(|_| self.push_stage(&[Run::UNDECIDED]));
     }
 
+    /// The rule with no stops at the stages up to `last`, which is before the horizon.
+    pub fn without_stops_until(self, last: u32) -> Self {
+        if last == 0 {
+            return self;
+        }
+        let mut rule = Self::with_capacity(self.support, self.horizon(), 3);
+        rule.sample_until(last + 1);
+        (last + 1..=self.horizon()).for_each(|n| rule.push_stage(self.stage(n)));
+        rule
+    }
+
     /// The rule after changes that are sorted by stage.
     pub(crate) fn changed(&self, changes: &[Change]) -> Self {
         let mut rule = Self::new(self.support);

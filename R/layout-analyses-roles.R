@@ -1,0 +1,65 @@
+# What the columns of a table of analyses may be called.
+
+event_names <- "(n|no|num(ber)?(of)?|total|cum(ulative)?)?(events?|deaths)"
+success_names <- paste0("success(es)?|respon(ses|ders)|conversions|", event_names)
+sd_names <- "sd|stdev|stddev|standarddeviation"
+so_far_names <- "cum(ulative)?n|ncum(ulative)?|ntotal|totaln"
+
+# The column of an arm has a name for its figure and one for the arm, in either order.
+figure_names <- c(n = "n|trials|patients", events = success_names, mean = "mean", sd = sd_names)
+arm_names <- c(control = "controls?|ctrl|placebo", treated = "treat(ed|ment)?|trt")
+
+arm_role <- function(figure, arm) {
+  parts <- paste0("(", c(figure_names[[figure]], arm_names[[arm]]), ")")
+  new_role(paste0(figure, "_", arm), paste0(parts, rev(parts)))
+}
+
+# The roles for a kind of data, by their names.
+analysis_roles <- function(facts) {
+  counts_events <- facts$two_arms && !facts$counts_patients
+  is_counted <- facts$whole_totals
+  roles <- c(
+    list(
+      if (counts_events) {
+        new_role("n", event_names, so_far_names)
+      } else {
+        new_role("n", "n?trials", c(so_far_names, "samplesize|n?patients"[!facts$exposures],
+                                    "exposure"[facts$exposures]))
+      },
+      new_role("total", c("sum", success_names), if (is_counted) "statistic|counts?"),
+      if (is_counted) {
+        new_role("estimate", likes = "mean|proportion|rate")
+      } else {
+        new_role("estimate", c("mean", name_key(facts$plain_estimate), facts$estimate_names))
+      },
+      new_role("z", "z(value|score|stat(istic)?)", if (!is_counted) "statistic"),
+      new_role("se", "(std|standard)err(or)?|sem|se(coef|log(hr)?)"),
+      new_role("sd", sd_names),
+      new_role("df", "degreesoffreedom")
+    ),
+    Map(arm_role, rep(names(figure_names), each = 2), names(arm_names))
+  )
+  names(roles) <- vapply(roles, `[[`, "", "name")
+  read <- unlist(lapply(facts$summaries(), `[`, c("columns", "optional")))
+  arms <- if (facts$two_arms) paste0(if (counts_events) "events_" else "n_", names(arm_names))
+  roles[names(roles) %in% c(read, arms, "estimate", "z")]
+}
+
+# A table without the columns that only seem to have a role: the cut-offs and the unbiased estimate
+# in the package's own output, and an `N` that is the planned size or that of the lot.
+without_asides <- function(table, test) {
+  names <- names(table)
+  facts <- facts_of(test)
+  is_copy <- identical(table[["statistic"]], table[["estimate"]]) && !facts$two_arms
+  is_aside <- names %in% c(
+    wide_columns(test$theta)$name, if ("median_estimate" %in% names) "estimate",
+    if (is_copy) "statistic"
+  )
+  is_whole_size <- function(cells) {
+    is_readable_column(cells, table) &&
+      all(as_numbers(tidy_cells(cells), "[.,]") %in% c(NA, test$max_n, facts$population))
+  }
+  is_planned <- is_capital_n(names) & "n" %in% column_names(table)$typed
+  is_planned[is_planned] <- vapply(unclass(table)[is_planned], is_whole_size, NA)
+  columns_of(table, !is_aside & !is_planned)
+}
