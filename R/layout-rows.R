@@ -10,6 +10,7 @@ read_rows <- function(data, given, final, test, call) {
   by <- if (rlang::is_string(given$by)) column_called(given$by, table, "by", call)
   positions <- c(terms$positions, by)
   origin$row <- filled_rows(table, positions, origin)
+  check_no_sum_row(table, origin$row, origin)
   outcomes <- formula_outcomes(terms, table, given$success, test, origin)
   is_treated <- if (facts$two_arms) formula_arms(terms, table, given$control, origin)
   warn_of_unused_sizes(columns_of(table, -positions), length(terms$outcomes))

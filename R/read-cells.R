@@ -93,11 +93,33 @@ table_cells <- function(table, positions, origin) {
   if (!any(is_filled)) {
     abort_at(origin, NULL, "{.arg {origin$arg}} has no rows.")
   }
+  check_no_sum_row(table, which(is_filled), origin)
   cells <- c(new_origin(origin$arg, origin$call, seq_len(nrow(table))), list(
     columns = columns, mark = table_mark(columns, table),
     names = stats::setNames(names(table)[positions], names(positions))
   ))
   cells_in_rows(cells, is_filled)
+}
+
+sum_pattern <- "^(grand |sub)?(totals?|sum|overall|all):?$"
+
+# A spreadsheet often ends with a row that is labelled as a total, and sums the other `rows`.
+check_no_sum_row <- function(table, rows, origin) {
+  last <- max(rows)
+  columns <- Filter(function(cells) is_plain_column(cells, table), table)
+  is_label <- function(cells) {
+    ends <- grepl(sum_pattern, tolower(tidy_cells(rows_of(cells, utils::tail(rows, 2)))))
+    identical(ends, c(FALSE, TRUE))
+  }
+  is_sum <- function(cells) {
+    numbers <- as_numbers(tidy_cells(rows_of(cells, rows)), ",")
+    others <- sum(numbers[rows != last])
+    isTRUE(others != 0 && agree_when_rounded(numbers[rows == last], others))
+  }
+  if (length(rows) > 2 && any(vapply(columns, is_label, NA)) && any(vapply(columns, is_sum, NA))) {
+    abort_at(new_origin(origin$arg, origin$call, last), 1,
+             "Row {last} of {.arg {origin$arg}} sums the rows before it. Leave it out.")
+  }
 }
 
 cells_in_rows <- function(cells, is_kept) {

@@ -15,7 +15,7 @@ read_periods <- function(x, origin) {
   if (!is_text) {
     return(match(distinct, sort(distinct))[places])
   }
-  check_cells(!grepl("^(grand |sub)?(totals?|sum|overall|all)$", keys)[places], origin, values,
+  check_cells(!grepl(sum_pattern, keys)[places], origin, values,
               "{.field {origin$name}} is {in_words(value)}, so that row sums the others.",
               "Leave it out.")
   times <- if (is.ordered(x)) match(distinct, levels(x)) else text_times(keys, places, origin)

@@ -18,6 +18,7 @@
 #' * Numbers may be text, with a decimal point or comma and with marks between thousands. The
 #'   decimal mark is decided once for the whole table. If no cell shows it, one such as `1,250` is
 #'   read in the way that suits the plan better, and is named in a warning.
+#' * A last row that is labelled as a total, and sums the others, is an error.
 #' * A code that SPSS or Stata marks as missing is an error, never data or a blank.
 #'
 #' An error names the row at fault and holds its number in the field `row`. For a vector, the field

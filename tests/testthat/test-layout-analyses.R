@@ -157,6 +157,13 @@ test_that("blank rows and looks to come are passed over, but a gap is not", {
   expect_cause(csv("n,successes", ",", "20,5", ",9"), "row 3.*finite number", counts)
 })
 
+test_that("a row that sums the others is refused", {
+  expect_cause(csv("date,n,successes", "May,23,7", "June,37,12", "Total,60,19"), "Row 3", counts)
+  expect_silent(monitor_test(counts, csv("site,n,successes", "all,20,6", "all,35,10", "all,55,16")))
+  rows <- csv("id,x", "1,10.2", "2,9.7", "3,10.4", "Sum,30.3")
+  expect_identical(expect_refusal(monitor_test(measured, rows, formula = x ~ 1), "data")$row, 4L)
+})
+
 test_that("a file that was read wrongly, or raw rows, get a hint", {
   expect_cause(csv("Study 1,,", "n,successes,note", "23,7,"), "skip` any title")
   expect_cause(csv("n;successes", "23;7"), "read.csv2")
