@@ -1,11 +1,11 @@
 # Runs a call in a fresh R that may use 4 GB, again and again until `least` seconds have passed.
-# `lib` is the library that holds the package.
+# Several calls run in turn, and give a row each. `lib` is the library that holds the package.
 in_fresh_r <- function(code, least = 0, lib = dirname(find.package("multihypothesis"))) {
   observe <- function(call, least) {
     started <- Sys.time()
     taken <- repeats <- 0
     while (repeats == 0 || taken < least) {
-      result <- tryCatch(eval(call), error = identity)
+      result <- tryCatch(eval(call, globalenv()), error = identity)
       repeats <- repeats + 1
       taken <- as.double(Sys.time() - started, units = "secs")
     }
@@ -25,7 +25,8 @@ in_fresh_r <- function(code, least = 0, lib = dirname(find.package("multihypothe
     "options(cli.progress_show_after = Inf)",
     "th <- c(0.3, 0.4, 0.5)",
     "observe <-", deparse(observe),
-    paste0("write.csv(observe(quote(", code, "), ", least, "))")
+    paste0("calls <- expression(", toString(code), ")"),
+    paste0("write.csv(do.call(rbind, lapply(calls, observe, ", least, ")))")
   ), script)
   rscript <- file.path(R.home("bin"), "Rscript")
   read.csv(text = system(paste("ulimit -v 4000000;", shQuote(rscript), script), intern = TRUE))

@@ -92,9 +92,13 @@ random_problem <- function(wider = 1) {
     if (targets$kind == "undecided" && is_search) list(undecided = pick(c(0.1, 0.2))),
     if (!is.null(model$call)) list(model = str2lang(model$call))
   )
+  problem_row(model$name, k, targets$kind, design, looks, arguments)
+}
+
+problem_row <- function(model, hypotheses, targets, design, looks, arguments) {
   name <- paste0("design_", sub("one_point", "optimal", design))
   data.frame(
-    model = model$name, hypotheses = k, targets = targets$kind, design, looks,
+    model, hypotheses, targets, design, looks,
     call = deparse1(as.call(c(as.name(name), arguments)), "")
   )
 }
@@ -106,8 +110,69 @@ as_classes <- function(theta) {
                                         c(theta[k], ceiling(theta[k] + 0.001))))
 }
 
-# The `uneven` problems have an easy pair of hypotheses beside a hard one.
-sweep_problems <- function(count = 300, seed = 1, uneven = 50) {
+# Two arms, with the null, the way from an effect in standard deviations to `theta`, and the range of
+# such effects.
+random_arms <- function() {
+  ratio <- pick(c(1, 2, 0.5), c(6, 2, 1))
+  sd <- (1 + ratio) / sqrt(ratio)
+  control <- pick(c(0.1, 0.2, 0.3, 0.5))
+  pick(list(
+    list(name = "two_means", call = bquote(model_two_means(10, .(ratio))), effects = c(0.1, 0.3),
+         theta = function(effect) round(10 * sd * effect, 1)),
+    list(name = "hazard_ratio", call = bquote(model_hazard_ratio(.(ratio))), effects = c(0.1, 0.3),
+         theta = function(effect) round(exp(sd * effect), 2)),
+    list(name = "two_proportions", call = bquote(model_two_proportions(.(control), .(ratio))),
+         effects = c(0.12, 0.25), theta = function(effect) {
+           round(sin(max(asin(sqrt(control)) + sd * effect / 2, 0.1))^2 - control, 2)
+         })
+  ))
+}
+
+# One sample, described in the same way.
+random_sample <- function() {
+  model <- random_model()
+  null <- model$scale(mean(model$lowest) + diff(model$lowest) * runif(1, 0, 0.4))
+  list(name = model$name, call = if (!is.null(model$call)) str2lang(model$call),
+       effects = c(0.3, 0.5), theta = function(effect) round(model$unscale(null + effect), 2))
+}
+
+random_terms <- function(has_arms, size) {
+  terms <- list(binding = FALSE, min_n = round(size * runif(1, 0.2, 0.45)),
+                interim_p = pick(c(0.001, 0.005, 0.01)))
+  repeat {
+    is_kept <- runif(3) < c(0.6, 0.25, 0.3)
+    if (has_arms || any(is_kept)) {
+      return(terms[is_kept])
+    }
+  }
+}
+
+# A trial: a null with a hypothesis on one side or on both, in two arms or under a protocol's terms.
+random_trial <- function(has_arms) {
+  model <- if (has_arms) random_arms() else random_sample()
+  effect <- runif(1, model$effects[1], model$effects[2])
+  sides <- pick(list(1, -1, c(-1, 1)), c(5, 3, 2))
+  theta <- vapply(c(null = 0, stats::setNames(sides, c("a", "b")[seq_along(sides)])) * effect,
+                  model$theta, 0)
+  alpha <- c(pick(c(0.025, 0.05)), rep(pick(c(0.1, 0.2)), length(sides)))
+  size <- ((qnorm(1 - alpha[1] / length(sides)) + qnorm(1 - alpha[2])) / effect)^2 * 1.15
+  design <- pick(c("optimal", "one_point", "minimax", "fixed"), c(9, 3, 4, has_arms))
+  looks <- pick(c("all", "batches", "given", "own", "chosen"), c(!has_arms, 1, 5, 1, 4))
+  looks <- if (design == "fixed") "all" else looks
+  arguments <- c(
+    list(theta, alpha), random_looks(looks, length(theta), size),
+    if (design == "one_point") list(ess_at = pick(unname(theta))),
+    if (design != "fixed") random_terms(has_arms, size), list(model = model$call)
+  )
+  problem_row(model$name, length(theta), "each", design, looks, Filter(Negate(is.null), arguments))
+}
+
+# The `uneven` problems have an easy pair of hypotheses beside a hard one. Those that follow are
+# trials, with `two_arms` or with one sample and some `terms`.
+sweep_problems <- function(count = 300, seed = 1, uneven = 50, two_arms = 90, terms = 60) {
   set.seed(seed)
-  do.call(rbind, lapply(c(rep(1, count), seq(2, 4, length.out = uneven)), random_problem))
+  do.call(rbind, c(
+    lapply(c(rep(1, count), seq(2, 4, length.out = uneven)), random_problem),
+    lapply(rep(c(TRUE, FALSE), c(two_arms, terms)), random_trial)
+  ))
 }

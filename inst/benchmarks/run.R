@@ -28,7 +28,7 @@ report("machine", data.frame(
 is_there <- c(
   designs = nzchar(arguments[3]), sweep = nzchar(arguments[3]), speed = nzchar(arguments[2]),
   peers = all(c("clinfun", "gsDesign", "rpact") %in% .packages(all.available = TRUE)),
-  growth = TRUE, scale = TRUE, interrupts = TRUE
+  methods = TRUE, growth = TRUE, scale = TRUE, interrupts = TRUE
 )
 named <- commandArgs(TRUE)[-(1:3)]
 for (part in names(which(is_there & (length(named) == 0 | names(is_there) %in% named)))) {
