@@ -56,6 +56,12 @@ check_z_fits <- function(z, estimate, planned, origin, test) {
               paste0(words, "whose z at the planned spread is {signif(planned[at], 3)}."),
               paste(z_hints(test), "If the spread is really that far from the plan's, give
                                     {.field se}."))
+  # The z of the estimate against no difference, at the same spread.
+  link <- facts_of(test)$link
+  unshifted <- planned * link(estimate) / (link(estimate) - link(null))
+  doubt_cells(abs(z - unshifted) < 0.1 * abs(z - planned) & abs(z - planned) > 1, origin, z,
+              paste0(words, "whose z against the null is about {signif(planned[at], 3)}."),
+              z_hints(test))
 }
 
 # Data this many standard errors beyond every hypothesis are more likely a slip than a result.
@@ -104,7 +110,7 @@ doubt_spread <- function(x, origin, test) {
 
 spread_words <- c("se", "sem", "sd", "std", "stdev", "stderr", "error", "deviation", "sigma", "var",
                   "variance", "df", "info", "information")
-size_words <- c("n", "size", "trials", "patients", "subjects", "exposure")
+size_words <- c("n", "size", "trials", "patients", "subjects", "exposure", "(person|patient).years")
 statistic_words <- c("z", "t", "statistic", "stat", "chisq", "wald", "logrank")
 # These hold a spread too, which matters only if no other is given.
 interval_words <- c("p", "pval", "pvalue", "conf", "ci", "lower", "upper", "lcl", "ucl")

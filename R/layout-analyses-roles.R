@@ -1,7 +1,10 @@
 # What the columns of a table of analyses may be called.
 
-event_names <- "(n|no|num(ber)?(of)?|total|cum(ulative)?)?(events?|deaths)"
-success_names <- paste0("success(es)?|respon(ses|ders)|conversions|", event_names)
+event_names <- "(n|no|num(ber)?(of)?|total|cum(ulative)?)?events?"
+success_names <- paste0("success(es)?|responses|", event_names)
+# These may as well count another outcome than the one that is tested.
+outcome_names <- "deaths|responders|conversions"
+exposure_names <- "exposure|(person|patient|subject)(years|months|days|time)|py(ears|rs)?"
 sd_names <- "sd|stdev|stddev|standarddeviation"
 so_far_names <- "cum(ulative)?n|ncum(ulative)?|ntotal|totaln"
 
@@ -10,8 +13,12 @@ figure_names <- c(n = "n|trials|patients", events = success_names, mean = "mean"
 arm_names <- c(control = "controls?|ctrl|placebo", treated = "treat(ed|ment)?|trt")
 
 arm_role <- function(figure, arm) {
-  parts <- paste0("(", c(figure_names[[figure]], arm_names[[arm]]), ")")
-  new_role(paste0(figure, "_", arm), paste0(parts, rev(parts)))
+  with_arm <- function(names) {
+    parts <- paste0("(", c(names, arm_names[[arm]]), ")")
+    paste0(parts, rev(parts))
+  }
+  new_role(paste0(figure, "_", arm), with_arm(figure_names[[figure]]),
+           if (figure == "events") with_arm(outcome_names))
 }
 
 # The roles for a kind of data, by their names.
@@ -21,12 +28,13 @@ analysis_roles <- function(facts) {
   roles <- c(
     list(
       if (counts_events) {
-        new_role("n", event_names, so_far_names)
+        new_role("n", event_names, c(so_far_names, "deaths"), "Here both must count events.")
       } else {
-        new_role("n", "n?trials", c(so_far_names, "samplesize|n?patients"[!facts$exposures],
-                                    "exposure"[facts$exposures]))
+        units <- if (facts$exposures) exposure_names else "samplesize|n?patients"
+        new_role("n", "n?trials", c(so_far_names, units))
       },
-      new_role("total", c("sum", success_names), if (is_counted) "statistic|counts?"),
+      new_role("total", c("sum", success_names),
+               if (is_counted) c(outcome_names, "statistic|counts?")),
       if (is_counted) {
         new_role("estimate", likes = "mean|proportion|rate")
       } else {
@@ -46,7 +54,8 @@ analysis_roles <- function(facts) {
 }
 
 # A table without the columns that only seem to have a role: the cut-offs and the unbiased estimate
-# in the package's own output, and an `N` that is the planned size or that of the lot.
+# in the package's own output, counts beside a mean, and an `N` that is the planned size or that of
+# the lot.
 without_asides <- function(table, test) {
   names <- names(table)
   facts <- facts_of(test)
@@ -55,6 +64,9 @@ without_asides <- function(table, test) {
     wide_columns(test$theta)$name, if ("median_estimate" %in% names) "estimate",
     if (is_copy) "statistic"
   )
+  if (!facts$whole_totals && any(is_named(names, "mean|estimate"))) {
+    is_aside <- is_aside | is_named(names, success_names)
+  }
   is_whole_size <- function(cells) {
     is_readable_column(cells, table) &&
       all(as_numbers(tidy_cells(cells), "[.,]") %in% c(NA, test$max_n, facts$population))
@@ -62,4 +74,22 @@ without_asides <- function(table, test) {
   is_planned <- is_capital_n(names) & "n" %in% column_names(table)$typed
   is_planned[is_planned] <- vapply(unclass(table)[is_planned], is_whole_size, NA)
   columns_of(table, !is_aside & !is_planned)
+}
+
+# With a row for each arm, the arms would pass for analyses.
+check_no_arm_column <- function(table, origin) {
+  names_arms <- function(cells, name) {
+    values <- if (is_readable_column(cells, table)) stats::na.omit(unique(tidy_cells(cells)))
+    length(values) == 2 && (is_named(name, "arm|group|treatment|trt|variant|variation") ||
+                              is.character(values) && sum(tolower(values) %in% control_words) == 1)
+  }
+  arms <- names(table)[unlist(Map(names_arms, table, names(table)))]
+  if (length(arms) > 0) {
+    abort_at(origin, NULL, c(
+      "{.arg data} has rows for each arm, by its column {.field {arms[1]}}, but a row must hold an
+       analysis of both.",
+      i = "Give the arms columns of their own, such as {.field n_control} and {.field n_treated}.
+           For raw rows, give {.arg formula}."
+    ))
+  }
 }

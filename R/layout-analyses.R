@@ -17,6 +17,9 @@ read_analyses <- function(data, test, call) {
     abort_no_summary(table, test, call)
   }
   check_limit(nrow(table), most_table_rows, "analyses", "data", call)
+  if (facts_of(test)$two_arms) {
+    check_no_arm_column(table, origin)
+  }
   needed <- roles_needed(summary, names(found), names(found)[!is_blank])
   is_readable <- vapply(unclass(table)[found], is_readable_column, NA, table)
   found <- found[names(found) %in% needed | !is_blank & is_readable]

@@ -16,28 +16,27 @@ read_cox_fits <- function(data, control, test, call) {
     vapply(fits, function(fit) if (is.numeric(fit[[field]])) fit[[field]][1] else NA_real_, 0)
   }
   terms <- vapply(fits, function(fit) names(fit[["coefficients"]])[1] %||% NA_character_, "")
-  check_cells(is.finite(first("coefficients") + first("nevent")) & first("var") > 0, origin, NA,
-              "the fit has no estimate for a treatment.",
-              "The first term of its formula must be the arm, and both arms must be in the data.")
+  check_cells(is.finite(first("coefficients") + first("nevent")) & first("var") > 0 &
+                first("var") < 1e4, origin, NA, "the fit has no estimate for a treatment.",
+              "The first term of its formula must be the arm, and each arm must have events.")
   check_cells(terms == terms[1], origin, terms, "the first coefficient is {.val {value}}, but in the
               first fit it is {.val {terms[1]}}.", "Fit the same model at every analysis.")
-  signs <- vapply(seq_along(fits), function(i) treatment_sign(fits[[i]], i, control, origin), 0)
-  if (is.null(control) && signs[1] < 0) {
-    warn_about("data", "suspect", c(
-      "In {.arg data}, the coefficient {.val {terms[1]}} is the control arm's, so the hazard ratio
-       is turned over.",
-      i = "To confirm which arm is the control, give {.arg control}."
-    ))
+  arms <- Map(cox_arms, fits, seq_along(fits), list(control), list(origin))
+  signs <- vapply(arms, function(arms) if (arms$is_treated[2]) 1 else -1, 0)
+  if (is.null(control)) {
+    doubt_cox_arms(fits[[1]], arms[[1]])
   }
   x <- list(n = first("nevent"), estimate = exp(signs * first("coefficients")),
             se = sqrt(first("var")))
-  summarised(lapply(x, unname), spread_summary, test, origin)
+  c(summarised(lapply(x, unname), spread_summary, test, origin), arms[[1]]["contrast"])
 }
 
-# 1 if the first coefficient of a fit is the treated arm's against the control's, and -1 if it is
-# the other way round. The reference level is the control unless `control`, or its own name, says
-# not.
-treatment_sign <- function(fit, position, control, origin) {
+# Words that mark a level as the control arm.
+comparator_words <- "control|placebo|sham|standard|usual|soc|comparator"
+
+# `read_arms()` of the two levels of a fit's first term. The first is the control unless `control`,
+# or the name of the second, says otherwise.
+cox_arms <- function(fit, position, control, origin) {
   term <- names(fit[["assign"]])[1] %||% ""
   levels <- fit[["xlevels"]][[term]]
   if (length(levels) > 2) {
@@ -56,9 +55,24 @@ treatment_sign <- function(fit, position, control, origin) {
     abort_at(origin, position, "In {.arg data}, the first term, {.field {term}}, must be the arm: a
                                 factor, or numbers that are 0 and 1, or 1 and 2.")
   }
-  if (is.null(control) && !identical(text_key(levels) %in% control_words, c(FALSE, TRUE))) {
-    return(1)
+  is_second <- identical(has_word(levels, comparator_words), c(FALSE, TRUE))
+  read_arms(levels, control %||% levels[1 + is_second], named_origin(origin, term))
+}
+
+# Without `control`, says where the arms were not taken as they stand, or may be in a later term.
+doubt_cox_arms <- function(fit, arms) {
+  has_control <- vapply(fit[["xlevels"]], function(x) any(has_word(x, comparator_words)), NA)
+  if (!arms$is_treated[2]) {
+    warn_about("data", "suspect", c(
+      "In {.arg data}, the coefficient is the control arm's, so the hazard ratio is turned over: it
+       is for {arms$contrast}.",
+      i = "To confirm which arm is the control, give {.arg control}."
+    ))
+  } else if (any(has_control) && !names(fit[["assign"]])[1] %in% names(which(has_control))) {
+    warn_about("data", "suspect", c(
+      "The hazard ratio in {.arg data} is for {arms$contrast}, but
+       {.field {names(which(has_control))[1]}} looks like the arm.",
+      i = "The arm must be the first term of the model."
+    ))
   }
-  is_treated <- read_arms(levels, control, named_origin(origin, term))
-  if (is_treated[2]) 1 else -1
 }

@@ -71,7 +71,7 @@ formula_values <- function(expression, terms, table, origin, whole = FALSE) {
   }
   # Otherwise the likes of `%in%` would turn a missing value into a failure.
   may_be_missing <- "is.na" %in% all.names(expression)
-  variables <- lapply(columns, as_variable, may_be_missing, whole, table)
+  variables <- lapply(columns, as_variable, words_in(expression), may_be_missing, whole, table)
   text <- paste(deparse(expression, 500), collapse = " ")
   values <- rlang::try_fetch(eval(expression, variables, terms$env), error = function(error) {
     abort_about("formula", "In {.arg formula}, {.code {text}} cannot be worked out.", origin$call,
@@ -84,21 +84,41 @@ formula_values <- function(expression, terms, table, origin, whole = FALSE) {
   list(values = as.vector(values), origin = named_origin(origin, text))
 }
 
-# A column as an expression sees it: numbers if it is mostly written as such, and NA for blanks.
-as_variable <- function(column, may_be_missing, whole, table) {
+# The strings that are written into an expression.
+words_in <- function(expression) {
+  if (is.call(expression)) {
+    return(unlist(lapply(Filter(Negate(rlang::is_missing), as.list(expression)), words_in)))
+  }
+  if (is.character(expression)) expression
+}
+
+# A column as an expression sees it. Its values or labels match the expression's `words` without
+# regard to letter case. It is numbers if it is mostly written as such, and NA where it is blank.
+as_variable <- function(column, words, may_be_missing, whole, table) {
   x <- plain_numbers(without_codes(column$values, column$origin))
+  labels <- value_labels(column$values)
+  if (any(text_key(names(labels)) %in% text_key(words))) {
+    x <- ifelse(x %in% labels, names(labels)[match(x, labels)], x)
+  }
   is_missing <- is.na(x)
   if (is.character(x) || is.factor(x)) {
-    x <- for_distinct(as.character(x), trimmed)
+    x <- for_distinct(as.character(x), function(text) {
+      word <- c(words, character())[match_labels(trimmed(text), words)]
+      ifelse(is.na(word), trimmed(text), word)
+    })
     is_missing <- is.na(x) | for_distinct(x, function(text) is_missing_word(tolower(text), NULL))
   }
   if (!may_be_missing) {
     check_held(x, !is_missing, "no missing values", column$origin, missing_hint)
   }
-  if (is.character(x) && mean(!is.na(as_numbers(x[!is_missing], ","))) > 0.5 && !may_be_missing) {
-    return(read_values(x, column$origin, whole, table = table))
+  is_numbers <- is.character(x) && !any(x %in% words) &&
+    isTRUE(mean(!is.na(as_numbers(x[!is_missing], ","))) > 0.5)
+  if (!is_numbers) {
+    return(replace(x, is_missing, NA))
   }
-  replace(x, is_missing, NA)
+  column$origin$row <- column$origin$row[!is_missing]
+  numbers <- read_values(x[!is_missing], column$origin, whole, table = table)
+  replace(rep(NA_real_, length(x)), !is_missing, numbers)
 }
 
 # The `totals` and `sizes` of the rows, and any values that count as a `failure`.

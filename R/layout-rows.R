@@ -12,8 +12,9 @@ read_rows <- function(data, given, final, test, call) {
   origin$row <- filled_rows(table, positions, origin)
   check_no_sum_row(table, origin$row, origin)
   outcomes <- formula_outcomes(terms, table, given$success, test, origin)
-  is_treated <- if (facts$two_arms) formula_arms(terms, table, given$control, origin)
+  arms <- if (facts$two_arms) formula_arms(terms, table, given$control, origin)
   warn_of_unused_sizes(columns_of(table, -positions), length(terms$outcomes))
+  warn_if_running(names(table)[terms$positions])
 
   ends <- if (is.null(by)) {
     ends_at_sizes(outcomes$sizes, given$by, final, test, origin)
@@ -21,7 +22,7 @@ read_rows <- function(data, given, final, test, call) {
     column <- column_in_rows(by, table, origin)
     ends_of_periods(column$values, column$origin)
   }
-  x <- summed(outcomes, is_treated, ends, facts)
+  x <- summed(outcomes, arms$is_treated, ends, facts)
   check_few_analyses(x$n[ends$is_analysis], test, call)
   origin[c("row", "is_summed")] <- list(origin$row[ends$order[ends$last]], TRUE)
   ends$is_kept <- can_be_analysed(x, ends$is_analysis, is.null(given$by), origin)
@@ -29,7 +30,7 @@ read_rows <- function(data, given, final, test, call) {
   origin$row <- origin$row[ends$is_kept]
   seen <- summarised(x, choose_summary(names(x), test), test, origin)
   seen$analyses <- sum(ends$is_kept & ends$is_analysis)
-  seen$failure <- outcomes$failure
+  seen[c("failure", "contrast")] <- list(outcomes$failure, arms$contrast)
   names(x)[names(x) == "estimate"] <- "mean"
   periods <- if (!is.null(by)) stats::setNames(list(ends$periods[ends$is_kept]), names(table)[by])
   seen$figures <- c(periods, x[names(x) != "n"])
@@ -72,12 +73,22 @@ filled_rows <- function(table, positions, origin) {
 
 # A row is one unit unless the formula counts them, whatever another column says.
 warn_of_unused_sizes <- function(table, outcomes) {
-  sizes <- names(table)[is_named(names(table), "n|trials|exposure|count|freq(uency)?|personyears")]
+  sizes <- names(table)[is_named(names(table), c("n|trials|count|freq(uency)?", exposure_names))]
   if (length(sizes) > 0 && outcomes == 1) {
     warn_about("data", "ignored", c(
       "In {.arg data}, {.field {sizes}} {?is/are} not used: each row counts as one unit.",
       i = "For yes-or-no counts, write {.code cbind(successes, n - successes)} in {.arg formula}.
            For other totals, give a row for each analysis and no {.arg formula}."
+    ))
+  }
+}
+
+warn_if_running <- function(names) {
+  running <- names[has_word(names, "cum|cumul|cumulative|running")]
+  if (length(running) > 0) {
+    warn_about("formula", "suspect", c(
+      "{.arg formula} sums the rows, but {.field {running}} {?looks/look} like totals so far.",
+      i = "If so, give a row for each analysis and no {.arg formula}."
     ))
   }
 }
@@ -101,7 +112,7 @@ ends_at_sizes <- function(sizes, by, final, test, origin) {
   planned <- unique(ceiling(round_if_near(looks_in_reach(test))))
   wanted <- if (is.null(by)) planned else check_by(by, call)
   reached <- wanted[wanted <= all]
-  if (is.null(by) && final && all < max(wanted)) {
+  if (final && all < max(wanted)) {
     reached <- union(reached, all)
   }
   if (length(reached) == 0) {

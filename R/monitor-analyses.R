@@ -19,6 +19,7 @@ with_analyses <- function(run, seen, skipped, call) {
   )
   run$analyses <- list2DF(stats::setNames(columns, make.unique(names(columns))))
   run[c("scale", "observed")] <- list(scale, seen$estimate[last])
+  run$contrast <- seen$contrast
   run$by <- if (isTRUE(seen$has_periods)) names(run$analyses)[match("action", names(columns)) + 1]
   if (!is.null(seen$spread)) {
     run$spread <- lapply(seen$spread, `[`, last)
@@ -83,6 +84,7 @@ analysis_lines <- function(run) {
   c(
     if (is.null(title)) "Each analysis beside its cut-offs:" else paste0(title, ":"),
     format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0),
+    one_line(sprintf("The %s is for %s.", facts$plain_estimate, run[["contrast"]])),
     if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.",
     if (run$scale == "z") sign_sentence(run$test), ""
   )

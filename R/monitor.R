@@ -65,7 +65,8 @@
 #' @section Cox fits:
 #' For a hazard ratio, `data` may be a fit from `survival::coxph()`, or a list with one for each
 #' analysis. The first coefficient must be the treatment's. Its reference level is taken for the
-#' control arm, unless `control` says otherwise or the other level is called "control" or "placebo".
+#' control arm, unless `control` says otherwise or the other level has a name such as "placebo".
+#' Printing says which arm is against which.
 #'
 #' @section Data after a stop:
 #' Data often go on arriving after a stop that binds. The verdict stands, as do the estimates and
@@ -81,7 +82,8 @@
 #' @param ... Must be empty.
 #' @param formula A formula for raw rows: the outcome, and then the arm or 1.
 #' @param by A string, the name of a column of periods; or a numeric vector, the sample sizes of the
-#'   analyses. By default, the plan's looks that the rows reach, and with `final` their end.
+#'   analyses. By default, the plan's looks that the rows reach. With `final`, rows that end
+#'   before the last of these sizes end the last analysis.
 #' @param control A single value: that of the control arm. It may be left out if that is
 #'   `"control"`, `"placebo"`, 0 or `FALSE`. Letter case and outer spaces do not matter.
 #' @param success A character or numeric vector: the outcomes that are successes, as in
@@ -96,6 +98,7 @@
 #'   | `analyses` | A data frame with a row for each analysis that counts. |
 #'   | `scale` | The [scale][scales] of its `statistic` and its cut-offs. |
 #'   | `by` | The name of its column of periods, or `NULL`. |
+#'   | `contrast` | For raw rows of two arms and for Cox fits, the arms in words. |
 #'   | `observed` | The last plain estimate. |
 #'   | `overrun` | `NULL`, or after a stop that binds a list on all the data. |
 #'

@@ -2,7 +2,7 @@
 
 control_words <- c("control", "placebo")
 
-# For each value of a column, whether it is the treated arm's.
+# For each value of a column, whether it `is_treated`. The `contrast` names the two arms.
 read_arms <- function(x, control, origin) {
   check_codes(x, origin)
   codes <- plain_numbers(x)
@@ -16,7 +16,13 @@ read_arms <- function(x, control, origin) {
   is_missing <- is.na(keys) | is_missing_word(keys, wanted) & !keys %in% setdiff(wanted, "")
   check_held(values[places], !is_missing[places], "the arm of every row", origin, missing_hint)
   check_two_arms(match(keys, unique(keys))[places], shown[!duplicated(keys)], origin)
-  !is_control_arm(keys, shown, wanted, origin)[places]
+  is_treated <- !is_control_arm(keys, shown, wanted, origin)
+  arms <- trimmed(shown[match(c(TRUE, FALSE), is_treated)])
+  list(is_treated = is_treated[places], contrast = contrast_phrase(origin$name, arms))
+}
+
+contrast_phrase <- function(name, arms) {
+  paste(name, arms[1], "against", arms[2])
 }
 
 check_control <- function(control, origin) {

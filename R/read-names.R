@@ -32,9 +32,10 @@ is_capital_n <- function(names) {
 }
 
 # A *role* is what a column can be for. Beside its `name` it has `synonyms`, which say the same
-# thing, and `likes`, which mostly do. Both are patterns for keys.
-new_role <- function(name, synonyms = NULL, likes = NULL) {
-  list(name = name, key = name_key(name), synonyms = synonyms, likes = likes)
+# thing, and `likes`, which mostly do. Both are patterns for keys. A `hint` helps to choose between
+# two columns that disagree.
+new_role <- function(name, synonyms = NULL, likes = NULL, hint = NULL) {
+  list(name = name, key = name_key(name), synonyms = synonyms, likes = likes, hint = hint)
 }
 
 # A table's names as they were `typed`, and their `keys`. R's readers number the columns that share
@@ -60,7 +61,8 @@ column_ranks <- function(names, role) {
 # The position of the column for each of some roles, or NA.
 find_roles <- function(table, roles, origin) {
   names <- column_names(table)
-  vapply(roles, function(role) choose_column(table, column_ranks(names, role), origin), 0L)
+  position <- function(role) choose_column(table, column_ranks(names, role), origin, role$hint)
+  vapply(roles, position, 0L)
 }
 
 # Whether each column of a table has one of some roles.
@@ -70,7 +72,7 @@ has_role <- function(table, roles) {
 }
 
 # The position of the column with the best of some `ranks`, or NA. The others must agree with it.
-choose_column <- function(table, ranks, origin) {
+choose_column <- function(table, ranks, origin, hint = NULL) {
   found <- order(ranks, na.last = NA)
   if (length(found) > 1) {
     is_blank <- vapply(unclass(table)[found], is_blank_column, NA, table)
@@ -79,13 +81,13 @@ choose_column <- function(table, ranks, origin) {
   for (other in found[-1]) {
     pair <- c(found[1], other)
     is_outranked <- ranks[other] > ranks[found[1]] && ranks[other] != column_rank[["synonym"]]
-    check_same_columns(table, pair, is_outranked, origin)
+    check_same_columns(table, pair, is_outranked, origin, hint)
   }
   found[1]
 }
 
 # A column that `is_outranked` may mean something else, so it gets a warning and not an error.
-check_same_columns <- function(table, pair, is_outranked, origin) {
+check_same_columns <- function(table, pair, is_outranked, origin, hint) {
   names <- names(table)[pair]
   columns <- lapply(pair, function(position) table_column(table, position, origin))
   values <- lapply(columns, function(column) tidy_cells(column$values))
@@ -97,7 +99,7 @@ check_same_columns <- function(table, pair, is_outranked, origin) {
     doubt_cells(differs, origin, values[[1]], problem,
                 "{.field {names[1]}} is used. If that is right, drop {.field {names[2]}}.")
   } else if (any(differs)) {
-    hint <- "They are names for the same thing. Keep the one that is right."
+    hint <- paste(hint %||% "They are names for the same thing.", "Keep the one that is right.")
     about <- about_first(differs, origin, values[[1]], problem, hint, current_env())
     abort_at(origin, NULL, about$message, about$frame)
   }

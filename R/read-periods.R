@@ -13,6 +13,7 @@ read_periods <- function(x, origin) {
   is_missing <- if (is_text) is.na(distinct) | is_missing_word(keys, NULL) else !is.finite(distinct)
   check_held(values, !is_missing[places], "the period of every row", origin, missing_hint)
   if (!is_text) {
+    doubt_if_dates(distinct, places, origin)
     return(match(distinct, sort(distinct))[places])
   }
   check_cells(!grepl(sum_pattern, keys)[places], origin, values,
@@ -20,20 +21,44 @@ read_periods <- function(x, origin) {
               "Leave it out.")
   times <- if (is.ordered(x)) match(distinct, levels(x)) else text_times(keys, places, origin)
   if (anyNA(times)) {
+    doubt_if_backwards(unique(keys), origin)
     return(periods_as_they_come(match(keys, unique(keys))[places], times[places], values, origin))
   }
   match(times, sort(unique(times)))[places]
 }
 
-# Numbers that rise with the numbers or ISO dates in some text, and NA for other text.
+# A reader takes days such as 31.01 and 01.02 for numbers, which then leave the order of the rows.
+doubt_if_dates <- function(distinct, places, origin) {
+  is_jumbled <- !is.unsorted(places) && is.unsorted(distinct) && is.unsorted(rev(distinct))
+  doubt_cells(
+    (is_jumbled & any(distinct != round(distinct)) & diff(c(-Inf, distinct)) < 0)[places], origin,
+    distinct[places], "{.field {origin$name}} is {value}, and so counts as before the row above.",
+    "If these are dates, give them as dates."
+  )
+}
+
+# Many exports put the newest day first.
+doubt_if_backwards <- function(keys, origin) {
+  days <- lapply(c("%d-%m-%Y", "%m-%d-%Y"), as.Date, x = chartr("/.", "--", keys))
+  days <- Filter(Negate(anyNA), days)
+  if (length(keys) > 1 && length(days) > 0 && all(vapply(days, is.unsorted, NA))) {
+    warn_about(origin$arg, "suspect", c(
+      "The periods of {origin_words(origin)} are taken as they come, but look like dates that are
+       out of order.",
+      i = "Give them as dates, or sort the rows by time."
+    ))
+  }
+}
+
+# Numbers that rise with the whole numbers or ISO dates in some text, and NA for other text.
 text_times <- function(keys, places, origin) {
-  text <- toupper(keys)
+  text <- sub("^([0-9]{4})/([0-9]{2})/", "\\1-\\2-", toupper(keys))
   is_date <- grepl(iso_date, text)
   day <- as.Date(substr(paste0(text, "-01"), 1, 10), "%Y-%m-%d")
   check_cells(!(is_date & is.na(day))[places], origin, text[places],
               "{.field {origin$name}} is {in_words(value)}, which is no date.")
   if (!any(is_date)) {
-    return(as_numbers(keys, "^$"))
+    return(as.double(ifelse(grepl("^-?[0-9]+$", keys), keys, NA)))
   }
   text <- ifelse(is_date, sub("T", " ", text, fixed = TRUE), NA)
   match(text, sort(unique(text), method = "radix"))

@@ -37,7 +37,13 @@ side_error <- function(test, side) {
   sum(chances[vapply(seq_along(theta), side_of, NA_character_, theta) %in% side])
 }
 
-# Whether the plain interval lies wholly on a side of the null that has no hypothesis.
+# Whether an interval lies wholly on a side of the null that has no hypothesis.
+lies_beyond_null <- function(interval, theta) {
+  is_beyond <- c(interval[2] < null_ends(theta, -1), interval[1] > null_ends(theta, 1))
+  any(is_beyond & !both_sides %in% tested_sides(theta), na.rm = TRUE)
+}
+
+# Whether a run's plain interval does. Its p-value tells, at less cost.
 is_beyond_null <- function(run, call) {
   test <- run$test
   null <- printed_null(test)

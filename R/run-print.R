@@ -246,7 +246,11 @@ overrun_sentences <- function(run) {
       )
     },
     if (isTRUE(overrun$agrees)) "That supports the verdict.",
-    if (isFALSE(overrun$agrees)) "That does not support the verdict: report both."
+    if (isFALSE(overrun$agrees)) "That does not support the verdict: report both.",
+    if (lies_beyond_null(overrun$conf_int, run$test$theta)) {
+      paste0("That interval lies beyond the null, away from every hypothesis",
+             if (facts$two_arms) ", which may be a sign of harm", ".")
+    }
   )
 }
 

@@ -32,7 +32,8 @@ One at or beyond the plan's \code{max_n} is the last in any case.}
 \item{formula}{A formula for raw rows: the outcome, and then the arm or 1.}
 
 \item{by}{A string, the name of a column of periods; or a numeric vector, the sample sizes of the
-analyses. By default, the plan's looks that the rows reach, and with \code{final} their end.}
+analyses. By default, the plan's looks that the rows reach. With \code{final}, rows that end
+before the last of these sizes end the last analysis.}
 
 \item{control}{A single value: that of the control arm. It may be left out if that is
 \code{"control"}, \code{"placebo"}, 0 or \code{FALSE}. Letter case and outer spaces do not matter.}
@@ -49,6 +50,7 @@ known, its errors and power are those at their latest shares.\tabular{ll}{
    \code{analyses} \tab A data frame with a row for each analysis that counts. \cr
    \code{scale} \tab The \link[=scales]{scale} of its \code{statistic} and its cut-offs. \cr
    \code{by} \tab The name of its column of periods, or \code{NULL}. \cr
+   \code{contrast} \tab For raw rows of two arms and for Cox fits, the arms in words. \cr
    \code{observed} \tab The last plain estimate. \cr
    \code{overrun} \tab \code{NULL}, or after a stop that binds a list on all the data. \cr
 }
@@ -132,7 +134,8 @@ statistic is taken for a z as it is.
 
 For a hazard ratio, \code{data} may be a fit from \code{survival::coxph()}, or a list with one for each
 analysis. The first coefficient must be the treatment's. Its reference level is taken for the
-control arm, unless \code{control} says otherwise or the other level is called "control" or "placebo".
+control arm, unless \code{control} says otherwise or the other level has a name such as "placebo".
+Printing says which arm is against which.
 }
 
 \section{Data after a stop}{

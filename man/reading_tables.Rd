@@ -28,6 +28,7 @@ checked against those that are, or else named in a warning. Other columns do not
 \item Numbers may be text, with a decimal point or comma and with marks between thousands. The
 decimal mark is decided once for the whole table. If no cell shows it, one such as \verb{1,250} is
 read in the way that suits the plan better, and is named in a warning.
+\item A last row that is labelled as a total, and sums the others, is an error.
 \item A code that SPSS or Stata marks as missing is an error, never data or a blank.
 }
 

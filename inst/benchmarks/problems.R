@@ -110,8 +110,8 @@ as_classes <- function(theta) {
                                         c(theta[k], ceiling(theta[k] + 0.001))))
 }
 
-# Two arms, with the null, the way from an effect in standard deviations to `theta`, and the range of
-# such effects.
+# Two arms, with the null, the way from an effect in standard deviations to `theta`, and the range
+# of such effects.
 random_arms <- function() {
   ratio <- pick(c(1, 2, 0.5), c(6, 2, 1))
   sd <- (1 + ratio) / sqrt(ratio)

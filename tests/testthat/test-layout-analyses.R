@@ -121,6 +121,7 @@ test_that("z must fit the estimate beside it", {
   margin <- design_optimal(c(null = 1.3, same = 1), c(0.025, 0.1), n_looks = 3,
                            model = model_hazard_ratio())
   expect_cause(data.frame(n = 250, estimate = 1, z = 0), "against the null, 1.3.*margin", margin)
+  expect_caution(verdict(margin, n = 300, hr = 0.8, z = -1.93), "data", "suspect", "margin")
   expect_cause(data.frame(n = 130, estimate = 0.95, z = -2.5), "planned spread is -0.292", hazards)
   expect_cause(data.frame(n = 130, estimate = 0.5, se = 0.2, z = 2.5), "logarithm", hazards)
   run <- expect_silent(monitor_test(hazards, data.frame(n = 130, estimate = 0.6, z = -2.5)))
@@ -155,6 +156,21 @@ test_that("blank rows and looks to come are passed over, but a gap is not", {
   expect_analyses(counts, csv("n,successes,note", "23,7,", "35,,May", "55,-,", ",,"), clean)
   expect_cause(csv("n,successes", "20,", "35,9"), "row 1.*finite number", counts)
   expect_cause(csv("n,successes", ",", "20,5", ",9"), "row 3.*finite number", counts)
+})
+
+test_that("a row for each arm is no analysis", {
+  rows <- data.frame(n = c(31, 33), mean = c(10, 11), se = 1.8)
+  for (arm in list(list(arm = c("A", "B")), list(who = c("Placebo", "drug")))) {
+    expect_cause(cbind(arm, rows), "rows for each arm", arms_example("means"))
+  }
+})
+
+test_that("a count of another outcome gives way", {
+  doubted <- function(...) expect_caution(verdict(...), "data", "suspect", "disagree")
+  expect_identical(doubted(counts, n = 23, successes = 12, deaths = 1), "accept good")
+  expect_identical(doubted(hazards, n = 130, z = -2, deaths = 60), "continue")
+  expect_identical(expect_silent(verdict(measured, n = 8, mean = 13, responses = 7)), "accept more")
+  doubted(model_example("poisson"), n = 5, person_years = 0.5, events = 2)
 })
 
 test_that("a row that sums the others is refused", {

@@ -17,14 +17,20 @@ test_that("Cox fits give the run of their events, ratios and standard errors", {
     own <- summary(fit)$coefficients
     data.frame(n = fit$nevent, estimate = own[1, "exp(coef)"], se = own[1, "se(coef)"])
   })
-  expect_equal(expect_silent(monitor_test(plan, fits)), monitor_test(plan, do.call(rbind, rows)))
-  expect_equal(monitor_test(plan, fits[[1]]), monitor_test(plan, rows[[1]]))
+  run <- expect_silent(monitor_test(plan, fits))
+  expect_match(printed(run), "hazard ratio is for is_treated 1 against 0")
+  run$contrast <- NULL
+  expect_equal(run, monitor_test(plan, do.call(rbind, rows)))
+  expect_equal(monitor_test(plan, fits[[1]])$analyses, monitor_test(plan, rows[[1]])$analyses)
 })
 
 test_that("the hazard ratio is the treated arm's over the control's, whichever is the reference", {
   ratio <- exp(coef(fit_at(1))[[1]])
   observed <- function(right, ...) monitor_test(plan, fit_at(1, right), ...)$observed
   expect_relative(expect_caution(observed("arm"), "data", "suspect", "turned over"), ratio, 1e-7)
+  standard <- "ifelse(is_treated, 'Experimental', 'Standard care')"
+  expect_relative(expect_caution(observed(standard), "data", "suspect"), ratio, 1e-7)
+  expect_caution(observed("I(age > 60) + arm"), "data", "suspect", "arm looks like the arm")
   found <- expect_silent(c(
     observed("arm", control = "Placebo"), observed("I(arm == 'drug')"),
     observed("I(is_treated + 1)", control = 1), observed("I(2 - is_treated)", control = 2)

@@ -43,6 +43,7 @@ test_that("raw rows give the run of their summaries", {
   direct <- monitor_test(ab, summaries)
   expect_identical(as.data.frame(run), as.data.frame(direct))
   expect_identical(run$analyses[names(direct$analyses)], direct$analyses)
+  expect_match(printed(run), "difference is for page B against A")
   expect_identical(run$analyses$day, c(8, 9, 10))
   expect_match(printed(run), "day +n +difference")
   expect_identical(monitor_test(ab, run$analyses), direct)
@@ -66,13 +67,15 @@ test_that("measurements get each arm's mean and spread", {
 test_that("outcomes may be words, expressions, labels or counts", {
   words <- transform(visits, converted = c("No", "yes ")[converted + 1])
   expect_sums(words, success = "YES")
-  expect_sums(words, converted == "yes" ~ page)
+  expect_sums(words, converted == "Yes" ~ page)
+  expect_sums(transform(visits, x = ifelse(converted, "12,5", "")), !is.na(x) & x > 5 ~ page)
   expect_sums(transform(visits, order = ifelse(converted, "x17", "")), !is.na(order) ~ Page)
   least <- 1
   expect_sums(visits, converted >= least ~ page)
   coded <- visits
   coded$converted <- labelled(2 - visits$converted, c(yes = 1, no = 2))
   expect_sums(coded, success = "yes")
+  expect_sums(coded, converted == "yes" ~ page)
   daily <- aggregate(cbind(orders = converted, visitors = 1) ~ day + page, visits, sum)
   expect_sums(daily, cbind(orders, visitors - orders) ~ page)
   expect_sums(data.frame(lapply(daily, as.character)), cbind(orders, visitors - orders) ~ page)
@@ -106,6 +109,11 @@ test_that("periods are put in order if they have one, and else taken as they com
   expect_identical(monitor(transform(shuffled, day = dates))$analyses$day, sort(unique(dates)))
   expect_sums(transform(visits, day = c("Thu", "Fri", "Sat")[day - 7]))
   expect_sums(rbind(visits, NA, NA))
+  days <- function(...) transform(visits, day = c(...)[day - 7])
+  expect_sums(days("30.01", "31.01", "01.02"))
+  expect_sums(days("2024/02/01", "2024/02/02", "2024/02/03")[180:1, ])
+  expect_caution(monitor(days(30.01, 31.01, 1.02)), "data", "suspect", "row 121")
+  expect_caution(monitor(days("15/02/2024", "14/02/2024", "13/02/2024")), "data", "suspect")
 })
 
 test_that("a fault in the rows is named with its row", {
@@ -137,6 +145,7 @@ test_that("analyses come at given sizes, or at the plan's looks", {
   expect_identical(run$failure, c("SD", "PD"))
   expect_identical(at(1:40)$analyses$n, c(20L, 35L))
   expect_identical(at(1:40, final = TRUE)$analyses$n, c(20L, 35L, 40L))
+  expect_identical(at(1:40, by = c(20, 55), final = TRUE)$analyses$n, c(20L, 40L))
   expect_match(refusal_words(at(1:9), "by"), "first analysis of the plan is at 20.*as 9")
   expect_refusal(at(1:40, by = c(30, 20)), "by")
   daily <- data.frame(good = 3:4, bad = 12:13)
@@ -175,4 +184,6 @@ test_that("arguments that do not fit are refused", {
   expect_refusal(monitor_test(single, visits, formula = converted ~ 1, control = "A"), "control")
   expect_refusal(monitor_test(arms_example("hazard"), visits, formula = day ~ page), "formula")
   expect_caution(monitor(transform(visits, n = 5)), "data", "ignored", "one unit")
+  expect_caution(monitor(transform(visits, cum_orders = converted), cum_orders ~ page), "formula",
+                 "suspect")
 })

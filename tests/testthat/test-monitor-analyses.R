@@ -40,6 +40,8 @@ test_that("after an overrun, two arms get it on their own scale and side", {
   expect_relative(vapply(c(overrun$conf_int, overrun$median_estimate), as_low, 0),
                   c(0.975, 0.025, 0.5), 1e-6)
   expect_false(overrun$agrees)
+  harmed <- monitor_test(plan, data.frame(n = c(100, 200, 300, 400), z = c(-1, -1, 1, 3.5)))
+  expect_match(printed(harmed), "That interval lies beyond the null")
   # Rows after a stop that does not bind are analyses.
   expect_null(monitor_test(plan, data.frame(n = c(100, 200), z = c(1, -1)))$overrun)
 })
