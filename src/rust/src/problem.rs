@@ -1,15 +1,18 @@
 //! The model, hypotheses and schedule that R describes in a problem or a test.
 
+use std::sync::Arc;
+
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::induction::Lagrangian;
+use multihypothesis_core::model::allocation::Allocation;
 use multihypothesis_core::model::clock::Clock;
 use multihypothesis_core::model::counts::Counts;
 use multihypothesis_core::model::draws::Draws;
 use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
 use multihypothesis_core::model::lot::Lot;
 use multihypothesis_core::model::normal::Normal;
-use multihypothesis_core::model::two_rates::TwoRates;
+use multihypothesis_core::model::two_rates::{Evaluation, TwoRates};
 use multihypothesis_core::model::{Kind, Model};
 use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::terms::Terms;
@@ -30,9 +33,8 @@ pub fn classes(theta: Robj) -> Option<Vec<Class>> {
 }
 
 /// A holder's `theta`, about its `model`. Its `lattice` may list the `sizes` of the stages, and
-/// cut-offs that were given, in `cut_sizes` and `cut_totals`. For two rates it may list the `controls`
-/// at some `arm_sizes`, and say that they are evaluated exactly, in `is_exact`. For two means it may
-/// have a `stretch`: a null and a factor.
+/// cut-offs that were given, in `cut_sizes` and `cut_totals`. For two rates it may say that they
+/// are evaluated exactly, in `is_exact`. For two means it may have a `stretch`: a null and a factor.
 pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let classes = classes(field(holder, "theta")?)
         .ok_or_else(|| Error::Internal("no usable 'theta'".into()))?;
@@ -63,15 +65,17 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
             let null =
                 null(holder).ok_or_else(|| Error::Internal("two rates need a null".into()))?;
             let range: Vec<f64> = field(&model, "control_range")?;
-            Kind::Normal(Normal::two_rates(TwoRates {
-                control: field(&model, "control")?,
-                ratio: field(&model, "ratio")?,
-                null: hypotheses.classes[null].low,
-                null_decision: null as u8 + 1,
-                range: (range[0], range[1]),
-                controls: numbers("arm_sizes")?.into_iter().zip(numbers("controls")?).collect(),
-                is_exact: optional(&lattice, "is_exact")? == Some(true),
-            }))
+            let evaluation = match optional(&lattice, "is_exact")? {
+                Some(true) => Evaluation::Exact,
+                _ => Evaluation::Approximate,
+            };
+            Kind::TwoRates(Arc::new(TwoRates::new(
+                field(&model, "control")?,
+                (hypotheses.classes[null].low, null as u8 + 1),
+                [range[0], range[1]],
+                allocation(holder)?,
+                evaluation,
+            )))
         }
         "bernoulli" => Kind::Draws(Draws::Bernoulli),
         other => return Err(Error::Internal(format!("there is no model {other}"))),
@@ -81,6 +85,13 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let cuts = numbers("cut_sizes")?.into_iter().zip(numbers("cut_totals")?);
     hypotheses.model = Model { kind, clock }.with_cuts(cuts);
     Ok(hypotheses)
+}
+
+/// The `ratio` of a holder's `model`. Its `lattice` may list the `controls` at some `arm_sizes`.
+pub fn allocation(holder: &List) -> Result<Allocation> {
+    let lattice = optional::<List>(holder, "lattice")?.unwrap_or_default();
+    let listed = numbers(&lattice, "arm_sizes")?.into_iter().zip(numbers(&lattice, "controls")?);
+    Ok(Allocation { ratio: field(&field(holder, "model")?, "ratio")?, listed: listed.collect() })
 }
 
 /// A holder's `null`, counted from 0. It may have none, or NA.

@@ -4,10 +4,10 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::model::scale::Scale;
-use multihypothesis_core::model::two_rates::{null_with_score, score};
+use multihypothesis_core::model::score::{null_with_score, score};
 
 use crate::host::answer;
-use crate::problem::hypotheses;
+use crate::problem::{allocation, hypotheses};
 
 // The scale is z if there are `nulls`, and else the estimate. With `back`, the values are on that
 // scale, and the result is totals.
@@ -65,8 +65,18 @@ fn rs_score(rates: &[f64], sizes: &[f64], values: &[f64], back: bool) -> Vec<f64
     (0..values.len()).map(|i| way(arms(rates, i), arms(sizes, i), values[i])).collect()
 }
 
+// The patients in the control arm at each of some sizes.
+#[extendr]
+fn rs_controls(problem: List, sizes: &[f64], host: List) -> Robj {
+    answer(&host, |_| {
+        let allocation = allocation(&problem)?;
+        Ok(sizes.iter().map(|&size| allocation.controls(size)).collect::<Vec<f64>>())
+    })
+}
+
 extendr_module! {
     mod scales;
+    fn rs_controls;
     fn rs_rescale;
     fn rs_score;
     fn rs_plain_p_values;

@@ -6,6 +6,7 @@ use multihypothesis_core::evaluate::assessed::Assessed;
 use multihypothesis_core::evaluate::overruled::non_binding_error;
 use multihypothesis_core::limits;
 use multihypothesis_core::model::hypotheses::Hypotheses;
+use multihypothesis_core::model::two_rates::Evaluation;
 use multihypothesis_core::model::Model;
 use multihypothesis_core::rule::codec::{decode, encode};
 use multihypothesis_core::rule::orderly::Order;
@@ -68,10 +69,14 @@ pub fn fields(test: &Assessed, problem: &List, runtime: &Runtime) -> Result<List
         Err(Error::TooMuchWork { .. }) if binds => None,
         other => other?,
     };
-    let two_rates = model.family().two_rates().map(|two| {
+    let two_rates = model.kind.two_rates().map(|two| {
         let (sizes, totals): (Vec<f64>, Vec<f64>) = model.family().cuts().into_iter().unzip();
         Robj::from(list!(
-            lattice = list!(cut_sizes = sizes, cut_totals = totals, is_exact = two.is_exact),
+            lattice = list!(
+                cut_sizes = sizes,
+                cut_totals = totals,
+                is_exact = two.evaluation == Evaluation::Exact
+            ),
             worst_control = [test.worst_control, overruled.and_then(|(_, control)| control)]
                 .into_iter()
                 .collect_robj()

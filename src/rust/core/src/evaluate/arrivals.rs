@@ -6,8 +6,9 @@ use super::paths::Paths;
 use crate::error::Result;
 use crate::model::counts::Counts;
 use crate::model::draws::Likelihood;
-use crate::model::layer::{Coverage, Discrete};
+use crate::model::layer::Coverage;
 use crate::model::walk::Step;
+use crate::model::Discrete;
 use crate::model::Model;
 use crate::rule::{spans, Effect, Run};
 use crate::runtime::Runtime;
@@ -50,17 +51,22 @@ pub(crate) struct ArrivalSetup<'a> {
 }
 
 impl<'a> ArrivalSetup<'a> {
-    /// None if the totals are no counts. Cells with a `negligible` chance may be left out.
-    pub fn new(model: &'a Model, theta: Vec<f64>, horizon: u32, negligible: f64) -> Option<Self> {
-        let (data, coverage) =
-            (model.family().discrete()?, Coverage::new(theta.iter().copied(), negligible));
+    /// For a model whose totals are these `data`. Cells with a `negligible` chance may be left out.
+    pub fn new(
+        model: &'a Model,
+        data: Discrete,
+        theta: Vec<f64>,
+        horizon: u32,
+        negligible: f64,
+    ) -> Self {
+        let coverage = Coverage::new(theta.iter().copied(), negligible);
         let likelihoods = match data {
             Discrete::Draws(draws) => {
                 theta.iter().map(|&at| draws.likelihood(at, horizon)).collect()
             }
             Discrete::Counts(_) => Vec::new(),
         };
-        Some(Self { model, data, theta, coverage, likelihoods, horizon })
+        Self { model, data, theta, coverage, likelihoods, horizon }
     }
 
     /// The cells of stage `n` that are followed.

@@ -60,7 +60,7 @@ impl Assessed {
             ess.push(survey.largest_ess()?);
         }
         let mut worst_control = None;
-        if let Some(two) = stops.model.exact_arms() {
+        if let Some(two) = stops.model.kind.exact_arms() {
             let worst = worst_rate(&rule, &stops.model, two, runtime)?;
             (error_rate[usize::from(two.null_decision) - 1], worst_control) =
                 (worst.error, Some(worst.control));

@@ -36,7 +36,7 @@ pub fn unbiased_estimate(
     runtime: &Runtime,
 ) -> Result<Option<f64>> {
     let Position { stage, tally: Tally { size, total }, .. } = stop;
-    if let Sums::Walk(walk) = model.sums() {
+    if let Sums::Walk(walk) = model.kind.sums() {
         let stop = (stage, model.family().reduced(size, total));
         let mean = mean_at_first_look(rule, model, &*walk, stop, runtime)?;
         return Ok(mean.map(|mean| model.family().estimate(mean)));
@@ -105,8 +105,9 @@ impl OneSided {
             (observed.tally.size, if is_upper { observed.tally.total } else { observed.most });
         // The least total at a look that is above the observed mean, or on it for an upper test.
         let cut = |n: u32| rule.support.total_above(total * (model.size(n) / size), is_upper);
-        let model =
-            model.with_exactness(false).with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
+        let model = model
+            .with_kind(model.kind.as_one_total())
+            .with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
         let (mut marked, mut runs) = (Rule::new(rule.support), Vec::new());
         for n in rule.looks() {
             let first_above = model.cell_of(model.size(n), cut(n));

@@ -9,8 +9,9 @@ use super::flow::going_on_to_the_end;
 use crate::error::Result;
 use crate::model::arriving::Arriving;
 use crate::model::layer::Coverage;
-use crate::model::walk::Nodes;
-use crate::model::{Model, Sums};
+use crate::model::normal::Normal;
+use crate::model::walk::{Nodes, Walk};
+use crate::model::{Model, Totals};
 use crate::numeric::tails::Tails;
 use crate::rule::{going_on, Rule};
 use crate::runtime::Runtime;
@@ -23,23 +24,42 @@ pub(crate) fn last_arrivals(
     negligible: f64,
     runtime: &Runtime,
 ) -> Result<Vec<Arriving>> {
-    let n = rule.horizon();
-    let Some(points) = ArrivalSetup::new(model, theta.to_vec(), n, negligible) else {
-        let coverage = Coverage::new(theta.iter().copied(), negligible);
-        let (mut before, mut nodes) = (0.0, vec![(0.0, 1.0)]);
-        if let Sums::Walk(walk) = model.sums() {
-            let means = (coverage.low, coverage.high);
-            let (size, all) = going_on_to_the_end(rule, model, &*walk, means, runtime)?;
-            if size > 0.0 {
-                let weighted = |own: Nodes| walk.totals(&own).into_iter().zip(own.weights);
-                (before, nodes) = (size, all.into_iter().flat_map(weighted).collect());
-            }
+    match model.kind.totals() {
+        Totals::Discrete(data) => {
+            let setup = ArrivalSetup::new(model, data, theta.to_vec(), rule.horizon(), negligible);
+            of_counts(rule, model, &setup, theta.len(), runtime)
         }
-        let at = |&theta: &f64| {
-            normal_mixture(before, &nodes, model.size(n), model.family().stabilised(theta))
-        };
-        return Ok(theta.iter().map(at).collect());
+        Totals::Gaussian(normal) => of_measurements(rule, model, normal, theta, runtime),
+    }
+}
+
+fn of_measurements(
+    rule: &Rule,
+    model: &Model,
+    normal: &Normal,
+    theta: &[f64],
+    runtime: &Runtime,
+) -> Result<Vec<Arriving>> {
+    let Coverage { low, high, .. } = Coverage::new(theta.iter().copied(), 0.0);
+    let (before, going_on) = going_on_to_the_end(rule, model, normal, (low, high), runtime)?;
+    let weighted = |nodes: Nodes| normal.totals(&nodes).into_iter().zip(nodes.weights);
+    let nodes = match before > 0.0 {
+        true => going_on.into_iter().flat_map(weighted).collect(),
+        false => vec![(0.0, 1.0)],
     };
+    let size = model.size(rule.horizon());
+    Ok(theta.iter().map(|&at| normal_mixture(before, &nodes, size, normal.drift(at))).collect())
+}
+
+/// Under each of the `count` values of `theta` that `points` holds.
+fn of_counts(
+    rule: &Rule,
+    model: &Model,
+    points: &ArrivalSetup,
+    count: usize,
+    runtime: &Runtime,
+) -> Result<Vec<Arriving>> {
+    let n = rule.horizon();
     let mut arrivals = points.start();
     for look in rule.looks().take_while(|&look| look < n) {
         arrivals.advance_to(look, || going_on(rule.stage(look), rule.top(look)), runtime)?;
@@ -47,10 +67,10 @@ pub(crate) fn last_arrivals(
     }
     let cells = points.coverage.cells(model, n);
     arrivals.advance_to(n, || cells.clone(), runtime)?;
-    let mut masses = Array2::zeros((cells.len(), theta.len()));
+    let mut masses = Array2::zeros((cells.len(), count));
     for (s, mut row) in cells.clone().zip(masses.rows_mut()) {
         row.as_slice_mut().map(|chances| arrivals.write_chances(n, s, chances));
-        runtime.spend(50 * theta.len())?;
+        runtime.spend(50 * count)?;
     }
     let tails =
         masses.columns().into_iter().map(|column| Tails::new(cells.start, &column.to_vec()));

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::ZRule;
 use crate::limits;
-use crate::model::two_rates::TwoRates;
+use crate::model::score;
 use crate::model::{Model, Sums};
 use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
@@ -80,8 +80,7 @@ fn walk_once(looks: &[Cutoffs], model: &Model, mut draw: impl FnMut(f64) -> f64)
 
 /// A run on the events of two binomial arms.
 fn run_two_arms(rule: &ZRule, theta: f64, random: &mut Xoshiro256PlusPlus) -> Outcome {
-    let (rates, mut events, mut before) =
-        (TwoRates::rates(rule.two.control, theta), [0; 2], [0; 2]);
+    let (rates, mut events, mut before) = (score::rates(rule.two.control, theta), [0; 2], [0; 2]);
     let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
     for look in &rule.looks {
         for arm in 0..2 {
@@ -152,14 +151,14 @@ pub fn simulate(
     seed: u64,
     runtime: &Runtime,
 ) -> Result<Vec<Outcome>> {
-    if let Some(two) = model.family().two_rates() {
+    if let Some(two) = model.kind.two_rates() {
         let z_rule = ZRule::of(rule, model, two).0;
         limits::check_work((HOST_STEPS * z_rule.looks.len() * runs) as f64 * theta.len() as f64)?;
         return repeat(rule, theta, runs, seed, runtime, |theta, random| {
             run_two_arms(&z_rule, theta, random)
         });
     }
-    match model.sums() {
+    match model.kind.sums() {
         Sums::Paths(draws) => {
             check_runs(rule, model, theta, runs, runtime)?;
             repeat(rule, theta, runs, seed, runtime, |theta, random| {

@@ -10,8 +10,8 @@ use super::two_rates::ZRule;
 use crate::error::Result;
 use crate::limits;
 use crate::model::{Model, Sums};
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::LANES;
-use crate::numeric::lanewise::each;
 use crate::rule::futility::Rejection;
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
@@ -59,7 +59,7 @@ pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Arra
 
 impl Stops {
     pub fn of(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Self> {
-        let (routes, all, cutoff_means) = match (model.exact_arms(), model.sums()) {
+        let (routes, all, cutoff_means) = match (model.kind.exact_arms(), model.kind.sums()) {
             (Some(two), _) => {
                 let (rule, all) = ZRule::of(rule, model, two);
                 limits::check_work(rule.steps() * limits::WORK / limits::UNBROKEN_WORK)?;

@@ -10,6 +10,7 @@ use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
 use crate::limits;
 use crate::model::layer::Layer;
+use crate::model::Discrete;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::smaller;
 use crate::rule::schedule::Schedule;
@@ -26,9 +27,13 @@ const MOST_ENTRIES: f64 = 6e7;
 const LOOK_STEPS: usize = 1000;
 
 /// The layers of the looks that are open, from the last to the first.
-fn layers<'a>(problem: &'a Lagrangian, schedule: &'a Schedule) -> impl Iterator<Item = Layer> + 'a {
+fn layers<'a>(
+    problem: &'a Lagrangian,
+    data: Discrete,
+    schedule: &'a Schedule,
+) -> impl Iterator<Item = Layer> + 'a {
     let coverage = problem.coverage();
-    schedule.open_looks().filter_map(move |n| Layer::new(&problem.model, n, coverage))
+    schedule.open_looks().map(move |n| Layer::new(&problem.model, data, n, coverage))
 }
 
 /// The steps of one look's costs.
@@ -39,9 +44,9 @@ fn steps(problem: &Lagrangian, layer: &Layer) -> usize {
 
 /// The steps of a pass, or some number of them beyond the limit. That is so, too, if a transition
 /// is too large to hold.
-pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
+pub(super) fn work(problem: &Lagrangian, data: Discrete, schedule: &Schedule) -> f64 {
     let (mut total, mut later) = (0.0, None::<Layer>);
-    for layer in layers(problem, schedule) {
+    for layer in layers(problem, data, schedule) {
         let entries = later.as_ref().map_or(0.0, |later| layer.transition_size(later));
         if layer.holds_transition() && entries > MOST_ENTRIES {
             return limits::WORK * entries / MOST_ENTRIES;
@@ -174,12 +179,13 @@ fn contested(problem: &Lagrangian, schedule: &Schedule, layer: &Layer) -> Range<
 
 pub(super) fn minimise(
     problem: &Lagrangian,
+    data: Discrete,
     schedule: &Schedule,
     runtime: &Runtime,
 ) -> Result<Optimum> {
     let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
     let (mut costs, mut later) = (Vec::new(), None::<Layer>);
-    let mut layers = layers(problem, schedule).peekable();
+    let mut layers = layers(problem, data, schedule).peekable();
     let mut is_confined = false;
     while let Some(whole) = layers.next() {
         let [mut open, needed] =
@@ -304,7 +310,8 @@ mod tests {
             for schedule in &schedules {
                 let expected = plain_value(&problem, schedule);
                 let either = problem.minimise(schedule, None, &runtime).unwrap();
-                for found in [either, minimise(&problem, schedule, &runtime).unwrap()] {
+                let data = problem.model.kind.discrete().unwrap();
+                for found in [either, minimise(&problem, data, schedule, &runtime).unwrap()] {
                     assert!(
                         (found.value / expected - 1.0).abs() < 1e-9,
                         "{problem:?} {schedule:?}"

@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::model::layer::Coverage;
-use crate::model::{Kind, Model};
+use crate::model::{Discrete, Model, Totals};
 use crate::rule::futility::Rejection;
 use crate::rule::schedule::Schedule;
 use crate::rule::windows::Windows;
@@ -90,12 +90,13 @@ impl Lagrangian {
     /// About the steps of an induction. Where the paper's engine is sure to keep within the work limit,
     /// only those at the edges between decisions are counted.
     pub fn work(&self, schedule: &Schedule) -> f64 {
-        match (&self.model.kind, schedule) {
-            (Kind::Normal(normal), _) => quadrature::work(self, normal, schedule),
-            (_, Schedule::EveryStage { .. } | Schedule::Looks(_)) if self.suits_stagewise() => {
+        let is_restricted = matches!(schedule, Schedule::Restricted { .. });
+        match self.model.kind.totals() {
+            Totals::Gaussian(normal) => quadrature::work(self, normal, schedule),
+            Totals::Discrete(_) if self.suits_stagewise() && !is_restricted => {
                 stagewise::work(self, schedule)
             }
-            _ => look_to_look::work(self, schedule),
+            Totals::Discrete(data) => look_to_look::work(self, data, schedule),
         }
     }
 
@@ -132,21 +133,31 @@ impl Lagrangian {
         pmf: Option<Pmf>,
         runtime: &Runtime,
     ) -> Result<Optimum> {
-        if let Kind::Normal(normal) = &self.model.kind {
-            return quadrature::minimise(self, normal, schedule, runtime);
+        match self.model.kind.totals() {
+            Totals::Gaussian(normal) => quadrature::minimise(self, normal, schedule, runtime),
+            Totals::Discrete(data) => self.minimise_counts(data, schedule, pmf, runtime),
         }
+    }
+
+    fn minimise_counts(
+        &self,
+        data: Discrete,
+        schedule: &Schedule,
+        pmf: Option<Pmf>,
+        runtime: &Runtime,
+    ) -> Result<Optimum> {
         let skips_stages = match schedule {
             _ if !self.suits_stagewise() => true,
             Schedule::EveryStage { .. } => false,
             Schedule::Looks(_) => {
                 pmf.is_none()
-                    && look_to_look::work(self, schedule)
+                    && look_to_look::work(self, data, schedule)
                         < STAGE_STEPS * f64::from(schedule.horizon())
             }
             Schedule::Restricted { .. } => true,
         };
         if skips_stages {
-            return look_to_look::minimise(self, schedule, runtime);
+            return look_to_look::minimise(self, data, schedule, runtime);
         }
         let has_gaps = schedule.looks().count() <= (schedule.horizon() - schedule.first()) as usize;
         if !has_gaps || !self.windows.follow_data() {
@@ -158,7 +169,7 @@ impl Lagrangian {
         let optimum = stagewise::minimise(&open, schedule, pmf, runtime)?;
         match self.windows.admit(&self.model, &optimum.rule, schedule, runtime)? {
             true => Ok(optimum),
-            false => look_to_look::minimise(self, schedule, runtime),
+            false => look_to_look::minimise(self, data, schedule, runtime),
         }
     }
 }

@@ -110,7 +110,7 @@ impl<'a> Msprt<'a> {
         let model = &hypotheses.model;
         let duel = |i: usize, j: usize| {
             let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
-            let linear = model.family().linear_ratio(own, rival);
+            let linear = model.is_bernoulli().then(|| LogRatio::new(own, rival));
             Duel { model, own, rival, threshold: thresholds[[i, j]], linear, last: Cell::default() }
         };
         let k = hypotheses.count();

@@ -2,8 +2,8 @@
 
 use super::layer::{Coverage, Layer};
 use super::normal::plain_edge;
-use super::two_rates::TIE;
-use super::Model;
+use super::score::TIE;
+use super::{Model, Totals};
 use crate::numeric::special::normal_between;
 use crate::numeric::tails::Tails;
 
@@ -43,11 +43,16 @@ pub(crate) enum Arriving {
 impl Arriving {
     /// At stage `n`, with no stop before it. Counts with a `negligible` chance may be left out.
     pub fn at_only_look(model: &Model, n: u32, theta: f64, negligible: f64) -> Self {
-        match Layer::new(model, n, Coverage::new([theta].into_iter(), negligible)) {
-            Some(layer) => Self::Cells(Tails::new(layer.cells.start, &layer.masses(theta))),
-            None => {
-                let (size, drift) = (model.size(n), model.family().stabilised(theta));
-                Self::Normal { size, deviation: size.sqrt(), parts: vec![(size * drift, 1.0)] }
+        match model.kind.totals() {
+            Totals::Discrete(data) => {
+                let layer =
+                    Layer::new(model, data, n, Coverage::new([theta].into_iter(), negligible));
+                Self::Cells(Tails::new(layer.cells.start, &layer.masses(theta)))
+            }
+            Totals::Gaussian(normal) => {
+                let size = model.size(n);
+                let parts = vec![(size * normal.drift(theta), 1.0)];
+                Self::Normal { size, deviation: size.sqrt(), parts }
             }
         }
     }

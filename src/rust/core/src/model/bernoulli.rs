@@ -6,11 +6,8 @@
 use std::ops::Range;
 
 use super::cells::Cells;
-use super::counts::Counts;
-use super::draws::Draws;
-use super::layer::Discrete;
+use super::family::Family;
 use super::support::Support;
-use super::{Family, Sums};
 use crate::error::{Error, Result};
 use crate::numeric::special::{binomial_mass, from_peak, top_of_parabola};
 use crate::numeric::wide::Wide;
@@ -139,21 +136,8 @@ impl Cells for Bernoulli {
 }
 
 impl Family for Bernoulli {
-    fn sums(&self) -> Sums {
-        Sums::Paths(Draws::Bernoulli)
-    }
-
-    fn discrete(&self) -> Option<Discrete> {
-        Some(Discrete::Draws(Draws::Bernoulli))
-    }
-
     fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
         Some(binomial_bulk(size as u32, theta, negligible))
-    }
-
-    /// Rare successes come as Poisson counts.
-    fn in_batches(&self, highest: f64) -> Option<Counts> {
-        (highest < 0.01).then_some(Counts { dispersion: 0.0 })
     }
 
     fn range(&self) -> (f64, f64) {
@@ -180,10 +164,6 @@ impl Family for Bernoulli {
 
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
         LogRatio::new(numerator, denominator).at(size as u32, total as u32)
-    }
-
-    fn linear_ratio(&self, numerator: f64, denominator: f64) -> Option<LogRatio> {
-        Some(LogRatio::new(numerator, denominator))
     }
 
     /// In the log odds, the logarithm plus `-n ln(1 - theta)` is that of a sum of exponentials, and

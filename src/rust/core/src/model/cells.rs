@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::support::{Support, TOP};
-use super::Kind;
 
 /// The defaults are for counts, where each total is a cell of its own.
 pub trait Cells {
@@ -58,13 +57,7 @@ pub trait Cells {
         false
     }
 
-    /// These data with a cell starting at each of some totals, each after its sample size. None if
-    /// the cells cannot move.
-    fn with_cuts(&self, _cuts: &mut dyn Iterator<Item = (f64, f64)>) -> Option<Kind> {
-        None
-    }
-
-    /// Those totals, each after its sample size.
+    /// The totals at which cells were made to start, each after its sample size.
     fn cuts(&self) -> Vec<(f64, f64)> {
         Vec::new()
     }

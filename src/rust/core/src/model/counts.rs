@@ -3,19 +3,17 @@
 
 use std::f64::consts::TAU;
 use std::ops::Range;
-use std::sync::Arc;
 
 use rand::Rng;
 use rand_distr::{Gamma, Poisson, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cells::Cells;
-use super::layer::{Coverage, Discrete, Layer, Transitions};
+use super::family::Family;
 use super::support::{Support, TOP};
 use super::walk::{departures, Leg, Nodes, Spacing, Step, Walk, DEPTH};
-use super::{Family, Sums};
 use crate::limits;
-use crate::numeric::band::{dot, Band};
+use crate::numeric::band::dot;
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::tails::Tails;
 
@@ -153,14 +151,6 @@ impl Cells for Counts {
 }
 
 impl Family for Counts {
-    fn sums(&self) -> Sums {
-        Sums::Walk(Arc::new(*self))
-    }
-
-    fn discrete(&self) -> Option<Discrete> {
-        Some(Discrete::Counts(*self))
-    }
-
     fn increments(&self, size: f64, theta: f64, negligible: f64) -> Option<(u32, Vec<f64>)> {
         let cells = self.cells(size, theta, -negligible.ln());
         Some((cells.start, self.total(size, theta).masses(cells)))
@@ -168,10 +158,6 @@ impl Family for Counts {
 
     fn has_exposures(&self) -> bool {
         self.dispersion == 0.0
-    }
-
-    fn in_batches(&self, _: f64) -> Option<Counts> {
-        Some(*self)
     }
 
     fn range(&self) -> (f64, f64) {
@@ -224,54 +210,6 @@ impl Family for Counts {
             0.0
         };
         (mean - reach).max(0.0)..mean + reach + tail
-    }
-}
-
-impl Transitions for Counts {
-    fn layer_masses(&self, layer: &Layer, theta: f64) -> Vec<f64> {
-        self.total(layer.size, theta).masses(layer.cells.clone())
-    }
-
-    fn jumps(&self, from: &Layer, to: &Layer) -> Range<u32> {
-        let (Coverage { low, high, depth }, gap) = (from.coverage, to.size - from.size);
-        self.cells(gap, low, depth).start..self.cells(gap, high, depth).end
-    }
-
-    fn transition(&self, from: &Layer, to: &Layer) -> Band {
-        let (jumps, mut band) = (self.jumps(from, to), Band::default());
-        let place = |s: u32| (s.clamp(to.cells.start, to.cells.end) - to.cells.start) as usize;
-        for s in from.cells.clone() {
-            let places = place(s + jumps.start)..place(s + jumps.end);
-            band.push_row(places.start, places.map(|_| 0.0));
-        }
-        let depth = from.coverage.bridge_depth();
-        for block in self.bridge(from.step_to(to), from.cells.clone(), to.cells.clone(), depth) {
-            for (s, earlier) in block.rows.clone().zip(&block.earlier) {
-                let ((first, jumps), (start, entries)) =
-                    (block.row(s), band.row_mut((s - from.cells.start) as usize));
-                let places = place(block.columns.start) + first..;
-                for (place, (jump, later)) in places.zip(jumps.iter().zip(&block.later[first..])) {
-                    if let Some(entry) = place.checked_sub(start).and_then(|i| entries.get_mut(i)) {
-                        *entry = earlier * jump / later;
-                    }
-                }
-            }
-        }
-        band
-    }
-
-    fn holds_transition(&self) -> bool {
-        false
-    }
-
-    fn cost_steps(&self, from: &Layer, to: &Layer, [rows, jumps, columns]: [f64; 3]) -> f64 {
-        let columns = columns.min(rows + jumps);
-        self.bridge_steps(from.step_to(to), rows, jumps, columns, from.coverage.high)
-    }
-
-    fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64> {
-        let depth = from.coverage.bridge_depth();
-        self.carry_back(from.step_to(to), cells, (to.cells.start, costs), depth)
     }
 }
 

@@ -4,7 +4,6 @@
 use std::ops::Range;
 
 use super::bernoulli::{self, coefficients};
-use super::layer::{Layer, Transitions};
 use super::lot::{self, Lot};
 use crate::numeric::band::Band;
 use crate::numeric::kernel::{larger, smaller};
@@ -81,32 +80,6 @@ impl NextSuccess {
     #[inline(always)]
     pub fn after(self, s: u32) -> f64 {
         smaller(larger((self.marked - self.used * f64::from(s)) / self.left, 0.0), 1.0)
-    }
-}
-
-impl Transitions for Draws {
-    fn layer_masses(&self, layer: &Layer, theta: f64) -> Vec<f64> {
-        self.masses(layer.n, theta, layer.cells.clone())
-    }
-
-    fn jumps(&self, from: &Layer, to: &Layer) -> Range<u32> {
-        0..to.n - from.n + 1
-    }
-
-    fn transition(&self, from: &Layer, to: &Layer) -> Band {
-        transition(from.n, from.cells.clone(), to.n, to.cells.clone())
-    }
-
-    fn holds_transition(&self) -> bool {
-        true
-    }
-
-    fn cost_steps(&self, _: &Layer, _: &Layer, [rows, jumps, columns]: [f64; 3]) -> f64 {
-        2.0 * rows * jumps.min(columns)
-    }
-
-    fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64> {
-        transition(from.n, cells, to.n, to.cells.clone()).times(costs)
     }
 }
 

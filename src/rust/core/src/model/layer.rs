@@ -2,22 +2,13 @@
 
 use std::ops::Range;
 
-use super::counts::Counts;
-use super::draws::Draws;
 use super::walk::Step;
-use super::Model;
+use super::{Discrete, Model};
 use crate::numeric::band::{add_multiple, Band};
 
 /// A probability of a total under the `theta` that makes it likeliest is above `exp(-LIKELY)`. A
 /// bridge is followed that much further than the layer's own depth.
 const LIKELY: f64 = 15.0;
-
-/// Data whose totals are counts.
-#[derive(Clone, Copy, Debug)]
-pub enum Discrete {
-    Draws(Draws),
-    Counts(Counts),
-}
 
 impl Discrete {
     fn transitions(&self) -> &dyn Transitions {
@@ -42,17 +33,6 @@ pub(super) trait Transitions {
     fn cost_steps(&self, from: &Layer, to: &Layer, shape: [f64; 3]) -> f64;
 
     fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64>;
-}
-
-impl Model {
-    pub(crate) fn increments(
-        &self,
-        size: f64,
-        theta: f64,
-        negligible: f64,
-    ) -> Option<(u32, Vec<f64>)> {
-        self.family().increments(size, theta, negligible)
-    }
 }
 
 /// The values of `theta` that layers are to cover, and the chance that they may leave out.
@@ -109,11 +89,11 @@ pub struct Layer {
 }
 
 impl Layer {
-    /// None if the totals are no counts.
-    pub fn new(model: &Model, n: u32, coverage: Coverage) -> Option<Self> {
+    /// Stage `n` of a model whose totals are these `data`.
+    pub fn new(model: &Model, data: Discrete, n: u32, coverage: Coverage) -> Self {
         let (size, top) = (model.size(n), model.support().top(n));
         let cells = coverage.cells(model, n);
-        Some(Self { n, size, cells, top, data: model.family().discrete()?, coverage })
+        Self { n, size, cells, top, data, coverage }
     }
 
     /// The probabilities of the cells under one of the layer's values.
@@ -190,6 +170,8 @@ impl Layer {
 mod tests {
     use super::*;
     use crate::model::clock::Clock;
+    use crate::model::counts::Counts;
+    use crate::model::draws::Draws;
     use crate::model::lot::Lot;
     use crate::model::Kind;
 
@@ -204,8 +186,8 @@ mod tests {
         for model in kinds.map(|kind| Model { kind, clock: Clock::WHOLE }) {
             for (n, gap) in [(0, 7), (5, 1), (900, 1), (900, 400)] {
                 let coverage = Coverage::new([0.2, 0.3].into_iter(), 1e-20);
-                let [earlier, later] =
-                    [n, n + gap].map(|n| Layer::new(&model, n, coverage).unwrap());
+                let [earlier, later] = [n, n + gap]
+                    .map(|n| Layer::new(&model, model.kind.discrete().unwrap(), n, coverage));
                 let masses = later.masses(0.25);
                 let whole = earlier.transition_to(&later).times(&masses);
                 let direct = earlier.costs_from(&later, &masses, 0..earlier.cells.len());

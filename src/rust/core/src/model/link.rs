@@ -1,8 +1,6 @@
 //! From `theta` to the mean of one observation, for data that are normal on some scale.
 
-use std::sync::Arc;
-
-use super::two_rates::TwoRates;
+use super::score::ScoreDrift;
 
 /// On the log scale, a true hazard ratio of 0 counts as this far from 1, and no finite mean is further.
 const FURTHEST: f64 = 230.0;
@@ -19,7 +17,7 @@ pub enum Link {
     /// For a hazard ratio.
     Log,
     /// For a difference of two rates: the mean of its z statistic, for one patient.
-    Score(Arc<TwoRates>),
+    Score(ScoreDrift),
 }
 
 impl Link {
@@ -29,7 +27,7 @@ impl Link {
             Self::Identity => theta,
             Self::Stretched { null, factor } => null + factor * (theta - null),
             Self::Log => theta.ln(),
-            Self::Score(arms) => arms.drift(theta),
+            Self::Score(score) => score.drift(theta),
         }
     }
 
@@ -48,7 +46,7 @@ impl Link {
             Self::Stretched { null, factor } => null + (mean - null) / factor,
             Self::Log if mean.is_infinite() => mean.exp(),
             Self::Log => mean.clamp(-FURTHEST, FURTHEST).exp(),
-            Self::Score(arms) => arms.difference(mean),
+            Self::Score(score) => score.difference(mean),
         }
     }
 }

@@ -7,11 +7,9 @@ use std::ops::Range;
 
 use super::bernoulli::Bernoulli;
 use super::cells::Cells;
-use super::draws::Draws;
+use super::family::Family;
 use super::grid::Grid;
-use super::layer::Discrete;
 use super::support::Support;
-use super::{Family, Kind, Sums};
 use crate::numeric::kernel::larger;
 use crate::numeric::special::{binomial_mass, from_peak, stirling_error, top_of_parabola};
 use crate::numeric::wide::Wide;
@@ -86,14 +84,6 @@ impl Cells for Lot {
 /// Drawing without replacement only narrows a total (Hoeffding 1963), so the scales and spans of
 /// Bernoulli data serve.
 impl Family for Lot {
-    fn sums(&self) -> Sums {
-        Sums::Paths(Draws::Lot(*self))
-    }
-
-    fn discrete(&self) -> Option<Discrete> {
-        Some(Discrete::Draws(Draws::Lot(*self)))
-    }
-
     fn range(&self) -> (f64, f64) {
         Bernoulli.range()
     }
@@ -117,10 +107,6 @@ impl Family for Lot {
 
     fn effective_size(&self, size: f64) -> f64 {
         size * (self.items / (self.items - size + 1.0))
-    }
-
-    fn after(&self, size: f64) -> Option<Kind> {
-        Some(Kind::Draws(Draws::Lot(Self { items: self.items - size })))
     }
 
     /// The share among the items left.

@@ -9,11 +9,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::allocation::block;
 use super::cells::Cells;
+use super::family::Family;
 use super::link::Link;
+use super::score::ScoreDrift;
 use super::support::{Support, TOP};
-use super::two_rates::TwoRates;
-use super::{Family, Kind, Sums};
 use crate::limits;
 use crate::numeric::solve::bisect_near;
 use crate::numeric::special::top_of_parabola;
@@ -50,12 +51,6 @@ pub fn nearest_edge(size: f64, total: f64) -> u32 {
     (((place + 1.0) / 2.0 * f64::from(TOP)).round() as u32).clamp(1, TOP)
 }
 
-/// The fewest patients that two arms share in a ratio, or 1 if that takes more than a dozen.
-fn block(ratio: f64) -> u32 {
-    let is_whole = |controls: f64| (controls - controls.round()).abs() < 1e-9;
-    (2..=12).find(|&size| is_whole(f64::from(size) / (1.0 + ratio))).unwrap_or(1)
-}
-
 impl Normal {
     pub fn new(sd: f64, middle: f64) -> Self {
         Self { sd, link: Link::Identity, block: None, middle, cuts: Arc::default() }
@@ -79,21 +74,25 @@ impl Normal {
         Self { link: Link::Log, block: Some(1), ..plain }
     }
 
-    /// The total is the z statistic times the root of the sample size, whatever the control rate.
-    pub fn two_rates(arms: TwoRates) -> Self {
-        Self {
-            block: Some(block(arms.ratio)),
-            link: Link::Score(Arc::new(arms)),
-            ..Self::new(1.0, 0.0)
-        }
+    /// The score of two rates. The total is that z statistic times the root of the sample size,
+    /// whatever the control rate.
+    pub(super) fn score(drift: ScoreDrift) -> Self {
+        Self { block: Some(block(drift.ratio)), link: Link::Score(drift), ..Self::new(1.0, 0.0) }
     }
 
-    pub(super) fn with_exactness(&self, is_exact: bool) -> Self {
-        let mut normal = self.clone();
-        if let Link::Score(arms) = &mut normal.link {
-            Arc::make_mut(arms).is_exact = is_exact;
+    /// With a cell starting at each of some totals, each after its sample size. Of two cut-offs
+    /// that share an edge, the lower is kept.
+    pub(super) fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut all = BTreeMap::clone(&self.cuts);
+        for (size, total) in cuts.filter(|(_, total)| total.is_finite()) {
+            let key = (size.to_bits(), nearest_edge(size, self.reduced(size, total)));
+            all.entry(key).and_modify(|kept| *kept = kept.min(total)).or_insert(total);
         }
-        normal
+        Self { cuts: Arc::new(all), ..self.clone() }
+    }
+
+    pub(super) fn without_cuts(&self) -> Self {
+        Self { cuts: Arc::default(), ..self.clone() }
     }
 
     /// The mean of one reduced observation.
@@ -155,16 +154,6 @@ impl Cells for Normal {
         self.total_at(size, cell) == total
     }
 
-    /// Of two cut-offs that share an edge, the lower is kept.
-    fn with_cuts(&self, cuts: &mut dyn Iterator<Item = (f64, f64)>) -> Option<Kind> {
-        let mut all = BTreeMap::clone(&self.cuts);
-        for (size, total) in cuts.filter(|(_, total)| total.is_finite()) {
-            let key = (size.to_bits(), nearest_edge(size, self.reduced(size, total)));
-            all.entry(key).and_modify(|kept| *kept = kept.min(total)).or_insert(total);
-        }
-        Some(Kind::Normal(Self { cuts: Arc::new(all), ..self.clone() }))
-    }
-
     fn cuts(&self) -> Vec<(f64, f64)> {
         self.cuts.iter().map(|(&(size, _), &total)| (f64::from_bits(size), total)).collect()
     }
@@ -175,10 +164,6 @@ impl Cells for Normal {
 }
 
 impl Family for Normal {
-    fn sums(&self) -> Sums {
-        Sums::Walk(Arc::new(self.clone()))
-    }
-
     fn mean(&self, theta: f64) -> f64 {
         self.link.mean(theta)
     }
@@ -187,24 +172,12 @@ impl Family for Normal {
         self.link.theta(mean)
     }
 
-    fn two_rates(&self) -> Option<&TwoRates> {
-        match &self.link {
-            Link::Score(arms) => Some(arms),
-            _ => None,
-        }
-    }
-
     fn block(&self) -> Option<u32> {
         self.block
     }
 
     fn range(&self) -> (f64, f64) {
         (self.link.theta(f64::NEG_INFINITY), f64::INFINITY)
-    }
-
-    /// The cuts were on totals that counted the sample, and a total does not tell two arms' events.
-    fn after(&self, _: f64) -> Option<Kind> {
-        Some(Kind::Normal(Self { cuts: Arc::default(), ..self.with_exactness(false) }))
     }
 
     fn stabilised(&self, theta: f64) -> f64 {
@@ -245,8 +218,7 @@ mod tests {
 
     #[test]
     fn a_given_cut_off_starts_a_cell_exactly() {
-        let kind = Normal::new(3.0, 100.0).with_cuts(&mut [(7.0, 712.5)].into_iter());
-        let Some(Kind::Normal(normal)) = kind else { panic!("the cells should move") };
+        let normal = Normal::new(3.0, 100.0).with_cuts([(7.0, 712.5)].into_iter());
         let cell = normal.cell_of(7.0, 712.5);
         assert_eq!(normal.total_at(7.0, cell), 712.5);
         assert_eq!(normal.cell_of(7.0, 712.5 - 1e-12), cell - 1);

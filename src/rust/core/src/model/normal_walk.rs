@@ -7,12 +7,13 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::family::Family;
 use super::normal::Normal;
 use super::walk::{departures, Leg, Nodes, Spacing, Step, Walk, DEPTH};
-use super::Family;
 use crate::numeric::bells::Bells;
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::Kernel;
-use crate::numeric::lanewise::{each, exp_each, normal_between_each};
+use crate::numeric::lanewise::{exp_each, normal_between_each};
 use crate::numeric::quadrature::{points, Panel, Panels, POINTS};
 use crate::numeric::special::normal_between;
 

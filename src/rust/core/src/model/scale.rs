@@ -2,7 +2,7 @@
 
 use super::arriving::Arriving;
 use super::clock::Clock;
-use super::Model;
+use super::{Model, Totals};
 use crate::error::Result;
 use crate::numeric::special::normal_between;
 use crate::runtime::Runtime;
@@ -56,14 +56,18 @@ impl Model {
         runtime: &Runtime,
     ) -> Result<f64> {
         let size = self.size(n);
-        if self.is_continuous() {
-            let z = self.on_scale(Scale::Z { null }, size, total);
-            return Ok(normal_between(if is_upper { z } else { -z }, f64::INFINITY));
+        match self.kind.totals() {
+            Totals::Gaussian(_) => {
+                let z = self.on_scale(Scale::Z { null }, size, total);
+                Ok(normal_between(if is_upper { z } else { -z }, f64::INFINITY))
+            }
+            Totals::Discrete(_) => {
+                let chances = Arriving::at_only_look(self, n, null, f64::MIN_POSITIVE);
+                runtime.spend(chances.steps())?;
+                let cell = u64::from(self.cell_of(size, total));
+                let (from, to) = if is_upper { (cell, u64::MAX) } else { (0, cell + 1) };
+                Ok(chances.between(from, to, 0).min(1.0))
+            }
         }
-        let chances = Arriving::at_only_look(self, n, null, f64::MIN_POSITIVE);
-        runtime.spend(chances.steps())?;
-        let cell = u64::from(self.cell_of(size, total));
-        let (from, to) = if is_upper { (cell, u64::MAX) } else { (0, cell + 1) };
-        Ok(chances.between(from, to, 0).min(1.0))
     }
 }

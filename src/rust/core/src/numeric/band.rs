@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lanewise::each;
+use super::kernel::each;
 
 #[derive(Default)]
 pub struct Band {

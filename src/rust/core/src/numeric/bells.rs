@@ -6,8 +6,9 @@
 //! serves them all. The other two parts change by fixed factors from one panel to the next, so a term
 //! costs a product in place of an exponential.
 
+use super::kernel::each;
 use super::kernel::{larger, Kernel};
-use super::lanewise::{each, exp_each};
+use super::lanewise::exp_each;
 use super::quadrature::{Panel, Panels, POINTS};
 
 /// A term below `exp(-DIGITS)` of a sum moves none of its digits that the quadrature gets right.

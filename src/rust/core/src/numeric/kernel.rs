@@ -189,3 +189,13 @@ impl Kernel {
         );
     }
 }
+
+/// A function of each place in an array. Unlike `array::from_fn`, it is sure to be inlined.
+#[inline(always)]
+pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut values = [0.0; N];
+    for (i, to) in values.iter_mut().enumerate() {
+        *to = value(i);
+    }
+    values
+}

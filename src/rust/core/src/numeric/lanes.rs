@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::{larger, power_of_two, LANES};
-use crate::numeric::lanewise::each;
 use crate::numeric::wide::Wide;
 
 /// Compiles a body twice, so that for the usual single group of lanes its loops vanish.

@@ -4,18 +4,8 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E, PI};
 use std::sync::LazyLock;
 
-use super::kernel::{larger, smaller};
+use super::kernel::{each, larger, smaller};
 use super::special::normal_between;
-
-/// A function of each place in an array. Unlike `array::from_fn`, it is sure to be inlined.
-#[inline(always)]
-pub(crate) fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
-    let mut values = [0.0; N];
-    for (i, to) in values.iter_mut().enumerate() {
-        *to = value(i);
-    }
-    values
-}
 
 /// `exp(x)` for each `x < 709`, to rounding. What would be subnormal is zero.
 #[inline(always)]

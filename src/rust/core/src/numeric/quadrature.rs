@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::lanewise::each;
+use super::kernel::each;
 
 /// The points of a panel. On a panel three standard deviations wide, they integrate a normal
 /// density to rounding, and its tail to nine digits as far out as a chance of 1e-50.

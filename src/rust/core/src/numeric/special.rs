@@ -5,8 +5,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use std::ops::Range;
 
-use super::kernel::Kernel;
-use super::lanewise::each;
+use super::kernel::{each, Kernel};
 
 /// Smaller probabilities are left at zero, so that their products are seldom subnormal.
 const LEAST_MASS: f64 = 1e-290;

@@ -18,7 +18,6 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::model::support::Support;
-use crate::rule::schedule::{Decisions, Schedule};
 
 /// What a rule says in a cell. `None` marks a gap in a test that was made elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -276,17 +275,6 @@ impl Rule {
     pub fn truncate(&mut self, horizon: u32) {
         self.ends.truncate(horizon as usize);
         self.runs.truncate(self.ends.last().map_or(0, |&end| end as usize));
-    }
-
-    /// Carries the rule on, out of reach, to the horizon of a longer schedule.
-    pub(crate) fn padded_to(mut self, schedule: &Schedule) -> Self {
-        let (horizon, last) = (self.horizon(), self.stage(self.horizon()).to_vec());
-        for look in schedule.looks().skip_while(|&look| look <= horizon) {
-            self.sample_until(look);
-            let is_full = schedule.allowed(look) == Decisions::ALL;
-            self.push_stage(if is_full { &last } else { &[Run::UNDECIDED] });
-        }
-        self
     }
 
     /// Adds stages that do not stop, so that the next one is `look`.

@@ -184,6 +184,19 @@ impl Schedule {
     }
 }
 
+impl Rule {
+    /// Carries the rule on, out of reach, to the horizon of a longer schedule.
+    pub(crate) fn padded_to(mut self, schedule: &Schedule) -> Self {
+        let (horizon, last) = (self.horizon(), self.stage(self.horizon()).to_vec());
+        for look in schedule.looks().skip_while(|&look| look <= horizon) {
+            self.sample_until(look);
+            let is_full = schedule.allowed(look) == Decisions::ALL;
+            self.push_stage(if is_full { &last } else { &[Run::UNDECIDED] });
+        }
+        self
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,7 +3,8 @@
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
 use crate::design::cutoffs::ties::with_best_last_look;
-use crate::design::problem::targets::{largest, MET};
+use crate::design::problem::accuracy::MET;
+use crate::design::problem::targets::largest;
 use crate::design::problem::Request;
 use crate::error::{Error, Result};
 use crate::rule::curtail::curtailed;

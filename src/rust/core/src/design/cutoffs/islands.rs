@@ -19,7 +19,7 @@ pub(super) fn mend_islands(
     incumbent: &mut Incumbent,
 ) -> Result<Option<Multipliers>> {
     let Problem { targets, schedule, settings, .. } = problem;
-    match (targets.are_per_pair(), targets.model().is_continuous()) {
+    match (targets.are_per_pair(), targets.accuracy().is_smooth) {
         (true, true) => offer_without_distant_errors(problem, dual, incumbent).map(|()| None),
         // With few looks, branch and bound can go through them all.
         (true, false)

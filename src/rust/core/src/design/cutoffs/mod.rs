@@ -56,7 +56,7 @@ pub(crate) fn mend<'a>(
             break;
         }
     }
-    if targets.model().is_continuous() {
+    if targets.accuracy().is_smooth {
         mend_as_counts(problem, dual, incumbent)?;
     }
     local.run(problem.settings.first_descents, 0.0, incumbent).map(|()| (local, guide))
@@ -71,7 +71,7 @@ pub(crate) fn prove(
     incumbent: &mut Incumbent,
 ) -> Result<f64> {
     let looks = whole.looks().take(MOST_LOOKS + 1).count();
-    if looks > MOST_LOOKS || problem.targets.model().is_continuous() {
+    if looks > MOST_LOOKS || problem.targets.accuracy().is_smooth {
         return Ok(0.0);
     }
     // The tree grows so fast with the looks that, with many, more steps would buy next to nothing.

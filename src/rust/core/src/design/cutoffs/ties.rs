@@ -19,7 +19,7 @@ pub(crate) fn with_best_last_look(
     targets: &Targets,
     runtime: &Runtime,
 ) -> Result<Option<Rule>> {
-    if targets.model().is_continuous() || !targets.can_end_at(schedule, n) {
+    if targets.accuracy().is_smooth || !targets.can_end_at(schedule, n) {
         return Ok(None);
     }
     let (mut moved, mut tails) = (rule.clone(), Vec::new());

@@ -27,7 +27,7 @@ pub fn with_chosen_looks(
 ) -> Result<Certified> {
     verified(request, |targets: &Targets| {
         let request = Request { targets, ..request };
-        if targets.model().is_continuous() {
+        if targets.accuracy().is_smooth {
             on_placed_looks(request, counts, horizon)
         } else if targets.model().family().has_exposures() {
             or_fixed(request, horizon, on_chosen_exposures(request, counts, horizon))

@@ -6,8 +6,9 @@
 //! Hettich, R. and Kortanek, K. O. (1993). Semi-infinite programming: theory, methods, and
 //! applications. *SIAM Review*, 35(3), 380-429.
 
+use crate::design::problem::accuracy::MET;
 use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::{Targets, MET};
+use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;

@@ -11,9 +11,10 @@ use crate::design::fixed_size::{are_impossible_within, fixed_size};
 use crate::design::multipliers::horizon::{first_that_works, rounded_up, SMALL_SAMPLE_MARGIN};
 use crate::design::multipliers::raise::raise_until_met;
 use crate::design::multipliers::LEAST_EXCESS;
+use crate::design::problem::accuracy::MET;
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::{largest, with_penalty, Target, Targets, MET};
+use crate::design::problem::targets::{largest, with_penalty, Target, Targets};
 use crate::design::problem::Request;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
@@ -59,7 +60,7 @@ pub fn msprt(
     };
     let schedule = schedule.cloned().map_or_else(ample, Ok)?;
     let rule = Msprt::new(hypotheses, thresholds, None).deciding_rule(&schedule, runtime)?;
-    let Some(two) = hypotheses.model.family().two_rates() else {
+    let Some(two) = hypotheses.model.kind.two_rates() else {
         return Assessed::new(rule, hypotheses, runtime);
     };
     let (rule, model) = on_thousandths(&rule, &hypotheses.model, |j| j == two.null_decision);

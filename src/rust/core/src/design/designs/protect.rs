@@ -2,7 +2,8 @@
 //! common factor, which bisection finds.
 
 use crate::design::designs::certificate::Certified;
-use crate::design::problem::targets::{Targets, ROUNDING};
+use crate::design::problem::accuracy::ROUNDING;
+use crate::design::problem::targets::Targets;
 use crate::error::{Error, Result};
 
 /// Bisection ends when the factor is known to this share.

@@ -2,7 +2,8 @@
 //! exactly, its nominal targets move by as much as the errors are off, and the design is repeated.
 
 use super::verified::Design;
-use crate::design::problem::targets::{largest, Targets, MET};
+use crate::design::problem::accuracy::MET;
+use crate::design::problem::targets::{largest, Targets};
 use crate::design::problem::Request;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;

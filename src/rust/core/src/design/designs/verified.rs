@@ -10,6 +10,7 @@ use crate::design::problem::Request;
 use crate::error::{Error, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
+use crate::model::SolverKind;
 
 /// The result of a search.
 pub(super) trait Design {
@@ -59,8 +60,10 @@ pub(super) fn verified<T: Design>(
     design: impl Fn(&Targets) -> Result<T>,
 ) -> Result<T> {
     let Request { targets, settings, runtime, .. } = request;
-    match targets.model().family().two_rates() {
-        Some(two) => for_two_rates(request, two.null_decision, design),
-        None => over_whole_classes(targets, design, T::test, settings, runtime),
+    match targets.model().kind.solver() {
+        SolverKind::TwoRates(two) => for_two_rates(request, two.null_decision, design),
+        SolverKind::Counts | SolverKind::Gaussian => {
+            over_whole_classes(targets, design, T::test, settings, runtime)
+        }
     }
 }

@@ -117,7 +117,7 @@ pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
 /// From the first model's optimum, the finer one's, if one is worth making. Small counts stay counts in it.
 fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
     let highest = problem.targets.points.iter().copied().fold(0.0, f64::max);
-    let counts = problem.targets.model().family().in_batches(highest);
+    let counts = problem.targets.model().kind.in_batches(highest);
     for counts in counts.map(Some).into_iter().chain([None]) {
         let model = Coarse::of(problem, &problem.schedule, counts, FINER.0);
         if let Some(finer) = model.problem(problem, FINER.1) {

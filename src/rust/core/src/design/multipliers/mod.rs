@@ -136,7 +136,7 @@ impl Dual {
         cutting_plane::maximise(problem, self)?;
         // Newton's method mostly fails again on counts, so they get a second try only where that is cheap.
         let is_cheap = self.centre.prices.len() <= 2 && self.is_smooth(problem);
-        if problem.targets.model().is_continuous() || is_cheap {
+        if problem.targets.accuracy().is_smooth || is_cheap {
             newton::converge(problem, self)?;
         }
         Ok(())

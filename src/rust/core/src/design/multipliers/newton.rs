@@ -10,7 +10,7 @@ use std::collections::btree_map::{BTreeMap, Entry};
 use ndarray::{Array1, Array2};
 
 use super::{Dual, LEAST_EXCESS, LONGEST_STEP, PASSES};
-use crate::design::fixed_size::last_look::MARGIN;
+use crate::design::problem::accuracy::MARGIN;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
 use crate::numeric::kernel::LANES;
@@ -57,8 +57,7 @@ impl Precision {
         let multipliers = trial.ratios.len() + trial.curves.len();
         // The steps of a cell grow about as the square of the multipliers, which come in lanes.
         let is_fine = trial.steps.0 / multipliers.div_ceil(LANES).pow(2) as f64 > FINE_GRAINED;
-        let (least, difference, stalled, jacobians) = match problem.targets.model().is_continuous()
-        {
+        let (least, difference, stalled, jacobians) = match problem.targets.accuracy().is_smooth {
             true => (MARGIN, 5e-4, 0.0, 6),
             false if is_fine && multipliers <= MOST_MULTIPLIERS => (1e-4, 0.03, 3e-3, 2),
             false => return None,

@@ -1,6 +1,6 @@
 //! Raising multipliers, or an MSPRT's thresholds, until a test meets all its targets.
 
-use crate::design::problem::targets::MET;
+use crate::design::problem::accuracy::MET;
 use crate::error::Result;
 
 /// The margin under the targets, on the log scale, grows from a hair to 1 in half of these.

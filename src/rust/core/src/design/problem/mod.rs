@@ -1,5 +1,6 @@
 //! What is asked, and the test that is optimal for given multipliers.
 
+pub(crate) mod accuracy;
 pub mod goal;
 pub mod look_counts;
 pub mod settings;
@@ -7,9 +8,10 @@ pub mod targets;
 
 use ndarray::Array2;
 
+use crate::design::problem::accuracy::MET;
 use crate::design::problem::goal::{Goal, Term};
 use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::{Targets, MET, ROUNDING};
+use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::induction::{Lagrangian, Overruled};
@@ -229,8 +231,7 @@ impl<'a> Problem<'a> {
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
         let (ess, chances) = least_parts(&self.lagrangian(at), schedule, self.runtime)?;
         let ratios = self.targets.ratios(&chances);
-        // A quadrature is no proof, so the bound gives up far more than its error.
-        let slack = if self.targets.model().is_continuous() { ROUNDING } else { 0.0 };
+        let slack = self.targets.accuracy().bound_slack;
         let charges =
             ratios.iter().zip(&at.prices).map(|(r, price)| price * (r * (1.0 - slack) - MET));
         Ok(ess * (1.0 - slack) + charges.sum::<f64>())

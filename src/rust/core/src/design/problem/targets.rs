@@ -2,6 +2,7 @@
 
 use ndarray::{concatenate, s, Array2, ArrayView2, Axis};
 
+use super::accuracy::{Accuracy, MET, ROUNDING};
 use crate::error::Result;
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::overruled::overruled_for_null;
@@ -20,17 +21,6 @@ use crate::rule::terms::Terms;
 use crate::rule::windows::Windows;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
-
-/// The largest ratio of error to target that meets the target. Two exact evaluations of one
-/// test differ by rounding, and a test must meet targets that are its own errors.
-pub(crate) const MET: f64 = 1.0 + 1e-12;
-
-/// The ratio up to which a quick evaluation passes a test on to the exact one. Over a million
-/// observations, the two can differ by more than [`MET`] allows.
-pub(crate) const SCREEN: f64 = 1.0 + 1e-10;
-
-/// A share by which two ways to work out one figure surely agree, quadrature included.
-pub(crate) const ROUNDING: f64 = 1e-9;
 
 /// The largest of some ratios of error to target.
 pub(crate) fn largest(ratios: &[f64]) -> f64 {
@@ -132,7 +122,7 @@ impl Targets {
     /// of 1, so the windows lose it. Otherwise the dual would spend the target on it, as if with a coin.
     fn bar_certain_errors(mut self) -> Self {
         let ((least, most), are_counts) =
-            (self.model().family().range(), !self.model().is_continuous());
+            (self.model().family().range(), !self.accuracy().is_smooth);
         for target in self.list.iter().filter(|target| are_counts && target.alpha < 1.0) {
             let theta = self.points[target.point];
             let wrong = (0..self.hypotheses.count()).filter(|&own| target.covers(own as u8 + 1));
@@ -211,6 +201,10 @@ impl Targets {
 
     pub(crate) fn model(&self) -> &Model {
         &self.hypotheses.model
+    }
+
+    pub(crate) fn accuracy(&self) -> Accuracy {
+        Accuracy::of(self.model())
     }
 
     /// The same targets, with the stages at other sample sizes.
@@ -452,7 +446,7 @@ impl Targets {
     ) -> Result<Vec<f64>> {
         let (mut chances, overruled) =
             (self.chances(stops, runtime)?, self.overruled(rule, stops.last_stage()));
-        if let Some(two) = self.model().exact_arms() {
+        if let Some(two) = self.model().kind.exact_arms() {
             return self.over_control_rates(
                 self.ratios(&chances),
                 overruled.as_ref().unwrap_or(rule),

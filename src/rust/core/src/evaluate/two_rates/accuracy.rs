@@ -1,11 +1,13 @@
 //! Whether a test of two rates is evaluated exactly, or by the normal approximation.
 
+use std::sync::Arc;
+
 use super::sheet::Strip;
 use super::{ZLook, ZRule};
 use crate::error::Result;
 use crate::model::hypotheses::Hypotheses;
-use crate::model::two_rates::TwoRates;
-use crate::model::Model;
+use crate::model::two_rates::{Evaluation, TwoRates};
+use crate::model::{score, Family, Kind, Model};
 use crate::numeric::special::normal_between;
 use crate::numeric::tails::Tails;
 use crate::rule::{Effect, Rule};
@@ -52,8 +54,8 @@ fn discrepancy(
 ) -> Result<f64> {
     let (mut off, mut all) = (0.0, f64::MIN_POSITIVE);
     for look in &rule.looks {
-        let exact = chances_at(look, &rule.two, TwoRates::rates(control, theta), runtime)?;
-        let mean = rule.two.drift(theta) * f64::from(look.arms[0] + look.arms[1]).sqrt();
+        let exact = chances_at(look, &rule.two, score::rates(control, theta), runtime)?;
+        let mean = rule.two.normal.mean(theta) * f64::from(look.arms[0] + look.arms[1]).sqrt();
         let ends = look.parts.iter().skip(1).map(|part| part.0).chain([f64::INFINITY]);
         for ((&(start, effect), end), exact) in look.parts.iter().zip(ends).zip(exact) {
             if matches!(effect, Effect::Stop(accept @ 1..) if accept != truth) {
@@ -69,13 +71,16 @@ fn discrepancy(
 /// approximation is close.
 pub fn model_for(rule: &Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Model> {
     let Hypotheses { model, classes } = hypotheses;
-    let Some(two) = model.family().two_rates() else {
+    let Some(two) = model.kind.two_rates() else {
         return Ok(model.clone());
+    };
+    let evaluated = |evaluation: Evaluation| {
+        model.with_kind(Kind::TwoRates(Arc::new(TwoRates { evaluation, ..two.clone() })))
     };
     let ((low, high), rule) = (two.null_range(), ZRule::of(rule, model, two).0);
     let is_small = rule.looks.iter().all(|look| look.arms.iter().all(|&arm| arm <= FEW_PATIENTS));
     if is_small || rule.work((low, high), two.null).0 <= QUICK {
-        return Ok(model.with_exactness(true));
+        return Ok(evaluated(Evaluation::Exact));
     }
     // The lattice of the events is coarsest along the cut-offs at a rate of a half.
     let spread =
@@ -85,8 +90,8 @@ pub fn model_for(rule: &Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Res
     let planned = (1..).zip(classes).map(|(truth, class)| (truth, two.control, class.low));
     for (truth, control, theta) in nulls.chain(planned) {
         if discrepancy(&rule, truth, control, theta, runtime)? > TOLERANCE {
-            return Ok(model.with_exactness(true));
+            return Ok(evaluated(Evaluation::Exact));
         }
     }
-    Ok(model.with_exactness(false))
+    Ok(evaluated(Evaluation::Approximate))
 }

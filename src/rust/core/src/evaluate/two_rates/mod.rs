@@ -12,7 +12,8 @@ use super::follow::lower_wins_tie;
 use crate::error::Result;
 use crate::limits;
 use crate::model::arriving::{z_bin, Arriving, Z_BINS};
-use crate::model::two_rates::{TwoRates, TIE};
+use crate::model::score::{self, TIE};
+use crate::model::two_rates::TwoRates;
 use crate::model::Model;
 use crate::numeric::solve::bisect_near;
 use crate::numeric::tails::Tails;
@@ -94,7 +95,7 @@ impl ZRule {
 
     /// About the steps of a pass for the control rates between two, and the values that it holds.
     pub fn work(&self, (low, high): (f64, f64), theta: f64) -> (f64, f64) {
-        let ends = [low, high].map(|control| TwoRates::rates(control, theta));
+        let ends = [low, high].map(|control| score::rates(control, theta));
         let before = [[0, 0]].into_iter().chain(self.looks.iter().map(|look| look.arms));
         let extents =
             before.zip(&self.looks).map(|(before, look)| Sheet::extent(before, look.arms, ends));
@@ -115,8 +116,7 @@ impl ZRule {
             let (steps, values) = self.work((low, high), theta);
             limits::check_work(steps.max(limits::WORK * values / limits::TABLE_VALUES))?;
         }
-        let rates: Vec<[f64; 2]> =
-            controls.iter().map(|&own| TwoRates::rates(own, theta)).collect();
+        let rates: Vec<[f64; 2]> = controls.iter().map(|&own| score::rates(own, theta)).collect();
         let (mut going, mut looks) = (Sheet::start(), Vec::new());
         for look in &self.looks {
             let sheet = going.carried_to(look.arms, &rates, runtime)?;
@@ -138,7 +138,7 @@ impl ZRule {
     pub fn chances(&self, theta: f64) -> Vec<f64> {
         let sheets = self.sheets(&[self.two.control], theta, &Runtime::default());
         let sheets = sheets.expect("one rate has no limit, and nothing interrupts this runtime");
-        sheets.chances(TwoRates::rates(self.two.control, theta), |_| true)
+        sheets.chances(score::rates(self.two.control, theta), |_| true)
     }
 }
 

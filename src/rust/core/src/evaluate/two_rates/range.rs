@@ -6,7 +6,7 @@ use super::ZRule;
 use crate::error::Result;
 use crate::model::bernoulli::Bernoulli;
 use crate::model::two_rates::TwoRates;
-use crate::model::{Family, Model};
+use crate::model::{score, Family, Model};
 use crate::numeric::solve::solve;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -46,7 +46,7 @@ pub(crate) fn worst_rates<Counts: Fn(u8) -> bool + Sync>(
     let (sheets, last) = (rule.sheets(&grid, two.null, runtime)?, grid.len() - 1);
     let worst = |counts: &Counts| {
         let error = |control: f64| {
-            sheets.chances(TwoRates::rates(control, two.null), counts).iter().sum::<f64>()
+            sheets.chances(score::rates(control, two.null), counts).iter().sum::<f64>()
         };
         let errors = runtime.map(grid.len(), sheets.steps(), |i| error(grid[i]))?;
         let top = (0..=last).max_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0);

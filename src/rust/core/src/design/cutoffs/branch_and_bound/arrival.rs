@@ -161,7 +161,12 @@ mod tests {
     #[test]
     fn shares_are_the_sequences_that_did_not_stop() {
         let layer = |n: u32| {
-            Layer::new(&Model::BERNOULLI, n, Coverage::new([0.5].into_iter(), 0.0)).unwrap()
+            Layer::new(
+                &Model::BERNOULLI,
+                Model::BERNOULLI.kind.discrete().unwrap(),
+                n,
+                Coverage::new([0.5].into_iter(), 0.0),
+            )
         };
         let onward = layer(2).transition_to(&layer(4));
         let stage = Stage {

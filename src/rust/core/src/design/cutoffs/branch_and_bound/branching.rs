@@ -14,8 +14,8 @@ use super::relaxation::{Pool, BLOCK, CLOSED};
 use super::MOST_NODES;
 use crate::design::cutoffs::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::{larger, smaller, LANES};
-use crate::numeric::lanewise::each;
 use crate::rule::orderly::Order;
 use crate::rule::Acceptance;
 

@@ -45,14 +45,13 @@ pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<
 }
 
 /// The layers of the start and of each candidate. They may leave out a `negligible` share of a target.
-pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> Vec<Layer> {
+pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> Result<Vec<Layer>> {
     let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
     let theta = sizes.chain(problem.targets.points.iter().copied());
     let coverage = Coverage::new(theta, negligible * problem.targets.smallest());
-    [0].iter()
-        .chain(candidates)
-        .filter_map(|&n| Layer::new(problem.targets.model(), n, coverage))
-        .collect()
+    let model = problem.targets.model();
+    let data = model.kind.discrete()?;
+    Ok([0].iter().chain(candidates).map(|&n| Layer::new(model, data, n, coverage)).collect())
 }
 
 /// The stages of some layers. If a decision `waits`, it may have been made at any stage since the layer

@@ -184,7 +184,7 @@ impl Tables {
         sizes: RangeInclusive<usize>,
         steps: f64,
     ) -> Result<Option<Self>> {
-        let layers = lattice::layers(problem, &space.candidates(), negligible);
+        let layers = lattice::layers(problem, &space.candidates(), negligible)?;
         let Some((size, steps)) = space.pool_within(&layers, sizes, steps) else {
             return Ok(None);
         };

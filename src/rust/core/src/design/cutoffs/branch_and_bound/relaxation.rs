@@ -7,12 +7,13 @@
 use super::lattice::Stage;
 use super::members::Member;
 use super::Space;
-use crate::design::problem::targets::{Targets, SCREEN};
+use crate::design::problem::accuracy::SCREEN;
+use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::{smaller, Kernel};
-use crate::numeric::lanewise::each;
 use crate::runtime::Runtime;
 
 /// The cost of a way that is not open. It is finite, so that products with zero are zero.

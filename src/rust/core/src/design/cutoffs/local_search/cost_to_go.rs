@@ -9,8 +9,8 @@ use crate::design::cutoffs::NEGLIGIBLE;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
 use crate::model::{Model, Sums};
+use crate::numeric::kernel::each;
 use crate::numeric::kernel::LANES;
-use crate::numeric::lanewise::each;
 use crate::rule::reach::push_cells;
 use crate::rule::{spans, Effect, Rule, Run};
 use crate::runtime::Runtime;
@@ -64,7 +64,7 @@ impl<'a> Recursion<'a> {
     fn increments(&self) -> Option<(u32, Vec<Lanes>)> {
         let own = |Measure { theta, target }: &Measure| {
             let negligible = NEGLIGIBLE * target.map_or(1.0, |target| target.alpha);
-            self.model.increments(self.gap, *theta, negligible)
+            self.model.family().increments(self.gap, *theta, negligible)
         };
         let all: Vec<(u32, Vec<f64>)> = self.measures.iter().map(own).collect::<Option<_>>()?;
         let first = all.iter().map(|own| own.0).min()?;
@@ -142,7 +142,7 @@ impl<'a> Recursion<'a> {
     #[inline(always)]
     fn draw_by_draw(&mut self, n: u32, cells: &[Range<u32>], next: u32) -> usize {
         let (Sums::Paths(draws), Some((first, last))) =
-            (self.model.sums(), cells.first().zip(cells.last()))
+            (self.model.kind.sums(), cells.first().zip(cells.last()))
         else {
             return 0;
         };
@@ -246,7 +246,7 @@ mod tests {
         let rule = Rule::drawn(&["..", "1.2", "1122"]);
         let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
         let model = &Model::BERNOULLI;
-        let points = ArrivalSetup::new(model, vec![0.5], 3, 0.0).unwrap();
+        let points = ArrivalSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
         values.evaluate(&rule, model, &[2, 3], &[size], &points, &Runtime::default()).unwrap();
         assert_eq!(values.totals, [2.5]);
         let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
 use crate::limits;
 use crate::model::layer::Layer;
+use crate::model::Discrete;
 use crate::rule::Rule;
 
 /// For counts, the most terms in all the transitions, which the cost to go sums one by one.
@@ -57,9 +58,8 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    /// None if the problem is too large, or its totals are no counts. Its cells are then so small
-    /// that little is lost.
-    pub fn new(problem: &'a Problem<'a>, origin: &Origin) -> Option<Self> {
+    /// None if the problem is too large. Its cells are then so small that little is lost.
+    pub fn new(problem: &'a Problem<'a>, origin: &Origin, data: Discrete) -> Option<Self> {
         let (targets, at) = (problem.targets, &origin.centre);
         let mut measures: Vec<Measure> = (targets.list.iter())
             .map(|&target| Measure { theta: targets.points[target.point], target: Some(target) })
@@ -73,12 +73,12 @@ impl<'a> Descent<'a> {
         let (horizon, measures) =
             (problem.schedule.horizon(), Measures::new(measures, targets.count()));
         let theta = measures.theta.clone();
-        let points = ArrivalSetup::new(targets.model(), theta, horizon, targets.negligible())?;
+        let points = ArrivalSetup::new(targets.model(), data, theta, horizon, targets.negligible());
         let rows = 4 * targets.count() * problem.schedule.looks().count()
             + points.cells(horizon).end as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         let looks = || {
-            problem.schedule.looks().filter_map(|n| Layer::new(targets.model(), n, points.coverage))
+            problem.schedule.looks().map(|n| Layer::new(targets.model(), data, n, points.coverage))
         };
         let terms_of = |(layer, later): (Layer, Layer)| layer.transition_size(&later);
         let is_quick = targets.model().support().is_bounded()

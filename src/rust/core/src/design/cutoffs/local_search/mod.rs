@@ -92,8 +92,16 @@ impl<'a> LocalSearch<'a> {
     pub fn new(problem: &'a Problem<'a>, dual: &Dual) -> Result<Self> {
         problem.runtime.begin(Task::Edges);
         let origin = Origin::of(problem, dual)?;
-        let (descent, random) =
-            (Descent::new(problem, &origin), Xoshiro256PlusPlus::seed_from_u64(0));
+        let (descent, random) = (
+            problem
+                .targets
+                .model()
+                .kind
+                .discrete()
+                .ok()
+                .and_then(|data| Descent::new(problem, &origin, data)),
+            Xoshiro256PlusPlus::seed_from_u64(0),
+        );
         Ok(Self { problem, origin, descent, random, round: 0, last_gain: 0 })
     }
 

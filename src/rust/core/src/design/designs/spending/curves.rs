@@ -47,7 +47,7 @@ impl Curves {
     /// share the curve of the one whose errors are then the largest.
     pub fn allowed(&self, size: f64, targets: &Targets) -> Array2<f64> {
         let mut chances = self.at(size);
-        if let Some(two) = targets.model().exact_arms() {
+        if let Some(two) = targets.model().kind.exact_arms() {
             let null = usize::from(two.null_decision);
             let errors = |point: usize| chances.row(point).sum() - chances[[point, null]];
             let points = targets.points_of(null - 1);

@@ -5,8 +5,11 @@ use std::ops::Range;
 use ndarray::Array2;
 
 use super::curves::Curves;
-use crate::design::problem::targets::{Target, Targets, MET, ROUNDING};
+use crate::design::problem::accuracy::ROUNDING;
+use crate::design::problem::targets::{Target, Targets};
 use crate::model::arriving::Arriving;
+use crate::model::cells::Cells;
+use crate::model::Totals;
 use crate::numeric::solve::bisect;
 use crate::rule::schedule::Look;
 use crate::rule::windows::Windows;
@@ -39,10 +42,9 @@ impl NewLook<'_> {
         guards.iter().all(|&(point, most)| self.chance(point, cells.clone()) <= most.max(0.0))
     }
 
-    /// A limit on an error, allowing for rounding: counts may lie right on it, and measurements stay
-    /// clear of it.
+    /// A limit on an error, allowing for rounding.
     fn within(&self, limit: f64) -> f64 {
-        limit * if self.targets.model().is_continuous() { 1.0 - ROUNDING } else { MET.sqrt() }
+        limit * self.targets.accuracy().spending_aim
     }
 
     pub fn spent_after(&self, stops: &[Acceptance]) -> Array2<f64> {
@@ -103,12 +105,15 @@ impl NewLook<'_> {
     fn beside(&self, cut: u32, accept: u8, side: i32) -> u32 {
         let model = self.targets.model();
         if self.targets.terms.overrulable() != Some(accept) {
-            cut
-        } else if model.is_continuous() {
-            let (family, size) = (model.family(), model.size(self.look.stage));
-            family.cell_near(size, family.edge(size, cut) + f64::from(side) * BAND * size.sqrt())
-        } else {
-            cut.saturating_add_signed(side)
+            return cut;
+        }
+        match model.kind.totals() {
+            Totals::Discrete(_) => cut.saturating_add_signed(side),
+            Totals::Gaussian(normal) => {
+                let size = model.size(self.look.stage);
+                normal
+                    .cell_near(size, normal.edge(size, cut) + f64::from(side) * BAND * size.sqrt())
+            }
         }
     }
 

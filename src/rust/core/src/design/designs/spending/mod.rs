@@ -46,7 +46,7 @@ pub fn by_spending(
     let curves = Curves::of(&plan, &points, runtime)?;
     let (mut spent, mut rule) = (curves.at(model.size(kept.horizon())), kept);
     let is_protected = |j: u8| j > 0 && protected[usize::from(j) - 1];
-    let rounded = |rule: Rule, model: Model| match model.family().two_rates() {
+    let rounded = |rule: Rule, model: Model| match model.kind.two_rates() {
         Some(_) => on_thousandths(&rule, &model, is_protected),
         None => (rule, model),
     };

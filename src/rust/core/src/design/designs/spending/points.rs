@@ -10,7 +10,7 @@ use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::range::grid;
 use crate::evaluate::two_rates::ZRule;
 use crate::model::arriving::Arriving;
-use crate::model::two_rates::TwoRates;
+use crate::model::score;
 use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
@@ -25,7 +25,7 @@ impl Points {
     /// For a test of up to this sample size.
     pub fn of(targets: &Targets, size: f64) -> Self {
         let (mut all, mut controls) = (targets.clone(), Vec::new());
-        if let Some(two) = targets.model().exact_arms() {
+        if let Some(two) = targets.model().kind.exact_arms() {
             controls = grid(two, size);
             controls
                 .iter()
@@ -59,23 +59,23 @@ impl Points {
     /// The chances of arriving at the last stage of a rule.
     pub fn arriving(&self, rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Vec<Arriving>> {
         let at_rates = |rule: &Rule, controls: &[f64], theta: f64| {
-            let Some(two) = model.exact_arms() else {
+            let Some(two) = model.kind.exact_arms() else {
                 return Ok(Vec::new());
             };
             let rates: Vec<[f64; 2]> =
-                controls.iter().map(|&own| TwoRates::rates(own, theta)).collect();
+                controls.iter().map(|&own| score::rates(own, theta)).collect();
             ZRule::of(rule, model, two)
                 .0
                 .sheets(controls, theta, runtime)?
                 .last_arrivals(&rates, runtime)
         };
-        let plain = |rule: &Rule, theta: &[f64]| match model.exact_arms() {
+        let plain = |rule: &Rule, theta: &[f64]| match model.kind.exact_arms() {
             Some(two) => {
                 theta.iter().map(|&at| Ok(at_rates(rule, &[two.control], at)?.remove(0))).collect()
             }
             None => last_arrivals(rule, model, theta, self.targets.negligible(), runtime),
         };
-        let null = model.exact_arms().map_or(0.0, |two| two.null);
+        let null = model.kind.exact_arms().map_or(0.0, |two| two.null);
         self.at_each((rule, rule.horizon()), plain, |rule| at_rates(rule, &self.controls, null))
     }
 
@@ -94,14 +94,14 @@ impl Points {
                 .at_each(theta, runtime, |stops, at| stops.stopping_by(at, ends, decisions))
         };
         let on_grid = |rule: &Rule| {
-            let Some(two) = model.exact_arms() else {
+            let Some(two) = model.kind.exact_arms() else {
                 return Ok(Vec::new());
             };
             let (rule, stops) = ZRule::of(rule, model, two);
             let sheets = rule.sheets(&self.controls, two.null, runtime)?;
             let controls = &self.controls;
             runtime.map(controls.len(), sheets.steps(), |index| {
-                let chances = sheets.chances(TwoRates::rates(controls[index], two.null), |_| true);
+                let chances = sheets.chances(score::rates(controls[index], two.null), |_| true);
                 let mut table = Array2::zeros((ends.len(), decisions));
                 for (stop, chance) in stops.iter().zip(chances) {
                     table[[ends.partition_point(|&end| end < stop.stage), stop.accept.into()]] +=

@@ -7,8 +7,9 @@
 //! Van Hentenryck, P., McAllester, D. and Kapur, D. (1997). Solving polynomial systems using a
 //! branch and prune approach. *SIAM Journal on Numerical Analysis*, 34(2), 797-827.
 
-use super::{Arriving, LastLook, MARGIN};
-use crate::design::problem::targets::{largest, Target, ROUNDING, SCREEN};
+use super::{Arriving, LastLook};
+use crate::design::problem::accuracy::SCREEN;
+use crate::design::problem::targets::{largest, Target};
 use crate::numeric::solve::bisect;
 use crate::rule::schedule::Look;
 
@@ -148,7 +149,7 @@ impl LastLook<'_> {
     /// The cuts for all the parts that end undecided least, if any are found to meet the targets.
     pub(super) fn with_least_undecided(&self) -> Option<Vec<u64>> {
         let within = |undecided: f64| self.cuts_with_gaps([SCREEN, undecided]);
-        let same = if self.targets.model().is_continuous() { MARGIN } else { ROUNDING };
+        let same = self.targets.accuracy().resolution;
         let (mut cuts, mut too_low) = (within(SCREEN)?, 0.0);
         if self.takes_any_gaps {
             return Some(cuts);
@@ -171,6 +172,7 @@ impl LastLook<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::problem::accuracy::ROUNDING;
     use crate::design::problem::targets::Targets;
     use crate::model::bernoulli::binomial_bulk;
     use crate::model::hypotheses::Hypotheses;

@@ -7,16 +7,13 @@ mod gaps;
 
 use std::cell::Cell;
 
-use crate::design::problem::targets::{largest, Target, Targets, MET, SCREEN};
+use crate::design::problem::accuracy::SCREEN;
+use crate::design::problem::targets::{largest, Target, Targets};
 use crate::model::arriving::Arriving;
 use crate::model::support::TOP;
 use crate::numeric::solve::bisect;
 use crate::rule::windows::Windows;
 use crate::rule::Acceptance;
-
-/// For measurements, errors aim this share under their targets, so that the last digits of the
-/// quadrature do not matter.
-pub(crate) const MARGIN: f64 = 1e-6;
 
 /// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order, or of
 /// `2 k` with [`gaps`] between them.
@@ -185,7 +182,7 @@ impl<'a> LastLook<'a> {
         let cuts = match self.cuts(SCREEN) {
             Some(loose) => {
                 // The best cuts can lie right on a target, and must still pass the exact check.
-                let limit = if self.targets.model().is_continuous() { 1.0 - MARGIN } else { MET };
+                let limit = self.targets.accuracy().last_look_aim;
                 let best = self.cuts(limit).map_or(loose, |cuts| self.with_least_sum(cuts, limit));
                 // Every cut but the outer two is doubled, as if it had an empty gap.
                 best.windows(2).flatten().copied().collect()
