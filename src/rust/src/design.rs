@@ -1,7 +1,7 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::design::designs::certificate::Certified;
+use multihypothesis_core::design::certificate::Certified;
 use multihypothesis_core::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
 use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
 use multihypothesis_core::design::designs::following_the_data;

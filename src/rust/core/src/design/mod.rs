@@ -9,9 +9,14 @@
 //! | `looks` | When to look |
 //! | [`designs`] | The ways in. [`designs::optimal`] reads as the whole method |
 
-mod cutoffs;
+pub mod certificate;
+mod counts;
 pub mod designs;
 mod fixed_size;
-mod looks;
+mod gaussian;
+mod incumbent;
+mod last_horizon;
 mod multipliers;
+mod placement;
 pub mod problem;
+mod two_rates;

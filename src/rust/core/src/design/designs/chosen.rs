@@ -1,11 +1,12 @@
 //! The optimal test whose looks, or whose horizon, the search is to choose.
 
-use crate::design::designs::certificate::{proved_by, unmet, Certified, Proof, Status};
+use crate::design::certificate::{proved_by, unmet, Certified, Proof, Status};
+use crate::design::counts::{exposures, looks};
 use crate::design::designs::fixed::smallest_fixed_test;
 use crate::design::designs::optimal::on_given_looks;
-use crate::design::designs::verified::verified;
+use crate::design::designs::solvers::verified;
 use crate::design::fixed_size::{are_impossible_within, earliest_end, fixed_size};
-use crate::design::looks::{self, exposures, measurements};
+use crate::design::gaussian::looks as measurements;
 use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::settings::Settings;

@@ -1,6 +1,6 @@
 //! The smallest fixed-size test.
 
-use super::verified::verified;
+use crate::design::designs::solvers::verified;
 use crate::design::fixed_size::first_fixed_test;
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;

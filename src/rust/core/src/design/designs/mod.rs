@@ -1,6 +1,5 @@
 //! The ways in: each kind of design, and its certificate.
 
-pub mod certificate;
 pub mod chosen;
 mod classes;
 pub mod fixed;
@@ -8,9 +7,8 @@ pub mod msprt;
 pub mod optimal;
 mod protect;
 pub mod replan;
+pub(super) mod solvers;
 pub mod spending;
-mod two_rates;
-mod verified;
 
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};

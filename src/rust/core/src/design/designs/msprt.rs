@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::design::designs::verified::{verified, Design};
+use crate::design::designs::solvers::{verified, Design};
 use crate::design::fixed_size::{are_impossible_within, fixed_size};
 use crate::design::multipliers::horizon::{first_that_works, rounded_up, SMALL_SAMPLE_MARGIN};
 use crate::design::multipliers::raise::raise_until_met;

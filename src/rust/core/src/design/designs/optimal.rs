@@ -4,14 +4,14 @@
 //! a lower bound on the objective of every test that meets them. [`on_given_looks`] makes that bound
 //! as high as it can be, and then looks for a test that comes close to it.
 
-use super::certificate::{unmet, Certified, Proof, Status};
-use super::verified::verified;
-use crate::design::cutoffs::incumbent::Incumbent;
-use crate::design::cutoffs::{mend, prove};
+use crate::design::certificate::{unmet, Certified, Proof, Status};
+use crate::design::counts::cutoffs::{mend, prove};
+use crate::design::designs::solvers::verified;
 use crate::design::fixed_size::{are_impossible_within, fixed_size, fixed_test};
-use crate::design::looks::last::best_horizon;
+use crate::design::gaussian::overruling::allow_for_overruling;
+use crate::design::incumbent::Incumbent;
+use crate::design::last_horizon::best_horizon;
 use crate::design::multipliers::horizon::{enough_for, longest, usual_horizon};
-use crate::design::multipliers::overruling::allow_for_overruling;
 use crate::design::multipliers::solve_within;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;

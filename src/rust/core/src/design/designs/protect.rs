@@ -1,7 +1,7 @@
 //! Targets that cannot all be met: some are protected, and the others are raised by the least
 //! common factor, which bisection finds.
 
-use crate::design::designs::certificate::Certified;
+use crate::design::certificate::Certified;
 use crate::design::problem::accuracy::ROUNDING;
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Result};

@@ -1,6 +1,6 @@
 //! The best way to finish a test whose first looks have taken place.
 
-use crate::design::designs::certificate::Certified;
+use crate::design::certificate::Certified;
 use crate::design::designs::following_the_data;
 use crate::design::designs::optimal::for_targets;
 use crate::design::designs::protect::with_least_raise;

@@ -8,7 +8,7 @@ mod coarse;
 mod cutting_plane;
 pub(crate) mod horizon;
 mod newton;
-pub(crate) mod overruling;
+pub(crate) mod origin;
 pub(crate) mod raise;
 mod rprop;
 

@@ -120,7 +120,7 @@ mod tests {
 
     use super::super::{search, Aim};
     use super::*;
-    use crate::design::cutoffs::incumbent::Incumbent;
+    use crate::design::incumbent::Incumbent;
     use crate::design::multipliers::Dual;
     use crate::design::problem::goal::Goal;
     use crate::design::problem::targets::Targets;

@@ -1,19 +1,19 @@
 //! A search sees its targets at some points only, and two rates as if they were normal. This makes its
 //! test meet them as they were meant.
 
-use super::certificate::{Certified, Status};
 use super::classes::over_whole_classes;
 use super::optimal::on_given_looks;
-use super::two_rates::for_two_rates;
+use crate::design::certificate::{Certified, Status};
 use crate::design::problem::targets::Targets;
 use crate::design::problem::Request;
+use crate::design::two_rates::for_two_rates;
 use crate::error::{Error, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::model::SolverKind;
 
 /// The result of a search.
-pub(super) trait Design {
+pub(crate) trait Design {
     fn test(&self) -> &Assessed;
 
     /// Takes the exact form of its test, which has these stops.

@@ -4,20 +4,16 @@
 //! choice, where a proof is in reach. Tests with fewer looks get the same search if the last look that
 //! was added gains next to nothing. Otherwise they need only be ruled out, to complete a proof.
 
-pub(crate) mod exposures;
-pub(crate) mod last;
-pub(crate) mod measurements;
-mod placement;
-
 use std::iter::successors;
 use std::ops::RangeInclusive;
 
-use crate::design::cutoffs::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
-use crate::design::cutoffs::incumbent::{Found, Incumbent};
-use crate::design::cutoffs::mend;
+use crate::design::counts::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
+use crate::design::counts::cutoffs::mend;
 use crate::design::fixed_size::{earliest_end, first_fixed_test};
+use crate::design::incumbent::{Found, Incumbent};
 use crate::design::multipliers::horizon::{later_horizons, usual_horizon};
 use crate::design::multipliers::Dual;
+use crate::design::placement;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};

@@ -4,7 +4,7 @@
 //! The induction needs to know how many overruled paths come to each cut-off, and only a finished test
 //! tells that. So the two are found in turn, starting from the test whose stops bind.
 
-use super::Dual;
+use crate::design::multipliers::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::induction::Overruled;

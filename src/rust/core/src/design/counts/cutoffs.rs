@@ -5,37 +5,29 @@
 //! the [`incumbent`]. Targets for pairs can lead both astray, which [`islands`] cures. Measurements
 //! borrow the local search through [`as_counts`].
 
-mod as_counts;
-pub(crate) mod branch_and_bound;
-pub(crate) mod incumbent;
-mod islands;
-pub(crate) mod local_search;
-mod ties;
-
-use as_counts::mend_as_counts;
-use branch_and_bound::{Aim, Space};
-use incumbent::Incumbent;
-use islands::mend_islands;
-use local_search::LocalSearch;
-
+use super::branch_and_bound::{self, Aim, Space};
+use super::islands::mend_islands;
+use super::local_search::LocalSearch;
 use crate::design::fixed_size::fixed_test;
+use crate::design::gaussian::stand_in::mend_as_counts;
+use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::Dual;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 use crate::rule::schedule::Schedule;
 
 /// Up to this many looks, branch and bound has its whole budget.
-const FEW_LOOKS: f64 = 5.0;
+pub(super) const FEW_LOOKS: f64 = 5.0;
 
 /// Past this many looks its tables would be too large for any budget.
 const MOST_LOOKS: usize = 2000;
 
 /// A probability below this share of a target moves no digit of an error. Leaving it out lowers
 /// every cost, so a bound stays true.
-const NEGLIGIBLE: f64 = 1e-15;
+pub(super) const NEGLIGIBLE: f64 = 1e-15;
 
 /// The steps of a piece of bookkeeping, such as queueing a node or setting up a sweep.
-const BOOKKEEPING: usize = 1000;
+pub(super) const BOOKKEEPING: usize = 1000;
 
 /// Offers the incumbent the dual's test and what a few descents make of it, or else a fixed test.
 /// Returns the local search, which can go on, and the multipliers without islands if the dual has any.

@@ -1,7 +1,7 @@
 //! A test with the proof of how good it is, or the proof that there is none.
 
-use crate::design::cutoffs::incumbent::Found;
 use crate::design::fixed_size::fixed_size;
+use crate::design::incumbent::Found;
 use crate::design::multipliers::horizon::usual_horizon;
 use crate::design::multipliers::{solve_roughly, Dual};
 use crate::design::problem::accuracy::{MET, ROUNDING};

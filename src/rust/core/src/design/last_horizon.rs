@@ -1,8 +1,8 @@
 //! The horizon of a test whose last look may do what no other may: end undecided, or reject the
 //! null on weaker evidence.
 
-use crate::design::cutoffs::incumbent::Incumbent;
-use crate::design::cutoffs::mend;
+use crate::design::counts::cutoffs::mend;
+use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::horizon::later_horizons;
 use crate::design::multipliers::{solve_within, Dual};
 use crate::design::problem::Problem;

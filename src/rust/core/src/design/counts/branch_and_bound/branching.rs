@@ -12,7 +12,7 @@ use super::lattice::Stage;
 use super::node::{Batch, Node};
 use super::relaxation::{Pool, BLOCK, CLOSED};
 use super::MOST_NODES;
-use crate::design::cutoffs::BOOKKEEPING;
+use crate::design::counts::cutoffs::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::each;
 use crate::numeric::kernel::{larger, smaller, LANES};

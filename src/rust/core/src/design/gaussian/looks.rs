@@ -2,8 +2,8 @@
 //! gives. So the placed looks need only take the steps that lower it. That does not prove them the
 //! best.
 
-use super::placement::{evenly_spaced, place, refine};
 use crate::design::fixed_size::fixed_size;
+use crate::design::placement::{evenly_spaced, place, refine};
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};

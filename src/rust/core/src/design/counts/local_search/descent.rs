@@ -3,10 +3,10 @@
 
 use super::measures::{Measure, Measures};
 use super::merit::Merit;
-use super::origin::Origin;
 use super::sweep::Sweeper;
-use crate::design::cutoffs::incumbent::Incumbent;
-use crate::design::cutoffs::BOOKKEEPING;
+use crate::design::counts::cutoffs::BOOKKEEPING;
+use crate::design::incumbent::Incumbent;
+use crate::design::multipliers::origin::Origin;
 use crate::design::problem::Problem;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;

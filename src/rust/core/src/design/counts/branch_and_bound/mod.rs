@@ -25,8 +25,8 @@ use lattice::Stage;
 use relaxation::{Onward, Pool, BLOCK};
 use tree::Tree;
 
-use crate::design::cutoffs::incumbent::Incumbent;
-use crate::design::cutoffs::NEGLIGIBLE;
+use crate::design::counts::cutoffs::NEGLIGIBLE;
+use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::Dual;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::largest;

@@ -5,9 +5,9 @@
 //! counts then stand in for the measurements: twice the root of such a count is nearly normal, with a
 //! standard deviation of 1. Their test is mended, and its cut-offs are carried back.
 
-use super::incumbent::{Found, Incumbent};
-use super::local_search::LocalSearch;
-use super::mend;
+use crate::design::counts::cutoffs::mend;
+use crate::design::counts::local_search::LocalSearch;
+use crate::design::incumbent::{Found, Incumbent};
 use crate::design::multipliers::Dual;
 use crate::design::problem::targets::{largest, Targets};
 use crate::design::problem::{Problem, Request};
@@ -85,7 +85,7 @@ impl<'a> Roots<'a> {
 }
 
 /// Offers the incumbent what the local search finds for counts, if its gap is worth that.
-pub(super) fn mend_as_counts(
+pub(crate) fn mend_as_counts(
     problem: &Problem,
     dual: &Dual,
     incumbent: &mut Incumbent,

@@ -2,7 +2,7 @@
 //!
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
-use crate::design::cutoffs::ties::with_best_last_look;
+use crate::design::counts::ties::with_best_last_look;
 use crate::design::problem::accuracy::MET;
 use crate::design::problem::targets::largest;
 use crate::design::problem::Request;

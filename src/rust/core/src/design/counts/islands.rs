@@ -4,9 +4,9 @@
 //! by accepting an outer hypothesis on totals that are slow to settle and going on beyond them. No orderly
 //! test does that, so its multipliers mislead the searches. Stricter problems give better ones.
 
-use super::incumbent::Incumbent;
+use super::cutoffs::FEW_LOOKS;
 use super::local_search::LocalSearch;
-use super::FEW_LOOKS;
+use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::{solve_within, Dual};
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;

@@ -12,17 +12,16 @@ mod descent;
 mod measures;
 mod merit;
 mod neighbourhood;
-mod origin;
 mod sweep;
 
 use std::ops::Range;
 
+use crate::design::multipliers::origin::Origin;
 use descent::{Descent, Start};
-use origin::Origin;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::design::cutoffs::incumbent::Incumbent;
+use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::raise::raise_until_met;
 use crate::design::multipliers::Dual;
 use crate::design::problem::Problem;

@@ -11,7 +11,7 @@ use crate::error::Result;
 /// A weight, or a price as a share of its equal part of the objective, below this is minor.
 const MINOR: f64 = 1e-3;
 
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub centre: Multipliers,
     /// The dual's bound, and about the objective.
     pub value: f64,

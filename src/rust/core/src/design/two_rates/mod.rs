@@ -1,7 +1,7 @@
 //! Tests for two rates. The search knows only the normal approximation. So its test is evaluated
 //! exactly, its nominal targets move by as much as the errors are off, and the design is repeated.
 
-use super::verified::Design;
+use crate::design::designs::solvers::Design;
 use crate::design::problem::accuracy::MET;
 use crate::design::problem::targets::{largest, Targets};
 use crate::design::problem::Request;
