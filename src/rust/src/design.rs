@@ -1,12 +1,12 @@
 //! The searches for a test. Each takes a `problem` with `theta`, `horizon` and `looks`.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::design::certificate::Certified;
-use multihypothesis_core::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
+use multihypothesis_core::design::certificate::{Certified, Covers};
 use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
 use multihypothesis_core::design::designs::following_the_data;
 use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
 use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
+use multihypothesis_core::design::designs::optimal::{with_chosen_looks, with_shortest_horizon};
 use multihypothesis_core::design::problem::goal::Goal;
 use multihypothesis_core::design::problem::look_counts::LookCounts;
 use multihypothesis_core::design::problem::settings::Settings;
@@ -56,6 +56,7 @@ pub fn certified(
     problem: &List,
     runtime: &Runtime,
 ) -> Result<List> {
+    let bound = design.bound();
     let certificate = list!(
         objective = design.objective,
         lower_bound = design.lower_bound,
@@ -66,7 +67,13 @@ pub fn certified(
         error_at = design.proof.theta,
         lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from),
         status = format!("{:?}", design.status).to_lowercase(),
-        looks_bound = design.looks_bound
+        looks_bound = design.looks_bound,
+        bound = bound,
+        covers = match design.covers {
+            Covers::TheseLooks => "these looks",
+            Covers::AllLooks => "all looks",
+        },
+        covers_binding = design.covers_binding
     );
     Ok(list!(
         fields = fields(&design.test, problem, runtime)?,

@@ -13,6 +13,75 @@ use crate::evaluate::assessed::Assessed;
 use crate::induction::Lagrangian;
 use crate::rule::schedule::Schedule;
 
+/// What a search has proved of the tests that it was to go through.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Bound {
+    Nothing,
+    /// None has a lower objective than this.
+    AtLeast(f64),
+    /// None beats the incumbent or, if there is no incumbent, meets the targets.
+    NoneBetter,
+}
+
+/// From the outcome of a search that may have been too large to start.
+impl From<Option<f64>> for Bound {
+    fn from(bound: Option<f64>) -> Self {
+        bound.map_or(Self::Nothing, Self::AtLeast)
+    }
+}
+
+impl Bound {
+    /// A number that compares with any objective as the bound does.
+    pub fn level(self) -> f64 {
+        match self {
+            Self::Nothing => 0.0,
+            Self::AtLeast(bound) => bound,
+            Self::NoneBetter => f64::INFINITY,
+        }
+    }
+
+    /// Whether it proves a test with this objective the best.
+    pub fn reaches(self, objective: f64) -> bool {
+        self.level() >= objective
+    }
+
+    /// The bound for two sets of tests together.
+    pub fn min(self, other: Self) -> Self {
+        if other.level() < self.level() {
+            other
+        } else {
+            self
+        }
+    }
+
+    /// The better of two bounds for the same tests.
+    pub fn max(self, other: Self) -> Self {
+        if other.level() > self.level() {
+            other
+        } else {
+            self
+        }
+    }
+
+    /// What it proves where no test was found. None takes more than the horizon.
+    pub fn refutes(self, horizon: f64) -> Proved {
+        if is_past(self.level(), horizon) {
+            Proved::NoOrderlyTest
+        } else {
+            Proved::Nothing
+        }
+    }
+}
+
+/// The looks that the tests under a bound may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Covers {
+    /// Those of the test itself.
+    TheseLooks,
+    /// Any that the search could have chosen.
+    AllLooks,
+}
+
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -47,8 +116,23 @@ pub struct Certified {
     /// Its minimum, less each multiplier times its target, is `lower_bound`.
     pub proof: Lagrangian,
     pub status: Status,
+    /// The tests that [`Certified::bound`] is for.
+    pub covers: Covers,
+    /// Whether it also holds for tests whose futility stops bind, although this one's do not. It may
+    /// then be far below the best test that was asked for.
+    pub covers_binding: bool,
     /// Whether the targets, or the stages that were kept, make it go against the data.
     pub against_data: bool,
+}
+
+impl Certified {
+    /// The bound that says most of the test.
+    pub fn bound(&self) -> f64 {
+        match self.covers {
+            Covers::TheseLooks => self.looks_bound,
+            Covers::AllLooks => self.orderly_bound,
+        }
+    }
 }
 
 /// The lower bounds that multipliers prove for the tests on a schedule.
@@ -56,8 +140,10 @@ pub(super) struct Proof {
     /// For all tests, with its multipliers.
     lower_bound: f64,
     multipliers: Multipliers,
-    /// For those within the windows.
-    pub orderly_bound: f64,
+    /// For those within the windows. Multipliers price the errors as if every futility stop bound.
+    orderly_bound: Bound,
+    /// For the same tests, from a solver that follows them past a stop that does not bind.
+    searched: Bound,
 }
 
 impl Proof {
@@ -66,7 +152,12 @@ impl Proof {
         let first = problem.size_at(problem.first_due(&problem.schedule));
         let mut multipliers = problem.first_guess();
         multipliers.prices.fill(0.0);
-        Self { lower_bound: first, multipliers, orderly_bound: first }
+        Self {
+            lower_bound: first,
+            multipliers,
+            orderly_bound: Bound::AtLeast(first),
+            searched: Bound::Nothing,
+        }
     }
 
     /// From the dual's optimum. Mostly the windows cost next to nothing there, and one pass without
@@ -90,18 +181,31 @@ impl Proof {
             }
         }
         let first = Self::of_first_look(problem);
-        let orderly_bound = orderly_bound.max(lower_bound).max(first.lower_bound);
+        let orderly_bound = Bound::AtLeast(orderly_bound.max(lower_bound).max(first.lower_bound));
         Ok(match lower_bound > first.lower_bound {
-            true => Self { lower_bound, multipliers, orderly_bound },
+            true => Self { lower_bound, multipliers, orderly_bound, ..first },
             false => Self { orderly_bound, ..first },
         })
+    }
+
+    pub fn add(&mut self, searched: Bound) {
+        self.searched = self.searched.max(searched);
+    }
+
+    /// The proof for tests with any looks, of which the multipliers for one schedule say nothing.
+    pub fn for_all_looks(self, searched: Bound) -> Self {
+        Self { orderly_bound: Bound::Nothing, searched, ..self }
+    }
+
+    fn best_bound(&self) -> Bound {
+        self.orderly_bound.max(self.searched)
     }
 
     /// What the bounds prove where no test was found. No test takes more than the horizon.
     pub fn refutes(&self, horizon: f64) -> Proved {
         match is_past(self.lower_bound, horizon) {
             true => Proved::NoTest,
-            false => proved_by(self.orderly_bound, horizon),
+            false => self.best_bound().refutes(horizon),
         }
     }
 
@@ -113,8 +217,10 @@ impl Proof {
         if largest(&targets.ratios_of(&rule, &stops, runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }
-        let status = Status::of(objective, self.orderly_bound, settings);
-        let orderly_bound = if status == Status::Proved { objective } else { self.orderly_bound };
+        let bound = self.best_bound().level();
+        let status = Status::of(objective, bound, settings);
+        let orderly_bound = if status == Status::Proved { objective } else { bound };
+        let is_from_multipliers = self.searched == Bound::Nothing || bound <= self.lower_bound;
         Ok(Certified {
             against_data: targets.goes_against_data(&rule, schedule, runtime)?,
             test: Assessed::from_stops(&stops, rule, &targets.hypotheses, runtime)?,
@@ -125,6 +231,8 @@ impl Proof {
             looks_bound: orderly_bound,
             proof: problem.lagrangian(&self.multipliers),
             status,
+            covers: Covers::TheseLooks,
+            covers_binding: targets.terms.is_non_binding && is_from_multipliers,
         })
     }
 }
@@ -132,15 +240,6 @@ impl Proof {
 /// Whether a bound is above the horizon by far more than the rounding of a forward pass.
 fn is_past(bound: f64, horizon: f64) -> bool {
     bound > horizon * (1.0 + 1e3 * ROUNDING)
-}
-
-/// What a search that found no test has proved, from its bound.
-pub(super) fn proved_by(orderly_bound: f64, horizon: f64) -> Proved {
-    if is_past(orderly_bound, horizon) {
-        Proved::NoOrderlyTest
-    } else {
-        Proved::Nothing
-    }
 }
 
 /// The error for targets that were not met on a schedule, with a horizon that works.

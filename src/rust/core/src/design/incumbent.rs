@@ -2,7 +2,6 @@
 //!
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
-use crate::design::counts::ties::with_best_last_look;
 use crate::design::problem::accuracy::MET;
 use crate::design::problem::targets::largest;
 use crate::design::problem::Request;
@@ -100,25 +99,6 @@ impl<'a> Incumbent<'a> {
         });
         Ok(true)
     }
-
-    /// Chooses among the tests that are as fast as the best.
-    pub fn break_ties(&mut self) -> Result<()> {
-        let Request { targets, settings, runtime, .. } = self.request;
-        while let Some(Found { rule, schedule, objective, ratios, last }) = &self.best {
-            let Some(rule) = with_best_last_look(rule, *last, ratios, schedule, targets, runtime)?
-            else {
-                break;
-            };
-            // Other cut-offs can let the test be curtailed, which gives it a new last look. That
-            // is worth another round, unless it is all but never reached.
-            let worth = objective * (1.0 - settings.tolerances.0);
-            self.offer(rule, &schedule.clone())?;
-            if self.objective() > worth {
-                break;
-            }
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]
@@ -132,7 +112,7 @@ mod tests {
     use crate::runtime::Runtime;
 
     /// The last stage of the incumbent after these offers, of four observations each.
-    fn kept(alpha: f64, offers: &[&str], break_ties: bool) -> Option<String> {
+    fn kept(alpha: f64, offers: &[&str]) -> Option<String> {
         let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[alpha; 2]);
         let runtime = Runtime::default();
         let mut incumbent = Incumbent::new(Request::new(&targets, &Goal::Minimax, &runtime));
@@ -140,15 +120,12 @@ mod tests {
             let rule = Rule::drawn(&["..", "...", "....", last]);
             incumbent.offer(rule, &Schedule::Looks(vec![4])).unwrap();
         }
-        if break_ties {
-            incumbent.break_ties().unwrap();
-        }
         incumbent.best.and_then(|best| best.rule.drawing().pop())
     }
 
     #[test]
     fn a_test_that_misses_a_target_is_refused() {
-        assert_eq!(kept(0.1, &["12222", "11122"], false), None);
+        assert_eq!(kept(0.1, &["12222", "11122"]), None);
     }
 
     #[test]
@@ -165,7 +142,6 @@ mod tests {
 
     #[test]
     fn of_equally_fast_tests_the_one_with_the_least_errors_is_kept() {
-        assert_eq!(kept(0.4, &["12222", "11222", "11122"], false).unwrap(), "11222");
-        assert_eq!(kept(0.4, &["12222"], true).unwrap(), "11222");
+        assert_eq!(kept(0.4, &["12222", "11222", "11122"]).unwrap(), "11222");
     }
 }

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use crate::design::designs::chosen::{with_chosen_looks, with_shortest_horizon};
 use crate::design::designs::fixed::smallest_fixed_test;
 use crate::design::designs::msprt::{fitted_msprt, msprt};
 use crate::design::designs::optimal::{for_multipliers, for_targets};
+use crate::design::designs::optimal::{with_chosen_looks, with_shortest_horizon};
 use crate::design::problem::goal::Goal;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::settings::Settings;

@@ -5,10 +5,15 @@
 
 use std::cell::RefCell;
 
+use super::looks::on_whole_looks;
+use crate::design::certificate::Certified;
+use crate::design::driver::on_given_looks;
 use crate::design::fixed_size::fixed_size;
+use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::{largest, with_penalty, Targets};
 use crate::design::problem::Request;
-use crate::error::{Error, Excess, Result};
+use crate::design::solver::Solver;
+use crate::error::{Error, Excess, Proved, Result};
 use crate::limits;
 use crate::model::clock::Clock;
 use crate::numeric::solve::nelder_mead;
@@ -36,7 +41,7 @@ fn sizes_of(gaps: &[f64], limit: f64) -> impl Iterator<Item = f64> + '_ {
 }
 
 /// The step of a grid of exposures for Poisson counts: a round number, or an even part of `limit`.
-pub(crate) fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime) -> Result<f64> {
+fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime) -> Result<f64> {
     if targets.hypotheses.least_distance() < limits::LEAST_DISTANCE {
         return Err(Error::TooLong(Excess::Size(limits::EXPOSURE)));
     }
@@ -52,12 +57,7 @@ pub(crate) fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime
 
 /// The exposures near `start`, up to `limit`, at which a rule with a stage for each does best
 /// within the targets.
-pub(crate) fn for_cutoffs(
-    request: Request,
-    rule: &Rule,
-    start: Vec<f64>,
-    limit: f64,
-) -> Result<Vec<f64>> {
+fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Result<Vec<f64>> {
     let Request { targets, goal, settings, runtime } = request;
     runtime.begin(Task::Looks);
     let decimals = DIGITS - 1 - start[start.len() - 1].log10().floor() as i32;
@@ -94,4 +94,64 @@ pub(crate) fn for_cutoffs(
         nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.tolerances.0, &cost)?;
     }
     Ok(best.into_inner().1)
+}
+
+/// The cut-offs that are best on a grid of exposures, at the exposures that suit them best.
+fn from_a_grid(
+    solver: &dyn Solver,
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<f64>,
+) -> Result<Certified> {
+    let Request { targets, goal, runtime, .. } = request;
+    let step = grid_step(targets, horizon, runtime)?;
+    let per_step = |rate: f64| rate * step;
+    let on_grid = targets.rescaled(step, per_step);
+    let steps =
+        horizon.map(|horizon| ((horizon / step).round() as u32).min(on_grid.hypotheses.longest()));
+    let found = on_whole_looks(
+        solver,
+        Request { targets: &on_grid, goal: &goal.moved(per_step), ..request },
+        counts,
+        steps,
+    );
+    let found = found.map_err(|error| match error {
+        // Only a proof for randomised tests covers the exposures between those of the grid.
+        Error::Unmet { horizon, proved, works } => Error::Unmet {
+            horizon: horizon * step,
+            proved: if proved == Proved::NoTest { proved } else { Proved::Nothing },
+            works: works.map(|works| works * step),
+        },
+        other => other,
+    })?;
+    let (mut rule, limit) = (Rule::new(found.test.rule.support), horizon.unwrap_or(f64::INFINITY));
+    found.schedule.looks().for_each(|n| rule.push_stage(found.test.rule.stage(n)));
+    let start = found.schedule.looks().map(|n| (f64::from(n) * step).min(limit)).collect();
+    let exposures = for_cutoffs(request, &rule, start, limit)?;
+    let schedule = counts.schedule((1..=rule.horizon()).collect());
+    let targets = &targets.with_clock(Clock::listed(&exposures));
+    on_given_looks(solver, Request { targets, ..request }, Some(&schedule), Some(rule))
+}
+
+/// The best test that is found with so many looks at any exposures, up to the `horizon` if there is
+/// one. A numerical search can go astray, so the fixed test stands behind it.
+pub(super) fn on_chosen_exposures(
+    solver: &dyn Solver,
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<f64>,
+) -> Result<Certified> {
+    let placed = from_a_grid(solver, request, counts, horizon);
+    let objective = match &placed {
+        Err(Error::Unmet { .. }) => f64::INFINITY,
+        placed => placed.as_ref().map_err(Error::clone)?.objective,
+    };
+    let is_better = |size: f64| size < objective && horizon.is_none_or(|last| size <= last);
+    match fixed_size(request.targets, 1, request.runtime) {
+        Ok(size) if is_better(size.into()) => {
+            on_given_looks(solver, request, Some(&Schedule::Looks(vec![size])), None)
+        }
+        Ok(_) | Err(Error::TooLong(_)) => placed,
+        Err(other) => Err(other),
+    }
 }

@@ -2,12 +2,13 @@
 //!
 //! Each wrong decision has a target of its own. The dual's test can spend one that it has no other use for,
 //! by accepting an outer hypothesis on totals that are slow to settle and going on beyond them. No orderly
-//! test does that, so its multipliers mislead the searches. Stricter problems give better ones.
+//! test does that, so its multipliers mislead the searches. A stricter problem gives better ones.
 
-use super::cutoffs::FEW_LOOKS;
 use super::local_search::LocalSearch;
+use super::work::FEW_LOOKS;
+use crate::design::certificate::Bound;
 use crate::design::incumbent::Incumbent;
-use crate::design::multipliers::{solve_within, Dual};
+use crate::design::multipliers::Dual;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 
@@ -19,16 +20,13 @@ pub(super) fn mend_islands(
     incumbent: &mut Incumbent,
 ) -> Result<Option<Multipliers>> {
     let Problem { targets, schedule, settings, .. } = problem;
-    match (targets.are_per_pair(), targets.accuracy().is_smooth) {
-        (true, true) => offer_without_distant_errors(problem, dual, incumbent).map(|()| None),
-        // With few looks, branch and bound can go through them all.
-        (true, false)
-            if schedule.looks().count() as f64 > FEW_LOOKS
-                && settings.is_worth_mending(incumbent.objective(), dual.value) =>
-        {
-            offer_within_tails(problem, dual, incumbent)
-        }
-        _ => Ok(None),
+    // With few looks, branch and bound can go through them all.
+    let is_worth_it = targets.are_per_pair()
+        && schedule.looks().count() as f64 > FEW_LOOKS
+        && settings.is_worth_mending(incumbent.objective(), dual.value);
+    match is_worth_it {
+        true => offer_within_tails(problem, dual, incumbent),
+        false => Ok(None),
     }
 }
 
@@ -55,29 +53,10 @@ fn offer_within_tails(
     if own.refutes(&strict) || own.value < dual.value + least_rise {
         return Ok(None);
     }
-    LocalSearch::start(&strict, &own, incumbent)?.run(settings.first_descents, 0.0, incumbent)?;
+    LocalSearch::start(&strict, &own, incumbent)?.run(
+        settings.first_descents,
+        Bound::Nothing,
+        incumbent,
+    )?;
     Ok(Some(own.centre))
-}
-
-/// Measurements have islands within any tail. For them the quickest cure is to tighten the targets of distant
-/// pairs, until an orderly test comes close to the bound.
-fn offer_without_distant_errors(
-    problem: &Problem,
-    dual: &Dual,
-    incumbent: &mut Incumbent,
-) -> Result<()> {
-    let mut bound = dual.value;
-    for factor in [0.1, 0.01] {
-        if incumbent.objective() < bound * (1.0 + 10.0 * problem.settings.close_enough) {
-            break;
-        }
-        let targets = problem.targets.with_distant_pairs_scaled(factor);
-        let mut strict = problem.with_targets(&targets);
-        let dual = solve_within(&mut strict, &problem.schedule)?;
-        let mut own = Incumbent::new(strict.request());
-        LocalSearch::start(&strict, &dual, &mut own)?;
-        own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose()?;
-        bound = dual.value;
-    }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The choice of looks.
+//! The choice of looks among whole sample sizes.
 //!
 //! [`placement`] gives a good start, and branch and bound tries the looks near those. It then tries every
 //! choice, where a proof is in reach. Tests with fewer looks get the same search if the last look that
@@ -7,16 +7,21 @@
 use std::iter::successors;
 use std::ops::RangeInclusive;
 
+use super::cutoffs::mend;
+use super::ties::break_ties;
+use crate::design::certificate::{unmet, Bound, Certified, Covers, Proof, Status};
 use crate::design::counts::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
-use crate::design::counts::cutoffs::mend;
+use crate::design::driver::{latest_look, on_given_looks};
 use crate::design::fixed_size::{earliest_end, first_fixed_test};
 use crate::design::incumbent::{Found, Incumbent};
 use crate::design::multipliers::horizon::{later_horizons, usual_horizon};
 use crate::design::multipliers::Dual;
 use crate::design::placement;
 use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
+use crate::design::solver::Solver;
 use crate::error::Result;
 use crate::rule::schedule::{Decisions, Schedule};
 use crate::rule::Rule;
@@ -119,14 +124,14 @@ impl Round<'_> {
     /// Tries every choice again, for one range of the last look at a time. That bounds far
     /// better, since the relaxation can then no longer give each path a last look of its own.
     /// It ends at the first range that is not ruled out.
-    fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<f64> {
-        let (mut from, mut bound) = (self.earliest_end, f64::INFINITY);
+    fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<Bound> {
+        let (mut from, mut bound) = (self.earliest_end, Bound::NoneBetter);
         for to in later_horizons(from - 1, self.reach()) {
             let space = self.grid(|n| n + 1, from..=to, incumbent.objective());
             let aim = Aim::Prove(self.problem.settings.proof_steps / 2.0);
-            bound = bound.min(self.search(&space, aim, incumbent)?.unwrap_or(0.0));
-            if bound < incumbent.objective() {
-                return Ok(0.0);
+            bound = bound.min(self.search(&space, aim, incumbent)?.into());
+            if !bound.reaches(incumbent.objective()) {
+                return Ok(Bound::Nothing);
             }
             from = to + 1;
         }
@@ -175,7 +180,7 @@ impl Round<'_> {
     }
 
     /// Returns a bound for the orderly tests with this many looks.
-    fn run(&self, incumbent: &mut Incumbent) -> Result<f64> {
+    fn run(&self, incumbent: &mut Incumbent) -> Result<Bound> {
         mend(&self.problem, &self.dual, incumbent)?;
         let (looks, placed) = (self.counts.looks(), || self.problem.schedule.looks().collect());
         // With two looks, trying all is as quick as trying the neighbours.
@@ -183,11 +188,11 @@ impl Round<'_> {
             self.try_neighbours(placed(), incumbent)?;
         }
         let before = incumbent.objective();
-        let mut bound = self.try_all(incumbent)?;
-        if bound.is_some_and(|bound| bound >= incumbent.objective()) {
-            return Ok(f64::INFINITY);
+        let mut bound = Bound::from(self.try_all(incumbent)?);
+        if bound.reaches(incumbent.objective()) {
+            return Ok(Bound::NoneBetter);
         }
-        if bound.is_none() {
+        if bound == Bound::Nothing {
             self.try_grid(incumbent)?;
         }
         if incumbent.objective() < before {
@@ -197,9 +202,9 @@ impl Round<'_> {
         }
         // Where a hypothesis must wait for the last look, trying each end mostly closes any gap.
         if self.counts.allowed(1) != Decisions::ALL && looks <= FEW_LOOKS {
-            bound = Some(bound.unwrap_or(0.0).max(self.try_each_end(incumbent)?));
+            bound = bound.max(self.try_each_end(incumbent)?);
         }
-        Ok(bound.unwrap_or(0.0))
+        Ok(bound)
     }
 
     /// A bound for all tests with this many looks or fewer, from the finest grid that is affordable.
@@ -245,13 +250,16 @@ fn drop_idle_looks(
     Ok(())
 }
 
-/// The best test found with so many looks up to `limit`, the size of the fixed test, and a
-/// bound for all such orderly tests.
-pub(crate) fn choose(
-    request: Request,
-    counts: &LookCounts,
-    limit: u32,
-) -> Result<(Option<Found>, u32, f64)> {
+struct Chosen {
+    best: Option<Found>,
+    /// The size of the fixed test.
+    size: u32,
+    /// For all orderly tests with so many looks.
+    bound: Bound,
+}
+
+/// Searches the tests with so many looks up to `limit`.
+fn choose(request: Request, counts: &LookCounts, limit: u32) -> Result<Chosen> {
     let Request { targets, runtime, .. } = request;
     let (fixed, least_size) = first_fixed_test(targets, 1, runtime)?;
     let (size, only_look) = (fixed.horizon(), Schedule::Looks(vec![fixed.horizon()]));
@@ -263,7 +271,8 @@ pub(crate) fn choose(
             .map(|_| incumbent)
     };
     let (mut incumbent, earliest_end) = (with_fixed_test()?, earliest_end(targets, runtime)?);
-    let mut bound = if least_size < size { least_size.into() } else { f64::INFINITY };
+    let mut bound =
+        if least_size < size { Bound::AtLeast(least_size.into()) } else { Bound::NoneBetter };
     let mut first_round = None;
     for looks in (2..=counts.looks().min(limit as usize)).rev() {
         let mut problem = Problem::new(request, only_look.clone(), size);
@@ -280,7 +289,7 @@ pub(crate) fn choose(
             && !targets.windows.follow_data()
         {
             // Any test within the limit can be copied, with a coin, at that last look.
-            return Ok((None, size, f64::INFINITY));
+            return Ok(Chosen { best: None, size, bound: Bound::NoneBetter });
         }
         let could_win = incumbent.looks().len() <= looks
             || first_round.as_ref().is_some_and(|first: &Round| {
@@ -290,20 +299,51 @@ pub(crate) fn choose(
         if could_win {
             let mut own = with_fixed_test()?;
             bound = bound.min(round.run(&mut own)?);
-            own.break_ties()?;
+            break_ties(request, &mut own)?;
             drop_idle_looks(targets, &round.counts, &mut own, runtime)?;
             own.best.into_iter().for_each(|found| incumbent.keep(found));
-        } else if bound >= incumbent.objective() {
-            bound = bound.min(round.try_all(&mut incumbent)?.unwrap_or(0.0));
+        } else if bound.reaches(incumbent.objective()) {
+            bound = bound.min(round.try_all(&mut incumbent)?.into());
         } else {
-            bound = 0.0;
+            bound = Bound::Nothing;
             break;
         }
         first_round.get_or_insert(round);
     }
-    incumbent.break_ties()?;
-    if let Some(round) = first_round.filter(|_| bound < incumbent.objective()) {
-        bound = bound.max(round.grid_bound(incumbent.objective())?);
+    break_ties(request, &mut incumbent)?;
+    if let Some(round) = first_round.filter(|_| !bound.reaches(incumbent.objective())) {
+        bound = bound.max(Bound::AtLeast(round.grid_bound(incumbent.objective())?));
     }
-    Ok((incumbent.best, size, bound))
+    Ok(Chosen { best: incumbent.best, size, bound })
+}
+
+/// The best test with so many looks at whole sample sizes, up to the `horizon` if there is one.
+pub(super) fn on_whole_looks(
+    solver: &dyn Solver,
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<u32>,
+) -> Result<Certified> {
+    let limit = latest_look(request, horizon)?;
+    let Chosen { best, size, bound } = choose(request, counts, limit)?;
+    let Some(best) = best else {
+        return Err(unmet(request, &Schedule::Looks(vec![limit]), bound.refutes(limit.into())));
+    };
+    let problem = Problem::new(request, best.schedule.clone(), size);
+    let test = if Status::of(best.objective, bound.level(), request.settings) == Status::Budget {
+        // The choice of looks stays open, but the cut-offs at these can still be bounded.
+        let settings = &Settings { first_descents: 0, ..*request.settings };
+        let quick = Request { settings, ..request };
+        let test = on_given_looks(solver, quick, Some(&problem.schedule), Some(best.rule))?;
+        let orderly_bound = bound.level().min(test.looks_bound);
+        let status = Status::of(test.objective, orderly_bound, request.settings);
+        Certified { orderly_bound, status, ..test }
+    } else {
+        let dual = Dual::optimum(&problem, problem.first_guess())?;
+        let proof = Proof::of_dual(&problem, &dual, &problem.schedule)?;
+        proof.for_all_looks(bound).certify(&problem, best, &problem.schedule)?
+    };
+    // A bound for all looks that is far below says less than the one for these.
+    let covers = if test.status == Status::Budget { Covers::TheseLooks } else { Covers::AllLooks };
+    Ok(Certified { covers, ..test })
 }

@@ -1,17 +1,38 @@
-//! The test that stops in the same cells as a given one, and so is as fast, but decides best at its
-//! last look.
+//! Ties between tests of counts. Those that stop in the same cells are equally fast, and the one that
+//! decides best at its last look wins.
 
 use crate::design::fixed_size::last_look::LastLook;
+use crate::design::incumbent::{Found, Incumbent};
 use crate::design::problem::targets::{Target, Targets};
+use crate::design::problem::Request;
 use crate::error::Result;
 use crate::evaluate::last_arrivals::last_arrivals;
 use crate::rule::schedule::Schedule;
 use crate::rule::{stops_in, Effect, Rule};
 use crate::runtime::Runtime;
 
+/// Chooses among the tests that are as fast as the incumbent.
+pub(super) fn break_ties(request: Request, incumbent: &mut Incumbent) -> Result<()> {
+    let Request { targets, settings, runtime, .. } = request;
+    while let Some(Found { rule, schedule, objective, ratios, last }) = &incumbent.best {
+        let Some(rule) = with_best_last_look(rule, *last, ratios, schedule, targets, runtime)?
+        else {
+            break;
+        };
+        // Other cut-offs can let the test be curtailed, which gives it a new last look. That
+        // is worth another round, unless it is all but never reached.
+        let worth = objective * (1.0 - settings.tolerances.0);
+        incumbent.offer(rule, &schedule.clone())?;
+        if incumbent.objective() > worth {
+            break;
+        }
+    }
+    Ok(())
+}
+
 /// A rule with these `ratios`, given the best cut-offs at its last look in reach, `n`. None if it has
-/// them already, as it has for measurements, whose cut-offs leave no ties.
-pub(crate) fn with_best_last_look(
+/// them already.
+fn with_best_last_look(
     rule: &Rule,
     n: u32,
     ratios: &[f64],
@@ -19,7 +40,7 @@ pub(crate) fn with_best_last_look(
     targets: &Targets,
     runtime: &Runtime,
 ) -> Result<Option<Rule>> {
-    if targets.accuracy().is_smooth || !targets.can_end_at(schedule, n) {
+    if !targets.can_end_at(schedule, n) {
         return Ok(None);
     }
     let (mut moved, mut tails) = (rule.clone(), Vec::new());
@@ -50,4 +71,23 @@ pub(crate) fn with_best_last_look(
         moved.push_stops(rule.stage(n), &stops);
         moved
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::problem::goal::Goal;
+    use crate::model::hypotheses::Hypotheses;
+
+    #[test]
+    fn the_last_look_gets_the_cut_off_with_the_least_errors() {
+        let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.8]), &[0.4; 2]);
+        let runtime = Runtime::default();
+        let request = Request::new(&targets, &Goal::Minimax, &runtime);
+        let (rule, mut incumbent) =
+            (Rule::drawn(&["..", "...", "....", "12222"]), Incumbent::new(request));
+        incumbent.offer(rule, &Schedule::Looks(vec![4])).unwrap();
+        break_ties(request, &mut incumbent).unwrap();
+        assert_eq!(incumbent.best.unwrap().rule.drawing()[3], "11222");
+    }
 }

@@ -1,6 +1,6 @@
 //! The smallest fixed-size test.
 
-use crate::design::designs::solvers::verified;
+use super::solvers::solved;
 use crate::design::fixed_size::first_fixed_test;
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
@@ -15,8 +15,8 @@ pub fn smallest_fixed_test(
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Assessed> {
-    let design = |targets: &Targets| {
+    let request = Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime };
+    solved(request, |_, Request { targets, .. }| {
         Assessed::new(first_fixed_test(targets, 1, runtime)?.0, &targets.hypotheses, runtime)
-    };
-    verified(Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime }, design)
+    })
 }

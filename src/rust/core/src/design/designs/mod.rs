@@ -1,13 +1,12 @@
-//! The ways in: each kind of design, and its certificate.
+//! The ways in: each kind of design.
 
-pub mod chosen;
 mod classes;
 pub mod fixed;
 pub mod msprt;
 pub mod optimal;
 mod protect;
 pub mod replan;
-pub(super) mod solvers;
+mod solvers;
 pub mod spending;
 
 use crate::design::problem::targets::Targets;

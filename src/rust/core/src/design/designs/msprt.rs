@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::design::designs::solvers::{verified, Design};
+use super::solvers::solved;
 use crate::design::fixed_size::{are_impossible_within, fixed_size};
 use crate::design::multipliers::horizon::{first_that_works, rounded_up, SMALL_SAMPLE_MARGIN};
 use crate::design::multipliers::raise::raise_until_met;
@@ -16,6 +16,7 @@ use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, with_penalty, Target, Targets};
 use crate::design::problem::Request;
+use crate::design::two_rates::Design;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::{chance_matrix, Stops};
@@ -214,8 +215,8 @@ pub fn fitted_msprt(
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Fitted> {
-    let design = |targets: &Targets| fitted_at_points(targets, schedule, settings, runtime);
-    verified(Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime }, design)
+    let request = Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime };
+    solved(request, |_, request| fitted_at_points(request.targets, schedule, settings, runtime))
 }
 
 fn fitted_at_points(

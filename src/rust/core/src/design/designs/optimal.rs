@@ -1,112 +1,62 @@
-//! The optimal test on given looks, for error targets or for multipliers.
-//!
-//! For multipliers `lambda >= 0`, the least Lagrangian less the sum of `lambda` times the targets is
-//! a lower bound on the objective of every test that meets them. [`on_given_looks`] makes that bound
-//! as high as it can be, and then looks for a test that comes close to it.
+//! Optimal tests: for error targets, on given or chosen looks, and for multipliers.
 
-use crate::design::certificate::{unmet, Certified, Proof, Status};
-use crate::design::counts::cutoffs::{mend, prove};
-use crate::design::designs::solvers::verified;
-use crate::design::fixed_size::{are_impossible_within, fixed_size, fixed_test};
-use crate::design::gaussian::overruling::allow_for_overruling;
-use crate::design::incumbent::Incumbent;
-use crate::design::last_horizon::best_horizon;
-use crate::design::multipliers::horizon::{enough_for, longest, usual_horizon};
-use crate::design::multipliers::solve_within;
+use super::fixed::smallest_fixed_test;
+use super::solvers::solved;
+use crate::design::certificate::{Certified, Covers, Status};
+use crate::design::driver::on_given_looks;
+use crate::design::fixed_size::earliest_end;
+use crate::design::multipliers::horizon::enough_for;
+use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::Targets;
-use crate::design::problem::{Problem, Request};
-use crate::error::{Proved, Result};
+use crate::design::problem::Request;
+use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
 use crate::induction::Lagrangian;
 use crate::model::bernoulli::Pmf;
 use crate::model::hypotheses::Hypotheses;
 use crate::rule::schedule::Schedule;
-use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 /// The best orderly test that can be found to meet the targets. Without a schedule it may stop
 /// at any stage, up to a horizon that is enough.
 pub fn for_targets(request: Request, schedule: Option<&Schedule>) -> Result<Certified> {
-    let design = |targets: &Targets| on_given_looks(Request { targets, ..request }, schedule, None);
-    verified(request, design)
+    solved(request, |solver, request| on_given_looks(solver, request, schedule, None))
 }
 
-/// The whole method, for the points of the targets. Its test is no worse than a `known` one.
-pub(super) fn on_given_looks(
+/// The best orderly test that can be found with so many looks, at any sample sizes up to the horizon
+/// if there is one.
+pub fn with_chosen_looks(
     request: Request,
-    schedule: Option<&Schedule>,
-    known: Option<Rule>,
+    counts: &LookCounts,
+    horizon: Option<f64>,
 ) -> Result<Certified> {
-    let (mut problem, whole) = set_up(request, schedule)?;
-    let mut incumbent = Incumbent::new(request);
-    if let Some(rule) = ending_at_once(&problem, &whole)? {
-        problem.schedule = whole.through(rule.horizon());
-        incumbent.offer(rule, &problem.schedule)?;
-        if let Some(best) = incumbent.best.take() {
-            let schedule = schedule.unwrap_or(&problem.schedule);
-            return Proof::of_first_look(&problem).certify(&problem, best, schedule);
-        }
-    }
-
-    // Bound: find the multipliers, and with them how much of the schedule matters.
-    let mut dual = solve_within(&mut problem, &whole)?;
-    let (schedule, horizon) =
-        (&schedule.unwrap_or(&problem.schedule).clone(), problem.size_at(whole.horizon()));
-    let mut proof = Proof::of_dual(&problem, &dual, schedule)?;
-
-    if proof.refutes(horizon) == Proved::Nothing {
-        // Mend: the test of those multipliers misses some targets and wastes others.
-        allow_for_overruling(&mut problem, &mut dual)?;
-        known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
-        let (mut local_search, guide) = mend(&problem, &dual, &mut incumbent)?;
-
-        // Prove: rule out every better test. If the budget ends first, go on mending.
-        let proved = prove(&problem, schedule, (&dual, guide.as_ref()), &mut incumbent)?;
-        proof.orderly_bound = proof.orderly_bound.max(proved);
-        if proved < incumbent.objective() {
-            local_search.run(10 * request.settings.patience, proved, &mut incumbent)?;
-        }
-        incumbent.break_ties()?;
-    }
-
-    // Certify the test, or say what is known of there being none.
-    match incumbent.best {
-        Some(best) => proof.certify(&problem, best, schedule),
-        None => Err(unmet(request, &whole, proof.refutes(horizon))),
-    }
+    solved(request, |solver, request| solver.choose_looks(request, counts, horizon))
 }
 
-/// The problem on a first part of the schedule that is likely to hold nearly all of the test, and
-/// the whole schedule.
-fn set_up<'a>(
-    request: Request<'a>,
-    schedule: Option<&Schedule>,
-) -> Result<(Problem<'a>, Schedule)> {
-    let Request { targets, runtime, .. } = request;
-    let mut whole = longest(schedule, &targets.hypotheses);
-    if schedule.is_some() && are_impossible_within(targets, whole.horizon(), runtime)? {
-        return Err(unmet(request, &whole, Proved::NoTest));
+/// The test that `design` gives for the shortest horizon at which it finds one, and the
+/// shortest horizon that is not proved too short.
+pub fn with_shortest_horizon(
+    request: Request,
+    design: impl Fn(u32) -> Result<Certified>,
+) -> Result<(Certified, u32)> {
+    let Request { targets, settings, runtime, .. } = request;
+    let mut least = earliest_end(targets, runtime)?;
+    let (mut from, mut enough) =
+        (least, smallest_fixed_test(targets, settings, runtime)?.rule.horizon());
+    let mut found = None;
+    while from < enough {
+        let horizon = from + (enough - from) / 2;
+        match design(horizon) {
+            Ok(test) => (enough, found) = (horizon, Some(test)),
+            Err(Error::Unmet { proved, .. }) => {
+                from = horizon + 1;
+                least = if proved == Proved::Nothing { least } else { from };
+            }
+            Err(other) => return Err(other),
+        }
     }
-    let size = fixed_size(targets, 1, runtime)?;
-    let mut problem = Problem::new(request, whole.through(usual_horizon(size)), size);
-    if targets.single_out_last_look() {
-        whole = schedule.cloned().map_or_else(|| best_horizon(&mut problem), Ok)?;
-        problem.schedule = whole.clone();
-    }
-    problem.check_work(schedule.unwrap_or(&problem.schedule))?;
-    Ok((problem, whole))
-}
-
-/// A test that meets the targets at the first look that is due, which leaves nothing to search for.
-fn ending_at_once(problem: &Problem, whole: &Schedule) -> Result<Option<Rule>> {
-    let (first, decisive) = (problem.first_due(whole), problem.targets.decisive());
-    let targets = if first == whole.horizon() { problem.targets } else { &decisive };
-    match targets.can_end_at(whole, first) {
-        true => fixed_test(targets, first, problem.runtime),
-        false => Ok(None),
-    }
+    Ok((found.map_or_else(|| design(enough), Ok)?, least))
 }
 
 /// The test that minimises a Lagrangian whose weights sum to 1. No test with errors as small
@@ -135,6 +85,8 @@ pub fn for_multipliers(
         looks_bound: objective,
         proof,
         status: Status::Proved,
+        covers: Covers::TheseLooks,
+        covers_binding: false,
         against_data: false,
     })
 }

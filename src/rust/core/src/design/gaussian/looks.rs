@@ -2,12 +2,15 @@
 //! gives. So the placed looks need only take the steps that lower it. That does not prove them the
 //! best.
 
+use crate::design::certificate::{unmet, Certified, Status};
+use crate::design::driver::{latest_look, on_given_looks};
 use crate::design::fixed_size::fixed_size;
 use crate::design::placement::{evenly_spaced, place, refine};
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
-use crate::error::{Error, Excess, Result};
+use crate::design::solver::Solver;
+use crate::error::{Error, Excess, Proved, Result};
 use crate::limits;
 use crate::model::clock::Clock;
 use crate::rule::schedule::Schedule;
@@ -18,7 +21,7 @@ const GRID_STEPS: f64 = 300.0;
 
 /// The sample sizes that may be looks, and the last stage among them: round numbers up to a `horizon`,
 /// and that itself.
-pub(crate) fn grid(targets: &Targets, horizon: Option<f64>) -> Result<(Clock, u32)> {
+fn grid(targets: &Targets, horizon: Option<f64>) -> Result<(Clock, u32)> {
     let Targets { hypotheses, .. } = targets;
     let block = hypotheses.model.family().block();
     let most = block.map_or(hypotheses.longest().into(), |_| limits::TWO_ARMS);
@@ -40,11 +43,7 @@ pub(crate) fn grid(targets: &Targets, horizon: Option<f64>) -> Result<(Clock, u3
 
 /// The stages, up to `limit`, that are found best. The dual can be misled by looks at which only a
 /// disorderly test does well, so evenly spaced ones follow, and then the fixed test.
-pub(crate) fn for_measurements(
-    request: Request,
-    counts: &LookCounts,
-    limit: u32,
-) -> Result<Vec<Vec<u32>>> {
+fn candidates(request: Request, counts: &LookCounts, limit: u32) -> Result<Vec<Vec<u32>>> {
     let Request { targets, runtime, .. } = request;
     let (size, counts) = (fixed_size(targets, 1, runtime)?, counts.at_most(limit as usize));
     if counts.looks() == 1 {
@@ -55,4 +54,40 @@ pub(crate) fn for_measurements(
     refine(&mut problem, &counts, limit, dual)?;
     let looks = problem.schedule.looks().collect();
     Ok(vec![looks, evenly_spaced(&problem, &counts, limit), vec![size.min(limit)]])
+}
+
+/// The best test that is found with so many looks, up to the `horizon` if there is one.
+pub(super) fn on_placed_looks(
+    solver: &dyn Solver,
+    request: Request,
+    counts: &LookCounts,
+    horizon: Option<f64>,
+) -> Result<Certified> {
+    let targets = request.targets;
+    let (clock, last) = grid(targets, horizon)?;
+    let on_grid = Request { targets: &targets.with_clock(clock.clone()), ..request };
+    let limit = latest_look(on_grid, horizon.map(|_| last))?.min(last);
+    let design = |looks: Vec<u32>| {
+        let sizes: Vec<f64> = looks.iter().map(|&n| clock.size(n)).collect();
+        let (clock, looks) = match targets.model().family().block() {
+            Some(_) => (Clock::listed(&sizes), (1..=looks.len() as u32).collect()),
+            None => (Clock::WHOLE, sizes.iter().map(|&size| size as u32).collect()),
+        };
+        let targets = &targets.with_clock(clock);
+        on_given_looks(solver, Request { targets, ..request }, Some(&counts.schedule(looks)), None)
+    };
+    let mut best: Option<Certified> = None;
+    for looks in candidates(on_grid, counts, limit)? {
+        match design(looks) {
+            Ok(test) if best.as_ref().is_none_or(|best| test.objective < best.objective) => {
+                best = Some(test)
+            }
+            Ok(_) | Err(Error::Unmet { .. }) => {}
+            Err(other) => return Err(other),
+        }
+        if best.as_ref().is_some_and(|best| best.status != Status::Budget) {
+            break;
+        }
+    }
+    best.ok_or_else(|| unmet(on_grid, &Schedule::Looks(vec![limit]), Proved::Nothing))
 }

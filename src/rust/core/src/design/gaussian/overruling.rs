@@ -15,9 +15,9 @@ use crate::rule::futility::Rejection;
 const SETTLED: f64 = 0.05;
 const MOST_TURNS: usize = 8;
 
-pub(crate) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Result<()> {
+pub(super) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Result<()> {
     let Problem { targets, runtime, .. } = *problem;
-    let Some(null) = targets.terms.overrulable().filter(|_| targets.accuracy().is_smooth) else {
+    let Some(null) = targets.terms.overrulable() else {
         return Ok(());
     };
     let rows: Vec<bool> = (0..targets.points.len()).map(|at| targets.is_overruled_at(at)).collect();

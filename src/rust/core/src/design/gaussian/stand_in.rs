@@ -5,6 +5,7 @@
 //! counts then stand in for the measurements: twice the root of such a count is nearly normal, with a
 //! standard deviation of 1. Their test is mended, and its cut-offs are carried back.
 
+use crate::design::certificate::Bound;
 use crate::design::counts::cutoffs::mend;
 use crate::design::counts::local_search::LocalSearch;
 use crate::design::incumbent::{Found, Incumbent};
@@ -85,7 +86,7 @@ impl<'a> Roots<'a> {
 }
 
 /// Offers the incumbent what the local search finds for counts, if its gap is worth that.
-pub(crate) fn mend_as_counts(
+pub(super) fn mend_as_counts(
     problem: &Problem,
     dual: &Dual,
     incumbent: &mut Incumbent,
@@ -118,8 +119,8 @@ pub(crate) fn mend_as_counts(
     if dual.refutes(&first) {
         return Ok(());
     }
-    let (mut local_search, _) = mend(&first, &dual, &mut own)?;
-    local_search.run(settings.patience, 0.0, &mut own)?;
+    let mut local_search = mend(&first, &dual, &mut own)?.local_search;
+    local_search.run(settings.patience, Bound::Nothing, &mut own)?;
 
     let Some(found) = own.best else {
         return Ok(());

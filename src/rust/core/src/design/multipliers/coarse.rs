@@ -5,8 +5,9 @@
 //! horizon, and nearly all the passes are made on it. A finer model may follow. Newton's method then
 //! needs only two or three passes on the real problem.
 
+use super::dual::Dual;
+use super::precision::PASSES;
 use crate::design::multipliers::horizon::{later_horizons, rounded_up};
-use crate::design::multipliers::{Dual, PASSES};
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;

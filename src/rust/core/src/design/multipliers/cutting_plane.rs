@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use microlp::{ComparisonOp, OptimizationDirection, Variable};
 
-use super::Dual;
+use super::dual::Dual;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
 

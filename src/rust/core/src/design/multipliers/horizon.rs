@@ -1,6 +1,7 @@
 //! The horizon beyond which more observations would not help.
 
-use crate::design::multipliers::{Dual, PASSES};
+use super::dual::Dual;
+use super::precision::PASSES;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::{least_parts, Problem};
 use crate::error::{Error, Result};

@@ -5,23 +5,17 @@
 //! while it is not. The Jacobian comes from finite differences, and Broyden's update keeps it
 //! while it serves.
 
-use std::collections::btree_map::{BTreeMap, Entry};
+use std::collections::btree_map::Entry;
 
 use ndarray::{Array1, Array2};
 
-use super::{Dual, LEAST_EXCESS, LONGEST_STEP, PASSES};
+use super::dual::{Coordinate, Dual, Jacobian, LEAST_EXCESS, LONGEST_STEP};
+use super::precision::Precision;
 use crate::design::problem::accuracy::MARGIN;
 use crate::design::problem::{Multipliers, Problem, Trial};
 use crate::error::Result;
-use crate::numeric::kernel::LANES;
 use crate::numeric::solve::least_squares;
 use crate::rule::Rule;
-
-/// An induction of more steps than this has so many cells that its errors are nearly smooth.
-const FINE_GRAINED: f64 = 1.5e6;
-
-/// For counts with more multipliers than this, the Jacobian costs more passes than it saves.
-const MOST_MULTIPLIERS: usize = 12;
 
 /// A step is halved this often at most.
 const HALVINGS: i32 = 5;
@@ -33,50 +27,6 @@ const GOOD_STEP: f64 = 0.6;
 const RIDGE: f64 = 4.0;
 
 const MOST_STEPS: u32 = 30;
-
-#[derive(Clone, Copy)]
-pub(super) struct Precision {
-    /// Errors aim this share under their targets, and may come nearly all the way back.
-    margin: f64,
-    /// A condition holds if what it wastes is below this share of the objective.
-    waste: f64,
-    /// The step of a finite difference, far above the jumps of the errors.
-    difference: f64,
-    /// If the jumps stop the method with residuals below this, the bound is still as good as the
-    /// best, since it is flat at its top.
-    stalled: f64,
-    /// The method gives up after this many Jacobians. With counts, one that fails is mostly up against
-    /// the jumps.
-    jacobians: u32,
-}
-
-impl Precision {
-    /// How closely the optimum is to be found for a problem with such a trial. None if its errors move
-    /// in too large jumps.
-    pub fn of(problem: &Problem, trial: &Trial) -> Option<Self> {
-        let multipliers = trial.ratios.len() + trial.curves.len();
-        // The steps of a cell grow about as the square of the multipliers, which come in lanes.
-        let is_fine = trial.steps.0 / multipliers.div_ceil(LANES).pow(2) as f64 > FINE_GRAINED;
-        let (least, difference, stalled, jacobians) = match problem.targets.accuracy().is_smooth {
-            true => (MARGIN, 5e-4, 0.0, 6),
-            false if is_fine && multipliers <= MOST_MULTIPLIERS => (1e-4, 0.03, 3e-3, 2),
-            false => return None,
-        };
-        let margin = problem.settings.tolerance(PASSES * trial.steps.1);
-        let margin = (margin / 2.0).max(least);
-        Some(Self { margin, waste: 0.3 * margin, difference, stalled, jacobians })
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Coordinate {
-    Price(usize),
-    Weight(usize),
-    Place(usize),
-}
-
-/// For each coordinate along which they are known, the slopes of all the residuals.
-pub(super) type Jacobian = BTreeMap<Coordinate, Array1<f64>>;
 
 /// A step along each of some coordinates, on the log scale for prices and weights.
 type Steps = Vec<(Coordinate, f64)>;

@@ -1,10 +1,10 @@
-//! Where the local search sets out from: the dual's optimum, with its minor multipliers put right.
+//! Where the solvers set out from: the dual's optimum, with its minor multipliers put right.
 //!
 //! The bound hardly depends on a tiny weight or price, such as those of an easy pair of hypotheses
 //! beside a hard one. So the ascent leaves them wherever they fall. The test does depend on them,
 //! and they are raised until their terms and targets are in line.
 
-use crate::design::multipliers::Dual;
+use super::dual::Dual;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 
@@ -23,6 +23,12 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    /// How far an objective is above the dual's bound or a higher one, as a share. An infinite one
+    /// counts as ten times too high.
+    pub fn gap(&self, objective: f64, bound: f64) -> f64 {
+        ((objective - self.value.max(bound)) / self.level).min(10.0)
+    }
+
     pub fn of(problem: &Problem, dual: &Dual) -> Result<Self> {
         let (mut at, mut peaks, level) =
             (dual.centre.clone(), dual.centre.places.clone(), dual.level);

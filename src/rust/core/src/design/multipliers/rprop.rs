@@ -7,7 +7,7 @@
 //! Riedmiller, M. and Braun, H. (1993). A direct adaptive method for faster backpropagation
 //! learning: the RPROP algorithm. *IEEE International Conference on Neural Networks*, 586-591.
 
-use super::{Dual, LONGEST_STEP};
+use super::dual::{Dual, LONGEST_STEP};
 use crate::design::problem::Problem;
 use crate::error::Result;
 

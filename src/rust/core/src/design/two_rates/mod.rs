@@ -1,7 +1,10 @@
 //! Tests for two rates. The search knows only the normal approximation. So its test is evaluated
 //! exactly, its nominal targets move by as much as the errors are off, and the design is repeated.
 
-use crate::design::designs::solvers::Design;
+mod design;
+
+pub(super) use design::Design;
+
 use crate::design::problem::accuracy::MET;
 use crate::design::problem::targets::{largest, Targets};
 use crate::design::problem::Request;

@@ -11,13 +11,15 @@ use super::arrival::Arrival;
 use super::lattice::Stage;
 use super::node::{Batch, Node};
 use super::relaxation::{Pool, BLOCK, CLOSED};
-use super::MOST_NODES;
-use crate::design::counts::cutoffs::BOOKKEEPING;
+use crate::design::counts::work::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::each;
 use crate::numeric::kernel::{larger, smaller, LANES};
 use crate::rule::orderly::Order;
 use crate::rule::Acceptance;
+
+/// The most nodes that may wait in the queue, which then takes about 100 MB.
+pub(super) const MOST_NODES: usize = 1_000_000;
 
 /// The members of the pool that last ruled out a whole look. The next is mostly much like it.
 const REMEMBERED: usize = 4;

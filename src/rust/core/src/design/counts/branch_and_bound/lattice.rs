@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Space;
+use super::space::Space;
 use crate::design::problem::goal::Term;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;

@@ -17,38 +17,26 @@ mod node;
 mod probing;
 mod queue;
 mod relaxation;
+mod space;
+mod tables;
 mod tree;
 
-use std::ops::{Range, RangeInclusive};
+use relaxation::BLOCK;
+pub(super) use space::{Choice, Space};
+use tables::Tables;
+use tree::{Tree, TAIL_ALLOWANCES};
 
-use lattice::Stage;
-use relaxation::{Onward, Pool, BLOCK};
-use tree::Tree;
-
-use crate::design::counts::cutoffs::NEGLIGIBLE;
+use crate::design::counts::work::NEGLIGIBLE;
 use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::Dual;
-use crate::design::problem::look_counts::LookCounts;
-use crate::design::problem::targets::largest;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
-use crate::limits;
-use crate::model::layer::Layer;
-use crate::rule::schedule::{Look, Schedule};
-use crate::runtime::Task;
 
 /// The members of the pool for two multipliers, and for more, which have more ways to differ.
 const POOLS: (usize, usize) = (2 * BLOCK, 8 * BLOCK);
 
 /// The share of a target that the layers may leave out, where no proof is sought.
 const ROUGH: f64 = 1e-5;
-
-/// The most nodes that may wait in the queue, which then takes about 100 MB.
-const MOST_NODES: usize = 1_000_000;
-
-/// The share of a target that the far tails of a look may use uncharged. If that lets through a test
-/// which misses a target, the search is repeated with the next. The last is below rounding.
-const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
 
 /// What a search is for, with its budget of steps.
 #[derive(Clone, Copy)]
@@ -60,167 +48,6 @@ pub(crate) enum Aim<'a> {
     /// A higher bound on given looks, where the dual's test has islands and the test of these multipliers has
     /// none. The search starts with [`probing`], and leaves out more of the tails.
     Probe(f64, &'a Multipliers),
-}
-
-/// Looks to choose among candidates.
-pub(crate) struct Choice<'a> {
-    pub candidates: Vec<u32>,
-    pub counts: &'a LookCounts,
-    /// For each look from the last to the first, the sample sizes that it may have.
-    pub ranges: Vec<RangeInclusive<u32>>,
-    /// Whether tests may also have looks after the last candidate.
-    pub is_open_ended: bool,
-}
-
-/// The tests to search among.
-pub(crate) enum Space<'a> {
-    Given(&'a Schedule),
-    /// Those with all the looks that are allowed. One with fewer may be found, but need not be.
-    Chosen(Choice<'a>),
-}
-
-impl Space<'_> {
-    fn candidates(&self) -> Vec<u32> {
-        match self {
-            Self::Given(schedule) => schedule.looks().collect(),
-            Self::Chosen(choice) => choice.candidates.clone(),
-        }
-    }
-
-    fn looks(&self) -> usize {
-        match self {
-            Self::Given(schedule) => schedule.looks().count(),
-            Self::Chosen(choice) => choice.counts.looks(),
-        }
-    }
-
-    /// The tables of costs: one for each number of looks that can remain at a stage.
-    fn levels(&self) -> usize {
-        self.level(self.looks().max(2) - 1) + 1
-    }
-
-    fn level(&self, remaining: usize) -> usize {
-        match self {
-            Self::Given(_) => 0,
-            Self::Chosen(_) => remaining - 1,
-        }
-    }
-
-    fn is_open_ended(&self) -> bool {
-        matches!(self, Self::Chosen(choice) if choice.is_open_ended)
-    }
-
-    /// Whether a candidate can be a look with this many after it.
-    fn has_look(&self, n: u32, remaining: usize) -> bool {
-        !matches!(self, Self::Chosen(choice) if !choice.ranges[remaining].contains(&n))
-    }
-
-    /// What a candidate can be: for given looks itself, else a look with each number after it.
-    fn looks_at(&self, n: u32) -> Vec<Look> {
-        match self {
-            Self::Given(schedule) => vec![schedule.look(n)],
-            Self::Chosen(choice) => {
-                (0..self.looks()).map(|after| choice.counts.look(n, after)).collect()
-            }
-        }
-    }
-
-    /// For one table: each stage that can be the next look, latest first, with the looks that
-    /// remain after it and the stages from which it can be reached.
-    fn passes(&self, layers: &[Layer], level: usize) -> Vec<(usize, usize, Range<usize>)> {
-        let last = layers.len() - 1;
-        let pass = |next: usize| match self {
-            Self::Given(_) => (next, last - next, next - 1..next),
-            Self::Chosen(choice) => {
-                let earliest = layers.partition_point(|w| w.n < *choice.ranges[level + 1].start());
-                (next, level, earliest.clamp(1, next)..next)
-            }
-        };
-        let passes = (2..=last).rev().map(pass);
-        passes.filter(|&(next, remaining, _)| self.has_look(layers[next].n, remaining)).collect()
-    }
-
-    /// The largest pool among `sizes` whose tables take no more than `steps`, and their steps.
-    fn pool_within(
-        &self,
-        layers: &[Layer],
-        sizes: RangeInclusive<usize>,
-        steps: f64,
-    ) -> Option<(usize, f64)> {
-        // The steps from each stage back to the start, and the numbers that all stages hold.
-        let (mut back, mut values) = (vec![0.0], 0.0);
-        for pair in layers.windows(2) {
-            let (entries, cells) = (pair[0].transition_size(&pair[1]), pair[1].cells.len() as f64);
-            back.push(back[back.len() - 1] + entries + cells);
-            values += cells * (self.levels() + 1) as f64 + entries / *sizes.start() as f64;
-        }
-        let passes = (0..self.levels()).flat_map(|level| self.passes(layers, level));
-        let work =
-            4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
-        let size = (*sizes.end()).min((steps / work).min(limits::TABLE_VALUES / values) as usize)
-            / BLOCK
-            * BLOCK;
-        sizes.contains(&size).then_some((size, size as f64 * work))
-    }
-}
-
-/// The stages of a space, with the relaxation's costs of going on from them.
-struct Tables {
-    stages: Vec<Stage>,
-    pool: Pool,
-    onward: Onward,
-    /// The steps that they took.
-    steps: f64,
-}
-
-impl Tables {
-    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one. Its members lie
-    /// around the `centre`, and some on the way to a `far` point.
-    fn new(
-        problem: &Problem,
-        space: &Space,
-        (centre, far): (&Multipliers, Option<&Multipliers>),
-        (waits, negligible): (bool, f64),
-        sizes: RangeInclusive<usize>,
-        steps: f64,
-    ) -> Result<Option<Self>> {
-        let layers = lattice::layers(problem, &space.candidates(), negligible)?;
-        let Some((size, steps)) = space.pool_within(&layers, sizes, steps) else {
-            return Ok(None);
-        };
-        problem.runtime.begin(Task::Proof);
-        let measures = lattice::size_measures(problem, centre);
-        let stages = lattice::stages(problem, space, &layers, &measures.concat(), waits)?;
-        let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
-        let mut members =
-            members::around(centre, &counts, if far.is_some() { size / 2 } else { size });
-        if let Some(far) = far {
-            members.extend(members::for_probing([centre, far], problem.targets, &counts, size / 2));
-        }
-        let pool = Pool::of(&members, problem.targets, problem.runtime.kernel);
-        let onward = pool.kernel.run(
-            #[inline(always)]
-            || Onward::new(&pool, &stages, space, &layers, problem.runtime),
-        )?;
-        Ok(Some(Self { stages, pool, onward, steps }))
-    }
-
-    /// The bound of the relaxation alone, as far as it is below `objective`.
-    fn relaxed_bound(&self, space: &Space, objective: f64) -> f64 {
-        let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
-        let mut bound = objective;
-        for index in 1..if is_given { 2 } else { self.stages.len() } {
-            let Layer { n, size, .. } = self.stages[index].layer;
-            for remaining in if is_given { looks - 1 } else { 0 }..looks {
-                if size <= bound && space.has_look(n, remaining) {
-                    let bounds =
-                        self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
-                    bound = bound.min(largest(&bounds).max(size));
-                }
-            }
-        }
-        bound
-    }
 }
 
 /// A bound, up to `objective`, for all tests with up to the space's number of looks, even randomised
@@ -300,6 +127,7 @@ mod tests {
     use crate::design::problem::targets::Targets;
     use crate::design::problem::Request;
     use crate::model::hypotheses::Hypotheses;
+    use crate::rule::schedule::Schedule;
     use crate::runtime::Runtime;
 
     /// The objective found, with no test to start from, and the bound, for .2 against .35.

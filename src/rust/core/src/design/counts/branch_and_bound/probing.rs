@@ -12,7 +12,8 @@ use std::ops::Range;
 
 use super::lattice::Stage;
 use super::relaxation::Pool;
-use super::{Space, Tables};
+use super::space::Space;
+use super::tables::Tables;
 use crate::design::problem::targets::largest;
 use crate::design::problem::Problem;
 use crate::error::Result;

@@ -6,7 +6,7 @@
 
 use super::lattice::Stage;
 use super::members::Member;
-use super::Space;
+use super::space::Space;
 use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use super::arrival::{Arrival, Going, Shares};
-use super::branching::{Brancher, Branching};
+use super::branching::{Brancher, Branching, MOST_NODES};
 use super::lattice::Stage;
 use super::node::{Batch, Node};
 use super::queue::Queue;
 use super::relaxation::Onward;
-use super::{Space, Tables, MOST_NODES, TAIL_ALLOWANCES};
-use crate::design::counts::cutoffs::BOOKKEEPING;
+use super::space::Space;
+use super::tables::Tables;
+use crate::design::counts::work::BOOKKEEPING;
 use crate::design::fixed_size::last_look::LastLook;
 use crate::design::incumbent::Incumbent;
 use crate::design::problem::accuracy::SCREEN;
@@ -19,6 +20,10 @@ use crate::error::Result;
 use crate::model::arriving::Arriving;
 use crate::numeric::tails::Tails;
 use crate::rule::{stops_in, Acceptance, Rule, Run};
+
+/// The share of a target that the far tails of a look may use uncharged. If that lets through a test
+/// which misses a target, the search is repeated with the next. The last is below rounding.
+pub(super) const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
 
 /// The steps of coming to a look, for each target, beyond those that grow with the cells.
 const ARRIVAL_STEPS: usize = 300;

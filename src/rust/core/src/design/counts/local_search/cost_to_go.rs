@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::measures::{Measure, NEARLY_ZERO};
 use super::neighbourhood::{push_flips, Flip};
-use crate::design::counts::cutoffs::NEGLIGIBLE;
+use crate::design::counts::work::NEGLIGIBLE;
 use crate::error::Result;
 use crate::evaluate::arrivals::ArrivalSetup;
 use crate::model::{Model, Sums};

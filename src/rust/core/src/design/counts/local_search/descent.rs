@@ -4,7 +4,7 @@
 use super::measures::{Measure, Measures};
 use super::merit::Merit;
 use super::sweep::Sweeper;
-use crate::design::counts::cutoffs::BOOKKEEPING;
+use crate::design::counts::work::BOOKKEEPING;
 use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::origin::Origin;
 use crate::design::problem::Problem;

@@ -21,8 +21,9 @@ use descent::{Descent, Start};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::design::certificate::Bound;
+use crate::design::first_tests::{offer_feasible, offer_settled};
 use crate::design::incumbent::Incumbent;
-use crate::design::multipliers::raise::raise_until_met;
 use crate::design::multipliers::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;
@@ -44,25 +45,6 @@ fn log_uniform(random: &mut impl Rng, powers: Range<f64>) -> f64 {
     10.0_f64.powf(random.gen_range(powers))
 }
 
-/// The first test that meets the targets as the prices of those that are missed rise.
-fn first_feasible_rule(problem: &Problem, origin: &Origin) -> Result<Option<Rule>> {
-    let (mut at, mut last) = (origin.centre.clone(), None);
-    let mut levels: Vec<f64> = at.prices.iter().map(|price| price.ln()).collect();
-    let met = raise_until_met(&mut levels, |levels| {
-        at.prices = levels.iter().map(|level| level.exp()).collect();
-        problem.project(&mut at, origin.level);
-        let rule = last.insert(problem.orderly_rule(&at)?);
-        let stops = problem.targets.stops(rule, problem.runtime)?;
-        Ok(problem
-            .targets
-            .ratios_of(rule, &stops, problem.runtime)?
-            .into_iter()
-            .map(f64::ln)
-            .collect())
-    })?;
-    Ok(met.and(last))
-}
-
 /// The rule at the dual's optimum, with each price and weight moved at random.
 fn perturbed_rule(problem: &Problem, origin: &Origin, random: &mut impl Rng) -> Result<Rule> {
     let (mut at, spread) = (origin.centre.clone(), log_uniform(random, SPREADS));
@@ -79,6 +61,7 @@ fn perturbed_rule(problem: &Problem, origin: &Origin, random: &mut impl Rng) -> 
 pub(crate) struct LocalSearch<'a> {
     problem: &'a Problem<'a>,
     origin: Origin,
+    /// None if the problem is too large for descents. The first tests are then all that is offered.
     descent: Option<Descent<'a>>,
     /// Its seed is fixed, so the same call gives the same test.
     random: Xoshiro256PlusPlus,
@@ -92,13 +75,7 @@ impl<'a> LocalSearch<'a> {
         problem.runtime.begin(Task::Edges);
         let origin = Origin::of(problem, dual)?;
         let (descent, random) = (
-            problem
-                .targets
-                .model()
-                .kind
-                .discrete()
-                .ok()
-                .and_then(|data| Descent::new(problem, &origin, data)),
+            Descent::new(problem, &origin, problem.targets.model().kind.discrete()?),
             Xoshiro256PlusPlus::seed_from_u64(0),
         );
         Ok(Self { problem, origin, descent, random, round: 0, last_gain: 0 })
@@ -113,31 +90,21 @@ impl<'a> LocalSearch<'a> {
     /// right that a quick descent is all that it needs. At a kink of the dual it can be too far off for
     /// that, so one with errors to spare is trimmed too.
     pub fn start(problem: &'a Problem<'a>, dual: &Dual, incumbent: &mut Incumbent) -> Result<Self> {
-        if let Some(rule) = dual.settled.clone() {
-            incumbent.offer(problem.targets.order.impose_on(rule), &problem.schedule)?;
-        }
+        offer_settled(problem, dual, incumbent)?;
         let mut search = Self::new(problem, dual)?;
-        if search.descent.is_some() && search.is_worth_going_on(0.0, incumbent) {
+        if search.is_worth_going_on(Bound::Nothing, incumbent) {
             let rule = problem.orderly_rule(&search.origin.centre)?;
             search.trim(rule, incumbent)?;
         }
-        if search.gap(0.0, incumbent) > 2.0 * search.origin.close_enough {
-            if let Some(rule) = first_feasible_rule(problem, &search.origin)? {
-                incumbent.offer(rule.clone(), &problem.schedule)?;
-                search.descend(Start::quick(rule, 10.0, &search.origin), incumbent)?;
-            }
+        if let Some(rule) = offer_feasible(problem, &search.origin, incumbent)? {
+            search.descend(Start::quick(rule, 10.0, &search.origin), incumbent)?;
         }
         Ok(search)
     }
 
-    /// How far the incumbent is above the dual's bound or a higher one, as a share. Until a test is
-    /// found, it counts as many times the objective.
-    fn gap(&self, bound: f64, incumbent: &Incumbent) -> f64 {
-        ((incumbent.objective() - self.origin.value.max(bound)) / self.origin.level).min(10.0)
-    }
-
-    fn is_worth_going_on(&self, bound: f64, incumbent: &Incumbent) -> bool {
-        let (settings, gap) = (self.problem.settings, self.gap(bound, incumbent));
+    fn is_worth_going_on(&self, bound: Bound, incumbent: &Incumbent) -> bool {
+        let (settings, gap) =
+            (self.problem.settings, self.origin.gap(incumbent.objective(), bound.level()));
         let steps = settings.descent_steps * (gap / settings.wide_gap).min(1.0);
         gap >= self.origin.close_enough
             && self.descent.as_ref().is_some_and(|own| own.steps <= steps)
@@ -149,7 +116,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Goes on to this many descents in all, unless the incumbent comes close enough to
     /// `bound` before.
-    pub fn run(&mut self, descents: u32, bound: f64, incumbent: &mut Incumbent) -> Result<()> {
+    pub fn run(&mut self, descents: u32, bound: Bound, incumbent: &mut Incumbent) -> Result<()> {
         let problem = self.problem;
         problem.runtime.begin(Task::Edges);
         while self.round < descents
@@ -158,7 +125,8 @@ impl<'a> LocalSearch<'a> {
             && self.is_worth_going_on(bound, incumbent)
         {
             let origin = &self.origin;
-            let (gap, before) = (self.gap(0.0, incumbent) * origin.level, incumbent.objective());
+            let before = incumbent.objective();
+            let gap = origin.gap(before, origin.value) * origin.level;
             let stiffness = log_uniform(&mut self.random, STIFFNESSES);
             let least_price = gap * log_uniform(&mut self.random, LEAST_PRICES);
             let rule = match &incumbent.best {
@@ -204,7 +172,7 @@ mod tests {
         let dual = Dual::optimum(&problem, problem.first_guess()).unwrap();
         let mut incumbent = Incumbent::new(request);
         let mut search = LocalSearch::start(&problem, &dual, &mut incumbent).unwrap();
-        search.run(descents, 0.0, &mut incumbent).unwrap();
+        search.run(descents, Bound::Nothing, &mut incumbent).unwrap();
         (dual.value, incumbent.objective())
     }
 

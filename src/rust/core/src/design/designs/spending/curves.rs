@@ -4,11 +4,19 @@
 use ndarray::{Array2, Axis};
 
 use super::points::Points;
-use super::Plan;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
+use crate::model::Model;
+use crate::rule::Rule;
 use crate::runtime::Runtime;
+
+/// An orderly test, with the stages of its looks.
+pub struct Plan<'a> {
+    pub rule: &'a Rule,
+    pub model: &'a Model,
+    pub looks: &'a [u32],
+}
 
 pub(super) struct Curves {
     /// The sample sizes of the looks, after a zero.

@@ -12,6 +12,7 @@ mod look;
 mod points;
 
 use curves::Curves;
+pub use curves::Plan;
 use look::NewLook;
 use points::Points;
 
@@ -24,13 +25,6 @@ use crate::rule::schedule::Schedule;
 use crate::rule::thousandths::on_thousandths;
 use crate::rule::{Action, Rule, Run};
 use crate::runtime::Runtime;
-
-/// An orderly test, with the stages of its looks.
-pub struct Plan<'a> {
-    pub rule: &'a Rule,
-    pub model: &'a Model,
-    pub looks: &'a [u32],
-}
 
 /// The test that follows the `kept` first stages of a plan, and then spends its errors at these looks.
 /// It meets the targets of the `protected` hypotheses.

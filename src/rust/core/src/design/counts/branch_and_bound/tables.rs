@@ -1,0 +1,96 @@
+//! What is worked out once for a search, and then bounds each of its nodes.
+
+use std::ops::RangeInclusive;
+
+use super::lattice::{self, Stage};
+use super::members;
+use super::relaxation::{Onward, Pool, BLOCK};
+use super::space::Space;
+use crate::design::problem::targets::largest;
+use crate::design::problem::{Multipliers, Problem};
+use crate::error::Result;
+use crate::limits;
+use crate::model::layer::Layer;
+use crate::runtime::Task;
+
+/// The largest pool among `sizes` whose tables take no more than `steps`, and their steps.
+fn pool_within(
+    space: &Space,
+    layers: &[Layer],
+    sizes: RangeInclusive<usize>,
+    steps: f64,
+) -> Option<(usize, f64)> {
+    // The steps from each stage back to the start, and the numbers that all stages hold.
+    let (mut back, mut values) = (vec![0.0], 0.0);
+    for pair in layers.windows(2) {
+        let (entries, cells) = (pair[0].transition_size(&pair[1]), pair[1].cells.len() as f64);
+        back.push(back[back.len() - 1] + entries + cells);
+        values += cells * (space.levels() + 1) as f64 + entries / *sizes.start() as f64;
+    }
+    let passes = (0..space.levels()).flat_map(|level| space.passes(layers, level));
+    let work =
+        4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
+    let size = (*sizes.end()).min((steps / work).min(limits::TABLE_VALUES / values) as usize)
+        / BLOCK
+        * BLOCK;
+    sizes.contains(&size).then_some((size, size as f64 * work))
+}
+
+/// The stages of a space, with the relaxation's costs of going on from them.
+pub(super) struct Tables {
+    pub stages: Vec<Stage>,
+    pub pool: Pool,
+    pub onward: Onward,
+    /// The steps that they took.
+    pub steps: f64,
+}
+
+impl Tables {
+    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one. Its members lie
+    /// around the `centre`, and some on the way to a `far` point.
+    pub fn new(
+        problem: &Problem,
+        space: &Space,
+        (centre, far): (&Multipliers, Option<&Multipliers>),
+        (waits, negligible): (bool, f64),
+        sizes: RangeInclusive<usize>,
+        steps: f64,
+    ) -> Result<Option<Self>> {
+        let layers = lattice::layers(problem, &space.candidates(), negligible)?;
+        let Some((size, steps)) = pool_within(space, &layers, sizes, steps) else {
+            return Ok(None);
+        };
+        problem.runtime.begin(Task::Proof);
+        let measures = lattice::size_measures(problem, centre);
+        let stages = lattice::stages(problem, space, &layers, &measures.concat(), waits)?;
+        let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
+        let mut members =
+            members::around(centre, &counts, if far.is_some() { size / 2 } else { size });
+        if let Some(far) = far {
+            members.extend(members::for_probing([centre, far], problem.targets, &counts, size / 2));
+        }
+        let pool = Pool::of(&members, problem.targets, problem.runtime.kernel);
+        let onward = pool.kernel.run(
+            #[inline(always)]
+            || Onward::new(&pool, &stages, space, &layers, problem.runtime),
+        )?;
+        Ok(Some(Self { stages, pool, onward, steps }))
+    }
+
+    /// The bound of the relaxation alone, as far as it is below `objective`.
+    pub fn relaxed_bound(&self, space: &Space, objective: f64) -> f64 {
+        let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
+        let mut bound = objective;
+        for index in 1..if is_given { 2 } else { self.stages.len() } {
+            let Layer { n, size, .. } = self.stages[index].layer;
+            for remaining in if is_given { looks - 1 } else { 0 }..looks {
+                if size <= bound && space.has_look(n, remaining) {
+                    let bounds =
+                        self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
+                    bound = bound.min(largest(&bounds).max(size));
+                }
+            }
+        }
+        bound
+    }
+}
