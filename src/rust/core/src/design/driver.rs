@@ -98,7 +98,7 @@ const PATIENCE: u32 = 3;
 /// end undecided, or reject the null on weaker evidence. A longer horizon then need not be better, since
 /// it puts off that way out.
 fn best_horizon(solver: &dyn Solver, problem: &mut Problem) -> Result<Schedule> {
-    let (size, tolerance) = (problem.size, problem.settings.tolerances.0);
+    let (size, tolerance) = (problem.size, problem.settings.least_tolerance);
     let (mut best, mut idle, mut nearby) = (size, 0, None);
     for horizon in later_horizons(size, problem.targets.hypotheses.longest()) {
         let objective = try_horizon(solver, problem, horizon, &mut nearby)?;

@@ -134,7 +134,7 @@ pub(super) fn refine(
             moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
             if are_valid(&moved, &ends) {
                 problem.schedule = counts.schedule(moved.clone());
-                problem.ceiling = best.value * (1.0 - settings.tolerances.0);
+                problem.ceiling = best.value * (1.0 - settings.least_tolerance);
                 let dual = best.moved_to(problem)?;
                 if !dual.refutes(problem) {
                     (best, looks) = (dual, moved);

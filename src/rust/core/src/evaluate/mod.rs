@@ -1,12 +1,12 @@
 //! From a rule to numbers: exact characteristics, simulation, and inference from data.
 
-pub(crate) mod arrivals;
 pub mod assessed;
 mod counted;
 mod flow;
 pub mod follow;
+pub(crate) mod forward;
 pub mod inference;
-pub(crate) mod last_arrivals;
+pub(crate) mod last_look;
 pub mod overruled;
 pub(crate) mod paths;
 pub mod peaks;

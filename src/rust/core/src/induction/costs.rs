@@ -7,8 +7,8 @@ use crate::induction::Lagrangian;
 use crate::model::bernoulli::Pmf;
 use crate::model::likelihoods::Likelihoods;
 use crate::numeric::kernel::LANES;
-use crate::numeric::lanes::{total, with_groups};
 use crate::numeric::wide::{Wide, TIE};
+use crate::numeric::wide_lanes::{total, with_groups};
 
 /// Which of several equally cheap hypotheses to accept.
 #[derive(Clone, Copy, PartialEq, Eq)]

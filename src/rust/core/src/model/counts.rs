@@ -15,7 +15,7 @@ use super::walk::{departures, Leg, Nodes, Spacing, Step, Walk, DEPTH};
 use crate::limits;
 use crate::numeric::band::dot;
 use crate::numeric::special::{deviance, from_peak, stirling_error, top_of_parabola};
-use crate::numeric::tails::Tails;
+use crate::numeric::tail_sums::TailSums;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Counts {
@@ -65,7 +65,7 @@ impl Total {
 
     /// The chances of intervals that end within some cells, which are not empty, or have no end.
     /// Each cell stands one place higher, so that all below the first can share a place.
-    fn tails(self, cells: Range<u32>) -> Tails {
+    fn tails(self, cells: Range<u32>) -> TailSums {
         /// A tail is summed until a term is this share of it, times the share by which terms fall.
         const LAST_TERM: f64 = 1e-18;
         let tail = |mut term: f64, ratios: &mut dyn Iterator<Item = f64>| {
@@ -96,7 +96,7 @@ impl Total {
         };
         masses.insert(0, below);
         masses.push(above);
-        Tails::new(cells.start, &masses)
+        TailSums::new(cells.start, &masses)
     }
 }
 
@@ -256,7 +256,7 @@ impl Walk for Counts {
         visit: &mut dyn FnMut(&Leg, usize, f64),
     ) {
         // Equal steps share the tails of their jump, which grow as far as any of them needs.
-        let (mut gap, mut known, mut tails) = (0.0, 0..0, Tails::new(0, &[]));
+        let (mut gap, mut known, mut tails) = (0.0, 0..0, TailSums::new(0, &[]));
         for (leg @ Leg { step, exits, .. }, from) in departures(legs) {
             let (first, cells) = (from.span.start as u32, cells_of(from));
             let mut jumps = jumps_to_cuts(&cells, exits);

@@ -4,15 +4,15 @@ use std::array::from_fn;
 
 use super::bernoulli::Likelihood;
 use crate::numeric::kernel::{larger, scale, LANES};
-use crate::numeric::lanes::{total, with_groups, Lanes};
 use crate::numeric::wide::Wide;
+use crate::numeric::wide_lanes::{total, with_groups, WideLanes};
 
-/// Weighted likelihoods. Lanes beyond the last probability hold zero.
+/// Weighted likelihoods. WideLanes beyond the last probability hold zero.
 pub(crate) struct Likelihoods {
     shift: u32,
     /// For each group of lanes, the low and the high powers of success, then of failure.
-    tables: Vec<Vec<[Lanes; 4]>>,
-    here: Vec<Lanes>,
+    tables: Vec<Vec<[WideLanes; 4]>>,
+    here: Vec<WideLanes>,
 }
 
 impl Likelihoods {
@@ -24,7 +24,7 @@ impl Likelihoods {
         let table = |group: &[(Likelihood, Wide)]| {
             let entry = |m: u32| {
                 from_fn(|part| {
-                    Lanes::of(|i| match group.get(i) {
+                    WideLanes::of(|i| match group.get(i) {
                         Some((likelihood, weight)) if part == 0 => {
                             likelihood.factors(m)[0] * *weight
                         }
@@ -35,8 +35,8 @@ impl Likelihoods {
             };
             (0..1 << shift).map(entry).collect()
         };
-        let tables: Vec<Vec<[Lanes; 4]>> = terms.chunks(LANES).map(table).collect();
-        Self { shift, here: vec![Lanes::of(|_| Wide::ZERO); tables.len()], tables }
+        let tables: Vec<Vec<[WideLanes; 4]>> = terms.chunks(LANES).map(table).collect();
+        Self { shift, here: vec![WideLanes::of(|_| Wide::ZERO); tables.len()], tables }
     }
 
     pub fn groups(&self) -> usize {
@@ -45,7 +45,7 @@ impl Likelihoods {
 
     /// The likelihoods of one group in a cell.
     #[inline(always)]
-    pub fn at(&self, group: usize, n: u32, s: u32) -> Lanes {
+    pub fn at(&self, group: usize, n: u32, s: u32) -> WideLanes {
         let (s, failures, mask) = (s as usize, (n - s) as usize, (1 << self.shift) - 1);
         let table = &self.tables[group];
         let success = table[s & mask][0].times(&table[s >> self.shift][1]);

@@ -4,7 +4,6 @@
 //! is all that most of the engine asks. The rest is in [`Kind`], whose methods each list every kind.
 
 pub mod allocation;
-pub(crate) mod arriving;
 pub mod bernoulli;
 pub mod cells;
 pub mod clock;
@@ -18,6 +17,7 @@ mod kind;
 pub mod layer;
 pub(crate) mod likelihoods;
 pub mod link;
+pub(crate) mod look_distribution;
 pub mod lot;
 pub mod normal;
 mod normal_walk;

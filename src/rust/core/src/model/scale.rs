@@ -1,7 +1,7 @@
 //! The scales on which people read a total, and its plain p-value.
 
-use super::arriving::Arriving;
 use super::clock::Clock;
+use super::look_distribution::LookDistribution;
 use super::{Model, Totals};
 use crate::error::Result;
 use crate::numeric::special::normal_between;
@@ -62,7 +62,7 @@ impl Model {
                 Ok(normal_between(if is_upper { z } else { -z }, f64::INFINITY))
             }
             Totals::Discrete(_) => {
-                let chances = Arriving::at_only_look(self, n, null, f64::MIN_POSITIVE);
+                let chances = LookDistribution::at_only_look(self, n, null, f64::MIN_POSITIVE);
                 runtime.spend(chances.steps())?;
                 let cell = u64::from(self.cell_of(size, total));
                 let (from, to) = if is_upper { (cell, u64::MAX) } else { (0, cell + 1) };

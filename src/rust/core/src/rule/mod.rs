@@ -2,13 +2,13 @@
 
 pub mod chart;
 pub mod codec;
+pub(crate) mod critical_region;
 pub mod curtail;
 pub mod futility;
 pub mod orderly;
 pub mod reach;
 pub mod schedule;
 pub mod table;
-pub(crate) mod tails;
 pub mod terms;
 pub(crate) mod thousandths;
 pub mod totals;

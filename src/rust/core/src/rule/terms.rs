@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::critical_region::{CriticalRegion, KnownRegions};
 use super::schedule::Look;
-use super::tails::{KnownTails, Tail};
 use crate::model::clock::SAME_SIZE;
 use crate::model::hypotheses::Hypotheses;
 use crate::model::Model;
@@ -37,7 +37,7 @@ pub(super) struct Conditions {
     interim_p: Vec<f64>,
     /// For each hypothesis but the null: the null's nearer end, and whether it lies above that.
     against: Vec<Option<(f64, bool)>>,
-    known: KnownTails,
+    known: KnownRegions,
 }
 
 impl Conditions {
@@ -53,7 +53,7 @@ impl Conditions {
             min_n,
             interim_p,
             against,
-            known: KnownTails::default(),
+            known: KnownRegions::default(),
         })
     }
 
@@ -75,7 +75,7 @@ impl Conditions {
         }
         match self.level(look).zip(self.against[own]) {
             Some((level, (theta, is_above))) => {
-                self.known.cells(model, look.stage, Tail { theta, is_above, level })
+                self.known.cells(model, look.stage, CriticalRegion { theta, is_above, level })
             }
             None => 0..model.support().top(look.stage) + 1,
         }

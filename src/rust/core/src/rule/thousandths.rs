@@ -2,7 +2,7 @@
 //! rule.
 
 use super::{push_run, Action, Effect, Rule, Run};
-use crate::model::arriving::thousandths;
+use crate::model::look_distribution::thousandths;
 use crate::model::normal::nearest_edge;
 use crate::model::Model;
 

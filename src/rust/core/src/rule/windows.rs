@@ -14,10 +14,10 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::critical_region::{CriticalRegion, KnownRegions};
 use super::orderly::Order;
 use super::reach::walk;
 use super::schedule::{Decisions, Look, Schedule};
-use super::tails::{KnownTails, Tail};
 use super::terms::{Conditions, Terms};
 use super::{stops_in, Acceptance, Effect, Rule, Run};
 use crate::error::Result;
@@ -60,7 +60,7 @@ pub struct Windows {
     ends: Vec<[End; 2]>,
     conditions: Option<Conditions>,
     /// Decisions that the looks before the last may make in some tails only.
-    tails: Vec<(u8, Tail, KnownTails)>,
+    tails: Vec<(u8, CriticalRegion, KnownRegions)>,
 }
 
 impl Windows {
@@ -107,8 +107,8 @@ impl Windows {
     }
 
     /// The same, with some decisions kept within tails until the last look.
-    pub(crate) fn within(self, tails: impl Iterator<Item = (u8, Tail)>) -> Self {
-        Self { tails: tails.map(|(j, tail)| (j, tail, KnownTails::default())).collect(), ..self }
+    pub(crate) fn within(self, tails: impl Iterator<Item = (u8, CriticalRegion)>) -> Self {
+        Self { tails: tails.map(|(j, tail)| (j, tail, KnownRegions::default())).collect(), ..self }
     }
 
     pub(crate) fn follow_data(&self) -> bool {

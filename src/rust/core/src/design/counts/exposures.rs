@@ -91,7 +91,7 @@ fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Re
     for simplex in SIMPLICES {
         let sizes = [&[0.0], &best.borrow().1[..]].concat();
         let gaps: Vec<f64> = sizes.windows(2).map(|pair| (pair[1] - pair[0]).ln()).collect();
-        nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.tolerances.0, &cost)?;
+        nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.least_tolerance, &cost)?;
     }
     Ok(best.into_inner().1)
 }

@@ -6,7 +6,7 @@ use crate::design::incumbent::{Found, Incumbent};
 use crate::design::problem::targets::{Target, Targets};
 use crate::design::problem::Request;
 use crate::error::Result;
-use crate::evaluate::last_arrivals::last_arrivals;
+use crate::evaluate::last_look::last_look_distributions;
 use crate::rule::schedule::Schedule;
 use crate::rule::{stops_in, Effect, Rule};
 use crate::runtime::Runtime;
@@ -21,7 +21,7 @@ pub(super) fn break_ties(request: Request, incumbent: &mut Incumbent) -> Result<
         };
         // Other cut-offs can let the test be curtailed, which gives it a new last look. That
         // is worth another round, unless it is all but never reached.
-        let worth = objective * (1.0 - settings.tolerances.0);
+        let worth = objective * (1.0 - settings.least_tolerance);
         incumbent.offer(rule, &schedule.clone())?;
         if incumbent.objective() > worth {
             break;
@@ -46,7 +46,7 @@ fn with_best_last_look(
     let (mut moved, mut tails) = (rule.clone(), Vec::new());
     moved.truncate(n);
     for own in [&moved].into_iter().chain(&targets.overruled(rule, n)) {
-        tails.extend(last_arrivals(
+        tails.extend(last_look_distributions(
             own,
             targets.model(),
             &targets.points,

@@ -5,7 +5,7 @@ pub(crate) mod last_look;
 use crate::design::fixed_size::last_look::LastLook;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
-use crate::model::arriving::Arriving;
+use crate::model::look_distribution::LookDistribution;
 use crate::rule::{Rule, Run};
 use crate::runtime::Runtime;
 
@@ -18,7 +18,8 @@ fn only_look<'a>(
 ) -> Result<LastLook<'a>> {
     let mut tails = Vec::new();
     for &theta in &targets.points {
-        let arriving = Arriving::at_only_look(targets.model(), n, theta, targets.negligible());
+        let arriving =
+            LookDistribution::at_only_look(targets.model(), n, theta, targets.negligible());
         runtime.spend(arriving.steps() + 500 * targets.list.len())?;
         tails.push(arriving);
     }

@@ -58,8 +58,7 @@ impl Coarse {
             clock: Clock::listed(&sizes),
         };
         let targets = problem.targets.with_model(model).rescaled(1.0, moved);
-        let tolerances = (TOLERANCE, problem.settings.tolerances.1);
-        let settings = Settings { tolerances, ..*problem.settings };
+        let settings = Settings { least_tolerance: TOLERANCE, ..*problem.settings };
         Self { targets, goal: problem.goal.moved(moved), settings, looks }
     }
 

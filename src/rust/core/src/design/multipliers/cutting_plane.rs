@@ -168,7 +168,7 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         // Gaining what the planes allow takes a try for each dimension, and a few more.
         let tries = (dimensions + 3) as f64;
         let worth = dual.worth_of(problem, tries * (dual.visit_steps() + solving as f64));
-        if step.rise <= worth.max(problem.settings.tolerances.0 * dual.level) * share {
+        if step.rise <= worth.max(problem.settings.least_tolerance * dual.level) * share {
             break;
         }
         problem.project(&mut step.to, dual.level);

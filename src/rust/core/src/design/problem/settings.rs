@@ -8,7 +8,8 @@ pub struct Settings {
     /// So many steps are over before anyone waits for them.
     pub unnoticed_steps: f64,
     /// The least and the most share of the objective that may be given up to save steps.
-    pub tolerances: (f64, f64),
+    pub least_tolerance: f64,
+    pub most_tolerance: f64,
     /// The local search ends once the objective is within this share of the bound.
     pub close_enough: f64,
     /// A gap to the bound that users would mind. It earns the searches all their steps.
@@ -39,7 +40,8 @@ impl Settings {
     pub const DEFAULT: Self = Self {
         worth_of_a_step: 1e-12,
         unnoticed_steps: 1e8,
-        tolerances: (1e-6, 1e-3),
+        least_tolerance: 1e-6,
+        most_tolerance: 1e-3,
         close_enough: 2e-4,
         wide_gap: 0.02,
         first_descents: 2,
@@ -66,6 +68,6 @@ impl Settings {
     /// The share of the objective that may be given up to save this many steps.
     pub(crate) fn tolerance(&self, steps: f64) -> f64 {
         (self.worth_of_a_step * (steps - self.unnoticed_steps))
-            .clamp(self.tolerances.0, self.tolerances.1)
+            .clamp(self.least_tolerance, self.most_tolerance)
     }
 }

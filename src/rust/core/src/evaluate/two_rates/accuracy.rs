@@ -9,7 +9,7 @@ use crate::model::hypotheses::Hypotheses;
 use crate::model::two_rates::{Evaluation, TwoRates};
 use crate::model::{score, Family, Kind, Model};
 use crate::numeric::special::normal_between;
-use crate::numeric::tails::Tails;
+use crate::numeric::tail_sums::TailSums;
 use crate::rule::{Effect, Rule};
 use crate::runtime::Runtime;
 
@@ -34,7 +34,7 @@ fn chances_at(
     let [control, treated] = [0, 1].map(|arm| Strip::binomial(look.arms[arm], rates[arm]));
     let splits = look.splits(two, control.counts().map(|events| (events, treated.counts())));
     runtime.spend(200 * splits.len() * look.parts.len())?;
-    let tails = Tails::new(treated.first, &treated.values);
+    let tails = TailSums::new(treated.first, &treated.values);
     let part = |part: usize| {
         let rows = splits.iter().zip(&control.values);
         rows.map(|(ends, chance)| chance * tails.between(ends[part].into(), ends[part + 1].into()))

@@ -11,12 +11,12 @@ use sheet::{Sheet, Strip};
 use super::follow::lower_wins_tie;
 use crate::error::Result;
 use crate::limits;
-use crate::model::arriving::{z_bin, Arriving, Z_BINS};
+use crate::model::look_distribution::{z_bin, LookDistribution, Z_BINS};
 use crate::model::score::{self, TIE};
 use crate::model::two_rates::TwoRates;
 use crate::model::Model;
 use crate::numeric::solve::bisect_near;
-use crate::numeric::tails::Tails;
+use crate::numeric::tail_sums::TailSums;
 use crate::rule::{Effect, Rule, Stop};
 use crate::runtime::Runtime;
 
@@ -174,7 +174,11 @@ impl Sheets<'_> {
     }
 
     /// For each pair of rates, the chances of arriving at the last look with each z.
-    pub fn last_arrivals(&self, rates: &[[f64; 2]], runtime: &Runtime) -> Result<Vec<Arriving>> {
+    pub fn last_look_distributions(
+        &self,
+        rates: &[[f64; 2]],
+        runtime: &Runtime,
+    ) -> Result<Vec<LookDistribution>> {
         let (sheet, two) = (&self.looks[self.looks.len() - 1].0, &self.rule.two);
         let mut places: Vec<Vec<u32>> = Vec::new();
         for (control, row) in (sheet.first..).zip(&sheet.rows) {
@@ -207,7 +211,10 @@ impl Sheets<'_> {
                 chances.iter().rposition(|&own| own > 0.0),
             );
             let (from, to) = (from.unwrap_or(0), to.unwrap_or(0));
-            Arriving::Scores { size, tails: Tails::new(from as u32, &chances[from..=to]) }
+            LookDistribution::Scores {
+                size,
+                tails: TailSums::new(from as u32, &chances[from..=to]),
+            }
         })
     }
 }

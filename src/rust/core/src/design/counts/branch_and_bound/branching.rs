@@ -7,10 +7,10 @@
 
 use std::rc::Rc;
 
-use super::arrival::Arrival;
-use super::lattice::Stage;
+use super::candidate::Candidate;
 use super::node::{Batch, Node};
 use super::relaxation::{Pool, BLOCK, CLOSED};
+use super::state::LookState;
 use crate::design::counts::work::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
 use crate::numeric::kernel::each;
@@ -37,8 +37,8 @@ fn highest(a: &[f64], b: &[f64]) -> f64 {
 
 /// One look of one test in the making.
 pub(super) struct Branching<'a> {
-    pub arrival: &'a Rc<Arrival>,
-    pub stage: &'a Stage,
+    pub arrival: &'a Rc<LookState>,
+    pub stage: &'a Candidate,
     /// The cost of going on from each cell of the layer in turn.
     pub onward: &'a [f64],
 }
@@ -208,7 +208,7 @@ impl<'a> Brancher<'a> {
             }
             return;
         }
-        // Going on at both sides of an empty interval is one part, so it is taken as the first.
+        // Survivors on at both sides of an empty interval is one part, so it is taken as the first.
         let must_be_empty = part % 2 == 1 && part > 1 && self.starts[part - 1] == from;
         for end in from..=if must_be_empty { from } else { count } {
             self.steps += 3 * size;

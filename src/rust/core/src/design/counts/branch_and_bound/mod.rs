@@ -9,15 +9,15 @@
 //! Land, A. H. and Doig, A. G. (1960). An automatic method of solving discrete programming
 //! problems. *Econometrica*, 28(3), 497-520.
 
-mod arrival;
 mod branching;
-mod lattice;
+mod candidate;
 mod members;
 mod node;
 mod probing;
 mod queue;
 mod relaxation;
 mod space;
+mod state;
 mod tables;
 mod tree;
 

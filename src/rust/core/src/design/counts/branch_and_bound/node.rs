@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use super::arrival::Arrival;
+use super::state::LookState;
 use crate::rule::Acceptance;
 
 /// About the children in a node's first batch, and the factor from each batch to the next.
@@ -18,14 +18,14 @@ const GROWTH: usize = 6;
 /// A test whose looks are decided up to one, and the least objective that it can still reach.
 pub(super) struct Node {
     pub bound: f64,
-    pub arrival: Rc<Arrival>,
+    pub arrival: Rc<LookState>,
     pub stops: Vec<Acceptance>,
     /// The bound up to which it has given its children, and the size of its next batch.
     given: (f64, usize),
 }
 
 impl Node {
-    pub fn new(bound: f64, arrival: Rc<Arrival>, stops: Vec<Acceptance>) -> Self {
+    pub fn new(bound: f64, arrival: Rc<LookState>, stops: Vec<Acceptance>) -> Self {
         Self { bound, arrival, stops, given: (f64::NEG_INFINITY, FIRST_BATCH) }
     }
 

@@ -10,7 +10,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::lattice::Stage;
+use super::candidate::Candidate;
 use super::relaxation::Pool;
 use super::space::Space;
 use super::tables::Tables;
@@ -25,7 +25,7 @@ use crate::numeric::solve::bisect_near;
 #[inline(always)]
 fn bound_from(
     pool: &Pool,
-    stages: &[Stage],
+    stages: &[Candidate],
     mut costs: Vec<f64>,
     mut visit: impl FnMut(usize, &[f64]),
 ) -> f64 {

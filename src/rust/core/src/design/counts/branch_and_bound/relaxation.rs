@@ -4,7 +4,7 @@
 //! going on from the cells that continue, less the priced targets, bounds every way to finish
 //! a test. The highest bound of a pool of them counts, and every vector here runs over that pool.
 
-use super::lattice::Stage;
+use super::candidate::Candidate;
 use super::members::Member;
 use super::space::Space;
 use crate::design::problem::accuracy::SCREEN;
@@ -65,7 +65,14 @@ impl Pool {
 
     /// The cost of decision `j` in a cell, with a share of its sequences.
     #[inline(always)]
-    pub fn write_stopping(&self, stage: &Stage, cell: usize, j: u8, share: f64, costs: &mut [f64]) {
+    pub fn write_stopping(
+        &self,
+        stage: &Candidate,
+        cell: usize,
+        j: u8,
+        share: f64,
+        costs: &mut [f64],
+    ) {
         let charges = self.charges[usize::from(j)].iter();
         write_sum(
             costs,
@@ -75,14 +82,14 @@ impl Pool {
 
     /// That cost for one member and all the sequences.
     #[inline]
-    pub fn stopping(&self, stage: &Stage, cell: usize, j: u8, member: usize) -> f64 {
+    pub fn stopping(&self, stage: &Candidate, cell: usize, j: u8, member: usize) -> f64 {
         let charges = self.charges[usize::from(j)].iter();
         charges.map(|(point, multipliers)| stage.errors[*point][cell] * multipliers[member]).sum()
     }
 
     /// The cost of one observation, for each cell in turn.
     #[inline(always)]
-    pub fn sampling(&self, stage: &Stage) -> Vec<f64> {
+    pub fn sampling(&self, stage: &Candidate) -> Vec<f64> {
         let mut costs = vec![0.0; stage.layer.cells.len() * self.size];
         for (masses, weights) in stage.sizes.iter().zip(&self.weights) {
             for (costs, &mass) in costs.chunks_exact_mut(self.size).zip(masses) {
@@ -95,7 +102,12 @@ impl Pool {
     /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows, or
     /// to go on at `onward` unless it is the last.
     #[inline(always)]
-    pub fn least_costs(&self, stage: &Stage, remaining: usize, onward: Option<&[f64]>) -> Vec<f64> {
+    pub fn least_costs(
+        &self,
+        stage: &Candidate,
+        remaining: usize,
+        onward: Option<&[f64]>,
+    ) -> Vec<f64> {
         let cells = stage.layer.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
         let mut costs = vec![0.0; self.size];
@@ -112,7 +124,7 @@ impl Pool {
     }
 
     /// The bounds for tests whose first look has these costs.
-    pub fn bounds_at_first_look(&self, stage: &Stage, costs: &[f64]) -> Vec<f64> {
+    pub fn bounds_at_first_look(&self, stage: &Candidate, costs: &[f64]) -> Vec<f64> {
         let (mut bounds, sizes) =
             (vec![0.0; self.size], vec![stage.layer.size; self.weights.len()]);
         self.write_spent(&vec![0.0; self.prices.len()], &sizes, &mut bounds);
@@ -122,7 +134,7 @@ impl Pool {
 
     /// Takes costs at the next stage back to this one.
     #[inline(always)]
-    pub fn step_back(&self, stage: &Stage, later: &[f64], costs: &mut Vec<f64>) {
+    pub fn step_back(&self, stage: &Candidate, later: &[f64], costs: &mut Vec<f64>) {
         costs.resize(stage.layer.cells.len() * self.size, 0.0);
         for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
             let (first, shares) = stage.onward.row(cell);
@@ -164,7 +176,7 @@ impl Onward {
     #[inline(always)]
     pub fn new(
         pool: &Pool,
-        stages: &[Stage],
+        stages: &[Candidate],
         space: &Space,
         layers: &[Layer],
         runtime: &Runtime,
@@ -222,7 +234,7 @@ impl Onward {
     pub fn bound_from(
         &self,
         pool: &Pool,
-        stages: &[Stage],
+        stages: &[Candidate],
         space: &Space,
         index: usize,
         remaining: usize,

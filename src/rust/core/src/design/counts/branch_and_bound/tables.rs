@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::lattice::{self, Stage};
+use super::candidate::{self, Candidate};
 use super::members;
 use super::relaxation::{Onward, Pool, BLOCK};
 use super::space::Space;
@@ -38,7 +38,7 @@ fn pool_within(
 
 /// The stages of a space, with the relaxation's costs of going on from them.
 pub(super) struct Tables {
-    pub stages: Vec<Stage>,
+    pub stages: Vec<Candidate>,
     pub pool: Pool,
     pub onward: Onward,
     /// The steps that they took.
@@ -56,13 +56,13 @@ impl Tables {
         sizes: RangeInclusive<usize>,
         steps: f64,
     ) -> Result<Option<Self>> {
-        let layers = lattice::layers(problem, &space.candidates(), negligible)?;
+        let layers = candidate::layers(problem, &space.candidates(), negligible)?;
         let Some((size, steps)) = pool_within(space, &layers, sizes, steps) else {
             return Ok(None);
         };
         problem.runtime.begin(Task::Proof);
-        let measures = lattice::size_measures(problem, centre);
-        let stages = lattice::stages(problem, space, &layers, &measures.concat(), waits)?;
+        let measures = candidate::size_measures(problem, centre);
+        let stages = candidate::stages(problem, space, &layers, &measures.concat(), waits)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
         let mut members =
             members::around(centre, &counts, if far.is_some() { size / 2 } else { size });

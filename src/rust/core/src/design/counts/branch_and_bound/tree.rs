@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::arrival::{Arrival, Going, Shares};
 use super::branching::{Brancher, Branching, MOST_NODES};
-use super::lattice::Stage;
+use super::candidate::Candidate;
 use super::node::{Batch, Node};
 use super::queue::Queue;
 use super::relaxation::Onward;
 use super::space::Space;
+use super::state::{LookState, PathShares, Survivors};
 use super::tables::Tables;
 use crate::design::counts::work::BOOKKEEPING;
 use crate::design::fixed_size::last_look::LastLook;
@@ -17,8 +17,8 @@ use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::largest;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
-use crate::model::arriving::Arriving;
-use crate::numeric::tails::Tails;
+use crate::model::look_distribution::LookDistribution;
+use crate::numeric::tail_sums::TailSums;
 use crate::rule::{stops_in, Acceptance, Rule, Run};
 
 /// The share of a target that the far tails of a look may use uncharged. If that lets through a test
@@ -46,7 +46,7 @@ impl Outcome {
 pub(super) struct Tree<'a> {
     problem: &'a Problem<'a>,
     space: &'a Space<'a>,
-    stages: &'a [Stage],
+    stages: &'a [Candidate],
     onward: &'a Onward,
     brancher: Brancher<'a>,
     /// On given looks, the dual's rule. Cells that go on keep the decision that it has in view.
@@ -89,7 +89,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The stages up to the last at which the next look can come.
-    fn successors(&self, from: &Arrival) -> std::ops::Range<usize> {
+    fn successors(&self, from: &LookState) -> std::ops::Range<usize> {
         from.stage + 1..match self.space {
             Space::Given(_) => from.stage + 2,
             Space::Chosen(choice) => {
@@ -127,12 +127,12 @@ impl<'a> Tree<'a> {
 
     pub fn search(&mut self, tail_allowance: f64, incumbent: &mut Incumbent) -> Result<Outcome> {
         self.tail_allowance = tail_allowance;
-        let shares = Shares { first: 0, values: vec![1.0] };
+        let shares = PathShares { first: 0, values: vec![1.0] };
         let overruled = self.problem.targets.terms.is_non_binding.then(|| shares.clone());
-        let start = Arrival {
+        let start = LookState {
             stage: 0,
             remaining: self.space.looks(),
-            going: Going { shares, overruled },
+            going: Survivors { shares, overruled },
             ratios: vec![0.0; self.problem.targets.list.len()],
             sizes: vec![0.0; self.stages[0].sizes.len()],
             unsettled: 0..1,
@@ -187,7 +187,7 @@ impl<'a> Tree<'a> {
             let more = targets.model().size(n) - stages[from.stage].layer.size;
             from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
         };
-        let (remaining, mut spare) = (from.remaining - 1, Shares::default());
+        let (remaining, mut spare) = (from.remaining - 1, PathShares::default());
         for index in self.successors(from) {
             let n = stages[index].layer.n;
             let is_spent = self.budget < 0.0 || batch.nodes.len() > MOST_NODES;
@@ -204,7 +204,7 @@ impl<'a> Tree<'a> {
                 || going.advance(&stages[index - 1], &mut spare),
             );
             if self.space.has_look(n, remaining) {
-                let arrival = Arrival {
+                let arrival = LookState {
                     stage: index,
                     remaining,
                     going: going.clone(),
@@ -227,7 +227,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Adds a child for each choice of cut-offs at a look that is not the last.
-    fn branch(&mut self, mut arrival: Arrival, batch: &mut Batch) -> Result<()> {
+    fn branch(&mut self, mut arrival: LookState, batch: &mut Batch) -> Result<()> {
         let stage = &self.stages[arrival.stage];
         if let Some(runs) = self.problem.schedule.kept_stage(stage.layer.n) {
             let stops = stops_in(runs, stage.layer.top, false);
@@ -249,11 +249,12 @@ impl<'a> Tree<'a> {
     }
 
     /// Decides the last look, whose cut-offs move the errors alone.
-    fn finish(&mut self, arrival: &Arrival, incumbent: &mut Incumbent) -> Result<()> {
-        let (stage, Going { shares, overruled }) = (&self.stages[arrival.stage], &arrival.going);
-        let tails = |shares: &Shares, masses: &Vec<f64>| {
+    fn finish(&mut self, arrival: &LookState, incumbent: &mut Incumbent) -> Result<()> {
+        let (stage, Survivors { shares, overruled }) =
+            (&self.stages[arrival.stage], &arrival.going);
+        let tails = |shares: &PathShares, masses: &Vec<f64>| {
             let arriving = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
-            Arriving::Cells(Tails::new(
+            LookDistribution::Cells(TailSums::new(
                 stage.layer.cells.start + shares.first as u32,
                 &arriving.collect::<Vec<_>>(),
             ))
@@ -276,7 +277,7 @@ impl<'a> Tree<'a> {
     /// Offers the test that ends with these stops, if it seems better than the incumbent.
     fn offer(
         &mut self,
-        last: &Arrival,
+        last: &LookState,
         stops: Vec<Acceptance>,
         tie_score: f64,
         incumbent: &mut Incumbent,

@@ -7,7 +7,7 @@ use super::measures::{Measure, NEARLY_ZERO};
 use super::neighbourhood::{push_flips, Flip};
 use crate::design::counts::work::NEGLIGIBLE;
 use crate::error::Result;
-use crate::evaluate::arrivals::ArrivalSetup;
+use crate::evaluate::forward::ForwardSetup;
 use crate::model::{Model, Sums};
 use crate::numeric::kernel::each;
 use crate::numeric::kernel::LANES;
@@ -26,7 +26,7 @@ pub(super) struct CostToGo {
 }
 
 /// A number for each of the measures that go backwards together.
-type Lanes = [f64; LANES];
+type PerMeasure = [f64; LANES];
 
 /// A few measures that bind alike, on their way backwards from look to look.
 struct Recursion<'a> {
@@ -35,16 +35,16 @@ struct Recursion<'a> {
     measures: [Measure; LANES],
     model: &'a Model,
     /// By cell: the mean from there on.
-    values: Vec<Lanes>,
+    values: Vec<PerMeasure>,
     /// The sample size to the next look, and the distribution of what it adds from a first count
     /// on. In a lot, that depends on the cell.
     gap: f64,
-    increments: Option<(u32, Vec<Lanes>)>,
+    increments: Option<(u32, Vec<PerMeasure>)>,
 }
 
 /// The sum of the products in each lane.
 #[inline(always)]
-fn dot(masses: &[Lanes], values: &[Lanes]) -> Lanes {
+fn dot(masses: &[PerMeasure], values: &[PerMeasure]) -> PerMeasure {
     // Two sums let the additions overlap.
     let mut sums = [[0.0; LANES]; 2];
     for (masses, values) in masses.iter().zip(values) {
@@ -61,7 +61,7 @@ impl<'a> Recursion<'a> {
     }
 
     /// The increments of every measure over the gap, from the least count that any of them has.
-    fn increments(&self) -> Option<(u32, Vec<Lanes>)> {
+    fn increments(&self) -> Option<(u32, Vec<PerMeasure>)> {
         let own = |Measure { theta, target }: &Measure| {
             let negligible = NEGLIGIBLE * target.map_or(1.0, |target| target.alpha);
             self.model.family().increments(self.gap, *theta, negligible)
@@ -151,7 +151,7 @@ impl<'a> Recursion<'a> {
             let cells = first.start..last.end + stage - n;
             let values = &mut self.values[cells.start as usize..=cells.end as usize];
             for (at, s) in (0..values.len() - 1).zip(cells) {
-                let success: Lanes = each(|i| chances[i].after(s));
+                let success: PerMeasure = each(|i| chances[i].after(s));
                 values[at] =
                     each(|i| (1.0 - success[i]) * values[at][i] + success[i] * values[at + 1][i]);
             }
@@ -188,7 +188,7 @@ impl CostToGo {
         model: &Model,
         looks: &[u32],
         measures: &[Measure],
-        points: &ArrivalSetup,
+        points: &ForwardSetup,
         runtime: &Runtime,
     ) -> Result<()> {
         let horizon = rule.horizon();
@@ -246,7 +246,7 @@ mod tests {
         let rule = Rule::drawn(&["..", "1.2", "1122"]);
         let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
         let model = &Model::BERNOULLI;
-        let points = ArrivalSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
+        let points = ForwardSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
         values.evaluate(&rule, model, &[2, 3], &[size], &points, &Runtime::default()).unwrap();
         assert_eq!(values.totals, [2.5]);
         let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);

@@ -9,7 +9,7 @@ use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::origin::Origin;
 use crate::design::problem::Problem;
 use crate::error::Result;
-use crate::evaluate::arrivals::ArrivalSetup;
+use crate::evaluate::forward::ForwardSetup;
 use crate::limits;
 use crate::model::layer::Layer;
 use crate::model::Discrete;
@@ -73,7 +73,7 @@ impl<'a> Descent<'a> {
         let (horizon, measures) =
             (problem.schedule.horizon(), Measures::new(measures, targets.count()));
         let theta = measures.theta.clone();
-        let points = ArrivalSetup::new(targets.model(), data, theta, horizon, targets.negligible());
+        let points = ForwardSetup::new(targets.model(), data, theta, horizon, targets.negligible());
         let rows = 4 * targets.count() * problem.schedule.looks().count()
             + points.cells(horizon).end as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());

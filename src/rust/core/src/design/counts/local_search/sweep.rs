@@ -11,7 +11,7 @@ use super::neighbourhood::Flip;
 use crate::design::problem::accuracy::MET;
 use crate::design::problem::targets::{largest, Targets};
 use crate::error::Result;
-use crate::evaluate::arrivals::ArrivalSetup;
+use crate::evaluate::forward::ForwardSetup;
 use crate::rule::futility::write_overruled;
 use crate::rule::schedule::Schedule;
 use crate::rule::{action_at, going_on, set_action, Action, Change, Effect, Rule, Run};
@@ -37,7 +37,7 @@ pub(super) struct Sweeper<'a> {
     looks: Vec<u32>,
     targets: &'a Targets,
     measures: Measures,
-    points: ArrivalSetup<'a>,
+    points: ForwardSetup<'a>,
     cost_to_go: CostToGo,
 }
 
@@ -56,7 +56,7 @@ impl<'a> Sweeper<'a> {
         schedule: &'a Schedule,
         targets: &'a Targets,
         measures: Measures,
-        points: ArrivalSetup<'a>,
+        points: ForwardSetup<'a>,
     ) -> Self {
         let (looks, cost_to_go) = (schedule.looks().collect(), CostToGo::default());
         Self { schedule, looks, targets, measures, points, cost_to_go }

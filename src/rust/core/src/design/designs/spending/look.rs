@@ -7,8 +7,8 @@ use ndarray::Array2;
 use super::curves::Curves;
 use crate::design::problem::accuracy::ROUNDING;
 use crate::design::problem::targets::{Target, Targets};
-use crate::model::arriving::Arriving;
 use crate::model::cells::Cells;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::Totals;
 use crate::numeric::solve::bisect;
 use crate::rule::schedule::Look;
@@ -26,7 +26,7 @@ const BAND: f64 = 0.002;
 pub(super) struct NewLook<'a> {
     pub targets: &'a Targets,
     pub look: Look,
-    pub arriving: &'a [Arriving],
+    pub arriving: &'a [LookDistribution],
     pub spent: &'a Array2<f64>,
 }
 

@@ -19,7 +19,7 @@ use points::Points;
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
-use crate::model::arriving::Arriving;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::Model;
 use crate::rule::schedule::Schedule;
 use crate::rule::thousandths::on_thousandths;
@@ -50,7 +50,7 @@ pub fn by_spending(
         rule.sample_until(n);
         rule.push_stage(&[Run { start: 0, action: Action::stop(0) }]);
         arriving = points.arriving(&rule, &model, runtime)?;
-        runtime.spend(1000 * arriving.iter().map(Arriving::steps).sum::<usize>())?;
+        runtime.spend(1000 * arriving.iter().map(LookDistribution::steps).sum::<usize>())?;
         rule.truncate(n - 1);
         if n < schedule.horizon() {
             let look = NewLook {

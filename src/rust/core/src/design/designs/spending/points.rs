@@ -5,11 +5,11 @@ use ndarray::Array2;
 
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
-use crate::evaluate::last_arrivals::last_arrivals;
+use crate::evaluate::last_look::last_look_distributions;
 use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::range::grid;
 use crate::evaluate::two_rates::ZRule;
-use crate::model::arriving::Arriving;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::score;
 use crate::model::Model;
 use crate::rule::Rule;
@@ -57,7 +57,12 @@ impl Points {
     }
 
     /// The chances of arriving at the last stage of a rule.
-    pub fn arriving(&self, rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Vec<Arriving>> {
+    pub fn arriving(
+        &self,
+        rule: &Rule,
+        model: &Model,
+        runtime: &Runtime,
+    ) -> Result<Vec<LookDistribution>> {
         let at_rates = |rule: &Rule, controls: &[f64], theta: f64| {
             let Some(two) = model.kind.exact_arms() else {
                 return Ok(Vec::new());
@@ -67,13 +72,13 @@ impl Points {
             ZRule::of(rule, model, two)
                 .0
                 .sheets(controls, theta, runtime)?
-                .last_arrivals(&rates, runtime)
+                .last_look_distributions(&rates, runtime)
         };
         let plain = |rule: &Rule, theta: &[f64]| match model.kind.exact_arms() {
             Some(two) => {
                 theta.iter().map(|&at| Ok(at_rates(rule, &[two.control], at)?.remove(0))).collect()
             }
-            None => last_arrivals(rule, model, theta, self.targets.negligible(), runtime),
+            None => last_look_distributions(rule, model, theta, self.targets.negligible(), runtime),
         };
         let null = model.kind.exact_arms().map_or(0.0, |two| two.null);
         self.at_each((rule, rule.horizon()), plain, |rule| at_rates(rule, &self.controls, null))

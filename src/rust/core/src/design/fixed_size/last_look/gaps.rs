@@ -7,7 +7,7 @@
 //! Van Hentenryck, P., McAllester, D. and Kapur, D. (1997). Solving polynomial systems using a
 //! branch and prune approach. *SIAM Journal on Numerical Analysis*, 34(2), 797-827.
 
-use super::{Arriving, LastLook};
+use super::{LastLook, LookDistribution};
 use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::{largest, Target};
 use crate::numeric::solve::bisect;
@@ -117,7 +117,7 @@ impl LastLook<'_> {
             let window = self.targets.windows.cells(model, Look::last(self.stage), accept);
             (whole.least[part], whole.most[part + 1]) = (window.start.into(), window.end.into());
         }
-        let last = self.tails.iter().map(Arriving::end).fold(0, u64::max);
+        let last = self.tails.iter().map(LookDistribution::end).fold(0, u64::max);
         whole.least.iter_mut().chain(&mut whole.most).for_each(|cut| *cut = last.min(*cut));
         (whole.most[0], whole.least[count - 1], whole.most[count - 1]) = (0, end, end);
         let mut open = vec![whole];
@@ -176,7 +176,7 @@ mod tests {
     use crate::design::problem::targets::Targets;
     use crate::model::bernoulli::binomial_bulk;
     use crate::model::hypotheses::Hypotheses;
-    use crate::numeric::tails::Tails;
+    use crate::numeric::tail_sums::TailSums;
 
     #[test]
     fn no_other_cuts_end_undecided_less_often() {
@@ -185,8 +185,9 @@ mod tests {
             .allowing_undecided(&[0.6, 0.8, 0.4])
             .against_the_data();
         for n in 8..20 {
-            let tails =
-                theta.map(|theta| Arriving::Cells(Tails::new(0, &binomial_bulk(n, theta, 0.0).1)));
+            let tails = theta.map(|theta| {
+                LookDistribution::Cells(TailSums::new(0, &binomial_bulk(n, theta, 0.0).1))
+            });
             let look =
                 LastLook::new(&targets, n, tails.into(), &[0.01, 0.0, 0.02, 0.0, 0.01, 0.0], true);
             let (end, mut least) = (u64::from(n) + 1, f64::INFINITY);

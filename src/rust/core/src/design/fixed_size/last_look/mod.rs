@@ -9,7 +9,7 @@ use std::cell::Cell;
 
 use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::{largest, Target, Targets};
-use crate::model::arriving::Arriving;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::support::TOP;
 use crate::numeric::solve::bisect;
 use crate::rule::windows::Windows;
@@ -20,7 +20,7 @@ use crate::rule::Acceptance;
 pub(crate) struct LastLook<'a> {
     targets: &'a Targets,
     /// For each [`Targets::row`], the chances of arriving in the cells.
-    tails: Vec<Arriving>,
+    tails: Vec<LookDistribution>,
     /// For each target, the share of it that earlier looks have used.
     spent: &'a [f64],
     stage: u32,
@@ -38,7 +38,7 @@ impl<'a> LastLook<'a> {
     pub fn new(
         targets: &'a Targets,
         stage: u32,
-        tails: Vec<Arriving>,
+        tails: Vec<LookDistribution>,
         spent: &'a [f64],
         is_horizon: bool,
     ) -> Self {
@@ -62,7 +62,7 @@ impl<'a> LastLook<'a> {
     }
 
     #[inline]
-    fn tails(&self, target: &Target) -> &Arriving {
+    fn tails(&self, target: &Target) -> &LookDistribution {
         &self.tails[self.targets.row(target, self.tails.len())]
     }
 
@@ -203,14 +203,14 @@ impl<'a> LastLook<'a> {
 mod tests {
     use super::*;
     use crate::model::hypotheses::Hypotheses;
-    use crate::numeric::tails::Tails;
+    use crate::numeric::tail_sums::TailSums;
 
     fn look<'a>(targets: &'a Targets, spent: &'a [f64]) -> LastLook<'a> {
         let tails = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
         LastLook::new(
             targets,
             3,
-            tails.iter().map(|masses| Arriving::Cells(Tails::new(0, masses))).collect(),
+            tails.iter().map(|masses| LookDistribution::Cells(TailSums::new(0, masses))).collect(),
             spent,
             true,
         )

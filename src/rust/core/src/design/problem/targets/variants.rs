@@ -4,7 +4,7 @@ use super::target::Target;
 use super::Targets;
 use crate::model::clock::Clock;
 use crate::model::Model;
-use crate::rule::tails::Tail;
+use crate::rule::critical_region::CriticalRegion;
 use crate::rule::windows::Windows;
 
 impl Targets {
@@ -96,7 +96,9 @@ impl Targets {
         let outer = self.order.outer_decisions().into_iter().zip([false, true]);
         let tails = outer.flat_map(|(j, is_above)| {
             let own = self.list.iter().filter(move |target| target.covers(j));
-            own.map(move |t| (j, Tail { theta: self.points[t.point], is_above, level: t.alpha }))
+            own.map(move |t| {
+                (j, CriticalRegion { theta: self.points[t.point], is_above, level: t.alpha })
+            })
         });
         Self { windows: self.windows.clone().within(tails), ..self.clone() }
     }

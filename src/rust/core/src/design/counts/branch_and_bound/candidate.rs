@@ -11,7 +11,7 @@ use crate::numeric::band::Band;
 use crate::rule::schedule::Look;
 
 /// One sample size. Its vectors run over the cells of its layer.
-pub(super) struct Stage {
+pub(super) struct Candidate {
     pub layer: Layer,
     /// The probabilities of the cells at each point of the targets, and under each size measure.
     pub errors: Vec<Vec<f64>>,
@@ -23,7 +23,7 @@ pub(super) struct Stage {
     pub onward: Band,
 }
 
-impl Stage {
+impl Candidate {
     /// The windows, if it is a look with this many after it.
     #[inline]
     pub fn windows(&self, remaining: usize) -> &[Range<usize>] {
@@ -62,7 +62,7 @@ pub(super) fn stages(
     layers: &[Layer],
     measures: &[Vec<(f64, f64)>],
     waits: bool,
-) -> Result<Vec<Stage>> {
+) -> Result<Vec<Candidate>> {
     let targets = problem.targets;
     let points = targets.points.len() + measures.iter().map(Vec::len).sum::<usize>();
     let stage = |(index, layer): (usize, &Layer)| {
@@ -84,7 +84,7 @@ pub(super) fn stages(
             })
         };
         let windows = |look: Look| (0..=targets.count() as u8).map(|j| window(look, j)).collect();
-        Ok(Stage {
+        Ok(Candidate {
             windows: space.looks_at(layer.n).into_iter().map(windows).collect(),
             layer: layer.clone(),
             errors: targets.points.iter().map(|&theta| layer.masses(theta)).collect(),

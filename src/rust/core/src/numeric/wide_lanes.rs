@@ -27,12 +27,12 @@ pub(crate) fn total([a, b, c, d]: [f64; LANES]) -> f64 {
 
 /// Four numbers of wide range. The exponents are whole numbers.
 #[derive(Clone, Copy)]
-pub(crate) struct Lanes {
+pub(crate) struct WideLanes {
     pub mantissa: [f64; LANES],
     pub exponent: [f64; LANES],
 }
 
-impl Lanes {
+impl WideLanes {
     pub fn of(number: impl Fn(usize) -> Wide) -> Self {
         let numbers: [Wide; LANES] = from_fn(number);
         Self { mantissa: numbers.map(|x| x.mantissa), exponent: numbers.map(|x| x.exponent as f64) }

@@ -14,7 +14,7 @@ use crate::rule::{spans, Effect, Run};
 use crate::runtime::Runtime;
 
 /// For counts: the share of the paths to each of some cells that are still going.
-pub(crate) struct Shares<'a> {
+pub(crate) struct CountShares<'a> {
     counts: Counts,
     model: &'a Model,
     theta: &'a [f64],
@@ -24,7 +24,7 @@ pub(crate) struct Shares<'a> {
     values: Vec<f64>,
 }
 
-impl Shares<'_> {
+impl CountShares<'_> {
     fn write_chances(&self, s: u32, chances: &mut [f64]) -> bool {
         let share =
             s.checked_sub(self.first).and_then(|i| self.values.get(i as usize)).unwrap_or(&0.0);
@@ -35,13 +35,13 @@ impl Shares<'_> {
     }
 }
 
-pub(crate) enum Arrivals<'a> {
+pub(crate) enum ForwardPass<'a> {
     Paths(Paths, &'a [Likelihood]),
-    Shares(Shares<'a>),
+    CountShares(CountShares<'a>),
 }
 
 /// Some values of `theta`, with what every pass needs of them.
-pub(crate) struct ArrivalSetup<'a> {
+pub(crate) struct ForwardSetup<'a> {
     model: &'a Model,
     data: Discrete,
     theta: Vec<f64>,
@@ -50,7 +50,7 @@ pub(crate) struct ArrivalSetup<'a> {
     horizon: u32,
 }
 
-impl<'a> ArrivalSetup<'a> {
+impl<'a> ForwardSetup<'a> {
     /// For a model whose totals are these `data`. Cells with a `negligible` chance may be left out.
     pub fn new(
         model: &'a Model,
@@ -78,15 +78,15 @@ impl<'a> ArrivalSetup<'a> {
     }
 
     /// The start of a pass.
-    pub fn start(&self) -> Arrivals<'_> {
+    pub fn start(&self) -> ForwardPass<'_> {
         let Self { model, coverage, .. } = *self;
         match self.data {
             Discrete::Draws(_) => {
-                Arrivals::Paths(Paths::from_cell(0, 0, self.horizon), &self.likelihoods)
+                ForwardPass::Paths(Paths::from_cell(0, 0, self.horizon), &self.likelihoods)
             }
             Discrete::Counts(counts) => {
                 let theta = &self.theta;
-                Arrivals::Shares(Shares {
+                ForwardPass::CountShares(CountShares {
                     counts,
                     model,
                     theta,
@@ -100,7 +100,7 @@ impl<'a> ArrivalSetup<'a> {
     }
 }
 
-impl Arrivals<'_> {
+impl ForwardPass<'_> {
     /// Samples on to stage `n`. Only the cells that are `wanted` need be followed there.
     #[inline]
     pub fn advance_to(
@@ -111,7 +111,7 @@ impl Arrivals<'_> {
     ) -> Result<()> {
         let shares = match self {
             Self::Paths(paths, _) => return paths.advance_to(n, runtime),
-            Self::Shares(shares) => shares,
+            Self::CountShares(shares) => shares,
         };
         let (wanted, covered) = (wanted(), shares.coverage.cells(shares.model, n));
         let cells = wanted.start.max(covered.start)..wanted.end.min(covered.end);
@@ -143,7 +143,7 @@ impl Arrivals<'_> {
                 }
                 true
             }
-            Self::Shares(shares) => shares.write_chances(s, chances),
+            Self::CountShares(shares) => shares.write_chances(s, chances),
         }
     }
 
@@ -155,7 +155,7 @@ impl Arrivals<'_> {
                 paths.obey(runs, last, |_, _, _| ());
                 !paths.reach.live.is_empty()
             }
-            Self::Shares(Shares { first, values, .. }) => {
+            Self::CountShares(CountShares { first, values, .. }) => {
                 let (first, end) = (*first, *first + values.len() as u32);
                 let place = |s: u32| (s.clamp(first, end) - first) as usize;
                 for (cells, _) in

@@ -2,13 +2,13 @@
 
 /// The probabilities of the cells at one point, summed from each end so that small
 /// tails are precise.
-pub(crate) struct Tails {
+pub(crate) struct TailSums {
     first: u64,
     below: Vec<f64>,
     above: Vec<f64>,
 }
 
-impl Tails {
+impl TailSums {
     /// For the probabilities of the cells from `first` on. The others have none.
     pub fn new(first: u32, masses: &[f64]) -> Self {
         let (mut below, mut above) = (vec![0.0; masses.len() + 1], vec![0.0; masses.len() + 1]);

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::model::arriving::Arriving;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::Model;
 use crate::numeric::solve::bisect;
 
 /// The highest or the lowest totals, as far as their chance at a fixed size is within a level.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tail {
+pub(crate) struct CriticalRegion {
     pub theta: f64,
     pub is_above: bool,
     pub level: f64,
@@ -22,17 +22,17 @@ type Key = (bool, [u64; 3]);
 
 /// The ends of the tails that have been found. Each takes a sum over the likely totals.
 #[derive(Clone, Debug, Default)]
-pub(super) struct KnownTails(Rc<RefCell<HashMap<Key, u32>>>);
+pub(super) struct KnownRegions(Rc<RefCell<HashMap<Key, u32>>>);
 
-impl KnownTails {
+impl KnownRegions {
     /// The cells of stage `n` in a tail.
-    pub fn cells(&self, model: &Model, n: u32, tail: Tail) -> Range<u32> {
+    pub fn cells(&self, model: &Model, n: u32, tail: CriticalRegion) -> Range<u32> {
         /// A p-value that is its limit but for rounding is within it.
         const WITHIN: f64 = 1.0 + 1e-12;
-        let (Tail { theta, is_above, level }, end) = (tail, model.support().top(n) + 1);
+        let (CriticalRegion { theta, is_above, level }, end) = (tail, model.support().top(n) + 1);
         let find = || {
             let (chances, end) =
-                (Arriving::at_only_look(model, n, theta, 1e-17 * level), end.into());
+                (LookDistribution::at_only_look(model, n, theta, 1e-17 * level), end.into());
             let is_rare = |from: u64, to: u64| chances.between(from, to, 0) <= level * WITHIN;
             match is_above {
                 true => bisect(0, end, |cut| is_rare(cut, end)) as u32,

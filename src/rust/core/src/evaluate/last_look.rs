@@ -4,29 +4,29 @@ use std::f64::consts::TAU;
 
 use ndarray::Array2;
 
-use super::arrivals::ArrivalSetup;
 use super::flow::going_on_to_the_end;
+use super::forward::ForwardSetup;
 use crate::error::Result;
-use crate::model::arriving::Arriving;
 use crate::model::layer::Coverage;
+use crate::model::look_distribution::LookDistribution;
 use crate::model::normal::Normal;
 use crate::model::walk::{Nodes, Walk};
 use crate::model::{Model, Totals};
-use crate::numeric::tails::Tails;
+use crate::numeric::tail_sums::TailSums;
 use crate::rule::{going_on, Rule};
 use crate::runtime::Runtime;
 
 /// Those chances under each of `theta`. Cells with a `negligible` chance may be left out.
-pub(crate) fn last_arrivals(
+pub(crate) fn last_look_distributions(
     rule: &Rule,
     model: &Model,
     theta: &[f64],
     negligible: f64,
     runtime: &Runtime,
-) -> Result<Vec<Arriving>> {
+) -> Result<Vec<LookDistribution>> {
     match model.kind.totals() {
         Totals::Discrete(data) => {
-            let setup = ArrivalSetup::new(model, data, theta.to_vec(), rule.horizon(), negligible);
+            let setup = ForwardSetup::new(model, data, theta.to_vec(), rule.horizon(), negligible);
             of_counts(rule, model, &setup, theta.len(), runtime)
         }
         Totals::Gaussian(normal) => of_measurements(rule, model, normal, theta, runtime),
@@ -39,7 +39,7 @@ fn of_measurements(
     normal: &Normal,
     theta: &[f64],
     runtime: &Runtime,
-) -> Result<Vec<Arriving>> {
+) -> Result<Vec<LookDistribution>> {
     let Coverage { low, high, .. } = Coverage::new(theta.iter().copied(), 0.0);
     let (before, going_on) = going_on_to_the_end(rule, model, normal, (low, high), runtime)?;
     let weighted = |nodes: Nodes| normal.totals(&nodes).into_iter().zip(nodes.weights);
@@ -55,10 +55,10 @@ fn of_measurements(
 fn of_counts(
     rule: &Rule,
     model: &Model,
-    points: &ArrivalSetup,
+    points: &ForwardSetup,
     count: usize,
     runtime: &Runtime,
-) -> Result<Vec<Arriving>> {
+) -> Result<Vec<LookDistribution>> {
     let n = rule.horizon();
     let mut arrivals = points.start();
     for look in rule.looks().take_while(|&look| look < n) {
@@ -73,13 +73,13 @@ fn of_counts(
         runtime.spend(50 * count)?;
     }
     let tails =
-        masses.columns().into_iter().map(|column| Tails::new(cells.start, &column.to_vec()));
-    Ok(tails.map(Arriving::Cells).collect())
+        masses.columns().into_iter().map(|column| TailSums::new(cells.start, &column.to_vec()));
+    Ok(tails.map(LookDistribution::Cells).collect())
 }
 
 /// The totals at a sample size of the measurements that went on from some totals `before`, each
 /// with its weight.
-fn normal_mixture(before: f64, nodes: &[(f64, f64)], size: f64, drift: f64) -> Arriving {
+fn normal_mixture(before: f64, nodes: &[(f64, f64)], size: f64, drift: f64) -> LookDistribution {
     let density = |total: f64| match before {
         0.0 => 1.0,
         _ => (-(total - before * drift).powi(2) / (2.0 * before)).exp() / (TAU * before).sqrt(),
@@ -87,5 +87,5 @@ fn normal_mixture(before: f64, nodes: &[(f64, f64)], size: f64, drift: f64) -> A
     let parts = nodes
         .iter()
         .map(|&(total, weight)| (total + (size - before) * drift, weight * density(total)));
-    Arriving::Normal { size, deviation: (size - before).sqrt(), parts: parts.collect() }
+    LookDistribution::Normal { size, deviation: (size - before).sqrt(), parts: parts.collect() }
 }

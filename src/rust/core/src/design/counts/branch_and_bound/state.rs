@@ -3,19 +3,19 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::lattice::Stage;
+use super::candidate::Candidate;
 use crate::design::problem::targets::{Target, Targets};
 use crate::numeric::band::add_multiple;
 use crate::rule::Acceptance;
 
 /// For some neighbouring cells of a layer, the share of their sequences that are still going.
 #[derive(Clone, Default)]
-pub(super) struct Shares {
+pub(super) struct PathShares {
     pub first: usize,
     pub values: Vec<f64>,
 }
 
-impl Shares {
+impl PathShares {
     pub fn cells(&self) -> Range<usize> {
         self.first..self.first + self.values.len()
     }
@@ -27,7 +27,7 @@ impl Shares {
 
     /// Replaces `later` by the shares at the stage after this one.
     #[inline(always)]
-    pub fn advance(&self, stage: &Stage, later: &mut Self) {
+    pub fn advance(&self, stage: &Candidate, later: &mut Self) {
         later.values.clear();
         later.first = stage.onward.row(self.first).0;
         for (cell, &share) in self.cells().zip(&self.values).filter(|(_, &share)| share > 0.0) {
@@ -60,16 +60,16 @@ impl Shares {
 
 /// The sequences that are still going.
 #[derive(Clone, Default)]
-pub(super) struct Going {
-    pub shares: Shares,
+pub(super) struct Survivors {
+    pub shares: PathShares,
     /// Where futility does not bind, those that would be if it were overruled.
-    pub overruled: Option<Shares>,
+    pub overruled: Option<PathShares>,
 }
 
-impl Going {
+impl Survivors {
     /// Moves to the stage after this one. `spare` is room to work in.
     #[inline(always)]
-    pub fn advance(&mut self, stage: &Stage, spare: &mut Shares) {
+    pub fn advance(&mut self, stage: &Candidate, spare: &mut PathShares) {
         for shares in [&mut self.shares].into_iter().chain(&mut self.overruled) {
             shares.advance(stage, spare);
             std::mem::swap(shares, spare);
@@ -84,7 +84,7 @@ impl Going {
     }
 
     /// What that would add to a target's ratio.
-    fn ratio(&self, cells: &Range<usize>, target: &Target, stage: &Stage) -> f64 {
+    fn ratio(&self, cells: &Range<usize>, target: &Target, stage: &Candidate) -> f64 {
         let own = self.overruled.as_ref().filter(|_| target.is_non_binding).unwrap_or(&self.shares);
         let masses = &stage.errors[target.point][own.first..];
         own.places(cells).map(|i| own.values[i] * masses[i]).sum::<f64>() / target.alpha
@@ -92,25 +92,25 @@ impl Going {
 }
 
 /// The state on coming to a look.
-pub(super) struct Arrival {
+pub(super) struct LookState {
     pub stage: usize,
     /// The looks that are to follow this one.
     pub remaining: usize,
-    pub going: Going,
+    pub going: Survivors,
     /// Each error so far over its target, and each size measure's ESS so far.
     pub ratios: Vec<f64>,
     pub sizes: Vec<f64>,
     /// The counts below and above these are already stopped, and are going no more.
     pub unsettled: Range<u32>,
     /// The look before, with its stops.
-    pub before: Option<(Rc<Arrival>, Vec<Acceptance>)>,
+    pub before: Option<(Rc<LookState>, Vec<Acceptance>)>,
 }
 
-impl Arrival {
+impl LookState {
     /// Stops the outer cells with the outer hypotheses, while that adds less than `tail_allowance`
     /// to every ratio, and charges nothing for it. No other action there does better, so the
     /// many cut-offs that differ by next to nothing need not be tried.
-    pub fn settle_tails(&mut self, stage: &Stage, targets: &Targets, tail_allowance: f64) {
+    pub fn settle_tails(&mut self, stage: &Candidate, targets: &Targets, tail_allowance: f64) {
         let (cells, start) = (self.going.shares.cells(), stage.layer.cells.start);
         let innermost = |j: u8, cells: &mut dyn Iterator<Item = usize>| {
             let (mut added, window) = (0.0, &stage.windows(self.remaining)[usize::from(j)]);
@@ -135,10 +135,10 @@ impl Arrival {
     /// What goes on after some stops, and the ratios with those stops.
     pub fn after(
         &self,
-        stage: &Stage,
+        stage: &Candidate,
         targets: &Targets,
         stops: &[Acceptance],
-    ) -> (Going, Vec<f64>) {
+    ) -> (Survivors, Vec<f64>) {
         let (mut going, mut ratios) = (self.going.clone(), self.ratios.clone());
         for stop in stops {
             let cells = stage.layer.places(&stop.cells);
@@ -169,15 +169,15 @@ mod tests {
             )
         };
         let onward = layer(2).transition_to(&layer(4));
-        let stage = Stage {
+        let stage = Candidate {
             layer: layer(2),
             errors: Vec::new(),
             sizes: Vec::new(),
             windows: Vec::new(),
             onward,
         };
-        let mut later = Shares::default();
-        Shares { first: 1, values: vec![1.0] }.advance(&stage, &mut later);
+        let mut later = PathShares::default();
+        PathShares { first: 1, values: vec![1.0] }.advance(&stage, &mut later);
         assert_eq!(later.cells(), 1..4);
         for (found, expected) in later.values.iter().zip([2.0 / 4.0, 4.0 / 6.0, 2.0 / 4.0]) {
             assert!((found - expected).abs() < 1e-15);

@@ -5,7 +5,7 @@ use super::normal::plain_edge;
 use super::score::TIE;
 use super::{Model, Totals};
 use crate::numeric::special::normal_between;
-use crate::numeric::tails::Tails;
+use crate::numeric::tail_sums::TailSums;
 
 /// The thousandths in a z, rounded up or down. One that a cell's edge cannot tell from a whole number
 /// is that number.
@@ -25,8 +25,8 @@ pub(crate) fn z_bin(thousandths: f64) -> u32 {
     ((place + f64::from(Z_BINS / 2)) as u32).min(Z_BINS - 1)
 }
 
-pub(crate) enum Arriving {
-    Cells(Tails),
+pub(crate) enum LookDistribution {
+    Cells(TailSums),
     /// A mixture of normal distributions with one standard deviation: each mean with its chance.
     Normal {
         size: f64,
@@ -36,18 +36,18 @@ pub(crate) enum Arriving {
     /// The z statistic of two rates, in the bins of [`z_bin`]. Cuts are rounded inwards to thousandths.
     Scores {
         size: f64,
-        tails: Tails,
+        tails: TailSums,
     },
 }
 
-impl Arriving {
+impl LookDistribution {
     /// At stage `n`, with no stop before it. Counts with a `negligible` chance may be left out.
     pub fn at_only_look(model: &Model, n: u32, theta: f64, negligible: f64) -> Self {
         match model.kind.totals() {
             Totals::Discrete(data) => {
                 let layer =
                     Layer::new(model, data, n, Coverage::new([theta].into_iter(), negligible));
-                Self::Cells(Tails::new(layer.cells.start, &layer.masses(theta)))
+                Self::Cells(TailSums::new(layer.cells.start, &layer.masses(theta)))
             }
             Totals::Gaussian(normal) => {
                 let size = model.size(n);
