@@ -8,6 +8,9 @@
 #' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
 #' | `looks_bound` | Nor does any orderly test with the same looks. |
 #' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
+#' | `bound` | Whichever of `orderly_bound` and `looks_bound` says more. Printing gives it. |
+#' | `covers` | The tests that `bound` is for: those with `"all looks"`, or with `"these looks"`. |
+#' | `covers_binding` | Whether `bound` holds even if this test's futility stops were to bind. |
 #' | `status` | Why the search ended: `"proved"`, `"close"` or `"budget"`. |
 #' | `lambda`, `ess_at`, `weights` | The multipliers, points and weights behind `lower_bound`. |
 #' | `error_at` | The value of `theta` for each row of `lambda`. A class can have several. |
@@ -19,8 +22,7 @@
 #' protocol (see [design_optimal()] for *orderly*), with any choice of looks under `n_looks`, and
 #' otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
 #' the best possible. For normal data and exposures it covers only the looks that `n_looks` found;
-#' see [models]. `print()` reports the distance to it or, where the choice of looks is not proved,
-#' to `looks_bound`.
+#' see [models]. Where the choice of looks is left open, `bound` is `looks_bound`.
 #'
 #' The `status` is `"proved"` if `orderly_bound` equals the objective, and `"close"` if the two are
 #' within 0.04%, which is not worth a further search. With `"budget"` the search ran out of steps or
@@ -109,7 +111,7 @@
 NULL
 
 certificate_lines <- function(test) {
-  proof <- test$certificate
+  proof <- test$certificate <- current_certificate(test)
   noun <- facts_of(test)$size_noun
   goal <- if (test$method == "minimax") {
     paste("Largest expected", noun, range_phrase(test))
@@ -137,14 +139,13 @@ gap_sentence <- function(test) {
   if (is.null(test$alpha)) {
     return(paste0("That is the best possible: no test with errors as small does better", scope))
   }
-  bound <- (if (has_unproved_looks(test)) proof$looks_bound) %||% proof$orderly_bound %||%
-    proof$lower_bound
-  if (bound < proof$objective && is_bound_relaxed(test, bound)) {
+  bound <- proof$bound
+  if (bound < proof$objective && proof$covers_binding) {
     scope <- sub(".$", ", even with binding stops.", scope)
   }
   kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
   rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
-  if (!is.null(test[["exact"]])) {
+  if (facts_of(test)$is_two_rates) {
     return(paste0(
       "On the normal approximation, ", rivals,
       if (bound < proof$objective) paste(" gets below", format_bound(bound, test)),
@@ -166,15 +167,9 @@ format_bound <- function(bound, test) {
   format_mean_size(floor(10^decimals * bound) / 10^decimals, test, 1)
 }
 
-# Only branch and bound, which is for counts, allows for futility that does not bind.
-is_bound_relaxed <- function(test, bound) {
-  !is_binding(test) && (!facts_of(test)$whole_totals || bound <= test$certificate$lower_bound)
-}
-
 # Whether a search chose the looks, and could not rule out all others.
 has_unproved_looks <- function(test) {
-  !is.null(test$n_looks) &&
-    (!facts_of(test)$proves_looks || identical(test$certificate$status, "budget"))
+  !is.null(test$n_looks) && test$certificate$covers == "these looks"
 }
 
 # The tests that the printed bound covers.

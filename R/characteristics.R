@@ -30,7 +30,7 @@ operating_characteristics <- function(test, theta = test$theta, control = NULL) 
   if (is.null(control)) {
     return(characteristics_at(test, theta, run, call))
   }
-  if (is.null(test[["exact"]])) {
+  if (!facts_of(test)$is_two_rates) {
     abort_about("control", "{.arg control} is only for a test of two proportions.", call)
   }
   check_limit(length(control), most_points, "control rates", "control", call)

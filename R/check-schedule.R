@@ -152,7 +152,7 @@ check_looks <- function(looks, k, facts, call) {
   if (length(looks) == 0) {
     abort_about("looks", "{.arg looks} must hold at least one sample size.", call)
   }
-  rises <- c(TRUE, diff(looks) > 1e-9 * looks[-1])
+  rises <- c(TRUE, is_before(looks[-length(looks)], looks[-1]))
   check_each(looks, rises, "increasing sample sizes", "looks", call)
   if (facts$exposures) {
     return(looks)

@@ -112,7 +112,7 @@ terms_soundness <- function(test) {
     },
     halved = optional(function(x) isTRUE(x) && can_be_halved(test)),
     binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
-    min_n = optional(function(x) is_numbers(x, k, 0, test[["horizon"]] * (1 + 1e-9))),
+    min_n = optional(function(x) is_numbers(x, k) && !any(is_before(test[["horizon"]], x))),
     interim_p = optional(function(x) {
       has_null && length(x) %in% c(1, length(test[["looks"]]) - 1) &&
         is_numbers(x, max(length(x), 1), least_target, 1)
@@ -197,7 +197,16 @@ is_certificate <- function(x, facts) {
   # Format 1 has none of the optional fields.
   is_size <- function(field) is_numbers(x[[field]], 1, exposure_range[1] / 2)
   newer <- intersect(names(x), c("orderly_bound", "looks_bound", "least_horizon", "horizon_limit"))
-  is.list(x) && all(vapply(c("objective", "lower_bound", newer), is_size, NA)) &&
+  is.list(x) && has_sound_scope(x) &&
+    all(vapply(c("objective", "lower_bound", newer), is_size, NA)) &&
     is_numbers(x[["ess_at"]], length(x[["weights"]]), facts$range[1], facts$range[2]) &&
     is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)
+}
+
+# Formats before 4 have none of these fields.
+has_sound_scope <- function(proof) {
+  !any(c("bound", "covers", "covers_binding") %in% names(proof)) ||
+    is_numbers(proof[["bound"]], 1, exposure_range[1] / 2) &&
+      rlang::is_string(proof[["covers"]], c("all looks", "these looks")) &&
+      rlang::is_bool(proof[["covers_binding"]])
 }

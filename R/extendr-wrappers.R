@@ -57,6 +57,8 @@ rs_infer <- function(test, stop, stagewise, level, lows, highs, host) .Call(wrap
 
 rs_simulate <- function(test, theta, runs, seed, host) .Call(wrap__rs_simulate, test, theta, runs, seed, host)
 
+rs_controls <- function(problem, sizes, host) .Call(wrap__rs_controls, problem, sizes, host)
+
 rs_rescale <- function(problem, sizes, values, nulls, back, host) .Call(wrap__rs_rescale, problem, sizes, values, nulls, back, host)
 
 rs_score <- function(rates, sizes, values, back) .Call(wrap__rs_score, rates, sizes, values, back)

@@ -45,7 +45,7 @@ check_analysis_sizes <- function(n, test, origin) {
   facts <- facts_of(test)
   check_cells(n >= exposure_range[1] & n <= exposure_range[2], origin, n,
               "{.field {role_name('n', origin)}} must be a sample size, not {value}.")
-  check_cells(n > c(0, n[-length(n)]) * (1 + 1e-9), origin, n,
+  check_cells(is_before(c(0, n[-length(n)]), n), origin, n,
               "the sample size is {value}, which is not after the row before.",
               paste("The analyses must be in order.", running_hint))
   if (!facts$exposures) {
@@ -60,7 +60,7 @@ check_analysis_sizes <- function(n, test, origin) {
 # 1.
 check_estimates <- function(x, test, origin) {
   facts <- facts_of(test)
-  range <- if (is.null(test[["exact"]])) facts$range else c(-1, 1)
+  range <- if (facts$is_two_rates) c(-1, 1) else facts$range
   check_cells(x >= range[1] & x <= range[2] | is.na(x), origin, x,
               "{value} is no {facts$parameter}.", facts$range_hint(x, "estimates"))
 }
@@ -105,7 +105,7 @@ seen_with_z <- function(n, z, given, test, origin) {
   null <- single_null(test$theta, "data", origin$call)
   total <- rescale(pmin(pmax(z, -1e6), 1e6), n, test, "z", null, back = TRUE, call = origin$call)
   facts <- facts_of(test)
-  if (is.null(test[["exact"]])) {
+  if (!facts$is_two_rates) {
     estimate <- rescale(total, n, test, "estimate")
     check_cells(estimate >= facts$range[1] & estimate <= facts$range[2], origin, z,
                 "z is {signif(value, 7)}, which no {facts$parameter} can give.",

@@ -40,6 +40,6 @@ tabled_arms <- function(problem, call) {
   if (is.null(arms$n) && facts_of(problem)$whole_looks) {
     check_arms_filled(looks[1], problem, "x", call)
   }
-  controls <- arms$controls[match(signif(looks, 12), signif(as.double(arms$n), 12))]
+  controls <- arms$controls[match_sizes(looks, as.double(arms$n))]
   arms_lattice(looks, controls[cumsum(is.na(controls)) == 0], problem)
 }

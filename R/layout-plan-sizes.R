@@ -25,10 +25,6 @@ spelt_out <- function(n, until) {
   rep(n, until - n + 1) + (sequence(until - n + 1) - 1)
 }
 
-are_close <- function(a, b) {
-  abs(a - b) <= 1e-9 * abs(b) & !is.na(a)
-}
-
 # The sizes `n` and `until` of a wide table. `spare` has the numbers of its unused columns.
 wide_sizes <- function(cells, spare, problem, call) {
   n <- check_last_size(sizes_so_far(cells, spare, problem, call), problem, call)

@@ -57,8 +57,10 @@ default_facts <- list(
   check_theta = function(theta, call) NULL,
   check_design = function(problem, call) NULL,
 
-  # Whether there are two arms, and whether a size is their patients.
+  # Whether there are two arms, whether they are two proportions, and whether a size is their
+  # patients.
   two_arms = FALSE,
+  is_two_rates = FALSE,
   counts_patients = FALSE,
   # The planned standard error at any sizes of the arms, where those alone settle it.
   arms_se = NULL,
@@ -69,11 +71,9 @@ default_facts <- list(
   is_approximate = FALSE,
   basis_sentences = function(test) NULL,
 
-  # Whether sizes are exposures, whether given looks must be whole, and whether `n_looks` proves its
-  # looks the best.
+  # Whether sizes are exposures, and whether given looks must be whole.
   exposures = FALSE,
   whole_looks = TRUE,
-  proves_looks = TRUE,
   # Whether the horizon that a refusal suggests comes from the exact errors.
   proves_horizon = TRUE,
   # The largest sample that a test can take, and its check for `k` hypotheses.

@@ -29,7 +29,6 @@ normal_facts <- function(model) {
     check_spread = function(values, arg, call) check_means_near(values, sd, arg, call),
     check_search = check_measured_search,
     whole_looks = FALSE,
-    proves_looks = FALSE,
     whole_totals = FALSE,
     step = 0,
     resolution = sd / 1000,

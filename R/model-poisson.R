@@ -24,7 +24,6 @@ poisson_facts <- function() {
     total_phrase = function(total, plain) count_of(total, "event"),
     exposures = TRUE,
     whole_looks = FALSE,
-    proves_looks = FALSE,
     most_size = exposure_range[2],
     size_breaks = pretty,
     size_margin = 0,

@@ -120,14 +120,13 @@ check_arms_filled <- function(n, test, arg, call) {
   }
 }
 
-planned_controls <- function(n, test) {
-  round(n / (1 + model_of(test)$ratio))
-}
-
 # The controls at some of a test's looks. Its `lattice` lists them where they are not as planned.
 controls_at <- function(n, test) {
-  listed <- test$lattice$controls[match(n, test$lattice$arm_sizes)] %||% NA
-  ifelse(is.na(listed + n), planned_controls(n, test), listed)
+  engine(rs_controls, test, as.double(n))
+}
+
+planned_controls <- function(n, test) {
+  controls_at(n, list(model = test$model))
 }
 
 arm_columns <- function(n, test) {

@@ -44,6 +44,7 @@ two_proportions_facts <- function(model) {
     summaries = function() list(two_rates_summary, spread_summary, z_summary),
     check_se = function(x, origin, test) warn_of_wald(),
     has_outcomes = TRUE,
+    is_two_rates = TRUE,
     is_approximate = TRUE,
     basis_sentences = two_rates_sentences,
     # That under the null, whatever the difference.

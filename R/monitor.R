@@ -199,7 +199,7 @@ check_data_frame <- function(data, call) {
 # second.
 skipped_looks <- function(first, test, call) {
   planned <- looks_in_reach(test)
-  before <- planned[planned < first * (1 - 1e-9)]
+  before <- planned[is_before(planned, first)]
   if (length(before) == 0 || !is_planned(first, planned)) {
     return(numeric())
   }

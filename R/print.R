@@ -60,7 +60,7 @@ rule_lines <- function(test, facts) {
     if (facts$two_arms) {
       c(
         paste0("The same cut-offs as ", facts$plain_estimate, "s",
-               if (!is.null(test$exact)) ", roughly and at the planned control rate", ":"),
+               if (facts$is_two_rates) ", roughly and at the planned control rate", ":"),
         cutoff_lines(test, "estimate", "n")
       )
     }
@@ -166,7 +166,7 @@ schedule_sentence <- function(test, facts) {
     return(paste0("It takes ", units, " one at a time, ", most, " at most."))
   }
   looks <- looks_in_reach(test)
-  looks <- looks[looks * (1 + 1e-10) >= min(test[["min_n"]] %||% 0)]
+  looks <- looks[!is_before(looks, min(test[["min_n"]] %||% 0))]
   spare <- if (test$max_n < test$horizon) " It never needs a later look."
   if (length(looks) == 1) {
     return(paste0("It takes exactly ", size_phrase(looks, facts), ".", spare))

@@ -117,7 +117,7 @@ replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal",
 warn_if_looks_moved <- function(plan, replanned) {
   planned <- looks_in_reach(plan)
   places <- seq_len(min(length(planned), length(replanned$looks)) - 1)
-  is_moved <- abs(planned[places] / replanned$looks[places] - 1) > 1e-9
+  is_moved <- !are_close(planned[places], replanned$looks[places])
   leading <- planned[places][cumsum(is_moved) == 0]
   rules <- lapply(list(plan, replanned), function(test) engine(rs_boundaries, test, leading))
   is_same <- identical(rules[[1]]$decision, rules[[2]]$decision) &&
@@ -157,13 +157,13 @@ check_after <- function(after, test, call) {
     check_whole(after, "after", 0, call)
   }
   looks <- test$looks
-  if (after >= test$max_n * (1 - 1e-9)) {
+  if (reaches_last_look(after, test)) {
     abort_about("after", c(
       "{.arg after} must be below {test$max_n}, by which the test has always stopped.",
       i = "If the last look came late, {.arg after} is the look before it."
     ), call)
   }
-  if (is_real) c(looks[abs(looks - after) < 1e-9 * after], after)[1] else as.integer(after)
+  if (is_real) c(looks[are_close(looks, after)], after)[1] else as.integer(after)
 }
 
 # For each hypothesis, whether its targets must hold.

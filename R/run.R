@@ -153,10 +153,9 @@ concluded <- function(run, level, ordering, arg, call = caller_env()) {
 # `path` holds the sample size and the total after each batch.
 new_run <- function(test, found, path) {
   stopped <- !is.na(found$decision)
-  looks <- if (!stopped) scheduled_looks(test)
+  looks <- if (stopped) integer() else scheduled_looks(test)
   total <- replace(found$counts[1], found$counts[1] != found$counts[2], NA)
-  unused <- max(path$n, 0) - found$n
-  unused <- if (unused > 1e-9 * found$n) unused else 0
+  unused <- if (is_before(found$n, max(path$n, 0))) max(path$n) - found$n else 0
   run <- list(
     stopped = stopped,
     decision = if (identical(found$decision, 0L)) NA_integer_ else found$decision,
@@ -165,7 +164,7 @@ new_run <- function(test, found, path) {
     successes = total,
     total = total,
     unused = if (has_free_sizes(test)) unused else as.integer(unused),
-    next_look = c(looks[looks > found$n * (1 + 1e-10)], NA_integer_)[1],
+    next_look = c(looks[is_before(found$n, looks)], NA_integer_)[1],
     earliest_stop = found$earliest_stop,
     estimate = found$estimate,
     conf_int = c(NA_real_, NA_real_),
@@ -202,7 +201,7 @@ infer <- function(run, level, call = caller_env(), stopped_at = run$n) {
 }
 
 path_until <- function(path, n, total, facts) {
-  before <- c(0, path$n) < n * (1 - 1e-10)
+  before <- is_before(c(0, path$n), n)
   path <- data.frame(n = c(c(0, path$n)[before], n), total = c(c(0, path$total)[before], total))
   if (facts$binary) {
     path <- data.frame(n = as.integer(path$n), successes = as.integer(path$total))

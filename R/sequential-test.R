@@ -68,6 +68,24 @@ error_rate <- function(test) {
   test$error_rate %||% rowSums(test$errors)
 }
 
+# A certificate from before format 4 does not say what its bounds cover. This is what the searches
+# of those releases could prove: only branch and bound, on whole sizes, went through all looks and
+# past a stop that does not bind.
+current_certificate <- function(test) {
+  proof <- test$certificate
+  if (!is.null(proof[["covers"]])) {
+    return(proof)
+  }
+  facts <- facts_of(test)
+  is_all <- !is.null(test$n_looks) && facts$whole_totals && !facts$exposures &&
+    !identical(proof$status, "budget")
+  bound <- (if (!is_all) proof$looks_bound) %||% proof$orderly_bound %||% proof$lower_bound
+  c(proof, list(
+    bound = bound, covers = if (is_all) "all looks" else "these looks",
+    covers_binding = !is_binding(test) && (!facts$whole_totals || bound <= proof$lower_bound)
+  ))
+}
+
 # Whether a test's sizes are exposures, or amounts of information, and so need not be whole.
 has_free_sizes <- function(test) {
   facts_of(test)$exposures || !is.null(test$lattice$sizes)

@@ -17,7 +17,7 @@ check_spending_looks <- function(test, looks, after, call) {
 }
 
 reaches_last_look <- function(n, test) {
-  n >= test$max_n * (1 - 1e-9)
+  !is_before(n, test$max_n)
 }
 
 until_last_look <- function(looks, test) {
@@ -33,7 +33,7 @@ looks_as_planned <- function(looks, planned) {
 }
 
 is_planned <- function(looks, planned) {
-  are_close(c(NA, planned)[findInterval(looks * (1 + 1e-9), planned) + 1], looks)
+  !is.na(match_sizes(looks, planned))
 }
 
 # `arg` names the argument that gave the looks. The first may have had other `controls` than

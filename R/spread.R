@@ -68,7 +68,7 @@ spread_of <- function(run) {
 drifting_alike <- function(theta, run) {
   se <- run[["spread"]]$se
   test <- run$test
-  if (is.null(se) || facts_of(test)$has_outcomes) {
+  if (is.null(se) || facts_of(test)$is_two_rates) {
     return(theta)
   }
   z <- t_against(first_null(test$theta), list(estimate = theta, se = se), test)

@@ -69,7 +69,7 @@ check_min_n <- function(min_n, problem, call) {
                           {in_words(min_n)}.", call)
   }
   horizon <- utils::tail(c(problem$horizon, problem$looks), 1)
-  if (isTRUE(max(values) > horizon * (1 + 1e-10))) {
+  if (isTRUE(is_before(horizon, max(values)))) {
     abort_about("min_n", c(
       "{.arg min_n} must not be past the horizon, {format_count(horizon)}.",
       x = "It is {format_count(max(values))}."
@@ -124,7 +124,7 @@ has_conditions <- function(test) {
 
 # A test's terms for other looks. Each takes the p-value of the nearest interim look in the plan.
 kept_terms <- function(test, looks, arg, call) {
-  if (max(test$min_n, 0) > max(looks) * (1 + 1e-10)) {
+  if (is_before(max(looks), max(test$min_n, 0))) {
     abort_about(arg, "{.arg {arg}} ends at {format_count(max(looks))}, before the test's
                       {.field min_n} of {format_count(max(test$min_n))}.", call)
   }

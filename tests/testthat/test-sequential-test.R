@@ -9,7 +9,7 @@ test_that("a test has the documented fields", {
     test$certificate,
     c(
       "objective", "lower_bound", "orderly_bound", "lambda", "ess_at", "weights", "error_at",
-      "status", "looks_bound"
+      "status", "looks_bound", "bound", "covers", "covers_binding"
     )
   )
   expect_identical(test$format_version, 4L)

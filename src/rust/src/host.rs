@@ -7,6 +7,7 @@ use extendr_api::prelude::*;
 use extendr_ffi::{R_BaseEnv, R_NilValue, Rf_protect, Rf_unprotect, SEXP};
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::limits;
+use multihypothesis_core::model::clock::SAME_SIZE;
 use multihypothesis_core::runtime::{Runtime, Task};
 
 use crate::convert::field;
@@ -112,6 +113,7 @@ fn rs_resume_jump() {
 #[extendr]
 fn rs_limits() -> List {
     list!(
+        same_size = SAME_SIZE,
         horizon = limits::HORIZON,
         two_arms = limits::TWO_ARMS,
         hypotheses = limits::HYPOTHESES,
