@@ -128,7 +128,7 @@ inner_ends <- function(theta) {
     return(theta)
   }
   found <- rs_inner_ends(theta)
-  stats::setNames(found$ends, names(theta)[found$own])
+  stats::setNames(found$ends, names(theta)[found$class])
 }
 
 # The position of the hypothesis that holds each value, or NA.

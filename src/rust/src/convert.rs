@@ -59,7 +59,7 @@ impl TryFrom<Robj> for Numbers {
 
 /// The numbers in an element, of which there are none if it is absent.
 pub fn numbers(list: &List, name: &str) -> Result<Vec<f64>> {
-    Ok(optional(list, name)?.map_or_else(Vec::new, |own: Numbers| own.0))
+    Ok(optional(list, name)?.map_or_else(Vec::new, |values: Numbers| values.0))
 }
 
 /// An R vector of integers if they are `whole`, else of doubles. NaN is NA.

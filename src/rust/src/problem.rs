@@ -138,8 +138,9 @@ fn checked(schedule: Schedule, hypotheses: &Hypotheses) -> Result<Schedule> {
 pub fn schedule(problem: &List, hypotheses: &Hypotheses) -> Result<Option<Schedule>> {
     let model = &hypotheses.model;
     let schedule = if let Some(lists) = optional::<List>(problem, "accept_at")? {
-        let own: Result<Vec<Vec<u32>>> = lists.values().map(|looks| stages(model, looks)).collect();
-        Some(Schedule::per_hypothesis(&own?))
+        let each: Result<Vec<Vec<u32>>> =
+            lists.values().map(|looks| stages(model, looks)).collect();
+        Some(Schedule::per_hypothesis(&each?))
     } else if let Some(looks) = optional(problem, "looks")? {
         Some(Schedule::Looks(stages(model, looks)?))
     } else {
@@ -153,9 +154,9 @@ pub fn accept_at(schedule: &Schedule, model: &Model, hypotheses: usize) -> Robj 
     if matches!(schedule, Schedule::EveryStage { .. }) {
         return NULL.into();
     }
-    let own = |j: usize| {
+    let looks_of = |j: usize| {
         let looks = schedule.looks().filter(|&n| schedule.allowed(n).contains(j as u8));
         r_sizes(model, looks.map(|n| model.size(n)))
     };
-    List::from_values((1..hypotheses + 1).map(own)).into()
+    List::from_values((1..hypotheses + 1).map(looks_of)).into()
 }

@@ -24,11 +24,11 @@ fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Res
     if model.clock.stage_at(after) > 0 {
         let (rule, planned) = read_orderly(test, runtime)?;
         for n in 1..=model.clock.stage_at(after) {
-            let own = planned.clock.stage_at(model.size(n));
+            let stage = planned.clock.stage_at(model.size(n));
             // A plan that lists its sizes has no stages between them.
-            let is_new = own == 0 || planned.size(own) < model.size(n);
+            let is_new = stage == 0 || planned.size(stage) < model.size(n);
             kept.push_runs(
-                if is_new { &[Run::UNDECIDED] } else { rule.stage(own) }.iter().copied(),
+                if is_new { &[Run::UNDECIDED] } else { rule.stage(stage) }.iter().copied(),
             );
         }
     }

@@ -38,7 +38,7 @@ pub fn order_of(test: &List) -> Result<Order> {
     Ok(Order::of(&hypotheses(test)?))
 }
 
-/// The same for a `sequential_test` that must be orderly, made so in every cell.
+/// The rule and the model of a `sequential_test` that must be orderly, made so in every cell.
 pub fn read_orderly(test: &List, runtime: &Runtime) -> Result<(Rule, Model)> {
     let (rule, model) = read(test, Scope::Everything, runtime)?;
     Ok((order_of(test)?.completed(rule, runtime)?.ok_or(Error::Disorderly)?, model))

@@ -8,13 +8,13 @@ use crate::convert::integers;
 use crate::host::answer;
 use crate::problem::{classes, hypotheses};
 
-// Each end that faces another class, and the position of its own. They are the same for any model.
+// Each end that faces another class, and the position of its class. They are the same for any model.
 #[extendr]
 fn rs_inner_ends(theta: Robj) -> List {
     let classes = classes(theta).unwrap_or_default();
-    let (own, ends): (Vec<usize>, Vec<f64>) =
+    let (classes, ends): (Vec<usize>, Vec<f64>) =
         Hypotheses { model: Model::BERNOULLI, classes }.inner_ends().into_iter().unzip();
-    list!(own = integers(own, |own| own as u32 + 1), ends = ends)
+    list!(class = integers(classes, |class| class as u32 + 1), ends = ends)
 }
 
 #[extendr]

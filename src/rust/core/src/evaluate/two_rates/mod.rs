@@ -116,7 +116,8 @@ impl ZRule {
             let (steps, values) = self.work((low, high), theta);
             limits::check_work(steps.max(limits::WORK * values / limits::TABLE_VALUES))?;
         }
-        let rates: Vec<[f64; 2]> = controls.iter().map(|&own| score::rates(own, theta)).collect();
+        let rates: Vec<[f64; 2]> =
+            controls.iter().map(|&control| score::rates(control, theta)).collect();
         let (mut going, mut looks) = (Sheet::start(), Vec::new());
         for look in &self.looks {
             let sheet = going.carried_to(look.arms, &rates, runtime)?;
@@ -199,16 +200,16 @@ impl Sheets<'_> {
                 let places = places[(events - sheet.first) as usize]
                     .iter()
                     .skip((shared.start - row.first) as usize);
-                for ((share, own), &place) in
+                for ((share, treated), &place) in
                     row.at(&shared).iter().zip(treated.at(&shared)).zip(places)
                 {
-                    chances[place as usize] += chance * share * own;
+                    chances[place as usize] += chance * share * treated;
                 }
             }
             let size = f64::from(sheet.arms[0] + sheet.arms[1]);
             let (from, to) = (
-                chances.iter().position(|&own| own > 0.0),
-                chances.iter().rposition(|&own| own > 0.0),
+                chances.iter().position(|&chance| chance > 0.0),
+                chances.iter().rposition(|&chance| chance > 0.0),
             );
             let (from, to) = (from.unwrap_or(0), to.unwrap_or(0));
             LookDistribution::Scores {

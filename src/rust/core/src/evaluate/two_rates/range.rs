@@ -72,7 +72,7 @@ pub(crate) fn worst_rates<Counts: Fn(u8) -> bool + Sync>(
     decisions.iter().map(worst).collect()
 }
 
-/// That of accepting any other hypothesis.
+/// The largest chance, under the null, of accepting any other hypothesis.
 pub fn worst_rate(
     rule: &Rule,
     model: &Model,

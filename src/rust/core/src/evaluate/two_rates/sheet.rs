@@ -2,7 +2,12 @@
 //! to them that are still going.
 //!
 //! Given the events of an arm at one look, those at the look before are hypergeometric, whatever its
-//! rate. So one pass serves every pair of rates, and it is two sums in turn, one for each arm.
+//! rate. So one pass serves every pair of rates, and it is two sums in turn, one for each arm:
+//!
+//! ```text
+//! share(c, t) = sum over c', t' of bridge(c' | c) * bridge(t' | t) * going(c', t')
+//! chance(c, t) = share(c, t) * binomial(c) * binomial(t)
+//! ```
 
 use std::ops::Range;
 
@@ -49,7 +54,7 @@ impl Strip {
         Self { first, values }
     }
 
-    /// The same among the `earlier` of some patients, given the events of all.
+    /// The chances of the likely events among the `earlier` of some patients, given the events of all.
     fn bridge(earlier: u32, patients: u32, events: u32) -> Self {
         if earlier == 0 || earlier == patients {
             return Self { first: events.min(earlier), values: vec![1.0] };
@@ -119,14 +124,13 @@ impl Sheet {
 
     /// About the cells of a sheet for the rates on a line between two pairs, and the terms of each.
     pub fn extent(before: [u32; 2], arms: [u32; 2], [low, high]: [[f64; 2]; 2]) -> (f64, f64) {
-        let widths =
-            |arms: [u32; 2]| [0, 1].map(|arm| width(arms[arm], 0.5_f64.clamp(low[arm], high[arm])));
-        let (own, along) = (widths(arms), f64::from(arms[0]) * (high[0] - low[0]));
+        let widths = [0, 1].map(|arm| width(arms[arm], 0.5_f64.clamp(low[arm], high[arm])));
+        let along = f64::from(arms[0]) * (high[0] - low[0]);
         let bridges = [0, 1].map(|arm| {
             let share = f64::from(before[arm]) / f64::from(arms[arm].max(1));
-            own[arm] * (share * (1.0 - share)).sqrt()
+            widths[arm] * (share * (1.0 - share)).sqrt()
         });
-        ((own[0] + 1.4 * along) * own[1], 1.0 + bridges[0] + bridges[1])
+        ((widths[0] + 1.4 * along) * widths[1], 1.0 + bridges[0] + bridges[1])
     }
 
     /// An empty sheet of the events that are likely under some pair of `rates`.
@@ -144,8 +148,8 @@ impl Sheet {
             for (row, chance) in
                 rows[(control.first - controls.start) as usize..].iter_mut().zip(&control.values)
             {
-                let start = rising.partition_point(|own| own * chance < level);
-                let end = rising.len() + falling.partition_point(|own| own * chance >= level);
+                let start = rising.partition_point(|other| other * chance < level);
+                let end = rising.len() + falling.partition_point(|other| other * chance >= level);
                 *row = hull(row.clone(), treated.first + start as u32..treated.first + end as u32);
             }
         }
@@ -186,9 +190,9 @@ impl Sheet {
                 later.rows[index].counts(),
                 Strip::bridge(self.arms[0], arms[0], later.first + index as u32),
             );
-            let own =
+            let in_row =
                 &bridges[counts.start.saturating_sub(treated.start) as usize..][..counts.len()];
-            let mut mixed = Strip::zeros(own.iter().map(Strip::counts).fold(0..0, hull));
+            let mut mixed = Strip::zeros(in_row.iter().map(Strip::counts).fold(0..0, hull));
             for (control, &weight) in weights.counts().zip(&weights.values) {
                 if let Some(row) = self.row(control) {
                     let shared = overlap(&row.counts(), &mixed.counts());
@@ -199,7 +203,7 @@ impl Sheet {
             let reached = mixed.above(0.0);
             Strip {
                 first: counts.start,
-                values: own.iter().map(|own| own.dot(&mixed, &reached)).collect(),
+                values: in_row.iter().map(|bridge| bridge.dot(&mixed, &reached)).collect(),
             }
         };
         let terms = bridges.iter().map(|bridge| bridge.values.len()).max().unwrap_or(0);

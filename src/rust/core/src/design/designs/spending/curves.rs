@@ -37,9 +37,9 @@ impl Curves {
         let before = plan.looks.iter().copied().take_while(|&n| n < last);
         let ends: Vec<u32> = [0].into_iter().chain(before).chain([last]).collect();
         let mut chances = points.stopping(plan.rule, plan.model, &ends, runtime)?;
-        chances
-            .iter_mut()
-            .for_each(|own| own.accumulate_axis_inplace(Axis(0), |earlier, own| *own += earlier));
+        chances.iter_mut().for_each(|curve| {
+            curve.accumulate_axis_inplace(Axis(0), |earlier, sum| *sum += earlier)
+        });
         let is_made = |j: u8, before: u32| {
             stops.all.iter().any(|stop| stop.accept == j && stop.stage < before)
         };
@@ -68,12 +68,12 @@ impl Curves {
 
     /// The plan's chance of each decision (column) at each point (row), by a sample size.
     pub fn at(&self, size: f64) -> Array2<f64> {
-        let next = self.sizes.partition_point(|&own| own < size).clamp(1, self.sizes.len() - 1);
+        let next = self.sizes.partition_point(|&look| look < size).clamp(1, self.sizes.len() - 1);
         let (from, to) = (self.sizes[next - 1], self.sizes[next]);
         let share = ((size - from) / (to - from)).min(1.0);
         Array2::from_shape_fn((self.chances.len(), self.comes_early.len()), |(point, j)| {
-            let own = &self.chances[point];
-            (1.0 - share) * own[[next - 1, j]] + share * own[[next, j]]
+            let curve = &self.chances[point];
+            (1.0 - share) * curve[[next - 1, j]] + share * curve[[next, j]]
         })
     }
 }

@@ -78,17 +78,17 @@ impl NewLook<'_> {
         (curve, spent): (&Array2<f64>, &Array2<f64>),
     ) -> Range<u32> {
         let Targets { order, terms, .. } = self.targets;
-        let (own, mut guards) = (order.hypotheses[rank], [Vec::new(), Vec::new()]);
+        let (hypothesis, mut guards) = (order.hypotheses[rank], [Vec::new(), Vec::new()]);
         let neighbours = [rank.checked_sub(1), Some(rank + 1).filter(|&r| r <= order.highest())];
         for (guards, other) in guards.iter_mut().zip(neighbours) {
             let points = other
                 .into_iter()
-                .flat_map(|r| self.targets.points_facing(order.hypotheses[r], own));
-            guards.extend(
-                points.map(|at| (at, self.within(curve[[at, own + 1]]) - spent[[at, own + 1]])),
-            );
+                .flat_map(|r| self.targets.points_facing(order.hypotheses[r], hypothesis));
+            guards.extend(points.map(|at| {
+                (at, self.within(curve[[at, hypothesis + 1]]) - spent[[at, hypothesis + 1]])
+            }));
         }
-        if let Some(null) = terms.null.filter(|&null| null != own) {
+        if let Some(null) = terms.null.filter(|&null| null != hypothesis) {
             let errors = |table: &Array2<f64>, at: usize| {
                 (1..table.ncols()).filter(|&j| j != null + 1).map(|j| table[[at, j]]).sum::<f64>()
             };
@@ -121,11 +121,11 @@ impl NewLook<'_> {
     /// null. Where few paths arrive, what is left to spend would otherwise cover any data.
     fn own_side(&self, rank: usize) -> Range<u32> {
         let Targets { order, terms, hypotheses, .. } = self.targets;
-        let (model, own, n) = (&hypotheses.model, order.hypotheses[rank], self.look.stage);
-        let Some(null) = terms.null.filter(|&null| null != own) else {
+        let (model, hypothesis, n) = (&hypotheses.model, order.hypotheses[rank], self.look.stage);
+        let Some(null) = terms.null.filter(|&null| null != hypothesis) else {
             return 0..u32::MAX;
         };
-        let mean = model.family().mean(hypotheses.facing(null, own));
+        let mean = model.family().mean(hypotheses.facing(null, hypothesis));
         let at_null = model.cells_between(n, mean, mean);
         match rank > order.rank(null as u8 + 1) {
             true => at_null.start..u32::MAX,
@@ -146,8 +146,10 @@ impl NewLook<'_> {
         for rank in
             ranks.into_iter().filter(|&rank| curves.comes_early[usize::from(order.decision(rank))])
         {
-            let (accept, place) =
-                (order.decision(rank), stops.partition_point(|own| order.rank(own.accept) < rank));
+            let (accept, place) = (
+                order.decision(rank),
+                stops.partition_point(|stop| order.rank(stop.accept) < rank),
+            );
             let allowed = windows.cells(model, self.look, accept);
             let below = place.checked_sub(1).map(|at| self.beside(stops[at].cells.end, accept, 1));
             let above = stops.get(place).map(|above| self.beside(above.cells.start, accept, -1));
@@ -157,8 +159,8 @@ impl NewLook<'_> {
             let cells =
                 self.under_curve(rank, start..end.max(start), (&curve, &self.spent_after(&stops)));
             // Totals that do not occur cost nothing, but are no cut-off for a table.
-            let mut own = self.targets.points_of(usize::from(accept) - 1);
-            if own
+            let mut points = self.targets.points_of(usize::from(accept) - 1);
+            if points
                 .any(|point| self.chance(point, cells.clone()) > ROUNDING * self.targets.smallest())
             {
                 stops.insert(place, Acceptance { cells, accept });
@@ -171,14 +173,15 @@ impl NewLook<'_> {
     /// it has any on that side. One that covers both sides is shared between them as in the plan.
     fn narrowest(&self, rank: usize, planned: &Array2<f64>) -> [Option<u32>; 2] {
         let Targets { order, list, .. } = self.targets;
-        let (own, end) = (order.hypotheses[rank], self.targets.end(self.look.stage));
+        let (hypothesis, end) = (order.hypotheses[rank], self.targets.end(self.look.stage));
         let sum = |table: &Array2<f64>, target: &Target, ranks: Range<usize>| {
             let decisions = ranks.map(|rank| order.decision(rank)).filter(|&j| target.covers(j));
             decisions.map(|j| table[[target.point, j.into()]]).sum::<f64>()
         };
         let covering = |other: usize| {
-            list.iter()
-                .filter(move |target| target.truth == own && target.covers(order.decision(other)))
+            list.iter().filter(move |target| {
+                target.truth == hypothesis && target.covers(order.decision(other))
+            })
         };
         let all = 0..order.highest() + 1;
         let lower: Vec<Guard> = (rank.checked_sub(1).into_iter().flat_map(covering))
@@ -186,8 +189,9 @@ impl NewLook<'_> {
                 let above = sum(planned, target, rank..all.end);
                 let share = 1.0 - above / sum(planned, target, all.clone()).max(f64::MIN_POSITIVE);
                 let left = self.within(target.alpha) - sum(self.spent, target, all.clone());
-                let own = self.within(target.alpha) * share - sum(self.spent, target, 0..rank);
-                (target.point, left.min(own))
+                let on_this_side =
+                    self.within(target.alpha) * share - sum(self.spent, target, 0..rank);
+                (target.point, left.min(on_this_side))
             })
             .collect();
         let start = (!lower.is_empty()).then(|| self.widest(0..end, &[], &lower).end);
@@ -222,7 +226,7 @@ impl NewLook<'_> {
                 (Some(least), Some(most)) => even.min(most).max(least),
                 (least, most) => least.or(most).unwrap_or(even),
             };
-            let latest = ends[rank..].iter().find_map(|own| own[0]).unwrap_or(u32::MAX);
+            let latest = ends[rank..].iter().find_map(|limits| limits[0]).unwrap_or(u32::MAX);
             let cut = cut.min(latest).min(self.own_side(rank - 1).end);
             cuts.push(cut.max(self.own_side(rank).start).max(cuts[rank - 1]));
         }

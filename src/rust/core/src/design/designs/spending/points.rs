@@ -68,7 +68,7 @@ impl Points {
                 return Ok(Vec::new());
             };
             let rates: Vec<[f64; 2]> =
-                controls.iter().map(|&own| score::rates(own, theta)).collect();
+                controls.iter().map(|&control| score::rates(control, theta)).collect();
             ZRule::of(rule, model, two)
                 .0
                 .sheets(controls, theta, runtime)?
