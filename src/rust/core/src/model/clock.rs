@@ -33,7 +33,8 @@ impl Clock {
     /// The last listed or whole stage that a sample of this size has reached.
     pub fn stage_at(&self, size: f64) -> u32 {
         let size = size * (1.0 + SAME_SIZE);
-        self.sizes().map_or(size as u32, |sizes| sizes.partition_point(|&own| own <= size) as u32)
+        self.sizes()
+            .map_or(size as u32, |sizes| sizes.partition_point(|&listed| listed <= size) as u32)
     }
 
     /// The clock that starts at `size`, which has reached `stage` but not the `horizon`.

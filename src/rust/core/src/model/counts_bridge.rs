@@ -67,16 +67,16 @@ impl Counts {
                 columns.end.min(start.saturating_add(self.block_width(step, start.into()) as u32));
             let (theta, gap) = (f64::from(start + next) / 2.0 / step.to, step.to - step.from);
             let likely = self.cells(step.from, theta, depth);
-            let own = rows.start.max(likely.start)..rows.end.min(likely.end).min(next);
+            let block_rows = rows.start.max(likely.start)..rows.end.min(likely.end).min(next);
             let likely = self.cells(gap, theta, depth);
-            let jumps = likely.start.max((start + 1).saturating_sub(own.end))
-                ..likely.end.min(next.saturating_sub(own.start));
+            let jumps = likely.start.max((start + 1).saturating_sub(block_rows.end))
+                ..likely.end.min(next.saturating_sub(block_rows.start));
             Some(Block {
-                earlier: self.total(step.from, theta).masses(own.clone()),
+                earlier: self.total(step.from, theta).masses(block_rows.clone()),
                 later: self.total(step.to, theta).masses(start..next),
                 least_jump: jumps.start,
                 jumps: self.total(gap, theta).masses(jumps),
-                rows: own,
+                rows: block_rows,
                 columns: start..next,
             })
         })
@@ -143,21 +143,21 @@ impl Counts {
         if columns.is_empty() {
             return;
         }
-        let (Step { from, to }, spread, least) = (step, self.dispersion, (-depth).exp());
+        let (Step { from, to }, dispersion, least) = (step, self.dispersion, (-depth).exp());
         let first = f64::from(columns.start);
         let theta = (first / to).max(f64::MIN_POSITIVE);
         let mass = |size: f64, s: u32| self.total(size, theta).mass(s);
-        let mut next = match spread > 0.0 {
+        let mut next = match dispersion > 0.0 {
             true => mass(from, columns.start) * mass(to - from, 0) / mass(to, columns.start),
             false => (first * ((from - to) / to).ln_1p()).exp(),
         };
         let mut shares = Vec::with_capacity(columns.len());
         for t in columns.clone().map(f64::from) {
             shares.push(next);
-            next *= (from + spread * t) / (to + spread * t);
+            next *= (from + dispersion * t) / (to + dispersion * t);
         }
         // With each jump, a cell's share changes by a ratio that depends on the count which is left.
-        let ratio = |left: f64| larger(left, 0.0) / (from + spread * larger(left - 1.0, 0.0));
+        let ratio = |left: f64| larger(left, 0.0) / (from + dispersion * larger(left - 1.0, 0.0));
         let mut ratios: Vec<f64> = columns.clone().map(|t| ratio(t.into())).collect();
         Kernel::fastest().run(
             #[inline(always)]
@@ -165,7 +165,8 @@ impl Counts {
                 for jump in 0..columns.end {
                     visit(jump, &shares);
                     let (j, last) = (f64::from(jump), shares.len() - 1);
-                    let (factor, highest) = ((to - from + spread * j) / (j + 1.0), shares[last]);
+                    let (factor, highest) =
+                        ((to - from + dispersion * j) / (j + 1.0), shares[last]);
                     shares
                         .iter_mut()
                         .zip(&ratios)
@@ -199,7 +200,7 @@ impl Counts {
                     let terms = rest(shares, first - near.start);
                     let earlier = rest(from.1, first - jump - from.0);
                     sums.zip(terms.zip(earlier))
-                        .for_each(|(sum, (share, own))| *sum += share * own);
+                        .for_each(|(sum, (share, earlier))| *sum += share * earlier);
                 },
             );
         }
@@ -255,10 +256,11 @@ impl Counts {
             self.carry_back_by(roughly, step, (rows.clone(), near), from, depth);
         // A cell sums over many blocks, so only now is it known where their rounding matters.
         for run in imprecise_runs(&costs, |i| rounding[i]) {
-            let own = rows.start + run.start as u32..rows.start + run.end as u32;
-            let near = reached(&own);
-            costs[run]
-                .copy_from_slice(&self.carry_back_by(plainly, step, (own, near), from, depth).0);
+            let imprecise = rows.start + run.start as u32..rows.start + run.end as u32;
+            let near = reached(&imprecise);
+            costs[run].copy_from_slice(
+                &self.carry_back_by(plainly, step, (imprecise, near), from, depth).0,
+            );
         }
         costs
     }
@@ -266,7 +268,7 @@ impl Counts {
     /// Those costs from some columns by one way to convolve, and the rounding of each.
     fn carry_back_by(
         self,
-        way: fn(&[f64], &[f64], Range<isize>) -> Rough,
+        convolution: fn(&[f64], &[f64], Range<isize>) -> Rough,
         step: Step,
         (rows, columns): (Range<u32>, Range<u32>),
         from: (u32, &[f64]),
@@ -279,7 +281,7 @@ impl Counts {
             let jumps: Vec<f64> = block.jumps.iter().rev().copied().collect();
             let first = jumps.len() as isize - 1 - block.offset();
             let Rough { sums, rounding } =
-                way(&jumps, &means, first..first + block.earlier.len() as isize);
+                convolution(&jumps, &means, first..first + block.earlier.len() as isize);
             let places = (block.rows.start - rows.start) as usize..;
             for (i, (sum, mass)) in places.zip(sums.iter().zip(&block.earlier)) {
                 costs[i] += sum * mass;

@@ -38,9 +38,9 @@ impl Hypotheses {
         self.classes.len()
     }
 
-    /// The end of class `own` that faces class `other`.
-    pub fn facing(&self, own: usize, other: usize) -> f64 {
-        let Class { low, high } = self.classes[own];
+    /// The end of a `class` that faces an `other`, both given by position.
+    pub fn facing(&self, class: usize, other: usize) -> f64 {
+        let Class { low, high } = self.classes[class];
         if self.classes[other].low > high {
             high
         } else {
@@ -52,11 +52,11 @@ impl Hypotheses {
     /// there, and nearly always errs most there.
     pub fn inner_ends(&self) -> Vec<(usize, f64)> {
         let mut ends = Vec::new();
-        for (own, &Class { low, high }) in self.classes.iter().enumerate() {
+        for (class, &Class { low, high }) in self.classes.iter().enumerate() {
             let has_below = self.classes.iter().any(|other| other.high < low);
             let has_above = self.classes.iter().any(|other| other.low > high);
-            ends.extend(has_below.then_some((own, low)));
-            ends.extend(has_above.then_some((own, high)));
+            ends.extend(has_below.then_some((class, low)));
+            ends.extend(has_above.then_some((class, high)));
         }
         ends.dedup();
         ends

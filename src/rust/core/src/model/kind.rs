@@ -44,7 +44,7 @@ pub enum Sums {
     Walk(Arc<dyn Walk>),
 }
 
-/// Which room of `design/` finds the tests.
+/// Which solver in `design/` finds the tests.
 pub enum SolverKind<'a> {
     Counts,
     Gaussian,

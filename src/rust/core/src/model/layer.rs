@@ -144,8 +144,8 @@ impl Layer {
 
     /// The part of the layer among some cells, unless that is empty.
     pub fn narrowed(self, cells: &Range<u32>) -> Self {
-        let own = self.cells.start.max(cells.start)..self.cells.end.min(cells.end);
-        Self { cells: if own.is_empty() { self.cells } else { own }, ..self }
+        let shared = self.cells.start.max(cells.start)..self.cells.end.min(cells.end);
+        Self { cells: if shared.is_empty() { self.cells } else { shared }, ..self }
     }
 
     /// About the steps of [`Layer::costs_from`] for this many cells.

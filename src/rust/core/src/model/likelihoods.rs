@@ -7,7 +7,7 @@ use crate::numeric::kernel::{larger, scale, LANES};
 use crate::numeric::wide::Wide;
 use crate::numeric::wide_lanes::{total, with_groups, WideLanes};
 
-/// Weighted likelihoods. WideLanes beyond the last probability hold zero.
+/// Weighted likelihoods. Lanes beyond the last probability hold zero.
 pub(crate) struct Likelihoods {
     shift: u32,
     /// For each group of lanes, the low and the high powers of success, then of failure.

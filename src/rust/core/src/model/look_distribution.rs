@@ -1,4 +1,4 @@
-//! The chances of arriving in the cells of one look, under one value of `theta`.
+//! The distribution of the total over the cells of one look, under one value of `theta`.
 
 use super::layer::{Coverage, Layer};
 use super::normal::plain_edge;

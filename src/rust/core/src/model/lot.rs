@@ -52,9 +52,9 @@ impl Lot {
         let (marked, mut ways) = (self.marked(theta), [Wide::ONE; 3]);
         let entry = |drawn: u32| {
             let entry = [ways[0], ways[1], ways[2].recip()];
-            for (own, items) in ways.iter_mut().zip([marked, self.items - marked, self.items]) {
-                own.mantissa *= larger(items - f64::from(drawn), 0.0);
-                *own = own.normalised();
+            for (product, items) in ways.iter_mut().zip([marked, self.items - marked, self.items]) {
+                product.mantissa *= larger(items - f64::from(drawn), 0.0);
+                *product = product.normalised();
             }
             entry
         };

@@ -106,15 +106,15 @@ impl Model {
     }
 
     /// The first cell of stage `n` at which the log-likelihood ratio of one value to a lower one
-    /// is above `lead`, or else the cell after the last.
-    pub(crate) fn crossing(&self, higher: f64, lower: f64, n: u32, lead: f64) -> u32 {
+    /// is above `threshold`, or else the cell after the last.
+    pub(crate) fn crossing(&self, higher: f64, lower: f64, n: u32, threshold: f64) -> u32 {
         let size = self.size(n);
         // The ratio is linear in the total, or in a lot nearly, so two totals show where it is.
         let mean = |theta: f64| self.family().span(size, theta, 0.0).start.floor();
         let (low, high) = (mean(lower), mean(higher).max(mean(lower) + 1.0));
         let [a, b] = [low, high].map(|total| self.family().log_ratio(higher, lower, size, total));
-        let guess = self.family().cell_near(size, low + (high - low) * (lead - a) / (b - a));
-        self.crossing_near(higher, lower, n, lead, guess)
+        let guess = self.family().cell_near(size, low + (high - low) * (threshold - a) / (b - a));
+        self.crossing_near(higher, lower, n, threshold, guess)
     }
 
     /// That cell, from a guess at it.
@@ -123,11 +123,11 @@ impl Model {
         higher: f64,
         lower: f64,
         n: u32,
-        lead: f64,
+        threshold: f64,
         guess: u32,
     ) -> u32 {
-        let leads = |cell: u64| self.log_ratio(higher, lower, n, cell as u32) > lead;
-        bisect_near(0, u64::from(self.support().top(n)) + 1, guess.into(), leads) as u32
+        let is_above = |cell: u64| self.log_ratio(higher, lower, n, cell as u32) > threshold;
+        bisect_near(0, u64::from(self.support().top(n)) + 1, guess.into(), is_above) as u32
     }
 
     /// The least and the most total in some cells, in the data's own units.

@@ -48,14 +48,14 @@ fn chance_of_reaching(span: &Range<f64>, from: &Nodes, step: Step, drift: f64) -
     }
     let exponent = |x: f64| -0.5 / step.from * (x - step.from * drift) * (x - step.from * drift);
     // This is concave, so the edges of the panels show which of them matter.
-    let level = |edge: usize| {
+    let log_bound = |edge: usize| {
         let (x, z) = (panels.edge(edge), panels.edge(edge) * per_deviation);
         exponent(x) - (start - z).max(z - end).max(0.0).powi(2) / 2.0
     };
-    let least = (0..=panels.count).map(level).fold(f64::MIN, f64::max) - FAR_BELOW;
+    let least = (0..=panels.count).map(log_bound).fold(f64::MIN, f64::max) - FAR_BELOW;
     let mut sums = [0.0; POINTS];
     for (panel, weights) in from.weights.chunks_exact(POINTS).enumerate() {
-        if level(panel).max(level(panel + 1)) >= least {
+        if log_bound(panel).max(log_bound(panel + 1)) >= least {
             let x = panels.places(panel);
             let densities: Panel = exp_each(each(|i| exponent(x[i])));
             let chances: Panel = normal_between_each(start, end, each(|i| x[i] * per_deviation));

@@ -62,11 +62,11 @@ impl Model {
                 Ok(normal_between(if is_upper { z } else { -z }, f64::INFINITY))
             }
             Totals::Discrete(_) => {
-                let chances = LookDistribution::at_only_look(self, n, null, f64::MIN_POSITIVE);
-                runtime.spend(chances.steps())?;
+                let distribution = LookDistribution::at_only_look(self, n, null, f64::MIN_POSITIVE);
+                runtime.spend(distribution.steps())?;
                 let cell = u64::from(self.cell_of(size, total));
                 let (from, to) = if is_upper { (cell, u64::MAX) } else { (0, cell + 1) };
-                Ok(chances.between(from, to, 0).min(1.0))
+                Ok(distribution.between(from, to, 0).min(1.0))
             }
         }
     }

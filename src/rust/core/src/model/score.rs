@@ -120,14 +120,14 @@ mod tests {
             let sizes = [30.0, 50.0];
             let term = |count: f64, rate: f64| if count > 0.0 { count * rate.ln() } else { 0.0 };
             let likelihood = |fitted: [f64; 2]| -> f64 {
-                let own = |arm: usize| {
+                let of_arm = |arm: usize| {
                     term(rates[arm], fitted[arm]) + term(1.0 - rates[arm], 1.0 - fitted[arm])
                 };
-                sizes[0] * own(0) + sizes[1] * own(1)
+                sizes[0] * of_arm(0) + sizes[1] * of_arm(1)
             };
             let best = likelihood(restricted(rates, sizes, null));
             let others = (0..=1000).map(|i| f64::from(i) / 1000.0).map(|p| [p, p + null]);
-            let others = others.filter(|own| (0.0..=1.0).contains(&own[1]));
+            let others = others.filter(|pair| (0.0..=1.0).contains(&pair[1]));
             assert!(others.map(likelihood).all(|other| other <= best + 1e-9));
         }
     }

@@ -80,8 +80,8 @@ impl Bells<'_> {
                 let next_from: Panel = exp_each(each(|i| 2.0 * rate * width * x[i]));
                 let next_onto: Panel = exp_each(each(|j| -2.0 * rate * width * y[j]));
                 let next_fall = (rate * width * width).exp();
-                for (own, sums) in sums.chunks_exact_mut(POINTS).enumerate() {
-                    let centre = to.centre(own);
+                for (target, sums) in sums.chunks_exact_mut(POINTS).enumerate() {
+                    let centre = to.centre(target);
                     let near = panels.near(centre, self.reach(centre, to.width, heaviest));
                     if near.is_empty() {
                         continue;

@@ -49,8 +49,8 @@ pub(crate) struct Rough {
 pub(crate) fn convolve(a: &[f64], b: &[f64], places: Range<isize>) -> Vec<f64> {
     let Rough { mut sums, rounding } = roughly(a, b, places.clone());
     for run in imprecise_runs(&sums, |_| rounding) {
-        let own = places.start + run.start as isize..places.start + run.end as isize;
-        sums[run].copy_from_slice(&plainly(a, b, own).sums);
+        let imprecise = places.start + run.start as isize..places.start + run.end as isize;
+        sums[run].copy_from_slice(&plainly(a, b, imprecise).sums);
     }
     sums
 }
@@ -73,26 +73,27 @@ fn stretch(
     places: Range<isize>,
     fill: impl FnOnce(Range<usize>, &mut [f64]),
 ) -> Vec<f64> {
-    let own = places.start.max(0)..places.end.min(whole as isize);
+    let inside = places.start.max(0)..places.end.min(whole as isize);
     let mut sums = vec![0.0; places.len()];
-    if !own.is_empty() {
-        let found = &mut sums[(own.start - places.start) as usize..][..own.len()];
-        fill(own.start as usize..own.end as usize, found);
+    if !inside.is_empty() {
+        let found = &mut sums[(inside.start - places.start) as usize..][..inside.len()];
+        fill(inside.start as usize..inside.end as usize, found);
     }
     sums
 }
 
 /// The convolution, term by term.
 pub(crate) fn plainly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
-    let sums = stretch((a.len() + b.len()).saturating_sub(1), places, |own, found| {
+    let sums = stretch((a.len() + b.len()).saturating_sub(1), places, |inside, found| {
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
         Kernel::fastest().run(
             #[inline(always)]
             || {
-                for (i, &factor) in short.iter().enumerate().take(own.end).filter(|(_, &x)| x > 0.0)
+                for (i, &factor) in
+                    short.iter().enumerate().take(inside.end).filter(|(_, &x)| x > 0.0)
                 {
-                    let terms = long.get(own.start.saturating_sub(i)..).unwrap_or(&[]);
-                    add_multiple(&mut found[i.saturating_sub(own.start)..], factor, terms);
+                    let terms = long.get(inside.start.saturating_sub(i)..).unwrap_or(&[]);
+                    add_multiple(&mut found[i.saturating_sub(inside.start)..], factor, terms);
                 }
             },
         )
@@ -107,11 +108,11 @@ pub(crate) fn roughly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
         return plainly(a, b, places);
     }
     let whole = a.len() + b.len() - 1;
-    let sums = stretch(whole, places, |own, found| {
+    let sums = stretch(whole, places, |inside, found| {
         // What wraps around must land before the stretch.
-        let least = (whole - own.start).max(own.end).max(a.len()).max(b.len());
+        let least = (whole - inside.start).max(inside.end).max(a.len()).max(b.len());
         let circle = circular(a, b, least);
-        found.iter_mut().zip(&circle[own]).for_each(|(to, sum)| *to = sum.max(0.0));
+        found.iter_mut().zip(&circle[inside]).for_each(|(to, sum)| *to = sum.max(0.0));
     });
     Rough { sums, rounding: f64::EPSILON * length(a) * length(b) }
 }

@@ -76,11 +76,11 @@ fn fall_away(masses: &mut [f64], mut next: f64, ratio: impl Fn(f64) -> f64) {
     let matters = |mass: f64| (LEAST_MASS..f64::INFINITY).contains(&mass);
     let (mut place, mut done) = (0.0, 0);
     for masses in masses.chunks_exact_mut(BLOCK) {
-        let (ratios, mut own, mut after): ([f64; BLOCK], _, _) =
+        let (ratios, mut block, mut after): ([f64; BLOCK], _, _) =
             (each(|i| ratio(place + i as f64)), [0.0; BLOCK], next);
-        for (own, ratios) in own.chunks_exact_mut(4).zip(ratios.chunks_exact(4)) {
+        for (group, ratios) in block.chunks_exact_mut(4).zip(ratios.chunks_exact(4)) {
             let (two, four) = (ratios[0] * ratios[1], ratios[2] * ratios[3]);
-            own.copy_from_slice(&[
+            group.copy_from_slice(&[
                 after,
                 after * ratios[0],
                 after * two,
@@ -91,7 +91,7 @@ fn fall_away(masses: &mut [f64], mut next: f64, ratio: impl Fn(f64) -> f64) {
         if !matters(after) {
             break;
         }
-        masses.copy_from_slice(&own);
+        masses.copy_from_slice(&block);
         (next, place, done) = (after, place + BLOCK as f64, done + BLOCK);
     }
     for mass in &mut masses[done..] {

@@ -17,23 +17,23 @@ pub(crate) struct CriticalRegion {
     pub level: f64,
 }
 
-/// A tail's side, with the bits of a sample size and of its other parts.
+/// A region's side, with the bits of a sample size and of its other parts.
 type Key = (bool, [u64; 3]);
 
-/// The ends of the tails that have been found. Each takes a sum over the likely totals.
+/// The ends of the regions that have been found. Each takes a sum over the likely totals.
 #[derive(Clone, Debug, Default)]
 pub(super) struct KnownRegions(Rc<RefCell<HashMap<Key, u32>>>);
 
 impl KnownRegions {
-    /// The cells of stage `n` in a tail.
-    pub fn cells(&self, model: &Model, n: u32, tail: CriticalRegion) -> Range<u32> {
+    /// The cells of stage `n` in a region.
+    pub fn cells(&self, model: &Model, n: u32, region: CriticalRegion) -> Range<u32> {
         /// A p-value that is its limit but for rounding is within it.
         const WITHIN: f64 = 1.0 + 1e-12;
-        let (CriticalRegion { theta, is_above, level }, end) = (tail, model.support().top(n) + 1);
+        let (CriticalRegion { theta, is_above, level }, end) = (region, model.support().top(n) + 1);
         let find = || {
-            let (chances, end) =
+            let (distribution, end) =
                 (LookDistribution::at_only_look(model, n, theta, 1e-17 * level), end.into());
-            let is_rare = |from: u64, to: u64| chances.between(from, to, 0) <= level * WITHIN;
+            let is_rare = |from: u64, to: u64| distribution.between(from, to, 0) <= level * WITHIN;
             match is_above {
                 true => bisect(0, end, |cut| is_rare(cut, end)) as u32,
                 false => bisect(1, end + 1, |cut| !is_rare(0, cut)) as u32 - 1,

@@ -26,7 +26,8 @@ pub(crate) fn write_overruled(
 ) {
     overruled.clear();
     for (cells, action) in spans(runs, top) {
-        let is_futility = action.checked_effect(false).is_none_or(|own| own == Effect::Stop(null));
+        let is_futility =
+            action.checked_effect(false).is_none_or(|effect| effect == Effect::Stop(null));
         for start in [cells.start, among.start, among.end].into_iter().filter(|s| cells.contains(s))
         {
             let goes_on = is_futility && among.contains(&start);

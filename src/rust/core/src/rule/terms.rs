@@ -44,9 +44,9 @@ impl Conditions {
     /// None if the terms set none.
     pub fn of(terms: &Terms, hypotheses: &Hypotheses) -> Option<Self> {
         let Terms { null, min_n, interim_p, .. } = terms.clone();
-        let against = |own: usize| {
-            let end = hypotheses.facing(null.filter(|&null| null != own)?, own);
-            Some((end, hypotheses.classes[own].low > end))
+        let against = |hypothesis: usize| {
+            let end = hypotheses.facing(null.filter(|&null| null != hypothesis)?, hypothesis);
+            Some((end, hypotheses.classes[hypothesis].low > end))
         };
         let against = (0..hypotheses.count()).map(against).collect();
         (min_n.len() + interim_p.len() > 0).then(|| Self {
@@ -58,8 +58,8 @@ impl Conditions {
     }
 
     /// Whether a stage is late enough for a hypothesis.
-    pub fn is_due(&self, model: &Model, n: u32, own: usize) -> bool {
-        self.min_n.get(own).is_none_or(|&least| model.size(n) * (1.0 + SAME_SIZE) >= least)
+    pub fn is_due(&self, model: &Model, n: u32, hypothesis: usize) -> bool {
+        self.min_n.get(hypothesis).is_none_or(|&least| model.size(n) * (1.0 + SAME_SIZE) >= least)
     }
 
     /// The largest p-value of a look, if it has one.
@@ -69,11 +69,11 @@ impl Conditions {
     }
 
     /// The cells of a look in which a hypothesis may be accepted.
-    pub fn cells(&self, model: &Model, look: Look, own: usize) -> Range<u32> {
-        if !self.is_due(model, look.stage, own) {
+    pub fn cells(&self, model: &Model, look: Look, hypothesis: usize) -> Range<u32> {
+        if !self.is_due(model, look.stage, hypothesis) {
             return 0..0;
         }
-        match self.level(look).zip(self.against[own]) {
+        match self.level(look).zip(self.against[hypothesis]) {
             Some((level, (theta, is_above))) => {
                 self.known.cells(model, look.stage, CriticalRegion { theta, is_above, level })
             }
@@ -94,7 +94,7 @@ mod tests {
         let conditions = Conditions::of(&terms, &hypotheses).unwrap();
         let cells = |remaining: usize| {
             let look = Look { remaining, ..Look::last(10) };
-            [0, 1, 2].map(|own| conditions.cells(&hypotheses.model, look, own))
+            [0, 1, 2].map(|hypothesis| conditions.cells(&hypotheses.model, look, hypothesis))
         };
         assert_eq!(cells(0), [0..11, 0..0, 0..11]);
         assert_eq!(cells(1), [0..2, 0..0, 9..11]);

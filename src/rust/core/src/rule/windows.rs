@@ -7,8 +7,9 @@
 //! Both conditions are linear in the paths. So a decision that is allowed in all the children of a
 //! cell is allowed in the cell, which curtailment and the inductions rely on.
 //!
-//! The [`Terms`] of a protocol narrow the windows further. They have that property only between
-//! looks that they treat alike. So it is with the tails to which a search may keep some decisions.
+//! The [`Terms`] of a protocol narrow the windows further, and so do the critical regions to which
+//! a search may keep some decisions. With either, a decision passes from the children to the cell
+//! only between looks that are treated alike.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -46,11 +47,12 @@ struct Rivals {
 }
 
 impl Rivals {
-    fn crossing(&self, model: &Model, n: u32, lead: f64) -> u32 {
+    fn crossing(&self, model: &Model, n: u32, threshold: f64) -> u32 {
         let mut known = self.known.borrow_mut();
         let length = known.len().max(n as usize + 1);
         known.resize(length, None);
-        *known[n as usize].get_or_insert_with(|| model.crossing(self.higher, self.lower, n, lead))
+        *known[n as usize]
+            .get_or_insert_with(|| model.crossing(self.higher, self.lower, n, threshold))
     }
 }
 
@@ -59,37 +61,42 @@ pub struct Windows {
     /// For each hypothesis, the lower and the upper end. Empty if a test may go against the data.
     ends: Vec<[End; 2]>,
     conditions: Option<Conditions>,
-    /// Decisions that the looks before the last may make in some tails only.
-    tails: Vec<(u8, CriticalRegion, KnownRegions)>,
+    /// Decisions that the looks before the last may make in a critical region only.
+    regions: Vec<(u8, CriticalRegion, KnownRegions)>,
 }
 
 impl Windows {
     /// Any decision is allowed at any total.
-    pub const OPEN: Self = Self { ends: Vec::new(), conditions: None, tails: Vec::new() };
+    pub const OPEN: Self = Self { ends: Vec::new(), conditions: None, regions: Vec::new() };
 
     /// Those that keep a test from going against the data.
     pub fn of(hypotheses: &Hypotheses) -> Self {
         let order = Order::of(hypotheses);
-        let end = |own: usize, side: isize| {
+        let end = |hypothesis: usize, side: isize| {
             let other = |ranks: isize| {
-                let rank = order.rank(own as u8 + 1).checked_add_signed(side * ranks)?;
+                let rank = order.rank(hypothesis as u8 + 1).checked_add_signed(side * ranks)?;
                 order.hypotheses.get(rank).copied()
             };
             let mean = other(1).map_or(side as f64 * f64::INFINITY, |next| {
-                hypotheses.model.family().mean(hypotheses.facing(next, own))
+                hypotheses.model.family().mean(hypotheses.facing(next, hypothesis))
             });
             let rivals = other(2).map(|far| {
-                let (a, b) = (hypotheses.facing(own, far), hypotheses.facing(far, own));
+                let (a, b) =
+                    (hypotheses.facing(hypothesis, far), hypotheses.facing(far, hypothesis));
                 Rivals { higher: a.max(b), lower: a.min(b), known: Rc::default() }
             });
-            match rivals.as_ref().and_then(|own| hypotheses.model.even_mean(own.higher, own.lower))
+            match rivals
+                .as_ref()
+                .and_then(|pair| hypotheses.model.even_mean(pair.higher, pair.lower))
             {
                 Some(even) if side < 0 => End { mean: mean.max(even), rivals: None },
                 Some(even) => End { mean: mean.min(even), rivals: None },
                 None => End { mean, rivals },
             }
         };
-        let ends = (0..hypotheses.count()).map(|own| [end(own, -1), end(own, 1)]).collect();
+        let ends = (0..hypotheses.count())
+            .map(|hypothesis| [end(hypothesis, -1), end(hypothesis, 1)])
+            .collect();
         Self { ends, ..Self::OPEN }
     }
 
@@ -98,41 +105,45 @@ impl Windows {
     }
 
     /// Keeps a hypothesis from being accepted on no events at all, or else on no failures.
-    pub(crate) fn bar_extreme(&mut self, own: usize, is_lowest: bool) {
-        match (self.ends.get_mut(own), is_lowest) {
+    pub(crate) fn bar_extreme(&mut self, hypothesis: usize, is_lowest: bool) {
+        match (self.ends.get_mut(hypothesis), is_lowest) {
             (Some([low, _]), true) => low.mean = low.mean.max(1e-100),
             (Some([_, high]), false) => high.mean = high.mean.min(1.0 - 1e-9),
             (None, _) => {}
         }
     }
 
-    /// The same, with some decisions kept within tails until the last look.
-    pub(crate) fn within(self, tails: impl Iterator<Item = (u8, CriticalRegion)>) -> Self {
-        Self { tails: tails.map(|(j, tail)| (j, tail, KnownRegions::default())).collect(), ..self }
+    /// The same, with some decisions kept within critical regions until the last look.
+    pub(crate) fn within(self, regions: impl Iterator<Item = (u8, CriticalRegion)>) -> Self {
+        Self {
+            regions: regions.map(|(j, region)| (j, region, KnownRegions::default())).collect(),
+            ..self
+        }
     }
 
     pub(crate) fn follow_data(&self) -> bool {
         !self.ends.is_empty()
     }
 
-    /// Whether terms or tails narrow them.
+    /// Whether terms or critical regions narrow the windows.
     pub(crate) fn have_terms(&self) -> bool {
-        self.conditions.is_some() || !self.tails.is_empty()
+        self.conditions.is_some() || !self.regions.is_empty()
     }
 
     /// Whether a look may accept a hypothesis, given data that are strong enough.
     #[inline]
     pub(crate) fn allow(&self, model: &Model, look: Look, accept: u8) -> bool {
-        let is_due = |own: &Conditions| own.is_due(model, look.stage, usize::from(accept) - 1);
+        let is_due =
+            |conditions: &Conditions| conditions.is_due(model, look.stage, usize::from(accept) - 1);
         look.decisions.contains(accept) && self.conditions.as_ref().is_none_or(is_due)
     }
 
     /// The evidence that a look asks for: the largest p-value with which it may reject the null, if it has
-    /// one, and whether it keeps to the tails.
+    /// one, and whether it keeps to the critical regions.
     #[inline]
     pub(crate) fn demands(&self, look: Look) -> (Option<f64>, bool) {
         let level = self.conditions.as_ref().and_then(|conditions| conditions.level(look));
-        (level, look.remaining > 0 && !self.tails.is_empty())
+        (level, look.remaining > 0 && !self.regions.is_empty())
     }
 
     /// Whether a look is as free as the last, among this many hypotheses, so that every run can end
@@ -145,31 +156,34 @@ impl Windows {
     /// The cells of a look in which a decision may be made.
     #[inline(always)]
     pub(crate) fn cells(&self, model: &Model, look: Look, accept: u8) -> Range<u32> {
-        let Some(own) = usize::from(accept).checked_sub(1) else {
+        let Some(hypothesis) = usize::from(accept).checked_sub(1) else {
             return 0..model.support().top(look.stage) + 1;
         };
         if !look.decisions.contains(accept) {
             return 0..0;
         }
-        let cells = self.with_the_data(model, look.stage, own);
+        let cells = self.with_the_data(model, look.stage, hypothesis);
         if !self.have_terms() {
             return cells;
         }
-        let terms = self.conditions.iter().map(|conditions| conditions.cells(model, look, own));
-        let tails = self.tails.iter().filter(|(j, ..)| *j == accept && look.remaining > 0);
-        let all = terms.chain(tails.map(|(_, tail, known)| known.cells(model, look.stage, *tail)));
-        all.fold(cells, |cells, own| cells.start.max(own.start)..cells.end.min(own.end))
+        let terms =
+            self.conditions.iter().map(|conditions| conditions.cells(model, look, hypothesis));
+        let regions = self.regions.iter().filter(|(j, ..)| *j == accept && look.remaining > 0);
+        let all =
+            terms.chain(regions.map(|(_, region, known)| known.cells(model, look.stage, *region)));
+        all.fold(cells, |cells, allowed| cells.start.max(allowed.start)..cells.end.min(allowed.end))
     }
 
     /// The cells of stage `n` in which a hypothesis does not go against the data.
     #[inline(always)]
-    fn with_the_data(&self, model: &Model, n: u32, own: usize) -> Range<u32> {
-        let Some([low, high]) = self.ends.get(own) else {
+    fn with_the_data(&self, model: &Model, n: u32, hypothesis: usize) -> Range<u32> {
+        let Some([low, high]) = self.ends.get(hypothesis) else {
             return 0..model.support().top(n) + 1;
         };
         let cells = model.cells_between(n, low.mean, high.mean);
-        let crossing =
-            |end: &End, lead: f64| end.rivals.as_ref().map(|own| own.crossing(model, n, lead));
+        let crossing = |end: &End, threshold: f64| {
+            end.rivals.as_ref().map(|rivals| rivals.crossing(model, n, threshold))
+        };
         cells.start.max(crossing(low, -TIE).unwrap_or(0))
             ..cells.end.min(crossing(high, TIE).unwrap_or(u32::MAX))
     }
@@ -192,8 +206,8 @@ impl Windows {
         let Effect::Stop(accept) = effect else {
             return true;
         };
-        let own = self.cells(model, Look { decisions: Decisions::ALL, ..look }, accept);
-        own.start <= cells.start && cells.end <= own.end
+        let window = self.cells(model, Look { decisions: Decisions::ALL, ..look }, accept);
+        window.start <= cells.start && cells.end <= window.end
     }
 
     /// Whether a rule on a schedule keeps within them in the cells that sampling can reach.
