@@ -36,6 +36,19 @@ impl Block {
     }
 }
 
+/// The costs of the cells of a later look, from the `first` on.
+#[derive(Clone, Copy)]
+pub(super) struct LaterCosts<'a> {
+    pub first: u32,
+    pub costs: &'a [f64],
+}
+
+/// Costs that were carried back, and about how far rounding may have moved each.
+struct RoughCosts {
+    costs: Vec<f64>,
+    roundings: Vec<f64>,
+}
+
 /// The values from a place on, if there are any.
 #[inline]
 fn rest(values: &[f64], place: u32) -> std::slice::Iter<'_, f64> {
@@ -183,9 +196,15 @@ impl Counts {
     }
 
     /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
-    pub fn carry_cells(self, step: Step, from: (u32, &[f64]), to: (u32, &mut [f64]), depth: f64) {
-        let (rows, columns) =
-            (from.0..from.0 + from.1.len() as u32, to.0..to.0 + to.1.len() as u32);
+    pub fn carry_cells(
+        self,
+        step: Step,
+        (first_row, row_shares): (u32, &[f64]),
+        (first_column, column_shares): (u32, &mut [f64]),
+        depth: f64,
+    ) {
+        let rows = first_row..first_row + row_shares.len() as u32;
+        let columns = first_column..first_column + column_shares.len() as u32;
         let near = self.within_reach(step, &rows, columns, depth);
         if self.has_short_jumps(step, near.end) {
             return self.by_jump(
@@ -195,17 +214,19 @@ impl Counts {
                 #[inline(always)]
                 |jump, shares| {
                     let first = near.start.max(rows.start + jump);
-                    let sums =
-                        to.1.get_mut((first - to.0) as usize..).unwrap_or(&mut []).iter_mut();
+                    let sums = column_shares
+                        .get_mut((first - first_column) as usize..)
+                        .unwrap_or(&mut [])
+                        .iter_mut();
                     let terms = rest(shares, first - near.start);
-                    let earlier = rest(from.1, first - jump - from.0);
+                    let earlier = rest(row_shares, first - jump - first_row);
                     sums.zip(terms.zip(earlier))
                         .for_each(|(sum, (share, earlier))| *sum += share * earlier);
                 },
             );
         }
         for block in self.bridge(step, rows, near, depth) {
-            let shares = from.1.iter().skip((block.rows.start - from.0) as usize);
+            let shares = row_shares.iter().skip((block.rows.start - first_row) as usize);
             let masses: Vec<f64> =
                 shares.zip(&block.earlier).map(|(share, mass)| share * mass).collect();
             let sums = convolve(
@@ -213,7 +234,7 @@ impl Counts {
                 &block.jumps,
                 block.offset()..block.offset() + block.later.len() as isize,
             );
-            let shares = to.1[(block.columns.start - to.0) as usize..].iter_mut();
+            let shares = column_shares[(block.columns.start - first_column) as usize..].iter_mut();
             shares
                 .zip(sums.iter().zip(&block.later))
                 .for_each(|(to, (sum, mass))| *to += sum / mass);
@@ -221,14 +242,14 @@ impl Counts {
     }
 
     /// For each of some earlier cells, its share of the costs of the later.
-    pub fn carry_back(
+    pub(super) fn carry_back(
         self,
         step: Step,
         rows: Range<u32>,
-        from: (u32, &[f64]),
+        from: LaterCosts,
         depth: f64,
     ) -> Vec<f64> {
-        let columns = from.0..from.0 + from.1.len() as u32;
+        let columns = from.first..from.first + from.costs.len() as u32;
         let reached = |rows: &Range<u32>| self.within_reach(step, rows, columns.clone(), depth);
         let near = reached(&rows);
         if self.has_short_jumps(step, near.end) {
@@ -245,22 +266,21 @@ impl Counts {
                         .unwrap_or(&mut [])
                         .iter_mut();
                     let terms = rest(shares, first - near.start);
-                    let later = rest(from.1, first - from.0);
+                    let later = rest(from.costs, first - from.first);
                     sums.zip(terms.zip(later))
                         .for_each(|(sum, (share, cost))| *sum += share * cost);
                 },
             );
             return costs;
         }
-        let (mut costs, rounding) =
-            self.carry_back_by(roughly, step, (rows.clone(), near), from, depth);
+        let RoughCosts { mut costs, roundings } =
+            self.carry_back_by(roughly, step, rows.clone(), near, from, depth);
         // A cell sums over many blocks, so only now is it known where their rounding matters.
-        for run in imprecise_runs(&costs, |i| rounding[i]) {
+        for run in imprecise_runs(&costs, |i| roundings[i]) {
             let imprecise = rows.start + run.start as u32..rows.start + run.end as u32;
             let near = reached(&imprecise);
-            costs[run].copy_from_slice(
-                &self.carry_back_by(plainly, step, (imprecise, near), from, depth).0,
-            );
+            let precise = self.carry_back_by(plainly, step, imprecise, near, from, depth);
+            costs[run].copy_from_slice(&precise.costs);
         }
         costs
     }
@@ -270,13 +290,14 @@ impl Counts {
         self,
         convolution: fn(&[f64], &[f64], Range<isize>) -> Rough,
         step: Step,
-        (rows, columns): (Range<u32>, Range<u32>),
-        from: (u32, &[f64]),
+        rows: Range<u32>,
+        columns: Range<u32>,
+        from: LaterCosts,
         depth: f64,
-    ) -> (Vec<f64>, Vec<f64>) {
+    ) -> RoughCosts {
         let (mut costs, mut roundings) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
         for block in self.bridge(step, rows.clone(), columns, depth) {
-            let later = from.1[(block.columns.start - from.0) as usize..].iter();
+            let later = from.costs[(block.columns.start - from.first) as usize..].iter();
             let means: Vec<f64> = later.zip(&block.later).map(|(cost, mass)| cost / mass).collect();
             let jumps: Vec<f64> = block.jumps.iter().rev().copied().collect();
             let first = jumps.len() as isize - 1 - block.offset();
@@ -288,7 +309,7 @@ impl Counts {
                 roundings[i] += rounding * mass;
             }
         }
-        (costs, roundings)
+        RoughCosts { costs, roundings }
     }
 }
 
@@ -314,8 +335,9 @@ mod tests {
         let costs = vec![1.0; 80_000];
         for dispersion in [0.0, 0.2] {
             let (counts, step) = (Counts { dispersion }, Step { from: 9.0, to: 10.0 });
-            let [all, near] =
-                [80_000, 400].map(|end| counts.carry_back(step, 0..30, (0, &costs[..end]), DEPTH));
+            let [all, near] = [80_000, 400].map(|end| {
+                counts.carry_back(step, 0..30, LaterCosts { first: 0, costs: &costs[..end] }, DEPTH)
+            });
             assert!(all.iter().zip(near).all(|(a, b)| (a / b - 1.0).abs() < 1e-12), "{all:?}");
         }
     }
@@ -326,9 +348,9 @@ mod tests {
         for dispersion in [0.0, 1.0] {
             let (counts, step) = (Counts { dispersion }, Step { from: 60.0, to: 61.0 });
             assert!(counts.has_short_jumps(step, 150));
-            let quick = counts.carry_back(step, 90..150, (100, &costs), DEPTH);
-            let (plain, _) =
-                counts.carry_back_by(plainly, step, (90..150, 100..300), (100, &costs), DEPTH);
+            let later = LaterCosts { first: 100, costs: &costs };
+            let quick = counts.carry_back(step, 90..150, later, DEPTH);
+            let plain = counts.carry_back_by(plainly, step, 90..150, 100..300, later, DEPTH).costs;
             assert!(quick.iter().zip(plain).all(|(a, b)| (a / b - 1.0).abs() < 1e-12));
         }
     }

@@ -19,14 +19,25 @@ pub struct Lot {
     pub items: f64,
 }
 
-/// For each number of draws: the ways to draw marked items in turn, and unmarked ones, and one over
-/// the ways to draw any.
-pub struct Likelihood(Vec<[Wide; 3]>);
+/// The ways to draw some number of items in turn.
+struct Ways {
+    marked: Wide,
+    unmarked: Wide,
+    /// One over the ways to draw items of either sort.
+    per_any: Wide,
+}
+
+/// The probability of one sequence of draws, in any cell up to a horizon.
+pub struct Likelihood {
+    /// By the number of draws.
+    ways: Vec<Ways>,
+}
 
 impl Likelihood {
     #[inline]
     pub fn at(&self, n: u32, s: u32) -> Wide {
-        self.0[s as usize][0] * self.0[(n - s) as usize][1] * self.0[n as usize][2]
+        let ways = &self.ways;
+        ways[s as usize].marked * ways[(n - s) as usize].unmarked * ways[n as usize].per_any
     }
 }
 
@@ -51,14 +62,14 @@ impl Lot {
         // The three products go side by side, so that none waits for its own last step.
         let (marked, mut ways) = (self.marked(theta), [Wide::ONE; 3]);
         let entry = |drawn: u32| {
-            let entry = [ways[0], ways[1], ways[2].recip()];
+            let entry = Ways { marked: ways[0], unmarked: ways[1], per_any: ways[2].recip() };
             for (product, items) in ways.iter_mut().zip([marked, self.items - marked, self.items]) {
                 product.mantissa *= larger(items - f64::from(drawn), 0.0);
                 *product = product.normalised();
             }
             entry
         };
-        Likelihood((0..horizon + 1).map(entry).collect())
+        Likelihood { ways: (0..horizon + 1).map(entry).collect() }
     }
 
     /// The hypergeometric probabilities of some cells.

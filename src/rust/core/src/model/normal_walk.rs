@@ -17,10 +17,12 @@ use crate::numeric::lanewise::{exp_each, normal_between_each};
 use crate::numeric::quadrature::{points, Panel, Panels, POINTS};
 use crate::numeric::special::normal_between;
 
-/// The width of a panel, in standard deviations of a batch. The wider one, which still gives ten
-/// digits, serves once the sample is this many batches: a density then falls slowly over a panel,
-/// however far out in its tail.
-const PANELS: (f64, f64) = (3.0, 5.0);
+/// The width of a panel, in standard deviations of a batch.
+const NARROW_PANEL: f64 = 3.0;
+
+/// A wider panel, which still gives ten digits, serves once the sample is `MANY_BATCHES` batches: a
+/// density then falls slowly over a panel, however far out in its tail.
+const WIDE_PANEL: f64 = 5.0;
 const MANY_BATCHES: f64 = 16.0;
 
 impl Nodes {
@@ -67,7 +69,7 @@ fn chance_of_reaching(span: &Range<f64>, from: &Nodes, step: Step, drift: f64) -
 
 impl Walk for Normal {
     fn node_count(&self, span: &Range<f64>, Spacing { size, gap }: Spacing) -> f64 {
-        points(span, gap.sqrt() * if size > MANY_BATCHES * gap { PANELS.1 } else { PANELS.0 })
+        points(span, gap.sqrt() * if size > MANY_BATCHES * gap { WIDE_PANEL } else { NARROW_PANEL })
     }
 
     fn nodes(&self, span: &Range<f64>, spacing: Spacing) -> Nodes {

@@ -73,6 +73,13 @@ pub struct ScoreDrift {
     pub null: f64,
 }
 
+/// An end of the differences that are possible, and the drift there.
+#[derive(Clone, Copy)]
+struct End {
+    theta: f64,
+    drift: f64,
+}
+
 impl ScoreDrift {
     fn drift_within(&self, theta: f64) -> f64 {
         let shares = [1.0, self.ratio].map(|share| share / (1.0 + self.ratio));
@@ -81,8 +88,9 @@ impl ScoreDrift {
     }
 
     /// The least and the most difference, each with its drift.
-    fn ends(&self) -> [(f64, f64); 2] {
-        [-self.control, 1.0 - self.control].map(|theta| (theta, self.drift_within(theta)))
+    fn ends(&self) -> [End; 2] {
+        [-self.control, 1.0 - self.control]
+            .map(|theta| End { theta, drift: self.drift_within(theta) })
     }
 
     /// The mean of the z statistic over the root of the sample size, in a large sample. Past the
@@ -93,20 +101,25 @@ impl ScoreDrift {
             return self.drift_within(theta);
         }
         let [low, high] = self.ends();
-        self.drift_within(within) + (theta - within) * (high.1 - low.1)
+        self.drift_within(within) + (theta - within) * (high.drift - low.drift)
     }
 
     /// The difference that has a drift.
     pub fn difference(&self, drift: f64) -> f64 {
         let [low, high] = self.ends();
-        let beyond = |end: (f64, f64)| end.0 + (drift - end.1) / (high.1 - low.1);
-        if drift < low.1 || drift.is_nan() {
+        let beyond = |end: End| end.theta + (drift - end.drift) / (high.drift - low.drift);
+        if drift < low.drift || drift.is_nan() {
             return beyond(low);
-        } else if drift > high.1 {
+        } else if drift > high.drift {
             return beyond(high);
         }
         let excess = |theta: f64| self.drift_within(theta) - drift;
-        root_between((low.0, low.1 - drift), (high.0, high.1 - drift), PRECISION, excess)
+        root_between(
+            (low.theta, low.drift - drift),
+            (high.theta, high.drift - drift),
+            PRECISION,
+            excess,
+        )
     }
 }
 

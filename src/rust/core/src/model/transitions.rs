@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::counts::Counts;
+use super::counts_bridge::LaterCosts;
 use super::draws::{transition, Draws};
 use super::layer::{Coverage, Layer, Transitions};
 use crate::numeric::band::Band;
@@ -77,6 +78,6 @@ impl Transitions for Counts {
 
     fn costs(&self, from: &Layer, to: &Layer, costs: &[f64], cells: Range<u32>) -> Vec<f64> {
         let depth = from.coverage.bridge_depth();
-        self.carry_back(from.step_to(to), cells, (to.cells.start, costs), depth)
+        self.carry_back(from.step_to(to), cells, LaterCosts { first: to.cells.start, costs }, depth)
     }
 }

@@ -13,7 +13,8 @@ pub(crate) fn exp_each<const N: usize>(mut values: [f64; N]) -> [f64; N] {
     /// Adding this rounds to a whole number, and leaves it in the lowest bits as a biased exponent.
     const ROUNDER: f64 = (3_u64 << 51) as f64 + 1023.0;
     /// The logarithm of 2 in two parts, the first so short that its multiples are exact.
-    const LN_2: (f64, f64) = (0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
+    const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
+    const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
     /// One over each factorial.
     const SERIES: [f64; 14] = {
         let (mut terms, mut n) = ([1.0; 14], 2);
@@ -24,9 +25,9 @@ pub(crate) fn exp_each<const N: usize>(mut values: [f64; N]) -> [f64; N] {
         terms
     };
     for value in &mut values {
-        let x = larger(*value, -1023.0 * LN_2.0);
+        let x = larger(*value, -1023.0 * LN_2_HIGH);
         let rounded = x * LOG2_E + ROUNDER;
-        let rest = x - (rounded - ROUNDER) * LN_2.0 - (rounded - ROUNDER) * LN_2.1;
+        let rest = x - (rounded - ROUNDER) * LN_2_HIGH - (rounded - ROUNDER) * LN_2_LOW;
         // The series by Estrin's scheme, whose products need not wait for one another.
         let pair = |n: usize| SERIES[n] + SERIES[n + 1] * rest;
         let (square, fourth) = (rest * rest, rest * rest * (rest * rest));

@@ -13,9 +13,14 @@ pub(crate) const POINTS: usize = 16;
 /// A number for each point of a panel.
 pub(crate) type Panel = [f64; POINTS];
 
-/// The points on `[-1/2, 1/2]` in rising order, and their weights: the roots of the Legendre
-/// polynomial, by Newton's method.
-static RULE: LazyLock<(Panel, Panel)> = LazyLock::new(|| {
+/// The quadrature rule on `[-1/2, 1/2]`, with its points in rising order.
+struct UnitRule {
+    points: Panel,
+    weights: Panel,
+}
+
+/// The points are half the roots of the Legendre polynomial, found by Newton's method.
+static RULE: LazyLock<UnitRule> = LazyLock::new(|| {
     let order = POINTS as f64;
     let value_and_slope = |x: f64| {
         let (before, value) =
@@ -26,10 +31,16 @@ static RULE: LazyLock<(Panel, Panel)> = LazyLock::new(|| {
     };
     let roots: Panel = each(|i| {
         let guess = -(PI * (i as f64 + 0.75) / (order + 0.5)).cos();
-        (0..8).fold(guess, |x, _| x - value_and_slope(x).0 / value_and_slope(x).1)
+        (0..8).fold(guess, |x, _| {
+            let (value, slope) = value_and_slope(x);
+            x - value / slope
+        })
     });
-    let weight = |x: f64| ((1.0 - x * x) * value_and_slope(x).1.powi(2)).recip();
-    (roots.map(|x| x / 2.0), roots.map(weight))
+    let weight = |x: f64| {
+        let (_, slope) = value_and_slope(x);
+        ((1.0 - x * x) * slope.powi(2)).recip()
+    };
+    UnitRule { points: roots.map(|x| x / 2.0), weights: roots.map(weight) }
 });
 
 /// The points that a span takes, on panels no wider than `widest`.
@@ -72,7 +83,7 @@ impl Panels {
     /// How far the points of any panel lie from its centre.
     #[inline(always)]
     pub fn offsets(&self) -> Panel {
-        let unit = &RULE.0;
+        let unit = &RULE.points;
         each(|i| self.width * unit[i])
     }
 
@@ -84,7 +95,7 @@ impl Panels {
 
     /// The weights of all the points.
     pub fn weights(&self) -> Vec<f64> {
-        RULE.1.map(|weight| self.width * weight).repeat(self.count)
+        RULE.weights.map(|weight| self.width * weight).repeat(self.count)
     }
 
     /// The panels that come within `reach` of a place.

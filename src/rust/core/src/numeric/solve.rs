@@ -64,34 +64,34 @@ pub(crate) fn nelder_mead(
     let solver = NelderMead::new((0..=start.len()).map(corner).collect())
         .with_sd_tolerance(settled)
         .map_err(|error| Error::Internal(error.to_string()))?;
-    Ok(solve(solver, iterations, function)?.0)
+    solve(solver, iterations, function).map(|(point, _)| point)
 }
 
 /// The root of a function between two points, each with its value, that are on opposite sides of
 /// zero or on it. This is the method of Anderson and Björck, which takes a handful of steps and no
 /// setting up.
 pub(crate) fn root_between(
-    mut a: (f64, f64),
-    mut b: (f64, f64),
+    (mut a, mut at_a): (f64, f64),
+    (mut b, mut at_b): (f64, f64),
     precision: f64,
     function: impl Fn(f64) -> f64,
 ) -> f64 {
     /// Far more than a continuous function needs.
     const MOST_STEPS: u32 = 100;
     for _ in 0..MOST_STEPS {
-        if a.1 == b.1 || b.1 == 0.0 || (b.0 - a.0).abs() < precision {
+        if at_a == at_b || at_b == 0.0 || (b - a).abs() < precision {
             break;
         }
-        let x = b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1);
-        if (x - b.0).abs() < precision {
+        let x = b - at_b * (b - a) / (at_b - at_a);
+        if (x - b).abs() < precision {
             return x;
         }
-        let new = (x, function(x));
-        let shrink = Some(1.0 - new.1 / b.1).filter(|&shrink| shrink > 0.0).unwrap_or(0.5);
-        a = if (new.1 > 0.0) == (b.1 > 0.0) { (a.0, a.1 * shrink) } else { b };
-        b = new;
+        let at_x = function(x);
+        let shrink = Some(1.0 - at_x / at_b).filter(|&shrink| shrink > 0.0).unwrap_or(0.5);
+        (a, at_a) = if (at_x > 0.0) == (at_b > 0.0) { (a, at_a * shrink) } else { (b, at_b) };
+        (b, at_b) = (x, at_x);
     }
-    b.0
+    b
 }
 
 /// The shortest vector that a small matrix takes nearest to a target, by Gaussian elimination on

@@ -17,8 +17,14 @@ pub(crate) struct CriticalRegion {
     pub level: f64,
 }
 
-/// A region's side, with the bits of a sample size and of its other parts.
-type Key = (bool, [u64; 3]);
+/// A region at one sample size. Numbers are held as their bits, so that they can be hashed.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Key {
+    is_above: bool,
+    size: u64,
+    theta: u64,
+    level: u64,
+}
 
 /// The ends of the regions that have been found. Each takes a sum over the likely totals.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +45,12 @@ impl KnownRegions {
                 false => bisect(1, end + 1, |cut| !is_rare(0, cut)) as u32 - 1,
             }
         };
-        let key = (is_above, [model.size(n), theta, level].map(f64::to_bits));
+        let key = Key {
+            is_above,
+            size: model.size(n).to_bits(),
+            theta: theta.to_bits(),
+            level: level.to_bits(),
+        };
         let cut = *self.0.borrow_mut().entry(key).or_insert_with(find);
         if is_above {
             cut..end

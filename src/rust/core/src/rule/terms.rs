@@ -30,13 +30,22 @@ impl Terms {
     }
 }
 
+/// How a hypothesis is tested against the null.
+#[derive(Clone, Copy, Debug)]
+struct AgainstNull {
+    /// The end of the null that faces the hypothesis.
+    theta: f64,
+    /// Whether the hypothesis lies above the null.
+    is_above: bool,
+}
+
 /// The terms that limit where a decision may be made.
 #[derive(Clone, Debug)]
 pub(super) struct Conditions {
     min_n: Vec<f64>,
     interim_p: Vec<f64>,
-    /// For each hypothesis but the null: the null's nearer end, and whether it lies above that.
-    against: Vec<Option<(f64, bool)>>,
+    /// By hypothesis. None for the null, and for all if there is no null.
+    against: Vec<Option<AgainstNull>>,
     known: KnownRegions,
 }
 
@@ -45,8 +54,8 @@ impl Conditions {
     pub fn of(terms: &Terms, hypotheses: &Hypotheses) -> Option<Self> {
         let Terms { null, min_n, interim_p, .. } = terms.clone();
         let against = |hypothesis: usize| {
-            let end = hypotheses.facing(null.filter(|&null| null != hypothesis)?, hypothesis);
-            Some((end, hypotheses.classes[hypothesis].low > end))
+            let theta = hypotheses.facing(null.filter(|&null| null != hypothesis)?, hypothesis);
+            Some(AgainstNull { theta, is_above: hypotheses.classes[hypothesis].low > theta })
         };
         let against = (0..hypotheses.count()).map(against).collect();
         (min_n.len() + interim_p.len() > 0).then(|| Self {
@@ -74,7 +83,7 @@ impl Conditions {
             return 0..0;
         }
         match self.level(look).zip(self.against[hypothesis]) {
-            Some((level, (theta, is_above))) => {
+            Some((level, AgainstNull { theta, is_above })) => {
                 self.known.cells(model, look.stage, CriticalRegion { theta, is_above, level })
             }
             None => 0..model.support().top(look.stage) + 1,

@@ -13,10 +13,10 @@ impl Rule {
             (cells, action.effect(n == self.horizon()))
         };
         let mut effects: Vec<(Range<u32>, Effect)> = self.spans(n).map(effect).collect();
-        effects.dedup_by(|next, kept| {
-            let joins = next.1 == kept.1;
+        effects.dedup_by(|(next_cells, next_effect), (cells, effect)| {
+            let joins = next_effect == effect;
             if joins {
-                kept.0.end = next.0.end;
+                cells.end = next_cells.end;
             }
             joins
         });
@@ -42,8 +42,10 @@ impl Rule {
                 .skip(1)
                 .map(move |(cells, _)| model.totals(size, &cells).0 / size)
         });
-        let ends = means.map(|mean| (mean, mean)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-        Some(<[f64; 2]>::from(ends).map(|mean| model.family().theta_of(mean)).into())
+        let ends = means
+            .map(|mean| [mean, mean])
+            .reduce(|[least, most], [low, high]| [least.min(low), most.max(high)])?;
+        Some(ends.map(|mean| model.family().theta_of(mean)).into())
     }
 
     /// What is left of the rule, and of its model, for a run that has passed a stage and goes on

@@ -56,13 +56,20 @@ impl Rivals {
     }
 }
 
+/// A decision that the looks before the last may make in a critical region only.
+#[derive(Clone, Debug)]
+struct InterimRegion {
+    accept: u8,
+    region: CriticalRegion,
+    known: KnownRegions,
+}
+
 #[derive(Clone, Debug)]
 pub struct Windows {
     /// For each hypothesis, the lower and the upper end. Empty if a test may go against the data.
     ends: Vec<[End; 2]>,
     conditions: Option<Conditions>,
-    /// Decisions that the looks before the last may make in a critical region only.
-    regions: Vec<(u8, CriticalRegion, KnownRegions)>,
+    regions: Vec<InterimRegion>,
 }
 
 impl Windows {
@@ -116,7 +123,13 @@ impl Windows {
     /// The same, with some decisions kept within critical regions until the last look.
     pub(crate) fn within(self, regions: impl Iterator<Item = (u8, CriticalRegion)>) -> Self {
         Self {
-            regions: regions.map(|(j, region)| (j, region, KnownRegions::default())).collect(),
+            regions: regions
+                .map(|(accept, region)| InterimRegion {
+                    accept,
+                    region,
+                    known: KnownRegions::default(),
+                })
+                .collect(),
             ..self
         }
     }
@@ -168,9 +181,10 @@ impl Windows {
         }
         let terms =
             self.conditions.iter().map(|conditions| conditions.cells(model, look, hypothesis));
-        let regions = self.regions.iter().filter(|(j, ..)| *j == accept && look.remaining > 0);
-        let all =
-            terms.chain(regions.map(|(_, region, known)| known.cells(model, look.stage, *region)));
+        let regions =
+            self.regions.iter().filter(|interim| interim.accept == accept && look.remaining > 0);
+        let all = terms
+            .chain(regions.map(|interim| interim.known.cells(model, look.stage, interim.region)));
         all.fold(cells, |cells, allowed| cells.start.max(allowed.start)..cells.end.min(allowed.end))
     }
 
