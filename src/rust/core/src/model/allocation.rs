@@ -4,7 +4,7 @@
 pub struct Allocation {
     /// Treated patients for each control.
     pub ratio: f64,
-    /// Rising sample sizes whose arms are not in that ratio, each with its controls.
+    /// Rising sample sizes whose arms are not in the `ratio`, each with its controls.
     pub listed: Vec<(f64, f64)>,
 }
 

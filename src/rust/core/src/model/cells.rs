@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::support::{Support, TOP};
 
-/// The defaults are for counts, where each total is a cell of its own.
+/// The cells into which the totals of a kind of data fall. The defaults are for counts, where each
+/// total is a cell.
 pub trait Cells {
     fn support(&self) -> Support;
 
@@ -57,12 +58,12 @@ pub trait Cells {
         false
     }
 
-    /// The totals at which cells were made to start, each after its sample size.
+    /// The cuts at which cells were made to start, each as `(sample size, total)`.
     fn cuts(&self) -> Vec<(f64, f64)> {
         Vec::new()
     }
 
-    /// Whether a cell starts at one of them.
+    /// Whether a cell starts at one of the [`Cells::cuts`].
     fn is_given(&self, _size: f64, _cell: u32) -> bool {
         false
     }

@@ -27,7 +27,7 @@ pub struct Counts {
 #[derive(Clone, Copy)]
 pub struct Total {
     mean: f64,
-    /// One over its shape.
+    /// One over the negative binomial shape, and zero for a Poisson total.
     spread: f64,
 }
 
@@ -191,7 +191,8 @@ impl Family for Counts {
         counted - size * (self.rate(numerator) - self.rate(denominator))
     }
 
-    /// As for Bernoulli data: in the natural parameter it bends no faster than the variance.
+    /// In the natural parameter, the log chance bends down no faster than the variance of the
+    /// total.
     fn highest_log_chance(&self, size: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
         if a == 0.0 {
             return at_b + size * self.rate(b);

@@ -20,7 +20,7 @@ pub(super) struct Block {
 }
 
 impl Block {
-    /// The place among the jumps of that from the first row to the first column.
+    /// The place in `jumps` of the jump from the first row to the first column.
     fn offset(&self) -> isize {
         self.columns.start as isize - self.rows.start as isize - self.least_jump as isize
     }
@@ -56,7 +56,7 @@ fn rest(values: &[f64], place: u32) -> std::slice::Iter<'_, f64> {
 }
 
 impl Counts {
-    /// The columns of a block that starts at a count.
+    /// The number of columns of a block that starts at a count.
     fn block_width(self, step: Step, count: f64) -> f64 {
         /// Over this many standard deviations, and counts, no column is far less likely than another.
         const DEVIATIONS: f64 = 6.0;
@@ -113,7 +113,7 @@ impl Counts {
             * (convolution::steps(rows, jumps, block) + MASS_STEPS * (rows + jumps + block))
     }
 
-    /// Those of some columns that the rows reach, with a share above `exp(-depth)`.
+    /// The part of some columns that the rows reach with a share above `exp(-depth)`.
     fn within_reach(
         self,
         step: Step,
@@ -285,7 +285,8 @@ impl Counts {
         costs
     }
 
-    /// Those costs from some columns by one way to convolve, and the rounding of each.
+    /// The costs that some columns carry back to the rows through the blocks of the bridge, by one
+    /// method of `convolution`.
     fn carry_back_by(
         self,
         convolution: fn(&[f64], &[f64], Range<isize>) -> Rough,

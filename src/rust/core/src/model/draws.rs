@@ -76,7 +76,7 @@ pub struct NextSuccess {
 }
 
 impl NextSuccess {
-    /// The chance, after this many successes.
+    /// The chance of a success, after `s` successes.
     #[inline(always)]
     pub fn after(self, s: u32) -> f64 {
         smaller(larger((self.marked - self.used * f64::from(s)) / self.left, 0.0), 1.0)

@@ -27,12 +27,12 @@ pub trait Family: Cells {
         theta
     }
 
-    /// The `theta` that has such a mean.
+    /// The `theta` under which one observation has this mean, in the data's own units.
     fn theta_of(&self, mean: f64) -> f64 {
         mean
     }
 
-    /// The same, from a reduced mean.
+    /// The `theta` that has a reduced mean.
     fn estimate(&self, reduced: f64) -> f64 {
         self.theta_of(self.mean_of(reduced))
     }
@@ -80,6 +80,7 @@ pub trait Family: Cells {
     /// `theta` on the scale on which one observation has a standard deviation of about 1.
     fn stabilised(&self, theta: f64) -> f64;
 
+    /// The inverse of [`Family::stabilised`].
     fn unstabilised(&self, place: f64) -> f64;
 
     /// The standard deviation of the total of a sample, in the data's own units.
@@ -92,8 +93,8 @@ pub trait Family: Cells {
     /// The log-likelihood ratio of one value to another. It is monotone in the total.
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64;
 
-    /// A bound, between two values, on the logarithm of the chance of any event that a sample of
-    /// this size settles. Each value comes with that logarithm there.
+    /// An upper bound, for `theta` between two values, on the log chance of any event that a sample
+    /// of this size settles. `a` and `b` are each `(theta, log chance there)`.
     fn highest_log_chance(&self, size: f64, a: (f64, f64), b: (f64, f64)) -> f64;
 
     /// Totals beyond either end of this span have a chance of at most `exp(-depth)`.

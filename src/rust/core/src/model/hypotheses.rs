@@ -48,7 +48,7 @@ impl Hypotheses {
         }
     }
 
-    /// Each end that faces another class, after the position of its own. A test is slowest
+    /// Each end that faces another class, as `(position of its class, theta)`. A test is slowest
     /// there, and nearly always errs most there.
     pub fn inner_ends(&self) -> Vec<(usize, f64)> {
         let mut ends = Vec::new();
@@ -99,7 +99,7 @@ impl Hypotheses {
         bisect(1, u64::from(longest) + 1, is_too_wide) as u32 - 1
     }
 
-    /// The error for a problem that needs more stages than that.
+    /// The error for a problem that needs more stages than [`Hypotheses::longest`].
     pub fn too_long(&self) -> Error {
         let longest = self.longest();
         if !self.model.family().can_be_too_wide()
@@ -116,7 +116,8 @@ impl Hypotheses {
         })
     }
 
-    /// A horizon that seems to be needed. A whole lot always settles the matter.
+    /// A horizon that seems to be needed, or an error if it is too long. It is cut to the size of a
+    /// lot, since a whole lot always settles the matter.
     pub fn within_limit(&self, horizon: u32) -> Result<u32> {
         let longest = self.longest();
         if horizon > longest && self.model.family().population() != Some(longest.into()) {

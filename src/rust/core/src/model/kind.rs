@@ -98,7 +98,7 @@ impl Kind {
         }
     }
 
-    /// The data with a cell starting at each of some totals, each after its sample size. A count is a
+    /// The data with a cell starting at each cut, given as `(sample size, total)`. A count is a
     /// cell already.
     pub(super) fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
         match self {
@@ -132,7 +132,8 @@ impl Kind {
         }
     }
 
-    /// For code that serves counts alone. Other data there are a fault of the engine.
+    /// The data as counts, for code that serves counts alone. Other data there are a fault of the
+    /// engine.
     pub(crate) fn discrete(&self) -> Result<Discrete> {
         match self.totals() {
             Totals::Discrete(data) => Ok(data),

@@ -40,7 +40,7 @@ pub(super) trait Transitions {
 pub struct Coverage {
     pub low: f64,
     pub high: f64,
-    /// The logarithm of one over that chance.
+    /// `-ln(chance)`, for the chance that may be left out.
     pub depth: f64,
 }
 
@@ -63,7 +63,7 @@ impl Coverage {
         (span.start as u32).min(top)..(span.end.ceil() as u32).min(top) + 1
     }
 
-    /// The same for any kind of data.
+    /// The cells that matter at stage `n`, for counts or measurements.
     pub fn any_cells(&self, model: &Model, n: u32) -> Range<u32> {
         let (size, span) = (model.size(n), self.span(model, model.size(n)));
         let cell = |total: f64| model.family().cell_near(size, total).min(model.support().top(n));
@@ -114,7 +114,7 @@ impl Layer {
         Self { n, size, top, cells: self.coverage.cells(model, n), ..*self }
     }
 
-    /// The places in the layer of those among some cells that it holds.
+    /// The places in the layer of the given cells, as far as it holds them.
     pub fn places(&self, cells: &Range<u32>) -> Range<usize> {
         let place =
             |s: u32| (s.clamp(self.cells.start, self.cells.end) - self.cells.start) as usize;

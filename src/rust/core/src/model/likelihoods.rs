@@ -16,7 +16,7 @@ pub(crate) struct Likelihoods {
 }
 
 impl Likelihoods {
-    /// For pairs of a probability and its weight.
+    /// The likelihoods up to a horizon, for terms given as `(theta, weight)`.
     pub fn new(terms: impl Iterator<Item = (f64, f64)>, horizon: u32) -> Self {
         let terms: Vec<(Likelihood, Wide)> =
             terms.map(|(theta, weight)| (Likelihood::new(theta, horizon), weight.into())).collect();

@@ -31,7 +31,7 @@ impl Link {
         }
     }
 
-    /// The same for a true value, which must have a distribution.
+    /// The mean under a true `theta`, kept finite so that the data have a distribution.
     #[inline]
     pub fn finite_mean(&self, theta: f64) -> f64 {
         match self {

@@ -41,7 +41,8 @@ pub(crate) enum LookDistribution {
 }
 
 impl LookDistribution {
-    /// At stage `n`, with no stop before it. Counts with a `negligible` chance may be left out.
+    /// The distribution at stage `n`, with no stop before it. Counts with a `negligible` chance may
+    /// be left out.
     pub fn at_only_look(model: &Model, n: u32, theta: f64, negligible: f64) -> Self {
         match model.kind.totals() {
             Totals::Discrete(data) => {
@@ -57,7 +58,7 @@ impl LookDistribution {
         }
     }
 
-    /// About the steps that it took to set up.
+    /// About the steps that the distribution took to set up.
     pub fn steps(&self) -> usize {
         match self {
             Self::Cells(tails) => 20 * tails.cells(),

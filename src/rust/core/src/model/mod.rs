@@ -57,7 +57,7 @@ impl Model {
         Self { kind, clock: self.clock.clone() }
     }
 
-    /// The model with a cell starting at each of these totals, each after its sample size.
+    /// The model with a cell starting at each cut, given as `(sample size, total)`.
     pub fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
         self.with_kind(self.kind.with_cuts(cuts))
     }
@@ -117,7 +117,7 @@ impl Model {
         self.crossing_near(higher, lower, n, threshold, guess)
     }
 
-    /// That cell, from a guess at it.
+    /// The cell that [`Model::crossing`] finds, searched for from a `guess`.
     pub(crate) fn crossing_near(
         &self,
         higher: f64,

@@ -62,13 +62,14 @@ impl Normal {
         Self { block: Some(block(ratio)), ..Self::new(sd, middle) }
     }
 
-    /// The same cells and z values against `null`, for data whose z is `factor` times as large.
+    /// Data whose z against `null` is `factor` times as large, with the cells and their z values
+    /// kept.
     pub fn stretched(self, null: f64, factor: f64) -> Self {
         Self { link: Link::Stretched { null, factor }, ..self }
     }
 
-    /// Events in two such arms. The log-rank statistic has an information of `ratio / (1 + ratio)^2`
-    /// for each (Schoenfeld 1981).
+    /// Events in two arms, with `ratio` treated for each control. The log-rank statistic has an
+    /// information of `ratio / (1 + ratio)^2` for each event (Schoenfeld 1981).
     pub fn hazard_ratio(ratio: f64, middle: f64) -> Self {
         let plain = Self::new((1.0 + ratio) / ratio.sqrt(), Link::Log.mean(middle));
         Self { link: Link::Log, block: Some(1), ..plain }
@@ -80,8 +81,8 @@ impl Normal {
         Self { block: Some(block(drift.ratio)), link: Link::Score(drift), ..Self::new(1.0, 0.0) }
     }
 
-    /// With a cell starting at each of some totals, each after its sample size. Of two cut-offs
-    /// that share an edge, the lower is kept.
+    /// The data with a cell starting at each cut, given as `(sample size, total)`. Of two cuts that
+    /// share an edge, the lower is kept.
     pub(super) fn with_cuts(&self, cuts: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut all = BTreeMap::clone(&self.cuts);
         for (size, total) in cuts.filter(|(_, total)| total.is_finite()) {
@@ -201,7 +202,8 @@ impl Family for Normal {
         (a - b) * (total - size * (a + b) / 2.0)
     }
 
-    /// As for Bernoulli data: it bends no faster than the variance.
+    /// In the drift, the log chance bends down no faster than the variance of the reduced total,
+    /// which is `size`.
     fn highest_log_chance(&self, size: f64, (a, at_a): (f64, f64), (b, at_b): (f64, f64)) -> f64 {
         top_of_parabola(at_a, at_b, 8.0 * size * self.distance(a, b))
     }

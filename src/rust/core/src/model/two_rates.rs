@@ -27,7 +27,7 @@ pub struct TwoRates {
     pub range: [f64; 2],
     pub allocation: Allocation,
     pub evaluation: Evaluation,
-    /// The approximation. Its total is the score times the root of the sample size.
+    /// The normal approximation. Its total is the score times the root of the sample size.
     pub normal: Normal,
 }
 

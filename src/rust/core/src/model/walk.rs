@@ -50,7 +50,7 @@ impl Step {
     }
 }
 
-/// From one look to the next.
+/// The passage of the totals from one look to the next.
 #[derive(Clone)]
 pub struct Leg {
     pub step: Step,
@@ -72,7 +72,7 @@ pub trait Walk: Send + Sync {
     /// How many nodes a finite span of a look takes.
     fn node_count(&self, span: &Range<f64>, spacing: Spacing) -> f64;
 
-    /// Those nodes, with the weights of all the paths.
+    /// The nodes of a finite span of a look, with the weights of all the paths.
     fn nodes(&self, span: &Range<f64>, spacing: Spacing) -> Nodes;
 
     fn totals(&self, nodes: &Nodes) -> Vec<f64>;
@@ -94,8 +94,8 @@ pub trait Walk: Send + Sync {
         0.0
     }
 
-    /// Shows `visit` the chance of going from some nodes of a leg to one of its exits, after the leg
-    /// and the place that the exit names.
+    /// Calls `visit(leg, place, chance)` with the chance of going from some nodes of a leg to one
+    /// of its exits, and the place among the stops that the exit names.
     fn leave(
         &self,
         theta: f64,

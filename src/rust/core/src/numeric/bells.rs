@@ -30,7 +30,7 @@ impl Bells<'_> {
         &self.weights[panel * POINTS..][..POINTS]
     }
 
-    /// Their sum at one place.
+    /// The sum of the bells at one place.
     pub fn sum_at(&self, place: f64, kernel: Kernel) -> f64 {
         let near = self.panels.near(place, (self.depth / -self.rate).sqrt());
         let sums = kernel.run(
@@ -60,7 +60,7 @@ impl Bells<'_> {
         ((DIGITS + lead).min(self.depth) / -self.rate).sqrt() + width / 2.0
     }
 
-    /// Adds their sum at each point of some other panels, times a factor. No panel may be more than
+    /// Adds the sum of the bells at each point of some other panels, times a factor. No panel may be more than
     /// some ten standard deviations of a bell wide.
     pub fn add_sums(&self, to: Panels, factor: f64, sums: &mut [f64], kernel: Kernel) {
         let (Self { panels, rate, depth, .. }, half) =

@@ -101,7 +101,7 @@ pub(crate) fn plainly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
     Rough { sums, rounding: 0.0 }
 }
 
-/// The convolution, in the quicker way.
+/// The convolution, term by term or by transforms, whichever takes fewer steps.
 pub(crate) fn roughly(a: &[f64], b: &[f64], places: Range<isize>) -> Rough {
     let (plain, transformed) = costs(a.len() as f64, b.len() as f64, places.len() as f64);
     if plain <= transformed {

@@ -30,7 +30,7 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     }
 }
 
-/// `f64::min` likewise.
+/// `f64::min` without its handling of NaN, which would cost extra instructions.
 #[inline(always)]
 pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     if a < b {

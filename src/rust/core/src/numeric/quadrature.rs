@@ -57,14 +57,14 @@ pub(crate) struct Panels {
 }
 
 impl Panels {
-    /// Those that cover a span with this many points.
+    /// The panels that cover a span with this many points.
     #[inline]
     pub fn over(span: &Range<f64>, points: usize) -> Self {
         let count = points / POINTS;
         Self { start: span.start, width: (span.end - span.start) / count as f64, count }
     }
 
-    /// The same panels with every place multiplied by a positive factor.
+    /// The panels with every place multiplied by a positive factor.
     pub fn scaled(self, factor: f64) -> Self {
         Self { start: self.start * factor, width: self.width * factor, ..self }
     }

@@ -125,7 +125,7 @@ pub(crate) fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> b
     from
 }
 
-/// The same number, in few tries if it is near a `guess`: the steps from there double.
+/// The result of [`bisect`], in few tries if it is near a `guess`: the steps from there double.
 #[inline]
 pub(crate) fn bisect_near(from: u64, to: u64, guess: u64, holds: impl Fn(u64) -> bool) -> u64 {
     let (mut low, mut step) = (guess.clamp(from, to), 1);

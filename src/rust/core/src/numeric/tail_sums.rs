@@ -9,7 +9,7 @@ pub(crate) struct TailSums {
 }
 
 impl TailSums {
-    /// For the probabilities of the cells from `first` on. The others have none.
+    /// The sums of the probabilities of the cells from `first` on. Other cells have none.
     pub fn new(first: u32, masses: &[f64]) -> Self {
         let (mut below, mut above) = (vec![0.0; masses.len() + 1], vec![0.0; masses.len() + 1]);
         for (i, j) in (0..masses.len()).zip((0..masses.len()).rev()) {

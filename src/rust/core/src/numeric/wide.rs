@@ -20,7 +20,7 @@ fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl Wide {
-    /// Its exponent is below that of any other number, so it never leads a sum.
+    /// The exponent of zero is below that of any other number, so it never leads a sum.
     pub const ZERO: Self = Self { mantissa: 0.0, exponent: -(1 << 44) };
     pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
 
@@ -29,7 +29,7 @@ impl Wide {
         self.mantissa == 0.0
     }
 
-    /// The same number with a mantissa of size 1 to 2.
+    /// The number with its mantissa brought to a size of 1 to 2.
     #[inline]
     pub fn normalised(self) -> Self {
         const FIELD: u64 = 0x7ff << 52;

@@ -9,7 +9,7 @@ use super::{push_run, spans, Effect, Rule, Run};
 #[derive(Clone, Copy, Debug)]
 pub struct Rejection {
     pub stage: u32,
-    /// Its reduced total.
+    /// The reduced total at the cut-off.
     pub total: f64,
     /// The paths that come to it if futility is overruled, for each that comes if it is followed.
     pub paths: f64,
@@ -51,7 +51,7 @@ impl Rule {
         rule
     }
 
-    /// The same in every cell.
+    /// The rule up to stage `last`, going on wherever it accepts the `null` before that.
     pub fn without_futility(&self, null: u8, last: u32) -> Self {
         self.overruled(null, last, |_| 0..u32::MAX)
     }

@@ -223,7 +223,7 @@ impl Rule {
         self.push_stops_up_to(self.top(self.horizon() + 1), base, stops);
     }
 
-    /// The same for a stage whose last cell is `top`.
+    /// Does what [`Rule::push_stops`] does, for a stage whose last cell is `top`.
     fn push_stops_up_to(&mut self, top: u32, base: &[Run], stops: &[Acceptance]) {
         let (mut next, mut before) = (0, None);
         let mut push = |start: u32, action: Action| {

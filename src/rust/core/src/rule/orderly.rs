@@ -74,7 +74,8 @@ impl Order {
         (1..=rule.horizon()).all(|n| self.holds_in(rule.stage(n), n == rule.horizon()))
     }
 
-    /// The same test, orderly in the cells out of reach too. None if it is not orderly.
+    /// An equivalent rule that is orderly in the cells out of reach too. None if the rule is not
+    /// orderly within reach.
     pub fn completed(&self, rule: Rule, runtime: &Runtime) -> Result<Option<Rule>> {
         if !rule.has_gaps() && self.holds_throughout(&rule) {
             return Ok(Some(rule));
@@ -135,7 +136,7 @@ impl Order {
         result
     }
 
-    /// The same orderly test, with each cell that is out of reach given the decision that cut
+    /// An equivalent orderly rule, with each cell that is out of reach given the decision that cut
     /// it off. Its cut-offs then move only when that matters, so its table is short.
     pub(crate) fn tidy(&self, rule: &Rule, schedule: &Schedule) -> Rule {
         let (mut result, mut reach) = (Rule::new(rule.support), Reach::from_cell(rule.support, 0));

@@ -63,7 +63,7 @@ impl Schedule {
         Self::Restricted { looks, allowed, kept: Rule::new(Support::Binary) }
     }
 
-    /// These looks, for a test that has so far followed `kept`, which ends before the first.
+    /// The schedule for a test that has so far followed `kept`, which ends before the first look.
     pub fn after(self, kept: Rule) -> Self {
         if kept.horizon() == 0 {
             return self;
@@ -174,7 +174,7 @@ impl Schedule {
         self.with(self.looks().take_while(|&n| n <= last).map(|n| (n, self.allowed(n))))
     }
 
-    /// The same schedule with a later last look.
+    /// The schedule with a later last look.
     pub fn extended_to(&self, horizon: u32) -> Self {
         if let Self::EveryStage { .. } = self {
             return Self::EveryStage { horizon };

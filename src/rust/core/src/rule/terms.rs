@@ -11,7 +11,7 @@ use crate::model::Model;
 /// What a protocol asks of a test, beyond its error rates. The default asks nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Terms {
-    /// The position of the null hypothesis. The last two terms need one.
+    /// The position of the null hypothesis. `interim_p` and `is_non_binding` need one.
     pub null: Option<usize>,
     /// For each hypothesis, the least sample size at which it may be accepted. Empty for none.
     pub min_n: Vec<f64>,
@@ -50,7 +50,7 @@ pub(super) struct Conditions {
 }
 
 impl Conditions {
-    /// None if the terms set none.
+    /// The conditions that some terms set, or None if they set none.
     pub fn of(terms: &Terms, hypotheses: &Hypotheses) -> Option<Self> {
         let Terms { null, min_n, interim_p, .. } = terms.clone();
         let against = |hypothesis: usize| {

@@ -7,7 +7,7 @@ use crate::rule::reach::Stretch;
 use crate::rule::{push_run, Effect, Rule, Run};
 
 impl Rule {
-    /// The stretches of a look, each with its effect. Neighbours differ in that.
+    /// The stretches of cells of a look, each with its effect. Neighbours have different effects.
     pub(crate) fn effects(&self, n: u32) -> Vec<(Range<u32>, Effect)> {
         let effect = |(cells, action): (Range<u32>, super::Action)| {
             (cells, action.effect(n == self.horizon()))
@@ -23,7 +23,7 @@ impl Rule {
         effects
     }
 
-    /// Those within some cells.
+    /// The stretches of a look, cut down to those `among` some cells.
     pub fn stretches(&self, stage: u32, among: &Range<u32>) -> impl Iterator<Item = Stretch> {
         let among = among.clone();
         self.effects(stage).into_iter().filter_map(move |(cells, effect)| {

@@ -39,7 +39,7 @@ struct End {
 /// likelier. One further away is less likely still.
 #[derive(Clone, Debug)]
 struct Rivals {
-    /// Their facing values.
+    /// The ends at which the two hypotheses face each other.
     higher: f64,
     lower: f64,
     /// By stage, the cells that have been found to part them. Each takes a search.
@@ -76,7 +76,7 @@ impl Windows {
     /// Any decision is allowed at any total.
     pub const OPEN: Self = Self { ends: Vec::new(), conditions: None, regions: Vec::new() };
 
-    /// Those that keep a test from going against the data.
+    /// The windows that keep a test from going against the data.
     pub fn of(hypotheses: &Hypotheses) -> Self {
         let order = Order::of(hypotheses);
         let end = |hypothesis: usize, side: isize| {
@@ -120,7 +120,7 @@ impl Windows {
         }
     }
 
-    /// The same, with some decisions kept within critical regions until the last look.
+    /// The windows with some decisions kept within critical regions until the last look.
     pub(crate) fn within(self, regions: impl Iterator<Item = (u8, CriticalRegion)>) -> Self {
         Self {
             regions: regions
@@ -224,7 +224,7 @@ impl Windows {
         window.start <= cells.start && cells.end <= window.end
     }
 
-    /// Whether a rule on a schedule keeps within them in the cells that sampling can reach.
+    /// Whether a rule on a schedule keeps within the windows in the cells that sampling can reach.
     pub(crate) fn admit(
         &self,
         model: &Model,
