@@ -144,6 +144,7 @@ impl Family for Bernoulli {
         (0.0, 1.0)
     }
 
+    /// The arcsine scale, whose slope is `1 / sqrt(theta (1 - theta))`.
     fn stabilised(&self, theta: f64) -> f64 {
         2.0 * theta.sqrt().asin()
     }
@@ -156,6 +157,7 @@ impl Family for Bernoulli {
         (size * theta * (1.0 - theta)).sqrt()
     }
 
+    /// `-ln(sqrt(a b) + sqrt((1 - a) (1 - b)))`, in a form that is precise for close values.
     fn distance(&self, a: f64, b: f64) -> f64 {
         let hellinger =
             (a.sqrt() - b.sqrt()).powi(2) + ((1.0 - a).sqrt() - (1.0 - b).sqrt()).powi(2);
@@ -181,7 +183,7 @@ impl Family for Bernoulli {
         top_of_parabola(at_a, at_b, n * widest * (1.0 - widest) * width * width)
     }
 
-    /// By Bernstein's inequality.
+    /// By Bernstein's inequality, `reach^2 = 2 depth (size p (1 - p) + reach / 3)`.
     fn span(&self, size: f64, p: f64, depth: f64) -> Range<f64> {
         let reach = depth / 3.0 + (depth * (depth / 9.0 + 2.0 * size * p * (1.0 - p))).sqrt();
         (size * p - reach).max(0.0)..(size * p + reach).min(size)
@@ -189,6 +191,12 @@ impl Family for Bernoulli {
 }
 
 /// The log-likelihood ratio of one probability to another, linear in the cell.
+///
+/// ```text
+/// at(n, s)    = s per_success + (n - s) per_failure
+/// per_success = ln(numerator / denominator)
+/// per_failure = ln((1 - numerator) / (1 - denominator))
+/// ```
 #[derive(Clone, Copy)]
 pub struct LogRatio {
     numerator: f64,

@@ -23,7 +23,7 @@ pub struct Counts {
     pub dispersion: f64,
 }
 
-/// The distribution of a total.
+/// The distribution of a total, whose variance is `mean + spread mean^2`.
 #[derive(Clone, Copy)]
 pub struct Total {
     mean: f64,
@@ -38,6 +38,13 @@ impl Total {
         (1.0 + s * self.spread) * (self.mean / (1.0 + self.mean * self.spread)) / (s + 1.0)
     }
 
+    /// The probability of `s`, in Loader's form, which keeps its precision for large counts. With
+    /// `shape = 1 / spread` and `q = mean / (mean + shape)`, it equals
+    ///
+    /// ```text
+    /// Poisson:            exp(-mean) mean^s / s!
+    /// negative binomial:  Gamma(shape + s) / (Gamma(shape) s!) q^s (1 - q)^shape
+    /// ```
     pub fn mass(self, s: u32) -> f64 {
         let (Self { mean, spread }, s) = (self, f64::from(s));
         if s == 0.0 || mean == 0.0 {
@@ -111,12 +118,16 @@ impl Counts {
         (span.start as u32).min(TOP)..(span.end.ceil() as u32).min(TOP) + 1
     }
 
-    /// The natural parameter of a positive mean, less that of another.
+    /// The natural parameter of a positive mean, less that of another:
+    ///
+    /// ```text
+    /// ln(a / (1 + dispersion a)) - ln(b / (1 + dispersion b))
+    /// ```
     fn log_odds_ratio(self, a: f64, b: f64) -> f64 {
         ((a - b) / (b * (1.0 + a * self.dispersion))).ln_1p()
     }
 
-    /// Less the logarithm of the chance that a unit of size counts nothing.
+    /// `-ln P(0)` for one unit of size.
     fn rate(self, theta: f64) -> f64 {
         if self.dispersion > 0.0 {
             (theta * self.dispersion).ln_1p() / self.dispersion
@@ -164,6 +175,11 @@ impl Family for Counts {
         (0.0, f64::INFINITY)
     }
 
+    /// The scale whose slope is `1 / sqrt(theta + dispersion theta^2)`:
+    ///
+    /// ```text
+    /// 2 asinh(sqrt(dispersion theta)) / sqrt(dispersion),  or 2 sqrt(theta) for Poisson counts
+    /// ```
     fn stabilised(&self, theta: f64) -> f64 {
         let scale = self.dispersion.sqrt();
         2.0 * if scale > 0.0 { (scale * theta.sqrt()).asinh() / scale } else { theta.sqrt() }
@@ -181,10 +197,13 @@ impl Family for Counts {
     fn distance(&self, a: f64, b: f64) -> f64 {
         let half = (self.stabilised(a) - self.stabilised(b)) / 2.0;
         let scale = self.dispersion.sqrt();
-        // The affinity of two negative binomials is a power of a hyperbolic cosine.
+        // The distance is `ln(cosh(scale half)) / dispersion`, or `half^2 / 2` for Poisson counts.
         self.rate(if scale > 0.0 { (scale * half).sinh() / scale } else { half }.powi(2)) / 2.0
     }
 
+    /// ```text
+    /// total log_odds_ratio(numerator, denominator) - size (rate(numerator) - rate(denominator))
+    /// ```
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
         let counted =
             if total > 0.0 { total * self.log_odds_ratio(numerator, denominator) } else { 0.0 };

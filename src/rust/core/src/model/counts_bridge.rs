@@ -1,5 +1,10 @@
 //! The bridge of Poisson and negative binomial counts: the share of the paths to a later total that
-//! pass through an earlier one. Shares go forwards by it, and costs backwards.
+//! pass through an earlier one. Shares go forwards by it, and costs backwards. For a step, with
+//! `P(s; size)` the probability of a total under any one `theta`,
+//!
+//! ```text
+//! bridge(s | t) = P(s; from) P(t - s; to - from) / P(t; to)
+//! ```
 
 use std::ops::Range;
 
@@ -143,8 +148,15 @@ impl Counts {
         step.from >= gap && gap * theta + theta * self.dispersion <= SHORT
     }
 
-    /// Shows `visit` each jump in turn, with the share of the paths to each of some later cells that make
-    /// it, while any is above `exp(-depth)`. That is a binomial or a beta-binomial probability.
+    /// Shows `visit` each jump in turn, with the share of the paths to each of some later cells
+    /// that make it, while any is above `exp(-depth)`. That is a binomial or a beta-binomial
+    /// probability.
+    ///
+    /// ```text
+    /// share(t + 1, 0) = share(t, 0) (from + dispersion t) / (to + dispersion t)
+    /// share(t, j + 1) = share(t, j) (to - from + dispersion j) / (j + 1) ratio(t - j)
+    /// ratio(left)     = left / (from + dispersion (left - 1))
+    /// ```
     #[inline(always)]
     fn by_jump(
         self,
@@ -196,6 +208,10 @@ impl Counts {
     }
 
     /// Adds, to the share of each later cell, that of its paths which pass through the earlier.
+    ///
+    /// ```text
+    /// column_shares(t) += sum over s of row_shares(s) bridge(s | t)
+    /// ```
     pub fn carry_cells(
         self,
         step: Step,
@@ -242,6 +258,10 @@ impl Counts {
     }
 
     /// For each of some earlier cells, its share of the costs of the later.
+    ///
+    /// ```text
+    /// cost(s) = sum over t of bridge(s | t) later_cost(t)
+    /// ```
     pub(super) fn carry_back(
         self,
         step: Step,

@@ -84,7 +84,11 @@ impl NextSuccess {
 }
 
 /// For each of some cells of stage `n` (row) and each of some cells of a later stage (column), the
-/// share of the sequences to the later cell that pass through the earlier.
+/// share of the sequences to the later cell that pass through the earlier. From `s` to `to`, it is
+///
+/// ```text
+/// C(n, s) C(later - n, to - s) / C(later, to)
+/// ```
 pub fn transition(n: u32, cells: Range<u32>, later: u32, later_cells: Range<u32>) -> Band {
     let (gap, mut band) = (later - n, Band::default());
     let (first, end) = (later_cells.start, later_cells.end);

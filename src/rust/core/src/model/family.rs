@@ -77,7 +77,8 @@ pub trait Family: Cells {
         theta
     }
 
-    /// `theta` on the scale on which one observation has a standard deviation of about 1.
+    /// `theta` on the scale on which one observation has a standard deviation of about 1. Its slope
+    /// in `theta` is about `1 / deviation(1, theta)`.
     fn stabilised(&self, theta: f64) -> f64;
 
     /// The inverse of [`Family::stabilised`].

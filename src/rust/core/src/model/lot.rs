@@ -27,7 +27,12 @@ struct Ways {
     per_any: Wide,
 }
 
-/// The probability of one sequence of draws, in any cell up to a horizon.
+/// The probability of one sequence of draws, in any cell up to a horizon. With the falling
+/// factorial `(x)_k = x (x - 1) ... (x - k + 1)`,
+///
+/// ```text
+/// at(n, s) = (marked)_s (items - marked)_(n - s) / (items)_n
+/// ```
 pub struct Likelihood {
     /// By the number of draws.
     ways: Vec<Ways>,

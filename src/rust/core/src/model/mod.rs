@@ -88,6 +88,10 @@ impl Model {
     }
 
     /// The value at a place from 0 to 1 between two others, even on the stabilised scale.
+    ///
+    /// ```text
+    /// stabilised(value) = (1 - place) stabilised(low) + place stabilised(high)
+    /// ```
     pub fn between(&self, low: f64, high: f64, place: f64) -> f64 {
         let family = self.family();
         let (from, to) = (family.stabilised(low), family.stabilised(high));
@@ -147,6 +151,7 @@ impl Model {
     /// size, as it does in a lot.
     pub(crate) fn even_mean(&self, higher: f64, lower: f64) -> Option<f64> {
         let [a, b] = [0.0, 1.0].map(|total| self.family().log_ratio(higher, lower, 1.0, total));
+        // At an observed `mean`, the log ratio is `size (a + (b - a) mean)`.
         // A probability of 1 is likelier only with no failure at all.
         let even = if a.is_finite() { a / (a - b) } else { 1.0 };
         self.family().population().is_none().then(|| self.family().mean_of(even))

@@ -57,6 +57,7 @@ impl Normal {
     }
 
     /// Patients in two arms, with this many treated for each control and these standard deviations.
+    /// The estimated difference has the variance `(1 + ratio) (sd[0]^2 + sd[1]^2 / ratio) / size`.
     pub fn two_means(sd: [f64; 2], ratio: f64, middle: f64) -> Self {
         let sd = (1.0 + ratio).sqrt() * sd[0].hypot(sd[1] / ratio.sqrt());
         Self { block: Some(block(ratio)), ..Self::new(sd, middle) }
@@ -197,6 +198,8 @@ impl Family for Normal {
         ((self.link.finite_mean(a) - self.link.finite_mean(b)) / self.sd).powi(2) / 8.0
     }
 
+    /// The reduced total is normal, with mean `size drift(theta)` and variance `size`. So for
+    /// drifts `a` and `b` this is `((total - size b)^2 - (total - size a)^2) / (2 size)`.
     fn log_ratio(&self, numerator: f64, denominator: f64, size: f64, total: f64) -> f64 {
         let (a, b) = (self.drift(numerator), self.drift(denominator));
         (a - b) * (total - size * (a + b) / 2.0)
@@ -208,6 +211,7 @@ impl Family for Normal {
         top_of_parabola(at_a, at_b, 8.0 * size * self.distance(a, b))
     }
 
+    /// By Chernoff's bound, `exp(-reach^2 / (2 size)) = exp(-depth)`.
     fn span(&self, size: f64, theta: f64, depth: f64) -> Range<f64> {
         let (mean, reach) = (size * self.drift(theta), (2.0 * size * depth).sqrt());
         mean - reach..mean + reach

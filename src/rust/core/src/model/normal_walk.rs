@@ -37,7 +37,12 @@ impl Nodes {
     }
 }
 
-/// The chance of going from some nodes to a span of the next look's totals.
+/// The chance of going from some nodes to a span of the next look's totals. With
+/// `Normal(mean, variance)`, it is the sum over the nodes `x` of
+///
+/// ```text
+/// weight(x) density(x; Normal(from drift, from)) P(x + Normal(gap drift, gap) is in span)
+/// ```
 #[inline(always)]
 fn chance_of_reaching(span: &Range<f64>, from: &Nodes, step: Step, drift: f64) -> f64 {
     /// A panel whose exponents are this far below those of another adds no digit.
@@ -94,6 +99,9 @@ impl Walk for Normal {
         STEPS * later * nodes.min(1.0 + self.node_count(&(-reach..reach), spacing))
     }
 
+    /// ```text
+    /// share(y) += sum over nodes x of weight(x) density(x; Normal(y shrink, variance))
+    /// ```
     fn carry(&self, step: Step, from: &Nodes, span: &Range<f64>, shares: &mut [f64]) {
         if step.from == 0.0 {
             return shares.iter_mut().for_each(|share| *share += from.weights[0]);

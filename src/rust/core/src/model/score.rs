@@ -34,7 +34,12 @@ fn restricted(rates: [f64; 2], sizes: [f64; 2], null: f64) -> [f64; 2] {
 }
 
 /// The z statistic of some observed rates against a difference, and 0 where it has no variance. It
-/// rises with the treated rate, and falls with the difference.
+/// rises with the treated rate, and falls with the difference. With `fitted` the likeliest rates
+/// that differ by `null`,
+///
+/// ```text
+/// z = (rates[1] - rates[0] - null) / sqrt(sum over arms of fitted (1 - fitted) / size)
+/// ```
 pub fn score(rates: [f64; 2], sizes: [f64; 2], null: f64) -> f64 {
     let fitted = restricted(rates, sizes, null);
     let variance: f64 =

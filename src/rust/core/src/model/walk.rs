@@ -1,9 +1,14 @@
 //! Data whose running total has independent increments, and no end.
 //!
-//! Given the total at one look, that at the look before has a distribution that is free of
-//! `theta`: the *bridge*. So the share of the paths to a total that have not stopped on the way is
-//! carried forwards once, for every `theta`, and only over the totals that go on. The chances of
-//! stopping then come from the tails of one increment, which are never cut short.
+//! Given the total at one look, that at the look before has a distribution that is free of `theta`:
+//! the *bridge*. So the share of the paths to a total that have not stopped on the way is carried
+//! forwards once, for every `theta`, and only over the totals that go on. The chances of stopping
+//! then come from the tails of one increment, which are never cut short.
+//!
+//! ```text
+//! share(t) = sum over s that go on of earlier_share(s) bridge(s | t)
+//! P(arrive at t) = share(t) P(total = t | theta)
+//! ```
 
 use std::ops::Range;
 
@@ -45,6 +50,10 @@ pub struct Step {
 
 impl Step {
     /// For measurements, the variance of the earlier reduced total, given the later.
+    ///
+    /// ```text
+    /// earlier | later ~ Normal(mean = later from / to, variance = from (to - from) / to)
+    /// ```
     pub fn bridge_variance(self) -> f64 {
         self.from * (self.to - self.from) / self.to
     }

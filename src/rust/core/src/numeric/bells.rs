@@ -1,10 +1,15 @@
 //! Sums of bell curves, one at each point of some panels: the Gauss transform.
 //!
 //! Between two panels whose centres are `d` apart, the bell from the point at offset `x` in one to
-//! that at `y` in the other has the exponent `rate (d + x - y)^2`. That is a part in `d` and `x`, a part
-//! in `d` and `y`, and `rate (x - y)^2`, which is the same for every two panels. So one small matrix
-//! serves them all. The other two parts change by fixed factors from one panel to the next, so a term
-//! costs a product in place of an exponential.
+//! that at `y` in the other has the exponent
+//!
+//! ```text
+//! rate (d + x - y)^2 = rate d (d / 2 + 2 x) + rate d (d / 2 - 2 y) + rate (x - y)^2
+//! ```
+//!
+//! The last part is the same for every two panels, so one small matrix serves them all. The other
+//! two parts change by fixed factors from one panel to the next, so a term costs a product in place
+//! of an exponential.
 
 use super::kernel::each;
 use super::kernel::{larger, Kernel};

@@ -169,9 +169,12 @@ impl Kernel {
         work()
     }
 
-    /// Replaces each cell but the last by its parent: the cost is that of both
-    /// children, and the gain is theirs less `charge` times the cost, or zero.
-    /// Returns how many gains are positive.
+    /// Replaces each cell but the last by its parent, and returns how many gains are positive.
+    ///
+    /// ```text
+    /// cost'[s] = cost[s] + cost[s + 1]
+    /// gain'[s] = max(gain[s] + gain[s + 1] - charge cost'[s], 0)
+    /// ```
     #[inline(always)]
     pub(crate) fn step_gains(self, cells: GainCells, charge: f64) -> usize {
         self.run(

@@ -26,6 +26,7 @@ pub(crate) fn exp_each<const N: usize>(mut values: [f64; N]) -> [f64; N] {
     };
     for value in &mut values {
         let x = larger(*value, -1023.0 * LN_2_HIGH);
+        // `exp(x) = 2^k exp(rest)`, where `k = rounded - ROUNDER` and `rest = x - k ln 2`.
         let rounded = x * LOG2_E + ROUNDER;
         let rest = x - (rounded - ROUNDER) * LN_2_HIGH - (rounded - ROUNDER) * LN_2_LOW;
         // The series by Estrin's scheme, whose products need not wait for one another.

@@ -96,6 +96,10 @@ pub(crate) fn root_between(
 
 /// The shortest vector that a small matrix takes nearest to a target, by Gaussian elimination on
 /// the normal equations. A slight ridge makes them positive definite, so no pivots are needed.
+///
+/// ```text
+/// (matrix' matrix + ridge I) x = matrix' target
+/// ```
 pub(crate) fn least_squares(matrix: &Array2<f64>, target: &Array1<f64>) -> Array1<f64> {
     const RIDGE: f64 = 1e-11;
     let (mut square, mut right) = (matrix.t().dot(matrix), matrix.t().dot(target));

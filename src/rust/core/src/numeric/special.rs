@@ -30,7 +30,11 @@ pub(crate) fn deviance(x: f64, m: f64, excess: f64) -> f64 {
     excess * v + 2.0 * x * v * series
 }
 
-/// The binomial probability of `s` in `n`, for any whole numbers.
+/// The binomial probability of `s` in `n`, for any whole numbers. Loader's form of it is
+///
+/// ```text
+/// exp(stirling - deviances) / sqrt(2 pi s (n - s) / n)
+/// ```
 pub(crate) fn binomial_mass(s: f64, n: f64, p: f64) -> f64 {
     if s < 0.0 || s > n || n == 0.0 {
         return f64::from(s == n);
@@ -114,7 +118,7 @@ pub(crate) fn normal_between(from: f64, to: f64) -> f64 {
     }
 }
 
-/// The highest point on `[0, 1]` of the parabola with these ends and second derivative `-bend`.
+/// The highest value on `[0, 1]` of the parabola `first + (last - first) x + bend x (1 - x) / 2`.
 pub(crate) fn top_of_parabola(first: f64, last: f64, bend: f64) -> f64 {
     let overshoot = (bend / 2.0 - (last - first).abs()).max(0.0);
     first.max(last) + if overshoot > 0.0 { overshoot * overshoot / (2.0 * bend) } else { 0.0 }

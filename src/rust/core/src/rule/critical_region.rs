@@ -10,6 +10,11 @@ use crate::model::Model;
 use crate::numeric::solve::bisect;
 
 /// The highest or the lowest totals, as far as their chance at a fixed size is within a level.
+///
+/// ```text
+/// above:  the totals t with P(total >= t | theta) <= level
+/// below:  the totals t with P(total <= t | theta) <= level
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CriticalRegion {
     pub theta: f64,

@@ -3,7 +3,12 @@
 use crate::rule::schedule::Schedule;
 use crate::rule::{Acceptance, Effect, Rule};
 
-/// The cells of one stage from which a rule is sure to reach one decision.
+/// The cells of one stage from which a rule is sure to reach one decision. For each decision `j`,
+///
+/// ```text
+/// certain(n, j) = the cells of stage n that stop and accept j,
+///                 and those that go on and can lead only into certain(n + 1, j)
+/// ```
 #[derive(Default)]
 struct Verdicts {
     certain: Vec<Acceptance>,

@@ -188,7 +188,13 @@ impl Windows {
         all.fold(cells, |cells, allowed| cells.start.max(allowed.start)..cells.end.min(allowed.end))
     }
 
-    /// The cells of stage `n` in which a hypothesis does not go against the data.
+    /// The cells of stage `n` in which a hypothesis does not go against the data. The log ratio is
+    /// that of the higher of an end's rivals to the lower.
+    ///
+    /// ```text
+    /// low.mean <= total / size <= high.mean
+    /// log ratio > -TIE for low.rivals,  log ratio <= TIE for high.rivals
+    /// ```
     #[inline(always)]
     fn with_the_data(&self, model: &Model, n: u32, hypothesis: usize) -> Range<u32> {
         let Some([low, high]) = self.ends.get(hypothesis) else {
