@@ -5,7 +5,8 @@ use std::sync::Arc;
 /// Sizes within this share of each other are the same. Exposures are sums of decimal fractions.
 pub const SAME_SIZE: f64 = 1e-10;
 
-/// Stage `n` comes after `n` observations, unless the sizes are listed. They then need not be whole.
+/// Stage `n` comes after `n` observations, unless the sizes are listed. They then need not be
+/// whole.
 #[derive(Clone, Debug)]
 pub struct Clock(Option<Arc<[f64]>>);
 

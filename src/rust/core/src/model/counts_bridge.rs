@@ -63,7 +63,8 @@ fn rest(values: &[f64], place: u32) -> std::slice::Iter<'_, f64> {
 impl Counts {
     /// The number of columns of a block that starts at a count.
     fn block_width(self, step: Step, count: f64) -> f64 {
-        /// Over this many standard deviations, and counts, no column is far less likely than another.
+        /// Over this many standard deviations, and counts, no column is far less likely than
+        /// another.
         const DEVIATIONS: f64 = 6.0;
         const COUNTS: f64 = 24.0;
         COUNTS + DEVIATIONS * (count * (1.0 + count * self.dispersion / step.to)).sqrt()
@@ -181,7 +182,8 @@ impl Counts {
             shares.push(next);
             next *= (from + dispersion * t) / (to + dispersion * t);
         }
-        // With each jump, a cell's share changes by a ratio that depends on the count which is left.
+        // With each jump, a cell's share changes by a ratio that depends on the count which is
+        // left.
         let ratio = |left: f64| larger(left, 0.0) / (from + dispersion * larger(left - 1.0, 0.0));
         let mut ratios: Vec<f64> = columns.clone().map(|t| ratio(t.into())).collect();
         Kernel::fastest().run(

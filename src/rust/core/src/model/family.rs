@@ -37,8 +37,9 @@ pub trait Family: Cells {
         self.theta_of(self.mean_of(reduced))
     }
 
-    /// For two arms, the fewest patients that keep their ratio, of which the sizes that a search chooses
-    /// are multiples. Their tests can be very large, so they list their looks as their stages.
+    /// For two arms, the fewest patients that keep their ratio, of which the sizes that a search
+    /// chooses are multiples. Their tests can be very large, so they list their looks as their
+    /// stages.
     fn block(&self) -> Option<u32> {
         None
     }

@@ -1,7 +1,7 @@
 //! The kinds of data, and what the engine does differently for each.
 //!
-//! No match on a kind has a catch-all arm unless it asks for one kind by name. So a new kind does not
-//! compile until it has answered every question here.
+//! No match on a kind has a catch-all arm unless it asks for one kind by name. So a new kind does
+//! not compile until it has answered every question here.
 
 use std::sync::Arc;
 
@@ -37,8 +37,8 @@ pub enum Discrete {
     Counts(Counts),
 }
 
-/// How the forward pass sums over the data: by counting the paths of yes-or-no draws, or along a walk
-/// of independent increments.
+/// How the forward pass sums over the data: by counting the paths of yes-or-no draws, or along a
+/// walk of independent increments.
 pub enum Sums {
     Paths(Draws),
     Walk(Arc<dyn Walk>),
@@ -88,8 +88,8 @@ impl Kind {
         }
     }
 
-    /// Counts that stand in for large batches of these data while `theta` is at most `highest`, unless
-    /// only the normal limit does. Rare successes come as Poisson counts.
+    /// Counts that stand in for large batches of these data while `theta` is at most `highest`,
+    /// unless only the normal limit does. Rare successes come as Poisson counts.
     pub(crate) fn in_batches(&self, highest: f64) -> Option<Counts> {
         match self {
             Self::Draws(Draws::Bernoulli) => (highest < 0.01).then_some(Counts { dispersion: 0.0 }),

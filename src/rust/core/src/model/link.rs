@@ -2,7 +2,8 @@
 
 use super::score::ScoreDrift;
 
-/// On the log scale, a true hazard ratio of 0 counts as this far from 1, and no finite mean is further.
+/// On the log scale, a true hazard ratio of 0 counts as this far from 1, and no finite mean is
+/// further.
 const FURTHEST: f64 = 230.0;
 
 #[derive(Clone, Debug)]

@@ -7,8 +7,8 @@ use super::{Model, Totals};
 use crate::numeric::special::normal_between;
 use crate::numeric::tail_sums::TailSums;
 
-/// The thousandths in a z, rounded up or down. One that a cell's edge cannot tell from a whole number
-/// is that number.
+/// The thousandths in a z, rounded up or down. One that a cell's edge cannot tell from a whole
+/// number is that number.
 pub(crate) fn thousandths(z: f64, is_up: bool) -> f64 {
     const EDGE: f64 = 1e-3;
     0.0 + if is_up { (1000.0 * z - EDGE).ceil() } else { (1000.0 * z + EDGE).floor() }
@@ -33,7 +33,8 @@ pub(crate) enum LookDistribution {
         deviation: f64,
         parts: Vec<(f64, f64)>,
     },
-    /// The z statistic of two rates, in the bins of [`z_bin`]. Cuts are rounded inwards to thousandths.
+    /// The z statistic of two rates, in the bins of [`z_bin`]. Cuts are rounded inwards to
+    /// thousandths.
     Scores {
         size: f64,
         tails: TailSums,

@@ -1,7 +1,8 @@
 //! The kinds of data, one in each file, and hypotheses about them.
 //!
 //! A test sees the data at its stages only, as a running total. Every kind is a [`Family`], which
-//! is all that most of the engine asks. The rest is in [`Kind`], whose methods each list every kind.
+//! is all that most of the engine asks. The rest is in [`Kind`], whose methods each list every
+//! kind.
 
 pub mod allocation;
 pub mod bernoulli;

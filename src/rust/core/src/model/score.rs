@@ -1,9 +1,9 @@
-//! The score statistic that compares two arms with yes-or-no outcomes. `theta` is the treated rate less
-//! the control rate. Pairs hold the control arm first.
+//! The score statistic that compares two arms with yes-or-no outcomes. `theta` is the treated rate
+//! less the control rate. Pairs hold the control arm first.
 //!
-//! Farrington, C. P. and Manning, G. (1990). Test statistics and sample size formulae for comparative
-//! binomial trials with null hypothesis of non-zero risk difference or non-unity relative risk.
-//! *Statistics in Medicine*, 9(12), 1447-1454.
+//! Farrington, C. P. and Manning, G. (1990). Test statistics and sample size formulae for
+//! comparative binomial trials with null hypothesis of non-zero risk difference or non-unity
+//! relative risk. *Statistics in Medicine*, 9(12), 1447-1454.
 
 use std::f64::consts::PI;
 
@@ -99,7 +99,8 @@ impl ScoreDrift {
     }
 
     /// The mean of the z statistic over the root of the sample size, in a large sample. Past the
-    /// differences that are possible it goes on in a straight line, so that every z has a difference.
+    /// differences that are possible it goes on in a straight line, so that every z has a
+    /// difference.
     pub fn drift(&self, theta: f64) -> f64 {
         let within = theta.clamp(-self.control, 1.0 - self.control);
         if within == theta {

@@ -1,5 +1,5 @@
-//! Two arms with yes-or-no outcomes. `theta` is the treated rate less the control rate, and a rule is
-//! in terms of their [`score`]. Pairs hold the control arm first.
+//! Two arms with yes-or-no outcomes. `theta` is the treated rate less the control rate, and a rule
+//! is in terms of their [`score`]. Pairs hold the control arm first.
 //!
 //! The score is nearly normal, so cells, likelihoods and the search are those of its normal
 //! approximation. `evaluate/two_rates/` gives the exact figures.

@@ -18,9 +18,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// probability, under any `theta`, by as much.
 pub const DEPTH: f64 = 130.0;
 
-/// Rising reduced totals that stand for a span, each with a weight. [`Walk::totals`] says where they
-/// lie. Their chance under any `theta` is the sum of each weight times the probability or density of
-/// its total.
+/// Rising reduced totals that stand for a span, each with a weight. [`Walk::totals`] says where
+/// they lie. Their chance under any `theta` is the sum of each weight times the probability or
+/// density of its total.
 #[derive(Clone, Debug)]
 pub struct Nodes {
     pub span: Range<f64>,

@@ -54,8 +54,8 @@ impl Bells<'_> {
         sums.iter().sum()
     }
 
-    /// How far from a panel's centre the bells matter to it, if no weight is above `heaviest`. Each of
-    /// its sums is at least the term of one point nearby.
+    /// How far from a panel's centre the bells matter to it, if no weight is above `heaviest`. Each
+    /// of its sums is at least the term of one point nearby.
     #[inline(always)]
     fn reach(&self, centre: f64, width: f64, heaviest: f64) -> f64 {
         let panel = self.panels.near(centre, 0.0).start.min(self.panels.count - 1);
@@ -65,8 +65,8 @@ impl Bells<'_> {
         ((DIGITS + lead).min(self.depth) / -self.rate).sqrt() + width / 2.0
     }
 
-    /// Adds the sum of the bells at each point of some other panels, times a factor. No panel may be more than
-    /// some ten standard deviations of a bell wide.
+    /// Adds the sum of the bells at each point of some other panels, times a factor. No panel may
+    /// be more than some ten standard deviations of a bell wide.
     pub fn add_sums(&self, to: Panels, factor: f64, sums: &mut [f64], kernel: Kernel) {
         let (Self { panels, rate, depth, .. }, half) =
             (*self, (to.edge(to.count) - to.edge(0)) / 2.0);

@@ -39,11 +39,11 @@ pub(crate) fn exp_each<const N: usize>(mut values: [f64; N]) -> [f64; N] {
     values
 }
 
-/// The tail beyond `z` is `exp(-z^2 / 2) / (z + SHIFT)` times a function of `1 / (z + SHIFT)` that is so
-/// smooth that these few Chebyshev terms give it, as far out as a tail is a normal number.
+/// The tail beyond `z` is `exp(-z^2 / 2) / (z + SHIFT)` times a function of `1 / (z + SHIFT)` that
+/// is so smooth that these few Chebyshev terms give it, as far out as a tail is a normal number.
 ///
-/// Shepherd, M. M. and Laframboise, J. G. (1981). Chebyshev approximation of (1 + 2x) exp(x^2) erfc x
-/// in 0 <= x < infinity. *Mathematics of Computation*, 36(153), 249-253.
+/// Shepherd, M. M. and Laframboise, J. G. (1981). Chebyshev approximation of (1 + 2x) exp(x^2) erfc
+/// x in 0 <= x < infinity. *Mathematics of Computation*, 36(153), 249-253.
 const SHIFT: f64 = 5.0;
 const TERMS: usize = 20;
 const FARTHEST: f64 = 37.0;

@@ -72,8 +72,9 @@ pub(crate) fn from_peak(
     masses
 }
 
-/// Fills in falling probabilities, from the first and the ratio of each one's successor to it, as long
-/// as they matter. It takes a few at a time, so that a product need not wait for the one before.
+/// Fills in falling probabilities, from the first and the ratio of each one's successor to it, as
+/// long as they matter. It takes a few at a time, so that a product need not wait for the one
+/// before.
 #[inline(always)]
 fn fall_away(masses: &mut [f64], mut next: f64, ratio: impl Fn(f64) -> f64) {
     const BLOCK: usize = 16;

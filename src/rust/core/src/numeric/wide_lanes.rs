@@ -46,8 +46,8 @@ impl WideLanes {
         }
     }
 
-    /// Each number times a factor, for products up to 1. As in [`Wide::mantissa_at`], those with too low
-    /// an exponent are zero.
+    /// Each number times a factor, for products up to 1. As in [`Wide::mantissa_at`], those with
+    /// too low an exponent are zero.
     #[inline(always)]
     pub fn plainly_times(&self, factor: Wide) -> [f64; LANES] {
         let exponent = |i: usize| larger(self.exponent[i] + factor.exponent as f64, -1023.0);

@@ -37,8 +37,8 @@ pub(crate) fn write_overruled(
 }
 
 impl Rule {
-    /// The rule up to stage `last`, going on where it accepts the `null` before that, among the cells
-    /// that are given for each look.
+    /// The rule up to stage `last`, going on where it accepts the `null` before that, among the
+    /// cells that are given for each look.
     pub(crate) fn overruled(&self, null: u8, last: u32, among: impl Fn(u32) -> Range<u32>) -> Self {
         let (mut rule, mut runs) = (Self::with_capacity(self.support, last, 3), Vec::new());
         for n in self.looks().take_while(|&n| n < last) {

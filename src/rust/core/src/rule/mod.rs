@@ -149,7 +149,8 @@ impl Acceptance {
     }
 }
 
-/// Reachable cells of one look that stop with one decision. Where paths are counted, it is one cell.
+/// Reachable cells of one look that stop with one decision. Where paths are counted, it is one
+/// cell.
 #[derive(Clone)]
 pub(crate) struct Stop {
     pub stage: u32,
@@ -217,8 +218,8 @@ impl Rule {
         self.ends.push(self.runs.len() as u32);
     }
 
-    /// Adds a stage that stops in these cells alone. The others keep the decision that `base` has in
-    /// view.
+    /// Adds a stage that stops in these cells alone. The others keep the decision that `base` has
+    /// in view.
     pub(crate) fn push_stops(&mut self, base: &[Run], stops: &[Acceptance]) {
         self.push_stops_up_to(self.top(self.horizon() + 1), base, stops);
     }

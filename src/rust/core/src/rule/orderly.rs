@@ -119,7 +119,8 @@ impl Order {
         Ok(true)
     }
 
-    /// The rule, which can end undecided at its horizon only, with the stops of each disorderly stage widened.
+    /// The rule, which can end undecided at its horizon only, with the stops of each disorderly
+    /// stage widened.
     pub(crate) fn impose_on(&self, rule: Rule) -> Rule {
         if self.holds_throughout(&rule) {
             return rule;

@@ -1,13 +1,13 @@
-//! A rule for two rates with its cut-offs on whole thousandths of z, so that its printed table is the
-//! rule.
+//! A rule for two rates with its cut-offs on whole thousandths of z, so that its printed table is
+//! the rule.
 
 use super::{push_run, Action, Effect, Rule, Run};
 use crate::model::look_distribution::thousandths;
 use crate::model::normal::nearest_edge;
 use crate::model::Model;
 
-/// The rule with each cut-off rounded, unless it was given, and the model that has those cut-offs. No
-/// stop grows into totals that go on. Between two stops, one whose decision `is_favoured` grows.
+/// The rule with each cut-off rounded, unless it was given, and the model that has those cut-offs.
+/// No stop grows into totals that go on. Between two stops, one whose decision `is_favoured` grows.
 pub(crate) fn on_thousandths(
     rule: &Rule,
     model: &Model,

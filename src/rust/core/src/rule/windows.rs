@@ -151,8 +151,8 @@ impl Windows {
         look.decisions.contains(accept) && self.conditions.as_ref().is_none_or(is_due)
     }
 
-    /// The evidence that a look asks for: the largest p-value with which it may reject the null, if it has
-    /// one, and whether it keeps to the critical regions.
+    /// The evidence that a look asks for: the largest p-value with which it may reject the null, if
+    /// it has one, and whether it keeps to the critical regions.
     #[inline]
     pub(crate) fn demands(&self, look: Look) -> (Option<f64>, bool) {
         let level = self.conditions.as_ref().and_then(|conditions| conditions.level(look));
@@ -246,8 +246,8 @@ impl Windows {
     }
 
     /// An orderly rule, changed from a stage on in the cells that lie outside the windows of its
-    /// decisions. Those go on or, at a look where every cell stops, take the nearest decision that is
-    /// allowed.
+    /// decisions. Those go on or, at a look where every cell stops, take the nearest decision that
+    /// is allowed.
     pub(crate) fn confine(
         &self,
         model: &Model,
