@@ -15,7 +15,13 @@ recipe_word <- function(path) {
 # goes, because R CMD check would search it and warn of calls that linking has dropped.
 bundled <- file.exists("src/rust/vendor.tar.xz")
 offline <- "--jobs 2 --offline --config rust/vendor-config.toml"
+# The static library holds all of Rust's standard library, with its debugging tables. The linker is
+# asked to keep only what is called.
+link <- switch(Sys.info()[["sysname"]],
+  Linux = "-Wl,--gc-sections,--exclude-libs,ALL,--strip-debug", Darwin = "-Wl,-dead_strip", ""
+)
 values <- c(
+  LINK = link,
   PREPARE = if (bundled) "tar -xf rust/vendor.tar.xz -C rust" else "true",
   CARGO_ENV = if (bundled) "CARGO_HOME=\"$$PWD/.cargo\"" else "",
   CARGO_FLAGS = if (bundled) offline else "",
