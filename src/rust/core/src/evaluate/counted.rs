@@ -1,4 +1,10 @@
 //! The stops of yes-or-no data, each a single cell, and the sequences that end in them.
+//!
+//! ```text
+//! chance(stop, theta) = paths(stop) likelihood(theta, n, s)
+//! ```
+//!
+//! The likelihood is that of one sequence: `theta^s (1 - theta)^(n - s)` for Bernoulli data.
 
 use super::paths::{check_work, Paths};
 use crate::error::Result;

@@ -1,5 +1,14 @@
 //! The forward pass for a [`Walk`]: from look to look, the share of the paths to each total that
-//! are still going. One pass serves every `theta`.
+//! are still going. With `x` the total at one look and `y` that at the next:
+//!
+//! ```text
+//! bridge(x | y)       = P(earlier total is x | later total is y)
+//! share(y)            = sum_x bridge(x | y) share(x)
+//! chance(stop, theta) = sum_x share(x) mass(theta, x) P(y is in the stop | x, theta)
+//! ```
+//!
+//! The sums are over the `x` that go on, and for measurements they are integrals. The bridge is
+//! free of `theta`, so one pass serves every `theta`.
 //!
 //! Where a look lets the highest totals go on, they have no end. But those far above every cut-off
 //! are sure to stay there, so they leave at once for the stop that awaits them. So do the lowest.
@@ -198,8 +207,13 @@ impl Flow {
         stops.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
     }
 
-    /// The expected sample size, from the chance of going on at each look. That needs no tails, but for
-    /// the totals that leave before their stop.
+    /// The expected sample size, from the chance of going on at each look:
+    ///
+    /// ```text
+    /// ESS = size(first look) + sum over looks of (size(next look) - size(look)) P(go on at look)
+    /// ```
+    ///
+    /// Only the totals that leave before their stop need tail probabilities.
     pub fn ess(&self, stops: &[Stop], model: &Model, theta: f64) -> f64 {
         let mut ess = self.legs[0].step.to;
         for Leg { step, from, .. } in &self.legs[1..] {

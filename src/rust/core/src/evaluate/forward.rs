@@ -1,4 +1,11 @@
 //! The chances of arriving in single cells, look by look, while a search changes the rule.
+//!
+//! ```text
+//! chance(theta, n, s) = count(n, s) likelihood(theta, n, s)    for yes-or-no data
+//! chance(theta, n, s) = share(n, s) mass(theta, n, s)          for counts
+//! ```
+//!
+//! [`super::paths`] gives the recursion for `count`, and [`super::flow`] that for `share`.
 
 use std::ops::Range;
 

@@ -1,6 +1,12 @@
-//! The forward pass for yes-or-no data: how many sequences lead to each cell.
+//! The forward pass for yes-or-no data: how many sequences lead to each cell without stopping.
 //!
-//! A count times a likelihood is a probability, so one pass serves every `theta`.
+//! ```text
+//! count(n + 1, s) = count(n, s) + count(n, s - 1)
+//! count(n + gap, t) = sum_s choose(gap, t - s) count(n, s)      with no look in between
+//! ```
+//!
+//! On the right, a cell that stops counts as zero. A count times the likelihood of one sequence is
+//! a probability, so one pass serves every `theta`.
 
 use std::ops::Range;
 

@@ -1,4 +1,14 @@
 //! Where a test stops, and the exact characteristics that follow.
+//!
+//! A *stop* is a range of cells at one look, with the decision that is made there. A forward pass
+//! gives `chance(stop, theta)`, the probability that the test ends in it: [`Counted`] for yes-or-no
+//! data, [`Flow`] for independent increments, and [`ZRule`] for two binomial arms. Then
+//!
+//! ```text
+//! P(accept j) = sum of chance(stop, theta) over the stops that accept j
+//! P(N = n)    = sum of chance(stop, theta) over the stops at sample size n
+//! ESS         = sum of chance(stop, theta) size(stop) over all stops
+//! ```
 
 use std::borrow::Cow;
 

@@ -1,8 +1,18 @@
 //! The largest value of a test's characteristic over a whole class, by branch and bound.
 //!
-//! The model bounds a chance over an interval from its values at the two ends. An interval is
-//! halved until that bound is no higher than a value that is attained. So no peak can hide
-//! between the points that were tried, however narrow it is.
+//! A chance is a mixture of likelihoods, so its logarithm cannot bend down faster than theirs do.
+//! At the fraction `t` of the way from `a` to `b`, in the natural parameter:
+//!
+//! ```text
+//! ln chance(t) <= (1 - t) ln chance(a) + t ln chance(b) + bend t (1 - t) / 2
+//! bend          = (b - a)^2 times the largest variance of the total at max_n, between a and b
+//! ```
+//!
+//! [`crate::model::Family::highest_log_chance`] gives the top of that parabola, or a like bound
+//! where the data have no such parameter. The ESS over `max_n` is such a mixture too.
+//!
+//! An interval is halved until its bound is no higher than a value that is attained. So no peak can
+//! hide between the points that were tried, however narrow it is.
 
 use std::collections::HashMap;
 

@@ -1,9 +1,14 @@
 //! The gain from continuing, carried backwards over the cells where it is positive.
 //!
-//! With `g` the cost of an observation and `D` what one observation saves on the cost
-//! of stopping, the gain is `G = max(0, D + G(failure) + G(success) - g)`. `D` is zero
-//! except where the decision can change, so the gain is exactly zero, and is never
-//! computed, away from those cells and from the parents of cells that gain.
+//! ```text
+//! gain = max(0, saving + gain(failure) + gain(success) - charge cost)
+//! cost = cost(failure) + cost(success)
+//! ```
+//!
+//! Here `cost` is that of one observation, which [`super::stagewise`] calls `sampling`, and
+//! `saving` is what one observation saves on the cost of stopping. The saving is zero except where
+//! the decision can change. So the gain is exactly zero, and is never computed, away from those
+//! cells and from the parents of cells that gain.
 
 use std::ops::Range;
 
@@ -13,7 +18,7 @@ use crate::numeric::wide::Wide;
 use crate::rule::reach::push_cells;
 use crate::runtime::Runtime;
 
-/// One stage, by number of successes. `g` is carried beside the gain, as the sum of
+/// One stage, by number of successes. The cost of an observation is carried beside the gain, as the sum of
 /// the children's, so the loop does not grow with the number of ESS points.
 pub(crate) struct Gains {
     gain: Vec<f64>,
@@ -153,8 +158,8 @@ impl Gains {
     }
 
     /// Moves from stage `n + 1` to stage `n`, where going on costs `charge`
-    /// observations. `savings` holds the non-zero `D` of stage `n` in order, and
-    /// `sampling_cost` gives `g` at stage `n + 1`.
+    /// observations. `savings` holds the non-zero savings of stage `n` in order, and
+    /// `sampling_cost` gives the cost of an observation at stage `n + 1`.
     #[inline(always)]
     pub fn step_back(
         &mut self,

@@ -1,8 +1,16 @@
-//! Backward induction from one look straight to the one before, where each look allows its
-//! own decisions.
+//! Backward induction for discrete data, from one look straight to the one before, where each look
+//! allows its own decisions. With `m` the look after `n`:
 //!
-//! Costs are held as probabilities, in plain arithmetic, over a layer of each look. The
-//! cells beyond it cannot move the Lagrangian, and take the action at the layer's edge.
+//! ```text
+//! stopping(n, s) = min over allowed j of sum_i lambda[i, j] mass(theta[i], n, s)
+//! going_on(n, s) = (size(m) - size(n)) sum_k weights[k] mass(ess_at[k], n, s)
+//!                  + sum_t bridge(s | t) cost(m, t)
+//! cost(n, s)     = min(stopping(n, s), going_on(n, s))
+//! ```
+//!
+//! The sum over the bridge is [`Layer::costs_from`]. Costs are held as probabilities, in plain
+//! arithmetic, over a layer of each look. The cells beyond it cannot move the Lagrangian, and take
+//! the action at the layer's edge.
 
 use std::ops::Range;
 

@@ -1,4 +1,63 @@
 //! From multipliers or thresholds to a rule.
+//!
+//! # The paper's recursion
+//!
+//! A [`Lagrangian`] prices a test by its expected sample size (ESS) and its errors:
+//!
+//! ```text
+//! L = sum_k weights[k] ESS(ess_at[k]) + sum_ij lambda[i, j] P(accept j | theta[i])
+//! ```
+//!
+//! Novikov (2023, section 3.1) minimises it for Bernoulli data by backward induction. A *cell*
+//! `(n, s)` is a stage and the total there, and `mass(theta, n, s)` is its binomial probability.
+//! The paper's symbols are on the right.
+//!
+//! ```text
+//! stopping(n, s) = min_j sum_i lambda[i, j] mass(theta[i], n, s)              u_n(s)
+//! sampling(n, s) = sum_k weights[k] mass(ess_at[k], n, s)                     g^n(s)
+//! going_on(n, s) = sampling(n, s) + cost(n + 1, s) (n + 1 - s) / (n + 1)
+//!                                 + cost(n + 1, s + 1) (s + 1) / (n + 1)      g^n + J U_{n+1}
+//! cost(n, s)     = min(stopping(n, s), going_on(n, s))                        U_n(s)
+//! ```
+//!
+//! At the horizon, `cost = stopping`. The optimal rule goes on where `going_on < stopping`, and
+//! elsewhere accepts the `j` that attains the minimum in `stopping`.
+//!
+//! # The form that is computed
+//!
+//! The two fractions are the chances that the total was `s`, given the total one stage later. The
+//! total is sufficient, so such chances are free of `theta` for every kind of data and between any
+//! two stages. They are called the *bridge*. From a look `n` to the next look `m`:
+//!
+//! ```text
+//! bridge(s | t)  = P(total at n is s | total at m is t)
+//! going_on(n, s) = (size(m) - size(n)) sampling(n, s) + sum_t bridge(s | t) cost(m, t)
+//! least L        = size(first) sum_k weights[k] + sum_s cost(first, s)
+//! ```
+//!
+//! Here `first` is the first look. The minimum in `stopping` is over the decisions that the
+//! [`Schedule`] and the [`Windows`] allow in the cell. At the horizon, those can include ending
+//! undecided.
+//!
+//! [`look_to_look`] computes this form as it stands. [`quadrature`] has densities for the masses,
+//! and integrals for the sums over totals. [`stagewise`] divides by the number of paths to a cell,
+//! which turns both fractions into 1, and carries `gain = stopping - cost`, which is zero wherever
+//! the test stops.
+//!
+//! # Which engine serves which case
+//!
+//! [`Lagrangian::minimise`] picks among the first three. The last two are not optimal.
+//!
+//! | Engine | Case |
+//! | --- | --- |
+//! | [`stagewise`] | Bernoulli data, if neither schedule nor terms restrict the decisions |
+//! | [`look_to_look`] | All other discrete data, and Bernoulli looks far enough apart to be quicker |
+//! | [`quadrature`] | Normal totals: measurements, and two arms |
+//! | [`simplified`] | Bernoulli data, with `sampling` in place of `going_on` |
+//! | [`msprt`] | Any data, from thresholds on likelihood ratios in place of multipliers |
+//!
+//! [`look_to_look`] also takes over if there are stages between the looks, and the stagewise
+//! optimum leaves the windows.
 
 mod costs;
 mod gains;

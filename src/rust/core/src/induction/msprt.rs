@@ -1,5 +1,11 @@
-//! The matrix sequential probability ratio test: accept a hypothesis as soon as its
-//! log-likelihood ratio to each other one is above that one's threshold.
+//! The matrix sequential probability ratio test (MSPRT). It stops at the first look where
+//!
+//! ```text
+//! ln(likelihood(j) / likelihood(i)) > thresholds[i, j]    for every i other than j
+//! ```
+//!
+//! holds for some hypothesis `j`, and accepts it. Each ratio is monotone in the total, so the cells
+//! that accept `j` are an intersection of ranges, and no induction is needed.
 
 use std::cell::Cell;
 use std::ops::{Range, RangeInclusive};

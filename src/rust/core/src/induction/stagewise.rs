@@ -1,4 +1,22 @@
-//! The rule that minimises a Lagrangian, by backward induction (Novikov 2023, section 3.1).
+//! Backward induction for Bernoulli data, one stage at a time (Novikov 2023, section 3.1).
+//!
+//! Costs are those of one path to a cell: `theta^s (1 - theta)^(n - s)` stands for the mass. The
+//! cost of any one decision in a cell is then the sum of its costs in the two *children*,
+//! `(n + 1, s)` and `(n + 1, s + 1)`. With `gain = stopping - cost`, the recursion becomes
+//!
+//! ```text
+//! saving(n, s) = stopping(n, s) - stopping(n + 1, s) - stopping(n + 1, s + 1)
+//! gain(n, s)   = max(0, saving(n, s) + gain(n + 1, s) + gain(n + 1, s + 1)
+//!                       - charge(n) sampling(n, s))
+//! least L      = first sum_k weights[k]
+//!                + sum_s choose(first, s) (stopping(first, s) - gain(first, s))
+//! ```
+//!
+//! At a look, `charge` is the number of observations up to the next, and the test goes on where
+//! the gain is positive. Between looks it is [`PREPAID`], and the test always goes on.
+//!
+//! The saving is zero where a cell and both its children make the same decision. So [`Regions`]
+//! follows only the edges between decisions, and [`Gains`] only the cells that gain.
 
 use std::cmp::Ordering;
 use std::ops::Range;

@@ -6,7 +6,8 @@
 //! Where futility stops may be overruled, the null's errors from a total on are the same whether it
 //! goes on or stops for futility. They have a plan of their own, which follows both.
 //!
-//! Costs are compared as densities over the largest at their total, so that none underflows.
+//! Densities leave out their factor `1 / sqrt(2 pi size)`. Costs are compared as densities over the
+//! largest at their total, so that none underflows.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -131,8 +132,13 @@ impl LookCosts<'_> {
         costs
     }
 
-    /// The bridge from the next look, as bells at its nodes: their variance and their height, and the
-    /// factor that takes a total of this look to theirs.
+    /// The bridge from the next look. Given the total `y` there, the total `x` here is normal with mean
+    /// `y / stretch` and variance `v`. With the factors that the densities leave out, that gives
+    ///
+    /// ```text
+    /// stretch = later.size / size,    v = size (later.size - size) / later.size
+    /// bridge(x | y) = exp(-(stretch x - y)^2 / (2 v stretch^2)) / sqrt(2 pi v stretch)
+    /// ```
     fn bridge(&self, later: &Plan) -> (f64, f64, f64) {
         let variance = Step { from: self.size, to: later.size }.bridge_variance();
         let stretch = later.size / self.size;

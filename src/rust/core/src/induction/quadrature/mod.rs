@@ -1,6 +1,20 @@
-//! Backward induction for normal data, from look to look. [`costs`] prices the actions at a total,
-//! and [`edges`] finds where the best one changes. The ends of the windows cut the totals into
-//! stretches, which are searched one by one.
+//! Backward induction for normal data, from look to look.
+//!
+//! The reduced total `x` at a look is normal, with mean `size drift(theta)` and variance `size`.
+//! With `y` the total at the next look, `gap` observations later:
+//!
+//! ```text
+//! stopping(x) = min over allowed j of sum_i lambda[i, j] density(theta[i], x)
+//! going_on(x) = gap sum_k weights[k] density(ess_at[k], x)
+//!               + sum_ij lambda[i, j] density(theta[i], x) P(y accepts j | x, theta[i])
+//!               + integral of bridge(x | y) going_on(y), over the y that go on
+//! ```
+//!
+//! The second term is the bridge's integral over the `y` that stop, which comes to normal tails.
+//! Only the third needs quadrature.
+//!
+//! [`costs`] prices the actions at a total, and [`edges`] finds where the best one changes. The
+//! ends of the windows cut the totals into stretches, which are searched one by one.
 
 mod costs;
 mod edges;
