@@ -128,12 +128,12 @@ impl<'a> Runtime<'a> {
                 done.push(result);
                 self.spend(steps).inspect_err(|_| next.store(jobs, Relaxed))?;
             }
-            let own = done.len();
+            let done_here = done.len();
             for helper in helpers {
                 done.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
             }
             // Searches weigh the steps, so their count must not depend on the threads.
-            self.spend((jobs - own) * steps)
+            self.spend((jobs - done_here) * steps)
         })?;
         done.sort_unstable_by_key(|&(index, _)| index);
         Ok(done.into_iter().map(|(_, result)| result).collect())

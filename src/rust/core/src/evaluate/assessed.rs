@@ -50,12 +50,12 @@ impl Assessed {
         let k = hypotheses.count();
         let mut errors = Array2::zeros((k, k));
         let (mut error_rate, mut undecided, mut ess) = (Vec::new(), Vec::new(), Vec::new());
-        for (own, &class) in (1..).zip(&hypotheses.classes) {
+        for (correct, &class) in (1..).zip(&hypotheses.classes) {
             let mut survey = Survey::new(stops, class, runtime);
-            for (accept, error) in (1..).zip(errors.row_mut(usize::from(own) - 1)) {
-                *error = survey.largest_chance(|j| j == accept && j != own, 0.0)?.value;
+            for (accept, error) in (1..).zip(errors.row_mut(usize::from(correct) - 1)) {
+                *error = survey.largest_chance(|j| j == accept && j != correct, 0.0)?.value;
             }
-            error_rate.push(survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value);
+            error_rate.push(survey.largest_chance(|j| j != 0 && j != correct, 0.0)?.value);
             undecided.push(survey.largest_chance(|j| j == 0, 0.0)?.value);
             ess.push(survey.largest_ess()?);
         }

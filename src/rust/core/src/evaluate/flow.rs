@@ -40,7 +40,7 @@ pub(super) struct Flow {
 }
 
 /// What one look does with the totals that can reach it.
-struct Junction {
+struct LookSpans {
     stage: u32,
     spacing: Spacing,
     going_on: Vec<Range<f64>>,
@@ -48,8 +48,12 @@ struct Junction {
 }
 
 /// The looks of a rule as far as sampling can reach, and their stops.
-fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Junction>, Vec<Stop>)> {
-    let (mut looks, mut stops) = (Vec::<Junction>::new(), Vec::new());
+fn reachable_looks(
+    rule: &Rule,
+    model: &Model,
+    runtime: &Runtime,
+) -> Result<(Vec<LookSpans>, Vec<Stop>)> {
+    let (mut looks, mut stops) = (Vec::<LookSpans>::new(), Vec::new());
     let mut reach = Reach::from_cell(rule.support, 0);
     for stage in rule.looks() {
         let size = model.size(stage);
@@ -68,7 +72,7 @@ fn survey(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<(Vec<Junction
                 stops.push(Stop { stage, cells, accept });
             }
         });
-        looks.push(Junction {
+        looks.push(LookSpans {
             stage,
             spacing: Spacing { size, gap },
             going_on: reach.live.iter().map(span).collect(),
@@ -93,7 +97,7 @@ fn overlap(a: &Range<f64>, b: &Range<f64>) -> Option<Range<f64>> {
 }
 
 /// Lets the totals beyond all that matters leave for the stop that awaits them.
-fn settle_outer_totals(looks: &mut [Junction], stops: &[Stop], model: &Model, means: (f64, f64)) {
+fn settle_outer_totals(looks: &mut [LookSpans], stops: &[Stop], model: &Model, means: (f64, f64)) {
     let (mut lowest, mut highest, mut last_cut) = (None, None, f64::NEG_INFINITY);
     let floor = model.family().edge(1.0, 0);
     for look in looks.iter_mut().rev() {
@@ -118,7 +122,7 @@ fn settle_outer_totals(looks: &mut [Junction], stops: &[Stop], model: &Model, me
 }
 
 /// Refuses looks whose pass would take too much work or memory, for means up to `theta`.
-fn check_work(looks: &[Junction], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
+fn check_work(looks: &[LookSpans], model: &Model, walk: &dyn Walk, theta: f64) -> Result<()> {
     let (mut steps, mut all, mut before, mut from) = (0.0, 0.0, 1.0, 0.0);
     for look in looks {
         let nodes: f64 = look.going_on.iter().map(|span| walk.node_count(span, look.spacing)).sum();
@@ -137,7 +141,7 @@ fn advance(
     walk: &dyn Walk,
     step: Step,
     from: &[Nodes],
-    look: &Junction,
+    look: &LookSpans,
     runtime: &Runtime,
 ) -> Result<Vec<Nodes>> {
     /// The later totals between two polls, unless the earlier ones are more.
@@ -168,7 +172,7 @@ impl Flow {
         walk: Arc<dyn Walk>,
         runtime: &Runtime,
     ) -> Result<(Self, Vec<Stop>)> {
-        let (mut looks, stops) = survey(rule, model, runtime)?;
+        let (mut looks, stops) = reachable_looks(rule, model, runtime)?;
         let means = rule.cutoff_means(model).unwrap_or_default();
         settle_outer_totals(&mut looks, &stops, model, means);
         check_work(&looks, model, &*walk, means.1)?;
@@ -238,7 +242,7 @@ pub(super) fn going_on_to_the_end(
     means: (f64, f64),
     runtime: &Runtime,
 ) -> Result<(f64, Vec<Nodes>)> {
-    let mut looks = survey(rule, model, runtime)?.0;
+    let mut looks = reachable_looks(rule, model, runtime)?.0;
     keep_bulk(&mut looks, rule.horizon(), model, means);
     check_work(&looks, model, walk, means.1)?;
     let start = (0.0, vec![Nodes::start()]);
@@ -246,7 +250,7 @@ pub(super) fn going_on_to_the_end(
 }
 
 /// Keeps the looks before a stage, and of their totals the bulk.
-fn keep_bulk(looks: &mut Vec<Junction>, stage: u32, model: &Model, means: (f64, f64)) {
+fn keep_bulk(looks: &mut Vec<LookSpans>, stage: u32, model: &Model, means: (f64, f64)) {
     looks.retain(|look| look.stage < stage);
     for look in looks {
         let kept = bulk(model, model.size(look.stage), means);
@@ -256,7 +260,7 @@ fn keep_bulk(looks: &mut Vec<Junction>, stage: u32, model: &Model, means: (f64, 
 
 /// Takes the nodes at a sample size through some later looks.
 fn carry_through(
-    looks: &[Junction],
+    looks: &[LookSpans],
     start: (f64, Vec<Nodes>),
     model: &Model,
     walk: &dyn Walk,
@@ -278,7 +282,7 @@ pub(super) fn mean_at_first_look(
     (stage, total): (u32, f64),
     runtime: &Runtime,
 ) -> Result<Option<f64>> {
-    let (mut looks, _) = survey(rule, model, runtime)?;
+    let (mut looks, _) = reachable_looks(rule, model, runtime)?;
     let (end, mean) = (model.size(stage), model.family().estimate(total / model.size(stage)));
     keep_bulk(&mut looks, stage, model, (mean, mean));
     if looks.iter().any(|look| look.going_on.is_empty())
@@ -298,7 +302,7 @@ pub(super) fn mean_at_first_look(
         let totals = walk.totals(nodes);
         nodes.weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= total - least);
     }
-    let arriving = |nodes: Vec<Nodes>| -> Result<f64> {
+    let share_at_end = |nodes: Vec<Nodes>| -> Result<f64> {
         let (from, nodes) = carry_through(later, (start.to, nodes), model, walk, runtime)?;
         let mut share = [0.0];
         nodes.iter().for_each(|nodes| {
@@ -306,6 +310,6 @@ pub(super) fn mean_at_first_look(
         });
         Ok(share[0])
     };
-    let (all, sum) = (arriving(plain)?, arriving(weighted)?);
+    let (all, sum) = (share_at_end(plain)?, share_at_end(weighted)?);
     Ok((all > LEAST_SHARE).then(|| (least + sum / all) / start.to))
 }

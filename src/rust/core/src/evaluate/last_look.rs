@@ -51,30 +51,30 @@ fn of_measurements(
     Ok(theta.iter().map(|&at| normal_mixture(before, &nodes, size, normal.drift(at))).collect())
 }
 
-/// Under each of the `count` values of `theta` that `points` holds.
+/// Under each of the `count` values of `theta` that `setup` holds.
 fn of_counts(
     rule: &Rule,
     model: &Model,
-    points: &ForwardSetup,
+    setup: &ForwardSetup,
     count: usize,
     runtime: &Runtime,
 ) -> Result<Vec<LookDistribution>> {
     let n = rule.horizon();
-    let mut arrivals = points.start();
+    let mut pass = setup.start();
     for look in rule.looks().take_while(|&look| look < n) {
-        arrivals.advance_to(look, || going_on(rule.stage(look), rule.top(look)), runtime)?;
-        arrivals.obey(rule.stage(look), false);
+        pass.advance_to(look, || going_on(rule.stage(look), rule.top(look)), runtime)?;
+        pass.obey(rule.stage(look), false);
     }
-    let cells = points.coverage.cells(model, n);
-    arrivals.advance_to(n, || cells.clone(), runtime)?;
+    let cells = setup.coverage.cells(model, n);
+    pass.advance_to(n, || cells.clone(), runtime)?;
     let mut masses = Array2::zeros((cells.len(), count));
     for (s, mut row) in cells.clone().zip(masses.rows_mut()) {
-        row.as_slice_mut().map(|chances| arrivals.write_chances(n, s, chances));
+        row.as_slice_mut().map(|chances| pass.write_chances(n, s, chances));
         runtime.spend(50 * count)?;
     }
-    let tails =
+    let tail_sums =
         masses.columns().into_iter().map(|column| TailSums::new(cells.start, &column.to_vec()));
-    Ok(tails.map(LookDistribution::Cells).collect())
+    Ok(tail_sums.map(LookDistribution::Cells).collect())
 }
 
 /// The totals at a sample size of the measurements that went on from some totals `before`, each

@@ -22,7 +22,7 @@ pub(crate) fn overruled_for_null(
     if hypotheses.model.kind.exact_arms().is_some() {
         return rule.without_futility(null as u8 + 1, last);
     }
-    let ends = hypotheses.inner_ends().into_iter().filter(|&(own, _)| own == null);
+    let ends = hypotheses.inner_ends().into_iter().filter(|&(hypothesis, _)| hypothesis == null);
     let coverage = Coverage::new(ends.map(|(_, theta)| theta), negligible);
     rule.overruled(null as u8 + 1, last, |n| coverage.any_cells(&hypotheses.model, n))
 }
@@ -36,8 +36,8 @@ pub fn non_binding_error(
     runtime: &Runtime,
 ) -> Result<(f64, Option<f64>)> {
     let Assessed { rule, model, max_n, error_rate, .. } = test;
-    let (last, own) = (model.clock.stage_at(*max_n), null as u8 + 1);
-    let is_futility = |run: &Run| run.action.effect(false) == Effect::Stop(own);
+    let (last, null_decision) = (model.clock.stage_at(*max_n), null as u8 + 1);
+    let is_futility = |run: &Run| run.action.effect(false) == Effect::Stop(null_decision);
     if !(1..last).any(|n| rule.stage(n).iter().any(is_futility)) {
         return Ok((error_rate[null], test.worst_control));
     }
@@ -50,5 +50,8 @@ pub fn non_binding_error(
     }
     let stops = Stops::of(&overruled, model, runtime)?;
     let mut survey = Survey::new(&stops, hypotheses.classes[null], runtime);
-    Ok((survey.largest_chance(|j| j != 0 && j != own, 0.0)?.value.max(error_rate[null]), None))
+    Ok((
+        survey.largest_chance(|j| j != 0 && j != null_decision, 0.0)?.value.max(error_rate[null]),
+        None,
+    ))
 }

@@ -164,7 +164,11 @@ impl Stops {
     pub fn ess_at_each(&self, theta: &[f64], runtime: &Runtime) -> Result<Vec<f64>> {
         match self.routes {
             Routes::Flow(_) => self.at_each(theta, runtime, Self::ess),
-            _ => Ok(self.over_stops_at_each(theta, runtime)?.iter().map(|own| own.ess).collect()),
+            _ => Ok(self
+                .over_stops_at_each(theta, runtime)?
+                .iter()
+                .map(|behaviour| behaviour.ess)
+                .collect()),
         }
     }
 
@@ -242,18 +246,18 @@ impl Stops {
                         groups[group],
                         #[inline(always)]
                         |stop, chances| {
-                            let (own, size) = (
+                            let (sums, size) = (
                                 &mut decisions[usize::from(stop.accept)],
                                 self.model.size(stop.stage),
                             );
-                            *own = each(|i| own[i] + chances[i]);
+                            *sums = each(|i| sums[i] + chances[i]);
                             later = each(|i| later[i] + chances[i] * (size - first));
                         },
                     )
                 },
             );
             (0..groups[group].len()).map(move |i| Behaviour {
-                decisions: decisions.iter().map(|own| own[i]).collect(),
+                decisions: decisions.iter().map(|sums| sums[i]).collect(),
                 ess: first + later[i],
             })
         };
@@ -367,7 +371,9 @@ mod tests {
         }
         let (theta, runtime) = ([0.0, 1e-30, 0.3, 0.33, 0.9, 1.0], Runtime::default());
         let stops = Stops::of(&rule, &Model::BERNOULLI, &runtime).unwrap();
-        assert!(matches!(&stops.routes, Routes::Counted(own) if own.suits_lanes(&stops.all)));
+        assert!(
+            matches!(&stops.routes, Routes::Counted(counted) if counted.suits_lanes(&stops.all))
+        );
         for (found, theta) in stops.over_stops_at_each(&theta, &runtime).unwrap().iter().zip(theta)
         {
             let alone = stops.over_stops(theta);

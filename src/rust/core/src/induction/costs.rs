@@ -241,10 +241,10 @@ impl<'a> Costs<'a> {
         let chances = &self.chances[outcome][..groups];
         let (mut mantissa, mut size) = (0.0, 0.0);
         let columns = self.column(groups, j).iter().zip(self.column(groups, other));
-        for ((ours, theirs), (chance, p)) in
+        for ((kept, changed), (chance, p)) in
             columns.zip(chances.iter().zip(&self.aligned[..groups]))
         {
-            let terms: [f64; LANES] = from_fn(|i| (ours[i] - theirs[i]) * chance[i] * p[i]);
+            let terms: [f64; LANES] = from_fn(|i| (kept[i] - changed[i]) * chance[i] * p[i]);
             mantissa += total(terms);
             size += total(terms.map(f64::abs));
         }

@@ -89,20 +89,20 @@ impl Gains {
     fn find_parents(&mut self, n: u32, savings: &[(u32, Wide)]) {
         std::mem::swap(&mut self.parents, &mut self.known);
         self.parents.clear();
-        let mut savers = savings;
+        let mut remaining = savings;
         for cells in &self.positive {
             let start = cells.start.saturating_sub(1);
             while let Some((&(s, _), later)) =
-                savers.split_first().filter(|(saver, _)| saver.0 < cells.end)
+                remaining.split_first().filter(|(saving, _)| saving.0 < cells.end)
             {
                 if s < start {
                     push_cells(&mut self.parents, s..s + 1);
                 }
-                savers = later;
+                remaining = later;
             }
             push_cells(&mut self.parents, start..cells.end.min(n + 1));
         }
-        savers.iter().for_each(|&(s, _)| push_cells(&mut self.parents, s..s + 1));
+        remaining.iter().for_each(|&(s, _)| push_cells(&mut self.parents, s..s + 1));
     }
 
     /// Fills in the parents' children that were not computed, and so gain nothing.

@@ -95,15 +95,15 @@ fn cheapest(
         }
         unconfined.iter_mut().zip(&costs).for_each(|(least, &cost)| *least = smaller(*least, cost));
         let places = layer.places(&cells);
-        let own = cheapest[places.clone()].iter_mut().zip(&costs[places]);
-        for (cheapest, &cost) in own.filter(|(least, &cost)| cost <= least.0) {
+        let allowed = cheapest[places.clone()].iter_mut().zip(&costs[places]);
+        for (cheapest, &cost) in allowed.filter(|(least, &cost)| cost <= least.0) {
             *cheapest = (cost, Some(accept));
         }
     }
     for (i, cheapest) in cheapest.iter_mut().enumerate() {
         cheapest.1 = cheapest.1.filter(|_| masses.iter().any(|p| p[i] > 0.0));
     }
-    let is_confined = cheapest.iter().zip(unconfined).any(|(own, least)| own.0 > least);
+    let is_confined = cheapest.iter().zip(unconfined).any(|(choice, least)| choice.0 > least);
     (cheapest, is_confined)
 }
 
@@ -142,7 +142,13 @@ fn going_on(
 /// Whether a cell of look `n` must stop as a run of the next look does, if all its children are in
 /// that run. So it is if its look allows that decision, and none that the next does not, on the
 /// same evidence.
-fn inherits(problem: &Lagrangian, schedule: &Schedule, n: u32, next: u32, run: &Run) -> bool {
+fn stops_as_children(
+    problem: &Lagrangian,
+    schedule: &Schedule,
+    n: u32,
+    next: u32,
+    run: &Run,
+) -> bool {
     let (Lagrangian { model, windows, .. }, here, later) =
         (problem, schedule.look(n), schedule.look(next));
     matches!(run.action.effect(false), Effect::Stop(j @ 1..) if windows.allow(model, here, j))
@@ -163,13 +169,15 @@ fn open_cells(
         return [0..u32::MAX, 0..u32::MAX];
     };
     let (last, jumps) = (&runs[runs.len() - 1], layer.jumps(later));
-    let is_settled = |run: &Run| inherits(problem, schedule, layer.n, later.n, run);
+    let is_settled = |run: &Run| stops_as_children(problem, schedule, layer.n, later.n, run);
     let second = rest.first().map_or(u32::MAX, |run| run.start);
     let start = if is_settled(first) { second.saturating_sub(jumps.end) } else { 0 };
     let end = if is_settled(last) { last.start.saturating_sub(jumps.start) + 1 } else { u32::MAX };
     let margin = |run: &Run| {
-        let heir = earlier.filter(|earlier| inherits(problem, schedule, earlier.n, layer.n, run));
-        heir.filter(|_| is_settled(first) && is_settled(last))
+        let bound_to_stop =
+            earlier.filter(|earlier| stops_as_children(problem, schedule, earlier.n, layer.n, run));
+        bound_to_stop
+            .filter(|_| is_settled(first) && is_settled(last))
             .map_or(u32::MAX, |earlier| earlier.jumps(layer).len() as u32 + 1)
     };
     [start..end, start.saturating_sub(margin(first))..end.saturating_add(margin(last))]
@@ -179,7 +187,7 @@ fn open_cells(
 fn contested(problem: &Lagrangian, schedule: &Schedule, layer: &Layer) -> Range<u32> {
     let windows = problem.decisions(schedule, layer.n).into_iter().map(|decision| decision.cells);
     let (mut starts, mut ends): (Vec<u32>, Vec<u32>) =
-        windows.map(|own| (own.start, own.end)).unzip();
+        windows.map(|cells| (cells.start, cells.end)).unzip();
     starts.sort_unstable();
     ends.sort_unstable_by(|a, b| b.cmp(a));
     starts.get(1).copied().unwrap_or(u32::MAX)..ends.get(1).copied().unwrap_or(0)
@@ -199,16 +207,16 @@ pub(super) fn minimise(
         let [mut open, needed] =
             open_cells(problem, schedule, (layers.peek(), &whole, later.as_ref()), &runs);
         let mut layer = whole.clone().narrowed(&if is_confined { 0..u32::MAX } else { needed });
-        let mut chances = masses(problem, &layer);
-        let (mut choices, confines) = cheapest(problem, schedule, &layer, &chances);
+        let mut cell_masses = masses(problem, &layer);
+        let (mut choices, confines) = cheapest(problem, schedule, &layer, &cell_masses);
         if is_confined {
             // A cell may now do better than its children, by a decision that they cannot make.
-            let own = contested(problem, schedule, &layer);
-            open = open.start.min(own.start)..open.end.max(own.end);
+            let contested = contested(problem, schedule, &layer);
+            open = open.start.min(contested.start)..open.end.max(contested.end);
         } else if confines {
             (layer, is_confined) = (whole, true);
-            chances = masses(problem, &layer);
-            choices = cheapest(problem, schedule, &layer, &chances).0;
+            cell_masses = masses(problem, &layer);
+            choices = cheapest(problem, schedule, &layer, &cell_masses).0;
         }
         match later {
             None => costs.resize(layer.cells.len(), f64::INFINITY),
@@ -217,7 +225,7 @@ pub(super) fn minimise(
                 costs = going_on(
                     problem,
                     (&layer, &open),
-                    &chances,
+                    &cell_masses,
                     &choices,
                     (&later, &costs),
                     runtime,
@@ -287,8 +295,9 @@ mod tests {
                     theta.iter().zip(weights).map(|(p, weight)| weight * path(p)).sum()
                 };
                 let onward = later[s as usize] + later[s as usize + 1];
-                let own = decisions.iter().filter(|decision| decision.cells.contains(&s));
-                own.map(|decision| mixture(&problem.theta, &mut decision.multipliers.iter()))
+                let allowed = decisions.iter().filter(|decision| decision.cells.contains(&s));
+                allowed
+                    .map(|decision| mixture(&problem.theta, &mut decision.multipliers.iter()))
                     .fold(onward + mixture(&problem.ess_at, &mut problem.weights.iter()), f64::min)
             };
             later = (0..=n).map(cost).collect();

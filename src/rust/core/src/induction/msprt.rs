@@ -27,24 +27,24 @@ use crate::runtime::Runtime;
 const UNDECIDED: Action = Run::UNDECIDED.action;
 
 /// One hypothesis against one rival.
-struct Duel<'a> {
+struct Comparison<'a> {
     model: &'a Model,
-    own: f64,
+    candidate: f64,
     rival: f64,
     threshold: f64,
     /// For Bernoulli data, the ratio as a linear function of the cell.
     linear: Option<LogRatio>,
-    /// For other data, the last stage that was asked about, and where the duel turned there.
+    /// For other data, the last stage that was asked about, and where the comparison turned there.
     last: Cell<(u32, u32)>,
 }
 
-impl Duel<'_> {
+impl Comparison<'_> {
     /// How far the log-likelihood ratio is above the threshold.
     #[inline]
     fn lead(&self, n: u32, s: u32) -> f64 {
         let ratio = match self.linear {
             Some(ratio) => ratio.at(n, s),
-            None => self.model.log_ratio(self.own, self.rival, n, s),
+            None => self.model.log_ratio(self.candidate, self.rival, n, s),
         };
         ratio - self.threshold
     }
@@ -58,7 +58,7 @@ impl Duel<'_> {
         lead > 0.0
     }
 
-    /// The cells of stage `n` in which the duel is won.
+    /// The cells of stage `n` in which the comparison is won.
     #[inline]
     fn won(&self, n: u32, pmf: Option<Pmf>) -> Range<u32> {
         let Some(ratio) = self.linear else {
@@ -74,10 +74,10 @@ impl Duel<'_> {
                 self.last.set((n, cell));
                 cell
             };
-            return if self.own > self.rival {
-                crossing(self.own, self.rival, least)..model.support().top(n) + 1
+            return if self.candidate > self.rival {
+                crossing(self.candidate, self.rival, least)..model.support().top(n) + 1
             } else {
-                0..crossing(self.rival, self.own, -least)
+                0..crossing(self.rival, self.candidate, -least)
             };
         };
         let slope = ratio.per_success - ratio.per_failure;
@@ -97,8 +97,8 @@ impl Duel<'_> {
 }
 
 pub struct Msprt<'a> {
-    /// For each hypothesis, its duels with the others.
-    duels: Vec<Vec<Duel<'a>>>,
+    /// For each hypothesis, its comparisons with the others.
+    comparisons: Vec<Vec<Comparison<'a>>>,
     model: &'a Model,
     order: Order,
     pmf: Option<Pmf<'a>>,
@@ -114,21 +114,29 @@ impl<'a> Msprt<'a> {
         pmf: Option<Pmf<'a>>,
     ) -> Self {
         let model = &hypotheses.model;
-        let duel = |i: usize, j: usize| {
-            let (own, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
-            let linear = model.is_bernoulli().then(|| LogRatio::new(own, rival));
-            Duel { model, own, rival, threshold: thresholds[[i, j]], linear, last: Cell::default() }
+        let comparison = |i: usize, j: usize| {
+            let (candidate, rival) = (hypotheses.facing(j, i), hypotheses.facing(i, j));
+            let linear = model.is_bernoulli().then(|| LogRatio::new(candidate, rival));
+            Comparison {
+                model,
+                candidate,
+                rival,
+                threshold: thresholds[[i, j]],
+                linear,
+                last: Cell::default(),
+            }
         };
         let k = hypotheses.count();
-        let duels =
-            (0..k).map(|j| (0..k).filter(|&i| i != j).map(|i| duel(i, j)).collect()).collect();
-        Self { duels, model, order: Order::of(hypotheses), pmf }
+        let comparisons = (0..k)
+            .map(|j| (0..k).filter(|&i| i != j).map(|i| comparison(i, j)).collect())
+            .collect();
+        Self { comparisons, model, order: Order::of(hypotheses), pmf }
     }
 
     fn steps(&self) -> usize {
-        // Without a linear ratio, a duel takes several logarithms.
-        let is_linear = self.duels[0].iter().all(|duel| duel.linear.is_some());
-        self.duels.len().pow(2) * if is_linear { 15 } else { 600 }
+        // Without a linear ratio, a comparison takes several logarithms.
+        let is_linear = self.comparisons[0].iter().all(|comparison| comparison.linear.is_some());
+        self.comparisons.len().pow(2) * if is_linear { 15 } else { 600 }
     }
 
     /// Replaces `runs` by those of a look.
@@ -140,9 +148,9 @@ impl<'a> Msprt<'a> {
         runs: &mut Vec<Run>,
     ) -> Result<()> {
         wins.clear();
-        for (accept, duels) in (1..).zip(&self.duels) {
-            let cells = duels.iter().fold(0..top + 1, |cells, duel| {
-                let won = duel.won(n, self.pmf);
+        for (accept, comparisons) in (1..).zip(&self.comparisons) {
+            let cells = comparisons.iter().fold(0..top + 1, |cells, comparison| {
+                let won = comparison.won(n, self.pmf);
                 cells.start.max(won.start)..cells.end.min(won.end)
             });
             if !cells.is_empty() {
@@ -177,7 +185,8 @@ impl<'a> Msprt<'a> {
             let looks = schedule.looks().count() as f64;
             limits::check_work(limits::WORK * looks / most)?;
         }
-        let mut rule = Rule::with_capacity(self.model.support(), horizon, 2 * self.duels.len() - 1);
+        let mut rule =
+            Rule::with_capacity(self.model.support(), horizon, 2 * self.comparisons.len() - 1);
         let (mut wins, mut runs) = (Vec::new(), Vec::new());
         for n in schedule.looks() {
             rule.sample_until(n);
@@ -188,12 +197,15 @@ impl<'a> Msprt<'a> {
         Ok(rule)
     }
 
-    /// Among some ranks, the hypothesis that falls least short in its worst duel; the first
+    /// Among some ranks, the hypothesis that falls least short in its worst comparison; the first
     /// of equals.
     fn nearest_winner(&self, n: u32, s: u32, ranks: RangeInclusive<usize>) -> u8 {
         let mut nearest = (self.order.decision(*ranks.start()), f64::NEG_INFINITY);
-        for (accept, duels) in (1..).zip(&self.duels) {
-            let lead = duels.iter().map(|duel| duel.lead(n, s)).fold(f64::INFINITY, f64::min);
+        for (accept, comparisons) in (1..).zip(&self.comparisons) {
+            let lead = comparisons
+                .iter()
+                .map(|comparison| comparison.lead(n, s))
+                .fold(f64::INFINITY, f64::min);
             if lead > nearest.1 + TIE && ranks.contains(&self.order.rank(accept)) {
                 nearest = (accept, lead);
             }

@@ -99,11 +99,11 @@ impl Judge for CheapestDecision<'_> {
     #[inline(always)]
     fn enter(&mut self, n: u32, exceptions: &mut Vec<u32>) {
         for j in 0..self.windows.len() {
-            let own = self.window(n, j as u8 + 1);
-            let later = std::mem::replace(&mut self.windows[j], own.clone());
-            if !own.is_empty() {
-                exceptions.extend((own.start < later.start).then_some(own.start));
-                exceptions.extend((own.end >= later.end).then_some(own.end - 1));
+            let window = self.window(n, j as u8 + 1);
+            let later = std::mem::replace(&mut self.windows[j], window.clone());
+            if !window.is_empty() {
+                exceptions.extend((window.start < later.start).then_some(window.start));
+                exceptions.extend((window.end >= later.end).then_some(window.end - 1));
             }
         }
     }

@@ -57,7 +57,7 @@ impl Plan {
         stops.sum::<f64>()
             + self.going_on.iter().flat_map(|nodes| &nodes.weights).sum::<f64>()
                 / (TAU * self.size).sqrt()
-            + self.overruled.as_ref().map_or(0.0, |own| own.value(drifts))
+            + self.overruled.as_ref().map_or(0.0, |plan| plan.value(drifts))
     }
 }
 
@@ -158,7 +158,8 @@ impl LookCosts<'_> {
     /// Whether the error of a decision, in a row of the multipliers, counts as if futility were overruled.
     #[inline]
     pub fn is_overruled(&self, decision: &Decision, row: usize) -> bool {
-        decision.accept > 0 && self.problem.overruled.as_ref().is_some_and(|own| own.rows[row])
+        decision.accept > 0
+            && self.problem.overruled.as_ref().is_some_and(|overruled| overruled.rows[row])
     }
 
     /// Whether a decision is a stop that may be overruled.
@@ -169,7 +170,7 @@ impl LookCosts<'_> {
 
     /// Some nodes, each weighted by the cost of going on to a plan. The observations count with these
     /// `weights`.
-    fn priced(
+    fn weighted_by_cost(
         &self,
         mut nodes: Nodes,
         later: Option<&Plan>,
@@ -200,7 +201,7 @@ impl LookCosts<'_> {
             },
         );
         let (variance, height, stretch) = self.bridge(later);
-        for bells in later.going_on.iter().map(|own| own.bells(variance, self.depth)) {
+        for bells in later.going_on.iter().map(|nodes| nodes.bells(variance, self.depth)) {
             bells.add_sums(panels.scaled(stretch), height, &mut costs, self.kernel);
         }
         nodes.weights.iter_mut().zip(costs).for_each(|(weight, cost)| *weight *= cost);
@@ -216,28 +217,34 @@ impl LookCosts<'_> {
     ) -> Result<Plan> {
         let is_binding = self.problem.overruled.is_none();
         let stopping = |span: &Range<f64>, decision: &Decision, are_overruled: bool| {
-            let own = |(row, lambda): (usize, &f64)| {
+            let multiplier = |(row, lambda): (usize, &f64)| {
                 lambda * f64::from(self.is_overruled(decision, row) == are_overruled)
             };
-            let multipliers = decision.multipliers.iter().enumerate().map(own).collect();
+            let multipliers = decision.multipliers.iter().enumerate().map(multiplier).collect();
             Stopping { span: span.clone(), accept: decision.accept, multipliers }
         };
         let (mut plan, mut overruled) = (Plan::at(self.size), Plan::at(self.size));
-        let (weights, erring) =
+        let (weights, later_overruled) =
             (&self.problem.weights, self.later.and_then(|later| later.overruled.as_deref()));
         for (span, action) in actions {
             match action {
                 Some(decision) => plan.stops.push(stopping(span, decision, false)),
-                None => {
-                    plan.going_on.extend(self.priced(nodes(span), self.later, weights, runtime)?)
-                }
+                None => plan.going_on.extend(self.weighted_by_cost(
+                    nodes(span),
+                    self.later,
+                    weights,
+                    runtime,
+                )?),
             }
             match action.filter(|decision| !self.is_futility(decision)) {
                 _ if is_binding => {}
                 Some(decision) => overruled.stops.push(stopping(span, decision, true)),
-                None => {
-                    overruled.going_on.extend(self.priced(nodes(span), erring, &[], runtime)?)
-                }
+                None => overruled.going_on.extend(self.weighted_by_cost(
+                    nodes(span),
+                    later_overruled,
+                    &[],
+                    runtime,
+                )?),
             }
         }
         Ok(Plan { overruled: (!is_binding).then(|| Box::new(overruled)), ..plan })

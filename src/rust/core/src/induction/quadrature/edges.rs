@@ -67,28 +67,28 @@ impl LookCosts<'_> {
         let spread = self.drift_range.1 - self.drift_range.0;
         let until = |cost: f64| (cost - sample.costs[sample.best]) / spread;
         let rivals = (0..sample.costs.len()).filter(|&action| action != sample.best);
-        let own = |action: usize| match action {
-            0 => until(sample.costs[0]).max(self.inheritance(sample)),
+        let distance = |action: usize| match action {
+            0 => until(sample.costs[0]).max(self.clearance_of_going_on(sample)),
             _ => until(sample.costs[action]),
         };
-        rivals.map(own).fold(f64::INFINITY, f64::min)
+        rivals.map(distance).fold(f64::INFINITY, f64::min)
     }
 
     /// How far the total can rise from a sample that stops, while the next look is so sure to make the
     /// same decision that going on cannot repay its observations. It can save no more than the cost
     /// of stopping, times the chance of another outcome.
-    fn inheritance(&self, sample: &Sample) -> f64 {
+    fn clearance_of_going_on(&self, sample: &Sample) -> f64 {
         let accept = self.decisions[sample.best - 1].accept;
-        let is_same = |own: &&Stopping| own.accept == accept && own.span.contains(&sample.total);
-        let Some((later, own)) =
+        let is_same = |stop: &&Stopping| stop.accept == accept && stop.span.contains(&sample.total);
+        let Some((later, stop)) =
             self.later.and_then(|later| Some((later, later.stops.iter().find(is_same)?)))
         else {
             return 0.0;
         };
         // In standard deviations of the batch, each tail beyond `z` is below `exp(-z^2 / 2) / 2`.
         let ((least, most), gap) = (self.drift_range, later.size - self.size);
-        let below = (sample.total + gap * least - own.span.start) / gap.sqrt();
-        let above = (own.span.end - sample.total - gap * most) / gap.sqrt();
+        let below = (sample.total + gap * least - stop.span.start) / gap.sqrt();
+        let above = (stop.span.end - sample.total - gap * most) / gap.sqrt();
         let (lead, slope) =
             ((sample.costs[sample.best] - sample.sampling).max(0.0), (most - least) * gap.sqrt());
         if below < slope.max((2.0 * lead).sqrt()) || above < 0.0 {

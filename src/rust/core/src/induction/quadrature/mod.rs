@@ -79,7 +79,7 @@ fn stretches(
     totals: &Range<f64>,
 ) -> Vec<(u32, Range<f64>)> {
     let mut cells: Vec<u32> =
-        decisions.iter().flat_map(|own| [own.cells.start, own.cells.end]).collect();
+        decisions.iter().flat_map(|decision| [decision.cells.start, decision.cells.end]).collect();
     cells.extend([0, u32::MAX]);
     cells.sort_unstable();
     let edge = |cell: u32| problem.model.family().edge(size, cell).clamp(totals.start, totals.end);
@@ -101,8 +101,8 @@ pub(super) fn minimise(
     for (n, gap) in spacings(problem, schedule) {
         (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
         let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
-        let rejections = problem.overruled.as_ref().map_or(&[][..], |own| &own.cutoffs);
-        let [from, to] = [n, n + 1].map(|n| rejections.partition_point(|own| own.stage < n));
+        let rejections = problem.overruled.as_ref().map_or(&[][..], |overruled| &overruled.cutoffs);
+        let [from, to] = [n, n + 1].map(|n| rejections.partition_point(|cutoff| cutoff.stage < n));
         let mut look = LookCosts {
             rejections: &rejections[from..to],
             problem,
@@ -117,7 +117,8 @@ pub(super) fn minimise(
         let covered = coverage.span(&problem.model, size);
         let mut changes: Vec<(f64, Option<&Decision>)> = Vec::new();
         for (cell, span) in stretches(problem, &decisions, size, &covered) {
-            look.decisions = decisions.iter().filter(|own| own.cells.contains(&cell)).collect();
+            look.decisions =
+                decisions.iter().filter(|decision| decision.cells.contains(&cell)).collect();
             let actions = look.actions(&span, gap, runtime)?.into_iter();
             changes.extend(
                 actions.map(|(total, i)| (total, i.checked_sub(1).map(|i| look.decisions[i]))),
@@ -132,7 +133,8 @@ pub(super) fn minimise(
         for (span, decision) in &actions {
             let cell = if runs.is_empty() { 0 } else { nearest_edge(size, span.start) };
             runs.retain(|run| run.start < cell);
-            let action = decision.map_or(Run::UNDECIDED.action, |own| Action::stop(own.accept));
+            let action =
+                decision.map_or(Run::UNDECIDED.action, |decision| Action::stop(decision.accept));
             push_run(&mut runs, cell, action);
         }
         let nodes = |span: &Range<f64>| {
