@@ -44,7 +44,14 @@ struct LookSpans {
     stage: u32,
     spacing: Spacing,
     going_on: Vec<Range<f64>>,
+    /// The totals that leave, each span with its place among the stops.
     exits: Vec<(Range<f64>, usize)>,
+}
+
+/// The totals that go on from a look, weighted by the share of their paths that are still going.
+pub(super) struct Continuing {
+    pub size: f64,
+    pub nodes: Vec<Nodes>,
 }
 
 /// The looks of a rule as far as sampling can reach, and their stops.
@@ -101,7 +108,7 @@ fn settle_outer_totals(looks: &mut [LookSpans], stops: &[Stop], model: &Model, m
     let (mut lowest, mut highest, mut last_cut) = (None, None, f64::NEG_INFINITY);
     let floor = model.family().edge(1.0, 0);
     for look in looks.iter_mut().rev() {
-        let ends = look.exits.iter().map(|exit| &exit.0).chain(&look.going_on);
+        let ends = look.exits.iter().map(|(span, _)| span).chain(&look.going_on);
         last_cut = ends.map(|span| span.start).fold(last_cut, f64::max);
         let mut kept = bulk(model, model.size(look.stage), means);
         if !model.support().can_fall() {
@@ -173,9 +180,9 @@ impl Flow {
         runtime: &Runtime,
     ) -> Result<(Self, Vec<Stop>)> {
         let (mut looks, stops) = reachable_looks(rule, model, runtime)?;
-        let means = rule.cutoff_means(model).unwrap_or_default();
+        let means @ (_, highest) = rule.cutoff_means(model).unwrap_or_default();
         settle_outer_totals(&mut looks, &stops, model, means);
-        check_work(&looks, model, &*walk, means.1)?;
+        check_work(&looks, model, &*walk, highest)?;
         let (mut legs, mut nodes, mut from) = (Vec::new(), vec![Nodes::start()], 0.0);
         for look in looks {
             let step = Step { from, to: model.size(look.stage) };
@@ -225,27 +232,29 @@ impl Flow {
             ess += (step.to - step.from) * chances.sum::<f64>();
         }
         let wait = |leg: &Leg, place: usize| model.size(stops[place].stage) - leg.step.to;
-        let mut early =
-            self.legs.iter().filter(|leg| leg.exits.iter().any(|exit| wait(leg, exit.1) > 0.0));
+        let mut early = self
+            .legs
+            .iter()
+            .filter(|leg| leg.exits.iter().any(|&(_, place)| wait(leg, place) > 0.0));
         self.walk
             .leave(theta, &mut early, &mut |leg, place, chance| ess += chance * wait(leg, place));
         ess
     }
 }
 
-/// The size at the last look before the horizon, and the totals that go on from it, as far as they
+/// The totals that go on from the last look before the horizon, as far as they
 /// matter between two values of `theta`.
 pub(super) fn going_on_to_the_end(
     rule: &Rule,
     model: &Model,
     walk: &dyn Walk,
-    means: (f64, f64),
+    (low, high): (f64, f64),
     runtime: &Runtime,
-) -> Result<(f64, Vec<Nodes>)> {
-    let mut looks = reachable_looks(rule, model, runtime)?.0;
-    keep_bulk(&mut looks, rule.horizon(), model, means);
-    check_work(&looks, model, walk, means.1)?;
-    let start = (0.0, vec![Nodes::start()]);
+) -> Result<Continuing> {
+    let (mut looks, _) = reachable_looks(rule, model, runtime)?;
+    keep_bulk(&mut looks, rule.horizon(), model, (low, high));
+    check_work(&looks, model, walk, high)?;
+    let start = Continuing { size: 0.0, nodes: vec![Nodes::start()] };
     carry_through(&looks, start, model, walk, runtime)
 }
 
@@ -261,14 +270,14 @@ fn keep_bulk(looks: &mut Vec<LookSpans>, stage: u32, model: &Model, means: (f64,
 /// Takes the nodes at a sample size through some later looks.
 fn carry_through(
     looks: &[LookSpans],
-    start: (f64, Vec<Nodes>),
+    start: Continuing,
     model: &Model,
     walk: &dyn Walk,
     runtime: &Runtime,
-) -> Result<(f64, Vec<Nodes>)> {
-    looks.iter().try_fold(start, |(from, nodes), look| {
+) -> Result<Continuing> {
+    looks.iter().try_fold(start, |Continuing { size: from, nodes }, look| {
         let step = Step { from, to: model.size(look.stage) };
-        Ok((step.to, advance(walk, step, &nodes, look, runtime)?))
+        Ok(Continuing { size: step.to, nodes: advance(walk, step, &nodes, look, runtime)? })
     })
 }
 
@@ -303,7 +312,9 @@ pub(super) fn mean_at_first_look(
         nodes.weights.iter_mut().zip(totals).for_each(|(weight, total)| *weight *= total - least);
     }
     let share_at_end = |nodes: Vec<Nodes>| -> Result<f64> {
-        let (from, nodes) = carry_through(later, (start.to, nodes), model, walk, runtime)?;
+        let at_first = Continuing { size: start.to, nodes };
+        let Continuing { size: from, nodes } =
+            carry_through(later, at_first, model, walk, runtime)?;
         let mut share = [0.0];
         nodes.iter().for_each(|nodes| {
             walk.carry(Step { from, to: end }, nodes, &(total..total), &mut share)

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use ndarray::Array2;
 
-use super::flow::going_on_to_the_end;
+use super::flow::{going_on_to_the_end, Continuing};
 use super::forward::ForwardSetup;
 use crate::error::Result;
 use crate::model::layer::Coverage;
@@ -41,7 +41,8 @@ fn of_measurements(
     runtime: &Runtime,
 ) -> Result<Vec<LookDistribution>> {
     let Coverage { low, high, .. } = Coverage::new(theta.iter().copied(), 0.0);
-    let (before, going_on) = going_on_to_the_end(rule, model, normal, (low, high), runtime)?;
+    let Continuing { size: before, nodes: going_on } =
+        going_on_to_the_end(rule, model, normal, (low, high), runtime)?;
     let weighted = |nodes: Nodes| normal.totals(&nodes).into_iter().zip(nodes.weights);
     let nodes = match before > 0.0 {
         true => going_on.into_iter().flat_map(weighted).collect(),

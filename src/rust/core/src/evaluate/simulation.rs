@@ -52,26 +52,37 @@ fn run_once(rule: &Rule, mut is_success: impl FnMut(u32, u32) -> bool) -> Outcom
     }
 }
 
-/// A look of a walk: its stage, and its effect from each of some rising totals on.
-type Cutoffs = (u32, Vec<(f64, Effect)>);
+/// The effect of a look from a total up to the next cut-off.
+struct Cutoff {
+    total: f64,
+    effect: Effect,
+}
 
-fn looks_of(rule: &Rule, model: &Model) -> Vec<Cutoffs> {
-    let look = |n: u32| {
-        let start =
-            |(cells, effect): (Range<u32>, Effect)| (model.totals(model.size(n), &cells).0, effect);
-        (n, rule.effects(n).into_iter().map(start).collect())
+/// A look of a walk, with its cut-offs in rising order.
+struct Look {
+    stage: u32,
+    cutoffs: Vec<Cutoff>,
+}
+
+fn looks_of(rule: &Rule, model: &Model) -> Vec<Look> {
+    let look = |stage: u32| {
+        let cutoff = |(cells, effect): (Range<u32>, Effect)| {
+            let (total, _) = model.totals(model.size(stage), &cells);
+            Cutoff { total, effect }
+        };
+        Look { stage, cutoffs: rule.effects(stage).into_iter().map(cutoff).collect() }
     };
     rule.looks().map(look).collect()
 }
 
 /// A run from look to look, on sums that are drawn for a given size.
-fn walk_once(looks: &[Cutoffs], model: &Model, mut draw: impl FnMut(f64) -> f64) -> Outcome {
+fn walk_once(looks: &[Look], model: &Model, mut draw: impl FnMut(f64) -> f64) -> Outcome {
     let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
-    for (stage, effects) in looks {
+    for Look { stage, cutoffs } in looks {
         outcome.total += draw(model.size(*stage) - model.size(outcome.stage));
         outcome.stage = *stage;
-        let place = effects.partition_point(|&(start, _)| start <= outcome.total);
-        if let Effect::Stop(accept) = effects[place.max(1) - 1].1 {
+        let place = cutoffs.partition_point(|cutoff| cutoff.total <= outcome.total);
+        if let Effect::Stop(accept) = cutoffs[place.max(1) - 1].effect {
             return Outcome { accept, ..outcome };
         }
     }
@@ -152,7 +163,7 @@ pub fn simulate(
     runtime: &Runtime,
 ) -> Result<Vec<Outcome>> {
     if let Some(two) = model.kind.two_rates() {
-        let z_rule = ZRule::of(rule, model, two).0;
+        let (z_rule, _) = ZRule::of(rule, model, two);
         limits::check_work((HOST_STEPS * z_rule.looks.len() * runs) as f64 * theta.len() as f64)?;
         return repeat(rule, theta, runs, seed, runtime, |theta, random| {
             run_two_arms(&z_rule, theta, random)

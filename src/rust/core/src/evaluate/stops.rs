@@ -344,7 +344,8 @@ impl Stops {
                 1.0 => last,
                 _ => sizes.partition_point(|&(_, sum)| sum < level * total * FUZZ),
             })
-            .map(|index| sizes[index.min(last)].0)
+            .map(|index| sizes[index.min(last)])
+            .map(|(size, _)| size)
             .collect()
     }
 }

@@ -40,6 +40,20 @@ pub struct Worst {
     pub is_proved: bool,
 }
 
+/// A value of `theta`, with the logarithm of a characteristic there, scaled to be at most 1.
+#[derive(Clone, Copy)]
+struct Point {
+    theta: f64,
+    log_chance: f64,
+}
+
+/// The values between two points, with a bound on their `log_chance`.
+struct Interval {
+    bound: f64,
+    a: Point,
+    b: Point,
+}
+
 /// A test over one class. Its characteristics share the points at which it is evaluated.
 pub struct Survey<'a> {
     stops: &'a Stops,
@@ -93,23 +107,24 @@ impl<'a> Survey<'a> {
             if value > worst.value {
                 (worst.theta, worst.value) = (theta, value);
             }
-            Ok((theta, (value / most).max(f64::MIN_POSITIVE).ln()))
+            Ok(Point { theta, log_chance: (value / most).max(f64::MIN_POSITIVE).ln() })
         };
-        let bounded = |a: (f64, f64), b: (f64, f64)| {
-            (model.family().highest_log_chance(n, a, b).min(0.0), a, b)
+        let bounded = |a: Point, b: Point| {
+            let [from, to] = [a, b].map(|end| (end.theta, end.log_chance));
+            Interval { bound: model.family().highest_log_chance(n, from, to).min(0.0), a, b }
         };
         limit.map(|theta| visit(theta, &mut worst)).transpose()?;
         let mut open = vec![bounded(visit(low, &mut worst)?, visit(high, &mut worst)?)];
         for _ in 0..MOST_HALVINGS {
             let level = if worst.value > enough { worst.value * (1.0 + TOLERANCE) } else { enough };
-            open.retain(|&(bound, ..)| bound > (level / most).max(LEAST_CHANCE).ln());
-            open.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let Some((_, a, b)) = open.pop() else {
+            open.retain(|interval| interval.bound > (level / most).max(LEAST_CHANCE).ln());
+            open.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+            let Some(Interval { a, b, .. }) = open.pop() else {
                 return Ok(worst);
             };
-            let halves =
-                [model.between(a.0, b.0, 0.5), (a.0 + b.0) / 2.0].map(|at| model.nearest(at));
-            if let Some(&theta) = halves.iter().find(|&&theta| a.0 < theta && theta < b.0) {
+            let halves = [model.between(a.theta, b.theta, 0.5), (a.theta + b.theta) / 2.0]
+                .map(|at| model.nearest(at));
+            if let Some(&theta) = halves.iter().find(|&&theta| a.theta < theta && theta < b.theta) {
                 let middle = visit(theta, &mut worst)?;
                 open.extend([bounded(a, middle), bounded(middle, b)]);
             }

@@ -22,9 +22,16 @@ pub(crate) struct Cheapest {
     /// Counted from 1.
     pub accept: u8,
     /// Its cost over `2^top`, if plain arithmetic found that.
-    plain_cost: f64,
+    plain_cost: Option<f64>,
     /// Another decision costs so nearly the same that rounding could choose it.
     pub tied: bool,
+}
+
+/// The cheapest decision in a cell, and the costs there, as a [`Pmf`] rounds them.
+pub(crate) struct Rounded {
+    pub accept: u8,
+    pub stopping: f64,
+    pub sampling: f64,
 }
 
 /// Plain arithmetic at one common exponent is exact for sums above this: what it lifts
@@ -198,7 +205,7 @@ impl<'a> Costs<'a> {
             }
         }
         if least.max(PLAIN_ABOVE) < second * (1.0 - 2.0 * TIE) {
-            return Cheapest { accept: best as u8 + 1, plain_cost: least, tied: false };
+            return Cheapest { accept: best as u8 + 1, plain_cost: Some(least), tied: false };
         }
         self.cheapest_of_close(&is_allowed)
     }
@@ -206,8 +213,8 @@ impl<'a> Costs<'a> {
     /// The cost of the cheapest decision in the cell last asked about.
     #[inline]
     pub fn stopping(&self, cheapest: &Cheapest) -> Wide {
-        if cheapest.plain_cost > PLAIN_ABOVE {
-            return Wide { mantissa: cheapest.plain_cost, exponent: self.top };
+        if let Some(mantissa) = cheapest.plain_cost.filter(|&cost| cost > PLAIN_ABOVE) {
+            return Wide { mantissa, exponent: self.top };
         }
         self.accepting(usize::from(cheapest.accept) - 1)
     }
@@ -231,7 +238,7 @@ impl<'a> Costs<'a> {
             }
             (best, least) = (j, cost);
         }
-        Cheapest { accept: best as u8 + 1, plain_cost: 0.0, tied }
+        Cheapest { accept: best as u8 + 1, plain_cost: None, tied }
     }
 
     /// What is saved, in the cell last asked about, by accepting `other` in place of `j`
@@ -277,17 +284,21 @@ impl<'a> Costs<'a> {
         self.problem.lambda.column(j).into_iter().zip(masses).map(|(lambda, p)| lambda * p).sum()
     }
 
-    /// The cheapest decision, its cost and the sampling cost as the host rounds them,
-    /// unless its probabilities underflow.
-    pub fn rounded_as(&self, pmf: Pmf, n: u32, s: u32) -> Option<(u8, f64, f64)> {
+    /// The costs in a cell as `pmf` rounds them, unless its probabilities underflow.
+    pub fn rounded_as(&self, pmf: Pmf, n: u32, s: u32) -> Option<Rounded> {
         let Lagrangian { lambda, ess_at, weights, .. } = self.problem;
         let masses = self.rounded_masses(pmf, n, s);
-        let (best, least) = (self.contenders.iter())
-            .map(|&j| (j, self.rounded_cost(j, &masses)))
-            .reduce(|best, next| if next.1 <= best.1 { next } else { best })?;
+        let (best, least) =
+            (self.contenders.iter()).map(|&j| (j, self.rounded_cost(j, &masses))).reduce(
+                |(best, least), (j, cost)| if cost <= least { (j, cost) } else { (best, least) },
+            )?;
         let sampling =
             (weights.iter().zip(ess_at)).map(|(weight, &theta)| weight * pmf(s, n, theta)).sum();
         let largest = lambda.column(best).fold(1.0, |a: f64, &b| a.max(b));
-        (least / largest).is_normal().then_some((best as u8 + 1, least, sampling))
+        (least / largest).is_normal().then_some(Rounded {
+            accept: best as u8 + 1,
+            stopping: least,
+            sampling,
+        })
     }
 }

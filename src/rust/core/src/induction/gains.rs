@@ -18,6 +18,21 @@ use crate::numeric::wide::Wide;
 use crate::rule::reach::push_cells;
 use crate::runtime::Runtime;
 
+/// What one observation saves on the cost of stopping, in the cell with `s` successes.
+#[derive(Clone, Copy)]
+pub(crate) struct Saving {
+    pub s: u32,
+    pub amount: Wide,
+}
+
+/// A cell's gain and cost of an observation, both over `2^exponent`.
+#[derive(Clone, Copy)]
+struct Entry {
+    gain: f64,
+    cost: f64,
+    exponent: f64,
+}
+
 /// One stage, by number of successes. The cost of an observation is carried beside the gain, as the sum of
 /// the children's, so the loop does not grow with the number of ESS points.
 pub(crate) struct Gains {
@@ -29,8 +44,8 @@ pub(crate) struct Gains {
     /// the one after it. The vectors mean nothing elsewhere.
     parents: Vec<Range<u32>>,
     known: Vec<Range<u32>>,
-    /// The gain, cost and exponent of each cell with a saving.
-    edges: Vec<[f64; 3]>,
+    /// The entry of each cell with a saving.
+    edges: Vec<Entry>,
     /// The cells computed so far.
     pub visited: u64,
 }
@@ -59,20 +74,16 @@ impl Gains {
         push_cells(&mut self.parents, s..s + 1);
     }
 
-    /// The gain and the cost of an observation.
     #[inline(always)]
-    pub fn get(&self, s: u32) -> (Wide, Wide) {
-        let s = s as usize;
-        let exponent = self.exponent[s] as i64;
-        let at = |mantissa: f64| Wide { mantissa, exponent };
-        (at(self.gain[s]), at(self.cost[s]))
+    pub fn gain_at(&self, s: u32) -> Wide {
+        Wide { mantissa: self.gain[s as usize], exponent: self.exponent[s as usize] as i64 }
     }
 
     /// Brings the larger mantissa of a cell back near 1.
     #[inline(always)]
     fn rescale(&mut self, s: u32) {
-        let (gain, cost) = self.get(s);
-        self.set(s, gain, cost);
+        let gain = self.gain_at(s);
+        self.set(s, gain, Wide { mantissa: self.cost[s as usize], ..gain });
     }
 
     #[inline(always)]
@@ -86,14 +97,14 @@ impl Gains {
 
     /// Finds the cells of stage `n` that can gain.
     #[inline(always)]
-    fn find_parents(&mut self, n: u32, savings: &[(u32, Wide)]) {
+    fn find_parents(&mut self, n: u32, savings: &[Saving]) {
         std::mem::swap(&mut self.parents, &mut self.known);
         self.parents.clear();
         let mut remaining = savings;
         for cells in &self.positive {
             let start = cells.start.saturating_sub(1);
-            while let Some((&(s, _), later)) =
-                remaining.split_first().filter(|(saving, _)| saving.0 < cells.end)
+            while let Some((&Saving { s, .. }, later)) =
+                remaining.split_first().filter(|(saving, _)| saving.s < cells.end)
             {
                 if s < start {
                     push_cells(&mut self.parents, s..s + 1);
@@ -102,7 +113,7 @@ impl Gains {
             }
             push_cells(&mut self.parents, start..cells.end.min(n + 1));
         }
-        remaining.iter().for_each(|&(s, _)| push_cells(&mut self.parents, s..s + 1));
+        remaining.iter().for_each(|&Saving { s, .. }| push_cells(&mut self.parents, s..s + 1));
     }
 
     /// Fills in the parents' children that were not computed, and so gain nothing.
@@ -127,9 +138,9 @@ impl Gains {
         }
     }
 
-    /// The kernel's step for a cell with a saving: its gain, cost and exponent.
+    /// The kernel's step for a cell with a saving.
     #[inline(always)]
-    fn edge(&self, s: u32, saving: Wide, charge: f64) -> [f64; 3] {
+    fn edge(&self, s: u32, saving: Wide, charge: f64) -> Entry {
         let pair = |cells: &[f64]| [cells[s as usize], cells[s as usize + 1]];
         let (exponents, saved) = (pair(&self.exponent), saving.exponent as f64);
         let top = larger(saved, larger(exponents[0], exponents[1]));
@@ -137,7 +148,7 @@ impl Gains {
         let sum = |[failure, success]: [f64; 2]| weights[0] * failure + weights[1] * success;
         let cost = sum(pair(&self.cost));
         let gain = saving.mantissa * scale(saved - top) + sum(pair(&self.gain)) - charge * cost;
-        [larger(gain, 0.0), cost, top]
+        Entry { gain: larger(gain, 0.0), cost, exponent: top }
     }
 
     /// Records which of these cells gain, knowing that `count` of them do.
@@ -165,7 +176,7 @@ impl Gains {
         &mut self,
         n: u32,
         charge: f64,
-        savings: &[(u32, Wide)],
+        savings: &[Saving],
         sampling_cost: impl FnMut(u32) -> Wide,
         runtime: &Runtime,
     ) -> Result<()> {
@@ -173,8 +184,8 @@ impl Gains {
         self.fill_children(sampling_cost);
         // The kernel knows no savings and overwrites the children, so these go first.
         self.edges.clear();
-        for &(s, saving) in savings {
-            self.edges.push(self.edge(s, saving, charge));
+        for &Saving { s, amount } in savings {
+            self.edges.push(self.edge(s, amount, charge));
         }
 
         self.positive.clear();
@@ -188,10 +199,13 @@ impl Gains {
                 exponent: &mut self.exponent[children],
             };
             let mut count = runtime.kernel.step_gains(cells, charge);
-            while let Some(&(s, _)) = savings.get(edge).filter(|(s, _)| *s < parents.end) {
+            while let Some(&Saving { s, .. }) =
+                savings.get(edge).filter(|next| next.s < parents.end)
+            {
                 let s = s as usize;
                 count -= usize::from(self.gain[s] > 0.0);
-                [self.gain[s], self.cost[s], self.exponent[s]] = self.edges[edge];
+                let Entry { gain, cost, exponent } = self.edges[edge];
+                (self.gain[s], self.cost[s], self.exponent[s]) = (gain, cost, exponent);
                 count += usize::from(self.gain[s] > 0.0);
                 edge += 1;
             }

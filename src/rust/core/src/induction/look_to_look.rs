@@ -34,6 +34,27 @@ const MOST_ENTRIES: f64 = 6e7;
 /// The steps of setting up one look.
 const LOOK_STEPS: usize = 1000;
 
+/// The cheapest decision that is allowed in a cell. Its cost is infinite if none is allowed.
+#[derive(Clone, Copy)]
+struct Choice {
+    cost: f64,
+    /// None where every probability underflows, so that all decisions seem free.
+    accept: Option<u8>,
+}
+
+/// The choice in each cell of a layer.
+struct Choices {
+    cells: Vec<Choice>,
+    /// Whether a window kept out a cheaper decision in some cell.
+    is_confined: bool,
+}
+
+/// A look that the induction has passed, with the least cost in each cell of its layer.
+struct SolvedLook {
+    layer: Layer,
+    costs: Vec<f64>,
+}
+
 /// The layers of the looks that are open, from the last to the first.
 fn layers<'a>(
     problem: &'a Lagrangian,
@@ -74,17 +95,16 @@ fn masses(problem: &Lagrangian, layer: &Layer) -> Vec<Vec<f64>> {
     problem.theta.iter().map(|&theta| layer.masses(theta)).collect()
 }
 
-/// The cheapest decision that is allowed in each cell of a look, after its cost. None where every
-/// probability underflows, so that all decisions seem free. And whether some window kept out a
-/// cheaper one.
+/// The cheapest decision that is allowed in each cell of a look.
 fn cheapest(
     problem: &Lagrangian,
     schedule: &Schedule,
     layer: &Layer,
     masses: &[Vec<f64>],
-) -> (Vec<(f64, Option<u8>)>, bool) {
+) -> Choices {
     let count = layer.cells.len();
-    let (mut cheapest, mut costs) = (vec![(f64::INFINITY, Some(0)); count], Vec::new());
+    let (mut cheapest, mut costs) =
+        (vec![Choice { cost: f64::INFINITY, accept: Some(0) }; count], Vec::new());
     let mut unconfined = vec![f64::INFINITY; count];
     for Decision { accept, cells, multipliers } in problem.decisions(schedule, layer.n) {
         costs.clear();
@@ -96,27 +116,29 @@ fn cheapest(
         unconfined.iter_mut().zip(&costs).for_each(|(least, &cost)| *least = smaller(*least, cost));
         let places = layer.places(&cells);
         let allowed = cheapest[places.clone()].iter_mut().zip(&costs[places]);
-        for (cheapest, &cost) in allowed.filter(|(least, &cost)| cost <= least.0) {
-            *cheapest = (cost, Some(accept));
+        for (cheapest, &cost) in allowed.filter(|(least, &cost)| cost <= least.cost) {
+            *cheapest = Choice { cost, accept: Some(accept) };
         }
     }
     for (i, cheapest) in cheapest.iter_mut().enumerate() {
-        cheapest.1 = cheapest.1.filter(|_| masses.iter().any(|p| p[i] > 0.0));
+        cheapest.accept = cheapest.accept.filter(|_| masses.iter().any(|p| p[i] > 0.0));
     }
-    let is_confined = cheapest.iter().zip(unconfined).any(|(choice, least)| choice.0 > least);
-    (cheapest, is_confined)
+    let is_confined = cheapest.iter().zip(unconfined).any(|(choice, least)| choice.cost > least);
+    Choices { cells: cheapest, is_confined }
 }
 
-/// The cost of going on from each cell to the next look, which has these `costs`. It is infinite
+/// The cost of going on from each cell to the `next` look. It is infinite
 /// where that cannot pay: outside the `open` cells, or where the observations alone cost more.
 fn going_on(
     problem: &Lagrangian,
-    (layer, open): (&Layer, &Range<u32>),
+    layer: &Layer,
+    open: &Range<u32>,
     masses: &[Vec<f64>],
-    cheapest: &[(f64, Option<u8>)],
-    (later, costs): (&Layer, &[f64]),
+    cheapest: &[Choice],
+    next: &SolvedLook,
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
+    let SolvedLook { layer: later, costs } = next;
     let mut sums = vec![0.0; cheapest.len()];
     for (&at, weight) in problem.ess_at.iter().zip(&problem.weights) {
         let weight = weight * (later.size - layer.size);
@@ -125,7 +147,9 @@ fn going_on(
             None => add_multiple(&mut sums, weight, &layer.masses(at)),
         }
     }
-    for ((s, sum), (stopping, _)) in layer.cells.clone().zip(&mut sums).zip(cheapest) {
+    for ((s, sum), Choice { cost: stopping, .. }) in
+        layer.cells.clone().zip(&mut sums).zip(cheapest)
+    {
         if *stopping <= *sum || !open.contains(&s) && stopping.is_finite() {
             *sum = f64::INFINITY;
         }
@@ -162,7 +186,9 @@ fn stops_as_children(
 fn open_cells(
     problem: &Lagrangian,
     schedule: &Schedule,
-    (earlier, layer, later): (Option<&Layer>, &Layer, Option<&Layer>),
+    earlier: Option<&Layer>,
+    layer: &Layer,
+    later: Option<&Layer>,
     runs: &[Run],
 ) -> [Range<u32>; 2] {
     let (Some(later), [first, rest @ ..]) = (later, runs) else {
@@ -200,41 +226,34 @@ pub(super) fn minimise(
     runtime: &Runtime,
 ) -> Result<Optimum> {
     let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
-    let (mut costs, mut later) = (Vec::new(), None::<Layer>);
+    let mut next = None::<SolvedLook>;
     let mut layers = layers(problem, data, schedule).peekable();
     let mut is_confined = false;
     while let Some(whole) = layers.next() {
-        let [mut open, needed] =
-            open_cells(problem, schedule, (layers.peek(), &whole, later.as_ref()), &runs);
+        let later = next.as_ref().map(|next| &next.layer);
+        let [mut open, needed] = open_cells(problem, schedule, layers.peek(), &whole, later, &runs);
         let mut layer = whole.clone().narrowed(&if is_confined { 0..u32::MAX } else { needed });
         let mut cell_masses = masses(problem, &layer);
-        let (mut choices, confines) = cheapest(problem, schedule, &layer, &cell_masses);
+        let mut choices = cheapest(problem, schedule, &layer, &cell_masses);
         if is_confined {
             // A cell may now do better than its children, by a decision that they cannot make.
             let contested = contested(problem, schedule, &layer);
             open = open.start.min(contested.start)..open.end.max(contested.end);
-        } else if confines {
+        } else if choices.is_confined {
             (layer, is_confined) = (whole, true);
             cell_masses = masses(problem, &layer);
-            choices = cheapest(problem, schedule, &layer, &cell_masses).0;
+            choices = cheapest(problem, schedule, &layer, &cell_masses);
         }
-        match later {
-            None => costs.resize(layer.cells.len(), f64::INFINITY),
-            Some(later) => {
-                (layer.n + 1..later.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-                costs = going_on(
-                    problem,
-                    (&layer, &open),
-                    &cell_masses,
-                    &choices,
-                    (&later, &costs),
-                    runtime,
-                )?;
+        let mut costs = match &next {
+            None => vec![f64::INFINITY; layer.cells.len()],
+            Some(next) => {
+                (layer.n + 1..next.layer.n).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
+                going_on(problem, &layer, &open, &cell_masses, &choices.cells, next, runtime)?
             }
-        }
+        };
         runs.clear();
-        for (s, (cost, (stopping, accept))) in
-            layer.cells.clone().zip(costs.iter_mut().zip(choices))
+        for (s, (cost, Choice { cost: stopping, accept })) in
+            layer.cells.clone().zip(costs.iter_mut().zip(choices.cells))
         {
             let continues = *cost < stopping * (1.0 - LEAST_SAVING);
             *cost = cost.min(stopping);
@@ -246,9 +265,9 @@ pub(super) fn minimise(
         rule.push_stage(&runs);
         runtime.spend(steps(problem, &layer) + LOOK_STEPS)?;
         visited += costs.len() as u64;
-        later = Some(layer);
+        next = Some(SolvedLook { layer, costs });
     }
-    let first = later.map_or(1, |layer| layer.n);
+    let (first, costs) = next.map_or((1, Vec::new()), |look| (look.layer.n, look.costs));
     (1..first).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
     let sampling = problem.model.size(first) * problem.weights.iter().sum::<f64>();
     let value = sampling + costs.iter().sum::<f64>();

@@ -21,10 +21,17 @@ use crate::numeric::solve::bisect;
 use crate::numeric::wide::TIE;
 use crate::rule::orderly::Order;
 use crate::rule::schedule::Schedule;
-use crate::rule::{push_run, Action, Rule, Run};
+use crate::rule::{push_run, Acceptance, Action, Rule, Run};
 use crate::runtime::Runtime;
 
 const UNDECIDED: Action = Run::UNDECIDED.action;
+
+/// The cell of a stage at which a log-likelihood ratio crosses its threshold.
+#[derive(Clone, Copy, Default)]
+struct Crossing {
+    stage: u32,
+    cell: u32,
+}
 
 /// One hypothesis against one rival.
 struct Comparison<'a> {
@@ -34,8 +41,8 @@ struct Comparison<'a> {
     threshold: f64,
     /// For Bernoulli data, the ratio as a linear function of the cell.
     linear: Option<LogRatio>,
-    /// For other data, the last stage that was asked about, and where the comparison turned there.
-    last: Cell<(u32, u32)>,
+    /// For other data, the crossing at the stage last asked about.
+    last: Cell<Crossing>,
 }
 
 impl Comparison<'_> {
@@ -66,12 +73,12 @@ impl Comparison<'_> {
             // With one more draw, the crossing moves by a cell at most.
             let crossing = |higher: f64, lower: f64, lead: f64| {
                 let cell = match self.last.get() {
-                    (before, cell) if before + 1 == n && model.support().is_bounded() => {
+                    Crossing { stage, cell } if stage + 1 == n && model.support().is_bounded() => {
                         model.crossing_near(higher, lower, n, lead, cell)
                     }
                     _ => model.crossing(higher, lower, n, lead),
                 };
-                self.last.set((n, cell));
+                self.last.set(Crossing { stage: n, cell });
                 cell
             };
             return if self.candidate > self.rival {
@@ -144,7 +151,7 @@ impl<'a> Msprt<'a> {
         &self,
         n: u32,
         top: u32,
-        wins: &mut Vec<(Range<u32>, u8)>,
+        wins: &mut Vec<Acceptance>,
         runs: &mut Vec<Run>,
     ) -> Result<()> {
         wins.clear();
@@ -154,16 +161,17 @@ impl<'a> Msprt<'a> {
                 cells.start.max(won.start)..cells.end.min(won.end)
             });
             if !cells.is_empty() {
-                wins.push((cells, accept));
+                wins.push(Acceptance { cells, accept });
             }
         }
-        wins.sort_unstable_by_key(|(cells, _)| cells.start);
+        wins.sort_unstable_by_key(|win| win.cells.start);
         runs.clear();
         let mut next = 0;
-        for (cells, accept) in wins.iter() {
+        for Acceptance { cells, accept } in wins.iter() {
             if cells.start < next {
                 let size = self.model.size(n);
-                return Err(Error::TwoWinners { size, total: self.model.totals(size, cells).0 });
+                let (total, _) = self.model.totals(size, cells);
+                return Err(Error::TwoWinners { size, total });
             }
             if cells.start > next {
                 push_run(runs, next, UNDECIDED);
@@ -200,17 +208,17 @@ impl<'a> Msprt<'a> {
     /// Among some ranks, the hypothesis that falls least short in its worst comparison; the first
     /// of equals.
     fn nearest_winner(&self, n: u32, s: u32, ranks: RangeInclusive<usize>) -> u8 {
-        let mut nearest = (self.order.decision(*ranks.start()), f64::NEG_INFINITY);
+        let (mut nearest, mut best_lead) = (self.order.decision(*ranks.start()), f64::NEG_INFINITY);
         for (accept, comparisons) in (1..).zip(&self.comparisons) {
             let lead = comparisons
                 .iter()
                 .map(|comparison| comparison.lead(n, s))
                 .fold(f64::INFINITY, f64::min);
-            if lead > nearest.1 + TIE && ranks.contains(&self.order.rank(accept)) {
-                nearest = (accept, lead);
+            if lead > best_lead + TIE && ranks.contains(&self.order.rank(accept)) {
+                (nearest, best_lead) = (accept, lead);
             }
         }
-        nearest.0
+        nearest
     }
 
     /// The test that, at the horizon, accepts the hypothesis nearest to winning among those

@@ -13,10 +13,16 @@ use crate::runtime::Runtime;
 /// fill whole regions, and finding them all would take time quadratic in the horizon.
 const ALL_TIES_UNTIL: u32 = 5000;
 
+/// The action of a cell.
+pub(crate) struct Verdict {
+    pub action: Action,
+    /// Whether rounding could have chosen another.
+    pub tied: bool,
+}
+
 /// How to find the action of a cell.
 pub(crate) trait Judge {
-    /// The action, and whether rounding could have chosen another.
-    fn action(&mut self, n: u32, s: u32) -> (Action, bool);
+    fn verdict(&mut self, n: u32, s: u32) -> Verdict;
 
     /// Prepares for stage `n`, and adds those of its cells that are such exceptions.
     fn enter(&mut self, _n: u32, _exceptions: &mut Vec<u32>) {}
@@ -84,7 +90,7 @@ impl<J: Judge> Regions<J> {
 
     #[inline(always)]
     fn examine(&mut self, s: u32) -> Action {
-        let (action, tied) = self.judge.action(self.stage, s);
+        let Verdict { action, tied } = self.judge.verdict(self.stage, s);
         let tied = tied && self.judge.settles();
         if tied {
             let settled = self.judge.settle(self.stage, s).filter(|&a| a != action);

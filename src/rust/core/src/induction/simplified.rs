@@ -8,8 +8,8 @@
 use std::cmp::Ordering;
 
 use crate::error::Result;
-use crate::induction::costs::{Costs, Prefer};
-use crate::induction::regions::{Judge, Regions};
+use crate::induction::costs::{Costs, Prefer, Rounded};
+use crate::induction::regions::{Judge, Regions, Verdict};
 use crate::induction::Lagrangian;
 use crate::limits;
 use crate::model::bernoulli::Pmf;
@@ -24,16 +24,16 @@ struct OneStep<'a> {
 
 impl Judge for OneStep<'_> {
     #[inline]
-    fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
+    fn verdict(&mut self, n: u32, s: u32) -> Verdict {
         let cheapest = self.costs.cheapest(n, s);
         let stopping = self.costs.stopping(&cheapest);
         let order = stopping.compare(self.costs.sampling(n, s));
         let tied = cheapest.tied || order == Ordering::Equal && !stopping.is_zero();
-        (Action::new(order == Ordering::Greater, cheapest.accept), tied)
+        Verdict { action: Action::new(order == Ordering::Greater, cheapest.accept), tied }
     }
 
     fn settle(&self, n: u32, s: u32) -> Option<Action> {
-        let (accept, stopping, sampling) = self.costs.rounded_as(self.pmf, n, s)?;
+        let Rounded { accept, stopping, sampling } = self.costs.rounded_as(self.pmf, n, s)?;
         Some(Action::new(stopping > sampling, accept))
     }
 

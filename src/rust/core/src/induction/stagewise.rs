@@ -23,8 +23,8 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::induction::costs::{Cheapest, Costs, Prefer};
-use crate::induction::gains::Gains;
-use crate::induction::regions::{Judge, Regions};
+use crate::induction::gains::{Gains, Saving};
+use crate::induction::regions::{Judge, Regions, Verdict};
 use crate::induction::{Lagrangian, Optimum};
 use crate::limits;
 use crate::model::bernoulli::{coefficients, Pmf};
@@ -91,9 +91,9 @@ impl<'a> CheapestDecision<'a> {
 
 impl Judge for CheapestDecision<'_> {
     #[inline(always)]
-    fn action(&mut self, n: u32, s: u32) -> (Action, bool) {
+    fn verdict(&mut self, n: u32, s: u32) -> Verdict {
         let cheapest = self.cheapest(n, s);
-        (Action::stop(cheapest.accept), cheapest.tied)
+        Verdict { action: Action::stop(cheapest.accept), tied: cheapest.tied }
     }
 
     #[inline(always)]
@@ -109,8 +109,7 @@ impl Judge for CheapestDecision<'_> {
     }
 
     fn settle(&self, n: u32, s: u32) -> Option<Action> {
-        let (accept, ..) = self.costs.rounded_as(self.pmf?, n, s)?;
-        Some(Action::stop(accept))
+        Some(Action::stop(self.costs.rounded_as(self.pmf?, n, s)?.accept))
     }
 
     fn settles(&self) -> bool {
@@ -181,7 +180,7 @@ fn value_at(
         let (cheapest, costs) = (judge.cheapest(first, s), &judge.costs);
         let mut cost = costs.stopping(&cheapest);
         if gains.positive.iter().any(|cells| cells.contains(&s)) {
-            cost = cost + -gains.get(s).0;
+            cost = cost + -gains.gain_at(s);
         }
         value = (value + paths * cost).normalised();
         runtime.spend(costs.steps())?;
@@ -261,7 +260,7 @@ fn work_backwards(
                 let saving = judge.costs.saving(accept(action), children.map(accept));
                 // A window that closes in a child makes going on dearer.
                 if saving.mantissa > 0.0 || judge.is_confined() && saving.mantissa < 0.0 {
-                    savings.push((s, saving));
+                    savings.push(Saving { s, amount: saving });
                 }
             },
         )?;

@@ -25,23 +25,26 @@ use ndarray::Array2;
 /// Each poll costs a run of the search, so they are spaced to be about this many.
 const POLLS: usize = 40;
 
-/// The outcome and the number of polls, if the poll after `allowed` asks to stop.
-fn run<T>(
-    search: &impl Fn(&Runtime) -> Result<T>,
-    poll_every: usize,
-    allowed: usize,
-) -> (Option<Error>, usize) {
+/// How a search ended, and after how many polls.
+#[derive(Debug, PartialEq)]
+struct Ending {
+    error: Option<Error>,
+    polls: usize,
+}
+
+/// Runs a search in which the poll after `allowed` asks to stop.
+fn run<T>(search: &impl Fn(&Runtime) -> Result<T>, poll_every: usize, allowed: usize) -> Ending {
     let polls = Cell::new(0);
     let poll = |_| polls.replace(polls.get() + 1) < allowed;
     let mut runtime = Runtime::new(1, &poll);
     runtime.poll_every = poll_every;
-    (search(&runtime).err(), polls.get())
+    Ending { error: search(&runtime).err(), polls: polls.get() }
 }
 
 fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
     let mut every = 1;
     let polls = loop {
-        match run(&search, every, usize::MAX).1 {
+        match run(&search, every, usize::MAX).polls {
             polls if polls <= POLLS => break polls,
             polls => every = every * polls / POLLS + every / 4 + 1,
         }
@@ -49,7 +52,10 @@ fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
     assert!(polls > 5, "{polls}");
     for allowed in 0..polls {
         // The host holds a pending interrupt, so it must not be polled again.
-        assert_eq!(run(&search, every, allowed), (Some(Error::Interrupted), allowed + 1));
+        assert_eq!(
+            run(&search, every, allowed),
+            Ending { error: Some(Error::Interrupted), polls: allowed + 1 }
+        );
     }
 }
 

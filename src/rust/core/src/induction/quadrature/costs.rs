@@ -61,6 +61,14 @@ impl Plan {
     }
 }
 
+/// The bridge from the next look, as a bell at each of its nodes.
+struct Bridge {
+    variance: f64,
+    height: f64,
+    /// The factor that takes a total of this look to the scale of the nodes.
+    stretch: f64,
+}
+
 pub(super) struct LookCosts<'a> {
     pub problem: &'a Lagrangian,
     /// The drift at each row of the multipliers, then at each point of the ESS.
@@ -139,16 +147,20 @@ impl LookCosts<'_> {
     /// stretch = later.size / size,    v = size (later.size - size) / later.size
     /// bridge(x | y) = exp(-(stretch x - y)^2 / (2 v stretch^2)) / sqrt(2 pi v stretch)
     /// ```
-    fn bridge(&self, later: &Plan) -> (f64, f64, f64) {
+    fn bridge(&self, later: &Plan) -> Bridge {
         let variance = Step { from: self.size, to: later.size }.bridge_variance();
         let stretch = later.size / self.size;
-        (variance * stretch * stretch, (TAU * variance * stretch).sqrt().recip(), stretch)
+        Bridge {
+            variance: variance * stretch * stretch,
+            height: (TAU * variance * stretch).sqrt().recip(),
+            stretch,
+        }
     }
 
     /// The cost of what a plan of the next look does with the paths from a total.
     fn onward(&self, later: &Plan, total: f64, level: f64, densities: &[f64]) -> f64 {
-        let ([stopping], (variance, height, stretch)) =
-            (self.stopping_later(later, [total], |row| [densities[row]]), self.bridge(later));
+        let [stopping] = self.stopping_later(later, [total], |row| [densities[row]]);
+        let Bridge { variance, height, stretch } = self.bridge(later);
         let bells = later.going_on.iter().map(|nodes| nodes.bells(variance, self.depth));
         let sum: f64 = bells.map(|bells| bells.sum_at(total * stretch, self.kernel)).sum();
         // Where every density underflows, so does the sum.
@@ -200,7 +212,7 @@ impl LookCosts<'_> {
                 }
             },
         );
-        let (variance, height, stretch) = self.bridge(later);
+        let Bridge { variance, height, stretch } = self.bridge(later);
         for bells in later.going_on.iter().map(|nodes| nodes.bells(variance, self.depth)) {
             bells.add_sums(panels.scaled(stretch), height, &mut costs, self.kernel);
         }

@@ -22,6 +22,9 @@ const PRECISION: f64 = 1e-8;
 const CLOSE: f64 = 0.1;
 const APPROACHES: u32 = 4;
 
+/// The place of going on among a sample's actions. The decisions follow it.
+const GOING_ON: usize = 0;
+
 /// A total with the logarithm of the cost of each action, going on first.
 #[derive(Clone)]
 struct Sample {
@@ -32,7 +35,26 @@ struct Sample {
     sampling: f64,
 }
 
-impl LookCosts<'_> {
+/// How far an action's log cost at a total is above that of the best action.
+#[derive(Clone, Copy)]
+struct Point {
+    total: f64,
+    excess: f64,
+}
+
+/// A total from which on another action is best.
+pub(super) struct Edge<'a> {
+    pub total: f64,
+    /// None to go on.
+    pub decision: Option<&'a Decision<'a>>,
+}
+
+impl<'a> LookCosts<'a> {
+    /// An edge at `total`, to the best action of a sample.
+    fn edge_to(&self, total: f64, sample: &Sample) -> Edge<'a> {
+        Edge { total, decision: sample.best.checked_sub(1).map(|i| self.decisions[i]) }
+    }
+
     fn sample(&self, total: f64) -> Sample {
         let (level, densities) = self.densities(total);
         let distance = |cutoff: &&Rejection| (cutoff.total - total).abs().to_bits();
@@ -49,11 +71,13 @@ impl LookCosts<'_> {
         costs.push(0.0);
         costs.extend(self.decisions.iter().map(stopping));
         let least = costs[1..].iter().copied().fold(f64::INFINITY, f64::min);
-        costs[0] =
+        costs[GOING_ON] =
             self.going_on(total, level, &densities, 2.0 * least) / (1.0 - LEAST_SAVING) + overruled;
         costs.iter_mut().for_each(|cost| *cost = cost.clamp(f64::MIN_POSITIVE, f64::MAX).ln());
-        let best =
-            (0..costs.len()).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
+        let best = (0..costs.len())
+            .rev()
+            .min_by(|&a, &b| costs[a].total_cmp(&costs[b]))
+            .unwrap_or(GOING_ON);
         Sample { total, costs, best, sampling: self.sampling(&densities).ln() }
     }
 
@@ -64,11 +88,12 @@ impl LookCosts<'_> {
         if self.problem.overruled.is_some() {
             return 0.0;
         }
-        let spread = self.drift_range.1 - self.drift_range.0;
+        let (least, most) = self.drift_range;
+        let spread = most - least;
         let until = |cost: f64| (cost - sample.costs[sample.best]) / spread;
         let rivals = (0..sample.costs.len()).filter(|&action| action != sample.best);
         let distance = |action: usize| match action {
-            0 => until(sample.costs[0]).max(self.clearance_of_going_on(sample)),
+            GOING_ON => until(sample.costs[GOING_ON]).max(self.clearance_of_going_on(sample)),
             _ => until(sample.costs[action]),
         };
         rivals.map(distance).fold(f64::INFINITY, f64::min)
@@ -104,23 +129,33 @@ impl LookCosts<'_> {
     fn hidden_between(&self, samples: &[Sample]) -> Option<Sample> {
         let best = samples[1].best;
         (0..samples[1].costs.len()).filter(|&other| other != best).find_map(|other| {
-            let point = |sample: &Sample| (sample.total, sample.costs[other] - sample.costs[best]);
+            let point = |sample: &Sample| Point {
+                total: sample.total,
+                excess: sample.costs[other] - sample.costs[best],
+            };
             let [mut a, mut b, mut c] = [0, 1, 2].map(|i| point(&samples[i]));
             for _ in 0..APPROACHES {
-                if b.1 >= a.1 || b.1 > c.1 || b.1 > CLOSE + (a.1 - b.1).max(c.1 - b.1) {
+                if b.excess >= a.excess
+                    || b.excess > c.excess
+                    || b.excess > CLOSE + (a.excess - b.excess).max(c.excess - b.excess)
+                {
                     break;
                 }
-                let (left, right) = ((b.0 - a.0) * (c.1 - b.1), (c.0 - b.0) * (a.1 - b.1));
-                let shift = ((c.0 - b.0) * right - (b.0 - a.0) * left) / (2.0 * (left + right));
-                if shift.abs() <= PRECISION * (c.0 - a.0) {
+                let (left, right) = (
+                    (b.total - a.total) * (c.excess - b.excess),
+                    (c.total - b.total) * (a.excess - b.excess),
+                );
+                let shift = ((c.total - b.total) * right - (b.total - a.total) * left)
+                    / (2.0 * (left + right));
+                if shift.abs() <= PRECISION * (c.total - a.total) {
                     break;
                 }
-                let sample = self.sample(b.0 + shift);
+                let sample = self.sample(b.total + shift);
                 if sample.best != best {
                     return Some(sample);
                 }
                 let new = point(&sample);
-                [a, b, c] = match (new.0 < b.0, new.1 < b.1) {
+                [a, b, c] = match (new.total < b.total, new.excess < b.excess) {
                     (true, true) => [a, new, b],
                     (true, false) => [new, b, c],
                     (false, true) => [b, new, c],
@@ -131,32 +166,26 @@ impl LookCosts<'_> {
         })
     }
 
-    /// Adds the changes of the best action between two samples: each total with the new action.
-    fn trace(&self, from: &Sample, to: &Sample, precision: f64, changes: &mut Vec<(f64, usize)>) {
+    /// Adds the changes of the best action between two samples.
+    fn trace(&self, from: &Sample, to: &Sample, precision: f64, changes: &mut Vec<Edge<'a>>) {
         if from.best == to.best {
             return;
         }
-        let lead =
-            |sample: &Sample| (sample.total, sample.costs[from.best] - sample.costs[to.best]);
-        let root =
-            root_between(lead(from), lead(to), precision, |total| lead(&self.sample(total)).1);
+        let lead = |sample: &Sample| sample.costs[from.best] - sample.costs[to.best];
+        let (start, end) = ((from.total, lead(from)), (to.total, lead(to)));
+        let root = root_between(start, end, precision, |total| lead(&self.sample(total)));
         let middle = self.sample(root);
         let is_inside = from.total + precision < root && root < to.total - precision;
         if middle.best == from.best || middle.best == to.best || !is_inside {
-            changes.push((root, to.best));
+            changes.push(self.edge_to(root, to));
         } else {
             self.trace(from, &middle, precision, changes);
             self.trace(&middle, to, precision, changes);
         }
     }
 
-    /// The best action from each of some rising totals on. The first is the start of the span.
-    pub fn actions(
-        &self,
-        span: &Range<f64>,
-        gap: f64,
-        runtime: &Runtime,
-    ) -> Result<Vec<(f64, usize)>> {
+    /// The edges in a span, in rising order. The first is at its start.
+    pub fn edges(&self, span: &Range<f64>, gap: f64, runtime: &Runtime) -> Result<Vec<Edge<'a>>> {
         let (mut samples, mut total) = (Vec::new(), span.start);
         loop {
             let sample = self.sample(total.min(span.end));
@@ -176,7 +205,7 @@ impl LookCosts<'_> {
             .collect();
         samples.extend(hidden);
         samples.sort_by(|a, b| a.total.total_cmp(&b.total));
-        let mut changes = vec![(span.start, samples[0].best)];
+        let mut changes = vec![self.edge_to(span.start, &samples[0])];
         samples
             .windows(2)
             .for_each(|pair| self.trace(&pair[0], &pair[1], PRECISION * gap.sqrt(), &mut changes));

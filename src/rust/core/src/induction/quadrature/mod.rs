@@ -22,6 +22,7 @@ mod edges;
 use std::ops::Range;
 
 use costs::{LookCosts, Plan};
+use edges::Edge;
 
 use super::{Decision, Lagrangian, Optimum};
 use crate::error::Result;
@@ -115,20 +116,20 @@ pub(super) fn minimise(
             kernel: runtime.kernel,
         };
         let covered = coverage.span(&problem.model, size);
-        let mut changes: Vec<(f64, Option<&Decision>)> = Vec::new();
+        let mut changes: Vec<Edge> = Vec::new();
         for (cell, span) in stretches(problem, &decisions, size, &covered) {
             look.decisions =
                 decisions.iter().filter(|decision| decision.cells.contains(&cell)).collect();
-            let actions = look.actions(&span, gap, runtime)?.into_iter();
-            changes.extend(
-                actions.map(|(total, i)| (total, i.checked_sub(1).map(|i| look.decisions[i]))),
-            );
+            changes.extend(look.edges(&span, gap, runtime)?);
         }
-        changes.dedup_by_key(|(_, decision)| decision.map(|decision| decision.accept));
-        changes[0].0 = f64::NEG_INFINITY;
-        let ends = changes.iter().skip(1).map(|change| change.0).chain([f64::INFINITY]);
-        let actions: Vec<(Range<f64>, Option<&Decision>)> =
-            changes.iter().zip(ends).map(|(&(start, action), end)| (start..end, action)).collect();
+        changes.dedup_by_key(|change| change.decision.map(|decision| decision.accept));
+        changes[0].total = f64::NEG_INFINITY;
+        let ends = changes.iter().skip(1).map(|change| change.total).chain([f64::INFINITY]);
+        let actions: Vec<(Range<f64>, Option<&Decision>)> = changes
+            .iter()
+            .zip(ends)
+            .map(|(change, end)| (change.total..end, change.decision))
+            .collect();
         let mut runs: Vec<Run> = Vec::new();
         for (span, decision) in &actions {
             let cell = if runs.is_empty() { 0 } else { nearest_edge(size, span.start) };
