@@ -7,18 +7,18 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Proved {
     Nothing,
     NoOrderlyTest,
-    /// Not even a randomised test meets them.
+    /// Not even a randomised test meets the targets.
     NoTest,
 }
 
 /// The limit that a test would have to pass.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Excess {
-    /// That on the sample size.
+    /// The limit on the sample size.
     Size(f64),
-    /// That on counts, which they reach at about this total.
+    /// The limit on counts, which they reach at about this total.
     Total(f64),
-    /// That on counts, in the first unit of size and however far apart the hypotheses are.
+    /// The limit on counts, in the first unit of size and however far apart the hypotheses are.
     FirstUnit,
 }
 

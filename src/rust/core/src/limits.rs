@@ -8,13 +8,14 @@ pub const HORIZON: u32 = 5_000_000;
 pub const TWO_ARMS: f64 = 1e9;
 /// An exposure that the search chooses.
 pub(crate) const EXPOSURE: f64 = 1e100;
-/// The distance between two rates that keeps within that, even for the least errors.
+/// The least distance between two rates. It keeps a test within [`EXPOSURE`], even for the least
+/// errors.
 pub(crate) const LEAST_DISTANCE: f64 = 1e5 / EXPOSURE;
 /// Hypotheses in one test.
 pub const HYPOTHESES: usize = 100;
 /// Horizon times hypotheses, which bounds the memory of a rule.
 pub const RULE_SIZE: u32 = 15_000_000;
-/// The likely totals of counts at one look, as far as a negligible chance.
+/// The likely totals of counts at one look, as far as a chance of [`COUNTS_NEGLIGIBLE`].
 pub(crate) const COUNTS_WIDTH: f64 = 2e6;
 pub(crate) const COUNTS_NEGLIGIBLE: f64 = 1e-18;
 /// The totals that matter at one look under all the hypotheses together.

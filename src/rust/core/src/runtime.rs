@@ -37,8 +37,9 @@ pub struct Runtime<'a> {
     task: Cell<Option<Task>>,
     /// When each task began, if they are being timed.
     starts: RefCell<Option<Vec<(Task, Instant)>>>,
-    /// The steps since the last poll, and before it.
+    /// The steps since the last poll.
     steps: Cell<usize>,
+    /// The steps up to the last poll.
     polled: Cell<usize>,
 }
 

@@ -12,8 +12,8 @@ use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// For a class of values, each figure is the largest over the class. For two rates that are evaluated
-/// exactly, the null's `error_rate` is the largest over the control rates.
+/// For a class of values, each figure is the largest over the class. For two rates that are
+/// evaluated exactly, the null's `error_rate` is the largest over the control rates.
 pub struct Assessed {
     pub rule: Rule,
     pub model: Model,
@@ -25,7 +25,8 @@ pub struct Assessed {
     pub ess: Vec<f64>,
     /// The largest sample size that can occur.
     pub max_n: f64,
-    /// The control rate at which that is reached.
+    /// The control rate at which the null's `error_rate` is reached, for two rates that are
+    /// evaluated exactly.
     pub worst_control: Option<f64>,
 }
 
@@ -34,8 +35,8 @@ impl Assessed {
         Self::from_stops(&Stops::of(&rule, &hypotheses.model, runtime)?, rule, hypotheses, runtime)
     }
 
-    /// The same for a rule that no search has evaluated, so that two rates are yet to be taken exactly
-    /// or not.
+    /// Assesses a rule that no search has evaluated. For two rates, it first chooses whether to
+    /// evaluate them exactly.
     pub fn as_brought(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
         let stops = Stops::of(&rule, &model_for(&rule, hypotheses, runtime)?, runtime)?;
         Self::from_stops(&stops, rule, hypotheses, runtime)

@@ -61,8 +61,8 @@ impl Counted {
         }
     }
 
-    /// Whether the stops are enough to repay the tables of [`Counted::visit_in_lanes`], which only Bernoulli
-    /// data have.
+    /// Whether the stops are enough to repay the tables of [`Counted::visit_in_lanes`], which only
+    /// Bernoulli data have.
     pub fn suits_lanes(&self, stops: &[Stop]) -> bool {
         matches!(self.draws, Draws::Bernoulli)
             && stops.len() > 8 << bernoulli::Likelihood::shift(last_stage(stops))
@@ -82,7 +82,8 @@ impl Counted {
         }
     }
 
-    /// The stops that move some digit of the ESS between two values, or more, with their counts.
+    /// At least the stops that move some digit of the ESS between two values of `theta`, with their
+    /// counts.
     pub fn relevant_to(&self, stops: &[Stop], low: f64, high: f64) -> (Self, Vec<Stop>) {
         const NEGLIGIBLE: i64 = -80;
         let ends = [low, high].map(|theta| self.draws.likelihood(theta, last_stage(stops)));

@@ -193,7 +193,8 @@ impl Flow {
         Ok((Self { walk, legs }, stops))
     }
 
-    /// The share of the paths to a reduced total, at a look of this size, that have not stopped before.
+    /// The share of the paths to a reduced total, at a look of this size, that have not stopped
+    /// before.
     pub fn share_at(&self, size: f64, total: f64) -> f64 {
         let mut share = [0.0];
         if let Some(leg) = self.legs.get(self.legs.partition_point(|leg| leg.step.to < size)) {

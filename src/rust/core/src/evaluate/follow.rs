@@ -31,8 +31,8 @@ impl Position {
     }
 }
 
-/// Whether a total that is on the cut-off between two effects takes the lower. Both ends of a range of
-/// measurements belong to it, so stopping comes before going on, and rejecting the `null` before
+/// Whether a total that is on the cut-off between two effects takes the lower. Both ends of a range
+/// of measurements belong to it, so stopping comes before going on, and rejecting the `null` before
 /// accepting it.
 pub(super) fn lower_wins_tie(lower: Effect, upper: Effect, null: Option<u8>) -> bool {
     match upper {
@@ -60,7 +60,7 @@ impl Course<'_> {
     }
 }
 
-/// Where every order of a batch leads.
+/// The position after a batch, if every order of its observations leads to the same one.
 fn cross(
     course: Course,
     from: Position,
@@ -140,9 +140,10 @@ pub fn follow(
     Ok(position)
 }
 
-/// The same where a stop for the null does not bind, so that the data are followed on past it. It
-/// counts only if they end there. `whole` is the rule without those stops. With the position comes
-/// the sample size at which one was first overruled, if that is known.
+/// [`follow`] for a test whose stops for the null do not bind, so that the data are followed on
+/// past them. Such a stop counts only if the data end there. `whole` is the rule without those
+/// stops. With the position comes the sample size at which one was first overruled, if that is
+/// known.
 pub fn follow_overruling(
     course: Course,
     whole: &Rule,

@@ -58,7 +58,8 @@ pub(crate) struct ForwardSetup<'a> {
 }
 
 impl<'a> ForwardSetup<'a> {
-    /// For a model whose totals are these `data`. Cells with a `negligible` chance may be left out.
+    /// The setup for a model whose totals are these `data`. Cells with a `negligible` chance may be
+    /// left out.
     pub fn new(
         model: &'a Model,
         data: Discrete,
@@ -137,7 +138,8 @@ impl ForwardPass<'_> {
         Ok(())
     }
 
-    /// Writes the chance of arriving in a cell of stage `n` under each value. False if there is none.
+    /// Writes the chance of arriving in a cell of stage `n` under each value. False if there is
+    /// none.
     #[inline(always)]
     pub fn write_chances(&self, n: u32, s: u32, chances: &mut [f64]) -> bool {
         match self {

@@ -16,7 +16,8 @@ use crate::numeric::tail_sums::TailSums;
 use crate::rule::{going_on, Rule};
 use crate::runtime::Runtime;
 
-/// Those chances under each of `theta`. Cells with a `negligible` chance may be left out.
+/// The chances of arriving in the cells of the last stage, under each of `theta`. Cells with a
+/// `negligible` chance may be left out.
 pub(crate) fn last_look_distributions(
     rule: &Rule,
     model: &Model,
@@ -52,7 +53,8 @@ fn of_measurements(
     Ok(theta.iter().map(|&at| normal_mixture(before, &nodes, size, normal.drift(at))).collect())
 }
 
-/// Under each of the `count` values of `theta` that `setup` holds.
+/// The distribution of discrete totals at the last look, under each of the `count` values of
+/// `theta` that `setup` holds.
 fn of_counts(
     rule: &Rule,
     model: &Model,

@@ -10,8 +10,9 @@ use crate::model::layer::Coverage;
 use crate::rule::{Effect, Rule, Run};
 use crate::runtime::Runtime;
 
-/// A rule that errs under the `null` as this one does with its futility stops overruled, up to stage
-/// `last`. It keeps those whose totals have a `negligible` chance there, which saves following them.
+/// A rule that errs under the `null` as this one does with its futility stops overruled, up to
+/// stage `last`. It keeps the futility stops whose totals have a `negligible` chance under the
+/// null, which saves following them.
 pub(crate) fn overruled_for_null(
     rule: &Rule,
     hypotheses: &Hypotheses,
@@ -27,8 +28,8 @@ pub(crate) fn overruled_for_null(
     rule.overruled(null as u8 + 1, last, |n| coverage.any_cells(&hypotheses.model, n))
 }
 
-/// The largest chance, under the `null`, of accepting another hypothesis so. For two rates it comes with
-/// the control rate at which it is reached.
+/// The largest chance, under the `null`, of accepting another hypothesis if every futility stop is
+/// overruled. For two rates it comes with the control rate at which it is reached.
 pub fn non_binding_error(
     test: &Assessed,
     classes: &[Class],

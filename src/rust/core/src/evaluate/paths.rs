@@ -96,7 +96,8 @@ impl Paths {
             let terms = sources.iter().filter_map(|&(from, count)| {
                 Some(count * *ways.get(s.checked_sub(from)? as usize)?)
             });
-            self.set(s, Wide::sum_and_size(terms).0);
+            let (count, _) = Wide::sum_and_size(terms);
+            self.set(s, count);
             runtime.spend(sources.len() * JUMP_STEPS as usize)?;
         }
         Ok(())

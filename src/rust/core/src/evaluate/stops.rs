@@ -1,8 +1,8 @@
 //! Where a test stops, and the exact characteristics that follow.
 //!
 //! A *stop* is a range of cells at one look, with the decision that is made there. A forward pass
-//! gives `chance(stop, theta)`, the probability that the test ends in it: [`Counted`] for yes-or-no
-//! data, [`Flow`] for independent increments, and [`ZRule`] for two binomial arms. Then
+//! gives `chance(stop, theta)`, the probability that the test ends in it: `Counted` for yes-or-no
+//! data, `Flow` for independent increments, and `ZRule` for two binomial arms. Then
 //!
 //! ```text
 //! P(accept j) = sum of chance(stop, theta) over the stops that accept j
@@ -110,8 +110,8 @@ impl Stops {
         self.all.chunk_by(|a, b| a.stage == b.stage).map(|look| look[0].stage).collect()
     }
 
-    /// For measurements, the cut-offs of the stops that reject a `null`, given the same test with its
-    /// futility `overruled`.
+    /// For measurements, the cut-offs of the stops that reject a `null`, given the same test with
+    /// its futility `overruled`.
     pub(crate) fn rejections(&self, overruled: &Self, null: u8) -> Vec<Rejection> {
         /// Where next to no paths come if futility is followed, the ratio says nothing.
         const MOST_PATHS: f64 = 100.0;
@@ -181,7 +181,7 @@ impl Stops {
         Ok(self.ess_at_each(theta, runtime)?.iter().zip(weights).map(|(ess, w)| ess * w).sum())
     }
 
-    /// The stops that move some digit of the ESS between two values, or more.
+    /// At least the stops that move some digit of the ESS between two values of `theta`.
     pub(crate) fn relevant_to(&self, low: f64, high: f64) -> Cow<'_, Self> {
         let Routes::Counted(counted) = &self.routes else {
             return Cow::Borrowed(self);
@@ -224,7 +224,8 @@ impl Stops {
         Behaviour { decisions, ess: first + later }
     }
 
-    /// The same at each of many values. Long tests of Bernoulli data take a few at once.
+    /// [`Stops::over_stops`] at each of many values. Long tests of Bernoulli data take a few at
+    /// once.
     pub(crate) fn over_stops_at_each(
         &self,
         theta: &[f64],
@@ -269,7 +270,8 @@ impl Stops {
         Behaviour { ess: self.ess_of_flow(theta).unwrap_or(behaviour.ess), ..behaviour }
     }
 
-    /// The ESS of a walk, which has a quicker way to it.
+    /// The ESS by [`Flow::ess`], which is quicker than a sum over the stops. None unless the data
+    /// are a walk.
     fn ess_of_flow(&self, theta: f64) -> Option<f64> {
         let Routes::Flow(flow) = &self.routes else {
             return None;

@@ -57,8 +57,9 @@ struct Interval {
 /// A test over one class. Its characteristics share the points at which it is evaluated.
 pub struct Survey<'a> {
     stops: &'a Stops,
-    /// The part of the class that is searched, and a value that stands for an endless rest.
+    /// The part of the class that is searched.
     class: Class,
+    /// A value far out that stands for the rest of an endless class.
     limit: Option<f64>,
     runtime: &'a Runtime<'a>,
     known: HashMap<u64, Behaviour>,
@@ -66,8 +67,8 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(stops: &'a Stops, class: Class, runtime: &'a Runtime<'a>) -> Self {
-        /// An endless class is tried this many times as far out as its last cut-off, or one standard
-        /// deviation.
+        /// An endless class is tried this many times as far out as its last cut-off, or one
+        /// standard deviation.
         const FAR: f64 = 1e12;
         let (Class { low, high }, family) = (class, stops.model.family());
         // Past every cut-off, each stop that the outermost totals miss only gets less likely.

@@ -21,7 +21,7 @@ pub(crate) enum Prefer {
 pub(crate) struct Cheapest {
     /// Counted from 1.
     pub accept: u8,
-    /// Its cost over `2^top`, if plain arithmetic found that.
+    /// The cost of stopping over `2^top`, if plain arithmetic found it.
     plain_cost: Option<f64>,
     /// Another decision costs so nearly the same that rounding could choose it.
     pub tied: bool,
@@ -40,8 +40,9 @@ const PLAIN_ABOVE: f64 = 1e-60;
 
 pub(crate) struct Costs<'a> {
     problem: &'a Lagrangian,
-    /// These stay at the cell last asked about.
+    /// The likelihoods at `theta`, which stay at the cell last asked about.
     hypotheses: Likelihoods,
+    /// The likelihoods at `ess_at`, times their weights.
     points: Likelihoods,
     /// The decisions that can win, the most preferred last.
     contenders: Vec<usize>,
@@ -116,7 +117,8 @@ impl<'a> Costs<'a> {
         &self.columns[j * groups..][..groups]
     }
 
-    /// The sum over the hypotheses of `factor(i)` times the likelihood, and of its sizes.
+    /// The sum over the hypotheses of `factor(i)` times the likelihood, and the sum of those terms'
+    /// absolute values.
     fn wide_sum(&self, factor: impl Fn(usize) -> f64) -> (Wide, Wide) {
         let terms =
             (0..self.problem.theta.len()).map(|i| Wide::from(factor(i)) * self.hypotheses.get(i));
@@ -124,7 +126,8 @@ impl<'a> Costs<'a> {
     }
 
     fn accepting(&self, j: usize) -> Wide {
-        self.wide_sum(|i| self.problem.lambda[[i, j]]).0
+        let (cost, _) = self.wide_sum(|i| self.problem.lambda[[i, j]]);
+        cost
     }
 
     /// What ending undecided saves on the cheapest decision in the cell last asked about, if the

@@ -33,16 +33,17 @@ struct Entry {
     exponent: f64,
 }
 
-/// One stage, by number of successes. The cost of an observation is carried beside the gain, as the sum of
-/// the children's, so the loop does not grow with the number of ESS points.
+/// One stage, by number of successes. The cost of an observation is carried beside the gain, as the
+/// sum of the children's, so the loop does not grow with the number of ESS points.
 pub(crate) struct Gains {
     gain: Vec<f64>,
     cost: Vec<f64>,
     exponent: Vec<f64>,
+    /// The cells of this stage that gain.
     pub positive: Vec<Range<u32>>,
-    /// The cells that were computed, the positive ones among them, at this stage and at
-    /// the one after it. The vectors mean nothing elsewhere.
+    /// The cells of this stage that were computed. The vectors mean nothing elsewhere.
     parents: Vec<Range<u32>>,
+    /// The cells that were computed at the stage after this one.
     known: Vec<Range<u32>>,
     /// The entry of each cell with a saving.
     edges: Vec<Entry>,

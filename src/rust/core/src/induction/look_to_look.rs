@@ -71,8 +71,8 @@ fn steps(problem: &Lagrangian, layer: &Layer) -> usize {
     layer.cells.len() * (4 * masses + problem.lambda.len() + 10)
 }
 
-/// The steps of a pass, or some number of them beyond the limit. That is so, too, if a transition
-/// is too large to hold.
+/// The steps of a pass, or some number beyond the work limit if a layer or a transition is too
+/// large to hold.
 pub(super) fn work(problem: &Lagrangian, data: Discrete, schedule: &Schedule) -> f64 {
     let (mut total, mut later) = (0.0, None::<Layer>);
     for layer in layers(problem, data, schedule) {
@@ -127,8 +127,8 @@ fn cheapest(
     Choices { cells: cheapest, is_confined }
 }
 
-/// The cost of going on from each cell to the `next` look. It is infinite
-/// where that cannot pay: outside the `open` cells, or where the observations alone cost more.
+/// The cost of going on from each cell to the `next` look. It is infinite where that cannot pay:
+/// outside the `open` cells, or where the observations alone cost more.
 fn going_on(
     problem: &Lagrangian,
     layer: &Layer,
@@ -163,9 +163,9 @@ fn going_on(
     Ok(sums)
 }
 
-/// Whether a cell of look `n` must stop as a run of the next look does, if all its children are in
-/// that run. So it is if its look allows that decision, and none that the next does not, on the
-/// same evidence.
+/// Whether a cell of look `n` must stop as a `run` of the next look does, if all its children are
+/// in that run. It must if look `n` allows the run's decision, allows none that the next look does
+/// not, and demands the same evidence.
 fn stops_as_children(
     problem: &Lagrangian,
     schedule: &Schedule,
@@ -181,8 +181,9 @@ fn stops_as_children(
         && windows.demands(here) == windows.demands(later)
 }
 
-/// The cells of a look that could do otherwise than the outer runs of the next, and those whose
-/// costs are needed: also all the children of such cells at the look before.
+/// Two ranges of a look's cells. The *open* ones could do otherwise than the outer `runs` of the
+/// next look. The *needed* ones, whose costs must be computed, also include all the children of the
+/// open cells of the look before.
 fn open_cells(
     problem: &Lagrangian,
     schedule: &Schedule,
@@ -200,9 +201,9 @@ fn open_cells(
     let start = if is_settled(first) { second.saturating_sub(jumps.end) } else { 0 };
     let end = if is_settled(last) { last.start.saturating_sub(jumps.start) + 1 } else { u32::MAX };
     let margin = |run: &Run| {
-        let bound_to_stop =
+        let earlier =
             earlier.filter(|earlier| stops_as_children(problem, schedule, earlier.n, layer.n, run));
-        bound_to_stop
+        earlier
             .filter(|_| is_settled(first) && is_settled(last))
             .map_or(u32::MAX, |earlier| earlier.jumps(layer).len() as u32 + 1)
     };

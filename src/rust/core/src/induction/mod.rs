@@ -39,8 +39,8 @@
 //! [`Schedule`] and the [`Windows`] allow in the cell. At the horizon, those can include ending
 //! undecided.
 //!
-//! [`look_to_look`] computes this form as it stands. [`quadrature`] has densities for the masses,
-//! and integrals for the sums over totals. [`stagewise`] divides by the number of paths to a cell,
+//! `look_to_look` computes this form as it stands. `quadrature` has densities for the masses,
+//! and integrals for the sums over totals. `stagewise` divides by the number of paths to a cell,
 //! which turns both fractions into 1, and carries `gain = stopping - cost`, which is zero wherever
 //! the test stops.
 //!
@@ -50,13 +50,13 @@
 //!
 //! | Engine | Case |
 //! | --- | --- |
-//! | [`stagewise`] | Bernoulli data, if neither schedule nor terms restrict the decisions |
-//! | [`look_to_look`] | All other discrete data, and Bernoulli looks far enough apart to be quicker |
-//! | [`quadrature`] | Normal totals: measurements, and two arms |
-//! | [`simplified`] | Bernoulli data, with `sampling` in place of `going_on` |
-//! | [`msprt`] | Any data, from thresholds on likelihood ratios in place of multipliers |
+//! | `stagewise` | Bernoulli data, if neither schedule nor terms restrict the decisions |
+//! | `look_to_look` | All other discrete data, and Bernoulli looks far enough apart to be quicker |
+//! | `quadrature` | Normal totals: measurements, and two arms |
+//! | `simplified` | Bernoulli data, with `sampling` in place of `going_on` |
+//! | `msprt` | Any data, from thresholds on likelihood ratios in place of multipliers |
 //!
-//! [`look_to_look`] also takes over if there are stages between the looks, and the stagewise
+//! `look_to_look` also takes over if there are stages between the looks, and the stagewise
 //! optimum leaves the windows.
 
 mod costs;
@@ -89,26 +89,27 @@ use crate::runtime::Runtime;
 pub struct Lagrangian {
     pub model: Model,
     pub theta: Vec<f64>,
-    /// A row for each of `theta`, and a column for each hypothesis to accept. Where that is the
-    /// right one, the multiplier is zero.
+    /// A row for each of `theta`, and a column for each hypothesis to accept. The multiplier of
+    /// a correct decision is zero.
     pub lambda: Array2<f64>,
     /// For each of `theta`, the multiplier of ending undecided, if the last look may.
     pub undecided: Option<Vec<f64>>,
+    /// The values at which the ESS counts, each with one of `weights`.
     pub ess_at: Vec<f64>,
     pub weights: Vec<f64>,
     /// Where each decision may be made.
     pub windows: Windows,
-    /// For measurements only.
+    /// The errors for which futility does not bind, for measurements only.
     pub overruled: Option<Overruled>,
 }
 
-/// Errors that count as if every stop for the null before the last look were overruled. A cut-off that
-/// rejects the null then also meets the paths that have passed such a stop, and how many do depends on
-/// the earlier looks. They are taken from an earlier test, so the result bounds nothing.
+/// Errors that count as if every stop for the null before the last look were overruled. A cut-off
+/// that rejects the null then also meets the paths that have passed such a stop, and how many do
+/// depends on the earlier looks. They are taken from an earlier test, so the result bounds nothing.
 #[derive(Clone, Debug)]
 pub struct Overruled {
     pub null: u8,
-    /// For each of `theta`, whether its errors count so.
+    /// For each of `theta`, whether its errors count as if futility were overruled.
     pub rows: Vec<bool>,
     pub cutoffs: Vec<Rejection>,
 }
@@ -124,6 +125,7 @@ pub struct Optimum {
 
 /// A decision that a look allows in some cells, with its multipliers.
 struct Decision<'a> {
+    /// The hypothesis counted from 1, or 0 to end undecided.
     accept: u8,
     cells: Range<u32>,
     multipliers: ArrayView1<'a, f64>,
@@ -141,13 +143,13 @@ impl Lagrangian {
             + undecided.map(|(a, b)| a * b).sum::<f64>()
     }
 
-    /// Whether the paper's own engine can serve, on a schedule that restricts no decision.
+    /// Whether the stagewise engine can serve, on a schedule that restricts no decision.
     fn suits_stagewise(&self) -> bool {
         self.model.is_bernoulli() && !self.windows.have_terms()
     }
 
-    /// About the steps of an induction. Where the paper's engine is sure to keep within the work limit,
-    /// only those at the edges between decisions are counted.
+    /// About the steps of an induction. Where the stagewise engine is sure to keep within the work
+    /// limit, only those at the edges between decisions are counted.
     pub fn work(&self, schedule: &Schedule) -> f64 {
         let is_restricted = matches!(schedule, Schedule::Restricted { .. });
         match self.model.kind.totals() {
@@ -166,7 +168,7 @@ impl Lagrangian {
 
     /// What the engines that go from look to look must cover.
     fn coverage(&self) -> Coverage {
-        /// What they leave out is this share of an observation's worth of the Lagrangian.
+        /// What is left out is this share of an observation's worth of the Lagrangian.
         const NEGLIGIBLE: f64 = 1e-13;
         let points = self.theta.iter().chain(&self.ess_at).copied();
         Coverage::new(points, NEGLIGIBLE / self.lambda.fold(1.0, |a: f64, &b| a.max(b)))
@@ -183,9 +185,10 @@ impl Lagrangian {
         all.chain((1..).zip(self.lambda.columns())).filter_map(decision).collect()
     }
 
-    /// The optimal rule among those that stop only as the schedule and the windows allow. Ties between
-    /// decisions go to the last. For Bernoulli data on a schedule that restricts no decision, a
-    /// `pmf` settles them instead, and gives the very rule of the paper's script in every cell.
+    /// The optimal rule among those that stop only as the schedule and the windows allow. Ties
+    /// between decisions go to the last. For Bernoulli data on a schedule that restricts no
+    /// decision, a `pmf` settles them instead, and gives the very rule of the paper's script in
+    /// every cell.
     pub fn minimise(
         &self,
         schedule: &Schedule,

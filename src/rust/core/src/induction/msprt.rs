@@ -146,7 +146,7 @@ impl<'a> Msprt<'a> {
         self.comparisons.len().pow(2) * if is_linear { 15 } else { 600 }
     }
 
-    /// Replaces `runs` by those of a look.
+    /// Replaces `runs` by the runs of look `n`.
     fn look(
         &self,
         n: u32,

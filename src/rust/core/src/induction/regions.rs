@@ -4,6 +4,9 @@
 //! between costs that holds in both children holds in the parent, and only the parents
 //! of unlike children need to be looked at: one cell for each edge between runs. The
 //! exceptions are the cells that allow an action which one of their children does not.
+//!
+//! Where costs tie, the paper's script decides by how the host, R, rounds its probabilities. Given
+//! the host's function for them, a tie is *settled* the same way.
 
 use crate::error::Result;
 use crate::rule::{push_run, Action, Change, Run};
@@ -24,7 +27,8 @@ pub(crate) struct Verdict {
 pub(crate) trait Judge {
     fn verdict(&mut self, n: u32, s: u32) -> Verdict;
 
-    /// Prepares for stage `n`, and adds those of its cells that are such exceptions.
+    /// Prepares for stage `n`, and adds its cells that allow an action which one of their children
+    /// does not.
     fn enter(&mut self, _n: u32, _exceptions: &mut Vec<u32>) {}
 
     /// The action of a tied cell as the host rounds it, if it can tell.
@@ -148,7 +152,7 @@ impl<J: Judge> Regions<J> {
         runtime.spend(cells * self.judge.steps())
     }
 
-    /// Replaces `runs` by those of the current stage, before ties are settled.
+    /// Replaces `runs` by the runs of the current stage, before ties are settled.
     #[inline(always)]
     pub fn write_runs(&self, runs: &mut Vec<Run>) {
         runs.clear();

@@ -1,5 +1,5 @@
-//! The optimal test without its backward induction: sampling goes on while every decision costs more
-//! than one observation. This drops the later costs from `going_on`:
+//! The optimal test without its backward induction: sampling goes on while every decision costs
+//! more than one observation. This drops the later costs from `going_on`:
 //!
 //! ```text
 //! go on at (n, s)  if  stopping(n, s) > sampling(n, s)

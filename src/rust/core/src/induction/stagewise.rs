@@ -43,8 +43,8 @@ struct CheapestDecision<'a> {
     problem: &'a Lagrangian,
     costs: Costs<'a>,
     pmf: Option<Pmf<'a>>,
-    /// The window of each hypothesis at the current stage, once one has kept out the cheapest decision
-    /// of some cell. Until then, their ends change nothing.
+    /// The window of each hypothesis at the current stage, once one has kept out the cheapest
+    /// decision of some cell. Until then, their ends change nothing.
     windows: Vec<Range<u32>>,
 }
 
@@ -188,8 +188,8 @@ fn value_at(
     Ok(value.to_f64())
 }
 
-/// About the steps of an induction. Only a cell whose stopping cost exceeds that of an observation can
-/// gain. A grid counts those, if they could decide whether the work limit is passed.
+/// About the steps of an induction. Only a cell whose stopping cost exceeds that of an observation
+/// can gain. A grid counts those, if they could decide whether the work limit is passed.
 pub(super) fn work(problem: &Lagrangian, schedule: &Schedule) -> f64 {
     const GRID: u32 = 64;
     let horizon = schedule.horizon();

@@ -45,7 +45,7 @@ impl Plan {
         Self { size, stops: Vec::new(), going_on: Vec::new(), overruled: None }
     }
 
-    /// The cost of its stops and its nodes, from the start.
+    /// The least Lagrangian but for the first observations, if this is the plan of the first look.
     pub fn value(&self, drifts: &[f64]) -> f64 {
         let chance = |span: &Range<f64>, drift: f64| {
             let z = |end: f64| (end - self.size * drift) / self.size.sqrt();
@@ -73,13 +73,13 @@ pub(super) struct LookCosts<'a> {
     pub problem: &'a Lagrangian,
     /// The drift at each row of the multipliers, then at each point of the ESS.
     pub drifts: &'a [f64],
-    /// The least and the most of them.
+    /// The least and the most drift.
     pub drift_range: (f64, f64),
     pub size: f64,
-    /// Those that are allowed in the stretch at hand.
+    /// The decisions that are allowed in the stretch at hand.
     pub decisions: Vec<&'a Decision<'a>>,
     pub later: Option<&'a Plan>,
-    /// Those of this look, if futility may be overruled.
+    /// This look's cut-offs that reject the null, if futility may be overruled.
     pub rejections: &'a [Rejection],
     pub depth: f64,
     pub kernel: Kernel,
@@ -101,7 +101,8 @@ impl LookCosts<'_> {
         })
     }
 
-    /// The cost of going on, but for overruled errors. Once it is past `enough`, the rest is left out.
+    /// The cost of going on, but for overruled errors. Once it is past `enough`, the rest is left
+    /// out.
     pub fn going_on(&self, total: f64, level: f64, densities: &[f64], enough: f64) -> f64 {
         let cost = self.sampling(densities);
         let later = self.later.filter(|_| cost <= enough);
@@ -114,8 +115,8 @@ impl LookCosts<'_> {
         later.map_or(0.0, |later| self.onward(later, total, level, densities))
     }
 
-    /// The cost of a plan's stops at the next look, for the paths from some rising totals. `densities`
-    /// gives theirs in a row of the multipliers.
+    /// The cost of a plan's stops at the next look, for the paths from some rising totals.
+    /// `densities` gives the density of each total, for a row of the multipliers.
     #[inline(always)]
     fn stopping_later<const N: usize>(
         &self,
@@ -140,8 +141,8 @@ impl LookCosts<'_> {
         costs
     }
 
-    /// The bridge from the next look. Given the total `y` there, the total `x` here is normal with mean
-    /// `y / stretch` and variance `v`. With the factors that the densities leave out, that gives
+    /// The bridge from the next look. Given the total `y` there, the total `x` here is normal with
+    /// mean `y / stretch` and variance `v`. For densities without their constant factors:
     ///
     /// ```text
     /// stretch = later.size / size,    v = size (later.size - size) / later.size
@@ -167,7 +168,8 @@ impl LookCosts<'_> {
         stopping + if sum > 0.0 { height * sum * (-level).exp().min(f64::MAX) } else { 0.0 }
     }
 
-    /// Whether the error of a decision, in a row of the multipliers, counts as if futility were overruled.
+    /// Whether the error of a decision, in a row of the multipliers, counts as if futility were
+    /// overruled.
     #[inline]
     pub fn is_overruled(&self, decision: &Decision, row: usize) -> bool {
         decision.accept > 0
@@ -180,8 +182,8 @@ impl LookCosts<'_> {
         self.later.is_some() && null == Some(decision.accept)
     }
 
-    /// Some nodes, each weighted by the cost of going on to a plan. The observations count with these
-    /// `weights`.
+    /// Some nodes, each weighted by the cost of going on to a plan. The observations count with
+    /// these `weights`.
     fn weighted_by_cost(
         &self,
         mut nodes: Nodes,
@@ -220,7 +222,8 @@ impl LookCosts<'_> {
         runtime.spend(50 * nodes.weights.len()).map(|()| Some(nodes))
     }
 
-    /// The plan of a look whose spans each take a decision or go on. `nodes` gives those of a span.
+    /// The plan of a look whose spans each take a decision or go on. `nodes` gives the quadrature
+    /// nodes of a span.
     pub fn plan(
         &self,
         actions: &[(Range<f64>, Option<&Decision>)],

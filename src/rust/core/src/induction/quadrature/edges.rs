@@ -1,5 +1,5 @@
-//! Where the best action of a look changes. It is sampled on a grid, and each change is traced to its
-//! root.
+//! Where the best action of a look changes. It is sampled on a grid, and each change is traced to
+//! its root.
 
 use std::ops::Range;
 
@@ -18,8 +18,10 @@ const SPACING: f64 = 0.7;
 const PRECISION: f64 = 1e-8;
 
 /// Where another action comes within this of the best between grid points, on the log scale, it is
-/// followed to its nearest approach in this many steps.
+/// followed to its nearest approach.
 const CLOSE: f64 = 0.1;
+
+/// The most steps in the search for an action's nearest approach to the best.
 const APPROACHES: u32 = 4;
 
 /// The place of going on among a sample's actions. The decisions follow it.
@@ -31,7 +33,7 @@ struct Sample {
     total: f64,
     costs: Vec<f64>,
     best: usize,
-    /// That of the observations alone, which going on costs at least.
+    /// The log cost of the observations alone, which going on costs at least.
     sampling: f64,
 }
 
@@ -82,8 +84,8 @@ impl<'a> LookCosts<'a> {
     }
 
     /// How far the total can rise before a sample's best action could change. The logarithm of a
-    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts. The cost
-    /// of going on is the least of such mixtures, one for each way to go on.
+    /// ratio of two mixtures of the densities moves no faster than the spread of their drifts. The
+    /// cost of going on is the least of such mixtures, one for each way to go on.
     fn clearance(&self, sample: &Sample) -> f64 {
         if self.problem.overruled.is_some() {
             return 0.0;
@@ -99,9 +101,9 @@ impl<'a> LookCosts<'a> {
         rivals.map(distance).fold(f64::INFINITY, f64::min)
     }
 
-    /// How far the total can rise from a sample that stops, while the next look is so sure to make the
-    /// same decision that going on cannot repay its observations. It can save no more than the cost
-    /// of stopping, times the chance of another outcome.
+    /// How far the total can rise from a sample that stops, while the next look is so sure to make
+    /// the same decision that going on cannot repay its observations. It can save no more than the
+    /// cost of stopping, times the chance of another outcome.
     fn clearance_of_going_on(&self, sample: &Sample) -> f64 {
         let accept = self.decisions[sample.best - 1].accept;
         let is_same = |stop: &&Stopping| stop.accept == accept && stop.span.contains(&sample.total);

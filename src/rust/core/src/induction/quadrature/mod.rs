@@ -38,8 +38,8 @@ use crate::runtime::Runtime;
 const NODE_STEPS: f64 = 150.0;
 const EDGE_STEPS: f64 = 1e4;
 
-/// The distance from each look that is open to the nearest other, or to the start, after the look
-/// itself. They come from the last to the first.
+/// Each open look, from the last to the first, with its distance to the nearest other or to the
+/// start.
 fn spacings<'a>(
     problem: &'a Lagrangian,
     schedule: &'a Schedule,
@@ -52,8 +52,9 @@ fn spacings<'a>(
     })
 }
 
-/// About the steps of a pass. Between two hypotheses whose drifts differ by `d`, a test goes on while
-/// the log-likelihood ratio is within about `ln(lambda d^2)` of zero (Wald), unless it may not stop.
+/// About the steps of a pass. Between two hypotheses whose drifts differ by `d`, a test goes on
+/// while the log-likelihood ratio is within about `ln(lambda d^2)` of zero (Wald), unless it may
+/// not stop.
 pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -> f64 {
     let (coverage, lambda) = (problem.coverage(), problem.lambda.fold(0.0, |a: f64, &b| a.max(b)));
     let mut drifts: Vec<f64> = problem.theta.iter().map(|&theta| normal.drift(theta)).collect();
@@ -72,7 +73,8 @@ pub(super) fn work(problem: &Lagrangian, normal: &Normal, schedule: &Schedule) -
     spacings(problem, schedule).map(look).sum()
 }
 
-/// The stretches of some totals in which the same decisions are allowed, each after its first cell.
+/// The stretches of some totals in which the same decisions are allowed: the first cell of each,
+/// and its span.
 fn stretches(
     problem: &Lagrangian,
     decisions: &[Decision],
