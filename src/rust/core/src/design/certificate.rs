@@ -174,10 +174,10 @@ impl Proof {
             if !problem.targets.single_out_last_look() {
                 open.schedule = open.schedule.through(usual_horizon(problem.size));
             }
-            let own = solve_roughly(&mut open, &problem.schedule)?;
-            let bound = open.bound(&own, schedule)?;
+            let open_multipliers = solve_roughly(&mut open, &problem.schedule)?;
+            let bound = open.bound(&open_multipliers, schedule)?;
             if bound > lower_bound {
-                (lower_bound, multipliers) = (bound, own);
+                (lower_bound, multipliers) = (bound, open_multipliers);
             }
         }
         let first = Self::of_first_look(problem);

@@ -127,8 +127,9 @@ pub(super) fn refine(
     let mut step = size.div_ceil(25) as i32;
     while step > 0 {
         let before = best.value;
-        for (stretch, by) in
-            (0..count).flat_map(stretches).flat_map(|own| [(own.clone(), -step), (own, step)])
+        for (stretch, by) in (0..count)
+            .flat_map(stretches)
+            .flat_map(|stretch| [(stretch.clone(), -step), (stretch, step)])
         {
             let mut moved = looks.clone();
             moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));

@@ -25,7 +25,7 @@ pub(super) fn mend_islands(
         && schedule.looks().count() as f64 > FEW_LOOKS
         && settings.is_worth_mending(incumbent.objective(), dual.value);
     match is_worth_it {
-        true => offer_within_tails(problem, dual, incumbent),
+        true => offer_within_critical_regions(problem, dual, incumbent),
         false => Ok(None),
     }
 }
@@ -33,30 +33,30 @@ pub(super) fn mend_islands(
 /// An orderly test that accepts an outer hypothesis at an early look does so on a whole tail of the totals,
 /// whose chance must then be within the targets. That is only nearly so where it may have stopped before.
 /// But windows that are kept to such tails leave the dual of counts next to no islands.
-fn offer_within_tails(
+fn offer_within_critical_regions(
     problem: &Problem,
     dual: &Dual,
     incumbent: &mut Incumbent,
 ) -> Result<Option<Multipliers>> {
-    let (targets, settings) = (problem.targets.within_tails(), problem.settings);
+    let (targets, settings) = (problem.targets.within_critical_regions(), problem.settings);
     let strict = Problem { ceiling: incumbent.objective(), ..problem.with_targets(&targets) };
     let least_rise = 5.0 * settings.close_enough * dual.value;
     // Islands that are at stake show once the outer decisions are a little cheaper.
     let mut cheaper = dual.centre.clone();
     targets.on_outer_decisions().for_each(|c| cheaper.prices[c] *= 0.7);
-    let value = |own: &Problem| own.bound(&cheaper, &own.schedule);
+    let value = |problem: &Problem| problem.bound(&cheaper, &problem.schedule);
     if value(&strict)? < value(problem)? + least_rise {
         return Ok(None);
     }
-    let mut own = Dual::near(&strict, dual.centre.clone())?;
-    own.cut_to_the_top(&strict)?;
-    if own.refutes(&strict) || own.value < dual.value + least_rise {
+    let mut strict_dual = Dual::near(&strict, dual.centre.clone())?;
+    strict_dual.cut_to_the_top(&strict)?;
+    if strict_dual.refutes(&strict) || strict_dual.value < dual.value + least_rise {
         return Ok(None);
     }
-    LocalSearch::start(&strict, &own, incumbent)?.run(
+    LocalSearch::start(&strict, &strict_dual, incumbent)?.run(
         settings.first_descents,
         Bound::Nothing,
         incumbent,
     )?;
-    Ok(Some(own.centre))
+    Ok(Some(strict_dual.centre))
 }

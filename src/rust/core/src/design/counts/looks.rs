@@ -297,11 +297,11 @@ fn choose(request: Request, counts: &LookCounts, limit: u32) -> Result<Chosen> {
             });
         let round = Round { problem, dual, counts, earliest_end, limit };
         if could_win {
-            let mut own = with_fixed_test()?;
-            bound = bound.min(round.run(&mut own)?);
-            break_ties(request, &mut own)?;
-            drop_idle_looks(targets, &round.counts, &mut own, runtime)?;
-            own.best.into_iter().for_each(|found| incumbent.keep(found));
+            let mut round_incumbent = with_fixed_test()?;
+            bound = bound.min(round.run(&mut round_incumbent)?);
+            break_ties(request, &mut round_incumbent)?;
+            drop_idle_looks(targets, &round.counts, &mut round_incumbent, runtime)?;
+            round_incumbent.best.into_iter().for_each(|found| incumbent.keep(found));
         } else if bound.reaches(incumbent.objective()) {
             bound = bound.min(round.try_all(&mut incumbent)?.into());
         } else {

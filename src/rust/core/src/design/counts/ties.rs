@@ -43,11 +43,11 @@ fn with_best_last_look(
     if !targets.can_end_at(schedule, n) {
         return Ok(None);
     }
-    let (mut moved, mut tails) = (rule.clone(), Vec::new());
+    let (mut moved, mut distributions) = (rule.clone(), Vec::new());
     moved.truncate(n);
-    for own in [&moved].into_iter().chain(&targets.overruled(rule, n)) {
-        tails.extend(last_look_distributions(
-            own,
+    for variant in [&moved].into_iter().chain(&targets.overruled(rule, n)) {
+        distributions.extend(last_look_distributions(
+            variant,
             targets.model(),
             &targets.points,
             targets.negligible(),
@@ -58,13 +58,13 @@ fn with_best_last_look(
     let spent_before = |(target, ratio): (&Target, &f64)| {
         let errs = |effect: Effect| matches!(effect, Effect::Stop(j) if target.covers(j));
         let errors = rule.spans(n).filter(|(_, action)| errs(action.effect(is_horizon)));
-        let arriving = &tails[targets.row(target, tails.len())];
+        let distribution = &distributions[targets.row(target, distributions.len())];
         let chances =
-            errors.map(|(cells, _)| arriving.between(cells.start.into(), cells.end.into(), 0));
+            errors.map(|(cells, _)| distribution.between(cells.start.into(), cells.end.into(), 0));
         (ratio - chances.sum::<f64>() / target.alpha).max(0.0)
     };
     let spent: Vec<f64> = targets.list.iter().zip(ratios).map(spent_before).collect();
-    let best = LastLook::new(targets, n, tails, &spent, is_horizon).best_cutoffs();
+    let best = LastLook::new(targets, n, distributions, &spent, is_horizon).best_cutoffs();
     let before = stops_in(rule.stage(n), rule.top(n), is_horizon);
     Ok(best.filter(|(stops, _)| *stops != before).map(|(stops, _)| {
         moved.truncate(n - 1);

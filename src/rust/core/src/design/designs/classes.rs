@@ -29,7 +29,7 @@ fn breaches(
     let overruled = overruled.map(|rule| Stops::of(&rule, model, runtime)).transpose()?;
     for (truth, &class) in targets.hypotheses.classes.iter().enumerate() {
         let mut surveys = [&stops, overruled.as_ref().unwrap_or(&stops)]
-            .map(|own| Survey::new(own, class, runtime));
+            .map(|stops| Survey::new(stops, class, runtime));
         for limit in targets.limits.iter().filter(|limit| limit.truth == truth) {
             let survey = &mut surveys[usize::from(limit.is_non_binding)];
             let worst = survey.largest_chance(|j| limit.covers(j), limit.alpha * MET)?;

@@ -127,8 +127,9 @@ impl Fit<'_> {
             *best = Some((ess, thresholds.to_vec()));
         }
         let excess = |limit: &Target| {
-            let own = targets.list.iter().zip(&ratios).filter(|(own, _)| own.has_limit_of(limit));
-            own.map(|(_, ratio)| ratio.ln()).fold(LEAST_EXCESS, f64::max)
+            let at_points =
+                targets.list.iter().zip(&ratios).filter(|(target, _)| target.has_limit_of(limit));
+            at_points.map(|(_, ratio)| ratio.ln()).fold(LEAST_EXCESS, f64::max)
         };
         Ok((ess, targets.limits.iter().map(excess).collect()))
     }

@@ -16,14 +16,14 @@ fn only_look<'a>(
     unspent: &'a [f64],
     runtime: &Runtime,
 ) -> Result<LastLook<'a>> {
-    let mut tails = Vec::new();
+    let mut distributions = Vec::new();
     for &theta in &targets.points {
-        let arriving =
+        let distribution =
             LookDistribution::at_only_look(targets.model(), n, theta, targets.negligible());
-        runtime.spend(arriving.steps() + 500 * targets.list.len())?;
-        tails.push(arriving);
+        runtime.spend(distribution.steps() + 500 * targets.list.len())?;
+        distributions.push(distribution);
     }
-    Ok(LastLook::new(targets, n, tails, unspent, true))
+    Ok(LastLook::new(targets, n, distributions, unspent, true))
 }
 
 /// Whether intervals that may split a cell could meet the targets with `n` observations. Where

@@ -23,9 +23,12 @@ pub(super) fn offer_without_distant_errors(
         let targets = problem.targets.with_distant_pairs_scaled(factor);
         let mut strict = problem.with_targets(&targets);
         let dual = solve_within(&mut strict, &problem.schedule)?;
-        let mut own = Incumbent::new(strict.request());
-        offer_from_multipliers(&strict, &dual, &mut own)?;
-        own.best.map(|best| incumbent.offer(best.rule, &problem.schedule)).transpose()?;
+        let mut strict_incumbent = Incumbent::new(strict.request());
+        offer_from_multipliers(&strict, &dual, &mut strict_incumbent)?;
+        strict_incumbent
+            .best
+            .map(|best| incumbent.offer(best.rule, &problem.schedule))
+            .transpose()?;
         bound = dual.value;
     }
     Ok(())

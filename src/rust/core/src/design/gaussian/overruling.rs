@@ -27,7 +27,7 @@ pub(super) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Re
         let overruled = targets.overruled(&rule, stops.last_stage()).unwrap_or(rule);
         let mut cutoffs = stops.rejections(&targets.stops(&overruled, runtime)?, null);
         if let Some(before) =
-            problem.overruled.as_ref().filter(|own| own.cutoffs.len() == cutoffs.len())
+            problem.overruled.as_ref().filter(|before| before.cutoffs.len() == cutoffs.len())
         {
             let change =
                 |(now, then): (&Rejection, &Rejection)| (now.paths / then.paths).ln().abs();

@@ -115,14 +115,14 @@ pub(super) fn mend_as_counts(
     {
         return Ok(());
     }
-    let (dual, mut own) = (dual.moved_to(&first)?, Incumbent::new(request));
+    let (dual, mut count_incumbent) = (dual.moved_to(&first)?, Incumbent::new(request));
     if dual.refutes(&first) {
         return Ok(());
     }
-    let mut local_search = mend(&first, &dual, &mut own)?.local_search;
-    local_search.run(settings.patience, Bound::Nothing, &mut own)?;
+    let mut local_search = mend(&first, &dual, &mut count_incumbent)?.local_search;
+    local_search.run(settings.patience, Bound::Nothing, &mut count_incumbent)?;
 
-    let Some(found) = own.best else {
+    let Some(found) = count_incumbent.best else {
         return Ok(());
     };
     offer_corrected(problem, &first, &dual, &roots, found, incumbent)
@@ -152,14 +152,14 @@ fn offer_corrected(
             break;
         }
         let margin = FIRST_MARGIN * 2.0_f64.powi(round);
-        for ((factor, real), own) in factors.iter_mut().zip(ratios).zip(found.ratios) {
-            *factor = (1.0 - margin) * (1.0 + *factor * own - real).clamp(0.5, 2.0);
+        for ((factor, real), modelled) in factors.iter_mut().zip(ratios).zip(found.ratios) {
+            *factor = (1.0 - margin) * (1.0 + *factor * modelled - real).clamp(0.5, 2.0);
         }
         let corrected = counted.targets.scaled(&factors);
         let next = counted.with_targets(&corrected);
-        let mut own = Incumbent::new(next.request());
-        LocalSearch::new(&next, dual)?.trim(found.rule, &mut own)?;
-        best = own.best;
+        let mut count_incumbent = Incumbent::new(next.request());
+        LocalSearch::new(&next, dual)?.trim(found.rule, &mut count_incumbent)?;
+        best = count_incumbent.best;
     }
     Ok(())
 }

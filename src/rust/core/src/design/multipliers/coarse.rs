@@ -64,7 +64,7 @@ impl Coarse {
 
     /// The first of its stages at or after a real one, or else its last.
     fn stage(&self, real: u32) -> u32 {
-        self.looks.partition_point(|&own| own < real).min(self.looks.len() - 1) as u32 + 1
+        self.looks.partition_point(|&look| look < real).min(self.looks.len() - 1) as u32 + 1
     }
 
     /// Its problem, if its passes are this many times as quick as the real ones and it has the same
@@ -73,8 +73,9 @@ impl Coarse {
         let Self { targets, goal, settings, .. } = self;
         let request = Request { targets, goal, settings, runtime: real.runtime };
         let schedule = Schedule::EveryStage { horizon: self.looks.len() as u32 };
-        let own = Problem::new(request, schedule, self.stage(real.size));
-        (own.terms.len() == real.terms.len() && saving * work(&own) < work(real)).then_some(own)
+        let coarse = Problem::new(request, schedule, self.stage(real.size));
+        (coarse.terms.len() == real.terms.len() && saving * work(&coarse) < work(real))
+            .then_some(coarse)
     }
 }
 

@@ -108,7 +108,11 @@ impl Point {
 
     /// The length of the residuals of some coordinates.
     fn distance(&self, coordinates: &[Coordinate]) -> f64 {
-        coordinates.iter().map(|&own| self.residuals[self.row(own)].powi(2)).sum::<f64>().sqrt()
+        coordinates
+            .iter()
+            .map(|&coordinate| self.residuals[self.row(coordinate)].powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     fn moved(&self, problem: &Problem, steps: &[(Coordinate, f64)]) -> Result<Self> {
@@ -140,12 +144,13 @@ impl Point {
         loop {
             // Only the ratios of the weights matter, so their mean step is pinned at zero.
             let slope = |(i, j): (usize, usize)| match (free[i], free[j]) {
-                (own @ Coordinate::Weight(_), along @ Coordinate::Weight(g)) => {
-                    jacobian[&along][self.row(own)] - self.at.weights[g]
+                (condition @ Coordinate::Weight(_), along @ Coordinate::Weight(g)) => {
+                    jacobian[&along][self.row(condition)] - self.at.weights[g]
                 }
-                (own, along) => jacobian[&along][self.row(own)],
+                (condition, along) => jacobian[&along][self.row(condition)],
             };
-            let wanted: Array1<f64> = free.iter().map(|&own| -residuals[self.row(own)]).collect();
+            let wanted: Array1<f64> =
+                free.iter().map(|&condition| -residuals[self.row(condition)]).collect();
             let found = least_squares(&Array2::from_shape_fn([free.len(); 2], slope), &wanted);
             let is_leaving =
                 |&i: &usize| found[i] < -LONGEST_STEP && self.residuals[self.row(free[i])] < 0.0;

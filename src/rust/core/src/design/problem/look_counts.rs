@@ -12,7 +12,7 @@ impl LookCounts {
     }
 
     pub(crate) fn at_most(&self, looks: usize) -> Self {
-        Self(self.0.iter().map(|&own| own.min(looks)).collect())
+        Self(self.0.iter().map(|&count| count.min(looks)).collect())
     }
 
     /// The decisions of a look with this many after it.
@@ -36,10 +36,10 @@ mod tests {
 
     #[test]
     fn looks_are_counted_from_the_last() {
-        let own = [vec![5, 9, 20], vec![20], vec![9, 20]];
+        let looks_of_each = [vec![5, 9, 20], vec![20], vec![9, 20]];
         assert_eq!(
             LookCounts(vec![4, 1, 2]).schedule(vec![5, 9, 20]),
-            Schedule::per_hypothesis(&own)
+            Schedule::per_hypothesis(&looks_of_each)
         );
     }
 }

@@ -37,8 +37,8 @@ fn highest(a: &[f64], b: &[f64]) -> f64 {
 
 /// One look of one test in the making.
 pub(super) struct Branching<'a> {
-    pub arrival: &'a Rc<LookState>,
-    pub stage: &'a Candidate,
+    pub state: &'a Rc<LookState>,
+    pub candidate: &'a Candidate,
     /// The cost of going on from each cell of the layer in turn.
     pub onward: &'a [f64],
 }
@@ -46,7 +46,7 @@ pub(super) struct Branching<'a> {
 impl Branching<'_> {
     #[inline]
     fn allows(&self, j: u8, cell: usize) -> bool {
-        self.stage.windows(self.arrival.remaining)[usize::from(j)].contains(&cell)
+        self.candidate.windows(self.state.remaining)[usize::from(j)].contains(&cell)
     }
 }
 
@@ -98,7 +98,7 @@ impl<'a> Brancher<'a> {
     fn quick_bound(&self, look: &Branching, member: usize) -> f64 {
         let least = |&(cell, share): &(usize, f64)| {
             let allowed = (1..=self.order.highest() as u8 + 1).filter(|&j| look.allows(j, cell));
-            let stopping = allowed.map(|j| self.pool.stopping(look.stage, cell, j, member));
+            let stopping = allowed.map(|j| self.pool.stopping(look.candidate, cell, j, member));
             share * stopping.fold(look.onward[cell * self.pool.size + member], smaller)
         };
         self.spent[member] + self.cells.iter().map(least).sum::<f64>()
@@ -107,12 +107,12 @@ impl<'a> Brancher<'a> {
     /// Works out the costs of a look, and returns whether its bound is within `ceiling`.
     #[inline(always)]
     pub fn prepare(&mut self, look: &Branching, ceiling: f64) -> bool {
-        let (size, shares) = (self.pool.size, &look.arrival.going.shares);
+        let (size, shares) = (self.pool.size, &look.state.survivors.shares);
         self.cells.clear();
         self.cells.extend(shares.cells().zip(shares.values.iter().copied()).filter(|c| c.1 > 0.0));
         let (count, parts) = (self.cells.len(), self.parts());
-        self.pool.write_spent(&look.arrival.ratios, &look.arrival.sizes, &mut self.spent[..size]);
-        self.steps += size * (look.arrival.ratios.len() + look.arrival.sizes.len());
+        self.pool.write_spent(&look.state.ratios, &look.state.sizes, &mut self.spent[..size]);
+        self.steps += size * (look.state.ratios.len() + look.state.sizes.len());
         for rank in 0..REMEMBERED {
             self.steps += 4 * count * parts;
             if self.quick_bound(look, self.refuters[rank]) > ceiling {
@@ -137,7 +137,7 @@ impl<'a> Brancher<'a> {
                         *cost = share * onward;
                     }
                 } else if look.allows(j, cell) {
-                    self.pool.write_stopping(look.stage, cell, j, share, costs);
+                    self.pool.write_stopping(look.candidate, cell, j, share, costs);
                 } else {
                     costs.fill(CLOSED);
                 }
@@ -169,18 +169,19 @@ impl<'a> Brancher<'a> {
 
     /// The stops of the look, with the parts starting where they do now.
     fn stops(&self, look: &Branching) -> Vec<Acceptance> {
-        let count = |index: usize| look.stage.layer.cells.start + self.cells[index].0 as u32;
-        let (unsettled, top) = (&look.arrival.unsettled, self.order.highest());
+        let count = |index: usize| look.candidate.layer.cells.start + self.cells[index].0 as u32;
+        let (unsettled, top) = (&look.state.unsettled, self.order.highest());
         let mut stops = Vec::with_capacity(top + 1);
         for rank in 0..=top {
             let (from, to) = (self.starts[2 * rank], self.starts[2 * rank + 1]);
-            let own = (from < to).then(|| count(from)..count(to - 1) + 1);
+            let reached = (from < to).then(|| count(from)..count(to - 1) + 1);
             let cells = match rank {
-                0 => 0..own.map_or(unsettled.start, |own| own.end),
+                0 => 0..reached.map_or(unsettled.start, |reached| reached.end),
                 _ if rank == top => {
-                    own.map_or(unsettled.end, |own| own.start)..look.stage.layer.top + 1
+                    reached.map_or(unsettled.end, |reached| reached.start)
+                        ..look.candidate.layer.top + 1
                 }
-                _ => own.unwrap_or_default(),
+                _ => reached.unwrap_or_default(),
             };
             Acceptance { cells, accept: self.order.decision(rank) }.push_to(&mut stops);
         }
@@ -198,13 +199,13 @@ impl<'a> Brancher<'a> {
     #[inline(always)]
     fn try_ends(&mut self, look: &Branching, part: usize, batch: &mut Batch) {
         let (size, count, from) = (self.pool.size, self.cells.len(), self.starts[part]);
-        let own = part * size..(part + 1) * size;
+        let of_part = part * size..(part + 1) * size;
         if part + 1 == self.parts() {
             self.starts[part + 1] = count;
-            let bound = highest(&self.spent[own], &self.rest[self.place(part, from)..][..size]);
+            let bound = highest(&self.spent[of_part], &self.rest[self.place(part, from)..][..size]);
             self.steps += BOOKKEEPING;
             if bound <= batch.ceiling {
-                batch.add(bound, || Node::new(bound, Rc::clone(look.arrival), self.stops(look)));
+                batch.add(bound, || Node::new(bound, Rc::clone(look.state), self.stops(look)));
             }
             return;
         }
@@ -212,7 +213,7 @@ impl<'a> Brancher<'a> {
         let must_be_empty = part % 2 == 1 && part > 1 && self.starts[part - 1] == from;
         for end in from..=if must_be_empty { from } else { count } {
             self.steps += 3 * size;
-            let (spent, rest) = (&self.spent[own.clone()], &self.rest[self.place(part, end)..]);
+            let (spent, rest) = (&self.spent[of_part.clone()], &self.rest[self.place(part, end)..]);
             if highest(spent, rest) > batch.loose_ceiling()
                 || self.steps > self.most_steps
                 || batch.nodes.len() > MOST_NODES
@@ -221,11 +222,11 @@ impl<'a> Brancher<'a> {
             }
             if highest(spent, &rest[self.place(1, 0)..]) <= batch.loose_ceiling() {
                 self.starts[part + 1] = end;
-                self.spent.copy_within(own.clone(), own.end);
+                self.spent.copy_within(of_part.clone(), of_part.end);
                 self.extend(look, part + 1, batch);
             }
             let at = self.place(part, end);
-            add_multiple(&mut self.spent[own.clone()], 1.0, &self.costs[at..at + size]);
+            add_multiple(&mut self.spent[of_part.clone()], 1.0, &self.costs[at..at + size]);
         }
     }
 

@@ -19,7 +19,7 @@ pub(super) struct Candidate {
     /// For each of [`Space::looks_at`] it, and each decision from none upwards, the cells in which
     /// that may be made.
     pub windows: Vec<Vec<Range<usize>>>,
-    /// The transition to the next stage.
+    /// The transition to the next candidate.
     pub onward: Band,
 }
 
@@ -54,9 +54,9 @@ pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> 
     Ok([0].iter().chain(candidates).map(|&n| Layer::new(model, data, n, coverage)).collect())
 }
 
-/// The stages of some layers. If a decision `waits`, it may have been made at any stage since the layer
+/// A candidate for each layer. If a decision `waits`, it may have been made at any stage since the layer
 /// before, so its window is widened by what sampling adds in that time.
-pub(super) fn stages(
+pub(super) fn of_layers(
     problem: &Problem,
     space: &Space,
     layers: &[Layer],
@@ -65,7 +65,7 @@ pub(super) fn stages(
 ) -> Result<Vec<Candidate>> {
     let targets = problem.targets;
     let points = targets.points.len() + measures.iter().map(Vec::len).sum::<usize>();
-    let stage = |(index, layer): (usize, &Layer)| {
+    let candidate = |(index, layer): (usize, &Layer)| {
         let later = layers.get(index + 1);
         let entries = later.map_or(0.0, |later| layer.transition_size(later));
         problem.runtime.spend(4 * points * layer.cells.len() + 2 * entries as usize)?;
@@ -92,5 +92,5 @@ pub(super) fn stages(
             onward: later.map(|later| layer.transition_to(later)).unwrap_or_default(),
         })
     };
-    layers.iter().enumerate().map(stage).collect()
+    layers.iter().enumerate().map(candidate).collect()
 }

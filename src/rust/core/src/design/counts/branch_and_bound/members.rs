@@ -53,7 +53,7 @@ pub(super) fn around(centre: &Multipliers, measures: &[usize], size: usize) -> V
         let common = random.gen_range(COMMON_MOVES);
         let mut moved = |by: f64| (spread * (by + random.gen_range(-1.0..1.0))).exp();
         let prices =
-            centre.prices.iter().map(|own| own.max(least * spread) * moved(common)).collect();
+            centre.prices.iter().map(|price| price.max(least * spread) * moved(common)).collect();
         let terms: Vec<f64> = centre.weights.iter().map(|weight| weight * moved(0.0)).collect();
         let offset = || 0.5 + 0.5 * spread.min(1.0) * random.gen_range(-1.0..1.0);
         Member { prices, weights: on_measures(&terms, measures, offset) }

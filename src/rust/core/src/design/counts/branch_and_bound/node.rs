@@ -18,15 +18,15 @@ const GROWTH: usize = 6;
 /// A test whose looks are decided up to one, and the least objective that it can still reach.
 pub(super) struct Node {
     pub bound: f64,
-    pub arrival: Rc<LookState>,
+    pub state: Rc<LookState>,
     pub stops: Vec<Acceptance>,
     /// The bound up to which it has given its children, and the size of its next batch.
     given: (f64, usize),
 }
 
 impl Node {
-    pub fn new(bound: f64, arrival: Rc<LookState>, stops: Vec<Acceptance>) -> Self {
-        Self { bound, arrival, stops, given: (f64::NEG_INFINITY, FIRST_BATCH) }
+    pub fn new(bound: f64, state: Rc<LookState>, stops: Vec<Acceptance>) -> Self {
+        Self { bound, state, stops, given: (f64::NEG_INFINITY, FIRST_BATCH) }
     }
 
     /// Its next batch, as yet empty, of those within `ceiling`.

@@ -20,44 +20,49 @@ use crate::error::Result;
 use crate::numeric::band::add_multiple;
 use crate::numeric::solve::bisect_near;
 
-/// The bound for the tests with these costs at the last of some stages. `visit` sees the costs of going on
+/// The bound for the tests with these costs at the last of some candidates. `visit` sees the costs of going on
 /// from each earlier one.
 #[inline(always)]
 fn bound_from(
     pool: &Pool,
-    stages: &[Candidate],
+    candidates: &[Candidate],
     mut costs: Vec<f64>,
     mut visit: impl FnMut(usize, &[f64]),
 ) -> f64 {
     let mut going_on = Vec::new();
-    for index in (1..stages.len() - 1).rev() {
-        let (stage, next) = (&stages[index], &stages[index + 1]);
-        pool.step_back(stage, &costs, &mut going_on);
-        add_multiple(&mut going_on, next.layer.size - stage.layer.size, &pool.sampling(stage));
+    for index in (1..candidates.len() - 1).rev() {
+        let (candidate, next) = (&candidates[index], &candidates[index + 1]);
+        pool.step_back(candidate, &costs, &mut going_on);
+        add_multiple(
+            &mut going_on,
+            next.layer.size - candidate.layer.size,
+            &pool.sampling(candidate),
+        );
         visit(index, &going_on);
-        costs = pool.least_costs(stage, 1, Some(&going_on));
+        costs = pool.least_costs(candidate, 1, Some(&going_on));
     }
-    largest(&pool.bounds_at_first_look(&stages[1], &costs))
+    largest(&pool.bounds_at_first_look(&candidates[1], &costs))
 }
 
 impl Tables {
     /// The bound for the tests that make decision `j` in some cells of a look before the last.
     fn bound_with(&self, space: &Space, index: usize, j: u8, cells: Range<usize>) -> f64 {
-        let (pool, stage) = (&self.pool, &self.stages[index]);
+        let (pool, candidate) = (&self.pool, &self.candidates[index]);
         pool.kernel.run(
             #[inline(always)]
             || {
-                let mut costs = pool.least_costs(stage, 1, Some(self.onward.at(space, index, 1)));
+                let mut costs =
+                    pool.least_costs(candidate, 1, Some(self.onward.at(space, index, 1)));
                 for cell in cells {
                     pool.write_stopping(
-                        stage,
+                        candidate,
                         cell,
                         j,
                         1.0,
                         &mut costs[cell * pool.size..][..pool.size],
                     );
                 }
-                bound_from(pool, &self.stages[..=index], costs, |_, _| ())
+                bound_from(pool, &self.candidates[..=index], costs, |_, _| ())
             },
         )
     }
@@ -73,7 +78,7 @@ impl Tables {
         guess: u64,
     ) -> (u64, f64) {
         let (window, probes) =
-            (self.stages[index].windows[0][usize::from(j)].clone(), Cell::new(0.0));
+            (self.candidates[index].windows[0][usize::from(j)].clone(), Cell::new(0.0));
         let without = |lost: u64| match is_highest {
             true => window.start + lost as usize..window.end,
             false => window.start..window.end - lost as usize,
@@ -82,7 +87,7 @@ impl Tables {
             probes.set(probes.get() + 1.0);
             self.bound_with(space, index, j, without(lost)) <= ceiling
         });
-        self.stages[index].windows[0][usize::from(j)] = without(lost);
+        self.candidates[index].windows[0][usize::from(j)] = without(lost);
         (lost, probes.get())
     }
 
@@ -91,9 +96,10 @@ impl Tables {
     pub(super) fn probe(&mut self, problem: &Problem, space: &Space, ceiling: f64) -> Result<()> {
         let Problem { targets, schedule, runtime, .. } = problem;
         let (mut index, mut pass, mut lost, most) = (0, 0.0, [0; 2], 2.0 * self.steps);
-        while self.steps < most && index + 2 < self.stages.len() {
+        while self.steps < most && index + 2 < self.candidates.len() {
             index += 1;
-            let (earlier, layer) = (&self.stages[index - 1].layer, &self.stages[index].layer);
+            let (earlier, layer) =
+                (&self.candidates[index - 1].layer, &self.candidates[index].layer);
             // The steps of a probe, back to the start.
             pass += self.pool.size as f64
                 * (earlier.transition_size(layer) + 9.0 * layer.cells.len() as f64);
@@ -108,9 +114,9 @@ impl Tables {
                 runtime.spend((probes * pass) as usize / 4)?;
             }
         }
-        let Self { stages, pool, onward, .. } = self;
-        let costs = pool.least_costs(&stages[index], 1, Some(onward.at(space, index, 1)));
-        bound_from(pool, &stages[..=index], costs, |index, costs| onward.set(index, costs));
+        let Self { candidates, pool, onward, .. } = self;
+        let costs = pool.least_costs(&candidates[index], 1, Some(onward.at(space, index, 1)));
+        bound_from(pool, &candidates[..=index], costs, |index, costs| onward.set(index, costs));
         Ok(())
     }
 }
@@ -140,7 +146,8 @@ mod tests {
             for (alpha, at) in [(0.1, 0), (0.2, 0), (0.15, 1), (0.1, 2), (0.2, 2)] {
                 let alpha = Array2::from_elem((3, 3), alpha);
                 let targets = Targets::per_pair(Hypotheses::points(&theta), alpha.view());
-                let (goal, tails) = (Goal::mean_at(&theta[at..=at]), targets.within_tails());
+                let (goal, strict) =
+                    (Goal::mean_at(&theta[at..=at]), targets.within_critical_regions());
                 let request = Request::new(&targets, &goal, &runtime);
                 let problem = Problem::new(request, schedule.clone(), 20);
                 let dual = Dual::optimum(&problem, problem.first_guess()).unwrap();
@@ -148,7 +155,7 @@ mod tests {
                 let proved = search(&problem, &space, &dual, Aim::Prove(2e9), &mut best);
                 assert!(proved.unwrap().unwrap() >= best.objective(), "{theta:?} {alpha} {at}");
 
-                let guide = dual.moved_to(&problem.with_targets(&tails)).unwrap().centre;
+                let guide = dual.moved_to(&problem.with_targets(&strict)).unwrap().centre;
                 let points = (&guide, Some(&dual.centre));
                 let tables = Tables::new(&problem, &space, points, (false, 1e-5), 48..=48, 1e9);
                 let mut tables = tables.unwrap().unwrap();
@@ -159,10 +166,15 @@ mod tests {
                 rise = rise.max(bound / dual.value);
                 let rule = best.best.unwrap().rule;
                 walk(&rule, 12, &runtime, |stretch| {
-                    let stage = tables.stages.iter().find(|own| own.layer.n == stretch.stage);
-                    if let (Some(stage), Effect::Stop(j)) = (stage, stretch.effect) {
-                        let mut cells = stage.layer.places(&stretch.cells);
-                        assert!(cells.all(|cell| stage.windows[0][usize::from(j)].contains(&cell)));
+                    let candidate = tables
+                        .candidates
+                        .iter()
+                        .find(|candidate| candidate.layer.n == stretch.stage);
+                    if let (Some(candidate), Effect::Stop(j)) = (candidate, stretch.effect) {
+                        let mut cells = candidate.layer.places(&stretch.cells);
+                        assert!(
+                            cells.all(|cell| candidate.windows[0][usize::from(j)].contains(&cell))
+                        );
                     }
                 })
                 .unwrap();

@@ -36,10 +36,11 @@ pub(super) struct Pool {
 impl Pool {
     pub fn of(members: &[Member], targets: &Targets, kernel: Kernel) -> Self {
         let across = |part: fn(&Member) -> &[f64]| -> Vec<Vec<f64>> {
-            let own = |place: usize| members.iter().map(|member| part(member)[place]).collect();
-            (0..part(&members[0]).len()).map(own).collect()
+            let across_members =
+                |place: usize| members.iter().map(|member| part(member)[place]).collect();
+            (0..part(&members[0]).len()).map(across_members).collect()
         };
-        let (prices, weights) = (across(|own| &own.prices), across(|own| &own.weights));
+        let (prices, weights) = (across(|member| &member.prices), across(|member| &member.weights));
         let charges = |j: u8| {
             let broken = targets.list.iter().zip(&prices).filter(|(target, _)| target.covers(j));
             broken
@@ -60,14 +61,14 @@ impl Pool {
     pub fn write_spent(&self, ratios: &[f64], sizes: &[f64], bounds: &mut [f64]) {
         let errors = ratios.iter().map(|ratio| ratio - SCREEN).zip(&self.prices);
         let terms = errors.chain(sizes.iter().copied().zip(&self.weights));
-        write_sum(bounds, terms.map(|(factor, own)| (factor, &own[..])));
+        write_sum(bounds, terms.map(|(factor, multipliers)| (factor, &multipliers[..])));
     }
 
     /// The cost of decision `j` in a cell, with a share of its sequences.
     #[inline(always)]
     pub fn write_stopping(
         &self,
-        stage: &Candidate,
+        candidate: &Candidate,
         cell: usize,
         j: u8,
         share: f64,
@@ -76,22 +77,26 @@ impl Pool {
         let charges = self.charges[usize::from(j)].iter();
         write_sum(
             costs,
-            charges.map(|(point, own)| (share * stage.errors[*point][cell], &own[..])),
+            charges.map(|(point, multipliers)| {
+                (share * candidate.errors[*point][cell], &multipliers[..])
+            }),
         );
     }
 
     /// That cost for one member and all the sequences.
     #[inline]
-    pub fn stopping(&self, stage: &Candidate, cell: usize, j: u8, member: usize) -> f64 {
+    pub fn stopping(&self, candidate: &Candidate, cell: usize, j: u8, member: usize) -> f64 {
         let charges = self.charges[usize::from(j)].iter();
-        charges.map(|(point, multipliers)| stage.errors[*point][cell] * multipliers[member]).sum()
+        charges
+            .map(|(point, multipliers)| candidate.errors[*point][cell] * multipliers[member])
+            .sum()
     }
 
     /// The cost of one observation, for each cell in turn.
     #[inline(always)]
-    pub fn sampling(&self, stage: &Candidate) -> Vec<f64> {
-        let mut costs = vec![0.0; stage.layer.cells.len() * self.size];
-        for (masses, weights) in stage.sizes.iter().zip(&self.weights) {
+    pub fn sampling(&self, candidate: &Candidate) -> Vec<f64> {
+        let mut costs = vec![0.0; candidate.layer.cells.len() * self.size];
+        for (masses, weights) in candidate.sizes.iter().zip(&self.weights) {
             for (costs, &mass) in costs.chunks_exact_mut(self.size).zip(masses) {
                 add_multiple(costs, mass, weights);
             }
@@ -104,19 +109,20 @@ impl Pool {
     #[inline(always)]
     pub fn least_costs(
         &self,
-        stage: &Candidate,
+        candidate: &Candidate,
         remaining: usize,
         onward: Option<&[f64]>,
     ) -> Vec<f64> {
-        let cells = stage.layer.cells.len();
+        let cells = candidate.layer.cells.len();
         let mut least = onward.map_or_else(|| vec![CLOSED; cells * self.size], <[f64]>::to_vec);
         let mut costs = vec![0.0; self.size];
         let may_end_undecided = onward.is_none() && !self.charges[0].is_empty();
-        for (j, window) in (0..).zip(stage.windows(remaining)).skip(usize::from(!may_end_undecided))
+        for (j, window) in
+            (0..).zip(candidate.windows(remaining)).skip(usize::from(!may_end_undecided))
         {
             let all = least.chunks_exact_mut(self.size).enumerate();
             for (cell, least) in all.filter(|(cell, _)| window.contains(cell)) {
-                self.write_stopping(stage, cell, j, 1.0, &mut costs);
+                self.write_stopping(candidate, cell, j, 1.0, &mut costs);
                 lower_to(least, &costs);
             }
         }
@@ -124,20 +130,20 @@ impl Pool {
     }
 
     /// The bounds for tests whose first look has these costs.
-    pub fn bounds_at_first_look(&self, stage: &Candidate, costs: &[f64]) -> Vec<f64> {
+    pub fn bounds_at_first_look(&self, candidate: &Candidate, costs: &[f64]) -> Vec<f64> {
         let (mut bounds, sizes) =
-            (vec![0.0; self.size], vec![stage.layer.size; self.weights.len()]);
+            (vec![0.0; self.size], vec![candidate.layer.size; self.weights.len()]);
         self.write_spent(&vec![0.0; self.prices.len()], &sizes, &mut bounds);
         costs.chunks_exact(self.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
         bounds
     }
 
-    /// Takes costs at the next stage back to this one.
+    /// Takes costs at the next candidate back to this one.
     #[inline(always)]
-    pub fn step_back(&self, stage: &Candidate, later: &[f64], costs: &mut Vec<f64>) {
-        costs.resize(stage.layer.cells.len() * self.size, 0.0);
+    pub fn step_back(&self, candidate: &Candidate, later: &[f64], costs: &mut Vec<f64>) {
+        costs.resize(candidate.layer.cells.len() * self.size, 0.0);
         for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
-            let (first, shares) = stage.onward.row(cell);
+            let (first, shares) = candidate.onward.row(cell);
             let children = later[first * self.size..].chunks_exact(self.size);
             write_sum(costs, shares.iter().copied().zip(children));
         }
@@ -148,12 +154,12 @@ impl Pool {
 #[inline(always)]
 fn write_sum<'a>(sums: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])> + Clone) {
     for (block, sums) in sums.chunks_exact_mut(BLOCK).enumerate() {
-        let mut own = [0.0; BLOCK];
+        let mut block_sums = [0.0; BLOCK];
         for (factor, values) in terms.clone() {
             let values = &values[block * BLOCK..][..BLOCK];
-            own = each(|i| own[i] + factor * values[i]);
+            block_sums = each(|i| block_sums[i] + factor * values[i]);
         }
-        sums.copy_from_slice(&own);
+        sums.copy_from_slice(&block_sums);
     }
 }
 
@@ -164,9 +170,9 @@ fn lower_to(least: &mut [f64], costs: &[f64]) {
     }
 }
 
-/// The least cost of going on from each cell of each stage.
+/// The least cost of going on from each cell of each candidate.
 pub(super) struct Onward {
-    /// By level, as [`Space::level`] numbers them, then by stage.
+    /// By level, as [`Space::level`] numbers them, then by candidate.
     tables: Vec<Vec<Vec<f64>>>,
 }
 
@@ -176,18 +182,19 @@ impl Onward {
     #[inline(always)]
     pub fn new(
         pool: &Pool,
-        stages: &[Candidate],
+        candidates: &[Candidate],
         space: &Space,
         layers: &[Layer],
         runtime: &Runtime,
     ) -> Result<Self> {
-        let sampling: Vec<Vec<f64>> = stages.iter().map(|stage| pool.sampling(stage)).collect();
-        let n = |index: usize| stages[index].layer.size;
-        let last = stages.len() - 1;
+        let sampling: Vec<Vec<f64>> =
+            candidates.iter().map(|candidate| pool.sampling(candidate)).collect();
+        let n = |index: usize| candidates[index].layer.size;
+        let last = candidates.len() - 1;
         let mut tables: Vec<Vec<Vec<f64>>> = Vec::new();
         let mut earlier = Vec::new();
         for level in 0..space.levels() {
-            // Past the last stage, the errors can cost nothing, but the observations do.
+            // Past the last candidate, the errors can cost nothing, but the observations do.
             let beyond = |index: usize| {
                 let costs = sampling[index].iter().map(|cost| cost * (n(last) + 1.0 - n(index)));
                 costs.map(|cost| if space.is_open_ended() { cost } else { CLOSED }).collect()
@@ -201,9 +208,9 @@ impl Onward {
                     Space::Chosen(_) => tables.last().map(|table| &table[next]),
                 };
                 let mut costs =
-                    pool.least_costs(&stages[next], remaining, onward.map(Vec::as_slice));
+                    pool.least_costs(&candidates[next], remaining, onward.map(Vec::as_slice));
                 for index in from.rev() {
-                    pool.step_back(&stages[index], &costs, &mut earlier);
+                    pool.step_back(&candidates[index], &costs, &mut earlier);
                     std::mem::swap(&mut costs, &mut earlier);
                     if space.has_look(layers[index].n, remaining + 1) {
                         let cells = table[index].iter_mut().zip(&costs).zip(&sampling[index]);
@@ -221,28 +228,28 @@ impl Onward {
     }
 
     /// The costs at a look after which some `remaining` ones follow, for each cell in turn.
-    pub fn at(&self, space: &Space, stage: usize, remaining: usize) -> &[f64] {
-        &self.tables[space.level(remaining)][stage]
+    pub fn at(&self, space: &Space, index: usize, remaining: usize) -> &[f64] {
+        &self.tables[space.level(remaining)][index]
     }
 
     /// Replaces the costs at one of some given looks.
-    pub fn set(&mut self, stage: usize, costs: &[f64]) {
-        self.tables[0][stage].copy_from_slice(costs);
+    pub fn set(&mut self, index: usize, costs: &[f64]) {
+        self.tables[0][index].copy_from_slice(costs);
     }
 
-    /// The bound for all tests whose first look is at this stage, even randomised ones.
+    /// The bound for all tests whose first look is at this candidate, even randomised ones.
     pub fn bound_from(
         &self,
         pool: &Pool,
-        stages: &[Candidate],
+        candidates: &[Candidate],
         space: &Space,
         index: usize,
         remaining: usize,
     ) -> Vec<f64> {
         let onward = (remaining > 0).then(|| self.at(space, index, remaining));
         pool.bounds_at_first_look(
-            &stages[index],
-            &pool.least_costs(&stages[index], remaining, onward),
+            &candidates[index],
+            &pool.least_costs(&candidates[index], remaining, onward),
         )
     }
 }

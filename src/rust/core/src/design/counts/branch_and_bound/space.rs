@@ -38,7 +38,7 @@ impl Space<'_> {
         }
     }
 
-    /// The tables of costs: one for each number of looks that can remain at a stage.
+    /// The tables of costs: one for each number of looks that can remain at a candidate.
     pub(super) fn levels(&self) -> usize {
         self.level(self.looks().max(2) - 1) + 1
     }
@@ -69,8 +69,8 @@ impl Space<'_> {
         }
     }
 
-    /// For one table: each stage that can be the next look, latest first, with the looks that
-    /// remain after it and the stages from which it can be reached.
+    /// For one table: each candidate that can be the next look, latest first, with the looks that
+    /// remain after it and the candidates from which it can be reached.
     pub(super) fn passes(
         &self,
         layers: &[Layer],

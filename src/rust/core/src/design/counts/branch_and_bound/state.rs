@@ -25,13 +25,13 @@ impl PathShares {
         self.values.iter().zip(&masses[self.first..]).map(|(share, mass)| share * mass).sum()
     }
 
-    /// Replaces `later` by the shares at the stage after this one.
+    /// Replaces `later` by the shares at the candidate after this one.
     #[inline(always)]
-    pub fn advance(&self, stage: &Candidate, later: &mut Self) {
+    pub fn advance(&self, candidate: &Candidate, later: &mut Self) {
         later.values.clear();
-        later.first = stage.onward.row(self.first).0;
+        later.first = candidate.onward.row(self.first).0;
         for (cell, &share) in self.cells().zip(&self.values).filter(|(_, &share)| share > 0.0) {
-            let (first, entries) = stage.onward.row(cell);
+            let (first, entries) = candidate.onward.row(cell);
             later.values.resize(first - later.first + entries.len(), 0.0);
             add_multiple(&mut later.values[first - later.first..], share, entries);
         }
@@ -67,11 +67,11 @@ pub(super) struct Survivors {
 }
 
 impl Survivors {
-    /// Moves to the stage after this one. `spare` is room to work in.
+    /// Moves to the candidate after this one. `spare` is room to work in.
     #[inline(always)]
-    pub fn advance(&mut self, stage: &Candidate, spare: &mut PathShares) {
+    pub fn advance(&mut self, candidate: &Candidate, spare: &mut PathShares) {
         for shares in [&mut self.shares].into_iter().chain(&mut self.overruled) {
-            shares.advance(stage, spare);
+            shares.advance(candidate, spare);
             std::mem::swap(shares, spare);
         }
     }
@@ -84,19 +84,21 @@ impl Survivors {
     }
 
     /// What that would add to a target's ratio.
-    fn ratio(&self, cells: &Range<usize>, target: &Target, stage: &Candidate) -> f64 {
-        let own = self.overruled.as_ref().filter(|_| target.is_non_binding).unwrap_or(&self.shares);
-        let masses = &stage.errors[target.point][own.first..];
-        own.places(cells).map(|i| own.values[i] * masses[i]).sum::<f64>() / target.alpha
+    fn ratio(&self, cells: &Range<usize>, target: &Target, candidate: &Candidate) -> f64 {
+        let shares =
+            self.overruled.as_ref().filter(|_| target.is_non_binding).unwrap_or(&self.shares);
+        let masses = &candidate.errors[target.point][shares.first..];
+        shares.places(cells).map(|i| shares.values[i] * masses[i]).sum::<f64>() / target.alpha
     }
 }
 
 /// The state on coming to a look.
 pub(super) struct LookState {
-    pub stage: usize,
+    /// The look's place among the candidates.
+    pub candidate: usize,
     /// The looks that are to follow this one.
     pub remaining: usize,
-    pub going: Survivors,
+    pub survivors: Survivors,
     /// Each error so far over its target, and each size measure's ESS so far.
     pub ratios: Vec<f64>,
     pub sizes: Vec<f64>,
@@ -110,14 +112,15 @@ impl LookState {
     /// Stops the outer cells with the outer hypotheses, while that adds less than `tail_allowance`
     /// to every ratio, and charges nothing for it. No other action there does better, so the
     /// many cut-offs that differ by next to nothing need not be tried.
-    pub fn settle_tails(&mut self, stage: &Candidate, targets: &Targets, tail_allowance: f64) {
-        let (cells, start) = (self.going.shares.cells(), stage.layer.cells.start);
+    pub fn settle_tails(&mut self, candidate: &Candidate, targets: &Targets, tail_allowance: f64) {
+        let (cells, start) = (self.survivors.shares.cells(), candidate.layer.cells.start);
         let innermost = |j: u8, cells: &mut dyn Iterator<Item = usize>| {
-            let (mut added, window) = (0.0, &stage.windows(self.remaining)[usize::from(j)]);
+            let (mut added, window) = (0.0, &candidate.windows(self.remaining)[usize::from(j)]);
             let is_settled = |cell: &usize| {
                 let broken = targets.list.iter().filter(|target| target.covers(j));
-                added +=
-                    broken.map(|t| self.going.ratio(&(*cell..cell + 1), t, stage)).sum::<f64>();
+                added += broken
+                    .map(|t| self.survivors.ratio(&(*cell..cell + 1), t, candidate))
+                    .sum::<f64>();
                 window.contains(cell) && added <= tail_allowance
             };
             cells.take_while(is_settled).last()
@@ -126,29 +129,29 @@ impl LookState {
         let low = innermost(lowest, &mut cells.clone()).map_or(0, |cell| cell + 1);
         let high = innermost(highest, &mut (low.max(cells.start)..cells.end).rev());
         self.unsettled = (if low > 0 { start + low as u32 } else { 0 })
-            ..high.map_or(stage.layer.top + 1, |cell| start + cell as u32);
-        self.going.stop(&(0..low), lowest, targets);
-        self.going.stop(&(high.unwrap_or(usize::MAX)..usize::MAX), highest, targets);
-        self.going.shares.trim();
+            ..high.map_or(candidate.layer.top + 1, |cell| start + cell as u32);
+        self.survivors.stop(&(0..low), lowest, targets);
+        self.survivors.stop(&(high.unwrap_or(usize::MAX)..usize::MAX), highest, targets);
+        self.survivors.shares.trim();
     }
 
     /// What goes on after some stops, and the ratios with those stops.
     pub fn after(
         &self,
-        stage: &Candidate,
+        candidate: &Candidate,
         targets: &Targets,
         stops: &[Acceptance],
     ) -> (Survivors, Vec<f64>) {
-        let (mut going, mut ratios) = (self.going.clone(), self.ratios.clone());
+        let (mut survivors, mut ratios) = (self.survivors.clone(), self.ratios.clone());
         for stop in stops {
-            let cells = stage.layer.places(&stop.cells);
+            let cells = candidate.layer.places(&stop.cells);
             let broken =
                 targets.list.iter().zip(&mut ratios).filter(|(t, _)| t.covers(stop.accept));
-            broken.for_each(|(target, ratio)| *ratio += going.ratio(&cells, target, stage));
-            going.stop(&cells, stop.accept, targets);
+            broken.for_each(|(target, ratio)| *ratio += survivors.ratio(&cells, target, candidate));
+            survivors.stop(&cells, stop.accept, targets);
         }
-        going.shares.trim();
-        (going, ratios)
+        survivors.shares.trim();
+        (survivors, ratios)
     }
 }
 
@@ -169,7 +172,7 @@ mod tests {
             )
         };
         let onward = layer(2).transition_to(&layer(4));
-        let stage = Candidate {
+        let candidate = Candidate {
             layer: layer(2),
             errors: Vec::new(),
             sizes: Vec::new(),
@@ -177,7 +180,7 @@ mod tests {
             onward,
         };
         let mut later = PathShares::default();
-        PathShares { first: 1, values: vec![1.0] }.advance(&stage, &mut later);
+        PathShares { first: 1, values: vec![1.0] }.advance(&candidate, &mut later);
         assert_eq!(later.cells(), 1..4);
         for (found, expected) in later.values.iter().zip([2.0 / 4.0, 4.0 / 6.0, 2.0 / 4.0]) {
             assert!((found - expected).abs() < 1e-15);

@@ -20,7 +20,7 @@ fn pool_within(
     sizes: RangeInclusive<usize>,
     steps: f64,
 ) -> Option<(usize, f64)> {
-    // The steps from each stage back to the start, and the numbers that all stages hold.
+    // The steps from each candidate back to the start, and the numbers that all candidates hold.
     let (mut back, mut values) = (vec![0.0], 0.0);
     for pair in layers.windows(2) {
         let (entries, cells) = (pair[0].transition_size(&pair[1]), pair[1].cells.len() as f64);
@@ -36,9 +36,9 @@ fn pool_within(
     sizes.contains(&size).then_some((size, size as f64 * work))
 }
 
-/// The stages of a space, with the relaxation's costs of going on from them.
+/// The candidates of a space, with the relaxation's costs of going on from them.
 pub(super) struct Tables {
-    pub stages: Vec<Candidate>,
+    pub candidates: Vec<Candidate>,
     pub pool: Pool,
     pub onward: Onward,
     /// The steps that they took.
@@ -62,7 +62,7 @@ impl Tables {
         };
         problem.runtime.begin(Task::Proof);
         let measures = candidate::size_measures(problem, centre);
-        let stages = candidate::stages(problem, space, &layers, &measures.concat(), waits)?;
+        let candidates = candidate::of_layers(problem, space, &layers, &measures.concat(), waits)?;
         let counts: Vec<usize> = measures.iter().map(Vec::len).collect();
         let mut members =
             members::around(centre, &counts, if far.is_some() { size / 2 } else { size });
@@ -72,21 +72,26 @@ impl Tables {
         let pool = Pool::of(&members, problem.targets, problem.runtime.kernel);
         let onward = pool.kernel.run(
             #[inline(always)]
-            || Onward::new(&pool, &stages, space, &layers, problem.runtime),
+            || Onward::new(&pool, &candidates, space, &layers, problem.runtime),
         )?;
-        Ok(Some(Self { stages, pool, onward, steps }))
+        Ok(Some(Self { candidates, pool, onward, steps }))
     }
 
     /// The bound of the relaxation alone, as far as it is below `objective`.
     pub fn relaxed_bound(&self, space: &Space, objective: f64) -> f64 {
         let (looks, is_given) = (space.looks(), matches!(space, Space::Given(_)));
         let mut bound = objective;
-        for index in 1..if is_given { 2 } else { self.stages.len() } {
-            let Layer { n, size, .. } = self.stages[index].layer;
+        for index in 1..if is_given { 2 } else { self.candidates.len() } {
+            let Layer { n, size, .. } = self.candidates[index].layer;
             for remaining in if is_given { looks - 1 } else { 0 }..looks {
                 if size <= bound && space.has_look(n, remaining) {
-                    let bounds =
-                        self.onward.bound_from(&self.pool, &self.stages, space, index, remaining);
+                    let bounds = self.onward.bound_from(
+                        &self.pool,
+                        &self.candidates,
+                        space,
+                        index,
+                        remaining,
+                    );
                     bound = bound.min(largest(&bounds).max(size));
                 }
             }

@@ -26,7 +26,7 @@ use crate::rule::{stops_in, Acceptance, Rule, Run};
 pub(super) const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
 
 /// The steps of coming to a look, for each target, beyond those that grow with the cells.
-const ARRIVAL_STEPS: usize = 300;
+const STATE_STEPS: usize = 300;
 
 /// The least bound of each kind of node that a search did not rule out.
 pub(super) struct Outcome {
@@ -46,7 +46,7 @@ impl Outcome {
 pub(super) struct Tree<'a> {
     problem: &'a Problem<'a>,
     space: &'a Space<'a>,
-    stages: &'a [Candidate],
+    candidates: &'a [Candidate],
     onward: &'a Onward,
     brancher: Brancher<'a>,
     /// On given looks, the dual's rule. Cells that go on keep the decision that it has in view.
@@ -71,12 +71,12 @@ impl<'a> Tree<'a> {
     ) -> Result<Self> {
         let base = matches!(space, Space::Given(_)).then(|| problem.rule(centre)).transpose()?;
         let brancher = Brancher::new(&tables.pool, &problem.targets.order);
-        let (stages, onward) = (&tables.stages[..], &tables.onward);
+        let (candidates, onward) = (&tables.candidates[..], &tables.onward);
         let (tail_allowance, outcome) = (0.0, Outcome::NONE);
         Ok(Self {
             problem,
             space,
-            stages,
+            candidates,
             onward,
             brancher,
             base,
@@ -88,20 +88,20 @@ impl<'a> Tree<'a> {
         })
     }
 
-    /// The stages up to the last at which the next look can come.
+    /// The candidates up to the last at which the next look can come.
     fn successors(&self, from: &LookState) -> std::ops::Range<usize> {
-        from.stage + 1..match self.space {
-            Space::Given(_) => from.stage + 2,
+        from.candidate + 1..match self.space {
+            Space::Given(_) => from.candidate + 2,
             Space::Chosen(choice) => {
                 let latest = *choice.ranges[from.remaining - 1].end();
-                self.stages.partition_point(|stage| stage.layer.n <= latest)
+                self.candidates.partition_point(|candidate| candidate.layer.n <= latest)
             }
         }
     }
 
     /// No test takes more than its horizon, which rules out nodes until one is found.
     fn ceiling(&self, incumbent: &Incumbent) -> f64 {
-        let horizon = self.stages[self.stages.len() - 1].layer.size;
+        let horizon = self.candidates[self.candidates.len() - 1].layer.size;
         incumbent.ceiling().min(horizon * SCREEN)
     }
 
@@ -130,11 +130,11 @@ impl<'a> Tree<'a> {
         let shares = PathShares { first: 0, values: vec![1.0] };
         let overruled = self.problem.targets.terms.is_non_binding.then(|| shares.clone());
         let start = LookState {
-            stage: 0,
+            candidate: 0,
             remaining: self.space.looks(),
-            going: Survivors { shares, overruled },
+            survivors: Survivors { shares, overruled },
             ratios: vec![0.0; self.problem.targets.list.len()],
-            sizes: vec![0.0; self.stages[0].sizes.len()],
+            sizes: vec![0.0; self.candidates[0].sizes.len()],
             unsettled: 0..1,
             before: None,
         };
@@ -148,7 +148,7 @@ impl<'a> Tree<'a> {
             }
             let mut batch = node.batch(self.ceiling(incumbent));
             self.expand(&node, &mut batch, incumbent)?;
-            let (depth, least) = (self.space.looks() - node.arrival.remaining, node.bound);
+            let (depth, least) = (self.space.looks() - node.state.remaining, node.bound);
             if self.budget < 0.0 || batch.nodes.len() > MOST_NODES {
                 // The batch may have been cut short.
                 self.outcome.open = self.outcome.open.min(least);
@@ -169,75 +169,76 @@ impl<'a> Tree<'a> {
 
     /// Goes on from a node to each look that can come next.
     fn expand(&mut self, node: &Node, batch: &mut Batch, incumbent: &mut Incumbent) -> Result<()> {
-        let (from, targets, stages) = (&*node.arrival, self.problem.targets, self.stages);
-        let (mut going, ratios) = from.after(&stages[from.stage], targets, &node.stops);
+        let (from, targets, candidates) = (&*node.state, self.problem.targets, self.candidates);
+        let (mut survivors, ratios) = from.after(&candidates[from.candidate], targets, &node.stops);
         // The queue goes through its depths a few times for each node.
-        self.charge(ARRIVAL_STEPS * ratios.len() + 8 * self.space.looks())?;
+        self.charge(STATE_STEPS * ratios.len() + 8 * self.space.looks())?;
         if largest(&ratios) > SCREEN {
             return Ok(());
         }
-        if going.shares.values.is_empty() {
+        if survivors.shares.values.is_empty() {
             let mut stops = node.stops.clone();
-            targets.order.widen(&mut stops, stages[from.stage].layer.top, true);
+            targets.order.widen(&mut stops, candidates[from.candidate].layer.top, true);
             return self.offer(from, stops, targets.tie_score(&ratios), incumbent);
         }
         let going_on: Vec<f64> =
-            stages[from.stage].sizes.iter().map(|m| going.shares.chance(m)).collect();
+            candidates[from.candidate].sizes.iter().map(|m| survivors.shares.chance(m)).collect();
         let sizes_at = |n: u32| {
-            let more = targets.model().size(n) - stages[from.stage].layer.size;
+            let more = targets.model().size(n) - candidates[from.candidate].layer.size;
             from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
         };
         let (remaining, mut spare) = (from.remaining - 1, PathShares::default());
         for index in self.successors(from) {
-            let n = stages[index].layer.n;
+            let n = candidates[index].layer.n;
             let is_spent = self.budget < 0.0 || batch.nodes.len() > MOST_NODES;
             if sizes_at(n).fold(0.0, f64::max) > self.ceiling(incumbent) || is_spent {
                 return Ok(());
             }
-            let jumps = stages[index - 1].onward.row(going.shares.first).1.len();
-            let cells = going.shares.values.len()
-                + going.overruled.as_ref().map_or(0, |own| own.values.len());
+            let jumps = candidates[index - 1].onward.row(survivors.shares.first).1.len();
+            let cells = survivors.shares.values.len()
+                + survivors.overruled.as_ref().map_or(0, |shares| shares.values.len());
             self.charge(cells * (jumps + 20))?;
             let kernel = self.problem.runtime.kernel;
             kernel.run(
                 #[inline(always)]
-                || going.advance(&stages[index - 1], &mut spare),
+                || survivors.advance(&candidates[index - 1], &mut spare),
             );
             if self.space.has_look(n, remaining) {
-                let arrival = LookState {
-                    stage: index,
+                let state = LookState {
+                    candidate: index,
                     remaining,
-                    going: going.clone(),
+                    survivors: survivors.clone(),
                     ratios: ratios.clone(),
                     sizes: sizes_at(n).collect(),
                     unsettled: 0..targets.end(n),
-                    before: Some((Rc::clone(&node.arrival), node.stops.clone())),
+                    before: Some((Rc::clone(&node.state), node.stops.clone())),
                 };
                 match remaining {
-                    0 => self.finish(&arrival, incumbent)?,
-                    _ => self.branch(arrival, batch)?,
+                    0 => self.finish(&state, incumbent)?,
+                    _ => self.branch(state, batch)?,
                 }
             }
         }
         if self.space.is_open_ended() {
-            let size = sizes_at(stages[stages.len() - 1].layer.n + 1).fold(node.bound, f64::max);
+            let size =
+                sizes_at(candidates[candidates.len() - 1].layer.n + 1).fold(node.bound, f64::max);
             self.outcome.beyond = self.outcome.beyond.min(size);
         }
         Ok(())
     }
 
     /// Adds a child for each choice of cut-offs at a look that is not the last.
-    fn branch(&mut self, mut arrival: LookState, batch: &mut Batch) -> Result<()> {
-        let stage = &self.stages[arrival.stage];
-        if let Some(runs) = self.problem.schedule.kept_stage(stage.layer.n) {
-            let stops = stops_in(runs, stage.layer.top, false);
-            batch.add(0.0, || Node::new(0.0, Rc::new(arrival), stops));
+    fn branch(&mut self, mut state: LookState, batch: &mut Batch) -> Result<()> {
+        let candidate = &self.candidates[state.candidate];
+        if let Some(runs) = self.problem.schedule.kept_stage(candidate.layer.n) {
+            let stops = stops_in(runs, candidate.layer.top, false);
+            batch.add(0.0, || Node::new(0.0, Rc::new(state), stops));
             return Ok(());
         }
-        arrival.settle_tails(stage, self.problem.targets, self.tail_allowance);
-        let arrival = Rc::new(arrival);
-        let onward = self.onward.at(self.space, arrival.stage, arrival.remaining);
-        let look = Branching { arrival: &arrival, stage, onward };
+        state.settle_tails(candidate, self.problem.targets, self.tail_allowance);
+        let state = Rc::new(state);
+        let onward = self.onward.at(self.space, state.candidate, state.remaining);
+        let look = Branching { state: &state, candidate, onward };
         let kernel = self.problem.runtime.kernel;
         if kernel.run(
             #[inline(always)]
@@ -245,29 +246,36 @@ impl<'a> Tree<'a> {
         ) {
             self.brancher.add_children(&look, batch, self.budget as usize);
         }
-        self.charge(ARRIVAL_STEPS * arrival.ratios.len())
+        self.charge(STATE_STEPS * state.ratios.len())
     }
 
     /// Decides the last look, whose cut-offs move the errors alone.
-    fn finish(&mut self, arrival: &LookState, incumbent: &mut Incumbent) -> Result<()> {
-        let (stage, Survivors { shares, overruled }) =
-            (&self.stages[arrival.stage], &arrival.going);
-        let tails = |shares: &PathShares, masses: &Vec<f64>| {
-            let arriving = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
+    fn finish(&mut self, state: &LookState, incumbent: &mut Incumbent) -> Result<()> {
+        let (candidate, Survivors { shares, overruled }) =
+            (&self.candidates[state.candidate], &state.survivors);
+        let distribution = |shares: &PathShares, masses: &Vec<f64>| {
+            let chances = shares.values.iter().zip(&masses[shares.first..]).map(|(s, m)| s * m);
             LookDistribution::Cells(TailSums::new(
-                stage.layer.cells.start + shares.first as u32,
-                &arriving.collect::<Vec<_>>(),
+                candidate.layer.cells.start + shares.first as u32,
+                &chances.collect::<Vec<_>>(),
             ))
         };
         let each = [shares].into_iter().chain(overruled);
-        let tails =
-            each.flat_map(|own| stage.errors.iter().map(|masses| tails(own, masses))).collect();
-        self.charge((BOOKKEEPING + 10 * shares.values.len()) * arrival.ratios.len())?;
-        let look = LastLook::new(self.problem.targets, stage.layer.n, tails, &arrival.ratios, true);
+        let distributions = each
+            .flat_map(|shares| candidate.errors.iter().map(|masses| distribution(shares, masses)))
+            .collect();
+        self.charge((BOOKKEEPING + 10 * shares.values.len()) * state.ratios.len())?;
+        let look = LastLook::new(
+            self.problem.targets,
+            candidate.layer.n,
+            distributions,
+            &state.ratios,
+            true,
+        );
         match look.best_cutoffs() {
-            Some((stops, tie_score)) => return self.offer(arrival, stops, tie_score, incumbent),
+            Some((stops, tie_score)) => return self.offer(state, stops, tie_score, incumbent),
             None if look.gave_up.get() => {
-                self.outcome.open = self.outcome.open.min(largest(&arrival.sizes))
+                self.outcome.open = self.outcome.open.min(largest(&state.sizes))
             }
             None => {}
         }
@@ -286,21 +294,21 @@ impl<'a> Tree<'a> {
         if !incumbent.is_beaten_by(objective, tie_score) {
             return Ok(());
         }
-        let horizon = self.stages[last.stage].layer.n;
-        let (mut path, mut arrival) = (vec![(horizon, &stops)], last);
-        while let Some((before, stops)) = arrival.before.as_ref().filter(|(b, _)| b.stage > 0) {
-            path.push((self.stages[before.stage].layer.n, stops));
-            arrival = before;
+        let horizon = self.candidates[last.candidate].layer.n;
+        let (mut path, mut state) = (vec![(horizon, &stops)], last);
+        while let Some((before, stops)) = state.before.as_ref().filter(|(b, _)| b.candidate > 0) {
+            path.push((self.candidates[before.candidate].layer.n, stops));
+            state = before;
         }
         path.reverse();
         let mut rule = Rule::with_capacity(self.problem.targets.model().support(), horizon, 1);
         for &(n, stops) in &path {
-            let stage = |n: u32| match &self.base {
+            let runs_at = |n: u32| match &self.base {
                 Some(base) if n <= base.horizon() => base.stage(n),
                 _ => &[Run::UNDECIDED],
             };
-            (rule.horizon() + 1..n).for_each(|between| rule.push_stage(stage(between)));
-            rule.push_stops(stage(n), stops);
+            (rule.horizon() + 1..n).for_each(|between| rule.push_stage(runs_at(between)));
+            rule.push_stops(runs_at(n), stops);
         }
         let meets_targets = match self.space {
             Space::Given(schedule) => incumbent.offer(rule, schedule)?,

@@ -54,23 +54,24 @@ fn dot(masses: &[PerMeasure], values: &[PerMeasure]) -> PerMeasure {
 }
 
 impl<'a> Recursion<'a> {
-    fn new(own: &[usize], measures: &[Measure], model: &'a Model) -> Self {
-        let places = std::array::from_fn(|i| own[i.min(own.len() - 1)]);
+    fn new(chunk: &[usize], measures: &[Measure], model: &'a Model) -> Self {
+        let places = std::array::from_fn(|i| chunk[i.min(chunk.len() - 1)]);
         let measures = places.map(|place| measures[place]);
         Self { places, measures, model, values: Vec::new(), gap: 0.0, increments: None }
     }
 
     /// The increments of every measure over the gap, from the least count that any of them has.
     fn increments(&self) -> Option<(u32, Vec<PerMeasure>)> {
-        let own = |Measure { theta, target }: &Measure| {
+        let of_measure = |Measure { theta, target }: &Measure| {
             let negligible = NEGLIGIBLE * target.map_or(1.0, |target| target.alpha);
             self.model.family().increments(self.gap, *theta, negligible)
         };
-        let all: Vec<(u32, Vec<f64>)> = self.measures.iter().map(own).collect::<Option<_>>()?;
-        let first = all.iter().map(|own| own.0).min()?;
+        let all: Vec<(u32, Vec<f64>)> =
+            self.measures.iter().map(of_measure).collect::<Option<_>>()?;
+        let first = all.iter().map(|&(start, _)| start).min()?;
         let end = all.iter().map(|(start, masses)| start + masses.len() as u32).max()?;
         let mass = |(start, masses): &(u32, Vec<f64>), count: u32| {
-            count.checked_sub(*start).and_then(|i| masses.get(i as usize)).map_or(0.0, |&own| own)
+            count.checked_sub(*start).and_then(|i| masses.get(i as usize)).map_or(0.0, |&mass| mass)
         };
         Some((first, (first..end).map(|count| each(|i| mass(&all[i], count))).collect()))
     }
@@ -104,10 +105,10 @@ impl<'a> Recursion<'a> {
             };
             let value = each(|i| self.measures[i].on_stopping(size, accept));
             let reached = |cells: &Range<u32>| cells.start + first..cells.end + first + width - 1;
-            ahead =
-                &ahead[ahead.iter().take_while(|&own| reached(own).end <= span.start).count()..];
-            for own in ahead.iter().map(reached).take_while(|own| own.start < span.end) {
-                self.values[span.start.max(own.start) as usize..span.end.min(own.end) as usize]
+            ahead = &ahead
+                [ahead.iter().take_while(|&cells| reached(cells).end <= span.start).count()..];
+            for reach in ahead.iter().map(reached).take_while(|reach| reach.start < span.end) {
+                self.values[span.start.max(reach.start) as usize..span.end.min(reach.end) as usize]
                     .fill(value);
             }
         }
@@ -188,23 +189,26 @@ impl CostToGo {
         model: &Model,
         looks: &[u32],
         measures: &[Measure],
-        points: &ForwardSetup,
+        setup: &ForwardSetup,
         runtime: &Runtime,
     ) -> Result<()> {
         let horizon = rule.horizon();
         let mut recursions = Vec::new();
-        for kind in [false, true] {
-            let own: Vec<usize> =
-                (0..measures.len()).filter(|&f| measures[f].is_non_binding() == kind).collect();
-            recursions.extend(own.chunks(LANES).map(|own| Recursion::new(own, measures, model)));
+        for is_non_binding in [false, true] {
+            let places: Vec<usize> = (0..measures.len())
+                .filter(|&f| measures[f].is_non_binding() == is_non_binding)
+                .collect();
+            recursions
+                .extend(places.chunks(LANES).map(|chunk| Recursion::new(chunk, measures, model)));
         }
         self.flips.clear();
         push_flips(rule, horizon, &mut self.flips);
         self.onward.clear();
         // The cells for the measures that bind, and for any others.
         let mut cells = [Vec::new(), Vec::new()];
-        let kinds =
-            [false, true].map(|kind| measures.iter().find(|own| own.is_non_binding() == kind));
+        let kinds = [false, true].map(|is_non_binding| {
+            measures.iter().find(|measure| measure.is_non_binding() == is_non_binding)
+        });
         for (index, &next) in looks.iter().enumerate().rev() {
             let n = if index == 0 { 0 } else { looks[index - 1] };
             let runs = if index == 0 { &[Run::UNDECIDED] } else { rule.stage(n) };
@@ -214,25 +218,25 @@ impl CostToGo {
             }
             for (cells, measure) in cells.iter_mut().zip(kinds.into_iter().flatten()) {
                 let followed = match measure.is_non_binding() {
-                    true => points.coverage.cells(model, n),
-                    false => points.cells(n),
+                    true => setup.coverage.cells(model, n),
+                    false => setup.cells(n),
                 };
                 write_near_cells(runs, rule.top(n), measure, followed, cells);
             }
             self.onward.resize(self.flips.len() * measures.len(), 0.0);
-            for own in &mut recursions {
-                let cells = &cells[usize::from(own.measures[0].is_non_binding())];
+            for recursion in &mut recursions {
+                let cells = &cells[usize::from(recursion.measures[0].is_non_binding())];
                 let ends = (rule.top(next), next == horizon);
-                runtime.spend(own.step_back(n, cells, next, rule.stage(next), ends))?;
+                runtime.spend(recursion.step_back(n, cells, next, rule.stage(next), ends))?;
                 let onward =
                     self.onward[first_flip * measures.len()..].chunks_exact_mut(measures.len());
                 for (flip, onward) in self.flips[first_flip..].iter().zip(onward) {
-                    own.write_values(flip.successes, onward);
+                    recursion.write_values(flip.successes, onward);
                 }
             }
         }
         self.totals = vec![0.0; measures.len()];
-        recursions.iter().for_each(|own| own.write_values(0, &mut self.totals));
+        recursions.iter().for_each(|recursion| recursion.write_values(0, &mut self.totals));
         Ok(())
     }
 }
@@ -246,8 +250,8 @@ mod tests {
         let rule = Rule::drawn(&["..", "1.2", "1122"]);
         let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
         let model = &Model::BERNOULLI;
-        let points = ForwardSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
-        values.evaluate(&rule, model, &[2, 3], &[size], &points, &Runtime::default()).unwrap();
+        let setup = ForwardSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
+        values.evaluate(&rule, model, &[2, 3], &[size], &setup, &Runtime::default()).unwrap();
         assert_eq!(values.totals, [2.5]);
         let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);
         assert_eq!(onward.map(|(_, &size)| size).collect::<Vec<_>>(), [3.0; 4]);

@@ -73,19 +73,19 @@ impl<'a> Descent<'a> {
         let (horizon, measures) =
             (problem.schedule.horizon(), Measures::new(measures, targets.count()));
         let theta = measures.theta.clone();
-        let points = ForwardSetup::new(targets.model(), data, theta, horizon, targets.negligible());
+        let setup = ForwardSetup::new(targets.model(), data, theta, horizon, targets.negligible());
         let rows = 4 * targets.count() * problem.schedule.looks().count()
-            + points.cells(horizon).end as usize;
+            + setup.cells(horizon).end as usize;
         let (prices, weights) = (at.prices.clone(), at.weights.clone());
         let looks = || {
-            problem.schedule.looks().map(|n| Layer::new(targets.model(), data, n, points.coverage))
+            problem.schedule.looks().map(|n| Layer::new(targets.model(), data, n, setup.coverage))
         };
         let terms_of = |(layer, later): (Layer, Layer)| layer.transition_size(&later);
         let is_quick = targets.model().support().is_bounded()
             || looks().zip(looks().skip(1)).map(terms_of).sum::<f64>() <= MOST_TERMS;
         (is_quick && (rows * measures.list.len()) as f64 <= limits::TABLE_VALUES).then(|| Self {
             problem,
-            sweeper: Sweeper::new(&problem.schedule, targets, measures, points),
+            sweeper: Sweeper::new(&problem.schedule, targets, measures, setup),
             merit: Merit { terms, prices, weights, stiffness: 1.0, level: origin.level },
             steps: 0.0,
         })

@@ -22,7 +22,8 @@ impl Measure {
     /// What an action does to the paths that it counts.
     #[inline]
     pub fn effect(&self, action: Action, last: bool) -> Effect {
-        let overrules = |j: u8, own: Target| own.is_non_binding && usize::from(j) == own.truth + 1;
+        let overrules =
+            |j: u8, target: Target| target.is_non_binding && usize::from(j) == target.truth + 1;
         match (action.effect(last), self.target) {
             (Effect::Stop(j), Some(target)) if !last && overrules(j, target) => Effect::Continue,
             (effect, _) => effect,
@@ -55,7 +56,8 @@ impl Measures {
         let mut theta: Vec<f64> = list.iter().map(|measure| measure.theta).collect();
         theta.sort_by(f64::total_cmp);
         theta.dedup();
-        let points = list.iter().map(|own| theta.partition_point(|&at| at < own.theta)).collect();
+        let points =
+            list.iter().map(|measure| theta.partition_point(|&at| at < measure.theta)).collect();
         let errors = |accept: u8| {
             let errors = list.iter().filter(|measure| measure.target.is_some());
             errors.map(|measure| measure.on_stopping(0.0, accept)).collect()

@@ -45,9 +45,9 @@ impl Merit<'_> {
     #[inline]
     fn heights<'t>(&'t self, totals: &'t [f64]) -> impl Iterator<Item = f64> + 't {
         self.terms.iter().scan(&totals[self.prices.len()..], |rest, &(term, place, probes)| {
-            let (own, later) = rest.split_at(probes);
+            let (ess, later) = rest.split_at(probes);
             *rest = later;
-            Some(term.height(place, own))
+            Some(term.height(place, ess))
         })
     }
 

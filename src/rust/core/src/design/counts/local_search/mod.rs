@@ -107,7 +107,7 @@ impl<'a> LocalSearch<'a> {
             (self.problem.settings, self.origin.gap(incumbent.objective(), bound.level()));
         let steps = settings.descent_steps * (gap / settings.wide_gap).min(1.0);
         gap >= self.origin.close_enough
-            && self.descent.as_ref().is_some_and(|own| own.steps <= steps)
+            && self.descent.as_ref().is_some_and(|descent| descent.steps <= steps)
     }
 
     fn descend(&mut self, start: Start, incumbent: &mut Incumbent) -> Result<()> {

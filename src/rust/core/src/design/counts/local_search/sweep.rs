@@ -37,7 +37,7 @@ pub(super) struct Sweeper<'a> {
     looks: Vec<u32>,
     targets: &'a Targets,
     measures: Measures,
-    points: ForwardSetup<'a>,
+    setup: ForwardSetup<'a>,
     cost_to_go: CostToGo,
 }
 
@@ -51,15 +51,15 @@ fn makes_a_notch(flip: &Flip, runs: &[Run], before: &[Run]) -> bool {
 }
 
 impl<'a> Sweeper<'a> {
-    /// `points` holds the measures' values of `theta`.
+    /// `setup` holds the measures' values of `theta`.
     pub fn new(
         schedule: &'a Schedule,
         targets: &'a Targets,
         measures: Measures,
-        points: ForwardSetup<'a>,
+        setup: ForwardSetup<'a>,
     ) -> Self {
         let (looks, cost_to_go) = (schedule.looks().collect(), CostToGo::default());
-        Self { schedule, looks, targets, measures, points, cost_to_go }
+        Self { schedule, looks, targets, measures, setup, cost_to_go }
     }
 
     /// Takes each flip that lowers the score, if the look stays orderly.
@@ -73,7 +73,7 @@ impl<'a> Sweeper<'a> {
                     model,
                     &self.looks,
                     &measures.list,
-                    &self.points,
+                    &self.setup,
                     runtime,
                 )
             },
@@ -84,9 +84,8 @@ impl<'a> Sweeper<'a> {
             (vec![0.0; measures.theta.len()], vec![0.0; count], Vec::new());
         let mut flips =
             self.cost_to_go.flips.iter().zip(self.cost_to_go.onward.chunks(count)).rev().peekable();
-        let mut arrivals = self.points.start();
-        let mut overruled =
-            self.targets.terms.overrulable().map(|null| (null, self.points.start()));
+        let mut forward_pass = self.setup.start();
+        let mut overruled = self.targets.terms.overrulable().map(|null| (null, self.setup.start()));
         let (mut runs, mut before, mut previous) = (Vec::new(), Vec::new(), None);
         for &n in &self.looks {
             // The flips of a look are at the edges of what goes on, or of its decisions.
@@ -97,9 +96,9 @@ impl<'a> Sweeper<'a> {
                     edges.chain([open.start, open.end].into_iter().filter(|_| !open.is_empty()));
                 ends.clone().min().unwrap_or(0)..ends.max().unwrap_or(0)
             };
-            arrivals.advance_to(n, wanted, runtime)?;
-            if let Some((_, arrivals)) = &mut overruled {
-                arrivals.advance_to(n, || 0..u32::MAX, runtime)?;
+            forward_pass.advance_to(n, wanted, runtime)?;
+            if let Some((_, overruled_pass)) = &mut overruled {
+                overruled_pass.advance_to(n, || 0..u32::MAX, runtime)?;
             }
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, look) = (0, sweep.steps, self.schedule.look(n));
@@ -114,7 +113,7 @@ impl<'a> Sweeper<'a> {
                 if is_kept
                     || s < free_from
                     || notch()
-                    || !arrivals.write_chances(n, s, &mut chances)
+                    || !forward_pass.write_chances(n, s, &mut chances)
                 {
                     continue;
                 }
@@ -126,12 +125,14 @@ impl<'a> Sweeper<'a> {
                     onward,
                     &mut after,
                 );
-                if let Some((_, arrivals)) = &overruled {
-                    if !arrivals.write_chances(n, s, &mut chances) {
+                if let Some((_, overruled_pass)) = &overruled {
+                    if !overruled_pass.write_chances(n, s, &mut chances) {
                         continue;
                     }
                     let all = measures.list.iter().zip(&measures.points).enumerate();
-                    for (f, (measure, &point)) in all.filter(|(_, own)| own.0.is_non_binding()) {
+                    for (f, (measure, &point)) in
+                        all.filter(|(_, (measure, _))| measure.is_non_binding())
+                    {
                         let value = |action: Action| match measure.effect(action, n == horizon) {
                             Effect::Continue => onward[f],
                             Effect::Stop(accept) => measure.on_stopping(size, accept),
@@ -157,13 +158,13 @@ impl<'a> Sweeper<'a> {
                 }
             }
             runtime.spend(sweep.steps - steps)?;
-            if !arrivals.obey(&runs, n == horizon) {
+            if !forward_pass.obey(&runs, n == horizon) {
                 break;
             }
-            if let Some((null, arrivals)) = &mut overruled {
-                let among = self.points.coverage.cells(model, n);
+            if let Some((null, overruled_pass)) = &mut overruled {
+                let among = self.setup.coverage.cells(model, n);
                 write_overruled(&runs, rule.top(n), *null, &among, &mut flipped);
-                arrivals.obey(&flipped, false);
+                overruled_pass.obey(&flipped, false);
             }
             std::mem::swap(&mut runs, &mut before);
             previous = Some(n);

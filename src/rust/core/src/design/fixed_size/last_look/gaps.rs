@@ -47,7 +47,8 @@ impl LastLook<'_> {
     fn ratio_with(&self, (target, spent): (&Target, &f64), starts: &[u64], ends: &[u64]) -> f64 {
         let parts = (0..starts.len() - 1)
             .filter(|&part| starts[part] < ends[part + 1] && target.covers(self.decision_of(part)));
-        let chance = |part: usize| self.tails(target).between(starts[part], ends[part + 1], 0);
+        let chance =
+            |part: usize| self.distribution(target).between(starts[part], ends[part + 1], 0);
         spent + parts.map(chance).sum::<f64>() / target.alpha
     }
 
@@ -59,8 +60,8 @@ impl LastLook<'_> {
 
     /// The largest ratio among the targets on ending undecided.
     fn largest_undecided(&self, cuts: &[u64]) -> f64 {
-        let own = self.broken_by(1).filter(|(target, _)| target.is_on_undecided());
-        own.map(|target| self.ratio_with(target, cuts, cuts)).fold(0.0, f64::max)
+        let on_undecided = self.broken_by(1).filter(|(target, _)| target.is_on_undecided());
+        on_undecided.map(|target| self.ratio_with(target, cuts, cuts)).fold(0.0, f64::max)
     }
 
     /// Narrows the ranges to the places that could keep every ratio within `limits`, with each
@@ -102,7 +103,7 @@ impl LastLook<'_> {
     /// How far the ratios can move with a cut in its range.
     fn sway(&self, ranges: &Ranges, cut: usize) -> f64 {
         let share = |(target, _): (&Target, &f64)| {
-            self.tails(target).between(ranges.least[cut], ranges.most[cut], 0) / target.alpha
+            self.distribution(target).between(ranges.least[cut], ranges.most[cut], 0) / target.alpha
         };
         self.broken_by(cut - 1).chain(self.broken_by(cut)).map(share).fold(0.0, f64::max)
     }
@@ -117,7 +118,7 @@ impl LastLook<'_> {
             let window = self.targets.windows.cells(model, Look::last(self.stage), accept);
             (whole.least[part], whole.most[part + 1]) = (window.start.into(), window.end.into());
         }
-        let last = self.tails.iter().map(LookDistribution::end).fold(0, u64::max);
+        let last = self.distributions.iter().map(LookDistribution::end).fold(0, u64::max);
         whole.least.iter_mut().chain(&mut whole.most).for_each(|cut| *cut = last.min(*cut));
         (whole.most[0], whole.least[count - 1], whole.most[count - 1]) = (0, end, end);
         let mut open = vec![whole];
@@ -185,11 +186,16 @@ mod tests {
             .allowing_undecided(&[0.6, 0.8, 0.4])
             .against_the_data();
         for n in 8..20 {
-            let tails = theta.map(|theta| {
+            let distributions = theta.map(|theta| {
                 LookDistribution::Cells(TailSums::new(0, &binomial_bulk(n, theta, 0.0).1))
             });
-            let look =
-                LastLook::new(&targets, n, tails.into(), &[0.01, 0.0, 0.02, 0.0, 0.01, 0.0], true);
+            let look = LastLook::new(
+                &targets,
+                n,
+                distributions.into(),
+                &[0.01, 0.0, 0.02, 0.0, 0.01, 0.0],
+                true,
+            );
             let (end, mut least) = (u64::from(n) + 1, f64::INFINITY);
             for code in 0..(end + 1).pow(4) {
                 let cut = |place: u32| code / (end + 1).pow(place) % (end + 1);

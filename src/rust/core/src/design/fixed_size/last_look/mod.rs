@@ -20,7 +20,7 @@ use crate::rule::Acceptance;
 pub(crate) struct LastLook<'a> {
     targets: &'a Targets,
     /// For each [`Targets::row`], the chances of arriving in the cells.
-    tails: Vec<LookDistribution>,
+    distributions: Vec<LookDistribution>,
     /// For each target, the share of it that earlier looks have used.
     spent: &'a [f64],
     stage: u32,
@@ -38,14 +38,14 @@ impl<'a> LastLook<'a> {
     pub fn new(
         targets: &'a Targets,
         stage: u32,
-        tails: Vec<LookDistribution>,
+        distributions: Vec<LookDistribution>,
         spent: &'a [f64],
         is_horizon: bool,
     ) -> Self {
         let (may_have_gaps, gave_up) = (is_horizon && targets.allow_undecided(), Cell::new(false));
         Self {
             targets,
-            tails,
+            distributions,
             spent,
             stage,
             bits: 0,
@@ -62,8 +62,8 @@ impl<'a> LastLook<'a> {
     }
 
     #[inline]
-    fn tails(&self, target: &Target) -> &LookDistribution {
-        &self.tails[self.targets.row(target, self.tails.len())]
+    fn distribution(&self, target: &Target) -> &LookDistribution {
+        &self.distributions[self.targets.row(target, self.distributions.len())]
     }
 
     /// The cut after the last cell.
@@ -83,13 +83,14 @@ impl<'a> LastLook<'a> {
     /// that it settles for the hypothesis of this rank.
     fn fits(&self, rank: usize, limit: f64) -> impl Fn(u64, u64) -> bool + '_ {
         let (j, end) = (self.targets.order.hypotheses[rank], self.end());
-        let is_own = |t: &Target| t.accepted.unwrap_or(t.truth) == j && !t.is_on_undecided();
-        let own: Vec<_> =
-            self.targets.list.iter().zip(self.spent).filter(|(t, _)| is_own(t)).collect();
+        let is_settled = |t: &Target| t.accepted.unwrap_or(t.truth) == j && !t.is_on_undecided();
+        let settled: Vec<_> =
+            self.targets.list.iter().zip(self.spent).filter(|(t, _)| is_settled(t)).collect();
         let [lowest, highest] = self.targets.order.outer_decisions();
         move |from, to| {
-            own.iter().all(|&(target, spent)| {
-                let chance = |from: u64, to: u64| self.tails(target).between(from, to, self.bits);
+            settled.iter().all(|&(target, spent)| {
+                let chance =
+                    |from: u64, to: u64| self.distribution(target).between(from, to, self.bits);
                 let error = match target.accepted {
                     Some(_) => chance(from, to),
                     None if !target.covers(lowest) => chance(to, end),
@@ -137,7 +138,7 @@ impl<'a> LastLook<'a> {
             {
                 (gains, loses) if gains == loses => 0.0,
                 (gains, _) => {
-                    let chance = self.tails(t).between(from.min(to), from.max(to), 0);
+                    let chance = self.distribution(t).between(from.min(to), from.max(to), 0);
                     (if gains == (to > from) { chance } else { -chance }) / t.alpha
                 }
             };
@@ -162,8 +163,8 @@ impl<'a> LastLook<'a> {
                     let (sum, chain) = chains
                         .iter()
                         .find(|(_, chain)| chain[rank - 1] <= to && fits(chain[rank - 1], to))?;
-                    let own = cost(to);
-                    Some(((sum.0 + own.0, sum.1 + own.1), [&chain[..], &[to]].concat()))
+                    let added = cost(to);
+                    Some(((sum.0 + added.0, sum.1 + added.1), [&chain[..], &[to]].concat()))
                 };
                 let grid = (first..=most.min(now + RADIUS * spacing)).step_by(spacing as usize);
                 chains = grid.filter_map(extended).collect();
@@ -206,11 +207,11 @@ mod tests {
     use crate::numeric::tail_sums::TailSums;
 
     fn look<'a>(targets: &'a Targets, spent: &'a [f64]) -> LastLook<'a> {
-        let tails = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
+        let masses = [[0.9, 0.07, 0.02, 0.01], [0.01, 0.02, 0.07, 0.9]];
         LastLook::new(
             targets,
             3,
-            tails.iter().map(|masses| LookDistribution::Cells(TailSums::new(0, masses))).collect(),
+            masses.iter().map(|masses| LookDistribution::Cells(TailSums::new(0, masses))).collect(),
             spent,
             true,
         )

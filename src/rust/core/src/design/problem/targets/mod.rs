@@ -68,9 +68,9 @@ impl Targets {
             (self.model().family().range(), !self.accuracy().is_smooth);
         for target in self.list.iter().filter(|target| are_counts && target.alpha < 1.0) {
             let theta = self.points[target.point];
-            let wrong = (0..self.hypotheses.count()).filter(|&own| target.covers(own as u8 + 1));
-            for own in wrong.filter(|_| theta == least || theta == most) {
-                self.windows.bar_extreme(own, theta == least);
+            let wrong = (0..self.hypotheses.count()).filter(|&j| target.covers(j as u8 + 1));
+            for j in wrong.filter(|_| theta == least || theta == most) {
+                self.windows.bar_extreme(j, theta == least);
             }
         }
         self
@@ -78,8 +78,8 @@ impl Targets {
 
     /// Makes the limits of a class count at one more of its values.
     pub(crate) fn add_point(&mut self, truth: usize, theta: f64) {
-        let (point, own) = (self.points.len(), self.limits.iter().filter(|t| t.truth == truth));
-        self.list.extend(own.map(|&limit| Target { point, ..limit }));
+        let (point, limits) = (self.points.len(), self.limits.iter().filter(|t| t.truth == truth));
+        self.list.extend(limits.map(|&limit| Target { point, ..limit }));
         self.points.push(theta);
     }
 
@@ -151,18 +151,18 @@ impl Targets {
     }
 
     /// The points of a hypothesis.
-    pub(crate) fn points_of(&self, own: usize) -> impl Iterator<Item = usize> + '_ {
-        let Class { low, high } = self.hypotheses.classes[own];
+    pub(crate) fn points_of(&self, hypothesis: usize) -> impl Iterator<Item = usize> + '_ {
+        let Class { low, high } = self.hypotheses.classes[hypothesis];
         (0..self.points.len()).filter(move |&point| (low..=high).contains(&self.points[point]))
     }
 
     /// Those at the end that faces another.
     pub(crate) fn points_facing(
         &self,
-        own: usize,
+        hypothesis: usize,
         other: usize,
     ) -> impl Iterator<Item = usize> + '_ {
-        let end = self.hypotheses.facing(own, other);
+        let end = self.hypotheses.facing(hypothesis, other);
         (0..self.points.len()).filter(move |&point| self.points[point] == end)
     }
 

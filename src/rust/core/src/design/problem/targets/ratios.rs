@@ -96,8 +96,8 @@ impl Targets {
         let errors: Vec<_> =
             self.list.iter().filter(|t| is_nulls(t)).map(|t| |j: u8| t.covers(j)).collect();
         let worst = worst_rates(rule, self.model(), two, &errors, runtime)?;
-        let own = self.list.iter().zip(&mut ratios).filter(|(target, _)| is_nulls(target));
-        own.zip(worst).for_each(|((target, ratio), worst)| *ratio = worst.error / target.alpha);
+        let of_null = self.list.iter().zip(&mut ratios).filter(|(target, _)| is_nulls(target));
+        of_null.zip(worst).for_each(|((target, ratio), worst)| *ratio = worst.error / target.alpha);
         Ok(ratios)
     }
 

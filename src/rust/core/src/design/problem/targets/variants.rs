@@ -24,7 +24,7 @@ impl Targets {
     /// class take the factor of its first.
     pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
         self.changed(|target| {
-            let is_same = |own: &Target| own.has_limit_of(target);
+            let is_same = |other: &Target| other.has_limit_of(target);
             let alpha = target.alpha * factors[self.list.iter().position(is_same)?];
             Some(Target { alpha: alpha.min(target.alpha.max(0.5)), ..*target })
         })
@@ -61,8 +61,8 @@ impl Targets {
     /// the `favourite` if there is one, else for any hypothesis.
     pub(crate) fn forced_to_decide(&self, favourite: Option<usize>) -> Self {
         let undecided = |truth: usize| {
-            let own = self.limits.iter().find(|t| t.truth == truth && t.is_on_undecided());
-            own.filter(|_| favourite != Some(truth)).map_or(0.0, |limit| limit.alpha)
+            let limit = self.limits.iter().find(|t| t.truth == truth && t.is_on_undecided());
+            limit.filter(|_| favourite != Some(truth)).map_or(0.0, |limit| limit.alpha)
         };
         let loosen = |t: &Target| match t.covers(0) {
             true => *t,
@@ -82,7 +82,7 @@ impl Targets {
 
     /// The targets with those for pairs that are no neighbours multiplied by a factor.
     pub(crate) fn with_distant_pairs_scaled(&self, factor: f64) -> Self {
-        let rank = |own: usize| self.order.rank(own as u8 + 1);
+        let rank = |j: usize| self.order.rank(j as u8 + 1);
         self.changed(|target| {
             let is_distant =
                 target.accepted.is_some_and(|j| rank(j).abs_diff(rank(target.truth)) > 1);
@@ -92,14 +92,14 @@ impl Targets {
 
     /// The same targets, where a look before the last accepts an outer hypothesis only on totals that are
     /// rare enough for each of them.
-    pub(crate) fn within_tails(&self) -> Self {
+    pub(crate) fn within_critical_regions(&self) -> Self {
         let outer = self.order.outer_decisions().into_iter().zip([false, true]);
-        let tails = outer.flat_map(|(j, is_above)| {
-            let own = self.list.iter().filter(move |target| target.covers(j));
-            own.map(move |t| {
+        let regions = outer.flat_map(|(j, is_above)| {
+            let covering = self.list.iter().filter(move |target| target.covers(j));
+            covering.map(move |t| {
                 (j, CriticalRegion { theta: self.points[t.point], is_above, level: t.alpha })
             })
         });
-        Self { windows: self.windows.clone().within(tails), ..self.clone() }
+        Self { windows: self.windows.clone().within(regions), ..self.clone() }
     }
 }
