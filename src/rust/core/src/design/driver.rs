@@ -103,7 +103,10 @@ fn best_horizon(solver: &dyn Solver, problem: &mut Problem) -> Result<Schedule> 
     for horizon in later_horizons(size, problem.targets.hypotheses.longest()) {
         let objective = try_horizon(solver, problem, horizon, &mut nearby)?;
         idle += 1;
-        if objective < problem.ceiling * (1.0 - tolerance) {
+        let is_better = |objective: f64| {
+            problem.ceiling.is_none_or(|ceiling| objective < ceiling * (1.0 - tolerance))
+        };
+        if objective.is_some_and(is_better) {
             (best, problem.ceiling, idle) = (horizon, objective, 0);
         } else if idle == PATIENCE {
             break;
@@ -111,22 +114,23 @@ fn best_horizon(solver: &dyn Solver, problem: &mut Problem) -> Result<Schedule> 
     }
     // The shortest comes last, since its multipliers are huge and slow to find. Mostly a few passes
     // then rule it out.
-    problem.ceiling *= 1.0 + tolerance;
-    if try_horizon(solver, problem, size, &mut nearby)? <= problem.ceiling {
+    problem.ceiling = problem.ceiling.map(|ceiling| ceiling * (1.0 + tolerance));
+    let shortest = try_horizon(solver, problem, size, &mut nearby)?;
+    if shortest.is_some_and(|objective| !problem.is_above_ceiling(objective)) {
         best = size;
     }
-    problem.ceiling = f64::INFINITY;
+    problem.ceiling = None;
     Ok(Schedule::EveryStage { horizon: best })
 }
 
-/// The objective that a short search attains, or infinity if that cannot be below the ceiling. Newton's
+/// The objective that a short search attains. None if it finds no test, or if the bound is not below the ceiling. Newton's
 /// method starts from the `nearby` optimum, if it has found one.
 fn try_horizon(
     solver: &dyn Solver,
     problem: &mut Problem,
     horizon: u32,
     nearby: &mut Option<Dual>,
-) -> Result<f64> {
+) -> Result<Option<f64>> {
     problem.schedule = Schedule::EveryStage { horizon };
     problem.check_work(&problem.schedule)?;
     let dual = match nearby {
@@ -134,13 +138,13 @@ fn try_horizon(
         None => solve_within(problem, &Schedule::EveryStage { horizon })?,
     };
     let mut found = Incumbent::new(problem.request());
-    if dual.value < problem.ceiling {
+    if problem.ceiling.is_none_or(|ceiling| dual.value < ceiling) {
         solver.mend(problem, &dual, &mut found)?;
     }
     if dual.settled.is_some() {
         *nearby = Some(dual);
     }
-    Ok(found.objective())
+    Ok(found.attained())
 }
 
 /// The latest stage that a chosen look may have. A horizon that is proved too short is an error.

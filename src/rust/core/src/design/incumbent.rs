@@ -31,9 +31,14 @@ impl<'a> Incumbent<'a> {
         Self { request, best: None }
     }
 
+    /// The objective of the best test, if there is one.
+    pub fn attained(&self) -> Option<f64> {
+        self.best.as_ref().map(|best| best.objective)
+    }
+
     /// The objective to beat, which is infinite until a test is found.
     pub fn objective(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
+        self.attained().unwrap_or(f64::INFINITY)
     }
 
     /// The looks of the best test, if there is one.

@@ -20,7 +20,8 @@ use crate::runtime::{Runtime, Task};
 
 /// The first and the least step, as shares of the last look. The Lagrangian is flat near its
 /// minimum, so smaller steps would gain less than a part in ten thousand.
-const STEPS: (f64, f64) = (0.1, 0.005);
+const FIRST_STEP: f64 = 0.1;
+const LEAST_STEP: f64 = 0.005;
 
 /// The factor from one step to the next. All of them add up to half of the last look.
 const SHRINK: f64 = 0.8;
@@ -97,8 +98,8 @@ pub(super) fn place(problem: &mut Problem, counts: &LookCounts, limit: u32) -> R
     problem.check_work(&problem.schedule)?;
     let mut dual = Dual::near(problem, problem.first_guess())?;
     let last = f64::from(problem.schedule.horizon());
-    let mut step = STEPS.0 * last;
-    while step >= (STEPS.1 * last).max(1.0) && !dual.refutes(problem) {
+    let mut step = FIRST_STEP * last;
+    while step >= (LEAST_STEP * last).max(1.0) && !dual.refutes(problem) {
         problem.runtime.begin(Task::Looks);
         let lagrangian = problem.lagrangian(&dual.centre);
         if poll(&lagrangian, counts, &mut looks, step as i32, &ends, problem.runtime)? {
@@ -135,7 +136,7 @@ pub(super) fn refine(
             moved[stretch].iter_mut().for_each(|n| *n = n.saturating_add_signed(by));
             if are_valid(&moved, &ends) {
                 problem.schedule = counts.schedule(moved.clone());
-                problem.ceiling = best.value * (1.0 - settings.least_tolerance);
+                problem.ceiling = Some(best.value * (1.0 - settings.least_tolerance));
                 let dual = best.moved_to(problem)?;
                 if !dual.refutes(problem) {
                     (best, looks) = (dual, moved);
@@ -144,7 +145,7 @@ pub(super) fn refine(
         }
         step /= if best.value < before * (1.0 - settings.close_enough / 10.0) { 1 } else { 2 };
     }
-    (problem.schedule, problem.ceiling) = (counts.schedule(looks), f64::INFINITY);
+    (problem.schedule, problem.ceiling) = (counts.schedule(looks), None);
     Ok(best)
 }
 

@@ -55,6 +55,13 @@ fn grid_step(targets: &Targets, limit: Option<f64>, runtime: &Runtime) -> Result
     Ok(limit.map_or(step, |limit| limit / (limit / step).ceil()))
 }
 
+/// The best exposures so far.
+struct Best {
+    sizes: Vec<f64>,
+    /// None until some are found to meet the targets.
+    objective: Option<f64>,
+}
+
 /// The exposures near `start`, up to `limit`, at which a rule with a stage for each does best
 /// within the targets.
 fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Result<Vec<f64>> {
@@ -63,7 +70,7 @@ fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Re
     let decimals = DIGITS - 1 - start[start.len() - 1].log10().floor() as i32;
     // Dividing by a whole power of ten gives the number that a decimal fraction is read as.
     let (up, down) = (10.0_f64.powi(decimals.max(0)), 10.0_f64.powi((-decimals).max(0)));
-    let best = RefCell::new((f64::INFINITY, start.clone()));
+    let best = RefCell::new(Best { sizes: start.clone(), objective: None });
     let schedule = Schedule::EveryStage { horizon: rule.horizon() };
     let cost = |gaps: &Vec<f64>| {
         let sizes: Vec<f64> = sizes_of(gaps, limit)
@@ -83,17 +90,17 @@ fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Re
             goal.objective(&targets.hypotheses, &stops, runtime)?,
             largest(&targets.ratios_of(rule, &stops, runtime)?),
         );
-        if ratio <= 1.0 && objective < best.borrow().0 {
-            best.replace((objective, sizes));
+        if ratio <= 1.0 && best.borrow().objective.is_none_or(|least| objective < least) {
+            best.replace(Best { sizes, objective: Some(objective) });
         }
         Ok(with_penalty(objective, [ratio.ln()]))
     };
     for simplex in SIMPLICES {
-        let sizes = [&[0.0], &best.borrow().1[..]].concat();
+        let sizes = [&[0.0], &best.borrow().sizes[..]].concat();
         let gaps: Vec<f64> = sizes.windows(2).map(|pair| (pair[1] - pair[0]).ln()).collect();
         nelder_mead(&gaps, simplex, 30 * gaps.len() as u64, settings.least_tolerance, &cost)?;
     }
-    Ok(best.into_inner().1)
+    Ok(best.into_inner().sizes)
 }
 
 /// The cut-offs that are best on a grid of exposures, at the exposures that suit them best.
@@ -143,10 +150,12 @@ pub(super) fn on_chosen_exposures(
 ) -> Result<Certified> {
     let placed = from_a_grid(solver, request, counts, horizon);
     let objective = match &placed {
-        Err(Error::Unmet { .. }) => f64::INFINITY,
-        placed => placed.as_ref().map_err(Error::clone)?.objective,
+        Err(Error::Unmet { .. }) => None,
+        placed => Some(placed.as_ref().map_err(Error::clone)?.objective),
     };
-    let is_better = |size: f64| size < objective && horizon.is_none_or(|last| size <= last);
+    let is_better = |size: f64| {
+        objective.is_none_or(|placed| size < placed) && horizon.is_none_or(|last| size <= last)
+    };
     match fixed_size(request.targets, 1, request.runtime) {
         Ok(size) if is_better(size.into()) => {
             on_given_looks(solver, request, Some(&Schedule::Looks(vec![size])), None)

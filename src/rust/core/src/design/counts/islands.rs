@@ -39,7 +39,7 @@ fn offer_within_critical_regions(
     incumbent: &mut Incumbent,
 ) -> Result<Option<Multipliers>> {
     let (targets, settings) = (problem.targets.within_critical_regions(), problem.settings);
-    let strict = Problem { ceiling: incumbent.objective(), ..problem.with_targets(&targets) };
+    let strict = Problem { ceiling: incumbent.attained(), ..problem.with_targets(&targets) };
     let least_rise = 5.0 * settings.close_enough * dual.value;
     // Islands that are at stake show once the outer decisions are a little cheaper.
     let mut cheaper = dual.centre.clone();

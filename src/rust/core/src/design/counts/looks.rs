@@ -12,7 +12,7 @@ use super::ties::break_ties;
 use crate::design::certificate::{unmet, Bound, Certified, Covers, Proof, Status};
 use crate::design::counts::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
 use crate::design::driver::{latest_look, on_given_looks};
-use crate::design::fixed_size::{earliest_end, first_fixed_test};
+use crate::design::fixed_size::{earliest_end, first_fixed_test, FirstFixed};
 use crate::design::incumbent::{Found, Incumbent};
 use crate::design::multipliers::horizon::{later_horizons, usual_horizon};
 use crate::design::multipliers::Dual;
@@ -261,7 +261,7 @@ struct Chosen {
 /// Searches the tests with so many looks up to `limit`.
 fn choose(request: Request, counts: &LookCounts, limit: u32) -> Result<Chosen> {
     let Request { targets, runtime, .. } = request;
-    let (fixed, least_size) = first_fixed_test(targets, 1, runtime)?;
+    let FirstFixed { rule: fixed, least_size } = first_fixed_test(targets, 1, runtime)?;
     let (size, only_look) = (fixed.horizon(), Schedule::Looks(vec![fixed.horizon()]));
     let with_fixed_test = || {
         let mut incumbent = Incumbent::new(request);

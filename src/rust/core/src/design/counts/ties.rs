@@ -66,7 +66,7 @@ fn with_best_last_look(
     let spent: Vec<f64> = targets.list.iter().zip(ratios).map(spent_before).collect();
     let best = LastLook::new(targets, n, distributions, &spent, is_horizon).best_cutoffs();
     let before = stops_in(rule.stage(n), rule.top(n), is_horizon);
-    Ok(best.filter(|(stops, _)| *stops != before).map(|(stops, _)| {
+    Ok(best.map(|best| best.stops).filter(|stops| *stops != before).map(|stops| {
         moved.truncate(n - 1);
         moved.push_stops(rule.stage(n), &stops);
         moved

@@ -17,6 +17,6 @@ pub fn smallest_fixed_test(
 ) -> Result<Assessed> {
     let request = Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime };
     solved(request, |_, Request { targets, .. }| {
-        Assessed::new(first_fixed_test(targets, 1, runtime)?.0, &targets.hypotheses, runtime)
+        Assessed::new(first_fixed_test(targets, 1, runtime)?.rule, &targets.hypotheses, runtime)
     })
 }

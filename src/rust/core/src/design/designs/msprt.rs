@@ -85,13 +85,27 @@ impl Design for Fitted {
     }
 }
 
+/// Thresholds that meet the targets, and their mean ESS.
+struct Feasible {
+    thresholds: Vec<f64>,
+    ess: f64,
+}
+
+/// How the test of some thresholds does.
+struct Attempt {
+    /// The mean ESS.
+    ess: f64,
+    /// For each limit, the logarithm of its largest ratio of error to target.
+    excesses: Vec<f64>,
+}
+
 /// A search over one threshold for each limit.
 struct Fit<'a> {
     targets: &'a Targets,
     schedule: &'a Schedule,
     runtime: &'a Runtime<'a>,
-    /// The least mean ESS within the targets so far, and its thresholds.
-    best: RefCell<Option<(f64, Vec<f64>)>>,
+    /// The thresholds of least mean ESS so far.
+    best: RefCell<Option<Feasible>>,
 }
 
 impl Fit<'_> {
@@ -115,23 +129,23 @@ impl Fit<'_> {
         Ok(windows.confine(self.targets.model(), order, rule, schedule, schedule.horizon()))
     }
 
-    /// The mean ESS, and for each limit the logarithm of its largest error over it.
-    fn attempt(&self, thresholds: &[f64]) -> Result<(f64, Vec<f64>)> {
+    /// Evaluates some thresholds, and keeps them if they are the best so far.
+    fn attempt(&self, thresholds: &[f64]) -> Result<Attempt> {
         let Self { targets, schedule, runtime, .. } = *self;
         let stops = targets.stops(&self.rule(thresholds, schedule)?, runtime)?;
         let behaviours = stops.over_stops_at_each(&targets.points, runtime)?;
         let ess = behaviours.iter().map(|at| at.ess).sum::<f64>() / behaviours.len() as f64;
         let ratios = targets.ratios(&chance_matrix(&behaviours, targets.count()));
         let mut best = self.best.borrow_mut();
-        if largest(&ratios) <= MET && best.as_ref().is_none_or(|best| ess < best.0) {
-            *best = Some((ess, thresholds.to_vec()));
+        if largest(&ratios) <= MET && best.as_ref().is_none_or(|best| ess < best.ess) {
+            *best = Some(Feasible { thresholds: thresholds.to_vec(), ess });
         }
         let excess = |limit: &Target| {
             let at_points =
                 targets.list.iter().zip(&ratios).filter(|(target, _)| target.has_limit_of(limit));
             at_points.map(|(_, ratio)| ratio.ln()).fold(LEAST_EXCESS, f64::max)
         };
-        Ok((ess, targets.limits.iter().map(excess).collect()))
+        Ok(Attempt { ess, excesses: targets.limits.iter().map(excess).collect() })
     }
 
     /// An error is about `exp(-threshold)` times a constant, so each threshold moves
@@ -140,17 +154,18 @@ impl Fit<'_> {
         let mut thresholds: Vec<f64> =
             self.targets.limits.iter().map(|target| -target.alpha.ln()).collect();
         for _ in 0..ITERATIONS {
-            let (_, excess) = self.attempt(&thresholds)?;
+            let excesses = self.attempt(&thresholds)?.excesses;
             thresholds
                 .iter_mut()
-                .zip(excess)
+                .zip(excesses)
                 .for_each(|(a, excess)| *a = (*a + 0.9 * excess).max(0.0));
         }
         let excesses =
-            raise_until_met(&mut thresholds, |thresholds| Ok(self.attempt(thresholds)?.1))?;
+            raise_until_met(&mut thresholds, |thresholds| Ok(self.attempt(thresholds)?.excesses))?;
         // The ESS is about proportional to the thresholds, and each could fall by its room.
-        let room = excesses.map_or(f64::INFINITY, |excesses| -excesses.iter().sum::<f64>());
-        let is_close = room < 2.0 * settings.close_enough * thresholds.iter().sum::<f64>();
+        let room = excesses.map(|excesses| -excesses.iter().sum::<f64>());
+        let little = 2.0 * settings.close_enough * thresholds.iter().sum::<f64>();
+        let is_close = room.is_some_and(|room| room < little);
         Ok((!is_close).then_some(thresholds))
     }
 
@@ -167,12 +182,15 @@ impl Fit<'_> {
             return Ok(());
         }
         let charged = |thresholds: &Vec<f64>| {
-            let (ess, excess) = self.attempt(thresholds)?;
-            Ok(with_penalty(ess, excess))
+            let Attempt { ess, excesses } = self.attempt(thresholds)?;
+            Ok(with_penalty(ess, excesses))
         };
         for size in SIMPLICES {
-            let start =
-                self.best.borrow().as_ref().map_or_else(|| settled.clone(), |best| best.1.clone());
+            let start = self
+                .best
+                .borrow()
+                .as_ref()
+                .map_or_else(|| settled.clone(), |best| best.thresholds.clone());
             nelder_mead(&start, size, (attempts / 2.0) as u64, f64::EPSILON, &charged)?;
         }
         Ok(())
@@ -193,7 +211,7 @@ fn fit_msprt(
     for working in &schedules[usize::from(shorter.horizon() == schedule.horizon())..] {
         let fit = Fit { targets, schedule: working, runtime, best: RefCell::new(None) };
         fit.iterate(settings)?.map(|settled| fit.refine(settled, settings)).transpose()?;
-        if let Some((_, thresholds)) = fit.best.take() {
+        if let Some(Feasible { thresholds, .. }) = fit.best.take() {
             let rule = fit.rule(&thresholds, schedule)?;
             if targets.are_met_by(&rule, runtime)? {
                 let against_data = targets.goes_against_data(&rule, schedule, runtime)?;

@@ -28,9 +28,9 @@ pub(crate) fn with_least_raise(
         Err(Error::Unmet { .. }) => Ok(None),
         outcome => outcome.map(|test| Some((test, factor))),
     };
-    let attained = |best: &(Certified, f64)| {
+    let attained = |(best, _): &(Certified, f64)| {
         let free = targets.limits.iter().filter(|limit| !protected[limit.truth]);
-        free.map(|limit| limit.worst_of(&best.0.test) / limit.alpha).fold(1.0, f64::max)
+        free.map(|limit| limit.worst_of(&best.test) / limit.alpha).fold(1.0, f64::max)
     };
 
     let mut best = attempt(targets.smallest().recip())?.ok_or(first_error)?;

@@ -2,7 +2,7 @@
 
 pub(crate) mod last_look;
 
-use crate::design::fixed_size::last_look::LastLook;
+use crate::design::fixed_size::last_look::{Cutoffs, LastLook};
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::model::look_distribution::LookDistribution;
@@ -45,29 +45,34 @@ fn fit_when_randomised(targets: &Targets, n: u32, runtime: &Runtime) -> Result<b
     Ok(true)
 }
 
-/// The test of exactly `n` observations, if one is found to meet the targets, and whether all
-/// were tried. It need not end undecided least if `any` will do.
-fn try_size(
-    targets: &Targets,
-    n: u32,
-    any: bool,
-    runtime: &Runtime,
-) -> Result<(Option<Rule>, bool)> {
+/// What the search for a test of one size ends with.
+enum Outcome {
+    Found(Rule),
+    RuledOut,
+    /// No test was found, but not all were tried.
+    GaveUp,
+}
+
+/// Searches the tests of exactly `n` observations. If it `takes_any_gaps`, the test need not be the one that ends undecided least.
+fn try_size(targets: &Targets, n: u32, takes_any_gaps: bool, runtime: &Runtime) -> Result<Outcome> {
     let unspent = vec![0.0; targets.list.len()];
     let mut look = only_look(targets, n, &unspent, runtime)?;
-    look.takes_any_gaps = any;
-    let Some((stops, _)) = look.best_cutoffs() else {
-        return Ok((None, !look.gave_up.get()));
+    look.takes_any_gaps = takes_any_gaps;
+    let Some(Cutoffs { stops, .. }) = look.best_cutoffs() else {
+        return Ok(if look.gave_up.get() { Outcome::GaveUp } else { Outcome::RuledOut });
     };
     let mut rule = Rule::with_capacity(targets.model().support(), n, 1);
     rule.sample_until(n);
     rule.push_stops(&[Run::UNDECIDED], &stops);
-    Ok((targets.are_met_by(&rule, runtime)?.then_some(rule), true))
+    Ok(if targets.are_met_by(&rule, runtime)? { Outcome::Found(rule) } else { Outcome::RuledOut })
 }
 
 /// The test of exactly `n` observations, if one is found to meet the targets.
 pub(crate) fn fixed_test(targets: &Targets, n: u32, runtime: &Runtime) -> Result<Option<Rule>> {
-    Ok(try_size(targets, n, false, runtime)?.0)
+    Ok(match try_size(targets, n, false, runtime)? {
+        Outcome::Found(rule) => Some(rule),
+        Outcome::RuledOut | Outcome::GaveUp => None,
+    })
 }
 
 /// Whether it is proved that no test of at most `n` observations meets the targets.
@@ -97,21 +102,27 @@ pub(crate) fn earliest_end(targets: &Targets, runtime: &Runtime) -> Result<u32> 
     least_randomised_size(targets, 1, runtime)
 }
 
-/// The smallest fixed-size test of at least `from` observations that is found, and the least
-/// size that is not ruled out.
+/// The smallest fixed-size test that a search found.
+pub(crate) struct FirstFixed {
+    pub rule: Rule,
+    /// The least size that is not ruled out.
+    pub least_size: u32,
+}
+
+/// The smallest fixed-size test of at least `from` observations that is found.
 pub(crate) fn first_fixed_test(
     targets: &Targets,
     from: u32,
     runtime: &Runtime,
-) -> Result<(Rule, u32)> {
-    let (rule, least) = any_first_fixed_test(targets, from, runtime)?;
+) -> Result<FirstFixed> {
+    let FirstFixed { rule, least_size } = any_first_fixed_test(targets, from, runtime)?;
     let better = targets.allow_undecided().then(|| fixed_test(targets, rule.horizon(), runtime));
-    Ok((better.transpose()?.flatten().unwrap_or(rule), least))
+    Ok(FirstFixed { rule: better.transpose()?.flatten().unwrap_or(rule), least_size })
 }
 
-/// The same, for a test that may end undecided more often than it must.
-fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<(Rule, u32)> {
-    let (longest, mut least) = (targets.hypotheses.longest(), u32::MAX);
+/// The smallest fixed-size test of at least `from` observations that is found, which may end undecided more often than it must.
+fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<FirstFixed> {
+    let (longest, mut first_open) = (targets.hypotheses.longest(), None);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.
     let block = targets
         .model()
@@ -122,9 +133,11 @@ fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Resu
     let first = least_randomised_size(targets, from, runtime)?.next_multiple_of(block);
     for n in (first..=longest).step_by(block as usize) {
         match try_size(targets, n, true, runtime)? {
-            (Some(rule), _) => return Ok((rule, least.min(n))),
-            (None, false) => least = least.min(n),
-            (None, true) => {}
+            Outcome::Found(rule) => {
+                return Ok(FirstFixed { rule, least_size: first_open.unwrap_or(n) })
+            }
+            Outcome::GaveUp => first_open = first_open.or(Some(n)),
+            Outcome::RuledOut => {}
         }
     }
     Err(targets.hypotheses.too_long())
@@ -132,7 +145,7 @@ fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Resu
 
 /// The size of the smallest fixed-size test, which sets the scale of a problem.
 pub(crate) fn fixed_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
-    Ok(any_first_fixed_test(targets, from, runtime)?.0.horizon())
+    Ok(any_first_fixed_test(targets, from, runtime)?.rule.horizon())
 }
 
 #[cfg(test)]

@@ -19,11 +19,16 @@ use crate::model::normal::Normal;
 use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
 
-/// For the first model and the finer one: the least factor between two looks, and how many times as quick
-/// its passes must be to be worth making. Looks in a fixed ratio see the early stops of an easy pair of
-/// hypotheses as well as the late ones of a hard pair.
-const FIRST: (f64, f64) = (1.2, 2.0);
-const FINER: (f64, f64) = (1.02, 8.0);
+/// How fine a model is. Looks in a fixed ratio see the early stops of an easy pair of hypotheses as well as the late ones of a hard pair.
+struct Grain {
+    /// The least factor between two looks.
+    factor: f64,
+    /// How many times as quick as the real ones its passes must be, to be worth making.
+    saving: f64,
+}
+
+const FIRST: Grain = Grain { factor: 1.2, saving: 2.0 };
+const FINER: Grain = Grain { factor: 1.02, saving: 8.0 };
 
 /// The first model ends by this many times the problem's first horizon. No test goes on for that long.
 const REACH: u32 = 6;
@@ -91,8 +96,9 @@ pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
         return Ok(None);
     }
     let first = problem.schedule.horizon();
-    let model = Coarse::of(problem, &whole.through(first.saturating_mul(REACH)), None, FIRST.0);
-    let Some(small) = model.problem(problem, FIRST.1) else {
+    let model =
+        Coarse::of(problem, &whole.through(first.saturating_mul(REACH)), None, FIRST.factor);
+    let Some(small) = model.problem(problem, FIRST.saving) else {
         return Ok(None);
     };
     let dual = Dual::optimum(&small, small.first_guess())?;
@@ -120,8 +126,8 @@ fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
     let highest = problem.targets.points.iter().copied().fold(0.0, f64::max);
     let counts = problem.targets.model().kind.in_batches(highest);
     for counts in counts.map(Some).into_iter().chain([None]) {
-        let model = Coarse::of(problem, &problem.schedule, counts, FINER.0);
-        if let Some(finer) = model.problem(problem, FINER.1) {
+        let model = Coarse::of(problem, &problem.schedule, counts, FINER.factor);
+        if let Some(finer) = model.problem(problem, FINER.saving) {
             return dual.moved_to(&finer);
         }
     }

@@ -20,10 +20,11 @@ const RADII: Range<f64> = 0.1..2.0;
 /// A smaller box allows less of a rise, so the tolerance shrinks with it, to a twentieth.
 const FULL_RADIUS: f64 = 0.02;
 
-/// The factors on the radius after a step that loses, and after one that loses more than it could
-/// have gained. The first adds a plane, which mostly corrects the next step. But with many
-/// dimensions, the planes that are kept never fill a box that does not shrink.
-const SHRINK: (f64, f64) = (0.95, 0.7);
+/// The factor on the radius after a step that loses. Such a step adds a plane, which mostly corrects the next. But with many dimensions, the planes that are kept never fill a box that does not shrink.
+const SHRINK_ON_LOSS: f64 = 0.95;
+
+/// The factor on the radius after a step that loses more than it could have gained, or is not found.
+const SHRINK_ON_FAILURE: f64 = 0.7;
 
 /// A typical rise, as a share of the radius times the objective.
 const TYPICAL_RISE: f64 = 0.01;
@@ -74,14 +75,19 @@ fn ranges(centre: &Multipliers, radius: f64, least_price: f64) -> Vec<(f64, f64)
 }
 
 /// A test's plane: its height at the centre, and its slope along each coordinate.
-fn plane(trial: &Trial, centre: &Multipliers, level: f64) -> (f64, Vec<f64>) {
+struct Plane {
+    height: f64,
+    slopes: Vec<f64>,
+}
+
+fn plane(trial: &Trial, centre: &Multipliers, level: f64) -> Plane {
     let terms = || trial.curves.iter().zip(&centre.weights).zip(&centre.places);
     let prices =
         trial.ratios.iter().zip(&centre.prices).map(|(ratio, price)| price * (ratio - 1.0));
     // The weights keep their sum, so a common level can be left out.
     let weights = terms().map(|((curve, weight), &place)| weight * (curve.at(place) - level));
     let places = terms().map(|((curve, weight), &place)| weight * curve.slope(place));
-    (trial.value(centre), prices.chain(weights).chain(places).collect())
+    Plane { height: trial.value(centre), slopes: prices.chain(weights).chain(places).collect() }
 }
 
 /// The step within `radius`, for an objective of about `level`. None if the solver fails.
@@ -93,10 +99,9 @@ fn step(
     least_price: f64,
 ) -> Option<Step> {
     let ranges = ranges(centre, radius, least_price);
-    let mut planes: Vec<(f64, Vec<f64>)> =
-        trials.iter().map(|trial| plane(trial, centre, level)).collect();
-    planes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let base = planes[0].0;
+    let mut planes: Vec<Plane> = trials.iter().map(|trial| plane(trial, centre, level)).collect();
+    planes.sort_by(|a, b| a.height.total_cmp(&b.height));
+    let base = planes[0].height;
 
     // The solver's tolerances are absolute, so every number is brought near 1.
     let unit = TYPICAL_RISE * radius * level;
@@ -106,7 +111,7 @@ fn step(
     let moves: Vec<Variable> = (ranges.iter().zip(&widths))
         .map(|(&(down, up), width)| programme.add_var(0.0, (down / width, up / width)))
         .collect();
-    for (height, slopes) in &planes {
+    for Plane { height, slopes } in &planes {
         let slopes: Vec<f64> =
             slopes.iter().zip(&widths).map(|(slope, width)| slope * width / unit).collect();
         let size = slopes.iter().fold(1.0, |size: f64, slope| size.max(slope.abs()));
@@ -122,7 +127,10 @@ fn step(
     programme.add_constraint(weights, ComparisonOp::Eq, 0.0);
     let solution = programme.solve().ok()?;
 
-    let moved = |i: usize| (solution[moves[i]] * widths[i]).clamp(ranges[i].0, ranges[i].1);
+    let moved = |i: usize| {
+        let (down, up) = ranges[i];
+        (solution[moves[i]] * widths[i]).clamp(down, up)
+    };
     let to = Multipliers {
         prices: (0..).zip(&centre.prices).map(|(i, price)| price * (1.0 + moved(i))).collect(),
         weights: (prices..)
@@ -161,7 +169,7 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         let least_price = problem.least_price(dual.level);
         let Some(mut step) = step(&dual.trials, &dual.centre, radius, dual.level, least_price)
         else {
-            radius *= SHRINK.1;
+            radius *= SHRINK_ON_FAILURE;
             continue;
         };
         let share = (radius / FULL_RADIUS).clamp(0.05, 1.0);
@@ -176,7 +184,7 @@ pub(super) fn maximise(problem: &Problem, dual: &mut Dual) -> Result<()> {
         if achieved > 0.5 {
             radius = (2.0 * radius).min(RADII.end);
         } else if achieved < 0.0 {
-            radius *= if achieved < -1.0 { SHRINK.1 } else { SHRINK.0 };
+            radius *= if achieved < -1.0 { SHRINK_ON_FAILURE } else { SHRINK_ON_LOSS };
         }
     }
     Ok(())
@@ -189,7 +197,8 @@ mod tests {
 
     fn trial(ess: f64, ratio: f64) -> Trial {
         Trial {
-            steps: (0.0, 0.0),
+            induction_steps: 0.0,
+            total_steps: 0.0,
             ratios: vec![ratio],
             curves: vec![Curve { places: places(1), values: vec![ess] }],
         }

@@ -56,7 +56,7 @@ impl Dual {
 
     /// The steps of trying a point.
     pub(super) fn visit_steps(&self) -> f64 {
-        self.trials.last().map_or(0.0, |trial| trial.steps.1)
+        self.trials.last().map_or(0.0, |trial| trial.total_steps)
     }
 
     /// The share of the objective that the search may give up, for the work that its passes take.
@@ -76,12 +76,13 @@ impl Dual {
 
     /// Whether the bound proves that no test is of use. None takes more than the horizon.
     pub fn refutes(&self, problem: &Problem) -> bool {
-        self.value > problem.ceiling.min(REFUTING * problem.size_at(problem.schedule.horizon()))
+        problem.is_above_ceiling(self.value)
+            || self.value > REFUTING * problem.size_at(problem.schedule.horizon())
     }
 
     /// Tries a point, and returns how far its value is above the centre's.
     pub(super) fn visit(&mut self, problem: &Problem, at: &Multipliers) -> Result<f64> {
-        Ok(self.record(at, problem.trial(at)?.1))
+        Ok(self.record(at, problem.trial(at)?.trial))
     }
 
     /// The same for a point that has been tried.

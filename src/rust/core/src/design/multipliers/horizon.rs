@@ -3,7 +3,7 @@
 use super::dual::Dual;
 use super::precision::PASSES;
 use crate::design::problem::settings::Settings;
-use crate::design::problem::{least_parts, Problem};
+use crate::design::problem::{least_parts, LeastParts, Problem};
 use crate::error::{Error, Result};
 use crate::induction::Lagrangian;
 use crate::model::hypotheses::Hypotheses;
@@ -56,17 +56,24 @@ pub(crate) fn longest(schedule: Option<&Schedule>, hypotheses: &Hypotheses) -> S
     schedule.cloned().unwrap_or_else(|| Schedule::EveryStage { horizon: hypotheses.longest() })
 }
 
+/// A first part of a schedule, and the least Lagrangian on it.
+struct Part {
+    schedule: Schedule,
+    value: f64,
+}
+
 /// The first part of `whole`, of `from` stages at least, that is enough, or else the longest
 /// within the work limit. It is enough if twice as much would not repay this many passes.
 fn enough_of(
     lagrangian: &Lagrangian,
     whole: &Schedule,
-    (from, passes): (u32, f64),
+    from: u32,
+    passes: f64,
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Schedule> {
     runtime.begin(Task::Horizon);
-    let mut tried: Vec<(Schedule, f64)> = Vec::new();
+    let mut tried: Vec<Part> = Vec::new();
     let mut next = whole.through(from);
     loop {
         if tried.is_empty() && next.horizon() == whole.horizon() {
@@ -74,21 +81,21 @@ fn enough_of(
         }
         let pass = || runtime.counting(|| least_parts(lagrangian, &next, runtime));
         let parts = lagrangian.check_work(&next).and_then(|()| pass());
-        let ((ess, chances), steps) = match parts {
+        let (LeastParts { ess, chances }, steps) = match parts {
             Err(Error::TooMuchWork { .. }) if !tried.is_empty() => {
-                return Ok(tried.swap_remove(tried.len() - 1).0)
+                return Ok(tried.swap_remove(tried.len() - 1).schedule)
             }
             parts => parts?,
         };
         let (horizon, value) = (next.horizon(), ess + lagrangian.charge_on(&chances));
         let is_last = horizon == whole.horizon();
-        tried.push((next, value));
-        let enough = |(shorter, more): &(Schedule, f64)| {
-            (is_last || 2 * shorter.horizon() <= horizon)
-                && more - value <= settings.tolerance(passes * steps as f64) * ess
+        tried.push(Part { schedule: next, value });
+        let enough = |shorter: &Part| {
+            (is_last || 2 * shorter.schedule.horizon() <= horizon)
+                && shorter.value - value <= settings.tolerance(passes * steps as f64) * ess
         };
         if let Some(index) = tried.iter().position(enough) {
-            return Ok(tried.swap_remove(index).0);
+            return Ok(tried.swap_remove(index).schedule);
         }
         next = whole.through(rounded_up(GROWTH * f64::from(horizon)));
     }
@@ -108,7 +115,7 @@ pub(crate) fn enough_for(
     hypotheses.within_limit(scale.ceil() as u32)?;
     let largest = lagrangian.lambda.fold(1.0, |a: f64, &b| a.max(b));
     let from = rounded_up(SMALL_SAMPLE_MARGIN + scale * (1.0 + largest.ln() / 2.0));
-    enough_of(lagrangian, &whole, (from, 0.0), settings, runtime)
+    enough_of(lagrangian, &whole, from, 0.0, settings, runtime)
 }
 
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
@@ -122,7 +129,7 @@ pub(super) fn solve_directly(problem: &mut Problem, whole: &Schedule) -> Result<
             checked.clone_from(&dual.centre.prices);
             let (lagrangian, from) = (problem.lagrangian(&dual.centre), problem.schedule.horizon());
             let enough =
-                enough_of(&lagrangian, whole, (from, PASSES), problem.settings, problem.runtime)?;
+                enough_of(&lagrangian, whole, from, PASSES, problem.settings, problem.runtime)?;
             if enough.horizon() > from {
                 (problem.schedule, is_maximised) = (enough, false);
                 dual = Dual::near(problem, dual.centre)?;

@@ -12,7 +12,7 @@ use ndarray::{Array1, Array2};
 use super::dual::{Coordinate, Dual, Jacobian, LEAST_EXCESS, LONGEST_STEP};
 use super::precision::Precision;
 use crate::design::problem::accuracy::MARGIN;
-use crate::design::problem::{Multipliers, Problem, Trial};
+use crate::design::problem::{Multipliers, Problem, Trial, Tried};
 use crate::error::Result;
 use crate::numeric::solve::least_squares;
 use crate::rule::Rule;
@@ -44,7 +44,7 @@ struct Point {
 }
 
 impl Point {
-    fn new(at: Multipliers, (rule, trial): (Rule, Trial), precision: Precision) -> Self {
+    fn new(at: Multipliers, Tried { rule, trial }: Tried, precision: Precision) -> Self {
         let (level, terms) = (trial.level(&at), || trial.curves.iter().zip(&at.places));
         let prices =
             trial.ratios.iter().map(|ratio| (ratio.ln() + precision.margin).max(LEAST_EXCESS));
@@ -85,7 +85,8 @@ impl Point {
         for (g, curve) in self.trial.curves.iter().enumerate().filter(|(_, c)| c.values.len() > 1) {
             let slope = self.residuals[self.row(Coordinate::Place(g))];
             let is_held = places[g] == if slope > 0.0 { 1.0 } else { 0.0 };
-            let is_high = curve.top().1 > self.level * (1.0 - difference);
+            let (_, height) = curve.top();
+            let is_high = height > self.level * (1.0 - difference);
             if !is_held && (is_high || weights[g] * weights.len() as f64 > 0.1) {
                 conditions.push((Coordinate::Place(g), slope * slope < waste));
             }
@@ -196,8 +197,8 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
         return Ok(false);
     }
     let first = problem.trial(&dual.centre)?;
-    let Some(precision) = Precision::of(problem, &first.1) else {
-        dual.record(&dual.centre.clone(), first.1);
+    let Some(precision) = Precision::of(problem, &first.trial) else {
+        dual.record(&dual.centre.clone(), first.trial);
         return Ok(false);
     };
     let mut jacobian = std::mem::take(&mut dual.jacobian);
@@ -217,7 +218,8 @@ pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
         }
         let is_fresh = jacobian.is_empty();
         (point.rule, jacobians) = (None, jacobians + u32::from(is_fresh));
-        if jacobians > precision.jacobians || point.trial.value(&point.at) > problem.ceiling {
+        if jacobians > precision.jacobians || problem.is_above_ceiling(point.trial.value(&point.at))
+        {
             break;
         }
         for &along in &coordinates {
@@ -290,7 +292,7 @@ mod tests {
         );
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
         assert!(converge(&problem, &mut dual).unwrap());
-        let ratios = problem.trial(&dual.centre).unwrap().1.ratios;
+        let ratios = problem.trial(&dual.centre).unwrap().trial.ratios;
         assert!(ratios.iter().all(|ratio| (1.0 - 1e-5..1.0 - 4e-7).contains(ratio)), "{ratios:?}");
     }
 }

@@ -43,7 +43,7 @@ impl Origin {
         // These rounds are enough to raise a weight from its floor to 1.
         for round in 2..42 {
             let mut is_raised = false;
-            let trial = problem.trial(&at)?.1;
+            let trial = problem.trial(&at)?.trial;
             for (g, (place, height)) in trial.curves.iter().map(|curve| curve.top()).enumerate() {
                 if at.weights[g] < MINOR {
                     peaks[g] = place;

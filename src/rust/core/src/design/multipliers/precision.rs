@@ -35,13 +35,14 @@ impl Precision {
     pub fn of(problem: &Problem, trial: &Trial) -> Option<Self> {
         let multipliers = trial.ratios.len() + trial.curves.len();
         // The steps of a cell grow about as the square of the multipliers, which come in lanes.
-        let is_fine = trial.steps.0 / multipliers.div_ceil(LANES).pow(2) as f64 > FINE_GRAINED;
+        let is_fine =
+            trial.induction_steps / multipliers.div_ceil(LANES).pow(2) as f64 > FINE_GRAINED;
         let (least, difference, stalled, jacobians) = match problem.targets.accuracy().is_smooth {
             true => (MARGIN, 5e-4, 0.0, 6),
             false if is_fine && multipliers <= MOST_MULTIPLIERS => (1e-4, 0.03, 3e-3, 2),
             false => return None,
         };
-        let margin = problem.settings.tolerance(PASSES * trial.steps.1);
+        let margin = problem.settings.tolerance(PASSES * trial.total_steps);
         let margin = (margin / 2.0).max(least);
         Some(Self { margin, waste: 0.3 * margin, difference, stalled, jacobians })
     }

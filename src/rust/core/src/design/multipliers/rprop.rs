@@ -18,9 +18,11 @@ const DECREASE: f64 = 0.5;
 /// The slope along a place, for each unit by which it is off its peak.
 const PLACE_GAIN: f64 = 0.3;
 
-/// The ascent ends when no step is longer than the first of these. Where Newton's method follows,
-/// that takes over from the second.
-const SETTLED: (f64, f64) = (0.005, 0.15);
+/// The ascent ends when no step is longer than this.
+const SETTLED_STEP: f64 = 0.005;
+
+/// Where Newton's method follows, it takes over once no step is longer than this.
+const HANDOVER_STEP: f64 = 0.15;
 
 /// It also ends once this many passes in a row have not repaid their work.
 const PATIENCE: usize = 5;
@@ -76,7 +78,7 @@ pub(super) fn approach(problem: &Problem, dual: &mut Dual) -> Result<()> {
             at.places[g] += step(prices + terms + g, PLACE_GAIN * (place - at.places[g]));
         }
         problem.project(&mut at, level);
-        let settled = if dual.is_smooth(problem) { SETTLED.1 } else { SETTLED.0 };
+        let settled = if dual.is_smooth(problem) { HANDOVER_STEP } else { SETTLED_STEP };
         values.push(dual.value);
         let earlier = values.iter().nth_back(PATIENCE).unwrap_or(&f64::NEG_INFINITY);
         let has_stalled =

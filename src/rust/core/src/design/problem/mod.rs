@@ -27,17 +27,25 @@ const FLOOR: f64 = 1e-7;
 /// The share of the fixed size that the prices add up to, for errors of `1 / e` or so.
 const FIRST_PRICES: f64 = 0.7;
 
-/// The two parts of the least Lagrangian on a schedule: the weighted ESS and the chances of
-/// the test that attains it. A forward pass gives them more precisely than the induction does.
+/// The two parts of the least Lagrangian, from the test that attains it.
+pub(crate) struct LeastParts {
+    /// The weighted ESS.
+    pub ess: f64,
+    /// The chance of each decision at each point.
+    pub chances: Array2<f64>,
+}
+
+/// The parts of the least Lagrangian on a schedule. A forward pass gives them more precisely than the induction does.
 pub(crate) fn least_parts(
     lagrangian: &Lagrangian,
     schedule: &Schedule,
     runtime: &Runtime,
-) -> Result<(f64, Array2<f64>)> {
+) -> Result<LeastParts> {
     let rule = lagrangian.minimise(schedule, None, runtime)?.rule;
     let stops = Stops::of(&rule, &lagrangian.model, runtime)?;
     let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
-    Ok((ess, stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?))
+    let chances = stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?;
+    Ok(LeastParts { ess, chances })
 }
 
 /// A point of the dual problem.
@@ -55,8 +63,9 @@ pub(crate) struct Trial {
     /// Each error divided by its target.
     pub ratios: Vec<f64>,
     pub curves: Vec<Curve>,
-    /// The steps of its induction, and those with its evaluation.
-    pub steps: (f64, f64),
+    /// The steps of its induction, and those of induction and evaluation together.
+    pub induction_steps: f64,
+    pub total_steps: f64,
 }
 
 impl Trial {
@@ -72,6 +81,12 @@ impl Trial {
         self.level(at)
             + self.ratios.iter().zip(&at.prices).map(|(r, price)| price * (r - 1.0)).sum::<f64>()
     }
+}
+
+/// The rule that is optimal at a dual point, with its figures.
+pub(crate) struct Tried {
+    pub rule: Rule,
+    pub trial: Trial,
 }
 
 /// What a design is to achieve, and with what means.
@@ -103,7 +118,7 @@ pub(crate) struct Problem<'a> {
     /// multipliers give a bound.
     pub overruled: Option<Overruled>,
     /// An objective that other looks attain. A bound above it ends the search on these.
-    pub ceiling: f64,
+    pub ceiling: Option<f64>,
 }
 
 impl<'a> Problem<'a> {
@@ -119,7 +134,7 @@ impl<'a> Problem<'a> {
             schedule,
             size,
             overruled: None,
-            ceiling: f64::INFINITY,
+            ceiling: None,
         }
     }
 
@@ -130,6 +145,11 @@ impl<'a> Problem<'a> {
 
     pub fn with_targets<'b>(&'b self, targets: &'b Targets) -> Problem<'b> {
         Problem::new(Request { targets, ..self.request() }, self.schedule.clone(), self.size)
+    }
+
+    /// Whether a bound shows that these looks are worse than the others that set the ceiling.
+    pub fn is_above_ceiling(&self, bound: f64) -> bool {
+        self.ceiling.is_some_and(|ceiling| bound > ceiling)
     }
 
     /// Refuses a schedule on which one induction would pass the work limit.
@@ -212,7 +232,7 @@ impl<'a> Problem<'a> {
     }
 
     /// That rule, and what the searches need to know of it.
-    pub fn trial(&self, at: &Multipliers) -> Result<(Rule, Trial)> {
+    pub fn trial(&self, at: &Multipliers) -> Result<Tried> {
         let (targets, runtime) = (self.targets, self.runtime);
         let (rule, backward) = runtime.counting(|| self.rule(at))?;
         let ((ratios, curves), forward) = runtime.counting(|| {
@@ -224,12 +244,14 @@ impl<'a> Problem<'a> {
             let curves = self.terms.iter().map(|term| term.curve(stops, runtime));
             Ok((ratios, curves.collect::<Result<_>>()?))
         })?;
-        Ok((rule, Trial { ratios, curves, steps: (backward as f64, (backward + forward) as f64) }))
+        let (induction_steps, total_steps) = (backward as f64, (backward + forward) as f64);
+        Ok(Tried { rule, trial: Trial { ratios, curves, induction_steps, total_steps } })
     }
 
     /// The exact lower bound that a dual point proves for tests on a schedule.
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
-        let (ess, chances) = least_parts(&self.lagrangian(at), schedule, self.runtime)?;
+        let LeastParts { ess, chances } =
+            least_parts(&self.lagrangian(at), schedule, self.runtime)?;
         let ratios = self.targets.ratios(&chances);
         let slack = self.targets.accuracy().bound_slack;
         let charges =

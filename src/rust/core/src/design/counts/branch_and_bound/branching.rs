@@ -109,7 +109,9 @@ impl<'a> Brancher<'a> {
     pub fn prepare(&mut self, look: &Branching, ceiling: f64) -> bool {
         let (size, shares) = (self.pool.size, &look.state.survivors.shares);
         self.cells.clear();
-        self.cells.extend(shares.cells().zip(shares.values.iter().copied()).filter(|c| c.1 > 0.0));
+        self.cells.extend(
+            shares.cells().zip(shares.values.iter().copied()).filter(|&(_, share)| share > 0.0),
+        );
         let (count, parts) = (self.cells.len(), self.parts());
         self.pool.write_spent(&look.state.ratios, &look.state.sizes, &mut self.spent[..size]);
         self.steps += size * (look.state.ratios.len() + look.state.sizes.len());

@@ -13,7 +13,8 @@ use crate::design::problem::Multipliers;
 
 /// The spread on the log scale, from the first member after the centre to the last. Nodes near the root
 /// need a fine pool, and those near the leaves a wide one.
-const SPREADS: (f64, f64) = (0.12, 3.0);
+const LEAST_SPREAD: f64 = 0.12;
+const MOST_SPREAD: f64 = 3.0;
 
 /// All prices also move together, by up to these multiples of the spread. High prices show
 /// that what is left of the targets cannot be met.
@@ -23,7 +24,8 @@ const COMMON_MOVES: Range<f64> = -1.0..2.0;
 const LEAST_PRICE: f64 = 0.02;
 
 /// The least and the most that probing raises a price by, as shares of all the prices.
-const RISES: (f64, f64) = (0.03, 3.0);
+const LEAST_RISE: f64 = 0.03;
+const MOST_RISE: f64 = 3.0;
 
 /// A multiplier for each target, and one for each size measure.
 pub(super) struct Member {
@@ -49,7 +51,7 @@ pub(super) fn around(centre: &Multipliers, measures: &[usize], size: usize) -> V
     let member = |member: usize| {
         let share = member as f64 / size as f64;
         let spread =
-            if member == 0 { 0.0 } else { SPREADS.0 * (SPREADS.1 / SPREADS.0).powf(share) };
+            if member == 0 { 0.0 } else { LEAST_SPREAD * (MOST_SPREAD / LEAST_SPREAD).powf(share) };
         let common = random.gen_range(COMMON_MOVES);
         let mut moved = |by: f64| (spread * (by + random.gen_range(-1.0..1.0))).exp();
         let prices =
@@ -81,7 +83,7 @@ pub(super) fn for_probing(
         };
         let mut prices = mixed(&from.prices, &to.prices);
         if let Some(&c) = raised.get(turn) {
-            prices[c] += total * RISES.0 * (RISES.1 / RISES.0).powf(height);
+            prices[c] += total * LEAST_RISE * (MOST_RISE / LEAST_RISE).powf(height);
         }
         Member {
             prices,

@@ -23,8 +23,8 @@ mod tree;
 
 use relaxation::BLOCK;
 pub(super) use space::{Choice, Space};
-use tables::Tables;
-use tree::{Tree, TAIL_ALLOWANCES};
+use tables::{Recipe, Tables};
+use tree::{ProofStart, Tree, TAIL_ALLOWANCES};
 
 use crate::design::counts::work::NEGLIGIBLE;
 use crate::design::incumbent::Incumbent;
@@ -33,7 +33,8 @@ use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 
 /// The members of the pool for two multipliers, and for more, which have more ways to differ.
-const POOLS: (usize, usize) = (2 * BLOCK, 8 * BLOCK);
+const SMALL_POOL: usize = 2 * BLOCK;
+const LARGE_POOL: usize = 8 * BLOCK;
 
 /// The share of a target that the layers may leave out, where no proof is sought.
 const ROUGH: f64 = 1e-5;
@@ -60,8 +61,15 @@ pub(crate) fn relaxed_bound(
     budget: f64,
     objective: f64,
 ) -> Result<Option<f64>> {
-    let tables =
-        Tables::new(problem, space, (centre, None), (true, ROUGH), BLOCK..=POOLS.0, budget)?;
+    let recipe = Recipe {
+        centre,
+        far: None,
+        waits: true,
+        negligible: ROUGH,
+        pool_sizes: BLOCK..=SMALL_POOL,
+        most_steps: budget,
+    };
+    let tables = Tables::new(problem, space, recipe)?;
     Ok(tables.map(|tables| tables.relaxed_bound(space, objective)))
 }
 
@@ -81,7 +89,7 @@ pub(crate) fn search(
     };
     let centre = &dual.centre;
     let is_small = centre.prices.len() + centre.weights.len() <= 3;
-    let pool = if is_small { POOLS.0 } else { POOLS.1 };
+    let pool = if is_small { SMALL_POOL } else { LARGE_POOL };
     // The largest pool, and the share of the budget that its tables may take.
     let (pool, share) = match (space, aim) {
         // With two looks the tree is so shallow that the tables are most of the work.
@@ -89,13 +97,12 @@ pub(crate) fn search(
         (Space::Chosen(_), Aim::Prove(_)) => (pool, 0.25),
         _ => (pool, 0.4),
     };
-    let points = match aim {
-        Aim::Probe(_, guide) => (guide, Some(centre)),
-        _ => (centre, None),
-    };
-    let tables =
-        Tables::new(problem, space, points, (false, negligible), BLOCK..=pool, share * budget);
-    let Some(mut tables) = tables? else {
+    let (pool_sizes, most_steps) = (BLOCK..=pool, share * budget);
+    let mut recipe = Recipe { centre, far: None, waits: false, negligible, pool_sizes, most_steps };
+    if let Aim::Probe(_, guide) = aim {
+        (recipe.centre, recipe.far) = (guide, Some(centre));
+    }
+    let Some(mut tables) = Tables::new(problem, space, recipe)? else {
         return Ok(None);
     };
     if let Aim::Probe(..) = aim {
@@ -107,8 +114,8 @@ pub(crate) fn search(
     tree.is_rough = negligible == ROUGH;
     tree.proof = match aim {
         Aim::Find(_) => None,
-        Aim::Prove(_) => Some((budget, dual.value)),
-        Aim::Probe(..) => Some((budget, bound)),
+        Aim::Prove(_) => Some(ProofStart { budget, bound: dual.value }),
+        Aim::Probe(..) => Some(ProofStart { budget, bound }),
     };
     for &tail_allowance in allowances {
         let outcome = tree.search(tail_allowance, incumbent)?;

@@ -20,25 +20,28 @@ pub(super) struct Node {
     pub bound: f64,
     pub state: Rc<LookState>,
     pub stops: Vec<Acceptance>,
-    /// The bound up to which it has given its children, and the size of its next batch.
-    given: (f64, usize),
+    /// The bound up to which it has given its children.
+    given: f64,
+    /// About the children in its next batch.
+    batch_size: usize,
 }
 
 impl Node {
     pub fn new(bound: f64, state: Rc<LookState>, stops: Vec<Acceptance>) -> Self {
-        Self { bound, state, stops, given: (f64::NEG_INFINITY, FIRST_BATCH) }
+        Self { bound, state, stops, given: f64::NEG_INFINITY, batch_size: FIRST_BATCH }
     }
 
     /// Its next batch, as yet empty, of those within `ceiling`.
     pub fn batch(&self, ceiling: f64) -> Batch {
-        Batch { floor: self.given.0, ceiling, size: self.given.1, nodes: Vec::new() }
+        Batch { floor: self.given, ceiling, size: self.batch_size, nodes: Vec::new() }
     }
 
     /// The node that stands for the children after a batch.
     pub fn after(self, batch: &Batch) -> Self {
         Self {
             bound: self.bound.max(batch.ceiling),
-            given: (batch.ceiling, GROWTH * batch.size),
+            given: batch.ceiling,
+            batch_size: GROWTH * batch.size,
             ..self
         }
     }
@@ -68,7 +71,8 @@ impl Batch {
         self.nodes.push(child());
         if self.nodes.len() > 2 * self.size {
             let by_bound = |a: &Node, b: &Node| a.bound.total_cmp(&b.bound);
-            self.ceiling = self.nodes.select_nth_unstable_by(self.size, by_bound).1.bound;
+            let (_, middle, _) = self.nodes.select_nth_unstable_by(self.size, by_bound);
+            self.ceiling = middle.bound;
             self.nodes.retain(|node| node.bound <= self.ceiling);
             self.size = self.size.max(self.nodes.len());
         }

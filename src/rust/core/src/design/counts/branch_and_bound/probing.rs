@@ -44,6 +44,12 @@ fn bound_from(
     largest(&pool.bounds_at_first_look(&candidates[1], &costs))
 }
 
+/// The cells that a window lost, and the probes that it took to show that.
+struct Narrowed {
+    lost: u64,
+    probes: f64,
+}
+
 impl Tables {
     /// The bound for the tests that make decision `j` in some cells of a look before the last.
     fn bound_with(&self, space: &Space, index: usize, j: u8, cells: Range<usize>) -> f64 {
@@ -68,15 +74,16 @@ impl Tables {
     }
 
     /// Narrows the window of an outer decision at a look. The search for the number of cells that it loses
-    /// starts from a `guess`. Returns that number, and the probes that it took.
+    /// starts from a `guess`.
     fn narrow(
         &mut self,
         space: &Space,
         index: usize,
-        (j, is_highest): (u8, bool),
+        j: u8,
+        is_highest: bool,
         ceiling: f64,
         guess: u64,
-    ) -> (u64, f64) {
+    ) -> Narrowed {
         let (window, probes) =
             (self.candidates[index].windows[0][usize::from(j)].clone(), Cell::new(0.0));
         let without = |lost: u64| match is_highest {
@@ -88,7 +95,7 @@ impl Tables {
             self.bound_with(space, index, j, without(lost)) <= ceiling
         });
         self.candidates[index].windows[0][usize::from(j)] = without(lost);
-        (lost, probes.get())
+        Narrowed { lost, probes: probes.get() }
     }
 
     /// Narrows the windows of two or more given looks, for tests whose objective is at most `ceiling`. It
@@ -107,11 +114,11 @@ impl Tables {
                 continue;
             }
             let sides = targets.order.outer_decisions().into_iter().zip([false, true]);
-            for (side, lost) in sides.zip(&mut lost) {
-                let probes;
-                (*lost, probes) = self.narrow(space, index, side, ceiling, *lost);
-                self.steps += probes * pass;
-                runtime.spend((probes * pass) as usize / 4)?;
+            for ((j, is_highest), lost) in sides.zip(&mut lost) {
+                let narrowed = self.narrow(space, index, j, is_highest, ceiling, *lost);
+                *lost = narrowed.lost;
+                self.steps += narrowed.probes * pass;
+                runtime.spend((narrowed.probes * pass) as usize / 4)?;
             }
         }
         let Self { candidates, pool, onward, .. } = self;
@@ -125,6 +132,7 @@ impl Tables {
 mod tests {
     use ndarray::Array2;
 
+    use super::super::tables::Recipe;
     use super::super::{search, Aim};
     use super::*;
     use crate::design::incumbent::Incumbent;
@@ -156,9 +164,15 @@ mod tests {
                 assert!(proved.unwrap().unwrap() >= best.objective(), "{theta:?} {alpha} {at}");
 
                 let guide = dual.moved_to(&problem.with_targets(&strict)).unwrap().centre;
-                let points = (&guide, Some(&dual.centre));
-                let tables = Tables::new(&problem, &space, points, (false, 1e-5), 48..=48, 1e9);
-                let mut tables = tables.unwrap().unwrap();
+                let recipe = Recipe {
+                    centre: &guide,
+                    far: Some(&dual.centre),
+                    waits: false,
+                    negligible: 1e-5,
+                    pool_sizes: 48..=48,
+                    most_steps: 1e9,
+                };
+                let mut tables = Tables::new(&problem, &space, recipe).unwrap().unwrap();
                 tables.steps = 1e9;
                 tables.probe(&problem, &space, best.ceiling()).unwrap();
                 let bound = tables.relaxed_bound(&space, f64::INFINITY);

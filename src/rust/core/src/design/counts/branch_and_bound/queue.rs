@@ -10,10 +10,18 @@
 
 use std::collections::BTreeMap;
 
+/// A node's place in the queue.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Key {
+    /// No bound is negative, so bounds are in the order of their bits.
+    bound_bits: u64,
+    /// Of nodes with equal bounds, the one that was pushed first comes first.
+    serial: u64,
+}
+
 /// The nodes of one depth, and the steps and the number of those that have been expanded.
 struct Level<T> {
-    /// No bound is negative, so they are in the order of their bits. A count parts equal ones.
-    nodes: BTreeMap<(u64, u64), T>,
+    nodes: BTreeMap<Key, T>,
     steps: f64,
     expanded: f64,
     /// Those of the steps that were taken in the cyclic order.
@@ -47,9 +55,9 @@ impl<T> Queue<T> {
     }
 
     /// Adds a node, and returns its key.
-    pub fn push(&mut self, depth: usize, bound: f64, node: T) -> (u64, u64) {
+    pub fn push(&mut self, depth: usize, bound: f64, node: T) -> Key {
         self.pushed += 1;
-        let key = (bound.to_bits(), self.pushed);
+        let key = Key { bound_bits: bound.to_bits(), serial: self.pushed };
         self.levels[depth].nodes.insert(key, node);
         key
     }
@@ -87,14 +95,14 @@ impl<T> Queue<T> {
 
     fn drop_above(&mut self, ceiling: f64) {
         if ceiling < std::mem::replace(&mut self.ceiling, ceiling) {
-            let first_out = (ceiling.to_bits(), u64::MAX);
+            let first_out = Key { bound_bits: ceiling.to_bits(), serial: u64::MAX };
             self.levels.iter_mut().for_each(|level| drop(level.nodes.split_off(&first_out)));
         }
     }
 
     pub fn least_bound(&self) -> f64 {
         let firsts = self.levels.iter().filter_map(|level| level.nodes.keys().next());
-        firsts.map(|&(bits, _)| f64::from_bits(bits)).fold(f64::INFINITY, f64::min)
+        firsts.map(|key| f64::from_bits(key.bound_bits)).fold(f64::INFINITY, f64::min)
     }
 
     /// About the steps that the nodes would take, without their children.

@@ -6,7 +6,7 @@
 
 use super::candidate::Candidate;
 use super::members::Member;
-use super::space::Space;
+use super::space::{Pass, Space};
 use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
@@ -22,15 +22,22 @@ pub(super) const CLOSED: f64 = 1e100;
 /// A pool is made of blocks of this many members, whose sums fit the processor's registers.
 pub(super) const BLOCK: usize = 24;
 
+/// What one target charges for a decision that breaks it.
+struct Charge {
+    /// The target's place among the points.
+    point: usize,
+    /// Its `price / alpha` in each member.
+    multipliers: Vec<f64>,
+}
+
 pub(super) struct Pool {
     pub size: usize,
     pub kernel: Kernel,
     /// For each target and for each size measure, its multiplier in each member.
     prices: Vec<Vec<f64>>,
     weights: Vec<Vec<f64>>,
-    /// For each decision from none upwards, the point and the multipliers of each target that it
-    /// breaks.
-    charges: Vec<Vec<(usize, Vec<f64>)>>,
+    /// For each decision from none upwards, the charge of each target that it breaks.
+    charges: Vec<Vec<Charge>>,
 }
 
 impl Pool {
@@ -44,7 +51,10 @@ impl Pool {
         let charges = |j: u8| {
             let broken = targets.list.iter().zip(&prices).filter(|(target, _)| target.covers(j));
             broken
-                .map(|(t, prices)| (t.point, prices.iter().map(|p| p / t.alpha).collect()))
+                .map(|(t, prices)| Charge {
+                    point: t.point,
+                    multipliers: prices.iter().map(|p| p / t.alpha).collect(),
+                })
                 .collect()
         };
         Self {
@@ -77,7 +87,7 @@ impl Pool {
         let charges = self.charges[usize::from(j)].iter();
         write_sum(
             costs,
-            charges.map(|(point, multipliers)| {
+            charges.map(|Charge { point, multipliers }| {
                 (share * candidate.errors[*point][cell], &multipliers[..])
             }),
         );
@@ -88,7 +98,9 @@ impl Pool {
     pub fn stopping(&self, candidate: &Candidate, cell: usize, j: u8, member: usize) -> f64 {
         let charges = self.charges[usize::from(j)].iter();
         charges
-            .map(|(point, multipliers)| candidate.errors[*point][cell] * multipliers[member])
+            .map(|Charge { point, multipliers }| {
+                candidate.errors[*point][cell] * multipliers[member]
+            })
             .sum()
     }
 
@@ -202,7 +214,7 @@ impl Onward {
             // A test may also leave looks unused.
             let mut table: Vec<Vec<f64>> =
                 tables.last().cloned().unwrap_or_else(|| (0..=last).map(beyond).collect());
-            for (next, remaining, from) in space.passes(layers, level) {
+            for Pass { next, remaining, from } in space.passes(layers, level) {
                 let onward = match space {
                     Space::Given(_) => (next < last).then(|| &table[next]),
                     Space::Chosen(_) => tables.last().map(|table| &table[next]),

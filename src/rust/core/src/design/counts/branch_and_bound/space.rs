@@ -16,6 +16,15 @@ pub(crate) struct Choice<'a> {
     pub is_open_ended: bool,
 }
 
+/// One backward pass of the relaxation. Candidates are given by their places among the layers.
+pub(super) struct Pass {
+    /// The candidate that is the next look, and the looks that remain after it.
+    pub next: usize,
+    pub remaining: usize,
+    /// The candidates from which it can be reached.
+    pub from: Range<usize>,
+}
+
 /// The tests to search among.
 pub(crate) enum Space<'a> {
     Given(&'a Schedule),
@@ -69,22 +78,18 @@ impl Space<'_> {
         }
     }
 
-    /// For one table: each candidate that can be the next look, latest first, with the looks that
-    /// remain after it and the candidates from which it can be reached.
-    pub(super) fn passes(
-        &self,
-        layers: &[Layer],
-        level: usize,
-    ) -> Vec<(usize, usize, Range<usize>)> {
+    /// The passes that fill one table: one for each candidate that can be the next look, latest first.
+    pub(super) fn passes(&self, layers: &[Layer], level: usize) -> Vec<Pass> {
         let last = layers.len() - 1;
         let pass = |next: usize| match self {
-            Self::Given(_) => (next, last - next, next - 1..next),
+            Self::Given(_) => Pass { next, remaining: last - next, from: next - 1..next },
             Self::Chosen(choice) => {
-                let earliest = layers.partition_point(|w| w.n < *choice.ranges[level + 1].start());
-                (next, level, earliest.clamp(1, next)..next)
+                let earliest =
+                    layers.partition_point(|layer| layer.n < *choice.ranges[level + 1].start());
+                Pass { next, remaining: level, from: earliest.clamp(1, next)..next }
             }
         };
         let passes = (2..=last).rev().map(pass);
-        passes.filter(|&(next, remaining, _)| self.has_look(layers[next].n, remaining)).collect()
+        passes.filter(|pass| self.has_look(layers[pass.next].n, pass.remaining)).collect()
     }
 }

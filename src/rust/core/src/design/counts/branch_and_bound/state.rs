@@ -29,7 +29,7 @@ impl PathShares {
     #[inline(always)]
     pub fn advance(&self, candidate: &Candidate, later: &mut Self) {
         later.values.clear();
-        later.first = candidate.onward.row(self.first).0;
+        (later.first, _) = candidate.onward.row(self.first);
         for (cell, &share) in self.cells().zip(&self.values).filter(|(_, &share)| share > 0.0) {
             let (first, entries) = candidate.onward.row(cell);
             later.values.resize(first - later.first + entries.len(), 0.0);

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::candidate::{self, Candidate};
 use super::members;
 use super::relaxation::{Onward, Pool, BLOCK};
-use super::space::Space;
+use super::space::{Pass, Space};
 use crate::design::problem::targets::largest;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
@@ -28,12 +28,27 @@ fn pool_within(
         values += cells * (space.levels() + 1) as f64 + entries / *sizes.start() as f64;
     }
     let passes = (0..space.levels()).flat_map(|level| space.passes(layers, level));
-    let work =
-        4.0 * values + passes.map(|(next, _, from)| back[next] - back[from.start]).sum::<f64>();
+    let work = 4.0 * values
+        + passes.map(|Pass { next, from, .. }| back[next] - back[from.start]).sum::<f64>();
     let size = (*sizes.end()).min((steps / work).min(limits::TABLE_VALUES / values) as usize)
         / BLOCK
         * BLOCK;
     sizes.contains(&size).then_some((size, size as f64 * work))
+}
+
+/// How the tables of a search are to be made.
+pub(super) struct Recipe<'a> {
+    /// The members of the pool lie around this point.
+    pub centre: &'a Multipliers,
+    /// For probing, half of them lie on the way to this one instead.
+    pub far: Option<&'a Multipliers>,
+    /// Whether a decision may have been made at any stage since the candidate before.
+    pub waits: bool,
+    /// The share of a target that the layers may leave out.
+    pub negligible: f64,
+    /// The numbers of members that the pool may have.
+    pub pool_sizes: RangeInclusive<usize>,
+    pub most_steps: f64,
 }
 
 /// The candidates of a space, with the relaxation's costs of going on from them.
@@ -46,18 +61,11 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    /// With the largest pool among `sizes` that takes no more than `steps`, if there is one. Its members lie
-    /// around the `centre`, and some on the way to a `far` point.
-    pub fn new(
-        problem: &Problem,
-        space: &Space,
-        (centre, far): (&Multipliers, Option<&Multipliers>),
-        (waits, negligible): (bool, f64),
-        sizes: RangeInclusive<usize>,
-        steps: f64,
-    ) -> Result<Option<Self>> {
+    /// The tables with the largest pool that the recipe allows. None if the smallest is too large.
+    pub fn new(problem: &Problem, space: &Space, recipe: Recipe) -> Result<Option<Self>> {
+        let Recipe { centre, far, waits, negligible, pool_sizes, most_steps } = recipe;
         let layers = candidate::layers(problem, &space.candidates(), negligible)?;
-        let Some((size, steps)) = pool_within(space, &layers, sizes, steps) else {
+        let Some((size, steps)) = pool_within(space, &layers, pool_sizes, most_steps) else {
             return Ok(None);
         };
         problem.runtime.begin(Task::Proof);

@@ -11,7 +11,7 @@ use super::space::Space;
 use super::state::{LookState, PathShares, Survivors};
 use super::tables::Tables;
 use crate::design::counts::work::BOOKKEEPING;
-use crate::design::fixed_size::last_look::LastLook;
+use crate::design::fixed_size::last_look::{Cutoffs, LastLook};
 use crate::design::incumbent::Incumbent;
 use crate::design::problem::accuracy::SCREEN;
 use crate::design::problem::targets::largest;
@@ -43,6 +43,13 @@ impl Outcome {
         Self { open: f64::INFINITY, uncharged: f64::INFINITY, beyond: f64::INFINITY };
 }
 
+/// The budget and the bound with which a proof set out.
+#[derive(Clone, Copy)]
+pub(super) struct ProofStart {
+    pub budget: f64,
+    pub bound: f64,
+}
+
 pub(super) struct Tree<'a> {
     problem: &'a Problem<'a>,
     space: &'a Space<'a>,
@@ -53,8 +60,8 @@ pub(super) struct Tree<'a> {
     base: Option<Rule>,
     /// The steps that are left.
     budget: f64,
-    /// For a proof, those at the start, and the bound then.
-    pub proof: Option<(f64, f64)>,
+    /// None if the search seeks only a better test.
+    pub proof: Option<ProofStart>,
     /// Whether the layers leave out so much that a leaf stands for many tests.
     pub is_rough: bool,
     tail_allowance: f64,
@@ -108,13 +115,13 @@ impl<'a> Tree<'a> {
     /// Whether to give up a proof. The more room there is for a better test, the more of its steps it
     /// gets, and several times as many while it might still finish.
     fn gives_up(&self, queue: &Queue<Node>, incumbent: &Incumbent) -> bool {
-        self.proof.is_some_and(|(steps, bound)| {
-            let room = self.problem.settings.room(incumbent.objective(), bound);
+        self.proof.is_some_and(|start| {
+            let room = self.problem.settings.room(incumbent.objective(), start.bound);
             let share = match queue.steps_ahead() > self.budget {
                 true => room / 3.0,
                 false => room.max(0.5),
             };
-            1.0 - self.budget / steps > share
+            1.0 - self.budget / start.budget > share
         })
     }
 
@@ -194,10 +201,10 @@ impl<'a> Tree<'a> {
             if sizes_at(n).fold(0.0, f64::max) > self.ceiling(incumbent) || is_spent {
                 return Ok(());
             }
-            let jumps = candidates[index - 1].onward.row(survivors.shares.first).1.len();
+            let (_, jumps) = candidates[index - 1].onward.row(survivors.shares.first);
             let cells = survivors.shares.values.len()
                 + survivors.overruled.as_ref().map_or(0, |shares| shares.values.len());
-            self.charge(cells * (jumps + 20))?;
+            self.charge(cells * (jumps.len() + 20))?;
             let kernel = self.problem.runtime.kernel;
             kernel.run(
                 #[inline(always)]
@@ -273,7 +280,9 @@ impl<'a> Tree<'a> {
             true,
         );
         match look.best_cutoffs() {
-            Some((stops, tie_score)) => return self.offer(state, stops, tie_score, incumbent),
+            Some(Cutoffs { stops, tie_score }) => {
+                return self.offer(state, stops, tie_score, incumbent)
+            }
             None if look.gave_up.get() => {
                 self.outcome.open = self.outcome.open.min(largest(&state.sizes))
             }
@@ -313,7 +322,7 @@ impl<'a> Tree<'a> {
         let meets_targets = match self.space {
             Space::Given(schedule) => incumbent.offer(rule, schedule)?,
             Space::Chosen(choice) => incumbent
-                .offer(rule, &choice.counts.schedule(path.iter().map(|look| look.0).collect()))?,
+                .offer(rule, &choice.counts.schedule(path.iter().map(|&(n, _)| n).collect()))?,
         };
         if self.is_rough
             || !meets_targets && self.tail_allowance > TAIL_ALLOWANCES[TAIL_ALLOWANCES.len() - 1]

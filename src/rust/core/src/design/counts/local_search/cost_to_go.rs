@@ -28,6 +28,12 @@ pub(super) struct CostToGo {
 /// A number for each of the measures that go backwards together.
 type PerMeasure = [f64; LANES];
 
+/// The distribution of what sampling adds to the total, for each count from the `first` on.
+struct Increments {
+    first: u32,
+    masses: Vec<PerMeasure>,
+}
+
 /// A few measures that bind alike, on their way backwards from look to look.
 struct Recursion<'a> {
     /// Their places among all the measures. The last fills the spare lanes.
@@ -36,10 +42,9 @@ struct Recursion<'a> {
     model: &'a Model,
     /// By cell: the mean from there on.
     values: Vec<PerMeasure>,
-    /// The sample size to the next look, and the distribution of what it adds from a first count
-    /// on. In a lot, that depends on the cell.
+    /// The sample size to the next look, and what it adds. None in a lot, where that depends on the cell.
     gap: f64,
-    increments: Option<(u32, Vec<PerMeasure>)>,
+    increments: Option<Increments>,
 }
 
 /// The sum of the products in each lane.
@@ -61,7 +66,7 @@ impl<'a> Recursion<'a> {
     }
 
     /// The increments of every measure over the gap, from the least count that any of them has.
-    fn increments(&self) -> Option<(u32, Vec<PerMeasure>)> {
+    fn increments(&self) -> Option<Increments> {
         let of_measure = |Measure { theta, target }: &Measure| {
             let negligible = NEGLIGIBLE * target.map_or(1.0, |target| target.alpha);
             self.model.family().increments(self.gap, *theta, negligible)
@@ -73,7 +78,8 @@ impl<'a> Recursion<'a> {
         let mass = |(start, masses): &(u32, Vec<f64>), count: u32| {
             count.checked_sub(*start).and_then(|i| masses.get(i as usize)).map_or(0.0, |&mass| mass)
         };
-        Some((first, (first..end).map(|count| each(|i| mass(&all[i], count))).collect()))
+        let masses = (first..end).map(|count| each(|i| mass(&all[i], count))).collect();
+        Some(Increments { first, masses })
     }
 
     /// Turns the values at the look `next`, which has `runs`, into those of sampling on
@@ -85,17 +91,18 @@ impl<'a> Recursion<'a> {
         cells: &[Range<u32>],
         next: u32,
         runs: &[Run],
-        (top, last): (u32, bool),
+        top: u32,
+        last: bool,
     ) -> usize {
         let size = self.model.size(next);
         if self.gap != size - self.model.size(n) {
             self.gap = size - self.model.size(n);
             self.increments = self.increments();
         }
-        let (first, width) = self
-            .increments
-            .as_ref()
-            .map_or((0, next - n + 1), |(first, masses)| (*first, masses.len() as u32));
+        let (first, width) =
+            self.increments.as_ref().map_or((0, next - n + 1), |Increments { first, masses }| {
+                (*first, masses.len() as u32)
+            });
         let end = cells.last().map_or(0, |cells| cells.end + first + width) as usize;
         self.values.resize(end.max(self.values.len()), [NEARLY_ZERO; LANES]);
         let mut ahead = cells;
@@ -112,7 +119,7 @@ impl<'a> Recursion<'a> {
                     .fill(value);
             }
         }
-        let Some((_, masses)) = &self.increments else {
+        let Some(Increments { masses, .. }) = &self.increments else {
             return self.draw_by_draw(n, cells, next);
         };
         // Each cell reads only cells at or above it, so rising order works in place.
@@ -226,8 +233,8 @@ impl CostToGo {
             self.onward.resize(self.flips.len() * measures.len(), 0.0);
             for recursion in &mut recursions {
                 let cells = &cells[usize::from(recursion.measures[0].is_non_binding())];
-                let ends = (rule.top(next), next == horizon);
-                runtime.spend(recursion.step_back(n, cells, next, rule.stage(next), ends))?;
+                let (top, last) = (rule.top(next), next == horizon);
+                runtime.spend(recursion.step_back(n, cells, next, rule.stage(next), top, last))?;
                 let onward =
                     self.onward[first_flip * measures.len()..].chunks_exact_mut(measures.len());
                 for (flip, onward) in self.flips[first_flip..].iter().zip(onward) {

@@ -2,8 +2,8 @@
 //! flips are made first.
 
 use super::measures::{Measure, Measures};
-use super::merit::Merit;
-use super::sweep::Sweeper;
+use super::merit::{Merit, ProbedTerm};
+use super::sweep::{Sweeper, Waypoint};
 use crate::design::counts::work::BOOKKEEPING;
 use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::origin::Origin;
@@ -49,6 +49,12 @@ impl Start {
     }
 }
 
+/// A rule that seems to meet the targets, with an estimate of its objective.
+struct Estimated {
+    rule: Rule,
+    objective: f64,
+}
+
 pub(super) struct Descent<'a> {
     problem: &'a Problem<'a>,
     sweeper: Sweeper<'a>,
@@ -67,7 +73,7 @@ impl<'a> Descent<'a> {
         let mut terms = Vec::new();
         for (term, &place) in problem.terms.iter().zip(&origin.peaks) {
             let probes = term.probes(place);
-            terms.push((term, place, probes.len()));
+            terms.push(ProbedTerm { term, place, probes: probes.len() });
             measures.extend(probes.into_iter().map(|theta| Measure { theta, target: None }));
         }
         let (horizon, measures) =
@@ -94,35 +100,38 @@ impl<'a> Descent<'a> {
     /// Offers the incumbent the best rule on the way down.
     pub fn run(&mut self, origin: &Origin, start: Start, incumbent: &mut Incumbent) -> Result<()> {
         match self.descend(origin, start)? {
-            Some((rule, estimate)) if estimate < incumbent.objective() => {
+            Some(Estimated { rule, objective }) if objective < incumbent.objective() => {
                 incumbent.offer(rule, &self.problem.schedule).map(drop)
             }
             _ => Ok(()),
         }
     }
 
-    /// The best rule within the targets on the way down, with an estimate of its objective.
-    fn descend(&mut self, origin: &Origin, start: Start) -> Result<Option<(Rule, f64)>> {
+    /// The best rule within the targets on the way down.
+    fn descend(&mut self, origin: &Origin, start: Start) -> Result<Option<Estimated>> {
         let Start { mut rule, stiffness, least_price, is_quick } = start;
         self.merit.prices = origin.centre.prices.iter().map(|p| p.max(least_price)).collect();
         self.merit.stiffness = stiffness;
-        let (mut best, mut idle) = (None::<(Rule, f64)>, 0);
+        let (mut best, mut idle) = (None::<Estimated>, 0);
         for _ in 0..MOST_SWEEPS {
             let merit = &self.merit;
             let runtime = self.problem.runtime;
             let (sweep, steps) = runtime.counting(|| self.sweeper.sweep(&rule, merit, runtime))?;
             self.steps += (steps + BOOKKEEPING) as f64;
-            if let Some((objective, changes)) = sweep.best {
-                if best.as_ref().is_none_or(|best| objective < best.1) {
-                    best = Some((rule.changed(&sweep.changes[..changes]), objective));
+            if let Some(Waypoint { changes, objective }) = sweep.best {
+                if best.as_ref().is_none_or(|best| objective < best.objective) {
+                    best = Some(Estimated {
+                        rule: rule.changed(&sweep.changes[..changes]),
+                        objective,
+                    });
                 }
             }
             idle = if sweep.changes.is_empty() { idle + 1 } else { 0 };
             let settled =
                 merit.stiffness >= STIFFEST && (sweep.best.is_some() || idle > MOST_IDLE_SWEEPS);
-            let objective = best.as_ref().map_or(f64::INFINITY, |best| best.1);
             let settings = self.problem.settings;
-            let is_close = objective <= origin.value + origin.close_enough * origin.level;
+            let close = origin.value + origin.close_enough * origin.level;
+            let is_close = best.as_ref().is_some_and(|best| best.objective <= close);
             // A large problem may need several budgets to find any test at all.
             let budgets = if best.is_some() { 2.0 } else { 20.0 };
             if settled || is_quick && is_close || self.steps > budgets * settings.descent_steps {

@@ -73,7 +73,8 @@ impl Measures {
         &self,
         totals: &[f64],
         [from, to]: [Effect; 2],
-        (size, chances): (f64, &[f64]),
+        size: f64,
+        chances: &[f64],
         onward: &[f64],
         after: &mut [f64],
     ) {

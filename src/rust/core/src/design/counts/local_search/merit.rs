@@ -21,7 +21,8 @@ const FULL_SHADE_AT: f64 = 100.0;
 /// A price takes this share of its step, within a range on the log scale. It falls slowly,
 /// since the flips that a low price lets in are hard to undo.
 const DAMPING: f64 = 0.5;
-const PRICE_STEPS: (f64, f64) = (-0.2, 1.0);
+const LEAST_PRICE_STEP: f64 = -0.2;
+const MOST_PRICE_STEP: f64 = 1.0;
 
 /// The factor on a price.
 #[inline]
@@ -29,10 +30,16 @@ fn growth(exponent: f64) -> f64 {
     exponent.clamp(LEAST_EXPONENT, BEND).exp()
 }
 
+/// A term of the goal, whose height comes from the ESS at some `probes` around a `place`.
+pub(super) struct ProbedTerm<'a> {
+    pub term: &'a Term,
+    pub place: f64,
+    pub probes: usize,
+}
+
 /// Scores the totals of the measures: first the targets' ratios, then each term's probes.
 pub(super) struct Merit<'a> {
-    /// Each term with its place and the number of its probes.
-    pub terms: Vec<(&'a Term, f64, usize)>,
+    pub terms: Vec<ProbedTerm<'a>>,
     pub prices: Vec<f64>,
     pub weights: Vec<f64>,
     /// How fast a price grows with its ratio, on the log scale.
@@ -44,11 +51,14 @@ pub(super) struct Merit<'a> {
 impl Merit<'_> {
     #[inline]
     fn heights<'t>(&'t self, totals: &'t [f64]) -> impl Iterator<Item = f64> + 't {
-        self.terms.iter().scan(&totals[self.prices.len()..], |rest, &(term, place, probes)| {
-            let (ess, later) = rest.split_at(probes);
-            *rest = later;
-            Some(term.height(place, ess))
-        })
+        self.terms.iter().scan(
+            &totals[self.prices.len()..],
+            |rest, &ProbedTerm { term, place, probes }| {
+                let (ess, later) = rest.split_at(probes);
+                *rest = later;
+                Some(term.height(place, ess))
+            },
+        )
     }
 
     #[inline]
@@ -90,7 +100,7 @@ impl Merit<'_> {
         let shade = (self.stiffness / FULL_SHADE_AT).min(1.0);
         for (price, ratio) in self.prices.iter_mut().zip(totals) {
             let step = self.stiffness * (ratio - 1.0) + shade;
-            *price *= (DAMPING * step.clamp(PRICE_STEPS.0, PRICE_STEPS.1)).exp();
+            *price *= (DAMPING * step.clamp(LEAST_PRICE_STEP, MOST_PRICE_STEP)).exp();
         }
     }
 }
@@ -104,8 +114,8 @@ mod tests {
         let term = Term::Mean { ess_at: vec![0.5], weights: vec![1.0] };
         let rise = |stiffness: f64, from: f64, to: f64| {
             let (prices, weights) = (vec![3.0], vec![1.0]);
-            let merit =
-                Merit { terms: vec![(&term, 0.5, 1)], prices, weights, stiffness, level: 10.0 };
+            let terms = vec![ProbedTerm { term: &term, place: 0.5, probes: 1 }];
+            let merit = Merit { terms, prices, weights, stiffness, level: 10.0 };
             merit.score(&[to, 10.0]) - merit.score(&[from, 10.0])
         };
         assert!((rise(1e-6, 0.8, 0.9) - 0.3).abs() < 1e-6);

@@ -20,12 +20,19 @@ use crate::runtime::Runtime;
 /// A flip that moves less than this share of the objective is not worth a ragged edge.
 const NEGLIGIBLE: f64 = 1e-7;
 
+/// A rule on the way through a sweep: the one after its first so many `changes`.
+#[derive(Clone, Copy)]
+pub(super) struct Waypoint {
+    pub changes: usize,
+    pub objective: f64,
+}
+
 /// What one sweep did.
 pub(super) struct Sweep {
     pub changes: Vec<Change>,
     pub totals: Vec<f64>,
-    /// The least objective within the targets on the way, and how many changes give it.
-    pub best: Option<(f64, usize)>,
+    /// The rule on the way that has the least objective within the targets.
+    pub best: Option<Waypoint>,
     /// The steps of scoring flips.
     steps: usize,
     /// The score at these totals.
@@ -118,13 +125,7 @@ impl<'a> Sweeper<'a> {
                     continue;
                 }
                 let effects = [flip.from, flip.to].map(|action| action.effect(n == horizon));
-                measures.write_flipped(
-                    &sweep.totals,
-                    effects,
-                    (size, &chances),
-                    onward,
-                    &mut after,
-                );
+                measures.write_flipped(&sweep.totals, effects, size, &chances, onward, &mut after);
                 if let Some((_, overruled_pass)) = &overruled {
                     if !overruled_pass.write_chances(n, s, &mut chances) {
                         continue;
@@ -197,8 +198,8 @@ impl Sweep {
         self.score = merit.score(totals);
         if largest(&totals[..merit.prices.len()]) <= MET {
             let objective = merit.objective(totals);
-            if self.best.is_none_or(|(best, _)| objective < best) {
-                self.best = Some((objective, self.changes.len()));
+            if self.best.is_none_or(|best| objective < best.objective) {
+                self.best = Some(Waypoint { changes: self.changes.len(), objective });
             }
         }
     }

@@ -27,6 +27,13 @@ struct Ranges {
     most: Vec<u64>,
 }
 
+/// The largest ratios that are allowed: of the errors, and of ending undecided.
+#[derive(Clone, Copy)]
+struct Limits {
+    errors: f64,
+    undecided: f64,
+}
+
 impl LastLook<'_> {
     /// The decision of a part.
     pub(super) fn decision_of(&self, part: usize) -> u8 {
@@ -66,18 +73,18 @@ impl LastLook<'_> {
 
     /// Narrows the ranges to the places that could keep every ratio within `limits`, with each
     /// part as short as its ranges allow. Returns whether any are left.
-    fn prune(&self, Ranges { least, most }: &mut Ranges, limits: [f64; 2]) -> bool {
+    fn prune(&self, Ranges { least, most }: &mut Ranges, limits: Limits) -> bool {
         let fits = |part: usize, most: &[u64], least: &[u64]| {
-            self.broken_by(part).all(|target| {
-                self.ratio_with(target, most, least)
-                    <= limits[usize::from(target.0.is_on_undecided())]
+            self.broken_by(part).all(|(target, spent)| {
+                let limit = if target.is_on_undecided() { limits.undecided } else { limits.errors };
+                self.ratio_with((target, spent), most, least) <= limit
             })
         };
         loop {
             let mut is_narrower = false;
             for cut in 1..least.len() - 1 {
                 let (from, to) = (least[cut].max(least[cut - 1]), most[cut].min(most[cut + 1]));
-                let before = (least[cut], most[cut]);
+                let (old_least, old_most) = (least[cut], most[cut]);
                 let end = bisect(from, to + 1, |place| {
                     least[cut] = place;
                     !fits(cut - 1, most, least)
@@ -92,7 +99,7 @@ impl LastLook<'_> {
                 }
                 (least[cut], most[cut]) = (start, end - 1);
                 is_narrower |=
-                    ((end - 1 - start) as f64) < WORTH_A_ROUND * (before.1 - before.0) as f64;
+                    ((end - 1 - start) as f64) < WORTH_A_ROUND * (old_most - old_least) as f64;
             }
             if !is_narrower {
                 return true;
@@ -108,9 +115,8 @@ impl LastLook<'_> {
         self.broken_by(cut - 1).chain(self.broken_by(cut)).map(share).fold(0.0, f64::max)
     }
 
-    /// Cuts for all the parts, if any are found, that keep the ratios of the errors within the first
-    /// of `limits`, and those of ending undecided within the second.
-    fn cuts_with_gaps(&self, limits: [f64; 2]) -> Option<Vec<u64>> {
+    /// Cuts for all the parts, if any are found, that keep the ratios within `limits`.
+    fn cuts_with_gaps(&self, limits: Limits) -> Option<Vec<u64>> {
         let (count, end) = (2 * self.targets.count(), self.end());
         let mut whole = Ranges { least: vec![0; count], most: vec![end; count] };
         for part in (0..count).step_by(2) {
@@ -130,14 +136,14 @@ impl LastLook<'_> {
             let middle: Vec<u64> =
                 ranges.least.iter().zip(&ranges.most).map(|(a, b)| (a + b) / 2).collect();
             if middle.is_sorted()
-                && largest(&self.ratios_with_gaps(&middle)) <= limits[0]
-                && self.largest_undecided(&middle) <= limits[1]
+                && largest(&self.ratios_with_gaps(&middle)) <= limits.errors
+                && self.largest_undecided(&middle) <= limits.undecided
             {
                 return Some(middle);
             }
             let free = (1..count - 1).filter(|&cut| ranges.least[cut] < ranges.most[cut]);
             let sways = free.map(|cut| (self.sway(&ranges, cut), cut));
-            if let Some((_, cut)) = sways.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            if let Some((_, cut)) = sways.max_by(|(a, _), (b, _)| a.total_cmp(b)) {
                 let mut upper = ranges.clone();
                 (ranges.most[cut], upper.least[cut]) = (middle[cut], middle[cut] + 1);
                 open.extend([upper, ranges]);
@@ -149,7 +155,7 @@ impl LastLook<'_> {
 
     /// The cuts for all the parts that end undecided least, if any are found to meet the targets.
     pub(super) fn with_least_undecided(&self) -> Option<Vec<u64>> {
-        let within = |undecided: f64| self.cuts_with_gaps([SCREEN, undecided]);
+        let within = |undecided: f64| self.cuts_with_gaps(Limits { errors: SCREEN, undecided });
         let same = self.targets.accuracy().resolution;
         let (mut cuts, mut too_low) = (within(SCREEN)?, 0.0);
         if self.takes_any_gaps {
@@ -204,7 +210,7 @@ mod tests {
                     least = least.min(look.largest_undecided(&cuts));
                 }
             }
-            let found = look.best_cutoffs().map_or(f64::INFINITY, |(_, score)| score * ROUNDING);
+            let found = look.best_cutoffs().map_or(f64::INFINITY, |best| best.tie_score * ROUNDING);
             assert!(found == least || (found - least).abs() < 1e-8, "{n} {found} {least}");
         }
     }

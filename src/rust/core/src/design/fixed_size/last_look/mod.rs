@@ -15,6 +15,27 @@ use crate::numeric::solve::bisect;
 use crate::rule::windows::Windows;
 use crate::rule::Acceptance;
 
+/// The intervals of a last look, and their [`Targets::tie_score`].
+pub(crate) struct Cutoffs {
+    pub stops: Vec<Acceptance>,
+    pub tie_score: f64,
+}
+
+/// What moving some cuts costs. Less is better, first in `ratios` and then in `distance`.
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    /// The rise in the sum of the ratios.
+    ratios: f64,
+    /// The cells from each cut to where its two hypotheses are equally likely. It decides among cells that have no chance.
+    distance: u64,
+}
+
+/// The first few cuts, with their cost.
+struct Chain {
+    cuts: Vec<u64>,
+    cost: Cost,
+}
+
 /// The choice of `k + 1` cuts, which give the hypotheses their intervals in rising order, or of
 /// `2 k` with [`gaps`] between them.
 pub(crate) struct LastLook<'a> {
@@ -125,9 +146,8 @@ impl<'a> LastLook<'a> {
         Some(cuts)
     }
 
-    /// What moving the cut below a rank adds to the sum of the ratios. Then, for cells that have no
-    /// chance, how far that leaves it from where its two hypotheses are equally likely.
-    fn cost_of_moving(&self, rank: usize, from: u64) -> impl Fn(u64) -> (f64, u64) + '_ {
+    /// The cost of moving the cut below a rank, as a function of its new place.
+    fn cost_of_moving(&self, rank: usize, from: u64) -> impl Fn(u64) -> Cost + '_ {
         let Targets { order, hypotheses, list, .. } = self.targets;
         let [lower, higher] =
             [rank - 1, rank.min(order.highest())].map(|rank| order.hypotheses[rank]);
@@ -142,7 +162,7 @@ impl<'a> LastLook<'a> {
                     (if gains == (to > from) { chance } else { -chance }) / t.alpha
                 }
             };
-            (list.iter().map(change).sum(), to.abs_diff(even.into()))
+            Cost { ratios: list.iter().map(change).sum(), distance: to.abs_diff(even.into()) }
         }
     }
 
@@ -154,23 +174,30 @@ impl<'a> LastLook<'a> {
         let widths = (1..self.targets.count()).map(|rank| self.places(rank)).map(|(a, b)| b - a);
         let mut spacing = widths.max().unwrap_or(0).div_ceil(RADIUS).max(1);
         loop {
-            let mut chains = vec![((0.0, 0), vec![0])];
+            let mut chains = vec![Chain { cuts: vec![0], cost: Cost::default() }];
             for (rank, &now) in cuts.iter().enumerate().skip(1) {
                 let (fits, cost) = (self.fits(rank - 1, limit), self.cost_of_moving(rank, now));
                 let (least, most) = self.places(rank);
                 let first = now - RADIUS.min((now - least) / spacing) * spacing;
                 let extended = |to: u64| {
-                    let (sum, chain) = chains
-                        .iter()
-                        .find(|(_, chain)| chain[rank - 1] <= to && fits(chain[rank - 1], to))?;
+                    let Chain { cuts, cost: sum } =
+                        chains.iter().find(|Chain { cuts, .. }| {
+                            cuts[rank - 1] <= to && fits(cuts[rank - 1], to)
+                        })?;
                     let added = cost(to);
-                    Some(((sum.0 + added.0, sum.1 + added.1), [&chain[..], &[to]].concat()))
+                    let cost = Cost {
+                        ratios: sum.ratios + added.ratios,
+                        distance: sum.distance + added.distance,
+                    };
+                    Some(Chain { cuts: [&cuts[..], &[to]].concat(), cost })
                 };
                 let grid = (first..=most.min(now + RADIUS * spacing)).step_by(spacing as usize);
                 chains = grid.filter_map(extended).collect();
-                chains.sort_by(|a, b| a.0 .0.total_cmp(&b.0 .0).then(a.0 .1.cmp(&b.0 .1)));
+                chains.sort_by(|Chain { cost: a, .. }, Chain { cost: b, .. }| {
+                    a.ratios.total_cmp(&b.ratios).then(a.distance.cmp(&b.distance))
+                });
             }
-            cuts = chains.swap_remove(0).1;
+            cuts = chains.swap_remove(0).cuts;
             if spacing == 1 {
                 return cuts;
             }
@@ -178,8 +205,8 @@ impl<'a> LastLook<'a> {
         }
     }
 
-    /// The intervals of the least [`Targets::tie_score`], and that score, if some meet the targets.
-    pub fn best_cutoffs(&self) -> Option<(Vec<Acceptance>, f64)> {
+    /// The intervals of the least [`Targets::tie_score`], if some meet the targets.
+    pub fn best_cutoffs(&self) -> Option<Cutoffs> {
         let cuts = match self.cuts(SCREEN) {
             Some(loose) => {
                 // The best cuts can lie right on a target, and must still pass the exact check.
@@ -196,7 +223,7 @@ impl<'a> LastLook<'a> {
             Acceptance { cells: cuts[0] as u32..cuts[1] as u32, accept: self.decision_of(part) }
                 .push_to(&mut stops);
         }
-        Some((stops, self.targets.tie_score(&self.ratios_with_gaps(&cuts))))
+        Some(Cutoffs { stops, tie_score: self.targets.tie_score(&self.ratios_with_gaps(&cuts)) })
     }
 }
 
@@ -221,7 +248,7 @@ mod tests {
     fn the_cut_has_the_least_errors_as_far_as_the_room_allows() {
         let targets = Targets::per_hypothesis(Hypotheses::points(&[0.1, 0.9]), &[0.2, 0.2]);
         let cut = |spent: [f64; 2]| {
-            look(&targets, &spent).best_cutoffs().map(|(stops, _)| stops[1].cells.start)
+            look(&targets, &spent).best_cutoffs().map(|best| best.stops[1].cells.start)
         };
         assert_eq!(cut([0.0, 0.0]), Some(2));
         assert_eq!(cut([0.6, 0.0]), Some(2));
