@@ -17,9 +17,9 @@ use crate::rule::schedule::Schedule;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Bound {
     Nothing,
-    /// None has a lower objective than this.
+    /// No test has a lower objective than this.
     AtLeast(f64),
-    /// None beats the incumbent or, if there is no incumbent, meets the targets.
+    /// No test beats the incumbent or, if there is no incumbent, meets the targets.
     NoneBetter,
 }
 
@@ -63,7 +63,7 @@ impl Bound {
         }
     }
 
-    /// What it proves where no test was found. None takes more than the horizon.
+    /// What it proves where no test was found. No test takes more than the horizon.
     pub fn refutes(self, horizon: f64) -> Proved {
         if is_past(self.level(), horizon) {
             Proved::NoOrderlyTest
@@ -76,9 +76,9 @@ impl Bound {
 /// The looks that the tests under a bound may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Covers {
-    /// Those of the test itself.
+    /// The looks of the test itself.
     TheseLooks,
-    /// Any that the search could have chosen.
+    /// Any looks that the search could have chosen.
     AllLooks,
 }
 
@@ -87,7 +87,7 @@ pub enum Covers {
 pub enum Status {
     /// No orderly test is better.
     Proved,
-    /// None is better by enough to be worth looking for.
+    /// No orderly test is better by enough to be worth looking for.
     Close,
     /// It ran out of steps, or of things to try.
     Budget,
@@ -109,17 +109,17 @@ pub struct Certified {
     pub objective: f64,
     /// No test on the same schedule that meets the targets has a lower objective.
     pub lower_bound: f64,
-    /// Nor has any orderly test among all that were asked for.
+    /// A lower bound for all the orderly tests that were asked for, whatever their looks.
     pub orderly_bound: f64,
-    /// Nor any orderly test on the same schedule.
+    /// A lower bound for the orderly tests on the same schedule.
     pub looks_bound: f64,
-    /// Its minimum, less each multiplier times its target, is `lower_bound`.
+    /// The Lagrangian whose minimum, less each multiplier times its target, is `lower_bound`.
     pub proof: Lagrangian,
     pub status: Status,
     /// The tests that [`Certified::bound`] is for.
     pub covers: Covers,
-    /// Whether it also holds for tests whose futility stops bind, although this one's do not. It may
-    /// then be far below the best test that was asked for.
+    /// Whether [`Certified::bound`] also holds for tests whose futility stops bind, although this
+    /// one's do not. It may then be far below the best test that was asked for.
     pub covers_binding: bool,
     /// Whether the targets, or the stages that were kept, make it go against the data.
     pub against_data: bool,
@@ -137,12 +137,14 @@ impl Certified {
 
 /// The lower bounds that multipliers prove for the tests on a schedule.
 pub(super) struct Proof {
-    /// For all tests, with its multipliers.
+    /// The bound for all tests, and the multipliers that prove it.
     lower_bound: f64,
     multipliers: Multipliers,
-    /// For those within the windows. Multipliers price the errors as if every futility stop bound.
+    /// The bound for the tests within the windows. Multipliers price the errors as if every
+    /// futility stop bound.
     orderly_bound: Bound,
-    /// For the same tests, from a solver that follows them past a stop that does not bind.
+    /// The bound for the tests within the windows from a solver, which follows them past a stop
+    /// that does not bind.
     searched: Bound,
 }
 
@@ -160,8 +162,9 @@ impl Proof {
         }
     }
 
-    /// From the dual's optimum. Mostly the windows cost next to nothing there, and one pass without
-    /// them gives both bounds. Otherwise the tests that ignore them need multipliers of their own.
+    /// The bounds from the dual's optimum. Mostly the windows cost next to nothing there, and one
+    /// pass without them gives both bounds. Otherwise the tests that ignore them need multipliers
+    /// of their own.
     pub fn of_dual(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
         let open_targets = problem.targets.against_the_data();
         let mut open = problem.with_targets(&open_targets);

@@ -21,8 +21,8 @@ use crate::error::{Proved, Result};
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 
-/// The whole method, for the points of the targets. Without a schedule, a test may stop at any stage up
-/// to a horizon that is enough. The result is no worse than a `known` one.
+/// The whole method, for the points of the targets. Without a schedule, a test may stop at any
+/// stage up to a horizon that is enough. The result is no worse than a `known` one.
 pub(super) fn on_given_looks(
     solver: &dyn Solver,
     request: Request,
@@ -94,9 +94,9 @@ fn ending_at_once(problem: &Problem, whole: &Schedule) -> Result<Option<Rule>> {
 /// The search for the best horizon ends after this many horizons that are no better.
 const PATIENCE: u32 = 3;
 
-/// The horizon at which a short search does best, for a test whose last look may do what no other may:
-/// end undecided, or reject the null on weaker evidence. A longer horizon then need not be better, since
-/// it puts off that way out.
+/// The horizon at which a short search does best, for a test whose last look may do what no other
+/// may: end undecided, or reject the null on weaker evidence. A longer horizon then need not be
+/// better, since it puts off that way out.
 fn best_horizon(solver: &dyn Solver, problem: &mut Problem) -> Result<Schedule> {
     let (size, tolerance) = (problem.size, problem.settings.least_tolerance);
     let (mut best, mut idle, mut nearby) = (size, 0, None);
@@ -123,8 +123,8 @@ fn best_horizon(solver: &dyn Solver, problem: &mut Problem) -> Result<Schedule> 
     Ok(Schedule::EveryStage { horizon: best })
 }
 
-/// The objective that a short search attains. None if it finds no test, or if the bound is not below the ceiling. Newton's
-/// method starts from the `nearby` optimum, if it has found one.
+/// The objective that a short search attains. None if it finds no test, or if the bound is not
+/// below the ceiling. Newton's method starts from the `nearby` optimum, if it has found one.
 fn try_horizon(
     solver: &dyn Solver,
     problem: &mut Problem,

@@ -1,4 +1,5 @@
-//! Tests that come straight from the multipliers, or from the fixed size. Both solvers start with them.
+//! Tests that come straight from the multipliers, or from the fixed size. Both solvers start with
+//! them.
 
 use super::fixed_size::fixed_test;
 use super::incumbent::Incumbent;
@@ -38,7 +39,7 @@ pub(super) fn offer_feasible(
     Ok(rule)
 }
 
-/// [`offer_settled`] and [`offer_feasible`], with no search between them.
+/// Offers the dual's own test and then, if the gap calls for it, one with errors to spare.
 pub(super) fn offer_from_multipliers(
     problem: &Problem,
     dual: &Dual,

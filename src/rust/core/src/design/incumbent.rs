@@ -83,8 +83,8 @@ impl<'a> Incumbent<'a> {
             }
             targets.stops(&rule, runtime).map(|stops| (rule, stops))
         };
-        // Curtailment can give a middle hypothesis a second interval, and large counts far more totals
-        // to follow.
+        // Curtailment can give a middle hypothesis a second interval, and large counts far more
+        // totals to follow.
         let (rule, stops) =
             match targets.order.admits(&shorter, runtime)?.then(|| evaluate(shorter)) {
                 None | Some(Err(Error::TooMuchWork { .. })) => evaluate(rule)?,

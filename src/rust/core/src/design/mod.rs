@@ -1,6 +1,6 @@
-//! Tests that meet error targets. Each room imports only from those above it.
+//! Tests that meet error targets. Each module imports only from those above it in this table.
 //!
-//! | Room | Holds |
+//! | Module | Holds |
 //! | --- | --- |
 //! | [`problem`] | What is asked: targets, goal, looks and settings |
 //! | `fixed_size` | The best cut-offs at one look |

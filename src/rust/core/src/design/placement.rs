@@ -1,8 +1,8 @@
 //! Good places for some looks, by compass search on the Lagrangian.
 //!
 //! At fixed multipliers, each look in turn takes a step if that lowers the least Lagrangian.
-//! The multipliers are then fitted to the new looks, and the step shrinks. A slower search can follow,
-//! which fits the multipliers for every step that it tries.
+//! The multipliers are then fitted to the new looks, and the step shrinks. A slower search can
+//! follow, which fits the multipliers for every step that it tries.
 //!
 //! Kolda, T. G., Lewis, R. M. and Torczon, V. (2003). Optimization by direct search: new
 //! perspectives on some classical and modern methods. *SIAM Review*, 45(3), 385-482.
@@ -111,8 +111,8 @@ pub(super) fn place(problem: &mut Problem, counts: &LookCounts, limit: u32) -> R
     Ok(dual)
 }
 
-/// Moves the problem's looks while that lowers the dual's optimum, which is `best` at first. Returns the
-/// optimum at the last looks.
+/// Moves the problem's looks while that lowers the dual's optimum, which is `best` at first.
+/// Returns the optimum at the last looks.
 pub(super) fn refine(
     problem: &mut Problem,
     counts: &LookCounts,

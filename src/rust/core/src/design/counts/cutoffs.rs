@@ -36,7 +36,8 @@ pub(crate) fn mend<'a>(
     Ok(Mended { local_search, guide })
 }
 
-/// Mends, and then rules out every better test. If the budget for that ends first, mending goes on.
+/// Mends the dual's test, and then rules out every better test. If the budget for that ends first,
+/// mending goes on.
 pub(super) fn search(
     problem: &Problem,
     whole: &Schedule,
@@ -51,7 +52,8 @@ pub(super) fn search(
     break_ties(problem.request(), incumbent).map(|()| bound)
 }
 
-/// Branch and bound on the `whole` schedule. It offers the incumbent any better tests that it finds.
+/// Branch and bound on the `whole` schedule. It offers the incumbent any better tests that it
+/// finds.
 fn prove(
     problem: &Problem,
     whole: &Schedule,

@@ -1,8 +1,9 @@
 //! Tests for targets of pairs, where the dual's own test stops on islands of totals.
 //!
-//! Each wrong decision has a target of its own. The dual's test can spend one that it has no other use for,
-//! by accepting an outer hypothesis on totals that are slow to settle and going on beyond them. No orderly
-//! test does that, so its multipliers mislead the searches. A stricter problem gives better ones.
+//! Each wrong decision has a target of its own. The dual's test can spend one that it has no other
+//! use for, by accepting an outer hypothesis on totals that are slow to settle and going on beyond
+//! them. No orderly test does that, so its multipliers mislead the searches. A stricter problem
+//! gives better ones.
 
 use super::local_search::LocalSearch;
 use super::work::FEW_LOOKS;
@@ -12,8 +13,8 @@ use crate::design::multipliers::Dual;
 use crate::design::problem::{Multipliers, Problem};
 use crate::error::Result;
 
-/// Offers the incumbent tests without islands, if its gap is worth that. Returns their multipliers, where
-/// branch and bound needs those.
+/// Offers the incumbent tests without islands, if its gap is worth that. Returns their multipliers,
+/// where branch and bound needs those.
 pub(super) fn mend_islands(
     problem: &Problem,
     dual: &Dual,
@@ -30,9 +31,12 @@ pub(super) fn mend_islands(
     }
 }
 
-/// An orderly test that accepts an outer hypothesis at an early look does so on a whole tail of the totals,
-/// whose chance must then be within the targets. That is only nearly so where it may have stopped before.
-/// But windows that are kept to such tails leave the dual of counts next to no islands.
+/// Searches a stricter problem, and returns its multipliers if its bound is higher.
+///
+/// An orderly test that accepts an outer hypothesis at an early look does so on a whole tail of the
+/// totals, whose chance must then be within the targets. That is only nearly so where it may have
+/// stopped before. But windows that are kept to such critical regions leave the dual of counts next
+/// to no islands.
 fn offer_within_critical_regions(
     problem: &Problem,
     dual: &Dual,

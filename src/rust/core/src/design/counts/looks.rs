@@ -1,8 +1,9 @@
 //! The choice of looks among whole sample sizes.
 //!
-//! [`placement`] gives a good start, and branch and bound tries the looks near those. It then tries every
-//! choice, where a proof is in reach. Tests with fewer looks get the same search if the last look that
-//! was added gains next to nothing. Otherwise they need only be ruled out, to complete a proof.
+//! [`placement`] gives a good start, and branch and bound tries the looks near those. It then tries
+//! every choice, where a proof is in reach. Tests with fewer looks get the same search if the last
+//! look that was added gains next to nothing. Otherwise they need only be ruled out, to complete a
+//! proof.
 
 use std::iter::successors;
 use std::ops::RangeInclusive;
@@ -57,8 +58,9 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// The tests with looks on a grid, the last within `ends`, that could get below `objective`. Each point
-    /// of the grid gives the `next`. If `ends` go up to the reach, so do tests that end beyond it.
+    /// The tests with looks on a grid, the last within `ends`, that could get below `objective`.
+    /// Each point of the grid gives the `next`. If `ends` go up to the reach, so do tests that end
+    /// beyond it.
     fn grid(
         &self,
         next: impl Fn(u32) -> u32,
@@ -77,8 +79,8 @@ impl Round<'_> {
         })
     }
 
-    /// The tests whose looks are up to `widest` steps from these. The last look ranges further, since
-    /// only some sample sizes have a cut-off that fits the targets.
+    /// The tests whose looks are up to `widest` steps from these. The last look ranges further,
+    /// since only some sample sizes have a cut-off that fits the targets.
     fn neighbourhood(&self, looks: &[u32], step: u32, widest: u32) -> Space<'_> {
         let choices = NEIGHBOURS.powf(((looks.len() - 1) as f64).recip());
         let (mut candidates, mut ranges) = (Vec::new(), Vec::new());
@@ -121,9 +123,9 @@ impl Round<'_> {
         self.search(&space, Aim::Prove(self.problem.settings.proof_steps), incumbent)
     }
 
-    /// Tries every choice again, for one range of the last look at a time. That bounds far
-    /// better, since the relaxation can then no longer give each path a last look of its own.
-    /// It ends at the first range that is not ruled out.
+    /// Tries every choice of looks, for one range of the last look at a time. That bounds far
+    /// better than [`Round::try_all`], since the relaxation can then no longer give each path a
+    /// last look of its own. It ends at the first range that is not ruled out.
     fn try_each_end(&self, incumbent: &mut Incumbent) -> Result<Bound> {
         let (mut from, mut bound) = (self.earliest_end, Bound::NoneBetter);
         for to in later_horizons(from - 1, self.reach()) {
@@ -207,7 +209,8 @@ impl Round<'_> {
         Ok(bound)
     }
 
-    /// A bound for all tests with this many looks or fewer, from the finest grid that is affordable.
+    /// A bound for all tests with this many looks or fewer, from the finest grid that is
+    /// affordable.
     fn grid_bound(&self, objective: f64) -> Result<f64> {
         // Waiting blurs the windows, so the multipliers must guard the errors that those ruled out.
         let (problem, open_targets) = (&self.problem, self.problem.targets.against_the_data());
@@ -254,7 +257,7 @@ struct Chosen {
     best: Option<Found>,
     /// The size of the fixed test.
     size: u32,
-    /// For all orderly tests with so many looks.
+    /// The bound for all orderly tests with so many looks.
     bound: Bound,
 }
 

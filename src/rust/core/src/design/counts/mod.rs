@@ -2,9 +2,9 @@
 //! targets with nothing to spare. But their rules are finitely many, so the best can be proved.
 //!
 //! [`local_search`] mends the test of the multipliers until it meets the targets, and
-//! `branch_and_bound` proves how good that is, or finds a better one. Targets for pairs can lead both
-//! astray, which `islands` cures. [`cutoffs`] puts these together for given looks, and `looks` and
-//! `exposures` choose the looks.
+//! `branch_and_bound` proves how good that is, or finds a better one. Targets for pairs can lead
+//! both astray, which `islands` cures. [`cutoffs`] puts these together for given looks, and `looks`
+//! and `exposures` choose the looks. `ties` decides among tests that are equally fast.
 
 mod branch_and_bound;
 pub(super) mod cutoffs;

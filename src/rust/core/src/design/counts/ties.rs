@@ -1,5 +1,5 @@
-//! Ties between tests of counts. Those that stop in the same cells are equally fast, and the one that
-//! decides best at its last look wins.
+//! Ties between tests of counts. Those that stop in the same cells are equally fast, and the one
+//! that decides best at its last look wins.
 
 use crate::design::fixed_size::last_look::LastLook;
 use crate::design::incumbent::{Found, Incumbent};
@@ -30,8 +30,8 @@ pub(super) fn break_ties(request: Request, incumbent: &mut Incumbent) -> Result<
     Ok(())
 }
 
-/// A rule with these `ratios`, given the best cut-offs at its last look in reach, `n`. None if it has
-/// them already.
+/// A rule with these `ratios`, given the best cut-offs at its last look in reach, `n`. None if it
+/// has them already.
 fn with_best_last_look(
     rule: &Rule,
     n: u32,

@@ -31,7 +31,8 @@ use crate::runtime::{Runtime, Task};
 /// A look of counts or measurements takes about as long as this many stages of yes-or-no data.
 const WALK_STAGES: f64 = 30.0;
 
-/// The first steps move the thresholds both ways.
+/// The steps of the fixed-point iteration that move the thresholds both ways, before they only
+/// rise.
 const ITERATIONS: u32 = 6;
 
 /// The sizes and directions of the simplices. The ESS is a step function of the thresholds,
@@ -109,7 +110,8 @@ struct Fit<'a> {
 }
 
 impl Fit<'_> {
-    /// No two hypotheses can win at once while thresholds are not negative.
+    /// The threshold of each pair of hypotheses. No two can win at once while thresholds are not
+    /// negative.
     fn matrix(&self, thresholds: &[f64]) -> Array2<f64> {
         let mut matrix = Array2::zeros((self.targets.count(), self.targets.count()));
         for (limit, threshold) in self.targets.limits.iter().zip(thresholds) {
@@ -121,7 +123,8 @@ impl Fit<'_> {
         matrix
     }
 
-    /// A winner is the likeliest hypothesis, so only the last look can need confining.
+    /// The MSPRT for some thresholds. A winner is the likeliest hypothesis, so only the last look
+    /// can need confining.
     fn rule(&self, thresholds: &[f64], schedule: &Schedule) -> Result<Rule> {
         let test = Msprt::new(&self.targets.hypotheses, self.matrix(thresholds).view(), None);
         let (Targets { windows, order, .. }, rule) =

@@ -24,8 +24,8 @@ pub fn for_targets(request: Request, schedule: Option<&Schedule>) -> Result<Cert
     solved(request, |solver, request| on_given_looks(solver, request, schedule, None))
 }
 
-/// The best orderly test that can be found with so many looks, at any sample sizes up to the horizon
-/// if there is one.
+/// The best orderly test that can be found with so many looks, at any sample sizes up to the
+/// horizon if there is one.
 pub fn with_chosen_looks(
     request: Request,
     counts: &LookCounts,

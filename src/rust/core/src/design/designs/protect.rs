@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 /// Bisection ends when the factor is known to this share.
 const TOLERANCE: f64 = 1e-3;
 
-/// After that, each try asks for a factor just below the best, since only some factors can be
+/// After bisection, each try asks for a factor just below the best, since only some factors can be
 /// attained. With many looks nearly all can, so the tries are limited.
 const LAST_TRIES: u32 = 8;
 

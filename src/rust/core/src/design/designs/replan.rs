@@ -23,9 +23,11 @@ pub fn replanned(
     let schedule = looks.after(kept.clone());
     let design = |targets: &Targets| for_targets(Request { targets, ..request }, Some(&schedule));
     match with_least_raise(targets, protected, |targets| following_the_data(targets, design)) {
-        // The size of a fixed test, which is the usual advice, ignores what the kept rule has spent.
+        // The size of a fixed test, which is the usual advice, ignores what the kept rule has
+        // spent.
         Err(Error::Unmet { horizon, proved, .. }) if kept.horizon() > 0 => {
-            // If one more look does not help at four times the size, the kept rule has spent too much.
+            // If one more look does not help at four times the size, the kept rule has spent too
+            // much.
             let (from, longest) = (schedule.horizon(), targets.hypotheses.longest());
             let works = first_that_works(from, longest.min(4 * from + 40), |n| {
                 let schedule = Schedule::Looks(vec![n]).after(kept.clone());

@@ -10,9 +10,9 @@ use crate::design::two_rates::{for_two_rates, Design};
 use crate::error::Result;
 use crate::model::SolverKind;
 
-/// The result of `design` with the model's solver. A solver sees its targets at some points only, and
-/// two rates as if they were normal. So `design` is repeated, with other targets, until its test meets
-/// the request's as they were meant.
+/// The result of `design` with the model's solver. A solver sees its targets at some points only,
+/// and two rates as if they were normal. So `design` is repeated, with other targets, until its
+/// test meets the request's as they were meant.
 pub(super) fn solved<T: Design>(
     request: Request,
     design: impl Fn(&dyn Solver, Request) -> Result<T>,

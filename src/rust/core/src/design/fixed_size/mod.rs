@@ -26,8 +26,8 @@ fn only_look<'a>(
     Ok(LastLook::new(targets, n, distributions, unspent, true))
 }
 
-/// Whether intervals that may split a cell could meet the targets with `n` observations. Where
-/// those allow an undecided end, any way to force a decision must meet what is left of them.
+/// Whether intervals that may split a cell could meet the targets with `n` observations. Where the
+/// targets allow an undecided end, any way to force a decision must meet what is left of them.
 fn fit_when_randomised(targets: &Targets, n: u32, runtime: &Runtime) -> Result<bool> {
     let fit = |targets: &Targets| {
         let unspent = vec![0.0; targets.list.len()];
@@ -53,7 +53,8 @@ enum Outcome {
     GaveUp,
 }
 
-/// Searches the tests of exactly `n` observations. If it `takes_any_gaps`, the test need not be the one that ends undecided least.
+/// Searches the tests of exactly `n` observations. If it `takes_any_gaps`, the test need not be the
+/// one that ends undecided least.
 fn try_size(targets: &Targets, n: u32, takes_any_gaps: bool, runtime: &Runtime) -> Result<Outcome> {
     let unspent = vec![0.0; targets.list.len()];
     let mut look = only_look(targets, n, &unspent, runtime)?;
@@ -82,7 +83,8 @@ pub(crate) fn are_impossible_within(targets: &Targets, n: u32, runtime: &Runtime
     Ok(!targets.are_per_pair() && !fit_when_randomised(targets, n, runtime)?)
 }
 
-/// The first size that is due, from `from` on, at which intervals that may split a cell meet the targets.
+/// The first size that is due, from `from` on, at which intervals that may split a cell meet the
+/// targets.
 fn least_randomised_size(targets: &Targets, from: u32, runtime: &Runtime) -> Result<u32> {
     let from = from.max(targets.first_due());
     let (mut short, mut enough) = (from - 1, targets.hypotheses.longest() + 1);
@@ -120,7 +122,8 @@ pub(crate) fn first_fixed_test(
     Ok(FirstFixed { rule: better.transpose()?.flatten().unwrap_or(rule), least_size })
 }
 
-/// The smallest fixed-size test of at least `from` observations that is found, which may end undecided more often than it must.
+/// The smallest fixed-size test of at least `from` observations that is found, which may end
+/// undecided more often than it must.
 fn any_first_fixed_test(targets: &Targets, from: u32, runtime: &Runtime) -> Result<FirstFixed> {
     let (longest, mut first_open) = (targets.hypotheses.longest(), None);
     // Whole cells can fit at one size and fail at the next, so sizes are tried in turn.

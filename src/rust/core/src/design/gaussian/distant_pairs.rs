@@ -1,8 +1,8 @@
 //! Tests of measurements with targets for pairs.
 //!
 //! The dual's test can spend the target of a pair that are no neighbours on an island of totals: it
-//! accepts an outer hypothesis there, and goes on beyond it. No orderly test does that. The quickest cure
-//! is to tighten those targets, until an orderly test comes close to the bound.
+//! accepts an outer hypothesis there, and goes on beyond it. No orderly test does that. The
+//! quickest cure is to tighten those targets, until an orderly test comes close to the bound.
 
 use crate::design::first_tests::offer_from_multipliers;
 use crate::design::incumbent::Incumbent;

@@ -1,6 +1,6 @@
 //! Looks for measurements. The least objective is a smooth function of the looks, which the dual
-//! gives. So the placed looks need only take the steps that lower it. That does not prove them the
-//! best.
+//! gives. So the looks from [`placement`](crate::design::placement) need only take the steps that
+//! lower it. That does not prove them the best.
 
 use crate::design::certificate::{unmet, Certified, Status};
 use crate::design::driver::{latest_look, on_given_looks};
@@ -15,12 +15,12 @@ use crate::limits;
 use crate::model::clock::Clock;
 use crate::rule::schedule::Schedule;
 
-/// A test is about this many steps of its grid long, at the least. Finer steps would gain less than a
-/// part in a hundred thousand, and each is a stage that every pass must go through.
+/// A test is about this many steps of its grid long, at the least. Finer steps would gain less than
+/// a part in a hundred thousand, and each is a stage that every pass must go through.
 const GRID_STEPS: f64 = 300.0;
 
-/// The sample sizes that may be looks, and the last stage among them: round numbers up to a `horizon`,
-/// and that itself.
+/// The sample sizes that may be looks, and the last stage among them: round numbers up to a
+/// `horizon`, and that itself.
 fn grid(targets: &Targets, horizon: Option<f64>) -> Result<(Clock, u32)> {
     let Targets { hypotheses, .. } = targets;
     let block = hypotheses.model.family().block();

@@ -1,9 +1,9 @@
-//! The solver for measurements. Their errors move smoothly, so Newton's method mostly finds multipliers
-//! whose own test is right on the targets, and the dual's bound is then the proof.
+//! The solver for measurements. Their errors move smoothly, so Newton's method mostly finds
+//! multipliers whose own test is right on the targets, and the dual's bound is then the proof.
 //!
-//! Three cases need more. Futility that does not bind moves the multipliers (`overruling`). Targets for
-//! pairs can give the dual's test islands (`distant_pairs`). And where Newton's method stalls, large
-//! counts are mended in place of the measurements (`stand_in`).
+//! Three cases need more. Futility that does not bind moves the multipliers (`overruling`). Targets
+//! for pairs can give the dual's test islands (`distant_pairs`). And where Newton's method stalls,
+//! large counts are mended in place of the measurements (`stand_in`).
 
 mod distant_pairs;
 mod looks;
@@ -32,7 +32,8 @@ impl Solver for GaussianSolver {
         stand_in::mend_as_counts(problem, dual, incumbent)
     }
 
-    /// Cut-offs that can lie anywhere cannot be gone through, so this proves nothing beyond the dual.
+    /// Cut-offs that can lie anywhere cannot be gone through, so this proves nothing beyond the
+    /// dual.
     fn search(
         &self,
         problem: &mut Problem,

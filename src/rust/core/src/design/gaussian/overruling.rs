@@ -1,8 +1,9 @@
-//! Multipliers for measurements whose futility stops do not bind. They have no local search to allow for
-//! that, so their multipliers move to where the test meets its targets with futility overruled.
+//! Multipliers for measurements whose futility stops do not bind. Measurements have no local search
+//! to allow for that, so the multipliers move to where the test meets its targets with futility
+//! overruled.
 //!
-//! The induction needs to know how many overruled paths come to each cut-off, and only a finished test
-//! tells that. So the two are found in turn, starting from the test whose stops bind.
+//! The induction needs to know how many overruled paths come to each cut-off, and only a finished
+//! test tells that. So the two are found in turn, starting from the test whose stops bind.
 
 use crate::design::multipliers::Dual;
 use crate::design::problem::Problem;
@@ -10,8 +11,8 @@ use crate::error::Result;
 use crate::induction::Overruled;
 use crate::rule::futility::Rejection;
 
-/// The turns end once no number of paths changes by more than this, on the log scale. The loss grows
-/// with its square, and is then about a part in ten thousand.
+/// The turns end once no number of paths changes by more than this, on the log scale. The loss
+/// grows with its square, and is then about a part in ten thousand.
 const SETTLED: f64 = 0.05;
 const MOST_TURNS: usize = 8;
 
@@ -34,7 +35,8 @@ pub(super) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Re
             if cutoffs.iter().zip(&before.cutoffs).map(change).all(|change| change < SETTLED) {
                 break;
             }
-            // More paths push a cut-off away, where fewer come. Half a step keeps that from swinging.
+            // More paths push a cut-off away, where fewer come. Half a step keeps that from
+            // swinging.
             let pairs = cutoffs.iter_mut().zip(&before.cutoffs);
             pairs.for_each(|(now, then)| now.paths = (now.paths * then.paths).sqrt());
         }

@@ -1,9 +1,9 @@
 //! The local search for measurements, which have no cells to flip.
 //!
 //! Mostly Newton's method ends on a test that needs no mending. But it can stall where errors move
-//! steeply, and the dual's test can stop on islands of totals, which no orderly test has. Large Poisson
-//! counts then stand in for the measurements: twice the root of such a count is nearly normal, with a
-//! standard deviation of 1. Their test is mended, and its cut-offs are carried back.
+//! steeply, and the dual's test can stop on islands of totals, which no orderly test has. Large
+//! Poisson counts then stand in for the measurements: twice the root of such a count is nearly
+//! normal, with a standard deviation of 1. Their test is mended, and its cut-offs are carried back.
 
 use crate::design::certificate::Bound;
 use crate::design::counts::cutoffs::mend;
@@ -23,20 +23,20 @@ const TYPICAL_COUNT: f64 = 500.0;
 /// Past this count at the horizon, the stand-in would be too slow.
 const MOST_COUNT: f64 = 1e6;
 
-/// A cut-off this many standard errors above the hypotheses is dropped. Curtailment puts some there,
-/// since a count can never fall.
+/// A cut-off this many standard errors above the hypotheses is dropped. Curtailment puts some
+/// there, since a count can never fall.
 const FAR: f64 = 10.0;
 
-/// The most corrections of the counts' targets, and the share under the real ones at which the first
-/// aims. That doubles each time.
+/// The most corrections of the counts' targets, and the share under the real ones at which the
+/// first aims. That doubles each time.
 const CORRECTIONS: i32 = 6;
 const FIRST_MARGIN: f64 = 5e-4;
 
 /// The map between measurements and counts.
 struct Roots<'a> {
     model: &'a Model,
-    /// The drift midway between the outer hypotheses, its distance from them, and the root of the rate that
-    /// stands for it.
+    /// The drift midway between the outer hypotheses, its distance from them, and the root of the
+    /// rate that stands for it.
     middle: f64,
     spread: f64,
     root: f64,

@@ -49,7 +49,8 @@ impl Dual {
     /// Moves to the optimum by cutting planes, which kinks do not lead astray.
     pub fn cut_to_the_top(&mut self, problem: &Problem) -> Result<()> {
         cutting_plane::maximise(problem, self)?;
-        // Newton's method mostly fails again on counts, so they get a second try only where that is cheap.
+        // Newton's method mostly fails again on counts, so they get a second try only where that is
+        // cheap.
         let is_cheap = self.centre.prices.len() <= 2 && self.is_smooth(problem);
         if problem.targets.accuracy().is_smooth || is_cheap {
             newton::converge(problem, self)?;

@@ -1,9 +1,9 @@
 //! Coarse models of a problem whose passes are slow: the same targets, at some of its looks.
 //!
-//! On the stabilised scale all long tests look like Brownian motion, and it matters little how often
-//! they look. So a normal model with a few dozen looks has nearly the same multipliers, slopes and
-//! horizon, and nearly all the passes are made on it. A finer model may follow. Newton's method then
-//! needs only two or three passes on the real problem.
+//! On the stabilised scale all long tests look like Brownian motion, and it matters little how
+//! often they look. So a normal model with a few dozen looks has nearly the same multipliers,
+//! slopes and horizon, and nearly all the passes are made on it. A finer model may follow. Newton's
+//! method then needs only two or three passes on the real problem.
 
 use super::dual::Dual;
 use super::precision::PASSES;
@@ -19,7 +19,8 @@ use crate::model::normal::Normal;
 use crate::model::{Kind, Model};
 use crate::rule::schedule::Schedule;
 
-/// How fine a model is. Looks in a fixed ratio see the early stops of an easy pair of hypotheses as well as the late ones of a hard pair.
+/// How fine a model is. Looks in a fixed ratio see the early stops of an easy pair of hypotheses as
+/// well as the late ones of a hard pair.
 struct Grain {
     /// The least factor between two looks.
     factor: f64,
@@ -30,7 +31,8 @@ struct Grain {
 const FIRST: Grain = Grain { factor: 1.2, saving: 2.0 };
 const FINER: Grain = Grain { factor: 1.02, saving: 8.0 };
 
-/// The first model ends by this many times the problem's first horizon. No test goes on for that long.
+/// The first model ends by this many times the problem's first horizon. No test goes on for that
+/// long.
 const REACH: u32 = 6;
 
 /// The least tolerance of a model's search. The model itself is further off than that.
@@ -45,7 +47,8 @@ struct Coarse {
 }
 
 impl Coarse {
-    /// For these `counts`, or else normal data, at looks of a schedule that are a factor apart.
+    /// A model of these `counts`, or else of normal data, at looks of a schedule that are a factor
+    /// apart.
     fn of(problem: &Problem, schedule: &Schedule, counts: Option<Counts>, factor: f64) -> Self {
         let (real, mut looks) = (problem.targets.model(), vec![schedule.horizon()]);
         for n in schedule.looks().rev() {
@@ -67,13 +70,14 @@ impl Coarse {
         Self { targets, goal: problem.goal.moved(moved), settings, looks }
     }
 
-    /// The first of its stages at or after a real one, or else its last.
+    /// The first of the model's stages at or after a real one, or else its last.
     fn stage(&self, real: u32) -> u32 {
         self.looks.partition_point(|&look| look < real).min(self.looks.len() - 1) as u32 + 1
     }
 
-    /// Its problem, if its passes are this many times as quick as the real ones and it has the same
-    /// multipliers. A lot can have a weight for each number of items, where the model has one for a gap.
+    /// The model's problem, if its passes are this many times as quick as the real ones and it has
+    /// the same multipliers. A lot can have a weight for each number of items, where the model has
+    /// one for a gap.
     fn problem<'a>(&'a self, real: &Problem<'a>, saving: f64) -> Option<Problem<'a>> {
         let Self { targets, goal, settings, .. } = self;
         let request = Request { targets, goal, settings, runtime: real.runtime };
@@ -84,13 +88,14 @@ impl Coarse {
     }
 }
 
-/// The steps of a pass. For Bernoulli data they leave out the cells between the edges, which are quick.
+/// The steps of a pass. For Bernoulli data they leave out the cells between the edges, which are
+/// quick.
 fn work(problem: &Problem) -> f64 {
     problem.lagrangian(&problem.first_guess()).work(&problem.schedule)
 }
 
-/// The optimum of the finest model's dual. The problem's schedule becomes as much of `whole` as helps.
-/// None if the problem has no useful model.
+/// The optimum of the finest model's dual. The problem's schedule becomes as much of `whole` as
+/// helps. None if the problem has no useful model.
 pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Dual>> {
     if matches!(whole, Schedule::Restricted { .. }) {
         return Ok(None);
@@ -121,7 +126,8 @@ pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
     refine(problem, dual).map(Some)
 }
 
-/// From the first model's optimum, the finer one's, if one is worth making. Small counts stay counts in it.
+/// From the first model's optimum, the finer one's, if one is worth making. Small counts stay
+/// counts in it.
 fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
     let highest = problem.targets.points.iter().copied().fold(0.0, f64::max);
     let counts = problem.targets.model().kind.in_batches(highest);

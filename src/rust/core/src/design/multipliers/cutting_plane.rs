@@ -20,10 +20,13 @@ const RADII: Range<f64> = 0.1..2.0;
 /// A smaller box allows less of a rise, so the tolerance shrinks with it, to a twentieth.
 const FULL_RADIUS: f64 = 0.02;
 
-/// The factor on the radius after a step that loses. Such a step adds a plane, which mostly corrects the next. But with many dimensions, the planes that are kept never fill a box that does not shrink.
+/// The factor on the radius after a step that loses. Such a step adds a plane, which mostly
+/// corrects the next. But with many dimensions, the planes that are kept never fill a box that does
+/// not shrink.
 const SHRINK_ON_LOSS: f64 = 0.95;
 
-/// The factor on the radius after a step that loses more than it could have gained, or is not found.
+/// The factor on the radius after a step that loses more than it could have gained, or is not
+/// found.
 const SHRINK_ON_FAILURE: f64 = 0.7;
 
 /// A typical rise, as a share of the radius times the objective.

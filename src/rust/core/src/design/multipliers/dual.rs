@@ -32,13 +32,14 @@ pub(super) type Jacobian = BTreeMap<Coordinate, Array1<f64>>;
 /// The best point so far, and the tests that bound the dual function around it.
 pub(crate) struct Dual {
     pub centre: Multipliers,
+    /// The dual function at the centre, which is a lower bound.
     pub value: f64,
     /// The objective of the test at the centre.
     pub level: f64,
-    /// That test, if it is known to meet the targets with next to nothing to spare.
+    /// The test at the centre, if it is known to meet the targets with next to nothing to spare.
     pub settled: Option<Rule>,
     pub(super) trials: Vec<Trial>,
-    /// What Newton's method last knew of the slopes there.
+    /// What Newton's method last knew of the slopes at the centre.
     pub(super) jacobian: Jacobian,
 }
 
@@ -74,7 +75,7 @@ impl Dual {
         self.trials.last().is_some_and(|trial| Precision::of(problem, trial).is_some())
     }
 
-    /// Whether the bound proves that no test is of use. None takes more than the horizon.
+    /// Whether the bound proves that no test is of use. No test takes more than the horizon.
     pub fn refutes(&self, problem: &Problem) -> bool {
         problem.is_above_ceiling(self.value)
             || self.value > REFUTING * problem.size_at(problem.schedule.horizon())
@@ -85,7 +86,8 @@ impl Dual {
         Ok(self.record(at, problem.trial(at)?.trial))
     }
 
-    /// The same for a point that has been tried.
+    /// Takes note of a point that has been tried, and returns how far its value is above the
+    /// centre's.
     pub(super) fn record(&mut self, at: &Multipliers, trial: Trial) -> f64 {
         let (value, before) = (trial.value(at), self.value);
         if value > before {

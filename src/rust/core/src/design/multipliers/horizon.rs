@@ -29,7 +29,7 @@ pub(crate) fn later_horizons(from: u32, longest: u32) -> impl DoubleEndedIterato
     std::iter::successors(next(&from), next).collect::<Vec<u32>>().into_iter()
 }
 
-/// The first of those that works, before the limits are met.
+/// The first of the [`later_horizons`] that `works`. None if the engine's limits are met before.
 pub(crate) fn first_that_works(
     from: u32,
     longest: u32,

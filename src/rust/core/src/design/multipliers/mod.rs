@@ -29,7 +29,8 @@ pub(crate) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Du
     }
 }
 
-/// Multipliers near those, which spare a large problem its passes.
+/// Multipliers near the dual's optimum. A large problem takes them from a coarse model, which
+/// spares it its passes.
 pub(crate) fn solve_roughly(problem: &mut Problem, whole: &Schedule) -> Result<Multipliers> {
     let dual = coarse::solve(problem, whole)?;
     Ok(dual.map_or_else(|| horizon::solve_directly(problem, whole), Ok)?.centre)

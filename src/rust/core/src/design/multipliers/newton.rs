@@ -138,8 +138,8 @@ impl Point {
     }
 
     /// Newton's step, and the coordinates whose residuals it is to remove. A multiplier that would
-    /// have to fall very far is likely on its way out. It falls as far as it may, and the others allow
-    /// for that.
+    /// have to fall very far is likely on its way out. It falls as far as it may, and the others
+    /// allow for that.
     fn step(&self, jacobian: &Jacobian, mut free: Vec<Coordinate>) -> (Steps, Vec<Coordinate>) {
         let (mut steps, mut residuals) = (Steps::new(), self.residuals.clone());
         loop {
@@ -160,8 +160,8 @@ impl Point {
             let Some(leaving) = leaving.map(|i| free.remove(i)) else {
                 let scale =
                     found.fold(1.0, |least: f64, step| least.min(LONGEST_STEP / step.abs()));
-                // Steps far longer than the residuals run along a ridge of the dual, which is straight
-                // in the prices and not in their logarithms.
+                // Steps far longer than the residuals run along a ridge of the dual, which is
+                // straight in the prices and not in their logarithms.
                 let is_ridge = found.dot(&found) > RIDGE * RIDGE * wanted.dot(&wanted);
                 steps.extend(free.iter().zip(found * scale).map(|(&along, step)| match along {
                     Coordinate::Price(_) if is_ridge => (along, step.max(-0.8).ln_1p()),

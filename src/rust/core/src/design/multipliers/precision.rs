@@ -24,14 +24,14 @@ pub(super) struct Precision {
     /// If the jumps stop the method with residuals below this, the bound is still as good as the
     /// best, since it is flat at its top.
     pub stalled: f64,
-    /// The method gives up after this many Jacobians. With counts, one that fails is mostly up against
-    /// the jumps.
+    /// The method gives up after this many Jacobians. With counts, one that fails is mostly up
+    /// against the jumps.
     pub jacobians: u32,
 }
 
 impl Precision {
-    /// How closely the optimum is to be found for a problem with such a trial. None if its errors move
-    /// in too large jumps.
+    /// How closely the optimum is to be found for a problem with such a trial. None if its errors
+    /// move in too large jumps.
     pub fn of(problem: &Problem, trial: &Trial) -> Option<Self> {
         let multipliers = trial.ratios.len() + trial.curves.len();
         // The steps of a cell grow about as the square of the multipliers, which come in lanes.

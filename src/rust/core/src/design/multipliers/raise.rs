@@ -7,8 +7,9 @@ use crate::error::Result;
 const ROUNDS: i32 = 40;
 
 /// An error falls about as fast as its level rises, both on the log scale. So each level rises by
-/// the `excesses` of its error, which are the logarithms of error over target. Errors move in jumps,
-/// so the aim is ever further below the targets. Returns the last excesses, if none is positive.
+/// the `excesses` of its error, which are the logarithms of error over target. Errors move in
+/// jumps, so the aim is ever further below the targets. Returns the last excesses, if none is
+/// positive.
 pub(crate) fn raise_until_met(
     levels: &mut [f64],
     mut excesses: impl FnMut(&[f64]) -> Result<Vec<f64>>,

@@ -20,13 +20,15 @@ pub(crate) const MARGIN: f64 = 1e-6;
 pub(crate) struct Accuracy {
     /// Whether errors move smoothly with the cut-offs. Those of counts move in jumps.
     pub is_smooth: bool,
-    /// The largest ratio of error to target at which to put a last cut-off, and one that is spent.
-    /// Counts may lie right on a target, and measurements stay clear of it.
+    /// The largest ratio of error to target at which to put a last cut-off. Counts may lie right on
+    /// a target, and measurements stay clear of it.
     pub last_look_aim: f64,
+    /// The largest ratio of error to its allowance at which a spending design puts a cut-off.
     pub spending_aim: f64,
     /// The share within which two chances are as good as equal.
     pub resolution: f64,
-    /// The share that a bound gives up. A quadrature is no proof, so that is far more than its error.
+    /// The share that a bound gives up. A quadrature is no proof, so that is far more than its
+    /// error.
     pub bound_slack: f64,
 }
 

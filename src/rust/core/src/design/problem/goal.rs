@@ -22,7 +22,8 @@ pub enum Goal {
 /// The distance between the probes of a gap, as a share of the gap.
 const PROBE: f64 = 0.05;
 
-/// The parabola through them is trusted up to this many of those distances from the middle one.
+/// The parabola through a gap's probes is trusted up to this many times [`PROBE`] from the middle
+/// one.
 const REACH: f64 = 3.0;
 
 /// The Chebyshev points that describe the ESS over a gap. The curve changes on the scale of a
@@ -96,7 +97,7 @@ impl Goal {
         }
     }
 
-    /// The same goal, with each `theta` moved by a rising function.
+    /// A copy of the goal, with each `theta` moved by a rising function.
     pub(crate) fn moved(&self, to: impl Fn(f64) -> f64) -> Self {
         let mut goal = self.clone();
         if let Self::Weighted { ess_at, .. } = &mut goal {
@@ -154,8 +155,8 @@ impl Term {
         }
     }
 
-    /// The term's largest value, from the ESS at its probes for a `place`. For a gap, that is the top
-    /// of a parabola, as far as it is in reach and within the gap.
+    /// The term's largest value, from the ESS at its probes for a `place`. For a gap, that is the
+    /// top of a parabola, as far as it is in reach and within the gap.
     #[inline]
     pub fn height(&self, place: f64, ess: &[f64]) -> f64 {
         match self {

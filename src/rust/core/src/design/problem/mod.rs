@@ -35,7 +35,8 @@ pub(crate) struct LeastParts {
     pub chances: Array2<f64>,
 }
 
-/// The parts of the least Lagrangian on a schedule. A forward pass gives them more precisely than the induction does.
+/// The parts of the least Lagrangian on a schedule. A forward pass gives them more precisely than
+/// the induction does.
 pub(crate) fn least_parts(
     lagrangian: &Lagrangian,
     schedule: &Schedule,
@@ -114,10 +115,11 @@ pub(crate) struct Problem<'a> {
     pub schedule: Schedule,
     /// The stages of the fixed test, which sets the scale of everything.
     pub size: u32,
-    /// Without this, its tests are priced and tried as if every futility stop bound. Only then do its
-    /// multipliers give a bound.
+    /// How the induction allows for overruled futility stops. If None, tests are priced and tried
+    /// as if every stop bound, and only then do multipliers give a bound.
     pub overruled: Option<Overruled>,
-    /// An objective that other looks attain. A bound above it ends the search on these.
+    /// An objective that other looks attain. A bound above it ends the search on this problem's
+    /// looks.
     pub ceiling: Option<f64>,
 }
 
@@ -172,7 +174,8 @@ impl<'a> Problem<'a> {
         schedule.looks().find(is_due).unwrap_or(schedule.horizon())
     }
 
-    /// An error rate costs about `size / log(1 / alpha)` observations for each factor of e.
+    /// The dual point to start from. An error rate costs about `size / log(1 / alpha)` observations
+    /// for each factor of e.
     pub fn first_guess(&self) -> Multipliers {
         let (targets, terms) = (&self.targets.list, self.terms.len());
         let share = FIRST_PRICES * self.size_at(self.size) / targets.len() as f64;
@@ -231,7 +234,8 @@ impl<'a> Problem<'a> {
         Ok(self.targets.order.impose_on(self.rule(at)?))
     }
 
-    /// That rule, and what the searches need to know of it.
+    /// The rule that minimises the Lagrangian at a dual point, and what the searches need to know
+    /// of it.
     pub fn trial(&self, at: &Multipliers) -> Result<Tried> {
         let (targets, runtime) = (self.targets, self.runtime);
         let (rule, backward) = runtime.counting(|| self.rule(at))?;

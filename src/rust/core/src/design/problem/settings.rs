@@ -16,13 +16,13 @@ pub struct Settings {
     pub wide_gap: f64,
     /// The descents of the local search before branch and bound, which needs a test to beat.
     pub first_descents: u32,
-    /// It ends after this many descents with no gain, and as many more as came before the last
-    /// gain. Small problems, whose descents are quick, find their best early.
+    /// The local search ends after this many descents with no gain, and as many more as came before
+    /// the last gain. Small problems, whose descents are quick, find their best early.
     pub patience: u32,
-    /// The most steps for all its descents.
+    /// The most steps for all the descents of one local search.
     pub descent_steps: f64,
-    /// The most steps for one run of branch and bound that seeks a proof, and for one that seeks only
-    /// a better test. Its steps are lanes of a vector, so the first is about a second's worth.
+    /// The most steps for one run of branch and bound that seeks a proof, and for one that seeks
+    /// only a better test. Its steps are lanes of a vector, so the first is about a second's worth.
     pub proof_steps: f64,
     pub search_steps: f64,
     /// Stages times pairs of hypotheses that the refinement of an MSPRT may go through.
@@ -30,8 +30,8 @@ pub struct Settings {
     /// The most designs for one set of classes. Each about halves the distance from a peak of an
     /// error to the nearest point of the targets, so this is several times what is needed.
     pub class_rounds: u32,
-    /// The designs for two rates, if one of them meets the targets exactly. They end sooner once every
-    /// error is within this share of its target.
+    /// The most designs for two rates, if one of them meets the targets exactly. They end sooner
+    /// once every error is within this share of its target.
     pub exact_rounds: u32,
     pub exact_tolerance: f64,
 }
@@ -60,7 +60,7 @@ impl Settings {
         (objective / bound.max(f64::MIN_POSITIVE) - 1.0) / self.wide_gap
     }
 
-    /// Whether that gap is worth solving another problem for.
+    /// Whether the gap from an objective to a bound is worth solving another problem for.
     pub(crate) fn is_worth_mending(&self, objective: f64, bound: f64) -> bool {
         self.room(objective, bound) >= 0.25
     }

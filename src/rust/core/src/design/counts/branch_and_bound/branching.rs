@@ -171,7 +171,10 @@ impl<'a> Brancher<'a> {
 
     /// The stops of the look, with the parts starting where they do now.
     fn stops(&self, look: &Branching) -> Vec<Acceptance> {
-        let count = |index: usize| look.candidate.layer.cells.start + self.cells[index].0 as u32;
+        let count = |index: usize| {
+            let (cell, _) = self.cells[index];
+            look.candidate.layer.cells.start + cell as u32
+        };
         let (unsettled, top) = (&look.state.unsettled, self.order.highest());
         let mut stops = Vec::with_capacity(top + 1);
         for rank in 0..=top {
@@ -211,7 +214,7 @@ impl<'a> Brancher<'a> {
             }
             return;
         }
-        // Survivors on at both sides of an empty interval is one part, so it is taken as the first.
+        // Going on at both sides of an empty interval is one part, so it is taken as the first.
         let must_be_empty = part % 2 == 1 && part > 1 && self.starts[part - 1] == from;
         for end in from..=if must_be_empty { from } else { count } {
             self.steps += 3 * size;
@@ -232,8 +235,8 @@ impl<'a> Brancher<'a> {
         }
     }
 
-    /// Adds the choices of stops at a prepared look to a batch. It is cut short once `most_steps` have
-    /// been taken, or past [`MOST_NODES`].
+    /// Adds the choices of stops at a prepared look to a batch. It is cut short once `most_steps`
+    /// have been taken, or past [`MOST_NODES`].
     pub fn add_children(&mut self, look: &Branching, batch: &mut Batch, most_steps: usize) {
         self.most_steps = most_steps;
         self.extend(look, 0, batch);

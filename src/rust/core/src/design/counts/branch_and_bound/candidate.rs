@@ -44,7 +44,8 @@ pub(super) fn size_measures(problem: &Problem, centre: &Multipliers) -> Vec<Vec<
     problem.terms.iter().zip(&centre.places).map(around).collect()
 }
 
-/// The layers of the start and of each candidate. They may leave out a `negligible` share of a target.
+/// The layers of the start and of each candidate. They may leave out a `negligible` share of a
+/// target.
 pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> Result<Vec<Layer>> {
     let sizes = problem.terms.iter().flat_map(|term| term.points(0.0)).map(|(theta, _)| theta);
     let theta = sizes.chain(problem.targets.points.iter().copied());
@@ -54,8 +55,8 @@ pub(super) fn layers(problem: &Problem, candidates: &[u32], negligible: f64) -> 
     Ok([0].iter().chain(candidates).map(|&n| Layer::new(model, data, n, coverage)).collect())
 }
 
-/// A candidate for each layer. If a decision `waits`, it may have been made at any stage since the layer
-/// before, so its window is widened by what sampling adds in that time.
+/// A candidate for each layer. If a decision `waits`, it may have been made at any stage since the
+/// layer before, so its window is widened by what sampling adds in that time.
 pub(super) fn of_layers(
     problem: &Problem,
     space: &Space,

@@ -1,7 +1,7 @@
-//! The multipliers of a pool.
+//! The members of the relaxation's pool: the sets of multipliers at which it is worked out.
 //!
-//! Which multipliers bound a node best depends on how much of each target is left, so they are spread
-//! around the dual's optimum.
+//! Which multipliers bound a node best depends on how much of each target is left, so they are
+//! spread around the dual's optimum.
 
 use std::ops::Range;
 
@@ -11,8 +11,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::Multipliers;
 
-/// The spread on the log scale, from the first member after the centre to the last. Nodes near the root
-/// need a fine pool, and those near the leaves a wide one.
+/// The spread on the log scale, from the first member after the centre to the last. Nodes near the
+/// root need a fine pool, and those near the leaves a wide one.
 const LEAST_SPREAD: f64 = 0.12;
 const MOST_SPREAD: f64 = 3.0;
 
@@ -33,7 +33,8 @@ pub(super) struct Member {
     pub weights: Vec<f64>,
 }
 
-/// The weights of the size measures, where each term puts its own on the measure at an offset from 0 to 1.
+/// The weights of the size measures, where each term puts its whole weight on the measure at an
+/// offset from 0 to 1.
 fn on_measures(terms: &[f64], measures: &[usize], mut offset: impl FnMut() -> f64) -> Vec<f64> {
     let (total, mut weights) = (terms.iter().sum::<f64>(), Vec::new());
     for (weight, &count) in terms.iter().zip(measures) {
@@ -43,8 +44,8 @@ fn on_measures(terms: &[f64], measures: &[usize], mut offset: impl FnMut() -> f6
     weights
 }
 
-/// Members around a centre. `measures` holds the number of size measures of each term, with the centre's in
-/// the middle.
+/// Members around a centre. `measures` holds the number of size measures of each term, with the
+/// centre's in the middle.
 pub(super) fn around(centre: &Multipliers, measures: &[usize], size: usize) -> Vec<Member> {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
     let least = LEAST_PRICE * centre.prices.iter().sum::<f64>() / centre.prices.len() as f64;
@@ -63,8 +64,8 @@ pub(super) fn around(centre: &Multipliers, measures: &[usize], size: usize) -> V
     (0..size).map(member).collect()
 }
 
-/// Members between two points, most with one price raised: that of a target on an outer decision. It shows
-/// that too long a tail would break the target.
+/// Members between two points, most with one price raised: that of a target on an outer decision.
+/// It shows that too long a tail would break the target.
 pub(super) fn for_probing(
     [from, to]: [&Multipliers; 2],
     targets: &Targets,

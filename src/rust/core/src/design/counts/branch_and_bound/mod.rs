@@ -44,16 +44,17 @@ const ROUGH: f64 = 1e-5;
 pub(crate) enum Aim<'a> {
     /// A better test. The search leaves out more of the tails, which weakens its bound.
     Find(f64),
-    /// A proof too. The search gives up once that is out of reach.
+    /// A better test, and a proof that it is the best. The search gives up once that is out of
+    /// reach.
     Prove(f64),
-    /// A higher bound on given looks, where the dual's test has islands and the test of these multipliers has
-    /// none. The search starts with [`probing`], and leaves out more of the tails.
+    /// A higher bound on given looks, where the dual's test has islands and the test of these
+    /// multipliers has none. The search starts with [`probing`], and leaves out more of the tails.
     Probe(f64, &'a Multipliers),
 }
 
-/// A bound, up to `objective`, for all tests with up to the space's number of looks, even randomised
-/// ones. Their decisions may have been made at any stage since the candidate before, within the windows
-/// there. None if the budget is too small.
+/// A bound, up to `objective`, for all tests with up to the space's number of looks, even
+/// randomised ones. Their decisions may have been made at any stage since the candidate before,
+/// within the windows there. None if the budget is too small.
 pub(crate) fn relaxed_bound(
     problem: &Problem,
     space: &Space,

@@ -1,10 +1,10 @@
 //! A node of the tree, and a batch of its children.
 //!
-//! While the best test is poor, a node can have more children than the whole budget could list. So it
-//! gives only those with the least bounds, and waits its turn again for the rest.
+//! While the best test is poor, a node can have more children than the whole budget could list. So
+//! it gives only those with the least bounds, and waits its turn again for the rest.
 //!
-//! Yoshizumi, T., Miura, T. and Ishida, T. (2000). A* with partial expansion for large branching factor
-//! problems. *Proceedings of the National Conference on Artificial Intelligence*, 923-929.
+//! Yoshizumi, T., Miura, T. and Ishida, T. (2000). A* with partial expansion for large branching
+//! factor problems. *Proceedings of the National Conference on Artificial Intelligence*, 923-929.
 
 use std::rc::Rc;
 
@@ -31,7 +31,7 @@ impl Node {
         Self { bound, state, stops, given: f64::NEG_INFINITY, batch_size: FIRST_BATCH }
     }
 
-    /// Its next batch, as yet empty, of those within `ceiling`.
+    /// The node's next batch, as yet empty, for children within `ceiling`.
     pub fn batch(&self, ceiling: f64) -> Batch {
         Batch { floor: self.given, ceiling, size: self.batch_size, nodes: Vec::new() }
     }
@@ -56,7 +56,8 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// The ceiling for the bound of part of a child, which rounding can put above that of the whole.
+    /// The ceiling for the bound of part of a child, which rounding can put above that of the
+    /// whole.
     #[inline]
     pub fn loose_ceiling(&self) -> f64 {
         self.ceiling * (1.0 + 1e-12)

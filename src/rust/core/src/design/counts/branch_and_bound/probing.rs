@@ -1,8 +1,8 @@
 //! Probing: narrower windows for the outer hypotheses at the first looks.
 //!
-//! The relaxation may accept an outer hypothesis on an island of totals. An orderly test that accepts it
-//! there does so on all the totals beyond, too. If the relaxation, made to do the same, cannot beat the
-//! incumbent, then no test can, and the window loses that total.
+//! The relaxation may accept an outer hypothesis on an island of totals. An orderly test that
+//! accepts it there does so on all the totals beyond, too. If the relaxation, made to do the same,
+//! cannot beat the incumbent, then no test can, and the window loses that total.
 //!
 //! Savelsbergh, M. W. P. (1994). Preprocessing and probing techniques for mixed integer programming
 //! problems. *ORSA Journal on Computing*, 6(4), 445-454.
@@ -20,8 +20,8 @@ use crate::error::Result;
 use crate::numeric::band::add_multiple;
 use crate::numeric::solve::bisect_near;
 
-/// The bound for the tests with these costs at the last of some candidates. `visit` sees the costs of going on
-/// from each earlier one.
+/// The bound for the tests with these costs at the last of some candidates. `visit` sees the costs
+/// of going on from each earlier one.
 #[inline(always)]
 fn bound_from(
     pool: &Pool,
@@ -73,8 +73,8 @@ impl Tables {
         )
     }
 
-    /// Narrows the window of an outer decision at a look. The search for the number of cells that it loses
-    /// starts from a `guess`.
+    /// Narrows the window of an outer decision at a look. The search for the number of cells that
+    /// it loses starts from a `guess`.
     fn narrow(
         &mut self,
         space: &Space,
@@ -98,8 +98,8 @@ impl Tables {
         Narrowed { lost, probes: probes.get() }
     }
 
-    /// Narrows the windows of two or more given looks, for tests whose objective is at most `ceiling`. It
-    /// goes as far as it can in the steps that the tables took.
+    /// Narrows the windows of two or more given looks, for tests whose objective is at most
+    /// `ceiling`. It goes as far as it can in the steps that the tables took.
     pub(super) fn probe(&mut self, problem: &Problem, space: &Space, ceiling: f64) -> Result<()> {
         let Problem { targets, schedule, runtime, .. } = problem;
         let (mut index, mut pass, mut lost, most) = (0, 0.0, [0; 2], 2.0 * self.steps);

@@ -1,12 +1,12 @@
 //! The nodes that wait, and which to take next.
 //!
-//! Taking the least bound raises the search's own bound fastest, and following it down to a leaf may
-//! find a test. But bounds rise with the depth, so that order never returns to a deep node that is all
-//! but finished. Half of the work therefore goes in cyclic best-first order: each depth gets an equal
-//! share, and spends it on its own least bound.
+//! Taking the least bound raises the search's own bound fastest, and following it down to a leaf
+//! may find a test. But bounds rise with the depth, so that order never returns to a deep node that
+//! is all but finished. Half of the work therefore goes in cyclic best-first order: each depth gets
+//! an equal share, and spends it on its own least bound.
 //!
-//! Kao, G. K., Sewell, E. C. and Jacobson, S. H. (2009). A branch, bound, and remember algorithm for the
-//! 1|r_i|sum t_i scheduling problem. *Journal of Scheduling*, 12(2), 163-175.
+//! Kao, G. K., Sewell, E. C. and Jacobson, S. H. (2009). A branch, bound, and remember algorithm
+//! for the 1|r_i|sum t_i scheduling problem. *Journal of Scheduling*, 12(2), 163-175.
 
 use std::collections::BTreeMap;
 
@@ -24,7 +24,7 @@ struct Level<T> {
     nodes: BTreeMap<Key, T>,
     steps: f64,
     expanded: f64,
-    /// Those of the steps that were taken in the cyclic order.
+    /// The part of `steps` that was taken in the cyclic order.
     cyclic_steps: f64,
 }
 
@@ -62,8 +62,8 @@ impl<T> Queue<T> {
         key
     }
 
-    /// Takes note of a node that took some steps, and of its children with their bounds, which are one
-    /// deeper. Returns the next node, among those within `ceiling`.
+    /// Takes note of a node that took some steps, and of its children with their bounds, which are
+    /// one deeper. Returns the next node, among those within `ceiling`.
     pub fn next(
         &mut self,
         depth: usize,

@@ -93,7 +93,7 @@ impl Pool {
         );
     }
 
-    /// That cost for one member and all the sequences.
+    /// The cost of decision `j` for all the sequences of a cell, in one member.
     #[inline]
     pub fn stopping(&self, candidate: &Candidate, cell: usize, j: u8, member: usize) -> f64 {
         let charges = self.charges[usize::from(j)].iter();
@@ -116,8 +116,8 @@ impl Pool {
         costs
     }
 
-    /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows, or
-    /// to go on at `onward` unless it is the last.
+    /// The least cost in each cell of a look with some `remaining` after it: to stop as it allows,
+    /// or to go on at `onward` unless it is the last.
     #[inline(always)]
     pub fn least_costs(
         &self,

@@ -78,7 +78,8 @@ impl Space<'_> {
         }
     }
 
-    /// The passes that fill one table: one for each candidate that can be the next look, latest first.
+    /// The passes that fill one table: one for each candidate that can be the next look, latest
+    /// first.
     pub(super) fn passes(&self, layers: &[Layer], level: usize) -> Vec<Pass> {
         let last = layers.len() - 1;
         let pass = |next: usize| match self {

@@ -37,7 +37,7 @@ impl PathShares {
         }
     }
 
-    /// The places among the values of those in some cells of the layer.
+    /// The places in `values` of some cells of the layer.
     fn places(&self, cells: &Range<usize>) -> Range<usize> {
         let place = |cell: usize| cell.saturating_sub(self.first).min(self.values.len());
         place(cells.start)..place(cells.end)
@@ -62,7 +62,7 @@ impl PathShares {
 #[derive(Clone, Default)]
 pub(super) struct Survivors {
     pub shares: PathShares,
-    /// Where futility does not bind, those that would be if it were overruled.
+    /// Where futility does not bind, the sequences that would still be going if it were overruled.
     pub overruled: Option<PathShares>,
 }
 
@@ -83,7 +83,7 @@ impl Survivors {
         self.overruled.iter_mut().filter(|_| !is_futility).for_each(|shares| shares.clear(cells));
     }
 
-    /// What that would add to a target's ratio.
+    /// What an error in some cells of the layer would add to a target's ratio.
     fn ratio(&self, cells: &Range<usize>, target: &Target, candidate: &Candidate) -> f64 {
         let shares =
             self.overruled.as_ref().filter(|_| target.is_non_binding).unwrap_or(&self.shares);

@@ -56,7 +56,7 @@ pub(super) struct Tables {
     pub candidates: Vec<Candidate>,
     pub pool: Pool,
     pub onward: Onward,
-    /// The steps that they took.
+    /// The steps that the tables took to make.
     pub steps: f64,
 }
 

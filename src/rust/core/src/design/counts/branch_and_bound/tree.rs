@@ -21,20 +21,21 @@ use crate::model::look_distribution::LookDistribution;
 use crate::numeric::tail_sums::TailSums;
 use crate::rule::{stops_in, Acceptance, Rule, Run};
 
-/// The share of a target that the far tails of a look may use uncharged. If that lets through a test
-/// which misses a target, the search is repeated with the next. The last is below rounding.
+/// The share of a target that the far tails of a look may use uncharged. If that lets through a
+/// test which misses a target, the search is repeated with the next. The last is below rounding.
 pub(super) const TAIL_ALLOWANCES: [f64; 3] = [1e-4, 1e-8, 1e-14];
 
 /// The steps of coming to a look, for each target, beyond those that grow with the cells.
 const STATE_STEPS: usize = 300;
 
-/// The least bound of each kind of node that a search did not rule out.
+/// The least bound of each kind of node that a search did not rule out. It is infinite for a kind
+/// of which there are none.
 pub(super) struct Outcome {
-    /// Those left when a budget ran out.
+    /// Nodes that were left when a budget ran out.
     pub open: f64,
     /// Leaves that may owe their place to what their tails were not charged.
     pub uncharged: f64,
-    /// Those whose next look comes after the last candidate.
+    /// Nodes whose next look comes after the last candidate.
     pub beyond: f64,
 }
 
@@ -106,14 +107,15 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// No test takes more than its horizon, which rules out nodes until one is found.
+    /// The highest bound of a node that is worth expanding. No test takes more than its horizon,
+    /// which rules out nodes until one is found.
     fn ceiling(&self, incumbent: &Incumbent) -> f64 {
         let horizon = self.candidates[self.candidates.len() - 1].layer.size;
         incumbent.ceiling().min(horizon * SCREEN)
     }
 
-    /// Whether to give up a proof. The more room there is for a better test, the more of its steps it
-    /// gets, and several times as many while it might still finish.
+    /// Whether to give up a proof. The more room there is for a better test, the more of its steps
+    /// it gets, and several times as many while it might still finish.
     fn gives_up(&self, queue: &Queue<Node>, incumbent: &Incumbent) -> bool {
         self.proof.is_some_and(|start| {
             let room = self.problem.settings.room(incumbent.objective(), start.bound);

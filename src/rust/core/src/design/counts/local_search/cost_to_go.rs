@@ -36,13 +36,14 @@ struct Increments {
 
 /// A few measures that bind alike, on their way backwards from look to look.
 struct Recursion<'a> {
-    /// Their places among all the measures. The last fills the spare lanes.
+    /// The places of these measures among all. The last fills the spare lanes.
     places: [usize; LANES],
     measures: [Measure; LANES],
     model: &'a Model,
     /// By cell: the mean from there on.
     values: Vec<PerMeasure>,
-    /// The sample size to the next look, and what it adds. None in a lot, where that depends on the cell.
+    /// The sample size to the next look, and what it adds. None in a lot, where that depends on the
+    /// cell.
     gap: f64,
     increments: Option<Increments>,
 }
@@ -168,7 +169,8 @@ impl<'a> Recursion<'a> {
     }
 }
 
-/// Replaces `cells` by those `followed` cells of a look that go on for a measure, or are at an edge.
+/// Replaces `cells` by those `followed` cells of a look that go on for a measure, or are at an
+/// edge.
 fn write_near_cells(
     runs: &[Run],
     top: u32,

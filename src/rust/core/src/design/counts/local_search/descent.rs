@@ -42,8 +42,8 @@ pub(super) struct Start {
 }
 
 impl Start {
-    /// For a rule that is nearly right already. No price is below a hundredth of the objective, or an
-    /// error could pass its target by more than a few sweeps can undo.
+    /// A start from a rule that is nearly right already. No price is below a hundredth of the
+    /// objective, or an error could pass its target by more than a few sweeps can undo.
     pub fn quick(rule: Rule, stiffness: f64, origin: &Origin) -> Self {
         Self { rule, stiffness, least_price: origin.level / 100.0, is_quick: true }
     }

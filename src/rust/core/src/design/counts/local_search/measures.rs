@@ -65,9 +65,9 @@ impl Measures {
         Self { errors: (0..=hypotheses as u8).map(errors).collect(), list, theta, points }
     }
 
-    /// Writes the `totals` after a cell at this sample size changes `from` one effect `to` another, if
-    /// every stop binds. Sampling arrives there with a chance under each `theta`, and `onward` holds the
-    /// means if it goes on.
+    /// Writes the `totals` after a cell at this sample size changes `from` one effect `to` another,
+    /// if every stop binds. Sampling arrives there with a chance under each `theta`, and `onward`
+    /// holds the means if it goes on.
     #[inline(always)]
     pub fn write_flipped(
         &self,

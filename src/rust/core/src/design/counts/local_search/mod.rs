@@ -2,7 +2,8 @@
 //!
 //! Errors jump as the multipliers move, so the test at the dual's optimum misses some targets
 //! and wastes others. A descent moves the edges of its regions, a cell at a time, to close
-//! that gap. Descents are repeated with other settings, from the best test or from near the optimum.
+//! that gap. Descents are repeated with other settings, from the best test or from near the
+//! optimum.
 //!
 //! Lourenço, H. R., Martin, O. C. and Stützle, T. (2003). Iterated local search. In
 //! *Handbook of Metaheuristics*, 320-353. Kluwer.
@@ -63,7 +64,7 @@ pub(crate) struct LocalSearch<'a> {
     origin: Origin,
     /// None if the problem is too large for descents. The first tests are then all that is offered.
     descent: Option<Descent<'a>>,
-    /// Its seed is fixed, so the same call gives the same test.
+    /// The seed is fixed, so the same call gives the same test.
     random: Xoshiro256PlusPlus,
     /// The descents made so far, and up to the last that gained.
     round: u32,
@@ -86,9 +87,9 @@ impl<'a> LocalSearch<'a> {
         self.descend(Start::quick(rule, 1000.0, &self.origin), incumbent)
     }
 
-    /// Offers a first test. The dual's own may meet the targets, and with many small cells it is so nearly
-    /// right that a quick descent is all that it needs. At a kink of the dual it can be too far off for
-    /// that, so one with errors to spare is trimmed too.
+    /// Offers a first test. The dual's own may meet the targets, and with many small cells it is so
+    /// nearly right that a quick descent is all that it needs. At a kink of the dual it can be too
+    /// far off for that, so one with errors to spare is trimmed too.
     pub fn start(problem: &'a Problem<'a>, dual: &Dual, incumbent: &mut Incumbent) -> Result<Self> {
         offer_settled(problem, dual, incumbent)?;
         let mut search = Self::new(problem, dual)?;

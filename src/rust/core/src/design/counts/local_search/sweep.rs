@@ -35,7 +35,7 @@ pub(super) struct Sweep {
     pub best: Option<Waypoint>,
     /// The steps of scoring flips.
     steps: usize,
-    /// The score at these totals.
+    /// The score at `totals`.
     score: f64,
 }
 

@@ -26,7 +26,8 @@ pub(crate) struct Cutoffs {
 struct Cost {
     /// The rise in the sum of the ratios.
     ratios: f64,
-    /// The cells from each cut to where its two hypotheses are equally likely. It decides among cells that have no chance.
+    /// The cells from each cut to where its two hypotheses are equally likely. It decides among
+    /// cells that have no chance.
     distance: u64,
 }
 
@@ -55,7 +56,7 @@ pub(crate) struct LastLook<'a> {
 }
 
 impl<'a> LastLook<'a> {
-    /// It can end undecided if the targets allow that and it `is_horizon`.
+    /// The look can end undecided if the targets allow that and it `is_horizon`.
     pub fn new(
         targets: &'a Targets,
         stage: u32,
@@ -76,8 +77,8 @@ impl<'a> LastLook<'a> {
         }
     }
 
-    /// Whether some test that always decides, but may toss a coin in a cell and go against the data,
-    /// meets the targets.
+    /// Whether some test that always decides, but may toss a coin in a cell and go against the
+    /// data, meets the targets.
     pub fn admits_a_randomised_test(self) -> bool {
         Self { bits: TOP.ilog2(), ..self }.cuts(SCREEN).is_some()
     }

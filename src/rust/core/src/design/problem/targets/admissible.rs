@@ -10,8 +10,8 @@ use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 impl Targets {
-    /// Whether a rule that was designed for these on a schedule goes against the data. Only open
-    /// windows, or stages that were kept, let it.
+    /// Whether a rule that was designed for these targets on a schedule goes against the data. Only
+    /// open windows, or stages that were kept, let it.
     pub(crate) fn goes_against_data(
         &self,
         rule: &Rule,
@@ -27,7 +27,8 @@ impl Targets {
         self.windows.confine(self.model(), &self.order, rule, schedule, 1)
     }
 
-    /// That rule, with the cells out of reach given the decisions that cut them off.
+    /// An orderly rule within the windows, whose cells out of reach are given the decisions that
+    /// cut them off.
     pub(crate) fn tidy(&self, rule: &Rule, schedule: &Schedule) -> Rule {
         self.confine(self.order.tidy(rule, schedule), schedule)
     }

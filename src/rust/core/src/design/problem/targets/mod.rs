@@ -37,10 +37,11 @@ pub struct Targets {
     pub(crate) order: Order,
     pub(crate) terms: Terms,
     pub(crate) windows: Windows,
+    /// The values of `theta` at which the searches see the limits.
     pub(crate) points: Vec<f64>,
     /// The limits over the classes, whose points mean nothing.
     pub(crate) limits: Vec<Target>,
-    /// Those limits at each point of their class.
+    /// One target for each limit and each point of its class.
     pub(crate) list: Vec<Target>,
 }
 
@@ -61,8 +62,9 @@ impl Targets {
         targets.bar_certain_errors()
     }
 
-    /// At an end of its range, `theta` gives one total for certain. A wrong decision there would have a chance
-    /// of 1, so the windows lose it. Otherwise the dual would spend the target on it, as if with a coin.
+    /// At an end of its range, `theta` gives one total for certain. A wrong decision there would
+    /// have a chance of 1, so the windows lose it. Otherwise the dual would spend the target on it,
+    /// as if with a coin.
     fn bar_certain_errors(mut self) -> Self {
         let ((least, most), are_counts) =
             (self.model().family().range(), !self.accuracy().is_smooth);
@@ -99,8 +101,8 @@ impl Targets {
         Self::new(hypotheses, set.map(limit).collect())
     }
 
-    /// Splits the limit under one hypothesis in two halves: one on accepting any lower hypothesis, and
-    /// one on accepting any higher.
+    /// Splits the limit under one hypothesis in two halves: one on accepting any lower hypothesis,
+    /// and one on accepting any higher.
     pub fn with_sides_halved(self, truth: usize) -> Self {
         let (below, above) = self.order.hypotheses.split_at(self.order.rank(truth as u8 + 1));
         let half = |limit: &Target, side: &[usize]| {
@@ -156,7 +158,7 @@ impl Targets {
         (0..self.points.len()).filter(move |&point| (low..=high).contains(&self.points[point]))
     }
 
-    /// Those at the end that faces another.
+    /// The points of a hypothesis at the end of its class that faces an `other`.
     pub(crate) fn points_facing(
         &self,
         hypothesis: usize,
@@ -181,7 +183,8 @@ impl Targets {
         Self { limits, list, ..self.clone() }
     }
 
-    /// The places in the list of those that limit accepting the lowest hypothesis or the highest.
+    /// The places in the list of the targets that limit accepting the lowest hypothesis or the
+    /// highest.
     pub(crate) fn on_outer_decisions(&self) -> impl Iterator<Item = usize> + '_ {
         let outer = self.order.outer_decisions();
         (0..self.list.len()).filter(move |&c| outer.iter().any(|&j| self.list[c].covers(j)))

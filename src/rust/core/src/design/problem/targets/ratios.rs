@@ -14,7 +14,8 @@ use crate::rule::Rule;
 use crate::runtime::Runtime;
 
 impl Targets {
-    /// For the targets that do not bind, a rule with its futility stops overruled up to stage `last`.
+    /// For the targets that do not bind, a rule with its futility stops overruled up to stage
+    /// `last`.
     pub(crate) fn overruled(&self, rule: &Rule, last: u32) -> Option<Rule> {
         let null = self.terms.null.filter(|_| self.terms.is_non_binding)?;
         Some(overruled_for_null(rule, &self.hypotheses, null, last, self.negligible()))
@@ -50,8 +51,9 @@ impl Targets {
         self.list.iter().map(ratio).collect()
     }
 
-    /// What decides between equally fast tests, where less is better: the sum of the ratios of error
-    /// to target. But that is never lowered by ending undecided, whose largest ratio counts first.
+    /// What decides between equally fast tests, where less is better: the sum of the ratios of
+    /// error to target. But that is never lowered by ending undecided, whose largest ratio counts
+    /// first.
     pub(crate) fn tie_score(&self, ratios: &[f64]) -> f64 {
         let of = |undecided: bool| {
             let all = self.list.iter().zip(ratios);
@@ -84,7 +86,8 @@ impl Targets {
         Ok(self.ratios(&chances))
     }
 
-    /// Some ratios, with those of the null replaced by the worst that a rule has at any control rate.
+    /// Some ratios, with those of the null replaced by the worst that a rule has at any control
+    /// rate.
     fn over_control_rates(
         &self,
         mut ratios: Vec<f64>,

@@ -35,8 +35,8 @@ impl Target {
         self.covered == 1
     }
 
-    /// A test's largest error over the whole class. Where that sums parts which can peak at different
-    /// values, as a power does, it is a bound.
+    /// A test's largest error over the whole class. Where that sums parts which can peak at
+    /// different values, as a power does, it is a bound.
     pub fn worst_of(&self, test: &Assessed) -> f64 {
         let errors = (1..).zip(test.errors.row(self.truth)).filter(|&(j, _)| self.covers(j));
         let covers_all = self.accepted.is_none() && errors.clone().count() + 1 == test.ess.len();

@@ -1,4 +1,5 @@
-//! Targets that a search derives from those that were asked for: stricter, looser, or for other data.
+//! Targets that a search derives from those that were asked for: stricter, looser, or for other
+//! data.
 
 use super::target::Target;
 use super::Targets;
@@ -8,20 +9,20 @@ use crate::rule::critical_region::CriticalRegion;
 use crate::rule::windows::Windows;
 
 impl Targets {
-    /// The same targets, with the stages at other sample sizes.
+    /// A copy of the targets, with the stages at other sample sizes.
     pub(crate) fn with_clock(&self, clock: Clock) -> Self {
         self.with_model(Model { clock, ..self.model().clone() })
     }
 
-    /// The same targets, for the same data laid out another way.
+    /// A copy of the targets, for a model that lays out their data another way.
     pub(crate) fn with_model(&self, model: Model) -> Self {
         let mut targets = self.clone();
         targets.hypotheses.model = model;
         targets
     }
 
-    /// The targets with each multiplied by its factor, up to a half or to itself. All the points of a
-    /// class take the factor of its first.
+    /// The targets with each multiplied by its factor, up to a half or to itself. All the points of
+    /// a class take the factor of its first.
     pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
         self.changed(|target| {
             let is_same = |other: &Target| other.has_limit_of(target);
@@ -30,8 +31,8 @@ impl Targets {
         })
     }
 
-    /// The same targets, where a `unit` of sample size counts as 1 and each `theta` is moved to suit,
-    /// by a rising function.
+    /// A copy of the targets, where a `unit` of sample size counts as 1 and each `theta` is moved
+    /// to suit, by a rising function.
     pub(crate) fn rescaled(&self, unit: f64, to: impl Fn(f64) -> f64) -> Self {
         let mut targets = self.clone();
         let ends = targets
@@ -47,7 +48,7 @@ impl Targets {
         Self { windows: windows.under(terms, hypotheses), ..targets }.bar_certain_errors()
     }
 
-    /// The same targets, for tests that may go against the data.
+    /// A copy of the targets, for tests that may go against the data.
     pub(crate) fn against_the_data(&self) -> Self {
         Self { windows: Windows::OPEN.under(&self.terms, &self.hypotheses), ..self.clone() }
     }
@@ -90,8 +91,8 @@ impl Targets {
         })
     }
 
-    /// The same targets, where a look before the last accepts an outer hypothesis only on totals that are
-    /// rare enough for each of them.
+    /// A copy of the targets, where a look before the last accepts an outer hypothesis only within
+    /// the one-sided critical region of each target on that decision.
     pub(crate) fn within_critical_regions(&self) -> Self {
         let outer = self.order.outer_decisions().into_iter().zip([false, true]);
         let regions = outer.flat_map(|(j, is_above)| {
