@@ -3,6 +3,16 @@
 //! Each test tried so far bounds the dual function from above by a plane. A step goes to the
 //! top of those planes within a box around the best point, which is a small linear programme.
 //!
+//! ```text
+//! maximise    rise
+//! subject to  base + rise <= height + sum_i slopes[i] * moved[i]    for each plane
+//!             sum_g weights[g] * moved[g] = 0                       over the weights
+//!             moved[i] within ranges[i]
+//! ```
+//!
+//! Here `base` is the least height at the centre. A price or a weight is then multiplied by
+//! `1 + moved[i]`, and a place has `moved[i]` added.
+//!
 //! Marsten, R. E., Hogan, W. W. and Blankenship, J. W. (1975). The boxstep method for
 //! large-scale optimization. *Operations Research*, 23(3), 389-405.
 

@@ -1,7 +1,21 @@
 //! The dual problem: the multipliers that give the highest lower bound.
 //!
-//! The bound is concave in the prices and weights, and each test that is tried gives its
-//! slope. [`rprop`] gets near the top in few passes, and [`cutting_plane`] then reaches it.
+//! Each target `c` has a price, and each term `g` of the goal a weight and a place. The dual
+//! function is the least value of any test, which one induction finds:
+//!
+//! ```text
+//! value = sum_g weights[g] * curves[g].at(places[g]) + sum_c prices[c] * (ratios[c] - 1)
+//! ```
+//!
+//! It is concave in the prices and weights, and the test that attains it gives its slopes:
+//!
+//! ```text
+//! along prices[c]:   ratios[c] - 1
+//! along weights[g]:  curves[g].at(places[g]), while the weights sum to 1
+//! along places[g]:   weights[g] * curves[g].slope(places[g])
+//! ```
+//!
+//! [`rprop`] gets near the top in few passes, and [`cutting_plane`] then reaches it.
 //! Where the errors are smooth, or nearly, [`newton`] does so faster, and lands within the targets.
 
 mod ascent;

@@ -1,9 +1,18 @@
 //! Newton's method on the conditions for the optimum, where the errors move smoothly.
 //!
 //! At the optimum each error is on its target, the terms are level, and each place is at its peak.
+//! So these residuals are zero, where `level` is the weighted mean of the terms:
+//!
+//! ```text
+//! Price(c):   ln(ratios[c]) + margin
+//! Weight(g):  curves[g].at(places[g]) / level - 1
+//! Place(g):   curves[g].slope(places[g]) / level
+//! ```
+//!
 //! A target or a term with a negligible multiplier need only not be too high, and is left out
-//! while it is not. The Jacobian comes from finite differences, and Broyden's update keeps it
-//! while it serves.
+//! while it is not. A step solves `jacobian * steps = -residuals`, in the logarithms of the prices
+//! and weights. The Jacobian comes from finite differences, and Broyden's update keeps it while it
+//! serves.
 
 use std::collections::btree_map::Entry;
 
@@ -181,7 +190,8 @@ impl Point {
     }
 }
 
-/// Broyden's update, which makes the Jacobian agree with the `change` that some steps made.
+/// Broyden's update, which makes the Jacobian agree with the `change` that some steps made:
+/// `jacobian += (change - jacobian * steps) * transpose(steps) / |steps|^2`.
 fn update(jacobian: &mut Jacobian, steps: &Steps, mut change: Array1<f64>) {
     steps.iter().for_each(|(along, step)| change.scaled_add(-step, &jacobian[along]));
     let square: f64 = steps.iter().map(|(_, step)| step * step).sum();

@@ -2,7 +2,23 @@
 //!
 //! For any multipliers, the ESS so far, plus the priced errors so far, plus the least cost of
 //! going on from the cells that continue, less the priced targets, bounds every way to finish
-//! a test. The highest bound of a pool of them counts, and every vector here runs over that pool.
+//! a test:
+//!
+//! ```text
+//! bound = sum_m weights[m] * sizes[m] + sum_c prices[c] * (ratios[c] - SCREEN)
+//!       + sum_cell share(cell) * least(cell)
+//!
+//! least(cell)       = min(onward(cell), stopping(cell, j) for each j whose window has the cell)
+//! stopping(cell, j) = sum over the targets c that j breaks of
+//!                     prices[c] / alpha[c] * candidate.errors[point[c]][cell]
+//! onward(cell)      = (observations to the next look) * sampling(cell)
+//!                   + sum_child transition(cell, child) * least(child)
+//! sampling(cell)    = sum_m weights[m] * candidate.sizes[m][cell]
+//! ```
+//!
+//! Here `c` runs over the targets and `m` over the size measures, and `share` is the part of a
+//! cell's sequences that has not stopped. The highest bound of a pool of multipliers counts, and
+//! every vector here runs over that pool.
 
 use super::candidate::Candidate;
 use super::members::Member;

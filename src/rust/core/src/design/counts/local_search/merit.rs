@@ -2,6 +2,15 @@
 //! the exponential method of multipliers, which stiffens from the plain Lagrangian into the
 //! constraints themselves.
 //!
+//! ```text
+//! objective = max_g heights[g]
+//! errors    = sum_c prices[c] * exp(stiffness * (ratios[c] - 1))
+//! terms     = level * ln(sum_g weights[g] * exp(stiffness * (heights[g] - objective) / level))
+//! score     = objective + (errors + terms) / stiffness
+//! ```
+//!
+//! Past an exponent of [`BEND`], each exponential in `errors` goes on along its tangent.
+//!
 //! Tseng, P. and Bertsekas, D. P. (1993). On the convergence of the exponential multiplier
 //! method for convex programming. *Mathematical Programming*, 60, 1-19.
 
@@ -74,8 +83,9 @@ impl Merit<'_> {
         changes.map(|(f, (before, after))| (after - before).abs() * unit(f)).fold(0.0, larger)
     }
 
-    /// The Lagrangian at no stiffness. As that rises, the weighted mean of the terms
-    /// turns into their maximum, and an error costs nothing below its target.
+    /// At no stiffness, this is the Lagrangian up to a constant. As the stiffness rises, the
+    /// weighted mean of the terms turns into their maximum, and an error costs nothing below its
+    /// target.
     #[inline]
     pub fn score(&self, totals: &[f64]) -> f64 {
         let (objective, stiffness) = (self.objective(totals), self.stiffness);

@@ -1,7 +1,18 @@
 //! The cut-offs of a look at which every run stops, so that each hypothesis takes an interval.
 //!
 //! They do not move the sample size, so the best are those with the least sum of error over target.
-//! A look that may end undecided does so only as far as it must.
+//! The hypothesis of rank `r` is accepted from `cuts[r]` up to `cuts[r + 1]`, and for each target
+//! `c`
+//!
+//! ```text
+//! ratios[c] = spent[c] + sum over the ranks r that are errors under c of
+//!                        distribution(c).between(cuts[r], cuts[r + 1]) / alpha[c]
+//!
+//! minimise sum_c ratios[c], subject to ratios[c] <= limit for each c
+//! ```
+//!
+//! Here `limit` is 1, up to the model's accuracy. A look that may end undecided does so only as far
+//! as it must.
 
 mod gaps;
 
