@@ -1,13 +1,13 @@
 //! A test with the proof of how good it is, or the proof that there is none.
 
-use crate::design::fixed_size::fixed_size;
-use crate::design::incumbent::Found;
-use crate::design::multipliers::horizon::usual_horizon;
-use crate::design::multipliers::{solve_roughly, Dual};
-use crate::design::problem::accuracy::{MET, ROUNDING};
-use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::largest;
-use crate::design::problem::{Multipliers, Problem, Request};
+use super::fixed_size::fixed_size;
+use super::incumbent::Found;
+use super::multipliers::horizon::usual_horizon;
+use super::multipliers::{solve_roughly, Dual};
+use super::problem::accuracy::{MET, ROUNDING};
+use super::problem::settings::Settings;
+use super::problem::targets::largest;
+use super::problem::{Multipliers, Problem, Request};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::induction::Lagrangian;

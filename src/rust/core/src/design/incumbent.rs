@@ -2,9 +2,9 @@
 //!
 //! Every search hands its candidates to it, and it alone decides, by exact evaluation.
 
-use crate::design::problem::accuracy::MET;
-use crate::design::problem::targets::largest;
-use crate::design::problem::Request;
+use super::problem::accuracy::MET;
+use super::problem::targets::largest;
+use super::problem::Request;
 use crate::error::{Error, Result};
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
@@ -112,8 +112,10 @@ mod tests {
     use crate::design::fixed_size::fixed_test;
     use crate::design::problem::goal::Goal;
     use crate::design::problem::targets::Targets;
+    use crate::model::clock::Clock;
+    use crate::model::counts::Counts;
     use crate::model::hypotheses::Hypotheses;
-    use crate::model::{clock::Clock, counts::Counts, Kind, Model};
+    use crate::model::{Kind, Model};
     use crate::runtime::Runtime;
 
     /// The last stage of the incumbent after these offers, of four observations each.

@@ -9,10 +9,10 @@
 
 use std::ops::RangeInclusive;
 
-use crate::design::multipliers::horizon::usual_horizon;
-use crate::design::multipliers::Dual;
-use crate::design::problem::look_counts::LookCounts;
-use crate::design::problem::Problem;
+use super::multipliers::horizon::usual_horizon;
+use super::multipliers::Dual;
+use super::problem::look_counts::LookCounts;
+use super::problem::Problem;
 use crate::error::Result;
 use crate::induction::Lagrangian;
 use crate::rule::schedule::Schedule;

@@ -8,10 +8,10 @@
 use std::iter::successors;
 use std::ops::RangeInclusive;
 
+use super::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
 use super::cutoffs::mend;
 use super::ties::break_ties;
 use crate::design::certificate::{unmet, Bound, Certified, Covers, Proof, Status};
-use crate::design::counts::branch_and_bound::{self, relaxed_bound, Aim, Choice, Space};
 use crate::design::driver::{latest_look, on_given_looks};
 use crate::design::fixed_size::{earliest_end, first_fixed_test, FirstFixed};
 use crate::design::incumbent::{Found, Incumbent};

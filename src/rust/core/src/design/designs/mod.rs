@@ -9,7 +9,7 @@ pub mod replan;
 mod solvers;
 pub mod spending;
 
-use crate::design::problem::targets::Targets;
+use super::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
 
 /// What `design` gives for the targets. It may go against the data only if no other test is found.

@@ -1,9 +1,9 @@
 //! The best way to finish a test whose first looks have taken place.
 
+use super::following_the_data;
+use super::optimal::for_targets;
+use super::protect::with_least_raise;
 use crate::design::certificate::Certified;
-use crate::design::designs::following_the_data;
-use crate::design::designs::optimal::for_targets;
-use crate::design::designs::protect::with_least_raise;
 use crate::design::multipliers::horizon::first_that_works;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::Request;

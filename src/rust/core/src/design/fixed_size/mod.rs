@@ -2,8 +2,9 @@
 
 pub(crate) mod last_look;
 
-use crate::design::fixed_size::last_look::{Cutoffs, LastLook};
-use crate::design::problem::targets::Targets;
+use last_look::{Cutoffs, LastLook};
+
+use super::problem::targets::Targets;
 use crate::error::Result;
 use crate::model::look_distribution::LookDistribution;
 use crate::rule::{Rule, Run};

@@ -6,8 +6,8 @@
 //! method then needs only two or three passes on the real problem.
 
 use super::dual::Dual;
+use super::horizon::{later_horizons, rounded_up};
 use super::precision::PASSES;
-use crate::design::multipliers::horizon::{later_horizons, rounded_up};
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;

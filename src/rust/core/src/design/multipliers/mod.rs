@@ -31,7 +31,7 @@ mod rprop;
 
 pub(crate) use dual::{Dual, LEAST_EXCESS};
 
-use crate::design::problem::{Multipliers, Problem};
+use super::problem::{Multipliers, Problem};
 use crate::error::Result;
 use crate::rule::schedule::Schedule;
 

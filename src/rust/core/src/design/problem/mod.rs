@@ -8,10 +8,11 @@ pub mod targets;
 
 use ndarray::Array2;
 
-use crate::design::problem::accuracy::MET;
-use crate::design::problem::goal::{Goal, Term};
-use crate::design::problem::settings::Settings;
-use crate::design::problem::targets::Targets;
+use accuracy::MET;
+use goal::{Goal, Term};
+use settings::Settings;
+use targets::Targets;
+
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::induction::{Lagrangian, Overruled};

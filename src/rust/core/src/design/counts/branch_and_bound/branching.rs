@@ -13,8 +13,7 @@ use super::relaxation::{Pool, BLOCK, CLOSED};
 use super::state::LookState;
 use crate::design::counts::work::BOOKKEEPING;
 use crate::numeric::band::add_multiple;
-use crate::numeric::kernel::each;
-use crate::numeric::kernel::{larger, smaller, LANES};
+use crate::numeric::kernel::{each, larger, smaller, LANES};
 use crate::rule::orderly::Order;
 use crate::rule::Acceptance;
 

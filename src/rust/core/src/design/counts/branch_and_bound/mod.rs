@@ -26,7 +26,7 @@ pub(super) use space::{Choice, Space};
 use tables::{Recipe, Tables};
 use tree::{ProofStart, Tree, TAIL_ALLOWANCES};
 
-use crate::design::counts::work::NEGLIGIBLE;
+use super::work::NEGLIGIBLE;
 use crate::design::incumbent::Incumbent;
 use crate::design::multipliers::Dual;
 use crate::design::problem::{Multipliers, Problem};

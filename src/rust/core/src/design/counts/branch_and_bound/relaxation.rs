@@ -28,8 +28,7 @@ use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::model::layer::Layer;
 use crate::numeric::band::add_multiple;
-use crate::numeric::kernel::each;
-use crate::numeric::kernel::{smaller, Kernel};
+use crate::numeric::kernel::{each, smaller, Kernel};
 use crate::runtime::Runtime;
 
 /// The cost of a way that is not open. It is finite, so that products with zero are zero.

@@ -17,14 +17,15 @@ mod sweep;
 
 use std::ops::Range;
 
-use crate::design::multipliers::origin::Origin;
-use descent::{Descent, Start};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use descent::{Descent, Start};
 
 use crate::design::certificate::Bound;
 use crate::design::first_tests::{offer_feasible, offer_settled};
 use crate::design::incumbent::Incumbent;
+use crate::design::multipliers::origin::Origin;
 use crate::design::multipliers::Dual;
 use crate::design::problem::Problem;
 use crate::error::Result;

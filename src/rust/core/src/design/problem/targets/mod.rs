@@ -5,9 +5,9 @@ mod ratios;
 mod target;
 mod variants;
 
-pub(crate) use target::Target;
-
 use ndarray::{s, Array2, ArrayView2};
+
+pub(crate) use target::Target;
 
 use super::accuracy::Accuracy;
 use crate::model::hypotheses::{Class, Hypotheses};
