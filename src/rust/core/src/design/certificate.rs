@@ -89,7 +89,7 @@ pub enum Status {
     Proved,
     /// No orderly test is better by enough to be worth looking for.
     Close,
-    /// It ran out of steps, or of things to try.
+    /// The search ran out of steps, or of things to try.
     Budget,
 }
 

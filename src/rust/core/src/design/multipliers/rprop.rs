@@ -24,7 +24,7 @@ const SETTLED_STEP: f64 = 0.005;
 /// Where Newton's method follows, it takes over once no step is longer than this.
 const HANDOVER_STEP: f64 = 0.15;
 
-/// It also ends once this many passes in a row have not repaid their work.
+/// The ascent ends, whatever its steps, once this many passes in a row have not repaid their work.
 const PATIENCE: usize = 5;
 
 /// The passes allowed. The coordinates move together, so beyond some of them it needs no more.

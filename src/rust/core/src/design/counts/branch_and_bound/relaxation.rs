@@ -41,7 +41,7 @@ pub(super) const BLOCK: usize = 24;
 struct Charge {
     /// The target's place among the points.
     point: usize,
-    /// Its `price / alpha` in each member.
+    /// The target's `price / alpha` in each member.
     multipliers: Vec<f64>,
 }
 

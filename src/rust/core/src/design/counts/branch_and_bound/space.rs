@@ -28,7 +28,7 @@ pub(super) struct Pass {
 /// The tests to search among.
 pub(crate) enum Space<'a> {
     Given(&'a Schedule),
-    /// Those with all the looks that are allowed. One with fewer may be found, but need not be.
+    /// The tests with all the looks that are allowed. One with fewer may be found, but need not be.
     Chosen(Choice<'a>),
 }
 
