@@ -16,7 +16,7 @@ check_problem <- function(theta, horizon, looks, model, limit = FALSE, call = ca
   }
   schedule <- check_schedule(looks, theta, facts, call)
   last <- schedule$looks[length(schedule$looks)]
-  if (isTRUE(abs(horizon / last - 1) > 1e-11)) {
+  if (length(c(horizon, last)) == 2 && !are_close(horizon, last)) {
     abort_about("horizon", c(
       "{.arg horizon} must be the last of {.arg looks}, which is {last}.",
       i = "Leave {.arg horizon} out when you give {.arg looks}."
