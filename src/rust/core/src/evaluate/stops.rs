@@ -151,7 +151,7 @@ impl Stops {
         runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
     }
 
-    /// The [`chance_matrix`] at each of `theta`.
+    /// The `chance_matrix` at each of `theta`.
     pub fn chances(
         &self,
         theta: &[f64],
