@@ -112,7 +112,9 @@ terms_soundness <- function(test) {
     },
     halved = optional(function(x) isTRUE(x) && can_be_halved(test)),
     binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
-    min_n = optional(function(x) is_numbers(x, k) && !any(is_before(test[["horizon"]], x))),
+    min_n = optional(function(x) {
+      is_numbers(x, k) && is.null(dim(x)) && !any(is_before(test[["horizon"]], x))
+    }),
     interim_p = optional(function(x) {
       has_null && length(x) %in% c(1, length(test[["looks"]]) - 1) &&
         is_numbers(x, max(length(x), 1), least_target, 1)
