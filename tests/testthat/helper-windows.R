@@ -15,6 +15,9 @@ total_log_likelihood <- function(model, theta, n, total) {
 # The rows of the wide table in which a cut-off goes against the data, as text. A row stands for
 # each sample size from `n` to `until`.
 cutoffs_against_data <- function(test) {
+  if (facts_of(test)$two_arms) {
+    return(estimates_against_data(test))
+  }
   table <- boundaries(test, "wide")
   ends <- vapply(as.list(test$theta), range, c(0, 0))
   ends <- ends[, order(ends[1, ])]
@@ -36,6 +39,16 @@ cutoffs_against_data <- function(test) {
     Map(faults, grep("_at_most$", names(table), value = TRUE), seq_len(k - 1), 1),
     Map(faults, grep("_at_least$", names(table), value = TRUE), 2:k, -1)
   ), use.names = FALSE)
+}
+
+# The same for two arms, in which no estimate may pass the neighbour of the hypothesis it accepts.
+estimates_against_data <- function(test) {
+  table <- boundaries(test, "wide", scale = "estimate")
+  theta <- sort(test$theta)
+  slack <- 1e-3 * min(diff(theta))
+  most <- t(table[grep("_at_most$", names(table))]) > theta[-1] + slack
+  least <- t(table[grep("_at_least$", names(table))]) < theta[-length(theta)] - slack
+  sprintf("a cut-off at %s", table$n[colSums(most | least, na.rm = TRUE) > 0])
 }
 
 expect_follows_data <- function(test) {
