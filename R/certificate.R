@@ -37,7 +37,8 @@
 #' * With [protocol_terms], they cover the tests that obey `min_n` and `interim_p`. `lower_bound`
 #'   does so even with binding stops, and to recompute it, backward induction must obey those terms
 #'   too.
-#' * For [two proportions][two_arms], every bound is that of the normal approximation.
+#' * For [two proportions][two_arms], every bound is that of the normal approximation, or the
+#'   objective if that is less. A test of the real counts can beat it, so it is only a guide.
 #' * For a test made from `lambda`, the targets are its own errors, and the bounds equal the
 #'   objective.
 #' * After [replan()], they cover only the tests that start with the kept rule.
@@ -145,19 +146,20 @@ gap_sentence <- function(test) {
   }
   kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
   rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
+  percent <- ceiling(1e4 * (proof$objective / bound - 1)) / 100
+  gap <- paste0("within ", format_size(percent, 2), "% of")
   if (facts_of(test)$is_two_rates) {
     return(paste0(
-      "On the normal approximation, ", rivals,
-      if (bound < proof$objective) paste(" gets below", format_bound(bound, test)),
-      if (bound >= proof$objective) " does better", scope
+      "That is ", if (bound < proof$objective) gap else "no more than", " the optimum for a ",
+      "normal statistic ", scope_phrase(test), ". This is a guide, and no bound on tests of the ",
+      "real counts."
     ))
   }
   if (proof$objective <= bound) {
     return(paste0("That is the best possible: ", rivals, " does better", scope))
   }
   paste0(
-    "That is within ", format_size(ceiling(1e4 * (proof$objective / bound - 1)) / 100, 2),
-    "% of the optimum: ", rivals, " gets below ", format_bound(bound, test), scope
+    "That is ", gap, " the optimum: ", rivals, " gets below ", format_bound(bound, test), scope
   )
 }
 

@@ -3,7 +3,8 @@
 #' For a test, the figures are for a study that has not begun. For a run, they are conditional on
 #' its data so far: the chance of accepting the alternative is then the *conditional power*, and
 #' `ess` is the expected final sample size. The data to come have the spread that was observed, if
-#' [monitor_test()] was given one. At a stop for futility that does not bind, the figures are for a
+#' [monitor_test()] was given one, and for two proportions the observed control rate and shares of
+#' the arms. At a stop for futility that does not bind, the figures are for a
 #' study that overrules it and takes any later one.
 #'
 #' @param test A [sequential_test], or a run from [run_test()] or [monitor_test()].
@@ -36,13 +37,13 @@ operating_characteristics <- function(test, theta = test$theta, control = NULL) 
   check_limit(length(control), most_points, "control rates", "control", call)
   rows <- lapply(check_control_rates(control, "control", call), function(rate) {
     test$model$control <- rate
-    rows <- characteristics_at(test, theta, run, call)
+    rows <- characteristics_at(test, theta, run, call, rate)
     list2DF(c(list(control = rep(rate, nrow(rows))), rows))
   })
   do.call(rbind, rows)
 }
 
-characteristics_at <- function(test, theta, run, call) {
+characteristics_at <- function(test, theta, run, call, control = NULL) {
   theta <- check_points(theta, model_of(test), "theta", call = call)
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", call)
@@ -51,7 +52,7 @@ characteristics_at <- function(test, theta, run, call) {
     outer(rep(1, length(theta)), outcome)
   } else {
     from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
-    at <- if (is.null(run)) theta else drifting_alike(theta, run)
+    at <- drifting_alike(theta, run, test, control)
     engine(rs_characteristics, test, at, length(labels), from, call = call)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])

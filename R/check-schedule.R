@@ -40,12 +40,12 @@ check_size <- function(x, arg, is_free, call) {
 }
 
 # The engine's stages are the whole sample sizes, unless `lattice` lists their `sizes`. It does so
-# for looks that are not whole, and for exposures and two arms unless those are just 1, 2, 3 and so
-# on.
+# for looks that are not whole, and for exposures and rules on z unless those are just 1, 2, 3 and
+# so on.
 with_lattice <- function(problem) {
   looks <- problem$looks
   facts <- facts_of(problem)
-  steps <- if (facts$exposures || facts$two_arms) seq_along(looks) else round(as.double(looks))
+  steps <- if (facts$exposures || facts$is_rule_on_z) seq_along(looks) else round(as.double(looks))
   if (any(looks != steps)) {
     problem$lattice$sizes <- as.double(looks)
   } else if (!is.null(looks)) {

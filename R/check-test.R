@@ -143,7 +143,7 @@ result_soundness <- function(test) {
     certificate = optional(function(x) is_certificate(x, facts_of(test))),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     exact = function(x) identical(x, test[["lattice"]][["is_exact"]]),
-    worst_control = function(x) !isTRUE(test[["exact"]]) || is_numbers(x, 2, 0, 1),
+    worst_control = function(x) !has_real_figures(test) || is_numbers(x, 2, 0, 1),
     rule = is.raw
   )
 }
@@ -161,8 +161,9 @@ is_lattice <- function(x, facts) {
     is_plain("sizes", length(x[["sizes"]]), exposure_range[1]),
     is_plain("cut_sizes", length(x[["cut_totals"]]), exposure_range[1]),
     is_plain("cut_totals", length(x[["cut_sizes"]]), -.Machine$double.xmax),
-    is_plain("stretch", 2, -1e150) && is_numbers(x[["stretch"]][2] %||% 1, 1, 1e-9, 1e9)
-  ) && rlang::is_bool(x[["is_exact"]] %||% FALSE) && !is.unsorted(x[["sizes"]], strictly = TRUE)
+    is_plain("stretch", 2, -1e150) && is_numbers(x[["stretch"]][2] %||% 1, 1, 1e-9, 1e9),
+    vapply(x[c("is_exact", "is_corrected")], optional(rlang::is_bool), NA)
+  ) && !is.unsorted(x[["sizes"]], strictly = TRUE)
 }
 
 is_looks <- function(x, test) {

@@ -27,6 +27,8 @@ rs_pmf <- function(n, theta, host) .Call(wrap__rs_pmf, n, theta, host)
 
 rs_log_ratios <- function(n, numerator, denominator, host) .Call(wrap__rs_log_ratios, n, numerator, denominator, host)
 
+rs_worst_chance <- function(test, theta, decisions, overruled, host) .Call(wrap__rs_worst_chance, test, theta, decisions, overruled, host)
+
 rs_acceptance <- function(test, theta, accept, host) .Call(wrap__rs_acceptance, test, theta, accept, host)
 
 rs_ess <- function(test, theta, host) .Call(wrap__rs_ess, test, theta, host)
@@ -61,7 +63,9 @@ rs_controls <- function(problem, sizes, host) .Call(wrap__rs_controls, problem, 
 
 rs_rescale <- function(problem, sizes, values, nulls, back, host) .Call(wrap__rs_rescale, problem, sizes, values, nulls, back, host)
 
-rs_score <- function(rates, sizes, values, back) .Call(wrap__rs_score, rates, sizes, values, back)
+rs_score <- function(model, rates, sizes, values, back, host) .Call(wrap__rs_score, model, rates, sizes, values, back, host)
+
+rs_treated_rates <- function(model, control, theta, host) .Call(wrap__rs_treated_rates, model, control, theta, host)
 
 rs_plain_p_values <- function(test, sizes, totals, nulls, sides, host) .Call(wrap__rs_plain_p_values, test, sizes, totals, nulls, sides, host)
 

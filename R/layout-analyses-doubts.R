@@ -76,7 +76,8 @@ doubt_if_far <- function(seen, origin, test) {
       return(z)
     }
     # The spread of a count grows with its mean, so the larger of the two is taken.
-    sign(z) * pmin(abs(z), abs(rescale(seen$n * end, seen$n, test, "z", seen$estimate)))
+    expected <- rescale(rep(end, length(z)), seen$n, test, "estimate", back = TRUE)
+    sign(z) * pmin(abs(z), abs(rescale(expected, seen$n, test, "z", seen$estimate)))
   }
   beyond <- pmax(-distance(ends[1]), distance(ends[2]))
   doubt_cells(
@@ -90,10 +91,36 @@ doubt_if_far <- function(seen, origin, test) {
 # A reader that takes the mark in 1.250 for decimals leaves sizes a thousand times too small.
 doubt_if_thousands <- function(n, origin, test) {
   facts <- facts_of(test)
-  is_unlikely <- n != round(n) & !facts$exposures | facts$two_arms
+  is_unlikely <- n != round(n) & !facts$exposures | facts$is_rule_on_z
   doubt_cells(is_unlikely & 1000 * n <= 2 * test$max_n, origin, n,
               "the sample size is only {value}, in a plan for {format_count(test$max_n)}.",
               "If it was written with a mark between thousands, write it without one.")
+}
+
+# Arms whose sizes are this unlikely under the plan's split are the commonest sign of a broken
+# study.
+unlikely_split <- 0.001
+
+warn_of_split <- function(controls, n, test) {
+  planned <- if (is.null(test$lattice$controls)) {
+    1 / (1 + test$model$ratio)
+  } else {
+    controls_at(test$max_n, test) / test$max_n
+  }
+  tails <- stats::pbinom(c(controls, n - controls), n, c(planned, 1 - planned))
+  if (2 * min(tails) < unlikely_split) {
+    warn_about("data", "suspect", c(
+      "In {.arg data}, the control arm has {format_count(controls)} of {format_count(n)}, where the
+       plan has {signif(100 * planned, 3)}%. That split is too far off to be chance (p below
+       {unlikely_split}).",
+      i = "Check the assignment and the logging for a fault, which could bias the verdict.",
+      i = if (counts_events(facts_of(test))) {
+        "The figures assume the plan's {.arg ratio} of exposures."
+      } else {
+        "The figures use the real split, for the looks to come too."
+      }
+    ))
+  }
 }
 
 # A spread that is far from the plan's is mostly in other units, or an sd in place of an se.

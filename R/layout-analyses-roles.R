@@ -23,20 +23,24 @@ arm_role <- function(figure, arm) {
 
 # The roles for a kind of data, by their names.
 analysis_roles <- function(facts) {
-  counts_events <- facts$two_arms && !facts$counts_patients
+  is_events <- counts_events(facts)
   is_counted <- facts$whole_totals
   roles <- c(
     list(
-      if (counts_events) {
+      if (is_events) {
         new_role("n", event_names, c(so_far_names, "deaths"), "Here both must count events.")
       } else {
         units <- if (facts$exposures) exposure_names else "samplesize|n?patients"
         new_role("n", "n?trials", c(so_far_names, units))
       },
-      new_role("total", c("sum", success_names),
-               if (is_counted) c(outcome_names, "statistic|counts?")),
+      if (is_events) {
+        new_role("total", "success(es)?", "statistic")
+      } else {
+        new_role("total", c("sum", success_names),
+                 if (is_counted) c(outcome_names, "statistic|counts?"))
+      },
       if (is_counted) {
-        new_role("estimate", likes = "mean|proportion|rate")
+        new_role("estimate", facts$estimate_names, "mean|proportion|rate")
       } else {
         new_role("estimate", c("mean", name_key(facts$plain_estimate), facts$estimate_names))
       },
@@ -49,7 +53,7 @@ analysis_roles <- function(facts) {
   )
   names(roles) <- vapply(roles, `[[`, "", "name")
   read <- unlist(lapply(facts$summaries(), `[`, c("columns", "optional")))
-  arms <- if (facts$two_arms) paste0(if (counts_events) "events_" else "n_", names(arm_names))
+  arms <- if (facts$two_arms) paste0(if (is_events) "events_" else "n_", names(arm_names))
   roles[names(roles) %in% c(read, arms, "estimate", "z")]
 }
 

@@ -13,6 +13,9 @@ summarised <- function(x, summary, test, origin) {
   seen$given <- x[[seen$given]] %||% seen$estimate
   doubt_if_far(seen, origin, test)
   seen$controls <- if (facts_of(test)$counts_patients) known_controls(x, origin)
+  if (!is.null(seen$controls)) {
+    warn_of_split(max(seen$controls), max(seen$n), test)
+  }
   seen$figures <- x[grep("_(control|treated)$", names(x))]
   seen
 }
@@ -56,11 +59,9 @@ check_analysis_sizes <- function(n, test, origin) {
   signif(n, 12)
 }
 
-# An observed difference of rates need not have the planned control rate, so it may be as large as
-# 1.
 check_estimates <- function(x, test, origin) {
   facts <- facts_of(test)
-  range <- if (facts$is_two_rates) c(-1, 1) else facts$range
+  range <- facts$estimate_range %||% facts$range
   check_cells(x >= range[1] & x <= range[2] | is.na(x), origin, x,
               "{value} is no {facts$parameter}.", facts$range_hint(x, "estimates"))
 }
@@ -197,14 +198,24 @@ two_rates_summary <- list(
       check_never_falls(x, role, origin)
     }, c("events_control", "events_treated"), n)
     rates <- Map(`/`, events, n)
-    spread <- list(estimate = rates[[2]] - rates[[1]], control = rates[[1]], treated = rates[[2]],
-                   n_control = n[[1]], n_treated = n[[2]])
+    facts <- facts_of(test)
+    estimate <- facts$unlink(facts$link(rates[[2]]) - facts$link(rates[[1]]))
+    spread <- list(estimate = replace(estimate, is.nan(estimate), NA), control = rates[[1]],
+                   treated = rates[[2]], n_control = n[[1]], n_treated = n[[2]])
     z <- z_against(rep(test$theta[[test$null]], length(n[[1]])), spread, test)
     # A z that is on a cut-off but for rounding is on it.
     seen <- seen_with_z(n[[1]] + n[[2]], round(z, 10), "events_treated", test, origin)
     doubt_if_late(events, n, origin)
     warn_if_control_strays(utils::tail(rates[[1]], 1), max(n[[1]]), test$model$control_range)
     c(seen, list(estimate = spread$estimate, spread = spread))
+  }
+)
+
+arm_events_summary <- list(
+  columns = c("events_control", "events_treated"), read = function(x, test, origin) {
+    events <- lapply(arm_events_summary$columns, check_never_falls, x = x, origin = origin)
+    n <- check_analysis_sizes(events[[1]] + events[[2]], test, origin)
+    list(n = n, total = events[[2]], scale = "total", given = "events_treated")
   }
 )
 

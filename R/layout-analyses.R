@@ -122,19 +122,19 @@ with_derived <- function(x, cells, test) {
                  up to {both[at]}.")
   }
   if (!is.null(x[["total"]])) {
-    x$estimate <- x[["estimate"]] %||% (x$total / x$n)
-    check_cells(!differs_from_total(x, facts_of(test)$whole_totals) %in% TRUE, cells, x$estimate,
+    plain <- rescale(x$total, x$n, test, "estimate")
+    x$estimate <- x[["estimate"]] %||% plain
+    check_cells(!differs_from(plain, x, facts_of(test)$whole_totals) %in% TRUE, cells, x$estimate,
                 "{.field {role_name('estimate', cells)}} is {value}, but
-                 {.field {role_name('total', cells)}} over {.field {role_name('n', cells)}} is
-                 {signif(x$total[at] / x$n[at], 7)}.")
+                 {.field {role_name('total', cells)}} and {.field {role_name('n', cells)}} give
+                 {signif(plain[at], 7)}.")
   }
   x
 }
 
 # A sum of measurements has been rounded. A count is `whole`, but its proportion or rate may be in
 # percent, or for each thousand.
-differs_from_total <- function(x, whole) {
-  mean <- x$total / x$n
+differs_from <- function(mean, x, whole) {
   if (!whole) {
     return(abs(x$estimate - mean) > rounding_of(x$estimate) + rounding_of(x$total) / x$n)
   }

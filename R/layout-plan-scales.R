@@ -31,11 +31,13 @@ in_totals <- function(plan, problem, call) {
     nulls <- column_nulls(problem$theta, scale)[seq_along(plan$cutoffs)]
     is_most <- wide_columns(problem$theta)$side[seq_along(plan$cutoffs)] == "most"
   }
+  facts <- facts_of(problem)
   plan$cutoffs <- Map(
     function(values, null, is_most) {
-      if (scale == "estimate") {
-        check_rows(!is.nan(suppressWarnings(facts_of(problem)$link(values))), plan$row, values,
-                   "{value} is no {facts_of(problem)$parameter}.", call, logarithm_hint(values))
+      # For two rates, a z that no data can reach has an estimate that none can give.
+      if (scale == "estimate" && !facts$is_two_rates) {
+        check_rows(!is.nan(suppressWarnings(facts$link(values))), plan$row, values,
+                   "{value} is no {facts$parameter}.", call, facts$range_hint(values, "cut-offs"))
       }
       totals_of_cutoffs(values, plan$n, problem, scale, null, is_most, call)
     },

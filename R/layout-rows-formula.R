@@ -27,7 +27,7 @@ formula_terms <- function(formula, table, facts, call) {
 
 # The right side of a formula.
 check_formula_arm <- function(formula, facts, call) {
-  if (facts$two_arms && !facts$counts_patients) {
+  if (counts_events(facts) && !facts$has_outcomes) {
     abort_about("formula", c("{.arg formula} cannot sum the rows of {facts$subject}.",
                              i = facts$rows_hint), call)
   }
@@ -139,7 +139,9 @@ formula_outcomes <- function(terms, table, success, test, origin) {
     counts <- lapply(columns, numbers, TRUE)
     return(counted_outcomes(counts, lapply(columns, `[[`, "origin"), facts))
   }
-  outcomes <- if (facts$has_outcomes) {
+  # One participant may have several events.
+  is_count <- all(counts_events(facts), is.null(success), rlang::is_bare_numeric(first$values))
+  outcomes <- if (facts$has_outcomes && !is_count) {
     x <- if (is_coded(first$values)) first$values else plain_numbers(first$values)
     read_outcomes(x, success, first$origin, function(x) counts_hint)
   } else {

@@ -15,6 +15,10 @@ read_rows <- function(data, given, final, test, call) {
   arms <- if (facts$two_arms) formula_arms(terms, table, given$control, origin)
   warn_of_unused_sizes(columns_of(table, -positions), length(terms$outcomes))
   warn_if_running(names(table)[terms$positions])
+  if (counts_events(facts)) {
+    warn_of_exposures(outcomes, arms$is_treated, test)
+    outcomes$sizes <- outcomes$totals
+  }
 
   ends <- if (is.null(by)) {
     ends_at_sizes(outcomes$sizes, given$by, final, test, origin)
@@ -80,6 +84,14 @@ warn_of_unused_sizes <- function(table, outcomes) {
       i = "For yes-or-no counts, write {.code cbind(successes, n - successes)} in {.arg formula}.
            For other totals, give a row for each analysis and no {.arg formula}."
     ))
+  }
+}
+
+# Where most units have no event, their split shows that of the exposure. A unit with a count of
+# events may as well be a period of one arm, so then it shows nothing.
+warn_of_exposures <- function(outcomes, is_treated, test) {
+  if (all(outcomes$totals <= outcomes$sizes) && sum(outcomes$totals) < sum(outcomes$sizes) / 2) {
+    warn_of_split(sum(outcomes$sizes[!is_treated]), sum(outcomes$sizes), test)
   }
 }
 
@@ -180,7 +192,7 @@ summed <- function(outcomes, is_treated, ends, facts) {
   }
   arms <- list(control = figures_of(!is_treated[ends$order]),
                treated = figures_of(is_treated[ends$order]))
-  both <- lapply(names(arms$control), function(figure) {
+  both <- lapply(setdiff(names(arms$control), if (counts_events(facts)) "n"), function(figure) {
     stats::setNames(lapply(arms, `[[`, figure), paste0(figure, "_", names(arms)))
   })
   c(list(n = arms$control$n + arms$treated$n), unlist(both, recursive = FALSE))

@@ -21,7 +21,7 @@
 #' | Cut-offs of a wide table: in all rows or, for counts and measurements, looks | 2,000,000 |
 #' | Different texts in a table's column, if it is not stored as numbers | 200,000 |
 #' | Looks of a table for Poisson or negative binomial counts | 200,000 |
-#' | Looks of a table for measurements | 50,000 |
+#' | Looks of a table for measurements or a rule on z | 50,000 |
 #' | Replications (`nMC`) | 1,000,000,000 |
 #' | Smallest error target | 1e-100 |
 #' | Work in one pass | 3e10 steps |
@@ -38,9 +38,6 @@
 #' * An exposure, or a look of measurements, is from 1e-100 to 1e100.
 #' * For counts and measurements, the smallest error target is 1e-30, and for two proportions 1e-7.
 #' * Two arms have at most 1e9 patients or events, or 5,000,000 in [design_fixed()].
-#' * Two proportions have at most 200 looks. Where they must be evaluated exactly, that is limited
-#'   to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
-#'   `control_range`.
 #'
 #' For lots, counts and measurements, the work grows with the looks and with the spread of the
 #' totals. With a look at every measurement, the limit is met at an effect of 0.01 to 0.02 standard

@@ -16,6 +16,7 @@ bernoulli_facts <- function() {
     theta_axis = "True probability of success",
     plain_estimate = "proportion",
     total_axis = "Successes",
+    total_name = "successes",
     rule_phrase = "this many successes",
     total_phrase = function(total, plain) count_of(total, "success", "successes"),
     range = c(0, 1),

@@ -27,6 +27,7 @@ default_facts <- list(
   size_label = "observation",
   size_axis = "Observations",
   total_axis = "Total count",
+  total_name = "total",
   rule_phrase = "this total count",
   total_phrase = function(total, plain) paste("a total of", format_count(total)),
 
@@ -46,6 +47,8 @@ default_facts <- list(
   range = c(0, 1e15),
   endless = Inf,
   range_hint = function(x, what) NULL,
+  # The estimates that data can give, if they are not those values.
+  estimate_range = NULL,
   # Values within the range: refused or made exact, and rounded to those that are possible.
   check_exact = function(x, arg, call) x,
   nearest = identity,
@@ -57,9 +60,10 @@ default_facts <- list(
   check_theta = function(theta, call) NULL,
   check_design = function(problem, call) NULL,
 
-  # Whether there are two arms, whether they are two proportions, and whether a size is their
-  # patients.
+  # Whether there are two arms, whether their rule is on a z statistic at listed looks, whether they
+  # are two proportions, and whether a size is their patients.
   two_arms = FALSE,
+  is_rule_on_z = FALSE,
   is_two_rates = FALSE,
   counts_patients = FALSE,
   # The planned standard error at any sizes of the arms, where those alone settle it.
@@ -67,9 +71,9 @@ default_facts <- list(
   # From `theta` to the scale of a standard error, and back.
   link = identity,
   unlink = identity,
-  # Whether inference rests on the normal approximation, and what printing says of a test's figures.
-  is_approximate = FALSE,
+  # What printing says that the figures of a test rest on, and those of a run.
   basis_sentences = function(test) NULL,
+  run_sentences = function(run) NULL,
 
   # Whether sizes are exposures, and whether given looks must be whole.
   exposures = FALSE,

@@ -2,8 +2,11 @@
 
 #' @rdname two_arms
 #' @export
-model_two_proportions <- function(control, ratio = 1, control_range = NULL) {
+model_two_proportions <- function(control, ratio = 1, control_range = NULL, ...,
+                                  effect = c("difference", "ratio")) {
   call <- current_env()
+  check_no_dots(...)
+  effect <- check_choice(effect, c("difference", "ratio"), "effect", call)
   control <- check_length(check_control_rates(control, "control", call), 1, "control", call)
   odds <- control / (1 - control) * c(1 / 4, 4)
   range <- check_probabilities(control_range %||% (odds / (1 + odds)), "control_range")
@@ -11,7 +14,11 @@ model_two_proportions <- function(control, ratio = 1, control_range = NULL) {
     abort_about("control_range", "{.arg control_range} must be two rates, the first at most
                                   {.arg control} and the second at least.", call)
   }
-  new_model("two_proportions", control = control, ratio = check_ratio(ratio), control_range = range)
+  model <- new_model("two_proportions", control = control, ratio = check_ratio(ratio),
+                     control_range = range)
+  # A difference has no such field, so that its model is the one that older tests hold.
+  model$effect <- if (effect == "ratio") effect
+  model
 }
 
 check_control_rates <- function(x, arg, call) {
@@ -19,44 +26,101 @@ check_control_rates <- function(x, arg, call) {
   check_each(x, x >= 1e-9 & x <= 1 - 1e-9, "rates between 0 and 1", arg, call)
 }
 
+is_ratio_of_rates <- function(model) {
+  identical(model[["effect"]], "ratio")
+}
+
 two_proportions_facts <- function(model) {
-  control <- model$control
-  sd <- 2 * sqrt(control * (1 - control))
-  range <- c(0, 1) - control
   amended(
-    two_arm_facts(model, sd, "a difference of two proportions",
-                  paste("control rate", format_each(control, 7))),
-    values = paste("differences from", paste(format_each(range, 7), collapse = " to ")),
-    # The ends as they are typed can be a rounding error beyond these.
-    range = range + c(-1e-15, 1e-15),
+    if (is_ratio_of_rates(model)) ratio_facts(model) else difference_facts(model),
     endless = numeric(),
-    range_hint = function(x, what) {
-      paste("The control rate plus a difference must be a rate from 0 to 1.", percent_hint(abs(x)))
-    },
     check_spread = default_facts$check_spread,
-    check_theta = function(theta, call) check_differences(theta, control, call),
+    check_theta = function(theta, call) check_two_rates_theta(theta, model, call),
     check_design = check_two_rates_design,
     least_target = least_exact_target,
     whole_looks = TRUE,
     proves_horizon = FALSE,
-    most_table_looks = most_spent_looks,
     is_quick = function(n, upper) max(n) <= 2000,
     summaries = function() list(two_rates_summary, spread_summary, z_summary),
     check_se = function(x, origin, test) warn_of_wald(),
     has_outcomes = TRUE,
     is_two_rates = TRUE,
-    is_approximate = TRUE,
     basis_sentences = two_rates_sentences,
-    # That under the null, whatever the difference.
+    run_sentences = two_rates_run_sentence,
+    # That under the null, whatever `theta` is.
     quantile = function(p, n, theta) stats::qnorm(p, 0, sqrt(n))
   )
 }
 
-check_differences <- function(theta, control, call) {
+control_phrase <- function(model) {
+  paste("control rate", format_each(model$control, 7))
+}
+
+difference_facts <- function(model) {
+  sd <- 2 * sqrt(model$control * (1 - model$control))
+  range <- c(0, 1) - model$control
+  amended(
+    two_arm_facts(model, sd, "a difference of two proportions", control_phrase(model)),
+    values = paste("differences from", paste(format_each(range, 7), collapse = " to ")),
+    # The ends as they are typed can be a rounding error beyond these.
+    range = range + c(-1e-15, 1e-15),
+    range_hint = function(x, what) {
+      paste("The control rate plus a difference must be a rate from 0 to 1.", percent_hint(abs(x)))
+    },
+    estimate_range = c(-1, 1)
+  )
+}
+
+ratio_facts <- function(model) {
+  sd <- 2 * sqrt((1 - model$control) / model$control)
+  amended(
+    two_arm_facts(model, sd, "a ratio of two proportions", control_phrase(model)),
+    parameter = "ratio",
+    values = paste("ratios from 0 to", format_each(1 / model$control, 7)),
+    theta_axis = "True ratio, treated over control",
+    plain_estimate = "ratio",
+    total_phrase = function(total, plain) {
+      if (is.na(plain)) "no events" else paste("a ratio of", format_each(plain, 4))
+    },
+    resolution = min(sd / 100, 0.1),
+    estimate_names = "riskratio|relativerisk|rr",
+    range = c(0, (1 + 1e-15) / model$control),
+    range_hint = function(x, what) {
+      paste("The control rate times a ratio must be a rate from 0 to 1.", lift_hint)
+    },
+    estimate_range = c(0, Inf),
+    link = log,
+    unlink = exp
+  )
+}
+
+lift_hint <- "No difference is a ratio of 1, and a lift of 10% is 1.1."
+
+treated_rates <- function(theta, model, control = model$control) {
+  engine(rs_treated_rates, model, as.double(control), as.double(theta))
+}
+
+check_two_rates_theta <- function(theta, model, call) {
   if (is.list(theta)) {
     abort_about("theta", "For two proportions, {.arg theta} must be single values, not classes.",
                 call)
   }
+  treated <- treated_rates(theta[[null_of(theta)]], model)
+  if (!is_ratio_of_rates(model)) {
+    doubt_differences(theta, model$control, call)
+  } else if (are_close(theta[[null_of(theta)]], model$control) && !any(theta == 1)) {
+    warn_about("theta", "suspect", c(
+      "The null in {.arg theta} is the control rate, {model$control}.",
+      i = paste("{.arg theta} holds ratios, and not the rates of the arms.", lift_hint)
+    ))
+  }
+  if (min(treated, 1 - treated) < 1e-9) {
+    abort_about("theta", c("The null in {.arg theta} must leave a treated rate between 0 and 1.",
+                           i = if (is_ratio_of_rates(model)) lift_hint), call)
+  }
+}
+
+doubt_differences <- function(theta, control, call) {
   hint <- "{.arg theta} holds differences, treated less control, and not the rates of the arms."
   null <- theta[[null_of(theta)]]
   if (are_close(null, control) && !any(theta == 0)) {
@@ -65,11 +129,8 @@ check_differences <- function(theta, control, call) {
       i = hint, i = "Do you mean {.code c({toString(signif(theta - control, 7))})}?"
     ), call)
   }
-  if (min(control + null, 1 - control - null) < 1e-9) {
-    abort_about("theta", "The null in {.arg theta} must leave a treated rate between 0 and 1.",
-                call)
-  }
-  if (all(theta > 0) && (any(are_close(theta, control)) || null >= control / 2)) {
+  is_near_control <- any(are_close(theta, control)) || null >= control / 2
+  if (all(theta > 0) && control + null < 1 && is_near_control) {
     warn_about("theta", "suspect", c("The null in {.arg theta} is a margin of {null}.", i = hint))
   }
 }
@@ -101,48 +162,4 @@ warn_if_control_strays <- function(rate, n, range) {
            {.arg control_range}."
     ))
   }
-}
-
-# Where the null's errors are worst, and what the figures rest on.
-two_rates_sentences <- function(test) {
-  if (!isTRUE(test$exact)) {
-    return("At these sizes all figures rest on the normal approximation, which is within about 2% of
-            each error.")
-  }
-  ends <- test$model$control_range
-  null <- test$theta[[test$null]]
-  ends <- c(max(ends[1], -null), min(ends[2], 1 - null))
-  rates <- format_each(test$worst_control, 3)
-  is_overruled <- is_binding(test) && test$non_binding_error > test$error_rate[[test$null]]
-  c(
-    paste0(
-      "The type I error", if (!is.matrix(test$alpha)) ", here and in the table,",
-      " is the worst at control rates from ",
-      paste(format_each(ends, 3), collapse = " to "),
-      ", and is reached at ", rates[2 - is_binding(test)],
-      if (is_overruled) paste0(" (with futility overruled, at ", rates[2], ")"),
-      ". At the planned rate, with every stop taken, it is ",
-      format_each(sum(test$errors[test$null, ]), 3), "."
-    ),
-    nominal_sentence(test),
-    "Errors, power and expected sizes are exact, from the two binomial distributions. Bounds,
-     p-values and intervals rest on the normal approximation."
-  )
-}
-
-# A plan from elsewhere was made for the error that the normal approximation gives it.
-nominal_sentence <- function(test) {
-  if (!is.null(test$alpha)) {
-    return(NULL)
-  }
-  exact <- guarded_errors(test)[[test$null]]
-  test$lattice$is_exact <- FALSE
-  chances <- engine(rs_stopping, test, test$theta[[test$null]], test$max_n, !is_binding(test))[[1]]
-  nominal <- sum(chances[-c(1, test$null + 1)])
-  paste0(
-    "The normal approximation gives this plan ", format_each(nominal, 3), ", which the exact ",
-    format_each(exact, 3),
-    if (exact > nominal) paste0(" passes by ", ceiling(100 * (exact / nominal - 1)), "%."),
-    if (exact <= nominal) " does not pass."
-  )
 }

@@ -72,6 +72,7 @@ model_kinds <- list(
   normal = list(make = model_normal, facts = normal_facts),
   two_means = list(make = model_two_means, facts = two_means_facts),
   hazard_ratio = list(make = model_hazard_ratio, facts = hazard_ratio_facts),
+  rate_ratio = list(make = model_rate_ratio, facts = rate_ratio_facts),
   two_proportions = list(make = model_two_proportions, facts = two_proportions_facts)
 )
 

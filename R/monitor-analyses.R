@@ -45,6 +45,13 @@ overrun_of <- function(run, seen, call) {
   whole <- run
   whole[c("n", "counts")] <- list(seen$n[last], rep(seen$total[last], 2))
   whole$spread <- if (!is.null(seen$spread)) lapply(seen$spread, `[`, last)
+  if (!is.null(seen$controls)) {
+    # The last row has its own arms, whether or not it is a look of the test.
+    before <- run$path$n[run$path$n > 0 & run$path$n < run$n]
+    whole$test$lattice[c("arm_sizes", "controls")] <- list(
+      as.double(c(before, whole$n)), c(controls_at(before, run$test), seen$controls[last])
+    )
+  }
   inferred <- tryCatch(infer(whole, run$conf_level, call, stopped_at = run$n),
                        multihypothesis_error_limit = function(error) NULL)
   if (is.null(inferred)) {
@@ -96,7 +103,7 @@ format_periods <- function(x) {
 
 statistic_name <- function(scale, facts) {
   switch(scale,
-    z = "z", estimate = facts$plain_estimate, total = if (facts$binary) "successes" else "total"
+    z = "z", estimate = facts$plain_estimate, total = facts$total_name
   )
 }
 

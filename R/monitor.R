@@ -17,7 +17,8 @@
 #'
 #' The outcome may be an expression, such as `score > 10`. A missing outcome, arm or period is an
 #' error that names its row, as is a third arm. To count an empty cell as a result, write
-#' `!is.na(order_id)`. Measurements are analysed with their observed spread.
+#' `!is.na(order_id)`. Measurements are analysed with their observed spread. For a rate ratio, the
+#' outcome is whether a participant had an event, or how many, and sample sizes count events.
 #'
 #' `by` says where the analyses end. If it names a column, each of its values ends one. Numbers,
 #' dates, ISO dates in text and ordered factors are taken in rising order. Other values must come
@@ -32,17 +33,18 @@
 #' | Data | Columns |
 #' | --- | --- |
 #' | Two proportions | `n_control`, `n_treated`, `events_control` and `events_treated` |
+#' | A rate ratio | `events_control` and `events_treated` |
 #' | Two means | `n_control`, `mean_control`, `sd_control`, and the same for `treated` |
-#' | Measurements, or any two arms | `n`, `estimate`, `se` and perhaps `df` |
+#' | Measurements, or a rule on z | `n`, `estimate`, `se` and perhaps `df` |
 #' | Measurements | `n`, `mean` and `sd` |
-#' | Measurements, or any two arms | `n` and `z` |
-#' | One sample, any model | `n` and `total` |
+#' | Measurements, or a rule on z | `n` and `z` |
+#' | One sample, or a rate ratio | `n` and `total` |
 #' | Measurements, two means, a hazard ratio | `n` and `estimate`, at the planned spread |
 #'
 #' Other names are read too: `trials` for `n`; `successes`, `responses` or `events` for `total`;
 #' `mean`, `difference`, `hazard_ratio` or `hr` for `estimate`; `std.error` for `se`; `statistic`
-#' for `z`; and `treatment` for `treated`. For a hazard ratio `events` is `n`. The two arms may
-#' stand for `n`, and so the field `analyses` of a run can be given again.
+#' for `z`; and `treatment` for `treated`. For a hazard or rate ratio `events` is `n`. The two arms
+#' may stand for `n`, and so the field `analyses` of a run can be given again.
 #'
 #' `z` is against the null and rises with `theta`, as all the [scales] do: a treatment that lowers
 #' the hazard has a negative one. Beside `estimate` and `se`, a `z` that disagrees gets a warning.
@@ -50,11 +52,14 @@
 #' signs differ, or if `z` is off that at the planned spread by both 1 and a factor of 3. Data more
 #' than 10 standard errors beyond every hypothesis get a warning.
 #'
-#' For a hazard ratio, `estimate` is the ratio itself and `se` that of its logarithm. For two
+#' For a ratio, `estimate` is the ratio itself and `se` that of its logarithm. For two
 #' proportions, give the counts: the cut-offs are for the score statistic, and `estimate` over `se`
 #' is Wald's. The null then keeps its target at the real sizes of the arms and at every control rate
 #' in the range. If events rise by more than the patients, as when outcomes come late, a warning
 #' says that the error rates are approximate.
+#'
+#' Arms whose sizes are too far from the plan's split to be chance, at p below 0.001, get a warning.
+#' That is the commonest sign of a fault in the assignment or the logging.
 #'
 #' With an estimated spread, the t statistic against the null (Welch's for two means) is compared
 #' with the cut-offs through its p-value: it counts as the z that has the same one. The estimates,
@@ -107,7 +112,7 @@
 #'
 #'   `overrun` has `n`, `median_estimate`, `conf_int` and `p_value`, which is two-sided if the null
 #'   is. It `agrees` with the verdict if it is within the null's target exactly when the null was
-#'   rejected, and on the same side. The field `spread` is internal.
+#'   rejected, and on the same side. The fields `spread` and `real_sides` are internal.
 #' @references Whitehead, J. (1992). Overrunning and underrunning in sequential clinical trials.
 #'   *Controlled Clinical Trials*, 13(2), 106-121.
 #' @examples

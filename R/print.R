@@ -57,7 +57,8 @@ rule_lines <- function(test, facts) {
   }
   c(
     "", paste("Stop and accept a hypothesis with", facts$rule_phrase, "so far:"), lines,
-    if (facts$two_arms) {
+    # The estimates would be those of the planned split.
+    if (facts$two_arms && !(facts$is_two_rates && !is.null(test$lattice$controls))) {
       c(
         paste0("The same cut-offs as ", facts$plain_estimate, "s",
                if (facts$is_two_rates) ", roughly and at the planned control rate", ":"),
@@ -102,7 +103,7 @@ power_sentence <- function(test) {
     } else {
       "The"
     },
-    " type I error is ", if (is_worst || isTRUE(test$exact)) "at most ",
+    " type I error is ", if (is_worst || has_real_figures(test)) "at most ",
     format_each(guarded_errors(test)[null], 3),
     ", and the power ",
     paste0("at ", labels[-null], " is ", if (is_worst) "at least ", format_size(power, digits),

@@ -13,8 +13,8 @@
 #'   `as.data.frame()` gives one row with the run's fields `stopped`, `decision`, `n`,
 #'   `total`, `estimate`, `median_estimate`, `conf_level`, `ordering` and any `successes`; the label
 #'   that was `accepted`; the plain `proportion`, `rate` or `mean`; `conf_low` and `conf_high`; and
-#'   `p_greater_<label>` and `p_less_<label>` for each hypothesis. Two arms have `z` in place of
-#'   `total`, and a plain `difference` or `hazard_ratio`.
+#'   `p_greater_<label>` and `p_less_<label>` for each hypothesis. Two arms have a plain
+#'   `difference`, `ratio`, `hazard_ratio` or `rate_ratio`, and all but the last `z` for `total`.
 #'
 #'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
 #' @name sequential_run
@@ -38,6 +38,10 @@ confint.sequential_run <- function(object, parm, level = object$conf_level, ...)
     abort_about("object", "{.arg object} has not stopped, so it has no interval.", current_env())
   }
   shares <- paste(format_each(50 * (1 + c(-1, 1) * level), 7), "%")
+  # A run from before format 4 has the interval of the plain normal approximation.
+  if (has_real_figures(object$test) && is.null(object[["real_sides"]]) && !anyNA(object$conf_int)) {
+    object$test <- as_if_normal(object$test)
+  }
   matrix(infer(object, level)$conf_int, 1, dimnames = list("theta", shares))
 }
 
@@ -54,8 +58,8 @@ as.data.frame.sequential_run <- function(x,
   names(p_values) <- paste0(rep(c("p_greater_", "p_less_"), each = length(labels)), labels)
   list2DF(c(
     x[c("stopped", "decision")], list(accepted = labels[x$decision]),
-    x[c("n", if (facts$binary) "successes", if (!facts$two_arms) "total")],
-    if (facts$two_arms) list(z = utils::tail(x$analyses$statistic, 1)),
+    x[c("n", if (facts$binary) "successes", if (!facts$is_rule_on_z) "total")],
+    if (facts$is_rule_on_z) list(z = utils::tail(x$analyses$statistic, 1)),
     stats::setNames(list(observed_of(x)), chartr(" ", "_", facts$plain_estimate)),
     list(estimate = x$estimate, conf_low = x$conf_int[1], conf_high = x$conf_int[2]),
     x[c("conf_level", "ordering")], p_values, list(median_estimate = median_of(x))

@@ -29,12 +29,15 @@ null_target <- function(test) {
 }
 
 # A test's own chance of rejecting the null on one side, with futility overruled if it does not
-# bind.
+# bind. For two rates it is the largest at any control rate.
 side_error <- function(test, side) {
   theta <- test$theta
   end <- null_ends(theta, if (side == "less") -1 else 1)
-  chances <- engine(rs_stopping, test, end, test$max_n, !is_binding(test))[[1]][-1]
-  sum(chances[vapply(seq_along(theta), side_of, NA_character_, theta) %in% side])
+  decisions <- which(vapply(seq_along(theta), side_of, NA_character_, theta) %in% side)
+  if (has_real_figures(test)) {
+    return(worst_chance(test, end, decisions, !is_binding(test))$error)
+  }
+  sum(engine(rs_stopping, test, end, test$max_n, !is_binding(test))[[1]][decisions + 1])
 }
 
 # Whether an interval lies wholly on a side of the null that has no hypothesis.

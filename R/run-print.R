@@ -15,7 +15,8 @@ total_of <- function(run) {
 
 # The plain estimate.
 observed_of <- function(run) {
-  run[["observed"]] %||% if (run$n > 0) total_of(run) / run$n else NA_real_
+  run[["observed"]] %||%
+    if (run$n > 0) rescale(total_of(run), run$n, run$test, "estimate") else NA_real_
 }
 
 # A run from an earlier release has none.
@@ -74,8 +75,7 @@ run_details <- function(run) {
     if (run$stopped) {
       c(
         undecided_sentences(run), estimate_sentences(run), p_value_sentence(run),
-        null_stands_sentence(run),
-        if (facts$is_approximate) "These figures rest on the normal approximation."
+        null_stands_sentence(run)
       )
     } else {
       paste0(
@@ -83,6 +83,7 @@ run_details <- function(run) {
         ", and takes at most ", format_count(run$test$max_n), "."
       )
     },
+    facts$run_sentences(run),
     futility_sentence(run),
     if (!run$stopped) outlook_sentences(run),
     if (run$unused > 0 && is.null(run[["overrun"]])) {
@@ -170,8 +171,11 @@ estimate_sentences <- function(run) {
   is_zero <- abs(median_of(run)) < 1e-6 * diff(run$conf_int) && run$conf_int[1] < 0
   median <- if (isTRUE(is_zero && all(is.finite(run$conf_int)))) 0 else median_of(run)
   paste0(
-    "The plain ", facts$plain_estimate, " is ", format_each(observed_of(run), digits),
-    ". Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
+    if (!is.na(observed_of(run))) {
+      paste0("The plain ", facts$plain_estimate, " is ", format_each(observed_of(run), digits),
+             ". ")
+    },
+    "Allowing for the stopping rule, the ", facts$parameter, " is estimated at ",
     format_each(median, digits), " (median-unbiased; ", level, " ", limits, ")."
   )
 }

@@ -110,7 +110,7 @@ run_test <- function(test, x = NULL, successes = NULL, trials = NULL, success = 
                      conf_level = 0.95, cumulative = FALSE,
                      ordering = c("proportion", "stagewise"), sizes = NULL) {
   check_test(test)
-  if (facts_of(test)$two_arms) {
+  if (facts_of(test)$is_rule_on_z) {
     abort_about("test", c(
       "{.arg test} compares two arms, and {.fn run_test} takes the observations of one sample.",
       i = "Give the summaries of each analysis to {.fn monitor_test}."
@@ -197,7 +197,8 @@ infer <- function(run, level, call = caller_env(), stopped_at = run$n) {
   )
   p_values <- cbind(greater = found$greater, less = found$less)
   rownames(p_values) <- hypothesis_labels(theta)
-  c(lapply(found[c("conf_int", "median_estimate")], spread$observed), list(p_values = p_values))
+  c(lapply(found[c("conf_int", "median_estimate")], spread$observed), list(p_values = p_values),
+    if (has_real_figures(run$test)) list(real_sides = both_sides[found$is_anchored]))
 }
 
 path_until <- function(path, n, total, facts) {

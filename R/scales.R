@@ -5,11 +5,11 @@
 #' | `scale` | A cut-off is |
 #' | --- | --- |
 #' | `"total"` | The running total, such as the successes or the sum: the default for tables. |
-#' | `"estimate"` | The proportion, rate or mean, or for two arms the difference or hazard ratio. |
+#' | `"estimate"` | The proportion, rate or mean, or for two arms their difference or ratio. |
 #' | `"z"` | The total's distance from its mean under the null, in standard deviations. |
 #'
 #' Measurements are printed and plotted as means. [Two arms][two_arms] have no total, and their
-#' default is their z statistic.
+#' default is their z statistic, except that a rate ratio has the treated arm's events.
 #'
 #' All three rise with `theta`, and a cut-off includes its own value. Against a margin, z is 0 at
 #' the margin. The standard deviation is that
@@ -85,7 +85,7 @@ rescale_cutoffs <- function(values, n, test, scale, null, back = FALSE, call = c
   }
   values <- rescale(values, n, test, scale, null, back, call)
   # A z that was typed or designed in a few digits comes back as such.
-  if (scale == "z" && !back && facts_of(test)$two_arms) round(values, 12) else values
+  if (scale == "z" && !back && facts_of(test)$is_rule_on_z) round(values, 12) else values
 }
 
 # The totals that cut-offs on a scale stand for. Counts are those that are at most the cut-off if it

@@ -11,7 +11,7 @@
 #' @param ... Not used.
 #' @return A data frame with a row for each run and the columns `n`, `total` and `decision`: the
 #'   position of the accepted hypothesis, or `NA` if the test ended undecided. For yes-or-no data,
-#'   `successes` repeats `total`. Two arms have `z` for `total`, and two proportions are drawn as
+#'   `successes` repeats `total`. A rule on z has `z` for `total`, and two proportions are drawn as
 #'   two binomial arms. With several `theta`, a column `theta` comes first. The attribute `seed`
 #'   reproduces the result.
 #' @examples
@@ -32,7 +32,7 @@ simulate.sequential_test <- function(object, nsim = 1, seed = NULL, theta = obje
   if (facts_of(object)$binary) {
     runs <- c(runs["n"], list(successes = runs$total), runs[c("decision", "total")])
   }
-  if (facts_of(object)$two_arms) {
+  if (facts_of(object)$is_rule_on_z) {
     null <- mean(null_ends(object$theta, sides_of_null(object$theta)))
     z <- rescale(runs$total, runs$n, object, "z", null)
     runs <- list(n = runs$n, z = z, decision = runs$decision)

@@ -66,7 +66,9 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
     kept_terms(test, looks, arg, call)
   )
   problem$lattice <- c(whole$lattice, kept_lattice(test, after, looks, controls))
-  problem$lattice$is_exact <- test[["exact"]]
+  if (facts_of(test)$is_two_rates) {
+    problem$lattice[c("is_exact", "is_corrected")] <- list(test$exact, !test$exact)
+  }
   found <- rlang::try_fetch(
     engine(rs_spend, problem, blame = c(order = "test", work = arg, schedule = arg),
            facts = list(words = facts_of(test)), call = call),

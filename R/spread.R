@@ -24,7 +24,7 @@ t_against <- function(theta, spread, test) {
 # The z of the data against some values. For a t statistic it is the one with the same p-value.
 z_against <- function(theta, spread, test) {
   if (is.null(spread$se)) {
-    return(score_of(spread, theta, back = FALSE))
+    return(score_of(spread, theta, test))
   }
   t <- t_against(theta, spread, test)
   -sign(t) * stats::qnorm(stats::pt(-abs(t), spread$df, log.p = TRUE), log.p = TRUE)
@@ -33,16 +33,17 @@ z_against <- function(theta, spread, test) {
 # The values against which it is each of some `z`.
 values_with_z <- function(z, spread, test) {
   if (is.null(spread$se)) {
-    return(replace(z, !is.na(z), score_of(spread, z[!is.na(z)], back = TRUE)))
+    return(replace(z, !is.na(z), score_of(spread, z[!is.na(z)], test, back = TRUE)))
   }
   facts <- facts_of(test)
   t <- -sign(z) * stats::qt(stats::pnorm(-abs(z), log.p = TRUE), spread$df, log.p = TRUE)
   facts$unlink(facts$link(spread$estimate) - t * spread$se)
 }
 
-score_of <- function(spread, values, back) {
+score_of <- function(spread, values, test, back = FALSE) {
   each <- function(...) as.double(unlist(lapply(spread[c(...)], rep_len, length(values))))
-  rs_score(each("control", "treated"), each("n_control", "n_treated"), as.double(values), back)
+  engine(rs_score, test$model, each("control", "treated"), each("n_control", "n_treated"),
+         as.double(values), back)
 }
 
 # The engine knows only the planned spread. A value there stands for the one against which the data
@@ -54,9 +55,13 @@ spread_of <- function(run) {
   }
   test <- run$test
   total <- run$counts[1]
-  z <- rescale(total, run$n, test, "z", first_null(test$theta))
+  null <- first_null(test$theta)
+  z <- rescale(total, run$n, test, "z", null)
   list(
-    planned = function(theta) estimate_with_z(z - z_against(theta, spread, test), run$n, test),
+    planned = function(theta) {
+      values <- estimate_with_z(z - z_against(theta, spread, test), run$n, test)
+      replace(values, theta == null, null)
+    },
     observed = function(theta) {
       values_with_z(rescale(rep(total, length(theta)), run$n, test, "z", theta), spread, test)
     }
@@ -64,13 +69,22 @@ spread_of <- function(run) {
 }
 
 # The engine draws a run's future with the planned spread. These values give its z the drift there
-# that some true values give it with the observed spread.
-drifting_alike <- function(theta, run) {
-  se <- run[["spread"]]$se
-  test <- run$test
-  if (is.null(se) || facts_of(test)$is_two_rates) {
+# that some true values give it with the observed spread. Two proportions go on with their observed
+# arms, and their observed control rate unless a `control` is given.
+drifting_alike <- function(theta, run, test, control = NULL) {
+  spread <- run[["spread"]]
+  if (is.null(spread)) {
     return(theta)
   }
-  z <- t_against(first_null(test$theta), list(estimate = theta, se = se), test)
+  if (is.null(spread$se)) {
+    # A rate of 0 or 1 would leave the data to come no spread.
+    least <- 0.5 / spread$n_control
+    spread$control <- control %||% min(max(spread$control, least), 1 - least)
+    spread$treated <- treated_rates(theta, test$model, spread$control)
+  } else {
+    spread$estimate <- theta
+  }
+  null <- rep(first_null(test$theta), length(theta))
+  z <- if (is.null(spread$se)) score_of(spread, null, test) else t_against(null, spread, test)
   estimate_with_z(z, run$n, test)
 }

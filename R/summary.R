@@ -25,7 +25,10 @@
 #'   | `max_ess`, `max_ess_at` | The largest ESS between the outer hypotheses, and where. |
 #'   | `fixed_n` | The size of the fixed test, or `NA` if there is none within the [limits]. |
 #'   | `saving` | The share of `fixed_n` that is saved under each hypothesis. |
+#'   | `worst_errors` | For [two proportions][two_arms], a data frame; else `NULL`. |
 #'
+#'   `worst_errors` has each hypothesis's `theta`, its largest `error_rate` over the model's
+#'   `control_range`, and the `control` rate at which that is reached.
 #'   `stopping` has the columns `theta`, `n`, `until`, `undecided` and `accept_<label>`. With more
 #'   than ten looks, a row gathers those from `n` to `until`.
 #' @examples
@@ -46,7 +49,8 @@ summary.sequential_test <- function(object, ...) {
       max_ess = peak$ess,
       max_ess_at = peak$theta,
       fixed_n = fixed_n,
-      saving = 1 - object$ess / fixed_n
+      saving = 1 - object$ess / fixed_n,
+      worst_errors = worst_errors(object)
     ),
     class = "summary.sequential_test"
   )
@@ -129,6 +133,7 @@ print.summary.sequential_test <- function(x, ...) {
     test_lines(x$test),
     "", "Probability of each decision",
     format_table(c(rows, lapply(decisions, format_chance))),
+    worst_error_lines(x$test, x$worst_errors),
     stopping_lines(x$test, x$stopping),
     "", capitalised(facts$size_noun),
     format_table(c(

@@ -13,6 +13,9 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
    \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
    \code{looks_bound} \tab Nor does any orderly test with the same looks. \cr
    \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr
+   \code{bound} \tab Whichever of \code{orderly_bound} and \code{looks_bound} says more. Printing gives it. \cr
+   \code{covers} \tab The tests that \code{bound} is for: those with \code{"all looks"}, or with \code{"these looks"}. \cr
+   \code{covers_binding} \tab Whether \code{bound} holds even if this test's futility stops were to bind. \cr
    \code{status} \tab Why the search ended: \code{"proved"}, \code{"close"} or \code{"budget"}. \cr
    \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers, points and weights behind \code{lower_bound}. \cr
    \code{error_at} \tab The value of \code{theta} for each row of \code{lambda}. A class can have several. \cr
@@ -26,8 +29,7 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 protocol (see \code{\link[=design_optimal]{design_optimal()}} for \emph{orderly}), with any choice of looks under \code{n_looks}, and
 otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
 the best possible. For normal data and exposures it covers only the looks that \code{n_looks} found;
-see \link{models}. \code{print()} reports the distance to it or, where the choice of looks is not proved,
-to \code{looks_bound}.
+see \link{models}. Where the choice of looks is left open, \code{bound} is \code{looks_bound}.
 
 The \code{status} is \code{"proved"} if \code{orderly_bound} equals the objective, and \code{"close"} if the two are
 within 0.04\%, which is not worth a further search. With \code{"budget"} the search ran out of steps or
@@ -42,7 +44,8 @@ Some designs change what the bounds cover:
 \item With \link{protocol_terms}, they cover the tests that obey \code{min_n} and \code{interim_p}. \code{lower_bound}
 does so even with binding stops, and to recompute it, backward induction must obey those terms
 too.
-\item For \link[=two_arms]{two proportions}, every bound is that of the normal approximation.
+\item For \link[=two_arms]{two proportions}, every bound is that of the normal approximation, or the
+objective if that is less. A test of the real counts can beat it, so it is only a guide.
 \item For a test made from \code{lambda}, the targets are its own errors, and the bounds equal the
 objective.
 \item After \code{\link[=replan]{replan()}}, they cover only the tests that start with the kept rule.

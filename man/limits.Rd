@@ -26,7 +26,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Cut-offs of a wide table: in all rows or, for counts and measurements, looks \tab 2,000,000 \cr
    Different texts in a table's column, if it is not stored as numbers \tab 200,000 \cr
    Looks of a table for Poisson or negative binomial counts \tab 200,000 \cr
-   Looks of a table for measurements \tab 50,000 \cr
+   Looks of a table for measurements or a rule on z \tab 50,000 \cr
    Replications (\code{nMC}) \tab 1,000,000,000 \cr
    Smallest error target \tab 1e-100 \cr
    Work in one pass \tab 3e10 steps \cr
@@ -45,9 +45,6 @@ is from 1e-100 to 1e100.
 \item An exposure, or a look of measurements, is from 1e-100 to 1e100.
 \item For counts and measurements, the smallest error target is 1e-30, and for two proportions 1e-7.
 \item Two arms have at most 1e9 patients or events, or 5,000,000 in \code{\link[=design_fixed]{design_fixed()}}.
-\item Two proportions have at most 200 looks. Where they must be evaluated exactly, that is limited
-to some tens of thousands of patients an arm, and more for rare outcomes or a narrow
-\code{control_range}.
 }
 
 For lots, counts and measurements, the work grows with the looks and with the spread of the

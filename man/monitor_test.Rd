@@ -61,7 +61,7 @@ known, its errors and power are those at their latest shares.\tabular{ll}{
 
 \code{overrun} has \code{n}, \code{median_estimate}, \code{conf_int} and \code{p_value}, which is two-sided if the null
 is. It \code{agrees} with the verdict if it is within the null's target exactly when the null was
-rejected, and on the same side. The field \code{spread} is internal.
+rejected, and on the same side. The fields \code{spread} and \code{real_sides} are internal.
 }
 \description{
 Give the data so far, as raw rows, as a summary of each analysis or as Cox fits, and get the
@@ -82,7 +82,8 @@ With a \code{formula}, \code{data} has a row for each unit or period, and the pa
 
 The outcome may be an expression, such as \code{score > 10}. A missing outcome, arm or period is an
 error that names its row, as is a third arm. To count an empty cell as a result, write
-\code{!is.na(order_id)}. Measurements are analysed with their observed spread.
+\code{!is.na(order_id)}. Measurements are analysed with their observed spread. For a rate ratio, the
+outcome is whether a participant had an event, or how many, and sample sizes count events.
 
 \code{by} says where the analyses end. If it names a column, each of its values ends one. Numbers,
 dates, ISO dates in text and ordered factors are taken in rising order. Other values must come
@@ -97,19 +98,20 @@ Without a \code{formula}, each row is an analysis, with everything seen by then.
 columns that fits is used. Rows that hold only the size of a look to come are passed over.\tabular{ll}{
    Data \tab Columns \cr
    Two proportions \tab \code{n_control}, \code{n_treated}, \code{events_control} and \code{events_treated} \cr
+   A rate ratio \tab \code{events_control} and \code{events_treated} \cr
    Two means \tab \code{n_control}, \code{mean_control}, \code{sd_control}, and the same for \code{treated} \cr
-   Measurements, or any two arms \tab \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
+   Measurements, or a rule on z \tab \code{n}, \code{estimate}, \code{se} and perhaps \code{df} \cr
    Measurements \tab \code{n}, \code{mean} and \code{sd} \cr
-   Measurements, or any two arms \tab \code{n} and \code{z} \cr
-   One sample, any model \tab \code{n} and \code{total} \cr
+   Measurements, or a rule on z \tab \code{n} and \code{z} \cr
+   One sample, or a rate ratio \tab \code{n} and \code{total} \cr
    Measurements, two means, a hazard ratio \tab \code{n} and \code{estimate}, at the planned spread \cr
 }
 
 
 Other names are read too: \code{trials} for \code{n}; \code{successes}, \code{responses} or \code{events} for \code{total};
 \code{mean}, \code{difference}, \code{hazard_ratio} or \code{hr} for \code{estimate}; \code{std.error} for \code{se}; \code{statistic}
-for \code{z}; and \code{treatment} for \code{treated}. For a hazard ratio \code{events} is \code{n}. The two arms may
-stand for \code{n}, and so the field \code{analyses} of a run can be given again.
+for \code{z}; and \code{treatment} for \code{treated}. For a hazard or rate ratio \code{events} is \code{n}. The two arms
+may stand for \code{n}, and so the field \code{analyses} of a run can be given again.
 
 \code{z} is against the null and rises with \code{theta}, as all the \link{scales} do: a treatment that lowers
 the hazard has a negative one. Beside \code{estimate} and \code{se}, a \code{z} that disagrees gets a warning.
@@ -117,11 +119,14 @@ Beside an \code{estimate} alone \code{z} is used, and the two give the spread. I
 signs differ, or if \code{z} is off that at the planned spread by both 1 and a factor of 3. Data more
 than 10 standard errors beyond every hypothesis get a warning.
 
-For a hazard ratio, \code{estimate} is the ratio itself and \code{se} that of its logarithm. For two
+For a ratio, \code{estimate} is the ratio itself and \code{se} that of its logarithm. For two
 proportions, give the counts: the cut-offs are for the score statistic, and \code{estimate} over \code{se}
 is Wald's. The null then keeps its target at the real sizes of the arms and at every control rate
 in the range. If events rise by more than the patients, as when outcomes come late, a warning
 says that the error rates are approximate.
+
+Arms whose sizes are too far from the plan's split to be chance, at p below 0.001, get a warning.
+That is the commonest sign of a fault in the assignment or the logging.
 
 With an estimated spread, the t statistic against the null (Welch's for two means) is compared
 with the cut-offs through its p-value: it counts as the z that has the same one. The estimates,

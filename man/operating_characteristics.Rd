@@ -25,7 +25,8 @@ and \code{sd} (the mean and standard deviation of the sample size), \code{undeci
 For a test, the figures are for a study that has not begun. For a run, they are conditional on
 its data so far: the chance of accepting the alternative is then the \emph{conditional power}, and
 \code{ess} is the expected final sample size. The data to come have the spread that was observed, if
-\code{\link[=monitor_test]{monitor_test()}} was given one. At a stop for futility that does not bind, the figures are for a
+\code{\link[=monitor_test]{monitor_test()}} was given one, and for two proportions the observed control rate and shares of
+the arms. At a stop for futility that does not bind, the figures are for a
 study that overrules it and takes any later one.
 }
 \examples{

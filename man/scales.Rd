@@ -10,13 +10,13 @@
 \tabular{ll}{
    \code{scale} \tab A cut-off is \cr
    \code{"total"} \tab The running total, such as the successes or the sum: the default for tables. \cr
-   \code{"estimate"} \tab The proportion, rate or mean, or for two arms the difference or hazard ratio. \cr
+   \code{"estimate"} \tab The proportion, rate or mean, or for two arms their difference or ratio. \cr
    \code{"z"} \tab The total's distance from its mean under the null, in standard deviations. \cr
 }
 
 
 Measurements are printed and plotted as means. \link[=two_arms]{Two arms} have no total, and their
-default is their z statistic.
+default is their z statistic, except that a rate ratio has the treated arm's events.
 
 All three rise with \code{theta}, and a cut-off includes its own value. Against a margin, z is 0 at
 the margin. The standard deviation is that

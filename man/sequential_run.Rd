@@ -31,8 +31,8 @@
 \code{as.data.frame()} gives one row with the run's fields \code{stopped}, \code{decision}, \code{n},
 \code{total}, \code{estimate}, \code{median_estimate}, \code{conf_level}, \code{ordering} and any \code{successes}; the label
 that was \code{accepted}; the plain \code{proportion}, \code{rate} or \code{mean}; \code{conf_low} and \code{conf_high}; and
-\verb{p_greater_<label>} and \verb{p_less_<label>} for each hypothesis. Two arms have \code{z} in place of
-\code{total}, and a plain \code{difference} or \code{hazard_ratio}.
+\verb{p_greater_<label>} and \verb{p_less_<label>} for each hypothesis. Two arms have a plain
+\code{difference}, \code{ratio}, \code{hazard_ratio} or \code{rate_ratio}, and all but the last \code{z} for \code{total}.
 
 \code{plot()} gives a ggplot object, and \code{print()} returns \code{x}, invisibly.
 }

@@ -21,7 +21,7 @@
 \value{
 A data frame with a row for each run and the columns \code{n}, \code{total} and \code{decision}: the
 position of the accepted hypothesis, or \code{NA} if the test ended undecided. For yes-or-no data,
-\code{successes} repeats \code{total}. Two arms have \code{z} for \code{total}, and two proportions are drawn as
+\code{successes} repeats \code{total}. A rule on z has \code{z} for \code{total}, and two proportions are drawn as
 two binomial arms. With several \code{theta}, a column \code{theta} comes first. The attribute \code{seed}
 reproduces the result.
 }

@@ -28,9 +28,12 @@
    \code{max_ess}, \code{max_ess_at} \tab The largest ESS between the outer hypotheses, and where. \cr
    \code{fixed_n} \tab The size of the fixed test, or \code{NA} if there is none within the \link{limits}. \cr
    \code{saving} \tab The share of \code{fixed_n} that is saved under each hypothesis. \cr
+   \code{worst_errors} \tab For \link[=two_arms]{two proportions}, a data frame; else \code{NULL}. \cr
 }
 
 
+\code{worst_errors} has each hypothesis's \code{theta}, its largest \code{error_rate} over the model's
+\code{control_range}, and the \code{control} rate at which that is reached.
 \code{stopping} has the columns \code{theta}, \code{n}, \code{until}, \code{undecided} and \verb{accept_<label>}. With more
 than ten looks, a row gathers those from \code{n} to \code{until}.
 }

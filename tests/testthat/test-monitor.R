@@ -138,7 +138,7 @@ test_that("a run's test has its power at the real shares of the arms", {
   design <- function(ratio) model_two_means(c(10, 14), ratio)
   plan <- design_optimal(c(0, 5), c(0.025, 0.1), looks = c(120, 260), model = design(1))
   data <- data.frame(n_control = 30, n_treated = 90, estimate = 3)
-  run <- monitor_test(plan, data)
+  run <- expect_caution(monitor_test(plan, data), "data", "suspect", "30 of 120.*plan has 50%")
   table <- boundaries(run$test, "wide")
   expect_identical(table$n_control, c(30, 65))
   direct <- as_sequential_test(table[-(3:4)], c(0, 5), design(3))

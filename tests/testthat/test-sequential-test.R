@@ -46,7 +46,8 @@ test_that("tests saved in format 2 open whole", {
 
 test_that("tests saved in format 3 open whole", {
   saved <- readRDS(test_path("fixtures", "format-3.rds"))
-  expect_setequal(vapply(saved, function(case) case$test$model$name, ""), names(model_kinds))
+  expect_setequal(vapply(saved, function(case) case$test$model$name, ""),
+                  setdiff(names(model_kinds), "rate_ratio"))
   for (case in saved) {
     test <- case$test
     expect_identical(test$format_version, 3L)
@@ -55,7 +56,10 @@ test_that("tests saved in format 3 open whole", {
                  case$characteristics, tolerance = 1e-9)
     expect_output(print(summary(test)), "Probability of each decision")
     run <- as.data.frame(monitor_test(test, case$data))
-    expect_equal(run[seq_along(case$run)], case$run, tolerance = 1e-6)
+    # The inference of two proportions is now tied to their exact p-value.
+    kept <- if (isTRUE(test$exact)) grep("^(p_|conf_|median)", names(case$run), invert = TRUE)
+    kept <- kept %||% seq_along(case$run)
+    expect_equal(run[kept], case$run[kept], tolerance = 1e-6)
   }
 })
 

@@ -1,7 +1,8 @@
 expect_exact <- function(test) {
   chances <- direct_two_rates(test)
   for (control in c(test$model$control, 0.45)) {
-    theta <- unname(test$theta[abs(test$theta + control - 0.5) <= 0.5])
+    treated <- direct_treated(control, test$theta, !is.null(test$model$effect))
+    theta <- unname(test$theta[abs(treated - 0.5) <= 0.5])
     found <- operating_characteristics(test, theta, control)
     columns <- c("ess", paste0("accept_", names(sort(test$theta))))
     direct <- t(vapply(theta, chances, numeric(length(columns)), control = control))
@@ -61,6 +62,7 @@ test_that("the exact figures agree with full enumeration", {
   }
   expect_exact(arms_example("rates"))
   expect_exact(arms_example("sides"))
+  expect_exact(arms_example("lift"))
 })
 
 test_that("they agree with a simulation of two real arms", {
@@ -124,17 +126,6 @@ test_that("the null keeps its target at the arms' real sizes", {
   }
 })
 
-test_that("at one look, inference is that of the score test", {
-  data <- data.frame(n_control = 30, n_treated = 28, events_control = 6, events_treated = 15)
-  run <- monitor_test(arms_example("rates"), data, final = TRUE)
-  p_value <- prop.test(c(15, 6), c(28, 30), alternative = "greater", correct = FALSE)$p.value
-  expect_relative(run$p_values[["null", "greater"]], p_value, 1e-6)
-  values <- c(run$conf_int, run$median_estimate)
-  scores <- vapply(values, function(x) direct_scores(30, 28, x)[7, 16], 0)
-  expect_within(scores, qnorm(c(0.975, 0.025, 0.5)), 1e-5)
-  expect_match(printed(run), "difference of 0.3357 in 58 patients.*normal approximation")
-})
-
 test_that("a look with no events in either arm is ordinary", {
   data <- data.frame(n_control = 15, n_treated = 14, events_control = 0, events_treated = 0)
   run <- expect_silent(monitor_test(arms_example("rates"), data, final = TRUE))
@@ -142,20 +133,30 @@ test_that("a look with no events in either arm is ordinary", {
   expect_true(run$conf_int[1] < -0.1 && run$conf_int[2] > 0.1)
 })
 
-test_that("large tests use the normal approximation only where it is close", {
+# The same test, with exact figures however long they take.
+made_exact <- function(test) {
+  test$exact <- test$lattice$is_exact <- TRUE
+  test
+}
+
+test_that("large tests are within their stated accuracy, at any split", {
   skip_on_cran()
-  plan <- function(n, control, theta, ...) {
-    table <- data.frame(n = n * 1:2, efficacy = c(2.8, 1.98))
-    as_sequential_test(table, c(0, theta), model_two_proportions(control, ...))
+  withr::local_seed(74)
+  for (ratio in c(1 / 9, 1 / 2, 4)) {
+    control <- runif(1, 0.03, 0.1)
+    test <- design_optimal(c(1, runif(1, 1.12, 1.16)), c(0.025, 0.2), n_looks = 3, binding = FALSE,
+                           model = model_two_proportions(control, ratio, effect = "ratio"))
+    expect_false(test$exact)
+    expect_match(printed(test), "figures are approximate")
+    exact <- function(theta, ...) operating_characteristics(made_exact(test), theta, ...)$accept_H2
+    expect_within(exact(test$theta[2]), 1 - test$error_rate[[2]], 0.002)
+    table <- boundaries(test, "wide")
+    table$H1_at_most[-nrow(table)] <- NA
+    test <- as_sequential_test(table, test$theta, test$model)
+    errors <- exact(1, control = c(test$model$control_range, control))
+    expect_lte(max(errors), 1.005 * 0.025)
+    expect_gt(max(errors), 0.98 * 0.025)
   }
-  expect_true(plan(20000, 0.005, 0.002)$exact)
-  expect_true(plan(5000, 0.5, 0.032)$exact)
-  large <- plan(40000, 0.1, 0.007)
-  expect_false(large$exact)
-  expect_match(printed(large), "all figures rest on the normal approximation")
-  narrow <- plan(40000, 0.1, 0.007, control_range = c(0.1, 0.1))
-  expect_true(narrow$exact)
-  expect_relative(large$error_rate, narrow$error_rate, 0.02)
   users <- design_optimal(c(0, 0.001), c(0.025, 0.1), n_looks = 5, binding = FALSE,
                           model = model_two_proportions(0.05))
   expect_lte(users$non_binding_error, 0.025)
@@ -185,4 +186,65 @@ test_that("slips with two proportions are caught", {
   expect_match(refusal_words(monitor(events_treated = 10), "data"), "more events than patients")
   expect_match(refusal_words(monitor(n_treated = 0), "data"), "somebody")
   expect_refusal(operating_characteristics(simon_plan(), control = 0.2), "control")
+})
+
+test_that("where a fixed test fits a test is found, and a suggested horizon works", {
+  skip_on_cran()
+  for (case in list(c(0.1, 0.2, 1), c(0.4, 0.3, 2), c(0.7, -0.35, 0.5))) {
+    model <- model_two_proportions(case[1], case[3])
+    design <- function(...) design_optimal(c(0, case[2]), c(0.025, 0.1), ..., model = model)
+    n <- design_fixed(c(0, case[2]), c(0.025, 0.1), model)$max_n
+    expect_equal(design(looks = n)$max_n, n)
+    expect_lte(design(n_looks = 2, horizon = "shortest")$max_n, n)
+    suggested <- expect_refusal(design(looks = round(0.7 * n)), "looks", "unmet")$horizon
+    expect_lte(suggested, 1.05 * n)
+    expect_lte(design(looks = suggested)$error_rate[[1]], 0.025)
+  }
+})
+
+test_that("a looser problem is no more than 2% worse", {
+  skip_on_cran()
+  objective <- function(test) test$certificate$objective
+  rare <- function(...) {
+    objective(design_optimal(c(0, 0.1), c(0.025, 0.2), ..., model = model_two_proportions(0.03)))
+  }
+  expect_lte(rare(n_looks = 3), 1.02 * rare(looks = c(66, 146, 266)))
+  sides <- function(looks) {
+    objective(design_minimax(c(null = 0, a = -0.3, c = 0.3), c(0.005, 0.1, 0.1), looks = looks,
+                             interim_p = 0.001, model = model_two_proportions(0.5, 0.37)))
+  }
+  expect_lte(sides(c(54, 113, 152, 189, 254)), 1.02 * sides(c(54, 113, 189, 254)))
+})
+
+test_that("no bound is claimed, and the table of any design is taken back", {
+  expect_match(printed(arms_example("rates")), "guide, and no bound")
+  skip_on_cran()
+  model <- model_two_proportions(0.2)
+  test <- design_optimal(c(0, 0.15), c(0.025, 0.2), looks = 1:300 * 2, model = model)
+  expect_gt(length(looks_in_reach(test)), 200)
+  again <- as_sequential_test(boundaries(test, "wide"), test$theta, model)
+  expect_relative(again$error_rate, test$error_rate, 1e-9)
+})
+
+test_that("summary gives the worst of every error over the control rates", {
+  test <- arms_example("sides")
+  expect_match(printed(test), "other errors are for the planned rate")
+  worst <- summary(test)$worst_errors
+  chances <- direct_two_rates(test)
+  for (j in 1:3) {
+    ends <- pmin(pmax(test$model$control_range, -worst$theta[j]), 1 - worst$theta[j])
+    errors <- vapply(seq(ends[1], ends[2], length.out = 101), function(control) {
+      1 - chances(control, worst$theta[j])[1 + j]
+    }, 0)
+    expect_relative(worst$error_rate[j], max(errors), 2e-3)
+  }
+  expect_match(printed(summary(test)), "Worst error rates at control rates from 0.143 to 0.727")
+})
+
+test_that("slips with a ratio are caught", {
+  design <- function(theta) design_fixed(theta, 0.1, model_two_proportions(0.2, effect = "ratio"))
+  expect_match(refusal_words(design(c(0, 0.1)), "theta"), "lift of 10% is 1.1")
+  expect_match(refusal_words(design(c(1, 10)), "theta"), "ratios from 0 to 5")
+  expect_caution(design(c(0.2, 0.4)), "theta", "suspect", "not the rates")
+  expect_refusal(model_two_proportions(0.2, effect = "odds"), "effect")
 })

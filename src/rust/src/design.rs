@@ -20,6 +20,7 @@ use crate::convert::{field, matrix, numbers, optional, r_matrix};
 use crate::host::{answer, pmf};
 use crate::problem::{accept_at, hypotheses, lagrangian, null, schedule, terms};
 use crate::stored::fields;
+use crate::theta_scale::{inward, ThetaScale};
 
 pub fn targets(problem: &List) -> Result<Targets> {
     let (hypotheses, alpha): (_, Vec<f64>) = (hypotheses(problem)?, field(problem, "alpha")?);
@@ -43,8 +44,11 @@ pub fn targets(problem: &List) -> Result<Targets> {
 
 /// The weighted ESS at a problem's `ess_at`, or without those the largest.
 pub fn goal(problem: &List) -> Result<Goal> {
-    Ok(match optional(problem, "ess_at")? {
-        Some(ess_at) => Goal::Weighted { ess_at, weights: field(problem, "weights")? },
+    Ok(match optional::<Vec<f64>>(problem, "ess_at")? {
+        Some(ess_at) => Goal::Weighted {
+            ess_at: inward(problem, &ess_at)?,
+            weights: field(problem, "weights")?,
+        },
         None => Goal::Minimax,
     })
 }
@@ -56,15 +60,15 @@ pub fn certified(
     problem: &List,
     runtime: &Runtime,
 ) -> Result<List> {
-    let bound = design.bound();
+    let (bound, scale) = (design.bound(), ThetaScale::of(problem)?);
     let certificate = list!(
         objective = design.objective,
         lower_bound = design.lower_bound,
         orderly_bound = design.orderly_bound,
         lambda = r_matrix(&design.proof.lambda),
-        ess_at = design.proof.ess_at,
+        ess_at = scale.all_outward(&design.proof.ess_at),
         weights = design.proof.weights,
-        error_at = design.proof.theta,
+        error_at = scale.all_outward(&design.proof.theta),
         lambda_undecided = design.proof.undecided.map_or_else(|| NULL.into(), Robj::from),
         status = format!("{:?}", design.status).to_lowercase(),
         looks_bound = design.looks_bound,

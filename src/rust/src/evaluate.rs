@@ -1,15 +1,17 @@
 //! The exact characteristics of a test.
 
 use extendr_api::prelude::*;
-use multihypothesis_core::error::Result;
+use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::peaks::highest_peak;
 use multihypothesis_core::evaluate::stops::Stops;
+use multihypothesis_core::evaluate::two_rates::range::worst_rates;
 use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, r_matrix, r_sizes, stages};
 use crate::host::answer;
 use crate::stored::{read, without_futility};
+use crate::theta_scale::{inward, ThetaScale};
 
 fn stops_of(test: &List, runtime: &Runtime) -> Result<Stops> {
     let (rule, model) = read(test, Scope::Reachable, runtime)?;
@@ -47,6 +49,7 @@ fn rs_characteristics(
     host: List,
 ) -> Robj {
     answer(&host, |runtime| {
+        let theta = &inward(&test, theta)?;
         let ((rule, model), size, total) =
             (read(&test, Scope::Reachable, runtime)?, from[0], from[1]);
         let stops = if size > 0.0 {
@@ -75,6 +78,7 @@ fn rs_characteristics(
 #[extendr]
 fn rs_distribution(test: List, theta: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
+        let theta = &inward(&test, theta)?;
         let stops = stops_of(&test, runtime)?;
         let each = stops.at_each(theta, runtime, Stops::distribution)?;
         let rows = || each.iter().flatten();
@@ -87,6 +91,7 @@ fn rs_distribution(test: List, theta: &[f64], host: List) -> Robj {
 #[extendr]
 fn rs_quantiles(test: List, theta: &[f64], levels: &[f64], host: List) -> Robj {
     answer(&host, |runtime| {
+        let theta = &inward(&test, theta)?;
         let stops = stops_of(&test, runtime)?;
         let rows = stops.at_each(theta, runtime, |stops, at| stops.quantiles(at, levels))?;
         Ok(r_sizes(&stops.model, rows.concat()))
@@ -96,8 +101,10 @@ fn rs_quantiles(test: List, theta: &[f64], levels: &[f64], host: List) -> Robj {
 #[extendr]
 fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
     answer(&host, |runtime| {
+        let scale = ThetaScale::of(&test)?;
+        let [low, high] = [low, high].map(|end| scale.inward(end));
         let peak = highest_peak(&stops_of(&test, runtime)?, low, high, runtime)?;
-        Ok(list!(theta = peak.theta, ess = peak.ess))
+        Ok(list!(theta = scale.outward(peak.theta), ess = peak.ess))
     })
 }
 
@@ -106,6 +113,7 @@ fn rs_largest_ess(test: List, low: f64, high: f64, host: List) -> Robj {
 #[extendr]
 fn rs_stopping(test: List, theta: &[f64], ends: Robj, overruled: bool, host: List) -> Robj {
     answer(&host, |runtime| {
+        let theta = &inward(&test, theta)?;
         let (mut rule, model) = read(&test, Scope::Reachable, runtime)?;
         if overruled {
             rule = without_futility(&test, &rule, &model, None)?;
@@ -119,8 +127,28 @@ fn rs_stopping(test: List, theta: &[f64], ends: Robj, overruled: bool, host: Lis
     })
 }
 
+// For two rates, the largest chance of some decisions under `theta` at any control rate in the
+// range, and that rate.
+#[extendr]
+fn rs_worst_chance(test: List, theta: f64, decisions: &[i32], overruled: bool, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (mut rule, model) = read(&test, Scope::Reachable, runtime)?;
+        if overruled {
+            rule = without_futility(&test, &rule, &model, None)?;
+        }
+        let two = model
+            .kind
+            .two_rates()
+            .ok_or_else(|| Error::Internal("two rates were expected".into()))?;
+        let counts = |j: u8| decisions.contains(&j.into());
+        let worst = worst_rates(&rule, &model, two, theta, &[counts], runtime)?[0];
+        Ok(list!(error = worst.error, control = worst.control))
+    })
+}
+
 extendr_module! {
     mod evaluate;
+    fn rs_worst_chance;
     fn rs_acceptance;
     fn rs_ess;
     fn rs_survival;

@@ -21,6 +21,7 @@ mod running;
 mod scales;
 mod stored;
 mod tables;
+mod theta_scale;
 mod values;
 
 extendr_module! {

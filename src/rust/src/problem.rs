@@ -12,6 +12,7 @@ use multihypothesis_core::model::draws::Draws;
 use multihypothesis_core::model::hypotheses::{Class, Hypotheses};
 use multihypothesis_core::model::lot::Lot;
 use multihypothesis_core::model::normal::Normal;
+use multihypothesis_core::model::score::{Contrast, ScoreDrift};
 use multihypothesis_core::model::two_rates::{Evaluation, TwoRates};
 use multihypothesis_core::model::{Kind, Model};
 use multihypothesis_core::rule::schedule::Schedule;
@@ -19,6 +20,7 @@ use multihypothesis_core::rule::terms::Terms;
 use multihypothesis_core::rule::windows::Windows;
 
 use crate::convert::{field, matrix, numbers, optional, r_sizes, stages, Numbers};
+use crate::theta_scale::ThetaScale;
 
 /// A `theta`: numbers, or a list of one or two for each class.
 pub fn classes(theta: Robj) -> Option<Vec<Class>> {
@@ -34,10 +36,15 @@ pub fn classes(theta: Robj) -> Option<Vec<Class>> {
 
 /// A holder's `theta`, about its `model`. Its `lattice` may list the `sizes` of the stages, and
 /// cut-offs that were given, in `cut_sizes` and `cut_totals`. For two rates it may say that they
-/// are evaluated exactly, in `is_exact`. For two means it may have a `stretch`: a null and a factor.
+/// are evaluated exactly, in `is_exact`, or else in `is_corrected`
+/// that they are not taken for normal. For two means it may have a `stretch`: a null and a factor.
 pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let classes = classes(field(holder, "theta")?)
         .ok_or_else(|| Error::Internal("no usable 'theta'".into()))?;
+    let scale = ThetaScale::of(holder)?;
+    let inward =
+        |Class { low, high }: Class| Class { low: scale.inward(low), high: scale.inward(high) };
+    let classes = classes.into_iter().map(inward).collect();
     let mut hypotheses = Hypotheses { model: Model::BERNOULLI, classes };
     let Some(model) = optional::<List>(holder, "model")? else {
         return Ok(hypotheses);
@@ -65,19 +72,29 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
             let null =
                 null(holder).ok_or_else(|| Error::Internal("two rates need a null".into()))?;
             let range: Vec<f64> = field(&model, "control_range")?;
-            let evaluation = match optional(&lattice, "is_exact")? {
-                Some(true) => Evaluation::Exact,
-                _ => Evaluation::Approximate,
+            let is_set = |name: &str| optional(&lattice, name).map(|flag| flag == Some(true));
+            let evaluation = match (is_set("is_exact")?, is_set("is_corrected")?) {
+                (true, _) => Evaluation::Exact,
+                (false, true) => Evaluation::Corrected,
+                (false, false) => Evaluation::Normal,
             };
+            let allocation = allocation(holder)?;
+            let drift = ScoreDrift {
+                contrast: contrast(&model)?,
+                control: field(&model, "control")?,
+                ratio: allocation.ratio,
+                null: hypotheses.classes[null].low,
+            };
+            let range = [range[0], range[1]];
             Kind::TwoRates(Arc::new(TwoRates::new(
-                field(&model, "control")?,
-                (hypotheses.classes[null].low, null as u8 + 1),
-                [range[0], range[1]],
-                allocation(holder)?,
+                drift,
+                null as u8 + 1,
+                range,
+                allocation,
                 evaluation,
             )))
         }
-        "bernoulli" => Kind::Draws(Draws::Bernoulli),
+        "bernoulli" | "rate_ratio" => Kind::Draws(Draws::Bernoulli),
         other => return Err(Error::Internal(format!("there is no model {other}"))),
     };
     let sizes = numbers("sizes")?;
@@ -85,6 +102,14 @@ pub fn hypotheses(holder: &List) -> Result<Hypotheses> {
     let cuts = numbers("cut_sizes")?.into_iter().zip(numbers("cut_totals")?);
     hypotheses.model = Model { kind, clock }.with_cuts(cuts);
     Ok(hypotheses)
+}
+
+/// The `effect` of a model of two proportions.
+pub fn contrast(model: &List) -> Result<Contrast> {
+    Ok(match optional::<String>(model, "effect")?.as_deref() {
+        Some("ratio") => Contrast::Ratio,
+        _ => Contrast::Difference,
+    })
 }
 
 /// The `ratio` of a holder's `model`. Its `lattice` may list the `controls` at some `arm_sizes`.
@@ -114,13 +139,15 @@ pub fn terms(holder: &List) -> Result<Terms> {
 pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
     let theta: Vec<f64> =
         optional(problem, "error_at")?.map_or_else(|| field(problem, "theta"), Ok)?;
+    let scale = ThetaScale::of(problem)?;
+    let theta = scale.all_inward(&theta);
     Ok(Lagrangian {
         model: model.clone(),
         lambda: matrix(field(problem, "lambda")?, theta.len())?,
         undecided: None,
         windows: Windows::OPEN,
         overruled: None,
-        ess_at: field(problem, "ess_at")?,
+        ess_at: scale.all_inward(&field::<Vec<f64>>(problem, "ess_at")?),
         weights: field(problem, "weights")?,
         theta,
     })

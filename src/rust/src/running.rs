@@ -19,6 +19,7 @@ use crate::convert::{decision, field, integers, numbers, optional, r_sizes, r_to
 use crate::host::answer;
 use crate::problem::terms;
 use crate::stored::{order_of, read, read_orderly, without_futility};
+use crate::theta_scale::{inward, ThetaScale};
 
 // `sizes` and `totals` are running totals. The looks up to the size `skipped` did not take place.
 #[extendr]
@@ -47,6 +48,7 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], skipped: f64, host: List
             ),
             Effect::Stop(accept) => (f64::NAN, Some(accept).filter(|&accept| accept > 0)),
         };
+        let scale = ThetaScale::of(&test)?;
         let is_estimable = effect != Effect::Continue && most == tally.total;
         let is_whole = tally.size.fract() == 0.0 && tally.size <= f64::from(i32::MAX);
         Ok(list!(
@@ -60,13 +62,14 @@ fn rs_follow(test: List, sizes: &[f64], totals: &[f64], skipped: f64, host: List
                 .then(|| unbiased_estimate(followed, &model, position, runtime))
                 .transpose()?
                 .flatten()
+                .map(|estimate| scale.outward(estimate))
         ))
     })
 }
 
-// For a run whose `stop` has the size `n`, the least and the most of its `counts`, and a `decision`.
-// It may have `overran` to a later size, which the counts are then for. The p-values are against each
-// of `lows` downwards, and each of `highs` upwards.
+// For a run whose `stop` has the size `n`, the least and the most of its `counts`, and a
+// `decision`. It may have `overran` to a later size, which the counts are then for. The p-values
+// are against each of `lows` downwards, and each of `highs` upwards.
 #[extendr]
 fn rs_infer(
     test: List,
@@ -103,10 +106,11 @@ fn rs_infer(
         let side =
             |direction: Ordering| OneSided::new(&rule, &model, observed, order, direction, runtime);
         let (greater, less) = (side(Ordering::Greater)?, side(Ordering::Less)?);
+        let scale = ThetaScale::of(&test)?;
         let p_values = |side: &OneSided, theta: &[f64]| {
             let p_value = |&theta: &f64| {
                 if theta.is_finite() {
-                    side.p_value(theta, runtime)
+                    side.p_value(scale.inward(theta), runtime)
                 } else {
                     Ok(1.0)
                 }
@@ -118,10 +122,11 @@ fn rs_infer(
         let median = is_known.then(|| median_estimate([&greater, &less], interval, runtime));
         Ok(list!(
             conf_int = interval
-                .map(|end| Some(end).filter(|end| !end.is_nan()))
+                .map(|end| Some(scale.outward(end)).filter(|end| !end.is_nan()))
                 .into_iter()
                 .collect_robj(),
-            median_estimate = median.transpose()?.flatten(),
+            median_estimate = median.transpose()?.flatten().map(|median| scale.outward(median)),
+            is_anchored = [less.is_anchored(), greater.is_anchored()].into_iter().collect_robj(),
             greater = p_values(&greater, highs)?,
             less = p_values(&less, lows)?
         ))
@@ -134,7 +139,7 @@ fn rs_simulate(test: List, theta: &[f64], runs: usize, seed: &[f64], host: List)
         // Each uniform number from R supplies 16 bits, which all of its generators have.
         let seed = seed.iter().fold(0, |bits, u| bits << 16 | (u * 65536.0) as u64);
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
-        let outcomes = simulate(&rule, &model, theta, runs, seed, runtime)?;
+        let outcomes = simulate(&rule, &model, &inward(&test, theta)?, runs, seed, runtime)?;
         Ok(list!(
             n = r_sizes(&model, outcomes.iter().map(|run| model.size(run.stage))),
             total = r_totals(&model, outcomes.iter().map(|run| run.total)),

@@ -75,7 +75,8 @@ pub fn fields(test: &Assessed, problem: &List, runtime: &Runtime) -> Result<List
             lattice = list!(
                 cut_sizes = sizes,
                 cut_totals = totals,
-                is_exact = two.evaluation == Evaluation::Exact
+                is_exact = two.evaluation == Evaluation::Exact,
+                is_corrected = two.evaluation == Evaluation::Corrected
             ),
             worst_control = [test.worst_control, overruled.and_then(|(_, control)| control)]
                 .into_iter()

@@ -7,8 +7,10 @@ use multihypothesis_core::model::Model;
 use crate::convert::integers;
 use crate::host::answer;
 use crate::problem::{classes, hypotheses};
+use crate::theta_scale::{inward, ThetaScale};
 
-// Each end that faces another class, and the position of its class. They are the same for any model.
+// Each end that faces another class, and the position of its class. They are the same for any
+// model.
 #[extendr]
 fn rs_inner_ends(theta: Robj) -> List {
     let classes = classes(theta).unwrap_or_default();
@@ -21,7 +23,10 @@ fn rs_inner_ends(theta: Robj) -> List {
 fn rs_stabilised(problem: List, theta: &[f64], host: List) -> Robj {
     answer(&host, |_| {
         let model = hypotheses(&problem)?.model;
-        Ok(theta.iter().map(|&theta| model.family().stabilised(theta)).collect::<Vec<f64>>())
+        Ok(inward(&problem, theta)?
+            .iter()
+            .map(|&theta| model.family().stabilised(theta))
+            .collect::<Vec<f64>>())
     })
 }
 
@@ -33,7 +38,7 @@ fn rs_unstabilised(problem: List, places: &[f64], host: List) -> Robj {
         let family = model.family();
         let [least, most] = <[f64; 2]>::from(family.range()).map(|end| family.stabilised(end));
         let value = |place: &f64| family.unstabilised(place.clamp(least, most));
-        Ok(places.iter().map(value).collect::<Vec<f64>>())
+        Ok(ThetaScale::of(&problem)?.all_outward(&places.iter().map(value).collect::<Vec<f64>>()))
     })
 }
 

@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
-use crate::evaluate::two_rates::accuracy::model_for;
+use crate::evaluate::two_rates::model_for;
 use crate::evaluate::two_rates::range::worst_rate;
 use crate::evaluate::worst::Survey;
 use crate::model::hypotheses::Hypotheses;
@@ -38,7 +38,7 @@ impl Assessed {
     /// Assesses a rule that no search has evaluated. For two rates, it first chooses whether to
     /// evaluate them exactly.
     pub fn as_brought(rule: Rule, hypotheses: &Hypotheses, runtime: &Runtime) -> Result<Self> {
-        let stops = Stops::of(&rule, &model_for(&rule, hypotheses, runtime)?, runtime)?;
+        let stops = Stops::of(&rule, &model_for(&rule, &hypotheses.model), runtime)?;
         Self::from_stops(&stops, rule, hypotheses, runtime)
     }
 
@@ -61,7 +61,7 @@ impl Assessed {
             ess.push(survey.largest_ess()?);
         }
         let mut worst_control = None;
-        if let Some(two) = stops.model.kind.exact_arms() {
+        if let Some(two) = stops.model.kind.real_arms() {
             let worst = worst_rate(&rule, &stops.model, two, runtime)?;
             (error_rate[usize::from(two.null_decision) - 1], worst_control) =
                 (worst.error, Some(worst.control));

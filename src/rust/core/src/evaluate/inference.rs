@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::evaluate::follow::{Position, Tally};
 use crate::evaluate::paths::Paths;
 use crate::evaluate::stops::Stops;
+use crate::evaluate::two_rates::Anchor;
 use crate::model::{Model, Sums};
 use crate::numeric::solve::{bisect, solve};
 use crate::numeric::wide::Wide;
@@ -27,8 +28,8 @@ fn paths_between(rule: &Rule, from: (u32, u32), n: u32, s: u32, runtime: &Runtim
 }
 
 /// The unbiased estimate at a stop: the mean of the first observations, over all the paths that end
-/// there (Blackwell 1947; for yes-or-no data, Girshick, Mosteller and Savage 1946). None for counts or
-/// measurements so extreme that no `theta` gives those paths a chance above 1e-40.
+/// there (Blackwell 1947; for yes-or-no data, Girshick, Mosteller and Savage 1946). None for counts
+/// or measurements so extreme that no `theta` gives those paths a chance above 1e-40.
 pub fn unbiased_estimate(
     rule: &Rule,
     model: &Model,
@@ -81,7 +82,8 @@ pub enum StopOrder {
 /// The decision that marks the stops which are as far out as the observed one, or further.
 const EXTREME: u8 = 1;
 
-/// A one-sided test at an observed stop. If a batch hid the total, it holds for all that are possible.
+/// A one-sided test at an observed stop. If a batch hid the total, it holds for all that are
+/// possible.
 pub struct OneSided {
     stops: Stops,
     is_upper: bool,
@@ -89,6 +91,7 @@ pub struct OneSided {
     mean: f64,
     /// The values that the data allow.
     possible: (f64, f64),
+    anchor: Option<Anchor>,
 }
 
 impl OneSided {
@@ -105,9 +108,7 @@ impl OneSided {
             (observed.tally.size, if is_upper { observed.tally.total } else { observed.most });
         // The least total at a look that is above the observed mean, or on it for an upper test.
         let cut = |n: u32| rule.support.total_above(total * (model.size(n) / size), is_upper);
-        let model = model
-            .with_kind(model.kind.as_one_total())
-            .with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
+        let model = model.with_cuts(rule.looks().map(|n| (model.size(n), cut(n))));
         let (mut marked, mut runs) = (Rule::new(rule.support), Vec::new());
         for n in rule.looks() {
             let first_above = model.cell_of(model.size(n), cut(n));
@@ -137,14 +138,28 @@ impl OneSided {
             runtime.spend(200)?;
         }
         let possible = model.family().possible(size, (observed.tally.total, observed.most));
-        let stops = Stops::of(&marked, &model, runtime)?;
-        Ok(Self { stops, is_upper, mean: model.family().theta_of(total / size), possible })
+        let stops = Stops::of(&marked, &model.with_kind(model.kind.as_one_total()), runtime)?;
+        let anchor = match model.kind.real_arms() {
+            Some(two) => {
+                let normal = stops.behaviour(two.null).accepts(EXTREME.into());
+                Anchor::of(&marked, EXTREME, &model, two, size, normal, runtime)?
+            }
+            None => None,
+        };
+        Ok(Self { stops, is_upper, mean: model.family().theta_of(total / size), possible, anchor })
+    }
+
+    /// Whether the p-value against the null of two rates is that of their real counts.
+    pub fn is_anchored(&self) -> bool {
+        self.anchor.is_some()
     }
 
     /// The p-value against `theta`: the chance of a stop as far out or further.
     pub fn p_value(&self, theta: f64, runtime: &Runtime) -> Result<f64> {
         runtime.spend(self.stops.steps())?;
-        Ok(self.stops.behaviour(theta).accepts(EXTREME.into()))
+        let (chance, family) =
+            (self.stops.behaviour(theta).accepts(EXTREME.into()), self.stops.model.family());
+        Ok(self.anchor.as_ref().map_or(chance, |anchor| anchor.moved(chance, theta, family)))
     }
 
     /// One end of the exact equal-tailed interval: the furthest value that the data allow and

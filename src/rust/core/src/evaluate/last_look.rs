@@ -8,10 +8,11 @@ use super::flow::{going_on_to_the_end, Continuing};
 use super::forward::ForwardSetup;
 use crate::error::Result;
 use crate::model::layer::Coverage;
-use crate::model::look_distribution::LookDistribution;
+use crate::model::look_distribution::{LookDistribution, Mixture};
 use crate::model::normal::Normal;
 use crate::model::walk::{Nodes, Walk};
 use crate::model::{Model, Totals};
+use crate::numeric::skewed::Skewed;
 use crate::numeric::tail_sums::TailSums;
 use crate::rule::{going_on, Rule};
 use crate::runtime::Runtime;
@@ -90,5 +91,6 @@ fn normal_mixture(before: f64, nodes: &[(f64, f64)], size: f64, drift: f64) -> L
     let parts = nodes
         .iter()
         .map(|&(total, weight)| (total + (size - before) * drift, weight * density(total)));
-    LookDistribution::Normal { size, deviation: (size - before).sqrt(), parts: parts.collect() }
+    let shape = Skewed::normal((size - before).sqrt());
+    LookDistribution::Normal { size, mixture: Mixture { shape, parts: parts.collect() } }
 }

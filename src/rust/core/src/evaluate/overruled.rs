@@ -20,7 +20,7 @@ pub(crate) fn overruled_for_null(
     last: u32,
     negligible: f64,
 ) -> Rule {
-    if hypotheses.model.kind.exact_arms().is_some() {
+    if hypotheses.model.kind.real_arms().is_some() {
         return rule.without_futility(null as u8 + 1, last);
     }
     let ends = hypotheses.inner_ends().into_iter().filter(|&(hypothesis, _)| hypothesis == null);
@@ -45,7 +45,7 @@ pub fn non_binding_error(
     let hypotheses = Hypotheses { model: model.clone(), classes: classes.to_vec() };
     let negligible = 1e-15 * error_rate[null].max(1e-100);
     let overruled = overruled_for_null(rule, &hypotheses, null, last, negligible);
-    if let Some(two) = model.kind.exact_arms() {
+    if let Some(two) = model.kind.real_arms() {
         let worst = worst_rate(&overruled, model, two, runtime)?;
         return Ok((worst.error, Some(worst.control)));
     }

@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::ZRule;
 use crate::limits;
-use crate::model::score;
 use crate::model::{Model, Sums};
 use crate::rule::reach::walk;
 use crate::rule::{Effect, Rule};
@@ -91,7 +90,7 @@ fn walk_once(looks: &[Look], model: &Model, mut draw: impl FnMut(f64) -> f64) ->
 
 /// A run on the events of two binomial arms.
 fn run_two_arms(rule: &ZRule, theta: f64, random: &mut Xoshiro256PlusPlus) -> Outcome {
-    let (rates, mut events, mut before) = (score::rates(rule.two.control, theta), [0; 2], [0; 2]);
+    let (rates, mut events, mut before) = (rule.two.rates(rule.two.control, theta), [0; 2], [0; 2]);
     let mut outcome = Outcome { stage: 0, total: 0.0, accept: 0 };
     for look in &rule.looks {
         for arm in 0..2 {

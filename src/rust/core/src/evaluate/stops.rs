@@ -69,7 +69,7 @@ pub(crate) fn chance_matrix(behaviours: &[Behaviour], hypotheses: usize) -> Arra
 
 impl Stops {
     pub fn of(rule: &Rule, model: &Model, runtime: &Runtime) -> Result<Self> {
-        let (routes, all, cutoff_means) = match (model.kind.exact_arms(), model.kind.sums()) {
+        let (routes, all, cutoff_means) = match (model.kind.real_arms(), model.kind.sums()) {
             (Some(two), _) => {
                 let (rule, all) = ZRule::of(rule, model, two);
                 limits::check_work(rule.steps() * limits::WORK / limits::UNBROKEN_WORK)?;

@@ -148,8 +148,16 @@ impl Kind {
         }
     }
 
-    /// The two arms, if a test is evaluated by their binomial distributions.
-    pub(crate) fn exact_arms(&self) -> Option<&TwoRates> {
-        self.two_rates().filter(|two| two.evaluation == Evaluation::Exact)
+    /// The two arms, unless their score is taken for normal.
+    pub(crate) fn real_arms(&self) -> Option<&TwoRates> {
+        self.two_rates().filter(|two| two.evaluation != Evaluation::Normal)
+    }
+
+    /// The same data, where two rates are evaluated in this way.
+    pub(crate) fn evaluated(&self, evaluation: Evaluation) -> Self {
+        self.two_rates().map_or_else(
+            || self.clone(),
+            |two| Self::TwoRates(Arc::new(TwoRates { evaluation, ..two.clone() })),
+        )
     }
 }

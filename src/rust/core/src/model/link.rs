@@ -17,7 +17,7 @@ pub enum Link {
     },
     /// For a hazard ratio.
     Log,
-    /// For a difference of two rates: the mean of its z statistic, for one patient.
+    /// For two rates: the mean of its z statistic, for one patient.
     Score(ScoreDrift),
 }
 
@@ -47,7 +47,7 @@ impl Link {
             Self::Stretched { null, factor } => null + (mean - null) / factor,
             Self::Log if mean.is_infinite() => mean.exp(),
             Self::Log => mean.clamp(-FURTHEST, FURTHEST).exp(),
-            Self::Score(score) => score.difference(mean),
+            Self::Score(score) => score.theta(mean),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::layer::{Coverage, Layer};
 use super::normal::plain_edge;
 use super::score::TIE;
 use super::{Model, Totals};
+use crate::numeric::skewed::Skewed;
 use crate::numeric::special::normal_between;
 use crate::numeric::tail_sums::TailSums;
 
@@ -25,13 +26,46 @@ pub(crate) fn z_bin(thousandths: f64) -> u32 {
     ((place + f64::from(Z_BINS / 2)) as u32).min(Z_BINS - 1)
 }
 
+/// Distributions of one `shape`: each mean with its chance.
+pub(crate) struct Mixture {
+    pub shape: Skewed,
+    pub parts: Vec<(f64, f64)>,
+}
+
+impl Mixture {
+    #[inline]
+    pub fn between(&self, from: f64, to: f64) -> f64 {
+        let part = |&(mean, chance): &(f64, f64)| {
+            chance * normal_between(self.shape.score(from - mean), self.shape.score(to - mean))
+        };
+        self.parts.iter().map(part).sum()
+    }
+}
+
+/// The value at `x` of the straight lines through some rising knots, of which there are two or
+/// more.
+fn along(knots: &[[f64; 2]], x: f64) -> f64 {
+    let next = knots.partition_point(|knot| knot[0] < x).clamp(1, knots.len() - 1);
+    let ([x0, y0], [x1, y1]) = (knots[next - 1], knots[next]);
+    if x.is_finite() {
+        y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    } else {
+        x
+    }
+}
+
 pub(crate) enum LookDistribution {
     Cells(TailSums),
-    /// A mixture of normal distributions with one standard deviation: each mean with its chance.
     Normal {
         size: f64,
-        deviation: f64,
-        parts: Vec<(f64, f64)>,
+        mixture: Mixture,
+    },
+    /// The z statistic of two rates, which is a rising function of a total. The `knots` are
+    /// some z values, each with its total.
+    Warped {
+        size: f64,
+        knots: Vec<[f64; 2]>,
+        mixture: Mixture,
     },
     /// The z statistic of two rates, in the bins of [`z_bin`]. Cuts are rounded inwards to
     /// thousandths.
@@ -54,7 +88,10 @@ impl LookDistribution {
             Totals::Gaussian(normal) => {
                 let size = model.size(n);
                 let parts = vec![(size * normal.drift(theta), 1.0)];
-                Self::Normal { size, deviation: size.sqrt(), parts }
+                Self::Normal {
+                    size,
+                    mixture: Mixture { shape: Skewed::normal(size.sqrt()), parts },
+                }
             }
         }
     }
@@ -67,19 +104,20 @@ impl LookDistribution {
         }
     }
 
-    /// The chance between two cuts, which are counted in `2^-bits` of a cell.
+    /// The chance between two cuts, which are counted in `2^-bits` of a cell. Those of two rates
+    /// are always whole.
     #[inline]
     pub fn between(&self, from: u64, to: u64, bits: u32) -> f64 {
         match *self {
             Self::Cells(ref tails) if bits == 0 => tails.between(from, to),
             Self::Cells(ref tails) => tails.between_parts(from, to, bits),
-            Self::Normal { size, deviation, ref parts } => {
+            Self::Normal { size, ref mixture } => {
                 let edge = |cut: u64| plain_edge(size, cut as f64 / (1_u64 << bits) as f64);
-                let (from, to) = (edge(from), edge(to));
-                let part = |&(mean, chance): &(f64, f64)| {
-                    chance * normal_between((from - mean) / deviation, (to - mean) / deviation)
-                };
-                parts.iter().map(part).sum()
+                mixture.between(edge(from), edge(to))
+            }
+            Self::Warped { size, ref knots, ref mixture } => {
+                let total = |cut: u64| along(knots, plain_edge(size, cut as f64) / size.sqrt());
+                mixture.between(total(from), total(to))
             }
             Self::Scores { size, ref tails } => {
                 let bin = |cut: u64, is_up: bool| {

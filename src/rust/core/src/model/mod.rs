@@ -22,6 +22,7 @@ pub(crate) mod look_distribution;
 pub mod lot;
 pub mod normal;
 mod normal_walk;
+pub mod rate_ratio;
 pub mod scale;
 pub mod score;
 pub mod support;

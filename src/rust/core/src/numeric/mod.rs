@@ -7,6 +7,7 @@ pub(crate) mod convolution;
 pub mod kernel;
 pub(crate) mod lanewise;
 pub(crate) mod quadrature;
+pub(crate) mod skewed;
 pub(crate) mod solve;
 pub(crate) mod special;
 pub(crate) mod tail_sums;

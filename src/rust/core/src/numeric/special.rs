@@ -119,6 +119,27 @@ pub(crate) fn normal_between(from: f64, to: f64) -> f64 {
     }
 }
 
+/// The z above which a standard normal has this chance, which is positive and at most a half.
+/// Newton's method on the logarithm, which is concave, comes down to it from above.
+pub(crate) fn normal_upper_quantile(chance: f64) -> f64 {
+    let mut z = (-2.0 * chance.ln()).sqrt();
+    for _ in 0..8 {
+        let tail = normal_between(z, f64::INFINITY);
+        z += (tail / chance).ln() * tail * TAU.sqrt() * (z * z / 2.0).exp();
+    }
+    z
+}
+
+/// The z that has these two chances below and above it. Either may be too small to take from 1.
+pub(crate) fn normal_score(below: f64, above: f64) -> f64 {
+    let z = normal_upper_quantile(below.min(above).clamp(1e-300, 0.5));
+    if below < above {
+        -z
+    } else {
+        z
+    }
+}
+
 /// The highest value on `[0, 1]` of the parabola `first + (last - first) x + bend x (1 - x) / 2`.
 pub(crate) fn top_of_parabola(first: f64, last: f64, bend: f64) -> f64 {
     let overshoot = (bend / 2.0 - (last - first).abs()).max(0.0);
@@ -133,6 +154,14 @@ mod tests {
     fn the_series_meet_the_plain_formulas() {
         assert!((stirling_error(16.0) - stirling_error(16.0 - 1e-13)).abs() < 2e-14);
         assert!((deviance(7.0, 5.0, 2.0) - (7.0 * 1.4_f64.ln() - 2.0)).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_normal_score_has_its_tails() {
+        for z in [-30.0, -2.0, 0.0, 1e-3, 5.0] {
+            let [below, above] = [-z, z].map(|from| normal_between(from, f64::INFINITY));
+            assert!((normal_score(below, above) - z).abs() < 1e-12);
+        }
     }
 
     #[test]

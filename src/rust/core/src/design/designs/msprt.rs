@@ -16,10 +16,11 @@ use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::{largest, with_penalty, Target, Targets};
 use crate::design::problem::Request;
-use crate::design::two_rates::Design;
+use crate::design::solver::Solver;
+use crate::design::two_rates::{rescaled_design, Design};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
-use crate::evaluate::stops::{chance_matrix, Stops};
+use crate::evaluate::stops::chance_matrix;
 use crate::induction::msprt::Msprt;
 use crate::model::hypotheses::Hypotheses;
 use crate::numeric::solve::nelder_mead;
@@ -79,10 +80,6 @@ pub struct Fitted {
 impl Design for Fitted {
     fn test(&self) -> &Assessed {
         &self.test
-    }
-
-    fn replace(&mut self, test: Assessed, stops: &Stops, request: Request) -> Result<()> {
-        self.test.replace(test, stops, request)
     }
 }
 
@@ -238,7 +235,13 @@ pub fn fitted_msprt(
     runtime: &Runtime,
 ) -> Result<Fitted> {
     let request = Request { targets, goal: &Goal::mean_at(&targets.points), settings, runtime };
-    solved(request, |_, request| fitted_at_points(request.targets, schedule, settings, runtime))
+    let design = |_: &dyn Solver, request: Request| {
+        fitted_at_points(request.targets, schedule, settings, runtime)
+    };
+    solved(request, design, |two, design| {
+        let (fitted, test) = rescaled_design(request, two, design)?;
+        Ok(Fitted { test, ..fitted })
+    })
 }
 
 fn fitted_at_points(

@@ -1,7 +1,7 @@
 //! Optimal tests: for error targets, on given or chosen looks, and for multipliers.
 
 use super::fixed::smallest_fixed_test;
-use super::solvers::solved;
+use super::solvers::solved_optimally;
 use crate::design::certificate::{Certified, Covers, Status};
 use crate::design::driver::on_given_looks;
 use crate::design::fixed_size::earliest_end;
@@ -9,6 +9,7 @@ use crate::design::multipliers::horizon::enough_for;
 use crate::design::problem::look_counts::LookCounts;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::Request;
+use crate::design::two_rates::ChosenLooks;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::evaluate::stops::Stops;
@@ -21,7 +22,9 @@ use crate::runtime::Runtime;
 /// The best orderly test that can be found to meet the targets. Without a schedule it may stop
 /// at any stage, up to a horizon that is enough.
 pub fn for_targets(request: Request, schedule: Option<&Schedule>) -> Result<Certified> {
-    solved(request, |solver, request| on_given_looks(solver, request, schedule, None))
+    solved_optimally(request, None, |solver, request| {
+        on_given_looks(solver, request, schedule, None)
+    })
 }
 
 /// The best orderly test that can be found with so many looks, at any sample sizes up to the
@@ -31,7 +34,9 @@ pub fn with_chosen_looks(
     counts: &LookCounts,
     horizon: Option<f64>,
 ) -> Result<Certified> {
-    solved(request, |solver, request| solver.choose_looks(request, counts, horizon))
+    solved_optimally(request, Some(ChosenLooks { horizon }), |solver, request| {
+        solver.choose_looks(request, counts, horizon)
+    })
 }
 
 /// The test that `design` gives for the shortest horizon at which it finds one, and the
@@ -43,7 +48,7 @@ pub fn with_shortest_horizon(
     let Request { targets, settings, runtime, .. } = request;
     let mut least = earliest_end(targets, runtime)?;
     let (mut from, mut enough) =
-        (least, smallest_fixed_test(targets, settings, runtime)?.rule.horizon());
+        (least, smallest_fixed_test(targets, settings, runtime)?.max_n as u32);
     let mut found = None;
     while from < enough {
         let horizon = from + (enough - from) / 2;

@@ -3,6 +3,7 @@
 pub(crate) mod accuracy;
 pub mod goal;
 pub mod look_counts;
+pub(crate) mod points;
 pub mod settings;
 pub mod targets;
 

@@ -34,6 +34,8 @@ pub struct Settings {
     /// once every error is within this share of its target.
     pub exact_rounds: u32,
     pub exact_tolerance: f64,
+    /// The most steps for the local search on the exact figures of two rates.
+    pub polish_steps: f64,
 }
 
 impl Settings {
@@ -53,6 +55,7 @@ impl Settings {
         class_rounds: 25,
         exact_rounds: 8,
         exact_tolerance: 0.01,
+        polish_steps: 2e9,
     };
 
     /// How far an objective is above a bound, in wide gaps.

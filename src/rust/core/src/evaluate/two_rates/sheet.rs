@@ -1,8 +1,8 @@
-//! A sheet: for each number of control events and of treated events at one look, the share of the paths
-//! to them that are still going.
+//! A sheet: for each number of control events and of treated events at one look, the share of the
+//! paths to them that are still going.
 //!
-//! Given the events of an arm at one look, those at the look before are hypergeometric, whatever its
-//! rate. So one pass serves every pair of rates, and it is two sums in turn, one for each arm:
+//! Given the events of an arm at one look, those at the look before are hypergeometric, whatever
+//! its rate. So one pass serves every pair of rates, and it is two sums in turn, one for each arm:
 //!
 //! ```text
 //! share(c, t) = sum over c', t' of bridge(c' | c) * bridge(t' | t) * going(c', t')
@@ -19,8 +19,8 @@ use crate::model::Family;
 use crate::numeric::band::{add_multiple, dot};
 use crate::runtime::Runtime;
 
-/// Events are left out where their chance is below this share of that of the likeliest. That is about
-/// the chance which is lost.
+/// Events are left out where their chance is below this share of that of the likeliest. That is
+/// about the chance which is lost.
 const NEGLIGIBLE: f64 = 1e-13;
 
 /// Values for the counts from a first one on.
@@ -54,7 +54,8 @@ impl Strip {
         Self { first, values }
     }
 
-    /// The chances of the likely events among the `earlier` of some patients, given the events of all.
+    /// The chances of the likely events among the `earlier` of some patients, given the events of
+    /// all.
     fn bridge(earlier: u32, patients: u32, events: u32) -> Self {
         if earlier == 0 || earlier == patients {
             return Self { first: events.min(earlier), values: vec![1.0] };

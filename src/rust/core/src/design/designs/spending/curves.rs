@@ -1,9 +1,9 @@
-//! The spending curves of a plan: its chance of each decision by each look, joined by straight lines
-//! from zero.
+//! The spending curves of a plan: its chance of each decision by each look, joined by straight
+//! lines from zero.
 
 use ndarray::{Array2, Axis};
 
-use super::points::Points;
+use crate::design::problem::points::Points;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
@@ -51,11 +51,11 @@ impl Curves {
         })
     }
 
-    /// What may be spent by a sample size. Points at the same `theta` differ in their control rate, and
-    /// share the curve of the one whose errors are then the largest.
+    /// What may be spent by a sample size. Points at the same `theta` differ in their control rate,
+    /// and share the curve of the one whose errors are then the largest.
     pub fn allowed(&self, size: f64, targets: &Targets) -> Array2<f64> {
         let mut chances = self.at(size);
-        if let Some(two) = targets.model().kind.exact_arms() {
+        if let Some(two) = targets.model().kind.real_arms() {
             let null = usize::from(two.null_decision);
             let errors = |point: usize| chances.row(point).sum() - chances[[point, null]];
             let points = targets.points_of(null - 1);

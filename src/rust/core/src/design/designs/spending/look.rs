@@ -99,9 +99,9 @@ impl NewLook<'_> {
         self.widest(cells, &guards[0], &guards[1])
     }
 
-    /// Where the stops for `accept` may come to, on one `side` of a neighbour's `cut`. Futility that
-    /// does not bind leaves a band between them: a look that always stops would be the last, and no
-    /// data after it would count.
+    /// Where the stops for `accept` may come to, on one `side` of a neighbour's `cut`. Futility
+    /// that does not bind leaves a band between them: a look that always stops would be the last,
+    /// and no data after it would count.
     fn beside(&self, cut: u32, accept: u8, side: i32) -> u32 {
         let model = self.targets.model();
         if self.targets.terms.overrulable() != Some(accept) {
@@ -117,8 +117,8 @@ impl NewLook<'_> {
         }
     }
 
-    /// The cells in which a rank may be accepted: the null in all, and another on its own side of the
-    /// null. Where few paths arrive, what is left to spend would otherwise cover any data.
+    /// The cells in which a rank may be accepted: the null in all, and another on its own side of
+    /// the null. Where few paths arrive, what is left to spend would otherwise cover any data.
     fn own_side(&self, rank: usize) -> Range<u32> {
         let Targets { order, terms, hypotheses, .. } = self.targets;
         let (model, hypothesis, n) = (&hypotheses.model, order.hypotheses[rank], self.look.stage);
@@ -133,8 +133,8 @@ impl NewLook<'_> {
         }
     }
 
-    /// The stops of a look that is not the last. Where two would overlap, the one further from the null
-    /// comes first.
+    /// The stops of a look that is not the last. Where two would overlap, the one further from the
+    /// null comes first.
     pub fn interim(&self, curves: &Curves) -> Vec<Acceptance> {
         let Targets { order, terms, hypotheses, .. } = self.targets;
         let (model, windows) = (&hypotheses.model, Windows::OPEN.under(terms, hypotheses));
@@ -169,8 +169,9 @@ impl NewLook<'_> {
         stops
     }
 
-    /// The latest start and the earliest end with which the interval of a rank keeps its targets, where
-    /// it has any on that side. One that covers both sides is shared between them as in the plan.
+    /// The latest start and the earliest end with which the interval of a rank keeps its targets,
+    /// where it has any on that side. One that covers both sides is shared between them as in the
+    /// plan.
     fn narrowest(&self, rank: usize, planned: &Array2<f64>) -> [Option<u32>; 2] {
         let Targets { order, list, .. } = self.targets;
         let (hypothesis, end) = (order.hypotheses[rank], self.targets.end(self.look.stage));
@@ -208,8 +209,8 @@ impl NewLook<'_> {
         [start, (!upper.is_empty()).then(|| self.widest(0..end, &upper, &[]).start)]
     }
 
-    /// The stops of the last look. A cut that no protected target places, or that two leave room for,
-    /// is as near as it can be to where its hypotheses are equally likely.
+    /// The stops of the last look. A cut that no protected target places, or that two leave room
+    /// for, is as near as it can be to where its hypotheses are equally likely.
     pub fn last(&self, curves: &Curves, protected: &[bool]) -> Vec<Acceptance> {
         let Targets { order, hypotheses, .. } = self.targets;
         let (n, planned) = (self.look.stage, curves.allowed(f64::INFINITY, self.targets));

@@ -9,14 +9,14 @@
 
 mod curves;
 mod look;
-mod points;
 
 use curves::Curves;
 pub use curves::Plan;
 use look::NewLook;
-use points::Points;
 
-use crate::design::problem::targets::Targets;
+use crate::design::problem::accuracy::MET;
+use crate::design::problem::points::Points;
+use crate::design::problem::targets::{largest, Targets};
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
 use crate::model::look_distribution::LookDistribution;
@@ -26,8 +26,13 @@ use crate::rule::thousandths::on_thousandths;
 use crate::rule::{Action, Rule, Run};
 use crate::runtime::Runtime;
 
-/// The test that follows the `kept` first stages of a plan, and then spends its errors at these looks.
-/// It meets the targets of the `protected` hypotheses.
+/// The tries at the last look. Each aims lower by what the one before passed a target by, and by a
+/// margin that triples.
+const LAST_ROUNDS: i32 = 7;
+const FIRST_MARGIN: f64 = 3e-4;
+
+/// The test that follows the `kept` first stages of a plan, and then spends its errors at these
+/// looks. It meets the targets of the `protected` hypotheses.
 pub fn by_spending(
     plan: Plan,
     kept: Rule,
@@ -36,7 +41,8 @@ pub fn by_spending(
     runtime: &Runtime,
 ) -> Result<Assessed> {
     let (mut model, horizon) = (targets.model().clone(), targets.model().size(schedule.horizon()));
-    let points = Points::of(targets, horizon.max(plan.model.size(plan.rule.horizon())));
+    // The points are the plan's, so that no later look can move a cut-off.
+    let points = Points::of(targets, plan.model.size(plan.rule.horizon()));
     let curves = Curves::of(&plan, &points, runtime)?;
     let (mut spent, mut rule) = (curves.at(model.size(kept.horizon())), kept);
     let is_protected = |j: u8| j > 0 && protected[usize::from(j) - 1];
@@ -69,7 +75,8 @@ pub fn by_spending(
         }
     }
     // An error can peak between the points, and the last look then aims a little lower.
-    for factor in [1.0, 0.999, 0.99, 0.95] {
+    let mut factor = 1.0;
+    for round in 0..LAST_ROUNDS {
         let aimed = points.targets.raised(&vec![false; protected.len()], factor);
         let look = NewLook {
             targets: &aimed,
@@ -81,9 +88,13 @@ pub fn by_spending(
         whole.push_stops(&[Run::UNDECIDED], &look.last(&curves, protected));
         let (whole, model) = rounded(whole, model.clone());
         let targets = targets.with_model(model);
-        if targets.raised(protected, f64::INFINITY).decisive().are_met_by(&whole, runtime)? {
+        let guarded = targets.raised(protected, f64::INFINITY).decisive();
+        let excess =
+            largest(&guarded.ratios_of(&whole, &guarded.stops(&whole, runtime)?, runtime)?);
+        if excess <= MET {
             return Assessed::new(whole, &targets.hypotheses, runtime);
         }
+        factor *= (1.0 - FIRST_MARGIN * 3.0_f64.powi(round)) / excess;
     }
     Err(Error::Unmet { horizon, proved: Proved::Nothing, works: None })
 }

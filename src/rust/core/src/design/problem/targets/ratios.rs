@@ -71,7 +71,7 @@ impl Targets {
     ) -> Result<Vec<f64>> {
         let (mut chances, overruled) =
             (self.chances(stops, runtime)?, self.overruled(rule, stops.last_stage()));
-        if let Some(two) = self.model().kind.exact_arms() {
+        if let Some(two) = self.model().kind.real_arms() {
             return self.over_control_rates(
                 self.ratios(&chances),
                 overruled.as_ref().unwrap_or(rule),
@@ -98,9 +98,11 @@ impl Targets {
         let is_nulls = |target: &Target| target.truth + 1 == two.null_decision.into();
         let errors: Vec<_> =
             self.list.iter().filter(|t| is_nulls(t)).map(|t| |j: u8| t.covers(j)).collect();
-        let worst = worst_rates(rule, self.model(), two, &errors, runtime)?;
+        let worst = worst_rates(rule, self.model(), two, two.null, &errors, runtime)?;
         let of_null = self.list.iter().zip(&mut ratios).filter(|(target, _)| is_nulls(target));
-        of_null.zip(worst).for_each(|((target, ratio), worst)| *ratio = worst.error / target.alpha);
+        of_null.zip(worst).for_each(|((target, ratio), worst)| {
+            *ratio = worst.error * (1.0 + worst.margin) / target.alpha
+        });
         Ok(ratios)
     }
 

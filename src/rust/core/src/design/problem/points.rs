@@ -1,37 +1,44 @@
-//! The points at which a test's errors are spent. For two rates that are evaluated exactly, the null has
+//! The points at which a look's cut-offs are set against the targets. For two rates, the null has
 //! one at each control rate of a grid, besides the planned rate.
 
 use ndarray::Array2;
 
-use crate::design::problem::targets::Targets;
+use super::targets::Targets;
 use crate::error::Result;
 use crate::evaluate::last_look::last_look_distributions;
 use crate::evaluate::stops::Stops;
-use crate::evaluate::two_rates::range::grid;
-use crate::evaluate::two_rates::ZRule;
+use crate::evaluate::two_rates::range::{grid, spread_over};
+use crate::evaluate::two_rates::{Equivalents, ZRule};
 use crate::model::look_distribution::LookDistribution;
-use crate::model::score;
+use crate::model::two_rates::Evaluation;
 use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-pub(super) struct Points {
+/// Corrected errors change slowly with the control rate, but for ripples. A few steps follow them.
+const CORRECTED_STEPS: usize = 4;
+
+pub(crate) struct Points {
     pub targets: Targets,
     /// The control rates of the last points.
     controls: Vec<f64>,
+    known: Equivalents,
 }
 
 impl Points {
-    /// For a test of up to this sample size.
+    /// For a test of about this sample size.
     pub fn of(targets: &Targets, size: f64) -> Self {
         let (mut all, mut controls) = (targets.clone(), Vec::new());
-        if let Some(two) = targets.model().kind.exact_arms() {
-            controls = grid(two, size);
-            controls
-                .iter()
-                .for_each(|_| all.add_point(usize::from(two.null_decision) - 1, two.null));
+        if let Some(two) = targets.model().kind.real_arms() {
+            controls = match two.evaluation {
+                Evaluation::Exact => grid(two, two.null, size),
+                _ => spread_over(two, two.null, CORRECTED_STEPS),
+            };
+            for _ in &controls {
+                all.add_point(usize::from(two.null_decision) - 1, two.null);
+            }
         }
-        Self { targets: all, controls }
+        Self { targets: all, controls, known: Equivalents::default() }
     }
 
     /// The points that are not on the grid.
@@ -39,8 +46,8 @@ impl Points {
         &self.targets.points[..self.targets.points.len() - self.controls.len()]
     }
 
-    /// Something of a rule at each point. It is of the rule with its futility overruled, up to stage
-    /// `last`, where the point's errors count so.
+    /// Something of a rule at each point. It is of the rule with its futility overruled, up to
+    /// stage `last`, where the point's errors count so.
     fn at_each<T>(
         &self,
         (rule, last): (&Rule, u32),
@@ -64,28 +71,28 @@ impl Points {
         runtime: &Runtime,
     ) -> Result<Vec<LookDistribution>> {
         let at_rates = |rule: &Rule, controls: &[f64], theta: f64| {
-            let Some(two) = model.kind.exact_arms() else {
+            let Some(two) = model.kind.real_arms() else {
                 return Ok(Vec::new());
             };
-            let rates: Vec<[f64; 2]> =
-                controls.iter().map(|&control| score::rates(control, theta)).collect();
-            ZRule::of(rule, model, two)
-                .0
-                .sheets(controls, theta, runtime)?
-                .last_look_distributions(&rates, runtime)
+            ZRule::of(rule, model, two).0.last_look_distributions(
+                controls,
+                theta,
+                &self.known,
+                runtime,
+            )
         };
-        let plain = |rule: &Rule, theta: &[f64]| match model.kind.exact_arms() {
+        let plain = |rule: &Rule, theta: &[f64]| match model.kind.real_arms() {
             Some(two) => {
                 theta.iter().map(|&at| Ok(at_rates(rule, &[two.control], at)?.remove(0))).collect()
             }
             None => last_look_distributions(rule, model, theta, self.targets.negligible(), runtime),
         };
-        let null = model.kind.exact_arms().map_or(0.0, |two| two.null);
+        let null = model.kind.real_arms().map_or(0.0, |two| two.null);
         self.at_each((rule, rule.horizon()), plain, |rule| at_rates(rule, &self.controls, null))
     }
 
-    /// The chance of stopping with each decision (column) after each of some stages, and up to the next
-    /// (row). The last of them is the rule's last in reach.
+    /// The chance of stopping with each decision (column) after each of some stages, and up to the
+    /// next (row). The last of them is the rule's last in reach.
     pub fn stopping(
         &self,
         rule: &Rule,
@@ -99,21 +106,20 @@ impl Points {
                 .at_each(theta, runtime, |stops, at| stops.stopping_by(at, ends, decisions))
         };
         let on_grid = |rule: &Rule| {
-            let Some(two) = model.kind.exact_arms() else {
+            let Some(two) = model.kind.real_arms() else {
                 return Ok(Vec::new());
             };
             let (rule, stops) = ZRule::of(rule, model, two);
-            let sheets = rule.sheets(&self.controls, two.null, runtime)?;
-            let controls = &self.controls;
-            runtime.map(controls.len(), sheets.steps(), |index| {
-                let chances = sheets.chances(score::rates(controls[index], two.null), |_| true);
+            let (controls, pass) = (&self.controls, rule.pass(&self.controls, two.null, runtime)?);
+            let table = |index: usize| {
                 let mut table = Array2::zeros((ends.len(), decisions));
-                for (stop, chance) in stops.iter().zip(chances) {
+                for (stop, chance) in stops.iter().zip(pass.chances(controls[index], |_| true)) {
                     table[[ends.partition_point(|&end| end < stop.stage), stop.accept.into()]] +=
                         chance;
                 }
                 table
-            })
+            };
+            runtime.map(controls.len(), pass.steps(), table)
         };
         self.at_each((rule, ends[ends.len() - 1]), plain, on_grid)
     }

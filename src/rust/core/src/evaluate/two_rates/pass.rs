@@ -1,0 +1,118 @@
+//! A pass over a rule for two rates: exact where that is quick or was asked for, and else
+//! corrected.
+
+use super::corrected::Equivalents;
+use super::exact::Sheets;
+use super::z_rule::ZRule;
+use crate::error::Result;
+use crate::model::look_distribution::LookDistribution;
+use crate::model::two_rates::Evaluation;
+use crate::model::Model;
+use crate::rule::Rule;
+use crate::runtime::Runtime;
+
+/// A test is exact if a pass over its range of control rates takes no more steps than this, or if
+/// no arm has more patients.
+const MOST_EXACT_STEPS: f64 = 1e9;
+const FEW_PATIENTS: u32 = 1000;
+
+/// Any pass that takes no more steps than this is exact.
+const QUICK_STEPS: f64 = 3e7;
+
+/// The model of a rule, with the best evaluation that can be afforded. Data other than two rates
+/// have only one.
+pub fn model_for(rule: &Rule, model: &Model) -> Model {
+    let Some(two) = model.kind.two_rates() else {
+        return model.clone();
+    };
+    let rule = ZRule::of(rule, model, two).0;
+    let is_small = rule.looks.iter().all(|look| look.arms.iter().all(|&arm| arm <= FEW_PATIENTS));
+    let is_exact = is_small || rule.range_steps() <= MOST_EXACT_STEPS;
+    model.with_kind(model.kind.evaluated(if is_exact {
+        Evaluation::Exact
+    } else {
+        Evaluation::Corrected
+    }))
+}
+
+/// What gives the chances of a rule's stops at some control rates.
+pub(crate) struct Pass<'a> {
+    rule: &'a ZRule,
+    theta: f64,
+    /// None if the chances are corrected.
+    sheets: Option<Sheets<'a>>,
+}
+
+impl ZRule {
+    /// The steps of an exact pass over the null's range of control rates.
+    pub fn range_steps(&self) -> f64 {
+        /// The control rates at which each value of the pass is then used.
+        const USES: f64 = 30.0;
+        let (steps, values) = self.work(self.two.range_at(self.two.null), self.two.null);
+        steps + USES * values
+    }
+
+    pub(super) fn is_exact_between(&self, controls: (f64, f64), theta: f64) -> bool {
+        self.two.evaluation == Evaluation::Exact || self.work(controls, theta).0 <= QUICK_STEPS
+    }
+
+    /// The pass for some rising control rates.
+    pub fn pass(&self, controls: &[f64], theta: f64, runtime: &Runtime) -> Result<Pass<'_>> {
+        let is_exact = self.is_exact_between((controls[0], controls[controls.len() - 1]), theta);
+        let sheets = is_exact.then(|| self.sheets(controls, theta, runtime)).transpose()?;
+        Ok(Pass { rule: self, theta, sheets })
+    }
+
+    /// The steps of [`ZRule::chances`], under the null.
+    pub fn steps(&self) -> f64 {
+        let (planned, null) = ((self.two.control, self.two.control), self.two.null);
+        match self.is_exact_between(planned, null) {
+            true => self.work(planned, null).0,
+            false => self.corrected_steps(self.two.rates(self.two.control, null)),
+        }
+    }
+
+    /// The chance of each stop, at the planned control rate.
+    pub fn chances(&self, theta: f64) -> Vec<f64> {
+        let pass = self.pass(&[self.two.control], theta, &Runtime::default());
+        let pass =
+            pass.expect("one rate is within the limits, and nothing interrupts this runtime");
+        pass.chances(self.two.control, |_| true)
+    }
+
+    /// For each of some rising control rates, the chances of arriving at the last look with each z.
+    pub fn last_look_distributions(
+        &self,
+        controls: &[f64],
+        theta: f64,
+        known: &Equivalents,
+        runtime: &Runtime,
+    ) -> Result<Vec<LookDistribution>> {
+        let rates: Vec<[f64; 2]> =
+            controls.iter().map(|&rate| self.two.rates(rate, theta)).collect();
+        if self.two.evaluation == Evaluation::Exact {
+            return self.sheets(controls, theta, runtime)?.last_look_distributions(&rates, runtime);
+        }
+        let steps = self.corrected_steps([self.two.control; 2]) as usize;
+        let at =
+            |rates: [f64; 2]| runtime.spend(steps).map(|()| self.corrected_last_look(rates, known));
+        rates.into_iter().map(at).collect()
+    }
+}
+
+impl Pass<'_> {
+    /// The steps of one control rate.
+    pub fn steps(&self) -> usize {
+        let corrected = || self.rule.corrected_steps([self.rule.two.control; 2]) as usize;
+        self.sheets.as_ref().map_or_else(corrected, Sheets::steps)
+    }
+
+    /// The chance of each stop, or 0 unless its decision `counts`.
+    pub fn chances(&self, control: f64, counts: impl Fn(u8) -> bool) -> Vec<f64> {
+        let rates = self.rule.two.rates(control, self.theta);
+        match &self.sheets {
+            Some(sheets) => sheets.chances(rates, counts),
+            None => self.rule.corrected_chances(rates, counts),
+        }
+    }
+}
