@@ -10,6 +10,8 @@ analysis <- quote({
   middle <- mean(range(operating_characteristics(x)$theta))
   data <- if (x$model$name %in% c("two_means", "hazard_ratio", "two_proportions")) {
     data.frame(n = looks[1], z = 0.5)
+  } else if (x$model$name == "rate_ratio") {
+    data.frame(n = looks[1], total = round(looks[1] / (1 + 1 / (x$model$ratio * middle))))
   } else {
     data.frame(n = looks[1], total = round(looks[1] * middle))
   }

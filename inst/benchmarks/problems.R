@@ -128,6 +128,20 @@ random_arms <- function() {
   ))
 }
 
+# Two arms on the scale of a ratio, in the same way.
+random_ratios <- function() {
+  ratio <- pick(c(1, 2, 0.25), c(5, 2, 2))
+  sd <- (1 + ratio) / sqrt(ratio)
+  control <- pick(c(0.03, 0.1, 0.3))
+  pick(list(
+    list(name = "rate_ratio", call = bquote(model_rate_ratio(.(ratio))), effects = c(0.25, 0.5),
+         theta = function(effect) round(exp(sd * effect), 2)),
+    list(name = "two_proportions", effects = c(0.01, 0.3 * sqrt(control)),
+         call = bquote(model_two_proportions(.(control), .(ratio), effect = "ratio")),
+         theta = function(effect) round(sin(asin(sqrt(control)) + sd * effect / 2)^2 / control, 2))
+  ))
+}
+
 # One sample, described in the same way.
 random_sample <- function() {
   model <- random_model()
@@ -148,8 +162,9 @@ random_terms <- function(has_arms, size) {
 }
 
 # A trial: a null with a hypothesis on one side or on both, in two arms or under a protocol's terms.
-random_trial <- function(has_arms) {
-  model <- if (has_arms) random_arms() else random_sample()
+random_trial <- function(random_kind) {
+  model <- random_kind()
+  has_arms <- !identical(random_kind, random_sample)
   effect <- runif(1, model$effects[1], model$effects[2])
   sides <- pick(list(1, -1, c(-1, 1)), c(5, 3, 2))
   theta <- vapply(c(null = 0, stats::setNames(sides, c("a", "b")[seq_along(sides)])) * effect,
@@ -168,11 +183,13 @@ random_trial <- function(has_arms) {
 }
 
 # The `uneven` problems have an easy pair of hypotheses beside a hard one. Those that follow are
-# trials, with `two_arms` or with one sample and some `terms`.
-sweep_problems <- function(count = 300, seed = 1, uneven = 50, two_arms = 90, terms = 60) {
+# trials, with `two_arms`, with one sample and some `terms`, or on the scale of `ratios`.
+sweep_problems <- function(count = 300, seed = 1, uneven = 50, two_arms = 90, terms = 60,
+                           ratios = 40) {
   set.seed(seed)
   do.call(rbind, c(
     lapply(c(rep(1, count), seq(2, 4, length.out = uneven)), random_problem),
-    lapply(rep(c(TRUE, FALSE), c(two_arms, terms)), random_trial)
+    lapply(rep(c(random_arms, random_sample, random_ratios), c(two_arms, terms, ratios)),
+           random_trial)
   ))
 }
