@@ -44,16 +44,22 @@ pub(crate) struct Pass<'a> {
 }
 
 impl ZRule {
+    /// The steps of an exact pass for the control rates between two.
+    fn steps_between(&self, (low, high): (f64, f64), theta: f64) -> f64 {
+        /// The control rates of a range at which each value of the pass is then used.
+        const USES: f64 = 30.0;
+        let (steps, values) = self.work((low, high), theta);
+        steps + if low < high { USES * values } else { 0.0 }
+    }
+
     /// The steps of an exact pass over the null's range of control rates.
     pub fn range_steps(&self) -> f64 {
-        /// The control rates at which each value of the pass is then used.
-        const USES: f64 = 30.0;
-        let (steps, values) = self.work(self.two.range_at(self.two.null), self.two.null);
-        steps + USES * values
+        self.steps_between(self.two.range_at(self.two.null), self.two.null)
     }
 
     pub(super) fn is_exact_between(&self, controls: (f64, f64), theta: f64) -> bool {
-        self.two.evaluation == Evaluation::Exact || self.work(controls, theta).0 <= QUICK_STEPS
+        self.two.evaluation == Evaluation::Exact
+            || self.steps_between(controls, theta) <= QUICK_STEPS
     }
 
     /// The pass for some rising control rates.
