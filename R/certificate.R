@@ -196,6 +196,8 @@ scope_phrase <- function(test) {
 search_sentence <- function(test) {
   if (has_unproved_looks(test)) {
     " A search chose the looks, and has not proved that no others do better."
+  } else if (!is.null(test[["timing"]])) {
+    " A search chose the last look, and has not proved that no other does better."
   }
 }
 

@@ -56,27 +56,54 @@ with_lattice <- function(problem) {
 }
 
 # The same for the searches, which can also choose the looks and the shortest horizon.
-check_search_problem <- function(theta, horizon, looks, n_looks, model, call = caller_env()) {
+check_search_problem <- function(theta, horizon, looks, n_looks, timing, model,
+                                 call = caller_env()) {
   shortest <- is.character(horizon)
   if (shortest && !identical(unname(text_key(horizon)), "shortest")) {
     abort_about("horizon", "{.arg horizon} must be a whole number or {.val shortest}, not
                             {in_words(horizon)}.", call)
   }
-  if (!is.null(looks) && (shortest || !is.null(n_looks))) {
-    abort_about(if (shortest) "horizon" else "n_looks", c(
-      if (shortest) {
-        "{.arg horizon} cannot be {.val shortest} with {.arg looks}, whose last is the horizon."
-      } else {
-        "{.arg n_looks} cannot be given with {.arg looks}."
-      },
-      i = "{.arg looks} says where the looks are, and {.arg n_looks} leaves that to the search."
-    ), call)
-  }
-  problem <- check_problem(theta, if (!shortest) horizon, looks, model, !is.null(n_looks), call)
-  n_looks <- check_n_looks(n_looks, problem$theta, call)
-  problem <- c(problem, list(shortest = shortest, n_looks = n_looks))
+  given <- c(looks = !is.null(looks), n_looks = !is.null(n_looks), timing = !is.null(timing))
+  check_one_schedule(names(which(given)), shortest, call)
+  problem <- check_problem(theta, if (!shortest) horizon, looks, model, any(given[-1]), call)
+  problem <- c(problem, list(
+    shortest = shortest, n_looks = check_n_looks(n_looks, problem$theta, call),
+    timing = if (!is.null(timing)) check_timing(timing, call)
+  ))
   check_arms_schedule(problem, call)
   problem
+}
+
+check_one_schedule <- function(given, shortest, call) {
+  hint <- "{.arg looks} says where the looks are. {.arg n_looks} leaves that to the search, and
+           {.arg timing} only their scale."
+  if (shortest && "looks" %in% given) {
+    abort_about("horizon", c(
+      "{.arg horizon} cannot be {.val shortest} with {.arg looks}, whose last is the horizon.",
+      i = hint
+    ), call)
+  }
+  if (length(given) > 1) {
+    abort_about(given[2], c("{.arg {given[2]}} cannot be given with {.arg {given[1]}}.", i = hint),
+                call)
+  }
+}
+
+# The looks' fractions of the last.
+check_timing <- function(timing, call) {
+  timing <- round_if_near(check_numeric(timing, "timing", call))
+  is_count <- length(timing) == 1 && isTRUE(timing >= 1 && timing == trunc(timing))
+  check_limit(if (is_count) timing else length(timing), most_timed_looks, "looks", "timing", call)
+  if (is_count) {
+    return(seq_len(timing) / timing)
+  }
+  hint <- "Write {.code c(0.5, 0.75, 1)}, or 3 for three equally spaced looks."
+  check_each(timing, timing <= 1 & diff(c(0, timing)) >= 1e-6,
+             "fractions that rise from above 0 to 1", "timing", call, hint)
+  if (!identical(utils::tail(timing, 1), 1)) {
+    abort_about("timing", c("{.arg timing} must end at 1, which is the last look.", i = hint), call)
+  }
+  timing
 }
 
 # The number of looks of each hypothesis.
@@ -103,8 +130,9 @@ check_nothing_to_choose <- function(problem, call = caller_env()) {
     abort_about("undecided", "{.arg undecided} is a target, so it needs {.arg alpha}, not
                               {.arg lambda}.", call)
   }
-  if (problem$shortest || !is.null(problem$n_looks)) {
-    arg <- if (problem$shortest) "horizon" else "n_looks"
+  given <- c(horizon = problem$shortest, lengths(problem[c("n_looks", "timing")]) > 0)
+  if (any(given)) {
+    arg <- names(which(given))[1]
     abort_about(arg, "{.arg {arg}} can be left to the search only with {.arg alpha}, not with
                       {.arg lambda}.", call)
   }
@@ -141,11 +169,14 @@ as_schedule <- function(accept_at) {
 }
 
 looks_hint <- "{.arg looks} holds sample sizes, such as {.code c(20, 40, 60)}, not their number."
+timing_hint <- "{.arg looks} holds sample sizes. For fractions of a last look that is still to be
+                chosen, give {.arg timing} to {.fn design_optimal} or {.fn design_spending}."
 
 check_looks <- function(looks, k, facts, call) {
   check_horizon_limit(length(looks), k, "looks", call)
   looks <- if (facts$whole_looks) {
-    check_counts(looks, "looks", 1, call, looks_hint)
+    are_fractions <- is.numeric(looks) && isTRUE(all(looks > 0 & looks <= 1))
+    check_counts(looks, "looks", 1, call, if (are_fractions) timing_hint else looks_hint)
   } else {
     check_free_looks(looks, facts, call)
   }
@@ -174,7 +205,7 @@ check_plain_schedule <- function(horizon, looks, ..., call = caller_env()) {
   refused <- c(
     n_looks = "n_looks" %in% ...names(), looks = rlang::is_bare_list(looks),
     horizon = is.character(horizon) && identical(unname(text_key(horizon)), "shortest"),
-    undecided = "undecided" %in% ...names()
+    undecided = "undecided" %in% ...names(), timing = "timing" %in% ...names()
   )
   if (any(refused)) {
     arg <- names(which(refused))[1]

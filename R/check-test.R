@@ -99,6 +99,7 @@ problem_soundness <- function(test) {
     alpha = optional(function(x) is_alpha(x, test)),
     undecided_target = optional(function(x) is_undecided(x, k)),
     power_for = optional(function(x) is_sizes(x, k - 1, k) && length(test[["alpha"]]) == k),
+    timing = optional(function(x) is_numbers(x, length(x), 0, 1)),
     replanned = optional(function(x) is_replanning(x, test))
   )
 }
@@ -111,6 +112,7 @@ terms_soundness <- function(test) {
       has_null || !facts_of(test)$two_arms && identical(x %||% NA_integer_, NA_integer_)
     },
     halved = optional(function(x) isTRUE(x) && can_be_halved(test)),
+    spending = optional(function(x) all(has_null, is_spending(x, test))),
     binding = optional(function(x) isTRUE(x) || isFALSE(x) && has_null),
     min_n = optional(function(x) {
       is_numbers(x, k) && is.null(dim(x)) && !any(is_before(test[["horizon"]], x))

@@ -1,9 +1,9 @@
 #' Bring your own plan, or a test from an old script
 #'
-#' `as_sequential_test()` turns a table of cut-offs, or a list-matrix from the paper's script,
-#' into a test with everything that a designed one has: exact errors,
-#' [summary()][summary.sequential_test()], [plot()][plot.sequential_test()], [run_test()] and the
-#' rest. `as.matrix()` gives a test's list-matrix.
+#' `as_sequential_test()` turns a table of cut-offs, a design from gsDesign or rpact, or a
+#' list-matrix from the paper's script, into a test with everything that a designed one has: exact
+#' errors, [summary()][summary.sequential_test()], [plot()][plot.sequential_test()], [run_test()]
+#' and the rest. `as.matrix()` gives a test's list-matrix.
 #'
 #' @section Tables:
 #' | Layout | Columns |
@@ -50,9 +50,21 @@
 #' are absurd. It names a cause, such as means or z values in place of sums, if the plan has
 #' sensible errors when it is read that way.
 #'
-#' @param x For `as_sequential_test()`, a data frame, or a list-matrix as [OptTest()] returns; a
-#'   [sequential_test] is returned as it is. For `as.matrix()`, a `sequential_test` for
-#'   Bernoulli data with a horizon of at most 100,000.
+#' @section Designs from gsDesign and rpact:
+#' `x` may be the result of `gsDesign()` or `gsSurv()`, or from rpact a group sequential design or a
+#' plan from `getSampleSizeMeans()`, `getSampleSizeRates()` or `getSampleSizeSurvival()`. Only its
+#' fields are read, so neither package is needed. The test has its cut-offs, its spending functions
+#' and whether its futility binds. A two-sided design needs three hypotheses.
+#'
+#' Sizes are taken as they stand, except that patients are rounded up, with a message. A design
+#' without sizes is scaled to have its own power at `theta`. One with sizes gets a warning if
+#' `theta` and `model` give it quite another power. A function that is not among the
+#' [spending_functions] gets a warning too, and straight lines take its place. Adaptive designs are
+#' refused.
+#'
+#' @param x For `as_sequential_test()`, a data frame, a design from gsDesign or rpact, or a
+#'   list-matrix as [OptTest()] returns; a [sequential_test] is returned as it is. For
+#'   `as.matrix()`, a `sequential_test` for Bernoulli data with a horizon of at most 100,000.
 #' @param theta A numeric vector of distinct values, or a list of [classes]: the hypotheses.
 #'   Their names are the labels that a table uses. For a list-matrix they are in the order in which
 #'   it numbers them.
@@ -61,6 +73,8 @@
 #' @param binding `TRUE` or `FALSE`: whether the plan's stops for futility bind. See
 #'   [protocol_terms].
 #' @param ... Not used.
+#' @param spending One of the [spending_functions], or a list of them: those that the plan's
+#'   protocol names. There is a warning if its cut-offs do not follow the null's.
 #' @return A `sequential_test`, or a list-matrix.
 #' @examples
 #' # Simon's design: stop with at most 1 response in 10, and go ahead with at least 6 in 29
@@ -80,37 +94,62 @@
 #' old <- MSPRT(300, rep(log(40), 3), theta)
 #' identical(as.matrix(as_sequential_test(old, theta)), old)
 #' @export
-as_sequential_test <- function(x, theta, model = model_bernoulli(), scale = NULL, binding = TRUE) {
+as_sequential_test <- function(x, theta, model = model_bernoulli(), scale = NULL, binding = TRUE,
+                               ..., spending = NULL) {
   call <- current_env()
+  check_no_dots(...)
   check_given(x, "x", call)
   if (inherits(x, "sequential_test")) {
     own <- model_of(check_test(x, "x"))
-    is_other <- c(
+    check_own_arguments(c(
       model = !missing(model) && !identical(model, own),
       theta = !missing(theta) && !is_same_theta(check_hypotheses(theta, own), x$theta),
-      binding = !missing(binding) && !identical(binding, is_binding(x))
-    )
-    if (any(is_other)) {
-      arg <- names(which(is_other))[1]
-      abort_about(arg, "{.arg {arg}} must be that of {.arg x}, or left out.", call)
-    }
+      binding = !missing(binding) && !identical(binding, is_binding(x)),
+      spending = !is.null(spending) &&
+        !identical(check_spending(spending, x$theta, call), x$spending)
+    ), call)
     return(x)
   }
   check_model(model)
-  if (!is.data.frame(x)) {
-    check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.")
+  check_convertible(x, model, call)
+  problem <- new_problem(theta, model, call)
+  problem$binding <- check_binding(binding, problem$theta, call)
+  problem$scale <- if (!is.null(scale)) check_scale(scale, NULL, problem)
+  problem$spending <- if (!is.null(spending)) check_spending(spending, problem$theta, call)
+  test <- if (is_peer_design(x)) {
+    test_from_peer(x, problem, !missing(binding), call)
+  } else if (is.data.frame(x)) {
+    test_from_table(x, problem, call)
+  } else {
+    test_from_matrix(x, problem, call)
+  }
+  if (!is.null(spending)) {
+    warn_if_off_function(test, call)
+  }
+  test
+}
+
+# Refuses an argument that `is_other` than `x` says.
+check_own_arguments <- function(is_other, call) {
+  if (any(is_other)) {
+    arg <- names(which(is_other))[1]
+    abort_about(arg, "{.arg {arg}} must be that of {.arg x}, or left out.", call)
+  }
+}
+
+check_convertible <- function(x, model, call) {
+  if (!is.data.frame(x) && !is_peer_design(x)) {
+    check_list_matrix(x, "x", "For a plan, give a data frame; see {.code ?as_sequential_test}.",
+                      call)
     if (!identical(model, model_bernoulli())) {
       abort_about("model", "{.arg model} must be for Bernoulli data, as a list-matrix is.", call)
     }
   }
-  problem <- new_problem(theta, model, call)
-  problem$binding <- check_binding(binding, problem$theta, call)
-  problem$scale <- if (!is.null(scale)) check_scale(scale, NULL, problem)
-  if (is.data.frame(x)) {
-    return(test_from_table(x, problem, call))
-  }
+}
+
+test_from_matrix <- function(x, problem, call) {
   blame <- c(test = "x", hypotheses = "theta")
-  found <- engine(rs_from_matrix, x, problem, blame = blame)
+  found <- engine(rs_from_matrix, x, problem, blame = blame, call = call)
   # Many tests cannot stop in their first stages. That alone is no schedule.
   looks <- if (any(diff(found$looks) > 1) || length(found$looks) == 1) found$looks
   integer_stages <- sum(!vapply(unclass(x)[2, ], is.double, NA))

@@ -11,8 +11,7 @@
 #'
 #' If no test is found, the error has class `multihypothesis_error_unmet`. Its field
 #' `proved` says whether it is proved that no orderly test meets the targets within the
-#' horizon, and its field `horizon` holds one that works, or `NA`. For two proportions that comes
-#' from the normal approximation, and can fall short.
+#' horizon, and its field `horizon` holds one that works, or `NA`.
 #'
 #' Every test designed from `alpha` is *orderly*, which means two things.
 #'
@@ -51,7 +50,7 @@
 #' @param horizon A whole number: the most observations allowed. For Poisson counts it is an
 #'   exposure, and need not be whole. By default, enough that more would save only a millionth of
 #'   the ESS, or up to a thousandth where the search is slow, as far as the [limits] allow. With
-#'   `n_looks` there is no limit by default.
+#'   `n_looks` or `timing` there is no limit by default.
 #'
 #'   Or `"shortest"`, for the least horizon at which an orderly test meets the targets, and the
 #'   best within it. Simon's "minimax" design is the test that [design_optimal()] then gives with
@@ -81,6 +80,10 @@
 #'   look rejects the null only if the plain one-sided p-value is at most this.
 #' @param binding `TRUE` or `FALSE`. With `FALSE`, the null's target holds even if every stop for
 #'   futility is overruled.
+#' @param ... Must be empty.
+#' @param timing A numeric vector of the looks' fractions of the last, or a whole number of equally
+#'   spaced looks, in place of `looks`. The search then chooses the last look, up to `horizon`, and
+#'   rounds the others as [design_spending()] does. It needs `alpha`.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -102,8 +105,9 @@
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
                            horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL,
                            model = model_bernoulli(), min_n = NULL, interim_p = NULL,
-                           binding = TRUE) {
-  problem <- check_search_problem(theta, horizon, looks, n_looks, model)
+                           binding = TRUE, ..., timing = NULL) {
+  check_no_dots(...)
+  problem <- check_search_problem(theta, horizon, looks, n_looks, timing, model)
   terms <- check_terms(min_n, interim_p, binding, problem)
   problem <- c(problem, terms)
   check_one_of(alpha, lambda, c("alpha", "lambda"))

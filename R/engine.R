@@ -69,6 +69,7 @@ search_engine <- function(routine, problem, facts = NULL, call = caller_env()) {
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule
   blame <- c(work = work, schedule = schedule, thresholds = "log_threshold", order = "after")
-  facts <- c(facts, list(words = facts_of(problem)))
+  are_fractions <- length(problem$looks) > 1 && max(problem$looks) <= 1
+  facts <- c(facts, list(words = facts_of(problem), are_fractions = are_fractions))
   engine(routine, problem, blame = blame, facts = facts, progress = progress, call = call)
 }

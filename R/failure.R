@@ -130,8 +130,11 @@ abort_unmet <- function(failure, arg, facts, call) {
   } else {
     paste0("A horizon of {works} ", verb, if (arg == "looks") ": add it to {.arg looks}", ".")
   }
-  # Looks that end far too soon were probably meant as a count, or as the looks' numbers.
-  hint <- if (arg == "looks" && failure$horizon %in% 1:10 && !exposures) {
+  # Looks that end far too soon were probably meant as fractions, as a count, or as the looks'
+  # numbers.
+  hint <- if (arg == "looks" && isTRUE(facts$are_fractions)) {
+    timing_hint
+  } else if (arg == "looks" && failure$horizon %in% 1:10 && !exposures) {
     paste(looks_hint, "For a number, see {.arg n_looks} in {.fn design_optimal}.")
   }
   abort_about(

@@ -47,14 +47,19 @@ analysis_roles <- function(facts) {
       new_role("z", "z(value|score|stat(istic)?)", if (!is_counted) "statistic"),
       new_role("se", "(std|standard)err(or)?|sem|se(coef|log(hr)?)"),
       new_role("sd", sd_names),
-      new_role("df", "degreesoffreedom")
+      new_role("df", "degreesoffreedom"),
+      spending_time_role()
     ),
     Map(arm_role, rep(names(figure_names), each = 2), names(arm_names))
   )
   names(roles) <- vapply(roles, `[[`, "", "name")
   read <- unlist(lapply(facts$summaries(), `[`, c("columns", "optional")))
   arms <- if (facts$two_arms) paste0(if (is_events) "events_" else "n_", names(arm_names))
-  roles[names(roles) %in% c(read, arms, "estimate", "z")]
+  roles[names(roles) %in% c(read, arms, "estimate", "z", "spending_time")]
+}
+
+spending_time_role <- function() {
+  new_role("spending_time", "spend(ing)?fraction|ustime")
 }
 
 # A table without the columns that only seem to have a role: the cut-offs and the unbiased estimate
@@ -65,7 +70,7 @@ without_asides <- function(table, test) {
   facts <- facts_of(test)
   is_copy <- identical(table[["statistic"]], table[["estimate"]]) && !facts$two_arms
   is_aside <- names %in% c(
-    wide_columns(test$theta)$name, if ("median_estimate" %in% names) "estimate",
+    wide_columns(test$theta)$name, repeated_columns, if ("median_estimate" %in% names) "estimate",
     if (is_copy) "statistic"
   )
   if (!facts$whole_totals && any(is_named(names, "mean|estimate"))) {

@@ -16,8 +16,17 @@ summarised <- function(x, summary, test, origin) {
   if (!is.null(seen$controls)) {
     warn_of_split(max(seen$controls), max(seen$n), test)
   }
-  seen$figures <- x[grep("_(control|treated)$", names(x))]
+  seen$spending_time <- if (!is.null(x[["spending_time"]])) check_spending_time(x, origin)
+  seen$figures <- x[grep("_(control|treated|time)$", names(x))]
   seen
+}
+
+check_spending_time <- function(x, origin) {
+  time <- x$spending_time
+  check_cells((time >= 0 & time <= 1) %in% TRUE, origin, time,
+              "{.field {role_name('spending_time', origin)}} must be from 0 to 1, not {value}.")
+  check_cells(diff(c(0, time)) >= 0, origin, time,
+              "{.field {role_name('spending_time', origin)}} falls to {value}.")
 }
 
 # The column of a role as the user called it.

@@ -54,7 +54,7 @@ roles_needed <- function(summary, given, filled) {
   sources <- lapply(summary$columns, function(role) {
     sources_of(role, filled) %||% sources_of(role, given)
   })
-  c(unlist(sources), intersect(summary$optional, filled))
+  c(unlist(sources), intersect(c(summary$optional, "spending_time"), filled))
 }
 
 abort_no_summary <- function(table, test, call) {
@@ -69,7 +69,7 @@ abort_no_summary <- function(table, test, call) {
 
 # Some cells without the rows that hold only the size of a look that is still to come.
 without_looks_to_come <- function(cells) {
-  is_size <- names(cells$columns) %in% c(size_roles, "df")
+  is_size <- names(cells$columns) %in% c(size_roles, "df", "spending_time")
   has_result <- Reduce(`|`, lapply(cells$columns[!is_size], Negate(is.na)))
   if (!any(has_result)) {
     return(cells)
@@ -103,7 +103,7 @@ usual_size <- function(role, test) {
   theta <- max(abs(inner_ends(test$theta)))
   switch(role,
     n = , df = test$max_n / 2,
-    z = 1,
+    z = , spending_time = 1,
     estimate = theta,
     total = theta * test$max_n / 2,
     se = planned_se(test$max_n / 2, test),

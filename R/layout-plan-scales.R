@@ -50,7 +50,7 @@ in_totals <- function(plan, problem, call) {
 trial_plan <- function(cells, table, layout, problem, call) {
   null <- null_rank(problem$theta, check_null(problem$theta, "efficacy", call))
   k <- length(problem$theta)
-  if (k > 3 || k == 3 && null != 2) {
+  if (!is_trial(problem$theta)) {
     abort_table("With {.field efficacy}, {.arg x} must be a plan for two hypotheses, or for three
                  with the null in the middle.", call)
   }

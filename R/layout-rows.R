@@ -32,6 +32,7 @@ read_rows <- function(data, given, final, test, call) {
   ends$is_kept <- can_be_analysed(x, ends$is_analysis, is.null(given$by), origin)
   x <- lapply(x, `[`, ends$is_kept)
   origin$row <- origin$row[ends$is_kept]
+  x$spending_time <- spending_time_in_rows(table, origin)
   seen <- summarised(x, choose_summary(names(x), test), test, origin)
   seen$analyses <- sum(ends$is_kept & ends$is_analysis)
   seen[c("failure", "contrast")] <- list(outcomes$failure, arms$contrast)
@@ -40,6 +41,15 @@ read_rows <- function(data, given, final, test, call) {
   seen$figures <- c(periods, x[names(x) != "n"])
   seen$has_periods <- !is.null(by)
   seen
+}
+
+# Each analysis has the time of its last row, if there is such a column.
+spending_time_in_rows <- function(table, origin) {
+  position <- find_roles(table, list(spending_time_role()), origin)
+  if (!is.na(position)) {
+    column <- column_in_rows(position, table, origin)
+    check_numeric(read_values(column$values, column$origin, FALSE, 1, table), "data", origin$call)
+  }
 }
 
 check_row_arguments <- function(given, terms, facts, call) {

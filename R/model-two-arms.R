@@ -18,19 +18,19 @@
 #' | `model_hazard_ratio()` | The treated hazard over the control hazard | Events in both arms |
 #' | `model_rate_ratio()` | The treated arm's rate of events over the control's | The same |
 #'
-#' Except for a rate ratio, a sequential design needs `looks` or `n_looks`, and its rule is in terms
-#' of a z statistic against the null, which rises with `theta`. It can be shown as estimates too;
-#' see [scales]. Tables have the patients of each arm: `n_control` is `n / (1 + ratio)`, rounded,
-#' and `n_looks` keeps the ratio exactly where it can. [monitor_test()] applies a test to data.
-#' `vignette("two-arms")` has examples.
+#' Except for a rate ratio, a sequential design needs `looks`, `n_looks` or `timing`, and its rule
+#' is in terms of a z statistic against the null, which rises with `theta`. It can be shown as
+#' estimates too; see [scales]. Tables have the patients of each arm: `n_control` is `n / (1 +
+#' ratio)`, rounded, and `n_looks` keeps the ratio exactly where it can. [monitor_test()] applies a
+#' test to data. `vignette("ab-test")` and `vignette("survival")` have examples.
 #'
 #' @section Two means:
 #' The figures hold for the planned `sd`. [monitor_test()] uses the observed spreads, by Welch's t.
 #'
 #' @section Hazard ratios:
 #' The statistic is the log-rank z, with an information of `n * ratio / (1 + ratio)^2`. All figures
-#' rest on that normal approximation, which assumes proportional hazards. The package counts events,
-#' and says nothing of how many patients or how much time it takes to see them. Outside hazard
+#' rest on that normal approximation, which assumes proportional hazards. A test counts events,
+#' and [timeline()] gives the patients and the time that it takes to see them. Outside hazard
 #' ratios of 1/3 to 3 the approximation is poor, and printing says so.
 #'
 #' @section Rate ratios:
@@ -160,9 +160,9 @@ warn_if_percentages <- function(theta, ratio) {
 
 check_arms_schedule <- function(problem, call = caller_env(), arg = "looks") {
   facts <- facts_of(problem)
-  if (facts$is_rule_on_z && is.null(problem$looks %||% problem$n_looks)) {
+  if (facts$is_rule_on_z && is.null(problem$looks %||% problem$n_looks %||% problem$timing)) {
     abort_about("looks", c(
-      "A test of two arms needs {.arg looks} or {.arg n_looks}.",
+      "A test of two arms needs {.arg looks}, {.arg n_looks} or {.arg timing}.",
       i = "For one look, use {.fn design_fixed}."
     ), call)
   }

@@ -93,7 +93,8 @@ analysis_lines <- function(run) {
     format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0),
     one_line(sprintf("The %s is for %s.", facts$plain_estimate, run[["contrast"]])),
     if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.",
-    if (run$scale == "z") sign_sentence(run$test), ""
+    if (run$scale == "z") sign_sentence(run$test),
+    format_prose(spending_sentence(run$test)), ""
   )
 }
 

@@ -3,8 +3,10 @@
 #' Give the data so far, as raw rows, as a summary of each analysis or as Cox fits, and get the
 #' verdict. The analyses may come at any sample sizes. Their cut-offs come from the plan by error
 #' spending, as in `replan(method = "spending")`, so the null keeps its target. That holds only if
-#' the times of the analyses have nothing to do with the results. The error is spent by `n`, and not
-#' by the information that `se` shows. [reading_tables] has the rules for names and cells.
+#' the times of the analyses have nothing to do with the results. The error is spent by the plan's
+#' [spending_functions] at the time `n / max_n`, and not by the information that `se` shows. A
+#' column `spending_time`, from 0 to 1, takes the place of that time. [reading_tables] has the rules
+#' for names and cells.
 #'
 #' @section Raw rows:
 #' With a `formula`, `data` has a row for each unit or period, and the package does the summing.
@@ -73,6 +75,18 @@
 #' control arm, unless `control` says otherwise or the other level has a name such as "placebo".
 #' Printing says which arm is against which.
 #'
+#' @section Figures that hold at every look:
+#' The plain interval and p-value mislead if they are read at each analysis. The *repeated interval*
+#' allows for that: with the chance `conf_level`, those of all the analyses hold the true value at
+#' once. The *sequential p-value* is the least type I error at which the null would have been
+#' rejected by then, and is two-sided if the null is. Both hold whether or not the study stops.
+#'
+#' They spend by the null's function, or else along straight lines through the plan's type I error,
+#' with no stops for futility. A look that spends nothing has the whole range for its interval. Each
+#' look's level comes from the normal distribution. For counts it is applied to the exact tail, so
+#' the coverage is approximate. With counts or binding futility these figures can differ from the
+#' verdict. Printing then says so, and the verdict stands.
+#'
 #' @section Data after a stop:
 #' Data often go on arriving after a stop that binds. The verdict stands, as do the estimates and
 #' the p-values of the stop. The field `overrun` has those of all the data, for which the last row
@@ -82,7 +96,7 @@
 #'   same one at every analysis.
 #' @param data A data frame of raw rows or of summaries, or Cox fits.
 #' @param final `TRUE` if the last analysis is the last look, although it falls short of the plan's.
-#'   One at or beyond the plan's `max_n` is the last in any case.
+#'   One at or beyond the plan's `max_n`, or with a `spending_time` of 1, is the last in any case.
 #' @param conf_level A number between 0 and 1: the level of the interval.
 #' @param ... Must be empty.
 #' @param formula A formula for raw rows: the outcome, and then the arm or 1.
@@ -108,7 +122,8 @@
 #'   | `overrun` | `NULL`, or after a stop that binds a list on all the data. |
 #'
 #'   `analyses` has `n`, the plain `estimate`, the `statistic`, the cut-offs as in the wide table of
-#'   [boundaries()] and the `action`. Then come any `by` column and the figures of each arm.
+#'   [boundaries()] and the `action`. Then come any `by` column and the figures of each arm, and
+#'   last `repeated_low`, `repeated_high` and `sequential_p`.
 #'
 #'   `overrun` has `n`, `median_estimate`, `conf_int` and `p_value`, which is two-sided if the null
 #'   is. It `agrees` with the verdict if it is within the null's target exactly when the null was
@@ -141,21 +156,25 @@ monitor_test <- function(test, data, final = FALSE, conf_level = 0.95, ..., form
   given <- list(formula = formula, by = by, control = control, success = success)
   seen <- read_study(data, given, final, test, call)
 
-  taken <- until_last_look(seen$n[seq_len(seen$analyses %||% length(seen$n))], test)
-  skipped <- skipped_looks(taken[1], test, call)
-  looks <- c(skipped, taken)
-  if (!final && !reaches_last_look(max(looks), test)) {
-    looks <- c(looks, looks_to_come(looks, test))
-  }
-  counted <- seq_along(taken)
+  spent_as <- if (is.null(seen$spending_time)) seen$n else seen$spending_time * test$max_n
+  spent_as <- until_last_look(spent_as[seq_len(seen$analyses %||% length(seen$n))], test)
+  counted <- seq_along(spent_as)
+  skipped <- skipped_looks(seen$n[1], test, call)
+  looks <- c(skipped, seen$n[counted])
+  is_over <- final || reaches_last_look(max(spent_as), test)
+  later <- if (!is_over) looks_to_come(looks, test, max(spent_as))
   controls <- if (!is.null(seen$controls)) c(controls_at(skipped, test), seen$controls[counted])
-  spent <- by_spending(test, looks, NULL, "data", call, controls)
+  spent <- by_spending(test, c(looks, later), NULL, "data", call, controls,
+                       c(skipped, spent_as, pmax(later, max(spent_as))))
   path <- lapply(seen[c("n", "total")], as.double)
   # A look that counts as planned is at the plan's own size.
   path$n[counted] <- scheduled_looks(spent)[length(skipped) + counted]
   found <- engine(rs_follow, spent, path$n[counted], path$total[counted], max(skipped, 0),
                   call = call)
   run <- with_analyses(new_run(spent, found, path), seen, length(skipped), call)
+  # The last look spends all that is left.
+  spent_as <- replace(spent_as, counted == max(counted) & is_over, test$max_n)
+  run$analyses <- with_repeated(run, test, seen, spent_as, level, call)
   run["failure"] <- list(seen$failure)
   ordering <- if (has_stagewise_order(test, call)) "stagewise" else "proportion"
   run <- concluded(run, level, ordering, "data")
@@ -216,8 +235,13 @@ skipped_looks <- function(first, test, call) {
 }
 
 # The planned looks after the one that the latest analysis stands for, which is none if it is very
-# early. Of very many, some will do.
-looks_to_come <- function(looks, test) {
+# early. Of very many, some will do. A study can pass the planned size and still have error left, if
+# it is `spent_as` less.
+looks_to_come <- function(looks, test, spent_as) {
+  if (reaches_last_look(max(looks), test)) {
+    last <- ceiling(max(looks) / max(spent_as / test$max_n, 0.5))
+    return(min(last, max(facts_of(test)$population, max(looks))))
+  }
   planned <- looks_in_reach(test)
   nearest <- which.min(abs(c(0, planned) - max(looks))) - 1
   nearest <- if (max(looks) < min(test[["min_n"]] %||% 0)) 0 else nearest

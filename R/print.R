@@ -29,7 +29,7 @@ test_lines <- function(test) {
       if (has_classes) "Each figure is the worst over its class. None applies between the classes.",
       power_sentence(test), sides_sentence(test), binding_sentence(test),
       power_target_sentence(test),
-      replanning_sentence(test), against_data_sentence(test)
+      spending_sentence(test), replanning_sentence(test), against_data_sentence(test)
     ),
     paragraph(facts$basis_sentences(test)),
     if (!is.null(test$certificate)) c("", certificate_lines(test))
@@ -193,7 +193,7 @@ format_looks <- function(looks) {
 # With targets for pairs, each row shows the error that comes nearest to its target.
 error_columns <- function(test) {
   alpha <- test$alpha
-  if (test$method == "spending") {
+  if (test$method == "spending" && !is.null(test$replanned)) {
     return(lapply(list(`Error rate` = error_rate(test), Planned = test$replanned$error_rate),
                   format_column))
   }

@@ -13,11 +13,9 @@
 #' `replan()` before the outcomes at the new look are known, and do not try several sizes.
 #'
 #' @section Error spending:
-#' Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
-#' chances of that decision by each look, joined by straight lines from zero, are its *spending
-#' curve*. A new cut-off stops as often as the curve allows, so it depends on no later look. Where
-#' futility does not bind, the null's curves are those with it overruled. Straight lines spend a
-#' little more between the planned looks than a convex formula such as Lan and DeMets's would.
+#' Each cut-off guards against one wrong decision under one neighbouring hypothesis. It stops as
+#' often as the plan's [spending_functions] allow, or without those its own errors, so it depends on
+#' no later look. Where futility does not bind, the null's errors are those with it overruled.
 #'
 #' At a look that comes very late, the cut-offs for futility and efficacy can meet, and the test
 #' then ends there. Futility that does not bind gives way instead, so that the study can go on.
@@ -255,7 +253,7 @@ nearest_allowed <- function(own, planned, looks) {
 replanning_sentence <- function(test) {
   replanned <- test$replanned
   if (test$method == "spending") {
-    return("These cut-offs spend the errors of the plan at the looks that really came.")
+    return(NULL)
   }
   c(
     if (!is.null(replanned)) {

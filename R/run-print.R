@@ -78,11 +78,12 @@ run_details <- function(run) {
         null_stands_sentence(run)
       )
     } else {
-      paste0(
+      c(paste0(
         "The test can next stop at ", facts$size_label, " ", format_count(run$earliest_stop),
         ", and takes at most ", format_count(run$test$max_n), "."
-      )
+      ), repeated_sentence(run))
     },
+    repeated_differs_sentence(run),
     facts$run_sentences(run),
     futility_sentence(run),
     if (!run$stopped) outlook_sentences(run),

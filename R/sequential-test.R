@@ -17,6 +17,8 @@
 #' | `looks` | The sample sizes at which it may stop, or `NULL` for all. |
 #' | `accept_at` | A list of the looks of each hypothesis, or `NULL` if all have the same. |
 #' | `n_looks` | The most looks of each hypothesis, if the search chose them; else `NULL`. |
+#' | `timing` | The looks' fractions of the last, if they were given so; else `NULL`. |
+#' | `spending` | A list of its [spending_functions], or `NULL`. |
 #' | `replanned` | What [replan()] kept and gave up, or `NULL`. |
 #' | `alpha` | The targets, as a vector or a matrix, or `NULL`. |
 #' | `undecided_target` | The argument `undecided`, for each hypothesis, or `NULL`. |
@@ -60,7 +62,7 @@ method_titles <- c(
   msprt = "Matrix sequential probability ratio test",
   fixed = "Fixed-size test",
   converted = "Sequential test",
-  spending = "Sequential test"
+  spending = "Error-spending test"
 )
 
 # A test in format 1 has no such field, and no classes.
@@ -121,7 +123,7 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
   if (isTRUE(problem$shortest) && is.null(found$fields$two_rates)) {
     certificate$least_horizon <- found$least_horizon
   }
-  if (!is.null(problem$n_looks)) {
+  if (!is.null(certificate) && !is.null(problem$n_looks %||% problem$timing)) {
     problem[c("looks", "accept_at")] <- as_schedule(labelled(found$accept_at))
     certificate$horizon_limit <- if (problem$shortest) found$fields$horizon else problem$horizon
     problem$interim_p <- utils::tail(problem$interim_p, max(length(problem$looks) - 1, 1))
@@ -166,7 +168,9 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       worst_control = if (!is.null(two_rates)) {
         stats::setNames(two_rates$worst_control, c("error_rate", "non_binding_error"))
       },
-      halved = if (is.null(found$is_uneven)) problem$halved
+      halved = if (is.null(found$is_uneven)) problem$halved,
+      timing = problem$timing,
+      spending = problem$spending
     ),
     class = "sequential_test"
   )

@@ -37,13 +37,14 @@ is_planned <- function(looks, planned) {
 }
 
 # `arg` names the argument that gave the looks. The first may have had other `controls` than
-# planned.
-by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
+# planned. Each look spends as if it had its size in `spent_as`.
+by_spending <- function(test, looks, protect, arg, call, controls = NULL, spent_as = looks) {
   labels <- hypothesis_labels(test$theta)
   protect <- protect %||% check_null(test$theta, "method = \"spending\"", call)
   protected <- check_protect(protect, labels, call)
   planned <- looks_in_reach(test)
   kept <- looks_as_planned(looks, planned)
+  kept <- min(kept, which(!are_close(spent_as, looks)[-length(looks)]) - 1)
   if (!is.null(controls)) {
     kept <- min(kept, which(controls != controls_at(looks[seq_along(controls)], test)) - 1)
   }
@@ -56,13 +57,13 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
   check_limit(length(spent), most_respent_looks, "looks after it left the plan", arg, call)
   looks[seq_len(kept)] <- planned[seq_len(kept)]
   after <- c(0, looks)[kept + 1]
-  comes_early <- vapply(planned_looks(test), function(own) own[1] < test$max_n, NA)
+  comes_early <- vapply(planned_looks(test), function(own) own[1] < test$max_n, NA) |
+    spends_early(test)
   whole <- as_schedule(lapply(comes_early, function(early) if (early) looks else max(looks)))
   whole <- with_lattice(c(list(model = model_of(test), looks = looks), whole["accept_at"]))
   problem <- c(
-    list(theta = test$theta, model = model_of(test), test = test, planned_looks = planned),
+    plan_to_spend(test, spent_as[looks > after]),
     list(after = after, looks = looks[looks > after], protected = as.integer(protected)),
-    list(alpha = planned_targets(test), halved = test[["halved"]]),
     kept_terms(test, looks, arg, call)
   )
   problem$lattice <- c(whole$lattice, kept_lattice(test, after, looks, controls))
@@ -87,6 +88,15 @@ by_spending <- function(test, looks, protect, arg, call, controls = NULL) {
     spent <- new_sequential_test("spending", problem, engine(rs_assess, spent, call = call))
   }
   with_targets_met(spent, test)
+}
+
+# What the engine must know of a plan to spend its errors by some sizes.
+plan_to_spend <- function(test, spent_as) {
+  list(
+    theta = test$theta, model = model_of(test), test = test, planned_looks = looks_in_reach(test),
+    alpha = planned_targets(test), halved = test[["halved"]], spending = test[["spending"]],
+    functions = functions_of(test), spent_as = as.double(spent_as)
+  )
 }
 
 # For two means whose arms are not shared as planned: the null, and the factor by which that changes

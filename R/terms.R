@@ -8,7 +8,8 @@
 #' `min_n` is the least sample size at which a hypothesis may be accepted. `interim_p` is the
 #' largest p-value with which a look before the last may accept another hypothesis than the
 #' [null][null_hypothesis]. That is the plain one-sided p-value of the data so far, which is exact
-#' for counts. Haybittle and Peto's rule is `interim_p = 0.001`.
+#' for counts. Haybittle and Peto's rule is about `interim_p = 0.001`. That is one-sided, and a z of
+#' 3.09, where others use 3.
 #'
 #' If `interim_p` has several values and the search needs fewer than `n_looks` looks, the first
 #' values are dropped. Without `looks`, `n_looks` or `horizon`, it tries several horizons, since on
@@ -91,6 +92,7 @@ check_interim_p <- function(interim_p, problem, call) {
   check_null(problem$theta, "interim_p", call)
   values <- check_numeric(interim_p, "interim_p", call)
   looks <- if (!is.null(problem$n_looks)) max(problem$n_looks) else length(problem$looks)
+  looks <- max(looks, length(problem$timing))
   if (!length(values) %in% c(1, if (looks > 1) looks - 1)) {
     abort_about("interim_p", c(
       "{.arg interim_p} must be one number, or one for each look before the last, not

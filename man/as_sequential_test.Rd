@@ -10,15 +10,17 @@ as_sequential_test(
   theta,
   model = model_bernoulli(),
   scale = NULL,
-  binding = TRUE
+  binding = TRUE,
+  ...,
+  spending = NULL
 )
 
 \method{as.matrix}{sequential_test}(x, ...)
 }
 \arguments{
-\item{x}{For \code{as_sequential_test()}, a data frame, or a list-matrix as \code{\link[=OptTest]{OptTest()}} returns; a
-\link{sequential_test} is returned as it is. For \code{as.matrix()}, a \code{sequential_test} for
-Bernoulli data with a horizon of at most 100,000.}
+\item{x}{For \code{as_sequential_test()}, a data frame, a design from gsDesign or rpact, or a
+list-matrix as \code{\link[=OptTest]{OptTest()}} returns; a \link{sequential_test} is returned as it is. For
+\code{as.matrix()}, a \code{sequential_test} for Bernoulli data with a horizon of at most 100,000.}
 
 \item{theta}{A numeric vector of distinct values, or a list of \link{classes}: the hypotheses.
 Their names are the labels that a table uses. For a list-matrix they are in the order in which
@@ -32,15 +34,18 @@ it numbers them.}
 \link{protocol_terms}.}
 
 \item{...}{Not used.}
+
+\item{spending}{One of the \link{spending_functions}, or a list of them: those that the plan's
+protocol names. There is a warning if its cut-offs do not follow the null's.}
 }
 \value{
 A \code{sequential_test}, or a list-matrix.
 }
 \description{
-\code{as_sequential_test()} turns a table of cut-offs, or a list-matrix from the paper's script,
-into a test with everything that a designed one has: exact errors,
-\link[=summary.sequential_test]{summary()}, \link[=plot.sequential_test]{plot()}, \code{\link[=run_test]{run_test()}} and the
-rest. \code{as.matrix()} gives a test's list-matrix.
+\code{as_sequential_test()} turns a table of cut-offs, a design from gsDesign or rpact, or a
+list-matrix from the paper's script, into a test with everything that a designed one has: exact
+errors, \link[=summary.sequential_test]{summary()}, \link[=plot.sequential_test]{plot()}, \code{\link[=run_test]{run_test()}}
+and the rest. \code{as.matrix()} gives a test's list-matrix.
 }
 \section{Tables}{
 \tabular{ll}{
@@ -89,6 +94,20 @@ for the largest tables.
 A warning tells of a second set of cut-offs, of sizes that disagree, and of a plan whose errors
 are absurd. It names a cause, such as means or z values in place of sums, if the plan has
 sensible errors when it is read that way.
+}
+
+\section{Designs from gsDesign and rpact}{
+
+\code{x} may be the result of \code{gsDesign()} or \code{gsSurv()}, or from rpact a group sequential design or a
+plan from \code{getSampleSizeMeans()}, \code{getSampleSizeRates()} or \code{getSampleSizeSurvival()}. Only its
+fields are read, so neither package is needed. The test has its cut-offs, its spending functions
+and whether its futility binds. A two-sided design needs three hypotheses.
+
+Sizes are taken as they stand, except that patients are rounded up, with a message. A design
+without sizes is scaled to have its own power at \code{theta}. One with sizes gets a warning if
+\code{theta} and \code{model} give it quite another power. A function that is not among the
+\link{spending_functions} gets a warning too, and straight lines take its place. Adaptive designs are
+refused.
 }
 
 \examples{

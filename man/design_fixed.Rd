@@ -40,6 +40,7 @@ boundaries(test)
 Other designs: 
 \code{\link{design_minimax}()},
 \code{\link{design_msprt}()},
-\code{\link{design_optimal}()}
+\code{\link{design_optimal}()},
+\code{\link{design_spending}()}
 }
 \concept{designs}

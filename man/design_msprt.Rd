@@ -66,8 +66,7 @@ gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
 \code{proved} says whether it is proved that no orderly test meets the targets within the
-horizon, and its field \code{horizon} holds one that works, or \code{NA}. For two proportions that comes
-from the normal approximation, and can fall short.
+horizon, and its field \code{horizon} holds one that works, or \code{NA}.
 
 Every test designed from \code{alpha} is \emph{orderly}, which means two things.
 \itemize{
@@ -100,6 +99,7 @@ design_msprt(c(0.4, 0.6), log_threshold = log(19), horizon = 100)
 Other designs: 
 \code{\link{design_fixed}()},
 \code{\link{design_minimax}()},
-\code{\link{design_optimal}()}
+\code{\link{design_optimal}()},
+\code{\link{design_spending}()}
 }
 \concept{designs}

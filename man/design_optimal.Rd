@@ -17,7 +17,9 @@ design_optimal(
   model = model_bernoulli(),
   min_n = NULL,
   interim_p = NULL,
-  binding = TRUE
+  binding = TRUE,
+  ...,
+  timing = NULL
 )
 }
 \arguments{
@@ -45,7 +47,7 @@ to 1. Equal by default. Names are matched as in \code{alpha}.}
 \item{horizon}{A whole number: the most observations allowed. For Poisson counts it is an
 exposure, and need not be whole. By default, enough that more would save only a millionth of
 the ESS, or up to a thousandth where the search is slow, as far as the \link{limits} allow. With
-\code{n_looks} there is no limit by default.
+\code{n_looks} or \code{timing} there is no limit by default.
 
 Or \code{"shortest"}, for the least horizon at which an orderly test meets the targets, and the
 best within it. Simon's "minimax" design is the test that \code{\link[=design_optimal]{design_optimal()}} then gives with
@@ -82,6 +84,12 @@ look rejects the null only if the plain one-sided p-value is at most this.}
 
 \item{binding}{\code{TRUE} or \code{FALSE}. With \code{FALSE}, the null's target holds even if every stop for
 futility is overruled.}
+
+\item{...}{Must be empty.}
+
+\item{timing}{A numeric vector of the looks' fractions of the last, or a whole number of equally
+spaced looks, in place of \code{looks}. The search then chooses the last look, up to \code{horizon}, and
+rounds the others as \code{\link[=design_spending]{design_spending()}} does. It needs \code{alpha}.}
 }
 \value{
 A \link{sequential_test}.
@@ -99,8 +107,7 @@ gives the same test.
 
 If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
 \code{proved} says whether it is proved that no orderly test meets the targets within the
-horizon, and its field \code{horizon} holds one that works, or \code{NA}. For two proportions that comes
-from the normal approximation, and can fall short.
+horizon, and its field \code{horizon} holds one that works, or \code{NA}.
 
 Every test designed from \code{alpha} is \emph{orderly}, which means two things.
 \itemize{
@@ -142,6 +149,7 @@ design_optimal(c(0.3, 0.5, 0.7), alpha = 0.05, looks = seq(30, 150, 30))
 Other designs: 
 \code{\link{design_fixed}()},
 \code{\link{design_minimax}()},
-\code{\link{design_msprt}()}
+\code{\link{design_msprt}()},
+\code{\link{design_spending}()}
 }
 \concept{designs}

@@ -23,7 +23,7 @@ same one at every analysis.}
 \item{data}{A data frame of raw rows or of summaries, or Cox fits.}
 
 \item{final}{\code{TRUE} if the last analysis is the last look, although it falls short of the plan's.
-One at or beyond the plan's \code{max_n} is the last in any case.}
+One at or beyond the plan's \code{max_n}, or with a \code{spending_time} of 1, is the last in any case.}
 
 \item{conf_level}{A number between 0 and 1: the level of the interval.}
 
@@ -57,7 +57,8 @@ known, its errors and power are those at their latest shares.\tabular{ll}{
 
 
 \code{analyses} has \code{n}, the plain \code{estimate}, the \code{statistic}, the cut-offs as in the wide table of
-\code{\link[=boundaries]{boundaries()}} and the \code{action}. Then come any \code{by} column and the figures of each arm.
+\code{\link[=boundaries]{boundaries()}} and the \code{action}. Then come any \code{by} column and the figures of each arm, and
+last \code{repeated_low}, \code{repeated_high} and \code{sequential_p}.
 
 \code{overrun} has \code{n}, \code{median_estimate}, \code{conf_int} and \code{p_value}, which is two-sided if the null
 is. It \code{agrees} with the verdict if it is within the null's target exactly when the null was
@@ -67,8 +68,10 @@ rejected, and on the same side. The fields \code{spread} and \code{real_sides} a
 Give the data so far, as raw rows, as a summary of each analysis or as Cox fits, and get the
 verdict. The analyses may come at any sample sizes. Their cut-offs come from the plan by error
 spending, as in \code{replan(method = "spending")}, so the null keeps its target. That holds only if
-the times of the analyses have nothing to do with the results. The error is spent by \code{n}, and not
-by the information that \code{se} shows. \link{reading_tables} has the rules for names and cells.
+the times of the analyses have nothing to do with the results. The error is spent by the plan's
+\link{spending_functions} at the time \code{n / max_n}, and not by the information that \code{se} shows. A
+column \code{spending_time}, from 0 to 1, takes the place of that time. \link{reading_tables} has the rules
+for names and cells.
 }
 \section{Raw rows}{
 
@@ -141,6 +144,20 @@ For a hazard ratio, \code{data} may be a fit from \code{survival::coxph()}, or a
 analysis. The first coefficient must be the treatment's. Its reference level is taken for the
 control arm, unless \code{control} says otherwise or the other level has a name such as "placebo".
 Printing says which arm is against which.
+}
+
+\section{Figures that hold at every look}{
+
+The plain interval and p-value mislead if they are read at each analysis. The \emph{repeated interval}
+allows for that: with the chance \code{conf_level}, those of all the analyses hold the true value at
+once. The \emph{sequential p-value} is the least type I error at which the null would have been
+rejected by then, and is two-sided if the null is. Both hold whether or not the study stops.
+
+They spend by the null's function, or else along straight lines through the plan's type I error,
+with no stops for futility. A look that spends nothing has the whole range for its interval. Each
+look's level comes from the normal distribution. For counts it is applied to the exact tail, so
+the coverage is approximate. With counts or binding futility these figures can differ from the
+verdict. Printing then says so, and the verdict stands.
 }
 
 \section{Data after a stop}{

@@ -13,7 +13,8 @@ A trial's protocol asks more of a test than its error rates. \code{\link[=design
 \code{min_n} is the least sample size at which a hypothesis may be accepted. \code{interim_p} is the
 largest p-value with which a look before the last may accept another hypothesis than the
 \link[=null_hypothesis]{null}. That is the plain one-sided p-value of the data so far, which is exact
-for counts. Haybittle and Peto's rule is \code{interim_p = 0.001}.
+for counts. Haybittle and Peto's rule is about \code{interim_p = 0.001}. That is one-sided, and a z of
+3.09, where others use 3.
 
 If \code{interim_p} has several values and the search needs fewer than \code{n_looks} looks, the first
 values are dropped. Without \code{looks}, \code{n_looks} or \code{horizon}, it tries several horizons, since on

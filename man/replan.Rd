@@ -56,11 +56,9 @@ The error rates hold only if the new sample sizes have nothing to do with the re
 }
 \section{Error spending}{
 
-Each cut-off guards against one wrong decision under one neighbouring hypothesis. The plan's
-chances of that decision by each look, joined by straight lines from zero, are its \emph{spending
-curve}. A new cut-off stops as often as the curve allows, so it depends on no later look. Where
-futility does not bind, the null's curves are those with it overruled. Straight lines spend a
-little more between the planned looks than a convex formula such as Lan and DeMets's would.
+Each cut-off guards against one wrong decision under one neighbouring hypothesis. It stops as
+often as the plan's \link{spending_functions} allow, or without those its own errors, so it depends on
+no later look. Where futility does not bind, the null's errors are those with it overruled.
 
 At a look that comes very late, the cut-offs for futility and efficacy can meet, and the test
 then ends there. Futility that does not bind gives way instead, so that the study can go on.

@@ -20,6 +20,8 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{looks} \tab The sample sizes at which it may stop, or \code{NULL} for all. \cr
    \code{accept_at} \tab A list of the looks of each hypothesis, or \code{NULL} if all have the same. \cr
    \code{n_looks} \tab The most looks of each hypothesis, if the search chose them; else \code{NULL}. \cr
+   \code{timing} \tab The looks' fractions of the last, if they were given so; else \code{NULL}. \cr
+   \code{spending} \tab A list of its \link{spending_functions}, or \code{NULL}. \cr
    \code{replanned} \tab What \code{\link[=replan]{replan()}} kept and gave up, or \code{NULL}. \cr
    \code{alpha} \tab The targets, as a vector or a matrix, or \code{NULL}. \cr
    \code{undecided_target} \tab The argument \code{undecided}, for each hypothesis, or \code{NULL}. \cr

@@ -61,11 +61,10 @@ each margin, which must both reject their null.\tabular{lll}{
 }
 
 
-Except for a rate ratio, a sequential design needs \code{looks} or \code{n_looks}, and its rule is in terms
-of a z statistic against the null, which rises with \code{theta}. It can be shown as estimates too;
-see \link{scales}. Tables have the patients of each arm: \code{n_control} is \code{n / (1 + ratio)}, rounded,
-and \code{n_looks} keeps the ratio exactly where it can. \code{\link[=monitor_test]{monitor_test()}} applies a test to data.
-\code{vignette("two-arms")} has examples.
+Except for a rate ratio, a sequential design needs \code{looks}, \code{n_looks} or \code{timing}, and its rule
+is in terms of a z statistic against the null, which rises with \code{theta}. It can be shown as
+estimates too; see \link{scales}. Tables have the patients of each arm: \code{n_control} is \code{n / (1 + ratio)}, rounded, and \code{n_looks} keeps the ratio exactly where it can. \code{\link[=monitor_test]{monitor_test()}} applies a
+test to data. \code{vignette("ab-test")} and \code{vignette("survival")} have examples.
 }
 \section{Two means}{
 
@@ -75,8 +74,8 @@ The figures hold for the planned \code{sd}. \code{\link[=monitor_test]{monitor_t
 \section{Hazard ratios}{
 
 The statistic is the log-rank z, with an information of \code{n * ratio / (1 + ratio)^2}. All figures
-rest on that normal approximation, which assumes proportional hazards. The package counts events,
-and says nothing of how many patients or how much time it takes to see them. Outside hazard
+rest on that normal approximation, which assumes proportional hazards. A test counts events,
+and \code{\link[=timeline]{timeline()}} gives the patients and the time that it takes to see them. Outside hazard
 ratios of 1/3 to 3 the approximation is poor, and printing says so.
 }
 

@@ -7,10 +7,12 @@ use multihypothesis_core::design::designs::following_the_data;
 use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
 use multihypothesis_core::design::designs::optimal::{for_multipliers, for_targets};
 use multihypothesis_core::design::designs::optimal::{with_chosen_looks, with_shortest_horizon};
+use multihypothesis_core::design::designs::timed::with_timing;
 use multihypothesis_core::design::problem::goal::Goal;
 use multihypothesis_core::design::problem::look_counts::LookCounts;
 use multihypothesis_core::design::problem::settings::Settings;
 use multihypothesis_core::design::problem::targets::Targets;
+use multihypothesis_core::design::problem::timing::Timing;
 use multihypothesis_core::design::problem::Request;
 use multihypothesis_core::error::Result;
 use multihypothesis_core::rule::schedule::Schedule;
@@ -95,25 +97,28 @@ fn best_test(problem: &List, runtime: &Runtime) -> Result<List> {
     let counts = optional::<Vec<i32>>(problem, "n_looks")?;
     let counts =
         counts.map(|counts| LookCounts(counts.iter().map(|&count| count as usize).collect()));
+    let timing = optional(problem, "timing")?;
+    let timing = timing.map(|fractions| Timing::new(fractions, &targets.hypotheses)).transpose()?;
+    let design = |targets: &Targets, horizon: Option<f64>, schedule: Option<&Schedule>| {
+        let request = Request { targets, ..request };
+        match (&counts, &timing) {
+            (Some(counts), _) => with_chosen_looks(request, counts, horizon),
+            (_, Some(timing)) => with_timing(request, timing, horizon),
+            _ => for_targets(request, schedule),
+        }
+    };
     if optional(problem, "shortest")? == Some(true) {
-        let within = |horizon: u32| match &counts {
-            Some(counts) => with_chosen_looks(request, counts, Some(horizon.into())),
-            None => for_targets(request, Some(&Schedule::EveryStage { horizon })),
+        let within = |horizon: u32| {
+            design(&targets, Some(horizon.into()), Some(&Schedule::EveryStage { horizon }))
         };
         let (design, least) = with_shortest_horizon(request, within)?;
         return certified(design, Some(least), problem, runtime);
     }
-    let (horizon, schedule) = (
-        optional(problem, "horizon")?,
-        match counts {
-            Some(_) => None,
-            None => schedule(problem, &targets.hypotheses)?,
-        },
-    );
-    let design = following_the_data(&targets, |targets| match &counts {
-        Some(counts) => with_chosen_looks(Request { targets, ..request }, counts, horizon),
-        None => for_targets(Request { targets, ..request }, schedule.as_ref()),
-    });
+    let (horizon, are_given) =
+        (optional(problem, "horizon")?, counts.is_none() && timing.is_none());
+    let schedule = are_given.then(|| schedule(problem, &targets.hypotheses)).transpose()?.flatten();
+    let design =
+        following_the_data(&targets, |targets| design(targets, horizon, schedule.as_ref()));
     certified(design?, None, problem, runtime)
 }
 

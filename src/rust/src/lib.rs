@@ -5,6 +5,7 @@
 
 use extendr_api::prelude::*;
 
+mod calendar;
 mod compact;
 mod convert;
 mod design;
@@ -19,6 +20,7 @@ mod problem;
 mod replan;
 mod running;
 mod scales;
+mod spending;
 mod stored;
 mod tables;
 mod theta_scale;
@@ -26,6 +28,7 @@ mod values;
 
 extendr_module! {
     mod multihypothesis;
+    use calendar;
     use design;
     use dropin;
     use evaluate;
@@ -33,6 +36,7 @@ extendr_module! {
     use replan;
     use running;
     use scales;
+    use spending;
     use stored;
     use tables;
     use values;

@@ -3,7 +3,6 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::design::designs::replan::replanned;
-use multihypothesis_core::design::designs::spending::{by_spending, Plan};
 use multihypothesis_core::design::problem::targets::Targets;
 use multihypothesis_core::design::problem::Request;
 use multihypothesis_core::error::{Error, Result};
@@ -12,11 +11,11 @@ use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::rule::{Rule, Run};
 use multihypothesis_core::runtime::Runtime;
 
-use crate::convert::{field, stages};
+use crate::convert::field;
 use crate::design::{certified, goal, targets};
 use crate::host::answer;
 use crate::problem::schedule;
-use crate::stored::{fields, read_orderly};
+use crate::stored::read_orderly;
 
 /// The stages of a `model` up to the sample size `after`, with the rule that a test has there.
 fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Result<Rule> {
@@ -36,7 +35,7 @@ fn kept_stages(test: &List, after: f64, model: &Model, runtime: &Runtime) -> Res
 }
 
 /// The rule that is kept, the looks after it, and for each hypothesis whether it is protected.
-fn what_is_asked(
+pub fn what_is_asked(
     problem: &List,
     targets: &Targets,
     runtime: &Runtime,
@@ -60,22 +59,7 @@ fn rs_replan(problem: List, host: List) -> Robj {
     })
 }
 
-// The problem also has the test's `planned_looks`.
-#[extendr]
-fn rs_spend(problem: List, host: List) -> Robj {
-    answer(&host, |runtime| {
-        let targets = targets(&problem)?;
-        let (rule, model) = read_orderly(&field(&problem, "test")?, runtime)?;
-        let planned = stages(&model, field(&problem, "planned_looks")?)?;
-        let (kept, looks, protected) = what_is_asked(&problem, &targets, runtime)?;
-        let plan = Plan { rule: &rule, model: &model, looks: &planned };
-        let test = by_spending(plan, kept, &looks, (&targets, &protected), runtime)?;
-        Ok(list!(fields = fields(&test, &problem, runtime)?))
-    })
-}
-
 extendr_module! {
     mod replan;
     fn rs_replan;
-    fn rs_spend;
 }

@@ -117,7 +117,8 @@ fn rs_infer(
             };
             theta.iter().map(p_value).collect::<Result<Vec<f64>>>()
         };
-        let interval = [greater.limit(level, runtime)?, less.limit(level, runtime)?];
+        let tail = (1.0 - level) / 2.0;
+        let interval = [greater.limit(tail, runtime)?, less.limit(tail, runtime)?];
         let is_known = observed.most == observed.tally.total;
         let median = is_known.then(|| median_estimate([&greater, &less], interval, runtime));
         Ok(list!(

@@ -102,7 +102,7 @@ impl<'a> Runtime<'a> {
     ///
     /// The threads end with the call. A pool would not survive the `fork` of
     /// R's `mclapply()`.
-    pub(crate) fn map<T: Send>(
+    pub fn map<T: Send>(
         &self,
         jobs: usize,
         steps: usize,

@@ -10,8 +10,9 @@ use crate::evaluate::follow::{Position, Tally};
 use crate::evaluate::paths::Paths;
 use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::Anchor;
-use crate::model::{Model, Sums};
+use crate::model::{Model, Sums, Totals};
 use crate::numeric::solve::{bisect, solve};
+use crate::numeric::special::normal_between;
 use crate::numeric::wide::Wide;
 use crate::rule::{push_run, Action, Effect, Rule, Run};
 use crate::runtime::Runtime;
@@ -162,13 +163,13 @@ impl OneSided {
         Ok(self.anchor.as_ref().map_or(chance, |anchor| anchor.moved(chance, theta, family)))
     }
 
-    /// One end of the exact equal-tailed interval: the furthest value that the data allow and
-    /// that this test does not reject. NaN if the data are beyond all values.
-    pub fn limit(&self, level: f64, runtime: &Runtime) -> Result<f64> {
+    /// One end of the exact interval that leaves out this `tail`: the furthest value that the data
+    /// allow and that this test does not reject. NaN if the data are beyond all values.
+    pub fn limit(&self, tail: f64, runtime: &Runtime) -> Result<f64> {
         /// Doublings of the distance from the observed mean, which pass the range of any number.
         const DOUBLINGS: i32 = 64;
         // A tail a shade too small keeps rounding from costing coverage.
-        let tail = (1.0 - level) / 2.0 * (1.0 - 1e-10);
+        let tail = tail * (1.0 - 1e-10);
         let (model, excess) =
             (&self.stops.model, |&theta: &f64| Ok(self.p_value(theta, runtime)? - tail));
         let (family, (least, most)) = (model.family(), model.family().range());
@@ -209,6 +210,27 @@ impl OneSided {
         let solver = BrentRoot::new(outer.min(inner), outer.max(inner), 1e-300);
         Ok(solve(solver, 2000, &excess)?.0)
     }
+}
+
+/// The interval of one sample by itself, whose ends lie `z` standard errors out, or for counts
+/// leave out as much of each exact tail.
+pub fn plain_interval(model: &Model, tally: Tally, z: f64, runtime: &Runtime) -> Result<[f64; 2]> {
+    let (family, Tally { size, total }) = (model.family(), tally);
+    if let Totals::Gaussian(_) = model.kind.totals() {
+        let end = |z: f64| family.theta_of((total + z * family.deviation(size, 0.0)) / size);
+        return Ok([end(-z), end(z)]);
+    }
+    let tail = normal_between(z, f64::INFINITY);
+    if tail == 0.0 {
+        return Ok(family.range().into());
+    }
+    let (rule, model, stage) = with_stop_deleted(Rule::new(model.support()), model, 1, size);
+    let observed = Position { stage, tally, most: total, effect: Effect::Stop(0) };
+    let limit = |direction: Ordering| {
+        OneSided::new(&rule, &model, observed, StopOrder::Proportion, direction, runtime)?
+            .limit(tail, runtime)
+    };
+    Ok([limit(Ordering::Greater)?, limit(Ordering::Less)?])
 }
 
 /// The median-unbiased estimate: the value at which the two one-sided tests have the same p-value,

@@ -1,6 +1,7 @@
 //! From a rule to numbers: exact characteristics, simulation, and inference from data.
 
 pub mod assessed;
+pub mod calendar;
 mod counted;
 mod flow;
 pub mod follow;

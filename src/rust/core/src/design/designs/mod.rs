@@ -8,6 +8,7 @@ mod protect;
 pub mod replan;
 mod solvers;
 pub mod spending;
+pub mod timed;
 
 use super::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};

@@ -6,6 +6,7 @@ pub mod look_counts;
 pub(crate) mod points;
 pub mod settings;
 pub mod targets;
+pub mod timing;
 
 use ndarray::Array2;
 

@@ -58,6 +58,16 @@ impl Settings {
         polish_steps: 2e9,
     };
 
+    /// The settings with this share of the steps for the searches among counts.
+    pub(crate) fn with_steps_cut(&self, share: f64) -> Self {
+        Self {
+            descent_steps: share * self.descent_steps,
+            proof_steps: share * self.proof_steps,
+            search_steps: share * self.search_steps,
+            ..*self
+        }
+    }
+
     /// How far an objective is above a bound, in wide gaps.
     pub(crate) fn room(&self, objective: f64, bound: f64) -> f64 {
         (objective / bound.max(f64::MIN_POSITIVE) - 1.0) / self.wide_gap

@@ -1,8 +1,8 @@
-//! The spending curves of a plan: its chance of each decision by each look, joined by straight
-//! lines from zero.
+//! A plan's own chance of each decision by each look, joined by straight lines from zero.
 
 use ndarray::{Array2, Axis};
 
+use super::function::Function;
 use crate::design::problem::points::Points;
 use crate::design::problem::targets::Targets;
 use crate::error::Result;
@@ -16,9 +16,11 @@ pub struct Plan<'a> {
     pub rule: &'a Rule,
     pub model: &'a Model,
     pub looks: &'a [u32],
+    /// The spending function of each hypothesis.
+    pub functions: &'a [Option<Function>],
 }
 
-pub(super) struct Curves {
+pub(super) struct Lines {
     /// The sample sizes of the looks, after a zero.
     sizes: Vec<f64>,
     /// For each point of the targets: a row for each of those sizes, and a column for each decision
@@ -29,7 +31,7 @@ pub(super) struct Curves {
     pub can_end_undecided: bool,
 }
 
-impl Curves {
+impl Lines {
     pub fn of(plan: &Plan, points: &Points, runtime: &Runtime) -> Result<Self> {
         let (stops, decisions) =
             (Stops::of(plan.rule, plan.model, runtime)?, points.targets.count() + 1);
@@ -49,6 +51,10 @@ impl Curves {
             comes_early: (0..decisions as u8).map(|j| is_made(j, last)).collect(),
             can_end_undecided: is_made(0, u32::MAX),
         })
+    }
+
+    pub fn max_n(&self) -> f64 {
+        self.sizes[self.sizes.len() - 1]
     }
 
     /// What may be spent by a sample size. Points at the same `theta` differ in their control rate,

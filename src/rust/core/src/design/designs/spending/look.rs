@@ -134,12 +134,11 @@ impl NewLook<'_> {
     }
 
     /// The stops of a look that is not the last. Where two would overlap, the one further from the
-    /// null comes first.
-    pub fn interim(&self, curves: &Curves) -> Vec<Acceptance> {
+    /// null comes first. It spends as if it came at this `size`.
+    pub fn interim(&self, curves: &Curves, size: f64) -> Vec<Acceptance> {
         let Targets { order, terms, hypotheses, .. } = self.targets;
         let (model, windows) = (&hypotheses.model, Windows::OPEN.under(terms, hypotheses));
-        let (curve, mut stops) =
-            (curves.allowed(model.size(self.look.stage), self.targets), Vec::<Acceptance>::new());
+        let (curve, mut stops) = (curves.allowed(size, self.targets), Vec::<Acceptance>::new());
         let null = terms.null.map_or(0, |null| order.rank(null as u8 + 1));
         let mut ranks: Vec<usize> = (0..=order.highest()).collect();
         ranks.sort_by_key(|rank| std::cmp::Reverse(rank.abs_diff(null)));
