@@ -60,6 +60,28 @@ compare_tests <- function(...) {
   part
 }
 
+# The one test that `x` is, or the named tests in the rows of a comparison.
+tests_of <- function(x, arg, call) {
+  check_given(x, arg, call)
+  if (!inherits(x, "test_comparison")) {
+    return(list(check_test(x, arg, call)))
+  }
+  tests <- attr(x, "tests")
+  labels <- if (is.data.frame(x)) x[["test"]]
+  if (length(labels) == 0 || !is.list(tests) || !is.character(labels) ||
+        !all(labels %in% names(tests))) {
+    abort_about(arg, "{.arg {arg}} must be rows of the result of {.fn compare_tests}.", call)
+  }
+  lapply(tests[unique(labels)], check_test, arg, call)
+}
+
+# The `rows` of each of some tests, after a column of their names if they have any.
+by_test <- function(tests, rows) {
+  parts <- lapply(unname(tests), rows)
+  labels <- if (!is.null(names(tests))) list(test = rep(names(tests), vapply(parts, nrow, 0L)))
+  list2DF(c(labels, joined_entries(parts)))
+}
+
 # Tests of the same hypotheses, with distinct names.
 check_rivals <- function(tests, expressions, call) {
   if (length(tests) == 1 && rlang::is_bare_list(tests[[1]]) && !is.matrix(tests[[1]])) {

@@ -68,13 +68,9 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...)
 #' @export
 plot.test_comparison <- function(x, ...) {
   check_no_dots(...)
-  tests <- attr(x, "tests")
-  if (length(x[["test"]]) == 0 || !all(x[["test"]] %in% names(tests))) {
-    abort_about("x", "{.arg x} must be rows of the result of {.fn compare_tests}.", current_env())
-  }
-  first <- check_test(tests[[1]], "x")
+  tests <- tests_of(x, "x", current_env())
   check_ggplot2()
-  plot_ess(tests[unique(x[["test"]])], theta_grid(first, current_env()))
+  plot_ess(tests, theta_grid(tests[[1]], current_env()))
 }
 
 check_plot_options <- function(type, options, call) {
