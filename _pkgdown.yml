@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, as_sequential_test, classes, null_hypothesis, protocol_terms, models, two_arms]
+    contents: [design_optimal, design_minimax, design_msprt, design_fixed, design_spending, spending_functions, as_sequential_test, classes, null_hypothesis, protocol_terms, models, two_arms]
   - title: Examine it
     contents:
       - summary.sequential_test
@@ -13,6 +13,7 @@ reference:
       - operating_characteristics
       - sample_size_distribution
       - compare_tests
+      - timeline
       - simulate.sequential_test
   - title: Run it on data
     contents: [run_test, monitor_test, sequential_run, replan]
@@ -24,4 +25,4 @@ reference:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [multihypothesis, phase-two, two-arms, data, kiefer-weiss, paper, switching, speed]
+    contents: [multihypothesis, phase-two, ab-test, survival, data, kiefer-weiss, paper, switching, speed]
