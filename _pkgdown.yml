@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Design a test
-    contents: [design_optimal, design_minimax, design_msprt, design_fixed, design_spending, spending_functions, as_sequential_test, classes, null_hypothesis, protocol_terms, models, two_arms]
+    contents: [design_optimal, design_minimax, design_dbc, design_msprt, design_fixed, design_spending, spending_functions, as_sequential_test, classes, null_hypothesis, protocol_terms, models, two_arms]
   - title: Examine it
     contents:
       - summary.sequential_test

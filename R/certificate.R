@@ -4,7 +4,7 @@
 #'
 #' | Field | Holds |
 #' | --- | --- |
-#' | `objective` | The test's weighted or maximum expected sample size (ESS). |
+#' | `objective` | The weighted or maximum expected sample size (ESS), with any `look_cost`. |
 #' | `orderly_bound` | No orderly test that the arguments allow meets the targets with less. |
 #' | `looks_bound` | Nor does any orderly test with the same looks. |
 #' | `lower_bound` | No test at all with the same looks does, even one that tosses coins. |
@@ -112,26 +112,8 @@
 NULL
 
 certificate_lines <- function(test) {
-  proof <- test$certificate <- current_certificate(test)
-  noun <- facts_of(test)$size_noun
-  goal <- if (test$method == "minimax") {
-    paste("Largest expected", noun, range_phrase(test))
-  } else if (length(proof$ess_at) == 1) {
-    paste("Expected", noun, "at", format_each(proof$ess_at))
-  } else {
-    paste0("Weighted expected ", noun, points_phrase(proof$ess_at, test$theta))
-  }
-  c(
-    paste0(goal, ": ", format_mean_size(proof$objective, test, 1)),
-    format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
-  )
-}
-
-# The points of a weighted mean, unless the table above has them or they are too many to read.
-points_phrase <- function(points, theta) {
-  if (length(points) <= 6 && (is.list(theta) || !setequal(points, theta))) {
-    paste(" at", toString(format_each(points)))
-  }
+  test$certificate <- current_certificate(test)
+  format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
 }
 
 gap_sentence <- function(test) {

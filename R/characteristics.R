@@ -7,15 +7,17 @@
 #' the arms. At a stop for futility that does not bind, the figures are for a
 #' study that overrules it and takes any later one.
 #'
-#' @param test A [sequential_test], or a run from [run_test()] or [monitor_test()].
+#' @param test A [sequential_test], a run from [run_test()] or [monitor_test()], or the result of
+#'   [compare_tests()].
 #' @param theta A numeric vector of true values. By default, the
 #'   hypotheses, or for [classes] their inner ends.
 #' @param control For [two proportions][two_arms], a numeric vector of control rates in place of the
 #'   planned one. There is then a row for each of them with each of `theta`, and a first column
 #'   `control`.
 #' @return A data frame with a row for each of `theta`, and the columns `theta`, `ess`
-#'   and `sd` (the mean and standard deviation of the sample size), `undecided`, and
-#'   `accept_<label>` for each hypothesis.
+#'   and `sd` (the mean and standard deviation of the sample size), `undecided`,
+#'   `accept_<label>` for each hypothesis, and `looks`, their expected number. A comparison has such
+#'   rows for each test, after a column `test`.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' operating_characteristics(test, seq(0.3, 0.7, 0.1))
@@ -26,8 +28,19 @@
 operating_characteristics <- function(test, theta = test$theta, control = NULL) {
   call <- current_env()
   check_given(test, "test", call)
+  if (inherits(test, "test_comparison")) {
+    tests <- tests_of(test, "test", call)
+    theta <- if (missing(theta)) tests[[1]]$theta else theta
+    return(by_test(tests, function(test) {
+      in_terms_of(tests[[1]], test, characteristics_over(test, theta, control, NULL, call))
+    }))
+  }
   run <- if (inherits(test, "sequential_run")) check_run(test, "test")
   test <- check_test(run$test %||% test)
+  characteristics_over(test, theta, control, run, call)
+}
+
+characteristics_over <- function(test, theta, control, run, call) {
   if (is.null(control)) {
     return(characteristics_at(test, theta, run, call))
   }
@@ -48,7 +61,8 @@ characteristics_at <- function(test, theta, run, call, control = NULL) {
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", call)
   values <- if (isTRUE(run$stopped) && !is_advice(run)) {
-    outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision)
+    outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision,
+                 sum(!is_before(run$n, scheduled_looks(test))))
     outer(rep(1, length(theta)), outcome)
   } else {
     from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
@@ -56,7 +70,7 @@ characteristics_at <- function(test, theta, run, call, control = NULL) {
     engine(rs_characteristics, test, at, length(labels), from, call = call)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
-  names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels))
+  names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels), "looks")
   list2DF(c(list(theta = theta), columns))
 }
 

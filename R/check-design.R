@@ -29,6 +29,31 @@ with_targets <- function(problem, alpha, call = caller_env()) {
   problem
 }
 
+# A problem with the points and weights of its objective.
+with_weighted_goal <- function(problem, ess_at, weights, call = caller_env()) {
+  model <- problem$model
+  ess_at <- as_points(ess_at, model)
+  problem$ess_at <- check_values(ess_at, model, "ess_at", 1, most_points, "ESS points", call = call)
+  check_spread(c(problem$ess_at, inner_ends(problem$theta)), model, "ess_at", call)
+  problem$weights <- check_weights(weights, ess_at, problem$theta, call)
+  problem
+}
+
+with_multipliers <- function(problem, lambda, call = caller_env()) {
+  problem$lambda <- check_lambda(lambda, problem$theta, call)
+  problem$error_at <- unname(inner_ends(problem$theta))
+  problem
+}
+
+# NULL if looks are free.
+check_look_cost <- function(look_cost, call = caller_env()) {
+  cost <- check_length(check_numeric(look_cost, "look_cost", call), 1, "look_cost", call)
+  check_limit(check_non_negative(cost, "look_cost", call), most_look_cost,
+              "observations for a look",
+              "look_cost", call)
+  if (cost > 0) cost
+}
+
 check_alpha <- function(alpha, problem, call = caller_env()) {
   theta <- problem$theta
   check_given(alpha, "alpha", call)

@@ -99,6 +99,7 @@ problem_soundness <- function(test) {
     alpha = optional(function(x) is_alpha(x, test)),
     undecided_target = optional(function(x) is_undecided(x, k)),
     power_for = optional(function(x) is_sizes(x, k - 1, k) && length(test[["alpha"]]) == k),
+    look_cost = optional(function(x) is_numbers(x, 1, 0, most_look_cost)),
     timing = optional(function(x) is_numbers(x, length(x), 0, 1)),
     replanned = optional(function(x) is_replanning(x, test))
   )
@@ -143,6 +144,7 @@ result_soundness <- function(test) {
     ess = function(x) is_each(x, .Machine$double.xmax),
     method = function(x) rlang::is_string(x) && x %in% names(method_titles),
     certificate = optional(function(x) is_certificate(x, facts_of(test))),
+    weights = function(x) test[["method"]] != "dbc" || has_weighted_goal(test, facts_of(test)),
     integer_stages = function(x) is_numbers(x, 1, 0, test[["horizon"]]),
     exact = function(x) identical(x, test[["lattice"]][["is_exact"]]),
     worst_control = function(x) !has_real_figures(test) || is_numbers(x, 2, 0, 1),
@@ -203,8 +205,11 @@ is_certificate <- function(x, facts) {
   is_size <- function(field) is_numbers(x[[field]], 1, exposure_range[1] / 2)
   newer <- intersect(names(x), c("orderly_bound", "looks_bound", "least_horizon", "horizon_limit"))
   is.list(x) && has_sound_scope(x) &&
-    all(vapply(c("objective", "lower_bound", newer), is_size, NA)) &&
-    is_numbers(x[["ess_at"]], length(x[["weights"]]), facts$range[1], facts$range[2]) &&
+    all(vapply(c("objective", "lower_bound", newer), is_size, NA)) && has_weighted_goal(x, facts)
+}
+
+has_weighted_goal <- function(x, facts) {
+  is_numbers(x[["ess_at"]], length(x[["weights"]]), facts$range[1], facts$range[2]) &&
     is_numbers(x[["weights"]], max(length(x[["ess_at"]]), 1), 0, 1)
 }
 

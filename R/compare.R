@@ -3,15 +3,21 @@
 #' @param ... For `compare_tests()`, one or more [sequential_test] objects, or one list of
 #'   them. Their names label the rows. For `plot()`, not used.
 #' @param x A data frame from `compare_tests()`.
+#' @param type A string: `"ess"` for the expected sample sizes, `"relative"` for each over that of
+#'   the first test, or `"oc"` for the probability of each decision.
+#' @param theta A numeric vector of true values. By default, a grid around the hypotheses.
 #' @return A data frame of class `test_comparison` with a row for each test. The columns
 #'   are `test`; `error_<label>` and `ess_<label>`, the probability of a wrong decision
 #'   and the expected sample size under each hypothesis; `max_ess`, the largest expected
 #'   sample size between the outer hypotheses; and `max_n`, the largest sample size. The
 #'   first test gives the labels. If some test can end without a decision,
 #'   `undecided_<label>` follows. If some test's futility does not bind, `non_binding_error` is
-#'   added.
+#'   added. Last come `objective`, which scores every test as the first was designed, and
+#'   `relative`, its ratio to the first. If the first has no objective, that is the mean expected
+#'   sample size under the hypotheses. [operating_characteristics()] and [timeline()] take the
+#'   result too.
 #'
-#'   `plot()` returns a ggplot object of the expected sample sizes.
+#'   `plot()` returns a ggplot object.
 #' @examples
 #' theta <- c(low = 0.3, mid = 0.5, high = 0.7)
 #' comparison <- compare_tests(
@@ -22,6 +28,7 @@
 #' comparison
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' plot(comparison)
+#' plot(comparison, "relative")
 #' @export
 compare_tests <- function(...) {
   call <- current_env()
@@ -34,6 +41,7 @@ compare_tests <- function(...) {
     stats::setNames(columns, paste0(prefix, hypothesis_labels(theta)))
   }
   undecided <- by_hypothesis("undecided_", function(test) test$undecided)
+  objective <- vapply(unname(tests), objective_of, 0, goal_of(tests[[1]]), call)
   columns <- c(
     list(test = names(tests)),
     by_hypothesis("error_", error_rate),
@@ -45,7 +53,8 @@ compare_tests <- function(...) {
     if (any(unlist(undecided) > 0)) undecided,
     if (!all(vapply(tests, is_binding, NA))) {
       list(non_binding_error = vapply(unname(tests), function(x) c(x$non_binding_error, NA)[1], 0))
-    }
+    },
+    list(objective = objective, relative = objective / objective[1])
   )
   structure(list2DF(columns), tests = tests, class = c("test_comparison", "data.frame"))
 }
@@ -73,6 +82,14 @@ tests_of <- function(x, arg, call) {
     abort_about(arg, "{.arg {arg}} must be rows of the result of {.fn compare_tests}.", call)
   }
   lapply(tests[unique(labels)], check_test, arg, call)
+}
+
+# The characteristics of a test, with the labels and the order of the `first` test's hypotheses.
+in_terms_of <- function(first, test, characteristics) {
+  own <- which(startsWith(names(characteristics), "accept_"))
+  characteristics[own] <- characteristics[own[hypothesis_of(lower_ends(first$theta), test$theta)]]
+  names(characteristics)[own] <- paste0("accept_", hypothesis_labels(first$theta))
+  characteristics
 }
 
 # The `rows` of each of some tests, after a column of their names if they have any.

@@ -16,10 +16,12 @@
 #' @export
 design_minimax <- function(theta, alpha, horizon = NULL, looks = NULL, n_looks = NULL,
                            undecided = NULL, model = model_bernoulli(), min_n = NULL,
-                           interim_p = NULL, binding = TRUE, ..., timing = NULL) {
+                           interim_p = NULL, binding = TRUE, ..., timing = NULL,
+                           look_cost = 0) {
   check_no_dots(...)
   problem <- check_search_problem(theta, horizon, looks, n_looks, timing, model)
   problem <- c(problem, check_terms(min_n, interim_p, binding, problem))
+  problem$look_cost <- check_look_cost(look_cost)
   problem$undecided_target <- check_undecided(undecided, problem)
   problem <- with_targets(problem, alpha)
   check_search_limit(problem)

@@ -84,6 +84,11 @@
 #' @param timing A numeric vector of the looks' fractions of the last, or a whole number of equally
 #'   spaced looks, in place of `looks`. The search then chooses the last look, up to `horizon`, and
 #'   rounds the others as [design_spending()] does. It needs `alpha`.
+#' @param look_cost A number: what each look costs, in observations, as a batch at a laboratory or
+#'   an interim analysis does. The objective and its bounds are then the expected sample size plus
+#'   `look_cost` times the expected number of looks. Every look that is reached costs, even the
+#'   first, and one that cannot stop. With `n_looks` as the most, the search finds how many are
+#'   worth it.
 #' @return A [sequential_test].
 #' @family designs
 #' @examples
@@ -105,23 +110,20 @@
 design_optimal <- function(theta, alpha = NULL, lambda = NULL, ess_at = theta, weights = NULL,
                            horizon = NULL, looks = NULL, n_looks = NULL, undecided = NULL,
                            model = model_bernoulli(), min_n = NULL, interim_p = NULL,
-                           binding = TRUE, ..., timing = NULL) {
+                           binding = TRUE, ..., timing = NULL, look_cost = 0) {
   check_no_dots(...)
   problem <- check_search_problem(theta, horizon, looks, n_looks, timing, model)
   terms <- check_terms(min_n, interim_p, binding, problem)
   problem <- c(problem, terms)
   check_one_of(alpha, lambda, c("alpha", "lambda"))
+  problem$look_cost <- check_look_cost(look_cost)
   problem$undecided_target <- check_undecided(undecided, problem)
-  ess_at <- as_points(ess_at, model)
-  problem$ess_at <- check_values(ess_at, model, "ess_at", 1, most_points, "ESS points")
-  check_spread(c(problem$ess_at, inner_ends(problem$theta)), model, "ess_at")
-  problem$weights <- check_weights(weights, ess_at, problem$theta)
+  problem <- with_weighted_goal(problem, ess_at, weights)
   if (is.null(alpha)) {
     check_nothing_to_choose(problem)
     check_no_terms(terms)
     facts_of(problem)$check_design(problem, current_env())
-    problem$lambda <- check_lambda(lambda, problem$theta)
-    problem$error_at <- unname(inner_ends(problem$theta))
+    problem <- with_multipliers(problem, lambda)
     found <- search_engine(rs_design_lagrangian, problem)
   } else {
     problem <- with_targets(problem, alpha)

@@ -11,6 +11,10 @@ rs_design_msprt <- function(problem, host) .Call(wrap__rs_design_msprt, problem,
 
 rs_design_given_msprt <- function(problem, host) .Call(wrap__rs_design_given_msprt, problem, host)
 
+rs_design_dbc <- function(problem, host) .Call(wrap__rs_design_dbc, problem, host)
+
+rs_design_given_dbc <- function(problem, host) .Call(wrap__rs_design_given_dbc, problem, host)
+
 rs_design_fixed <- function(problem, host) .Call(wrap__rs_design_fixed, problem, host)
 
 rs_optimal_matrix <- function(problem, horizon, host) .Call(wrap__rs_optimal_matrix, problem, horizon, host)
@@ -38,6 +42,8 @@ rs_ess <- function(test, theta, host) .Call(wrap__rs_ess, test, theta, host)
 rs_survival <- function(test, theta, n, host) .Call(wrap__rs_survival, test, theta, n, host)
 
 rs_characteristics <- function(test, theta, hypotheses, from, host) .Call(wrap__rs_characteristics, test, theta, hypotheses, from, host)
+
+rs_objective <- function(test, problem, host) .Call(wrap__rs_objective, test, problem, host)
 
 rs_distribution <- function(test, theta, host) .Call(wrap__rs_distribution, test, theta, host)
 

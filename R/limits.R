@@ -11,6 +11,7 @@
 #' | Horizon times hypotheses | 15,000,000 |
 #' | Looks to choose (`n_looks`) | 20 |
 #' | Looks in `timing` | 100 |
+#' | `look_cost` | 1e12 |
 #' | Looks that differ from the plan's, for error spending and [monitor_test()] | 200 |
 #' | All looks from the first that differs | 1,000 |
 #' | Looks in the protocol's table of [boundaries()] | 10,000 |
@@ -73,6 +74,7 @@ most_measured_looks <- 5e4
 most_replications <- 1e9
 most_chosen_looks <- 20
 most_timed_looks <- 100
+most_look_cost <- 1e12
 most_protocol_looks <- 1e4
 most_spent_looks <- 200
 most_respent_looks <- 1000

@@ -13,7 +13,7 @@ theta_grid <- function(test, call) {
 }
 
 # Curves of `value` against `theta`. Classes are shaded, and hypotheses named along the top.
-plot_against_theta <- function(curves, test, title) {
+plot_against_theta <- function(curves, test, title, least = 0) {
   hypotheses <- test$theta
   shown <- range(curves$theta, inner_ends(hypotheses))
   from <- pmax(lower_ends(hypotheses), shown[1])
@@ -30,7 +30,7 @@ plot_against_theta <- function(curves, test, title) {
       ggplot2::geom_vline(xintercept = from[!is_wide], colour = "grey50", linetype = "dotted")
     ) +
     ggplot2::scale_x_continuous(facts_of(test)$theta_axis, sec.axis = top) +
-    ggplot2::scale_y_continuous(title, limits = c(0, NA), labels = format_count) +
+    ggplot2::scale_y_continuous(title, limits = c(least, NA), labels = format_count) +
     ggplot2::labs(caption = if (any(is_wide)) "The classes are shaded.") +
     paper_theme()
 }
@@ -40,10 +40,18 @@ curve_layer <- function(theta, ...) {
   if (length(theta) == 1) ggplot2::geom_point(...) else ggplot2::geom_line(..., linewidth = 0.8)
 }
 
+# Lines differ in type as well as colour, so that they can be printed in grey.
 coloured_lines <- function(theta, colours) {
+  types <- c("solid", "42", "12", "6212", "22", "82", "421212")
+  styles <- if (length(theta) == 1) c(16, 17, 15, 1, 2, 0, 4) else types
+  style <- if (length(theta) == 1) "shape" else "linetype"
+  mapping <- stats::setNames(ggplot2::aes(.data$curve, .data$curve), c("colour", style))
   list(
-    curve_layer(theta, ggplot2::aes(colour = .data$curve)),
-    ggplot2::scale_colour_manual(NULL, values = colours, labels = one_line)
+    curve_layer(theta, mapping),
+    ggplot2::scale_colour_manual(NULL, values = colours, labels = one_line),
+    ggplot2::scale_discrete_manual(style, name = NULL, values = rep_len(styles, length(colours)),
+                                   labels = one_line),
+    ggplot2::theme(legend.key.width = ggplot2::unit(2, "lines"))
   )
 }
 
@@ -62,11 +70,35 @@ plot_decisions <- function(test, theta) {
     coloured_lines(theta, action_colours(test)[names(values)])
 }
 
-# One unnamed test, or several named ones.
-plot_ess <- function(tests, theta) {
+# A panel for each decision. With two hypotheses, one says it all.
+plot_rival_decisions <- function(tests, theta) {
+  first <- tests[[1]]
+  columns <- lapply(tests, function(test) {
+    chances <- in_terms_of(first, test, operating_characteristics(test, theta))
+    chances[c(paste0("accept_", hypothesis_labels(first$theta)), "undecided")]
+  })
+  k <- length(first$theta)
+  can_end_undecided <- any(vapply(tests, function(test) any(test$undecided > 0), NA))
+  shown <- if (can_end_undecided) seq_len(k + 1) else setdiff(seq_len(k), if (k == 2) first$null)
+  labels <- make.unique(one_line(decision_labels(first, shown %% (k + 1), capital = TRUE)))
+  curves <- do.call(rbind, Map(function(j, label) {
+    cbind(stack_curves(lapply(columns, `[[`, j), theta), decision = factor(label, labels))
+  }, shown, labels))
+  plot_against_theta(curves, first, "Probability of the decision") +
+    coloured_lines(theta, safe_colours(names(tests))) +
+    ggplot2::facet_wrap("decision", ncol = ceiling(length(shown) / 4), strip.position = "right")
+}
+
+# One unnamed test, or several named ones, which may be `relative` to the first.
+plot_ess <- function(tests, theta, relative = FALSE) {
   values <- lapply(tests, function(test) operating_characteristics(test, theta)$ess)
+  title <- paste("Expected", facts_of(tests[[1]])$size_noun)
+  if (relative) {
+    values <- lapply(values, `/`, values[[1]])
+    title <- paste0(title, ",\nover that of ", one_line(names(tests)[1]))
+  }
   curves <- stack_curves(stats::setNames(values, names(tests) %||% ""), theta)
-  plot <- plot_against_theta(curves, tests[[1]], paste("Expected", facts_of(tests[[1]])$size_noun))
+  plot <- plot_against_theta(curves, tests[[1]], title, if (relative) NA else 0)
   if (is.null(names(tests))) {
     return(plot + curve_layer(theta))
   }

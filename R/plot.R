@@ -66,11 +66,18 @@ plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...)
 
 #' @rdname compare_tests
 #' @export
-plot.test_comparison <- function(x, ...) {
+plot.test_comparison <- function(x, type = c("ess", "oc", "relative"), theta = NULL, ...) {
+  call <- current_env()
   check_no_dots(...)
-  tests <- tests_of(x, "x", current_env())
+  tests <- tests_of(x, "x", call)
+  type <- check_choice(type, c("ess", "oc", "relative"), "type")
+  theta <- theta %||% theta_grid(tests[[1]], call)
+  theta <- unique(check_points(theta, model_of(tests[[1]]), "theta", 1, most_points))
   check_ggplot2()
-  plot_ess(tests, theta_grid(tests[[1]], current_env()))
+  if (type == "oc") {
+    return(plot_rival_decisions(tests, theta))
+  }
+  plot_ess(tests, theta, type == "relative")
 }
 
 check_plot_options <- function(type, options, call) {

@@ -32,7 +32,9 @@ test_lines <- function(test) {
       spending_sentence(test), replanning_sentence(test), against_data_sentence(test)
     ),
     paragraph(facts$basis_sentences(test)),
-    if (!is.null(test$certificate)) c("", certificate_lines(test))
+    if (!is.null(test$certificate) || test$method == "dbc") c("",
+                                                              format_prose(objective_line(test))),
+    if (!is.null(test$certificate)) certificate_lines(test)
   )
 }
 

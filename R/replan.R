@@ -75,7 +75,8 @@ replan <- function(test, looks, after = 0, protect = NULL, method = c("optimal",
   problem <- c(
     list(theta = test$theta, model = model_of(test), test = test, after = after),
     list(alpha = planned_targets(test), undecided_target = planned_undecided(test)),
-    list(power_for = test$power_for, halved = test[["halved"]]), planned_goal(test),
+    list(power_for = test$power_for, halved = test[["halved"]]),
+    if (is.null(test$alpha)) mean_goal(test$theta) else goal_of(test),
     new_schedule(test, looks, after, call)
   )
   past <- function(looks) looks[looks <= after]
@@ -192,16 +193,6 @@ guarded_errors <- function(test) {
 planned_undecided <- function(test) {
   own <- if (any(test$undecided > 0)) as_target(test$undecided, test)
   test$replanned$undecided %||% test$undecided_target %||% own
-}
-
-# The points and weights of the objective; none for a minimax test.
-planned_goal <- function(test) {
-  ends <- unname(inner_ends(test$theta))
-  if (test$method == "optimal" && !is.null(test$alpha) && !is.null(test$certificate)) {
-    lapply(test$certificate[c("ess_at", "weights")], as.double)
-  } else if (test$method != "minimax") {
-    list(ess_at = ends, weights = rep(1 / length(ends), length(ends)))
-  }
 }
 
 # For each hypothesis, the looks at which the plan lets it be accepted.

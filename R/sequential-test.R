@@ -35,7 +35,9 @@
 #' | `against_data` | Whether a design from `alpha` was forced to go against the data. |
 #' | `certificate` | The [certificate] of an optimal or minimax test, or `NULL`. |
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
-#' | `method` | `"optimal"`, `"minimax"`, `"msprt"`, `"fixed"`, `"converted"` or `"spending"`. |
+#' | `lambda`, `ess_at`, `weights` | The multipliers and the objective of a DBC test only. |
+#' | `look_cost` | What the design charged for each look. |
+#' | `method` | `"converted"`, or the design's name, such as `"optimal"` or `"spending"`. |
 #' | `format_version` | 4. An older test lacks the newer fields, and works as it is. |
 #'
 #' `non_binding_error` is `NA` without a null, or if a test with binding stops has over 20,000 looks
@@ -60,6 +62,7 @@ method_titles <- c(
   optimal = "Optimal sequential test",
   minimax = "Minimax (Kiefer-Weiss) sequential test",
   msprt = "Matrix sequential probability ratio test",
+  dbc = "DBC (simplified) sequential test",
   fixed = "Fixed-size test",
   converted = "Sequential test",
   spending = "Error-spending test"
@@ -102,6 +105,13 @@ looks_in_reach <- function(test) {
   c(looks[looks < test$max_n], test$max_n)
 }
 
+# Multipliers with a row for each of some `points`.
+labelled_multipliers <- function(lambda, points, theta) {
+  labels <- hypothesis_labels(theta)
+  dimnames(lambda) <- list(true = labels[hypothesis_of(points, theta)], accepted = labels)
+  lambda
+}
+
 # `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
 # list-matrix holds decisions as integers.
 new_sequential_test <- function(method, problem, found, integer_stages = found$fields$horizon) {
@@ -117,8 +127,8 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
   certificate <- found$certificate
   if (!is.null(certificate)) {
     certificate <- Filter(Negate(is.null), certificate)
-    rows <- labels[hypothesis_of(certificate$error_at, problem$theta)]
-    dimnames(certificate$lambda) <- list(true = rows, accepted = labels)
+    certificate$lambda <- labelled_multipliers(certificate$lambda, certificate$error_at,
+                                               problem$theta)
   }
   if (isTRUE(problem$shortest) && is.null(found$fields$two_rates)) {
     certificate$least_horizon <- found$least_horizon
@@ -170,7 +180,8 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       },
       halved = if (is.null(found$is_uneven)) problem$halved,
       timing = problem$timing,
-      spending = problem$spending
+      spending = problem$spending,
+      look_cost = problem$look_cost %||% 0
     ),
     class = "sequential_test"
   )

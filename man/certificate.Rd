@@ -9,7 +9,7 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 \details{
 \tabular{ll}{
    Field \tab Holds \cr
-   \code{objective} \tab The test's weighted or maximum expected sample size (ESS). \cr
+   \code{objective} \tab The weighted or maximum expected sample size (ESS), with any \code{look_cost}. \cr
    \code{orderly_bound} \tab No orderly test that the arguments allow meets the targets with less. \cr
    \code{looks_bound} \tab Nor does any orderly test with the same looks. \cr
    \code{lower_bound} \tab No test at all with the same looks does, even one that tosses coins. \cr

@@ -7,13 +7,18 @@
 \usage{
 compare_tests(...)
 
-\method{plot}{test_comparison}(x, ...)
+\method{plot}{test_comparison}(x, type = c("ess", "oc", "relative"), theta = NULL, ...)
 }
 \arguments{
 \item{...}{For \code{compare_tests()}, one or more \link{sequential_test} objects, or one list of
 them. Their names label the rows. For \code{plot()}, not used.}
 
 \item{x}{A data frame from \code{compare_tests()}.}
+
+\item{type}{A string: \code{"ess"} for the expected sample sizes, \code{"relative"} for each over that of
+the first test, or \code{"oc"} for the probability of each decision.}
+
+\item{theta}{A numeric vector of true values. By default, a grid around the hypotheses.}
 }
 \value{
 A data frame of class \code{test_comparison} with a row for each test. The columns
@@ -22,9 +27,12 @@ and the expected sample size under each hypothesis; \code{max_ess}, the largest 
 sample size between the outer hypotheses; and \code{max_n}, the largest sample size. The
 first test gives the labels. If some test can end without a decision,
 \verb{undecided_<label>} follows. If some test's futility does not bind, \code{non_binding_error} is
-added.
+added. Last come \code{objective}, which scores every test as the first was designed, and
+\code{relative}, its ratio to the first. If the first has no objective, that is the mean expected
+sample size under the hypotheses. \code{\link[=operating_characteristics]{operating_characteristics()}} and \code{\link[=timeline]{timeline()}} take the
+result too.
 
-\code{plot()} returns a ggplot object of the expected sample sizes.
+\code{plot()} returns a ggplot object.
 }
 \description{
 Compare tests of the same hypotheses
@@ -39,5 +47,6 @@ comparison <- compare_tests(
 comparison
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 plot(comparison)
+plot(comparison, "relative")
 \dontshow{\}) # examplesIf}
 }

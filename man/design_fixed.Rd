@@ -38,6 +38,7 @@ boundaries(test)
 }
 \seealso{
 Other designs: 
+\code{\link{design_dbc}()},
 \code{\link{design_minimax}()},
 \code{\link{design_msprt}()},
 \code{\link{design_optimal}()},

@@ -16,7 +16,8 @@ design_minimax(
   interim_p = NULL,
   binding = TRUE,
   ...,
-  timing = NULL
+  timing = NULL,
+  look_cost = 0
 )
 }
 \arguments{
@@ -78,6 +79,12 @@ futility is overruled.}
 \item{timing}{A numeric vector of the looks' fractions of the last, or a whole number of equally
 spaced looks, in place of \code{looks}. The search then chooses the last look, up to \code{horizon}, and
 rounds the others as \code{\link[=design_spending]{design_spending()}} does. It needs \code{alpha}.}
+
+\item{look_cost}{A number: what each look costs, in observations, as a batch at a laboratory or
+an interim analysis does. The objective and its bounds are then the expected sample size plus
+\code{look_cost} times the expected number of looks. Every look that is reached costs, even the
+first, and one that cannot stop. With \code{n_looks} as the most, the search finds how many are
+worth it.}
 }
 \value{
 A \link{sequential_test}.
@@ -126,6 +133,7 @@ test$certificate$ess_at
 }
 \seealso{
 Other designs: 
+\code{\link{design_dbc}()},
 \code{\link{design_fixed}()},
 \code{\link{design_msprt}()},
 \code{\link{design_optimal}()},

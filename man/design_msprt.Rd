@@ -97,6 +97,7 @@ design_msprt(c(0.4, 0.6), log_threshold = log(19), horizon = 100)
 }
 \seealso{
 Other designs: 
+\code{\link{design_dbc}()},
 \code{\link{design_fixed}()},
 \code{\link{design_minimax}()},
 \code{\link{design_optimal}()},

@@ -58,6 +58,7 @@ design_spending(c(poor = 0.2, good = 0.4), c(0.05, 0.1), timing = 3)
 }
 \seealso{
 Other designs: 
+\code{\link{design_dbc}()},
 \code{\link{design_fixed}()},
 \code{\link{design_minimax}()},
 \code{\link{design_msprt}()},

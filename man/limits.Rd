@@ -16,6 +16,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Horizon times hypotheses \tab 15,000,000 \cr
    Looks to choose (\code{n_looks}) \tab 20 \cr
    Looks in \code{timing} \tab 100 \cr
+   \code{look_cost} \tab 1e12 \cr
    Looks that differ from the plan's, for error spending and \code{\link[=monitor_test]{monitor_test()}} \tab 200 \cr
    All looks from the first that differs \tab 1,000 \cr
    Looks in the protocol's table of \code{\link[=boundaries]{boundaries()}} \tab 10,000 \cr

@@ -7,7 +7,8 @@
 operating_characteristics(test, theta = test$theta, control = NULL)
 }
 \arguments{
-\item{test}{A \link{sequential_test}, or a run from \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}.}
+\item{test}{A \link{sequential_test}, a run from \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}, or the result of
+\code{\link[=compare_tests]{compare_tests()}}.}
 
 \item{theta}{A numeric vector of true values. By default, the
 hypotheses, or for \link{classes} their inner ends.}
@@ -18,8 +19,9 @@ planned one. There is then a row for each of them with each of \code{theta}, and
 }
 \value{
 A data frame with a row for each of \code{theta}, and the columns \code{theta}, \code{ess}
-and \code{sd} (the mean and standard deviation of the sample size), \code{undecided}, and
-\verb{accept_<label>} for each hypothesis.
+and \code{sd} (the mean and standard deviation of the sample size), \code{undecided},
+\verb{accept_<label>} for each hypothesis, and \code{looks}, their expected number. A comparison has such
+rows for each test, after a column \code{test}.
 }
 \description{
 For a test, the figures are for a study that has not begun. For a run, they are conditional on

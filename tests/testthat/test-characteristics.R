@@ -2,7 +2,8 @@ test_that("the characteristics are those of the direct implementation", {
   for (name in c("batches", "undecided", "fixed")) {
     test <- example_test(name)
     found <- operating_characteristics(test, c(0, 0.41, 0.9))
-    expect_named(found, c("theta", "ess", "sd", "undecided", paste0("accept_", names(three))))
+    decisions <- paste0("accept_", names(three))
+    expect_named(found, c("theta", "ess", "sd", "undecided", decisions, "looks"))
     expect_relative(as.matrix(found[4:7]), direct_acceptance(as.matrix(test), found$theta, 0:3))
     stops <- direct_stops(as.matrix(test), 0.41)
     mean <- sum(stops$n * stops$probability)

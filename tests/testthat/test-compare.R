@@ -20,3 +20,28 @@ test_that("only tests of the same hypotheses are compared", {
   expect_refusal(compare_tests(a = example_test("minimax"), b = example_test("two")), "b")
   expect_refusal(compare_tests(a = example_test("minimax"), b = 3), "b")
 })
+
+test_that("every test is scored as the first was designed", {
+  fixed <- design_fixed(rates, 0.1)
+  score <- function(first, test) compare_tests(first, test)[c("objective", "relative")]
+  weighted <- design_optimal(rates, 0.1, ess_at = c(0.1, 0.2), weights = c(3, 1), looks = 1:4 * 8,
+                             look_cost = 2)
+  expect_relative(score(weighted, fixed)$objective,
+                  c(weighted$certificate$objective, fixed$max_n + 2))
+  expect_relative(score(fixed, weighted)$relative, c(1, mean(weighted$ess) / fixed$max_n))
+  both <- compare_tests(design_minimax(rates, 0.1), weighted)
+  expect_relative(both$objective, both$max_ess)
+})
+
+test_that("a comparison has characteristics and curves for each test", {
+  both <- compare_tests(a = design_optimal(rates, 0.1), b = design_fixed(rev(rates), 0.1))
+  rows <- operating_characteristics(both, 1:3 / 10)
+  expect_identical(rows$test, rep(c("a", "b"), each = 3))
+  expect_identical(rows$accept_good[4:6],
+                   operating_characteristics(attr(both, "tests")$b, 1:3 / 10)$accept_good)
+  skip_if_not_installed("ggplot2")
+  lines <- function(type) drawn(plot(both, type, 1:3 / 10))$layers$GeomLine
+  expect_identical(lines("oc")$y, rows$accept_good)
+  expect_identical(lines("relative")$y, rows$ess / rows$ess[1:3])
+  expect_length(unique(lines("ess")$linetype), 2)
+})

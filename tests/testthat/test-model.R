@@ -5,7 +5,8 @@ expect_model_confirms <- function(test) {
   for (i in seq_along(test$theta)) {
     for (theta in Filter(is.finite, test$theta[[i]])) {
       direct <- direct_characteristics(test, theta)
-      found <- unlist(operating_characteristics(test, theta)[-c(1, 3)], use.names = FALSE)
+      found <- operating_characteristics(test, theta)
+      found <- unlist(found[setdiff(names(found), c("theta", "sd", "looks"))], use.names = FALSE)
       expect_within(found / c(direct[1], rep(1, length(found) - 1)), c(1, direct[-1]), tolerance)
       errors <- replace(direct[-(1:2)], i, 0)
       errors <- if (is.matrix(test$alpha)) errors else sum(errors)

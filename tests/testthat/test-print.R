@@ -34,7 +34,7 @@ test_that("the chances of stopping at each look add up to those of the decisions
     test <- example_test(name)
     found <- summary(test)
     expect_lte(nrow(found$stopping), 12 * 3)
-    columns <- names(found$characteristics)[-(1:3)]
+    columns <- grep("^(undecided|accept_)", names(found$characteristics), value = TRUE)
     totals <- rowsum(found$stopping[columns], found$stopping$theta)
     expect_equal(totals, found$characteristics[columns], ignore_attr = TRUE)
   }

@@ -35,8 +35,8 @@ test_that("tests saved in format 2 open whole", {
                   c("bernoulli", model_names))
   for (case in saved) {
     expect_equal(boundaries(case$test), case$table, tolerance = 1e-12)
-    expect_equal(operating_characteristics(case$test, case$characteristics$theta),
-                 case$characteristics, tolerance = 1e-9)
+    found <- operating_characteristics(case$test, case$characteristics$theta)
+    expect_equal(found[seq_along(case$characteristics)], case$characteristics, tolerance = 1e-9)
     expect_output(print(summary(case$test)), "Probability of each decision")
     run <- as.data.frame(run_test(case$test, case$x))
     expect_true(replan(case$test, case$test$max_n + 1, method = "spending", protect = 1)$binding)
@@ -52,8 +52,8 @@ test_that("tests saved in format 3 open whole", {
     test <- case$test
     expect_identical(test$format_version, 3L)
     expect_equal(boundaries(test), case$table, tolerance = 1e-12)
-    expect_equal(operating_characteristics(test, case$characteristics$theta),
-                 case$characteristics, tolerance = 1e-9)
+    found <- operating_characteristics(test, case$characteristics$theta)
+    expect_equal(found[seq_along(case$characteristics)], case$characteristics, tolerance = 1e-9)
     expect_output(print(summary(test)), "Probability of each decision")
     run <- as.data.frame(monitor_test(test, case$data))
     # The inference of two proportions is now tied to their exact p-value.

@@ -107,7 +107,8 @@ test_that("everything that examines a test works for two arms", {
     }
     middle <- mean(unlist(boundaries(test, "wide")[1, ncol(boundaries(test, "wide")) - 0:1]))
     going <- monitor_test(test, data.frame(n = test$looks[1], z = middle))
-    expect_equal(rowSums(operating_characteristics(going)[-(1:3)]), rep(1, length(test$theta)))
+    ahead <- operating_characteristics(going)
+    expect_equal(rowSums(ahead[grep("^(undecided|accept_)", names(ahead))]), rep(1, nrow(ahead)))
     expect_match(conditionMessage(expect_refusal(run_test(test, 1), "test")), "monitor_test")
     expect_refusal(boundaries(test, scale = "total"), "scale")
   }

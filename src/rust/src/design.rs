@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 use multihypothesis_core::design::certificate::{Certified, Covers};
+use multihypothesis_core::design::designs::dbc::{dbc, fitted_dbc};
 use multihypothesis_core::design::designs::fixed::smallest_fixed_test;
 use multihypothesis_core::design::designs::following_the_data;
 use multihypothesis_core::design::designs::msprt::{fitted_msprt, msprt};
@@ -155,7 +156,7 @@ fn rs_design_msprt(problem: List, host: List) -> Robj {
         })?;
         Ok(list!(
             fields = fields(&fitted.test, &problem, runtime)?,
-            log_threshold = r_matrix(&fitted.thresholds),
+            log_threshold = r_matrix(&fitted.parameters),
             against_data = fitted.against_data
         ))
     })
@@ -177,6 +178,34 @@ fn rs_design_given_msprt(problem: List, host: List) -> Robj {
 }
 
 #[extendr]
+fn rs_design_dbc(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (targets, goal) = (targets(&problem)?, goal(&problem)?);
+        let schedule = schedule(&problem, &targets.hypotheses)?;
+        let fitted = following_the_data(&targets, |targets| {
+            fitted_dbc(Request::new(targets, &goal, runtime), schedule.as_ref())
+        })?;
+        Ok(list!(
+            fields = fields(&fitted.test, &problem, runtime)?,
+            lambda = r_matrix(&fitted.parameters.lambda),
+            error_at = ThetaScale::of(&problem)?.all_outward(&fitted.parameters.theta),
+            against_data = fitted.against_data
+        ))
+    })
+}
+
+#[extendr]
+fn rs_design_given_dbc(problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let hypotheses = hypotheses(&problem)?;
+        let (lagrangian, schedule) =
+            (lagrangian(&problem, &hypotheses.model)?, schedule(&problem, &hypotheses)?);
+        let test = dbc(&hypotheses, &lagrangian, schedule.as_ref(), runtime)?;
+        Ok(list!(fields = fields(&test, &problem, runtime)?))
+    })
+}
+
+#[extendr]
 fn rs_design_fixed(problem: List, host: List) -> Robj {
     answer(&host, |runtime| {
         let test = smallest_fixed_test(&targets(&problem)?, &Settings::DEFAULT, runtime)?;
@@ -190,5 +219,7 @@ extendr_module! {
     fn rs_design_lagrangian;
     fn rs_design_msprt;
     fn rs_design_given_msprt;
+    fn rs_design_dbc;
+    fn rs_design_given_dbc;
     fn rs_design_fixed;
 }

@@ -41,7 +41,7 @@ fn rs_visited_cells(problem: List, horizon: u32, host: List) -> Robj {
 fn rs_simplified_matrix(problem: List, horizon: u32, host: List) -> Robj {
     answer(&host, |runtime| {
         let problem = lagrangian(&problem, &Model::BERNOULLI)?;
-        let rule = simplified_rule(&problem, horizon, &pmf, runtime)?;
+        let rule = simplified_rule(&problem, horizon, Some(&pmf), runtime)?;
         // The script's decisions turn from double to integer where one overwrites all.
         list_matrix(&rule, undercut_stages(&problem, rule.horizon(), &pmf, runtime)?)
     })

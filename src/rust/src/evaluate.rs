@@ -9,7 +9,9 @@ use multihypothesis_core::rule::reach::Scope;
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, r_matrix, r_sizes, stages};
+use crate::design::goal;
 use crate::host::answer;
+use crate::problem::{hypotheses, looks_of, terms};
 use crate::stored::{read, without_futility};
 use crate::theta_scale::{inward, ThetaScale};
 
@@ -38,8 +40,8 @@ fn rs_survival(test: List, theta: &[f64], n: u32, host: List) -> Robj {
     })
 }
 
-// A row for each of `theta`: ESS, deviation, then each decision from none upwards. They
-// are for a run that goes on `from` a sample size and a total.
+// A row for each of `theta`: ESS, deviation, each decision from none upwards, and the mean number
+// of looks. They are for a run that goes on `from` a sample size and a total.
 #[extendr]
 fn rs_characteristics(
     test: List,
@@ -52,8 +54,10 @@ fn rs_characteristics(
         let theta = &inward(&test, theta)?;
         let ((rule, model), size, total) =
             (read(&test, Scope::Reachable, runtime)?, from[0], from[1]);
+        let (past, schedule) =
+            (model.clock.stage_at(size), looks_of(&test, &model, rule.horizon())?);
         let stops = if size > 0.0 {
-            let (rule, rest) = rule.remainder(&model, model.clock.stage_at(size), size, total);
+            let (rule, rest) = rule.remainder(&model, past, size, total);
             Stops::of(&rule, &rest, runtime)?
         } else {
             Stops::of(&rule, &model, runtime)?
@@ -62,16 +66,32 @@ fn rs_characteristics(
             theta.iter().map(|&at| model.family().theta_after(at, size, total)).collect();
         let rows = stops.at_each(&theta, runtime, |stops, at| {
             let behaviour = stops.behaviour(at);
-            (stops.deviation(at, behaviour.ess), behaviour)
+            let [variance, looks] = stops.means_of(at, |n| {
+                [(stops.model.size(n) - behaviour.ess).powi(2), schedule.looks_by(past + n)]
+            });
+            (behaviour, variance.sqrt(), looks)
         })?;
-        Ok(RMatrix::new_matrix(theta.len(), hypotheses + 3, |row, column| {
-            let (deviation, behaviour) = &rows[row];
+        Ok(RMatrix::new_matrix(theta.len(), hypotheses + 4, |row, column| {
+            let (behaviour, deviation, looks) = &rows[row];
             match column {
                 0 => size + behaviour.ess,
                 1 => *deviation,
+                _ if column == hypotheses + 3 => *looks,
                 _ => behaviour.accepts(column - 2),
             }
         }))
+    })
+}
+
+// A test's objective, for a `problem` with the goal and the `look_cost` of another.
+#[extendr]
+fn rs_objective(test: List, problem: List, host: List) -> Robj {
+    answer(&host, |runtime| {
+        let (rule, model) = read(&test, Scope::Reachable, runtime)?;
+        let (stops, schedule) =
+            (Stops::of(&rule, &model, runtime)?, looks_of(&test, &model, rule.horizon())?);
+        let charged = stops.charged(&schedule, terms(&problem)?.look_cost);
+        goal(&problem)?.objective(&hypotheses(&test)?, &charged, runtime)
     })
 }
 
@@ -153,6 +173,7 @@ extendr_module! {
     fn rs_ess;
     fn rs_survival;
     fn rs_characteristics;
+    fn rs_objective;
     fn rs_distribution;
     fn rs_quantiles;
     fn rs_largest_ess;

@@ -125,13 +125,14 @@ pub fn null(holder: &List) -> Option<usize> {
     (position >= 1.0).then(|| position as usize - 1)
 }
 
-/// A holder's `min_n`, `interim_p` and `binding`.
+/// A holder's `min_n`, `interim_p`, `binding` and `look_cost`.
 pub fn terms(holder: &List) -> Result<Terms> {
     Ok(Terms {
         null: null(holder),
         min_n: numbers(holder, "min_n")?,
         interim_p: numbers(holder, "interim_p")?,
         is_non_binding: optional(holder, "binding")? == Some(false),
+        look_cost: optional(holder, "look_cost")?.unwrap_or(0.0),
     })
 }
 
@@ -145,6 +146,7 @@ pub fn lagrangian(problem: &List, model: &Model) -> Result<Lagrangian> {
         model: model.clone(),
         lambda: matrix(field(problem, "lambda")?, theta.len())?,
         undecided: None,
+        look_cost: terms(problem)?.look_cost,
         windows: Windows::OPEN,
         overruled: None,
         ess_at: scale.all_inward(&field::<Vec<f64>>(problem, "ess_at")?),
@@ -186,4 +188,12 @@ pub fn accept_at(schedule: &Schedule, model: &Model, hypotheses: usize) -> Robj 
         r_sizes(model, looks.map(|n| model.size(n)))
     };
     List::from_values((1..hypotheses + 1).map(looks_of)).into()
+}
+
+/// The looks of a `sequential_test`, whose rule ends at this stage.
+pub fn looks_of(test: &List, model: &Model, horizon: u32) -> Result<Schedule> {
+    Ok(match optional(test, "looks")? {
+        Some(looks) => Schedule::Looks(stages(model, looks)?),
+        None => Schedule::EveryStage { horizon },
+    })
 }

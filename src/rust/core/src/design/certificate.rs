@@ -151,7 +151,7 @@ pub(super) struct Proof {
 impl Proof {
     /// No test stops before the first look that is due, as multipliers of zero prove.
     pub fn of_first_look(problem: &Problem) -> Self {
-        let first = problem.size_at(problem.first_due(&problem.schedule));
+        let first = problem.cost_at(problem.first_due(&problem.schedule));
         let mut multipliers = problem.first_guess();
         multipliers.prices.fill(0.0);
         Self {

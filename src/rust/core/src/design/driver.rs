@@ -42,11 +42,13 @@ pub(super) fn on_given_looks(
 
     // Bound: find the multipliers, and with them how much of the schedule matters.
     let dual = solve_within(&mut problem, &whole)?;
-    let (schedule, horizon) =
-        (&schedule.unwrap_or(&problem.schedule).clone(), problem.size_at(whole.horizon()));
+    let (schedule, most) = (
+        &schedule.unwrap_or(&problem.schedule).clone(),
+        request.targets.cost_at(&whole, whole.horizon()),
+    );
     let mut proof = Proof::of_dual(&problem, &dual, schedule)?;
 
-    if proof.refutes(horizon) == Proved::Nothing {
+    if proof.refutes(most) == Proved::Nothing {
         // Search: find a test that meets the targets, and rule out better ones if that can be done.
         known.map(|rule| incumbent.offer(rule, schedule)).transpose()?;
         proof.add(solver.search(&mut problem, schedule, dual, &mut incumbent)?);
@@ -55,7 +57,7 @@ pub(super) fn on_given_looks(
     // Certify the test, or say what is known of there being none.
     match incumbent.best {
         Some(best) => proof.certify(&problem, best, schedule),
-        None => Err(unmet(request, &whole, proof.refutes(horizon))),
+        None => Err(unmet(request, &whole, proof.refutes(most))),
     }
 }
 

@@ -72,7 +72,7 @@ fn first_feasible_rule(problem: &Problem, origin: &Origin) -> Result<Option<Rule
 pub(super) fn offer_fixed_test(problem: &Problem, incumbent: &mut Incumbent) -> Result<()> {
     let Problem { targets, schedule, size, runtime, .. } = problem;
     let (decisive, objective) = (targets.decisive(), incumbent.objective());
-    let ends = schedule.looks().take_while(|&n| problem.size_at(n) <= objective);
+    let ends = schedule.looks().take_while(|&n| problem.cost_at(n) <= objective);
     for n in ends.filter(|&n| n >= *size && targets.can_end_at(schedule, n)) {
         let targets = if n < schedule.horizon() { &decisive } else { *targets };
         if let Some(rule) = fixed_test(targets, n, runtime)? {

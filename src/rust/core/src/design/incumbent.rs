@@ -70,7 +70,7 @@ impl<'a> Incumbent<'a> {
     /// Keeps an orderly rule, within the windows and curtailed, if it meets the targets and is the
     /// best so far. Returns whether it meets them.
     pub fn offer(&mut self, rule: Rule, schedule: &Schedule) -> Result<bool> {
-        let Request { targets, goal, runtime, .. } = self.request;
+        let Request { targets, runtime, .. } = self.request;
         let rule = targets.confine(schedule.keep_in(rule).padded_to(schedule), schedule);
         let mut shorter = curtailed(&rule, schedule);
         if targets.windows.have_terms() {
@@ -94,7 +94,7 @@ impl<'a> Incumbent<'a> {
         if largest(&ratios) > MET {
             return Ok(false);
         }
-        let objective = goal.objective(&targets.hypotheses, &stops, runtime)?;
+        let objective = self.request.objective(&stops, schedule)?;
         self.keep(Found {
             rule,
             schedule: schedule.clone(),

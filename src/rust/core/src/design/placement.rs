@@ -71,16 +71,32 @@ fn poll(
     Ok(any_moved)
 }
 
+/// About the stages between two looks that their cost calls for. Longer groups overshoot by half
+/// their length, and shorter ones need more looks.
+fn costly_gap(problem: &Problem) -> f64 {
+    /// A longer share of the fixed size is never worth a look.
+    const LONGEST: f64 = 0.5;
+    let (size, targets) = (f64::from(problem.size), problem.targets);
+    size * (targets.terms.look_cost / targets.model().size(problem.size)).sqrt().min(LONGEST)
+}
+
+/// The last look, if all the groups are as long as their cost calls for.
+fn costly_last_look(problem: &Problem, counts: &LookCounts) -> u32 {
+    (costly_gap(problem) * counts.looks() as f64) as u32
+}
+
 /// The sample sizes that the last look may have, up to a `limit` that leaves room for all.
 fn ends(problem: &Problem, counts: &LookCounts, limit: u32) -> RangeInclusive<u32> {
     let size = problem.size.max(counts.looks() as u32);
-    size.min(limit)..=usual_horizon(problem.size).max(size).min(limit)
+    let latest =
+        usual_horizon(problem.size).max(size).max(costly_last_look(problem, counts) * 3 / 2);
+    size.min(limit)..=latest.min(limit)
 }
 
 pub(super) fn evenly_spaced(problem: &Problem, counts: &LookCounts, limit: u32) -> Vec<u32> {
     let (count, ends) = (counts.looks() as u64, ends(problem, counts, limit));
     let inflated = f64::from(*ends.start()) * (1.0 + FIRST_INFLATION * (count as f64).ln());
-    let last = u64::from((inflated as u32).min(*ends.end()));
+    let last = u64::from((inflated as u32).max(costly_last_look(problem, counts)).min(*ends.end()));
     // A look before the first that is due is of no use, and no step would move it.
     let due = u64::from(problem.first_due(&Schedule::EveryStage { horizon: last as u32 }));
     let first = due.max(last / count).min(last + 1 - count);

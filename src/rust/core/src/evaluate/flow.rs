@@ -187,7 +187,12 @@ impl Flow {
         for look in looks {
             let step = Step { from, to: model.size(look.stage) };
             let later = advance(&*walk, step, &nodes, &look, runtime)?;
-            legs.push(Leg { step, from: std::mem::replace(&mut nodes, later), exits: look.exits });
+            legs.push(Leg {
+                stage: look.stage,
+                step,
+                from: std::mem::replace(&mut nodes, later),
+                exits: look.exits,
+            });
             from = step.to;
         }
         Ok((Self { walk, legs }, stops))
@@ -219,20 +224,21 @@ impl Flow {
         stops.iter().zip(chances).for_each(|(stop, chance)| visit(stop, chance));
     }
 
-    /// The expected sample size, from the chance of going on at each look:
+    /// The expected sample size, or any other `cost` of the stage, from the chance of going on at
+    /// each look:
     ///
     /// ```text
-    /// ESS = size(first look) + sum over looks of (size(next look) - size(look)) P(go on at look)
+    /// ESS = cost(first look) + sum over looks of (cost(next look) - cost(look)) P(go on at look)
     /// ```
     ///
     /// Only the totals that leave before their stop need tail probabilities.
-    pub fn ess(&self, stops: &[Stop], model: &Model, theta: f64) -> f64 {
-        let mut ess = self.legs[0].step.to;
-        for Leg { step, from, .. } in &self.legs[1..] {
+    pub fn ess(&self, stops: &[Stop], cost: impl Fn(u32) -> f64, theta: f64) -> f64 {
+        let mut ess = cost(self.legs[0].stage);
+        for (before, Leg { stage, step, from, .. }) in self.legs.iter().zip(&self.legs[1..]) {
             let chances = from.iter().map(|nodes| self.walk.chance_of(nodes, step.from, theta));
-            ess += (step.to - step.from) * chances.sum::<f64>();
+            ess += (cost(*stage) - cost(before.stage)) * chances.sum::<f64>();
         }
-        let wait = |leg: &Leg, place: usize| model.size(stops[place].stage) - leg.step.to;
+        let wait = |leg: &Leg, place: usize| cost(stops[place].stage) - cost(leg.stage);
         let mut early = self
             .legs
             .iter()

@@ -23,6 +23,7 @@ use crate::model::{Model, Sums};
 use crate::numeric::kernel::each;
 use crate::numeric::kernel::LANES;
 use crate::rule::futility::Rejection;
+use crate::rule::schedule::Schedule;
 use crate::rule::{Rule, Stop};
 use crate::runtime::Runtime;
 
@@ -44,6 +45,8 @@ pub struct Stops {
     occurs: Vec<bool>,
     /// The least and the most mean at a cut-off, where `theta` has no end.
     pub(super) cutoff_means: Option<(f64, f64)>,
+    /// Looks, with what each one adds to the ESS. That is then an expected cost.
+    charge: Option<(Schedule, f64)>,
 }
 
 /// How a test behaves at one value of `theta`.
@@ -87,7 +90,22 @@ impl Stops {
         let mut occurs = [false; 1 << u8::BITS];
         all.iter().for_each(|stop| occurs[usize::from(stop.accept)] = true);
         let occurs = occurs[..=occurs.iter().rposition(|&occurs| occurs).unwrap_or(0)].to_vec();
-        Ok(Self { model: model.clone(), all, routes, occurs, cutoff_means })
+        Ok(Self { model: model.clone(), all, routes, occurs, cutoff_means, charge: None })
+    }
+
+    /// The stops of a test that pays this many observations for each look of a schedule.
+    pub fn charged(&self, schedule: &Schedule, look_cost: f64) -> Cow<'_, Self> {
+        match look_cost {
+            0.0 => Cow::Borrowed(self),
+            _ => Cow::Owned(Self { charge: Some((schedule.clone(), look_cost)), ..self.clone() }),
+        }
+    }
+
+    /// The sample size at a stage, with any charge for its looks.
+    #[inline(always)]
+    fn cost(&self, stage: u32) -> f64 {
+        let charge = |(schedule, each): &(Schedule, f64)| each * schedule.looks_by(stage);
+        self.model.size(stage) + self.charge.as_ref().map_or(0.0, charge)
     }
 
     /// The decisions that can occur.
@@ -194,6 +212,7 @@ impl Stops {
             routes: Routes::Counted(counted),
             occurs,
             cutoff_means: None,
+            charge: self.charge.clone(),
         })
     }
 
@@ -215,11 +234,11 @@ impl Stops {
     fn over_stops(&self, theta: f64) -> Behaviour {
         let mut decisions = vec![0.0; self.occurs.len()];
         // Counting from the first stop makes the ESS of a fixed-size test exact.
-        let first = self.all.first().map_or(0.0, |stop| self.model.size(stop.stage));
+        let first = self.all.first().map_or(0.0, |stop| self.cost(stop.stage));
         let mut later = 0.0;
         self.visit(theta, |stop, probability| {
             decisions[usize::from(stop.accept)] += probability;
-            later += probability * (self.model.size(stop.stage) - first);
+            later += probability * (self.cost(stop.stage) - first);
         });
         Behaviour { decisions, ess: first + later }
     }
@@ -236,7 +255,7 @@ impl Stops {
             _ => return self.at_each(theta, runtime, Self::over_stops),
         };
         let (groups, kernel): (Vec<&[f64]>, _) = (theta.chunks(LANES).collect(), runtime.kernel);
-        let first = self.model.size(self.all[0].stage);
+        let first = self.cost(self.all[0].stage);
         let behaviours = |group: usize| {
             let (mut decisions, mut later) = (vec![[0.0; LANES]; self.occurs.len()], [0.0; LANES]);
             kernel.run(
@@ -247,10 +266,8 @@ impl Stops {
                         groups[group],
                         #[inline(always)]
                         |stop, chances| {
-                            let (sums, size) = (
-                                &mut decisions[usize::from(stop.accept)],
-                                self.model.size(stop.stage),
-                            );
+                            let (sums, size) =
+                                (&mut decisions[usize::from(stop.accept)], self.cost(stop.stage));
                             *sums = each(|i| sums[i] + chances[i]);
                             later = each(|i| later[i] + chances[i] * (size - first));
                         },
@@ -276,7 +293,7 @@ impl Stops {
         let Routes::Flow(flow) = &self.routes else {
             return None;
         };
-        Some(flow.ess(&self.all, &self.model, theta).min(self.max_n()))
+        Some(flow.ess(&self.all, |stage| self.cost(stage), theta).min(self.cost(self.last_stage())))
     }
 
     pub fn ess(&self, theta: f64) -> f64 {
@@ -306,13 +323,18 @@ impl Stops {
         chances
     }
 
-    /// The standard deviation of the sample size, given its mean.
-    pub fn deviation(&self, theta: f64, ess: f64) -> f64 {
-        let mut sum = 0.0;
+    /// The means of some functions of the stage at which the test stops.
+    pub fn means_of<const N: usize>(
+        &self,
+        theta: f64,
+        values: impl Fn(u32) -> [f64; N],
+    ) -> [f64; N] {
+        let mut sums = [0.0; N];
         self.visit(theta, |stop, probability| {
-            sum += probability * (self.model.size(stop.stage) - ess).powi(2)
+            let values = values(stop.stage);
+            sums = each(|i| sums[i] + probability * values[i]);
         });
-        sum.sqrt()
+        sums
     }
 
     /// The probability of going on past stage `n`.
@@ -320,11 +342,7 @@ impl Stops {
         if self.all.first().is_some_and(|stop| stop.stage > n) {
             return 1.0;
         }
-        let mut sum = 0.0;
-        self.visit(theta, |stop, probability| {
-            sum += if stop.stage > n { probability } else { 0.0 }
-        });
-        sum.min(1.0)
+        self.means_of(theta, |stage| [f64::from(stage > n)])[0].min(1.0)
     }
 
     /// For each level, the least possible sample size `n` with `P(N <= n) >= level`.

@@ -127,6 +127,23 @@ fn cheapest(
     Choices { cells: cheapest, is_confined }
 }
 
+/// The cost of so many observations in each cell of a layer.
+fn sampling(
+    problem: &Lagrangian,
+    layer: &Layer,
+    masses: &[Vec<f64>],
+    observations: f64,
+) -> Vec<f64> {
+    let mut sums = vec![0.0; layer.cells.len()];
+    for (&at, weight) in problem.ess_at.iter().zip(&problem.weights) {
+        match problem.theta.iter().position(|&theta| theta == at) {
+            Some(known) => add_multiple(&mut sums, weight * observations, &masses[known]),
+            None => add_multiple(&mut sums, weight * observations, &layer.masses(at)),
+        }
+    }
+    sums
+}
+
 /// The cost of going on from each cell to the `next` look. It is infinite where that cannot pay:
 /// outside the `open` cells, or where the observations alone cost more.
 fn going_on(
@@ -139,14 +156,7 @@ fn going_on(
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
     let SolvedLook { layer: later, costs } = next;
-    let mut sums = vec![0.0; cheapest.len()];
-    for (&at, weight) in problem.ess_at.iter().zip(&problem.weights) {
-        let weight = weight * (later.size - layer.size);
-        match problem.theta.iter().position(|&theta| theta == at) {
-            Some(known) => add_multiple(&mut sums, weight, &masses[known]),
-            None => add_multiple(&mut sums, weight, &layer.masses(at)),
-        }
-    }
+    let mut sums = sampling(problem, layer, masses, later.size - layer.size + problem.look_cost);
     for ((s, sum), Choice { cost: stopping, .. }) in
         layer.cells.clone().zip(&mut sums).zip(cheapest)
     {
@@ -270,9 +280,46 @@ pub(super) fn minimise(
     }
     let (first, costs) = next.map_or((1, Vec::new()), |look| (look.layer.n, look.costs));
     (1..first).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
-    let sampling = problem.model.size(first) * problem.weights.iter().sum::<f64>();
+    let sampling =
+        (problem.model.size(first) + problem.look_cost) * problem.weights.iter().sum::<f64>();
     let value = sampling + costs.iter().sum::<f64>();
     Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
+}
+
+/// The rule that goes on wherever every decision costs more than one observation.
+pub(super) fn simplified(
+    problem: &Lagrangian,
+    data: Discrete,
+    schedule: &Schedule,
+    runtime: &Runtime,
+) -> Result<Rule> {
+    let (mut rule, mut runs) = (Rule::new(problem.model.support()), Vec::new());
+    for n in schedule.looks() {
+        let layer = Layer::new(&problem.model, data, n, problem.coverage());
+        limits::check_work(limits::WORK * layer.cells.len() as f64 / limits::LAYER)?;
+        limits::check_work(steps(problem, &layer) as f64 * schedule.looks_by(n))?;
+        let masses = masses(problem, &layer);
+        let choices = cheapest(problem, schedule, &layer, &masses);
+        let sampling = sampling(problem, &layer, &masses, 1.0);
+        runs.clear();
+        for (s, (choice, sampling)) in
+            layer.cells.clone().zip(choices.cells.into_iter().zip(sampling))
+        {
+            if let Some(accept) = choice.accept {
+                let (start, continues) =
+                    (if runs.is_empty() { 0 } else { s }, choice.cost > sampling);
+                push_run(
+                    &mut runs,
+                    start,
+                    Action::new(continues && n < schedule.horizon(), accept),
+                );
+            }
+        }
+        rule.sample_until(n);
+        rule.push_stage(&runs);
+        runtime.spend(steps(problem, &layer) + LOOK_STEPS)?;
+    }
+    Ok(rule)
 }
 
 #[cfg(test)]
@@ -300,7 +347,18 @@ mod tests {
         };
         let (ess_at, weights) = (vec![theta[0], theta[k - 1]], vec![0.3, 0.7]);
         let (model, theta) = (Model::BERNOULLI, theta.to_vec());
-        Lagrangian { model, theta, lambda, undecided, ess_at, weights, windows, overruled: None }
+        let look_cost = f64::from(random.gen_bool(0.3)) * random.gen_range(0.0..9.0);
+        Lagrangian {
+            model,
+            theta,
+            lambda,
+            undecided,
+            ess_at,
+            weights,
+            look_cost,
+            windows,
+            overruled: None,
+        }
     }
 
     /// The least Lagrangian by the plain recursion over every cell.
@@ -315,10 +373,15 @@ mod tests {
                     theta.iter().zip(weights).map(|(p, weight)| weight * path(p)).sum()
                 };
                 let onward = later[s as usize] + later[s as usize + 1];
+                let charge =
+                    1.0 + problem.look_cost * (schedule.looks_by(n + 1) - schedule.looks_by(n));
                 let allowed = decisions.iter().filter(|decision| decision.cells.contains(&s));
                 allowed
                     .map(|decision| mixture(&problem.theta, &mut decision.multipliers.iter()))
-                    .fold(onward + mixture(&problem.ess_at, &mut problem.weights.iter()), f64::min)
+                    .fold(
+                        onward + charge * mixture(&problem.ess_at, &mut problem.weights.iter()),
+                        f64::min,
+                    )
             };
             later = (0..=n).map(cost).collect();
         }
@@ -354,6 +417,7 @@ mod tests {
                         "{problem:?} {schedule:?}"
                     );
                     let stops = Stops::of(&found.rule, &problem.model, &runtime).unwrap();
+                    let stops = stops.charged(schedule, problem.look_cost);
                     let ess = stops.weighted_ess(&problem.ess_at, &problem.weights, &runtime);
                     let chances = stops.chances(theta, theta.len(), &runtime).unwrap();
                     let attained = ess.unwrap() + problem.charge_on(&chances);

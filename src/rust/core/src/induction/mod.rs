@@ -35,9 +35,9 @@
 //! least L        = size(first) sum_k weights[k] + sum_s cost(first, s)
 //! ```
 //!
-//! Here `first` is the first look. The minimum in `stopping` is over the decisions that the
-//! [`Schedule`] and the [`Windows`] allow in the cell. At the horizon, those can include ending
-//! undecided.
+//! A cost for each look is added to the size of each group. Here `first` is the first look. The
+//! minimum in `stopping` is over the decisions that the [`Schedule`] and the [`Windows`] allow in
+//! the cell. At the horizon, those can include ending undecided.
 //!
 //! `look_to_look` computes this form as it stands. `quadrature` has densities for the masses,
 //! and integrals for the sums over totals. `stagewise` divides by the number of paths to a cell,
@@ -53,7 +53,7 @@
 //! | `stagewise` | Bernoulli data, if neither schedule nor terms restrict the decisions |
 //! | `look_to_look` | All other discrete data, and Bernoulli looks far enough apart to be quicker |
 //! | `quadrature` | Normal totals: measurements, and two arms |
-//! | `simplified` | Bernoulli data, with `sampling` in place of `going_on` |
+//! | `simplified` | Any data, with `sampling` in place of `going_on`: the DBC test |
 //! | `msprt` | Any data, from thresholds on likelihood ratios in place of multipliers |
 //!
 //! `look_to_look` also takes over if there are stages between the looks, and the stagewise
@@ -97,6 +97,8 @@ pub struct Lagrangian {
     /// The values at which the ESS counts, each with one of `weights`.
     pub ess_at: Vec<f64>,
     pub weights: Vec<f64>,
+    /// What each look costs, in observations.
+    pub look_cost: f64,
     /// Where each decision may be made.
     pub windows: Windows,
     /// The errors for which futility does not bind, for measurements only.
@@ -196,7 +198,9 @@ impl Lagrangian {
         runtime: &Runtime,
     ) -> Result<Optimum> {
         match self.model.kind.totals() {
-            Totals::Gaussian(normal) => quadrature::minimise(self, normal, schedule, runtime),
+            Totals::Gaussian(normal) => {
+                quadrature::minimise(self, normal, schedule, quadrature::Foresight::Whole, runtime)
+            }
             Totals::Discrete(data) => self.minimise_counts(data, schedule, pmf, runtime),
         }
     }

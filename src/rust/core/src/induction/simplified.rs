@@ -1,5 +1,6 @@
-//! The optimal test without its backward induction: sampling goes on while every decision costs
-//! more than one observation. This drops the later costs from `going_on`:
+//! The DBC test: the optimal one with its backward control dropped (Novikov, arXiv 2406.00930).
+//! Sampling goes on while every decision costs more than one observation. This drops the later
+//! costs from `going_on`:
 //!
 //! ```text
 //! go on at (n, s)  if  stopping(n, s) > sampling(n, s)
@@ -9,17 +10,21 @@ use std::cmp::Ordering;
 
 use crate::error::Result;
 use crate::induction::costs::{Costs, Prefer, Rounded};
+use crate::induction::quadrature::{self, Foresight};
 use crate::induction::regions::{Judge, Regions, Verdict};
-use crate::induction::Lagrangian;
+use crate::induction::{look_to_look, Lagrangian};
 use crate::limits;
 use crate::model::bernoulli::Pmf;
 use crate::model::support::Support;
+use crate::model::Totals;
+use crate::rule::schedule::Schedule;
+use crate::rule::windows::Windows;
 use crate::rule::{push_run, Action, Rule};
 use crate::runtime::Runtime;
 
 struct OneStep<'a> {
     costs: Costs<'a>,
-    pmf: Pmf<'a>,
+    pmf: Option<Pmf<'a>>,
 }
 
 impl Judge for OneStep<'_> {
@@ -33,12 +38,12 @@ impl Judge for OneStep<'_> {
     }
 
     fn settle(&self, n: u32, s: u32) -> Option<Action> {
-        let Rounded { accept, stopping, sampling } = self.costs.rounded_as(self.pmf, n, s)?;
+        let Rounded { accept, stopping, sampling } = self.costs.rounded_as(self.pmf?, n, s)?;
         Some(Action::new(stopping > sampling, accept))
     }
 
     fn settles(&self) -> bool {
-        true
+        self.pmf.is_some()
     }
 
     fn steps(&self) -> usize {
@@ -46,11 +51,32 @@ impl Judge for OneStep<'_> {
     }
 }
 
-/// The simplified rule, up to the first stage at which no cell continues.
+/// The simplified rule for any data, within the windows. With a look at every stage it may end
+/// before the horizon.
+pub fn simplified_on(problem: &Lagrangian, schedule: &Schedule, runtime: &Runtime) -> Result<Rule> {
+    if let (true, &Schedule::EveryStage { horizon }) = (problem.model.is_bernoulli(), schedule) {
+        let open = Lagrangian { windows: Windows::OPEN, ..problem.clone() };
+        let rule = simplified_rule(&open, horizon, None, runtime)?;
+        let windows = &problem.windows;
+        if !windows.follow_data() || windows.admit(&problem.model, &rule, schedule, runtime)? {
+            return Ok(rule);
+        }
+    }
+    match problem.model.kind.totals() {
+        Totals::Discrete(data) => look_to_look::simplified(problem, data, schedule, runtime),
+        Totals::Gaussian(normal) => {
+            problem.check_work(schedule)?;
+            Ok(quadrature::minimise(problem, normal, schedule, Foresight::OneObservation, runtime)?
+                .rule)
+        }
+    }
+}
+
+/// The simplified rule for Bernoulli data, up to the first stage at which no cell continues.
 pub fn simplified_rule(
     problem: &Lagrangian,
     horizon: u32,
-    pmf: Pmf,
+    pmf: Option<Pmf>,
     runtime: &Runtime,
 ) -> Result<Rule> {
     let costs = Costs::new(problem, horizon, Prefer::First);

@@ -174,7 +174,8 @@ fn value_at(
     gains: &Gains,
     runtime: &Runtime,
 ) -> Result<f64> {
-    let mut value = Wide::from(f64::from(first)) * judge.costs.sampling(0, 0);
+    let mut value =
+        Wide::from(f64::from(first) + judge.problem.look_cost) * judge.costs.sampling(0, 0);
     judge.enter(first, &mut Vec::new());
     for (s, paths) in (0..).zip(coefficients(first)) {
         let (cheapest, costs) = (judge.cheapest(first, s), &judge.costs);
@@ -266,7 +267,8 @@ fn work_backwards(
         )?;
         let is_look = looks.next_if_eq(&n).is_some();
         if n >= first {
-            let charge = if is_look { f64::from(next_look - n) } else { PREPAID };
+            let charge =
+                if is_look { f64::from(next_look - n) + problem.look_cost } else { PREPAID };
             gains.step_back(
                 n,
                 charge,

@@ -62,6 +62,8 @@ impl Step {
 /// The passage of the totals from one look to the next.
 #[derive(Clone)]
 pub struct Leg {
+    /// That of the later look.
+    pub stage: u32,
     pub step: Step,
     /// The totals that go on from the earlier look.
     pub from: Vec<Nodes>,

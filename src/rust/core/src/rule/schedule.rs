@@ -137,6 +137,17 @@ impl Schedule {
         self.looks().rev().take_while(|&n| self.kept_stage(n).is_none())
     }
 
+    /// The number of looks up to a stage, itself included.
+    #[inline]
+    pub fn looks_by(&self, stage: u32) -> f64 {
+        match self {
+            Self::EveryStage { horizon } => stage.min(*horizon).into(),
+            Self::Looks(looks) | Self::Restricted { looks, .. } => {
+                looks.partition_point(|&n| n <= stage) as f64
+            }
+        }
+    }
+
     pub fn first(&self) -> u32 {
         self.looks().next().unwrap_or(1)
     }

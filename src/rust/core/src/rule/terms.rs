@@ -21,6 +21,8 @@ pub struct Terms {
     pub interim_p: Vec<f64>,
     /// Whether the null's errors count as if every futility stop were overruled.
     pub is_non_binding: bool,
+    /// What each look that is reached adds to the objective, in observations.
+    pub look_cost: f64,
 }
 
 impl Terms {
@@ -99,7 +101,7 @@ mod tests {
     fn a_decision_waits_for_its_size_and_before_the_last_look_for_its_p_value() {
         let hypotheses = Hypotheses::points(&[0.2, 0.5, 0.8]);
         let (min_n, interim_p) = (vec![10.0, 11.0, 1.0], vec![1.0 / 1024.0, 0.011]);
-        let terms = Terms { null: Some(1), min_n, interim_p, is_non_binding: false };
+        let terms = Terms { null: Some(1), min_n, interim_p, ..Terms::default() };
         let conditions = Conditions::of(&terms, &hypotheses).unwrap();
         let cells = |remaining: usize| {
             let look = Look { remaining, ..Look::last(10) };

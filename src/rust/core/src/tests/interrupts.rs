@@ -61,7 +61,7 @@ fn interrupt_each_poll<T>(search: impl Fn(&Runtime) -> Result<T>) {
 
 /// Each search is run many times, so its budgets are small.
 const BRIEF: Settings =
-    Settings { patience: 5, proof_steps: 1e8, msprt_stages: 2e5, ..Settings::DEFAULT };
+    Settings { patience: 5, proof_steps: 1e8, fit_stages: 2e5, ..Settings::DEFAULT };
 
 fn request<'a>(targets: &'a Targets, goal: &'a Goal, runtime: &'a Runtime<'a>) -> Request<'a> {
     Request { targets, goal, settings: &BRIEF, runtime }
@@ -108,6 +108,7 @@ fn minimax_tests() {
 fn tests_from_multipliers() {
     let lambda = ndarray::array![[0.0, 50.0], [50.0, 0.0]];
     let problem = Lagrangian {
+        look_cost: 0.0,
         model: Model::BERNOULLI,
         theta: vec![0.2, 0.5],
         lambda,

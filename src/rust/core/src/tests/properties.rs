@@ -49,6 +49,7 @@ fn problem() -> impl Strategy<Value = Lagrangian> {
             let entry = |(i, j)| if i == j { 0.0 } else { multipliers[i * k + j] };
             let (ess_at, weights) = points.into_iter().unzip();
             Lagrangian {
+                look_cost: 0.0,
                 model: Model::BERNOULLI,
                 theta,
                 lambda: Array2::from_shape_fn((k, k), entry),

@@ -65,7 +65,7 @@ struct Best {
 /// The exposures near `start`, up to `limit`, at which a rule with a stage for each does best
 /// within the targets.
 fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Result<Vec<f64>> {
-    let Request { targets, goal, settings, runtime } = request;
+    let Request { targets, settings, runtime, .. } = request;
     runtime.begin(Task::Looks);
     let decimals = DIGITS - 1 - start[start.len() - 1].log10().floor() as i32;
     // Dividing by a whole power of ten gives the number that a decimal fraction is read as.
@@ -87,7 +87,7 @@ fn for_cutoffs(request: Request, rule: &Rule, start: Vec<f64>, limit: f64) -> Re
         }
         let stops = targets.stops(rule, runtime)?;
         let (objective, ratio) = (
-            goal.objective(&targets.hypotheses, &stops, runtime)?,
+            request.objective(&stops, &schedule)?,
             largest(&targets.ratios_of(rule, &stops, runtime)?),
         );
         if ratio <= 1.0 && best.borrow().objective.is_none_or(|least| objective < least) {
@@ -154,7 +154,8 @@ pub(super) fn on_chosen_exposures(
         placed => Some(placed.as_ref().map_err(Error::clone)?.objective),
     };
     let is_better = |size: f64| {
-        objective.is_none_or(|placed| size < placed) && horizon.is_none_or(|last| size <= last)
+        objective.is_none_or(|placed| size + request.targets.terms.look_cost < placed)
+            && horizon.is_none_or(|last| size <= last)
     };
     match fixed_size(request.targets, 1, request.runtime) {
         Ok(size) if is_better(size.into()) => {

@@ -274,8 +274,8 @@ fn choose(request: Request, counts: &LookCounts, limit: u32) -> Result<Chosen> {
             .map(|_| incumbent)
     };
     let (mut incumbent, earliest_end) = (with_fixed_test()?, earliest_end(targets, runtime)?);
-    let mut bound =
-        if least_size < size { Bound::AtLeast(least_size.into()) } else { Bound::NoneBetter };
+    let least_cost = f64::from(least_size) + targets.terms.look_cost;
+    let mut bound = if least_size < size { Bound::AtLeast(least_cost) } else { Bound::NoneBetter };
     let mut first_round = None;
     for looks in (2..=counts.looks().min(limit as usize)).rev() {
         let mut problem = Problem::new(request, only_look.clone(), size);
@@ -330,7 +330,8 @@ pub(super) fn on_whole_looks(
     let limit = latest_look(request, horizon)?;
     let Chosen { best, size, bound } = choose(request, counts, limit)?;
     let Some(best) = best else {
-        return Err(unmet(request, &Schedule::Looks(vec![limit]), bound.refutes(limit.into())));
+        let most = f64::from(limit) + request.targets.terms.look_cost * counts.looks() as f64;
+        return Err(unmet(request, &Schedule::Looks(vec![limit]), bound.refutes(most)));
     };
     let problem = Problem::new(request, best.schedule.clone(), size);
     let test = if Status::of(best.objective, bound.level(), request.settings) == Status::Budget {

@@ -1,7 +1,10 @@
 //! The ways in: each kind of design.
 
 mod classes;
+pub mod dbc;
+pub mod fit;
 pub mod fixed;
+mod free_looks;
 pub mod msprt;
 pub mod optimal;
 mod protect;

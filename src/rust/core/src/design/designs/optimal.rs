@@ -1,6 +1,7 @@
 //! Optimal tests: for error targets, on given or chosen looks, and for multipliers.
 
 use super::fixed::smallest_fixed_test;
+use super::free_looks::no_worse_than_free_looks;
 use super::solvers::solved_optimally;
 use crate::design::certificate::{Certified, Covers, Status};
 use crate::design::driver::on_given_looks;
@@ -34,9 +35,13 @@ pub fn with_chosen_looks(
     counts: &LookCounts,
     horizon: Option<f64>,
 ) -> Result<Certified> {
-    solved_optimally(request, Some(ChosenLooks { horizon }), |solver, request| {
-        solver.choose_looks(request, counts, horizon)
-    })
+    let choose = |request: Request, counts: &LookCounts| {
+        solved_optimally(request, Some(ChosenLooks { horizon }), |solver, request| {
+            solver.choose_looks(request, counts, horizon)
+        })
+    };
+    let design = |request: Request, schedule: &Schedule| for_targets(request, Some(schedule));
+    no_worse_than_free_looks(choose(request, counts)?, request, counts, choose, design)
 }
 
 /// The test that `design` gives for the shortest horizon at which it finds one, and the
@@ -79,7 +84,11 @@ pub fn for_multipliers(
     proof.check_work(&schedule)?;
     let rule = proof.minimise(&schedule, Some(pmf), runtime)?.rule;
     let stops = Stops::of(&rule, &proof.model, runtime)?;
-    let objective = stops.weighted_ess(&proof.ess_at, &proof.weights, runtime)?;
+    let objective = stops.charged(&schedule, proof.look_cost).weighted_ess(
+        &proof.ess_at,
+        &proof.weights,
+        runtime,
+    )?;
     let test = Assessed::from_stops(&stops, rule, hypotheses, runtime)?;
     Ok(Certified {
         test,

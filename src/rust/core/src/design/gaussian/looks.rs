@@ -7,6 +7,7 @@ use crate::design::driver::{latest_look, on_given_looks};
 use crate::design::fixed_size::fixed_size;
 use crate::design::placement::{evenly_spaced, place, refine};
 use crate::design::problem::look_counts::LookCounts;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::{Problem, Request};
 use crate::design::solver::Solver;
@@ -50,9 +51,23 @@ fn candidates(request: Request, counts: &LookCounts, limit: u32) -> Result<Vec<V
         return Ok(vec![vec![size.min(limit)]]);
     }
     let mut problem = Problem::new(request, Schedule::Looks(vec![size]), size);
-    let dual = place(&mut problem, &counts, limit)?.moved_to(&problem)?;
-    refine(&mut problem, &counts, limit, dual)?;
-    let looks = problem.schedule.looks().collect();
+    let mut placed = |counts: &LookCounts| -> Result<(f64, Vec<u32>)> {
+        let dual = place(&mut problem, counts, limit)?.moved_to(&problem)?;
+        Ok((refine(&mut problem, counts, limit, dual)?.value, problem.schedule.looks().collect()))
+    };
+    let (mut least, mut looks) = placed(&counts)?;
+    if targets.terms.look_cost > 0.0 {
+        // Fewer looks are taken if they do as well. The search ends where they do clearly worse.
+        let Settings { close_enough, wide_gap, .. } = *request.settings;
+        for count in (2..counts.looks()).rev() {
+            let (value, fewer) = placed(&counts.at_most(count))?;
+            if value <= least * (1.0 + close_enough) {
+                (least, looks) = (least.min(value), fewer);
+            } else if value > least * (1.0 + wide_gap) {
+                break;
+            }
+        }
+    }
     Ok(vec![looks, evenly_spaced(&problem, &counts, limit), vec![size.min(limit)]])
 }
 
@@ -78,15 +93,17 @@ pub(super) fn on_placed_looks(
     };
     let mut best: Option<Certified> = None;
     for looks in candidates(on_grid, counts, limit)? {
+        // After a search that went well, only the cost of its looks can favour the fixed test.
+        let is_cheap = looks.len() == 1 && targets.terms.look_cost > 0.0;
+        if best.as_ref().is_some_and(|best| best.status != Status::Budget && !is_cheap) {
+            continue;
+        }
         match design(looks) {
             Ok(test) if best.as_ref().is_none_or(|best| test.objective < best.objective) => {
                 best = Some(test)
             }
             Ok(_) | Err(Error::Unmet { .. }) => {}
             Err(other) => return Err(other),
-        }
-        if best.as_ref().is_some_and(|best| best.status != Status::Budget) {
-            break;
         }
     }
     best.ok_or_else(|| unmet(on_grid, &Schedule::Looks(vec![limit]), Proved::Nothing))

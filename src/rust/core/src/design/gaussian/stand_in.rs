@@ -110,7 +110,7 @@ pub(super) fn mend_as_counts(
     let first = Problem::new(request, schedule.clone(), problem.size);
     let lagrangian = first.lagrangian(&dual.centre);
     let highest = largest(&lagrangian.theta).max(largest(&lagrangian.ess_at));
-    if highest * first.size_at(schedule.horizon()) > MOST_COUNT
+    if highest * counted.model().size(schedule.horizon()) > MOST_COUNT
         || lagrangian.work(schedule) > settings.descent_steps
     {
         return Ok(());

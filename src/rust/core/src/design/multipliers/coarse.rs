@@ -65,7 +65,8 @@ impl Coarse {
             kind: counts.map_or(Kind::Normal(normal), Kind::Counts),
             clock: Clock::listed(&sizes),
         };
-        let targets = problem.targets.with_model(model).rescaled(1.0, moved);
+        let mut targets = problem.targets.with_model(model).rescaled(1.0, moved);
+        targets.terms.look_cost = 0.0;
         let settings = Settings { least_tolerance: TOLERANCE, ..*problem.settings };
         Self { targets, goal: problem.goal.moved(moved), settings, looks }
     }
@@ -123,7 +124,11 @@ pub(super) fn solve(problem: &mut Problem, whole: &Schedule) -> Result<Option<Du
     if let Some(schedule) = longer.find(|schedule| problem.check_work(schedule).is_ok()) {
         problem.schedule = schedule;
     }
-    refine(problem, dual).map(Some)
+    // The models charge nothing for looks. Over so many, that only scales the prices.
+    let (mut dual, last) = (refine(problem, dual)?, problem.schedule.horizon());
+    let scale = problem.cost_at(last) / problem.targets.model().size(last);
+    dual.centre.prices.iter_mut().for_each(|price| *price *= scale);
+    Ok(Some(dual))
 }
 
 /// From the first model's optimum, the finer one's, if one is worth making. Small counts stay

@@ -78,7 +78,7 @@ impl Dual {
     /// Whether the bound proves that no test is of use. No test takes more than the horizon.
     pub fn refutes(&self, problem: &Problem) -> bool {
         problem.is_above_ceiling(self.value)
-            || self.value > REFUTING * problem.size_at(problem.schedule.horizon())
+            || self.value > REFUTING * problem.cost_at(problem.schedule.horizon())
     }
 
     /// Tries a point, and returns how far its value is above the centre's.

@@ -1,4 +1,5 @@
-//! What a design minimises: the largest of a few terms, each an expected sample size.
+//! What a design minimises: the largest of a few terms, each an expected sample size. That
+//! includes any charge for the looks.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -81,8 +82,8 @@ impl Goal {
         terms
     }
 
-    /// The exact objective of a test.
-    pub(crate) fn objective(
+    /// The exact objective of a test, from its stops with their charge.
+    pub fn objective(
         &self,
         hypotheses: &Hypotheses,
         stops: &Stops,

@@ -47,7 +47,8 @@ pub(crate) fn least_parts(
 ) -> Result<LeastParts> {
     let rule = lagrangian.minimise(schedule, None, runtime)?.rule;
     let stops = Stops::of(&rule, &lagrangian.model, runtime)?;
-    let ess = stops.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
+    let charged = stops.charged(schedule, lagrangian.look_cost);
+    let ess = charged.weighted_ess(&lagrangian.ess_at, &lagrangian.weights, runtime)?;
     let chances = stops.chances(&lagrangian.theta, lagrangian.lambda.ncols(), runtime)?;
     Ok(LeastParts { ess, chances })
 }
@@ -106,6 +107,12 @@ impl<'a> Request<'a> {
     pub fn new(targets: &'a Targets, goal: &'a Goal, runtime: &'a Runtime<'a>) -> Self {
         Self { targets, goal, settings: &Settings::DEFAULT, runtime }
     }
+
+    /// The exact objective of a test on a schedule.
+    pub(crate) fn objective(&self, stops: &Stops, schedule: &Schedule) -> Result<f64> {
+        let Targets { hypotheses, terms, .. } = self.targets;
+        self.goal.objective(hypotheses, &stops.charged(schedule, terms.look_cost), self.runtime)
+    }
 }
 
 /// A request on given looks.
@@ -162,9 +169,9 @@ impl<'a> Problem<'a> {
         self.lagrangian(&self.first_guess()).check_work(schedule)
     }
 
-    /// The sample size at a stage.
-    pub fn size_at(&self, stage: u32) -> f64 {
-        self.targets.model().size(stage)
+    /// What a run costs that stops at a stage.
+    pub fn cost_at(&self, stage: u32) -> f64 {
+        self.targets.cost_at(&self.schedule, stage)
     }
 
     /// The first look of a schedule that is late enough for some hypothesis.
@@ -181,7 +188,7 @@ impl<'a> Problem<'a> {
     /// for each factor of e.
     pub fn first_guess(&self) -> Multipliers {
         let (targets, terms) = (&self.targets.list, self.terms.len());
-        let share = FIRST_PRICES * self.size_at(self.size) / targets.len() as f64;
+        let share = FIRST_PRICES * self.cost_at(self.size) / targets.len() as f64;
         Multipliers {
             prices: targets.iter().map(|target| share / (1.0 - target.alpha.ln())).collect(),
             weights: vec![1.0 / terms as f64; terms],
@@ -222,6 +229,7 @@ impl<'a> Problem<'a> {
             undecided,
             ess_at,
             weights,
+            look_cost: self.targets.terms.look_cost,
             windows: self.targets.windows.clone(),
             overruled: self.overruled.clone(),
         }
@@ -248,7 +256,8 @@ impl<'a> Problem<'a> {
                 true => targets.ratios(&targets.chances(stops, runtime)?),
                 false => targets.ratios_of(&rule, stops, runtime)?,
             };
-            let curves = self.terms.iter().map(|term| term.curve(stops, runtime));
+            let charged = stops.charged(&self.schedule, targets.terms.look_cost);
+            let curves = self.terms.iter().map(|term| term.curve(&charged, runtime));
             Ok((ratios, curves.collect::<Result<_>>()?))
         })?;
         let (induction_steps, total_steps) = (backward as f64, (backward + forward) as f64);

@@ -25,8 +25,9 @@ pub struct Settings {
     /// only a better test. Its steps are lanes of a vector, so the first is about a second's worth.
     pub proof_steps: f64,
     pub search_steps: f64,
-    /// Stages times pairs of hypotheses that the refinement of an MSPRT may go through.
-    pub msprt_stages: f64,
+    /// Stages times pairs of hypotheses that the refinement of an MSPRT or a DBC test may go
+    /// through.
+    pub fit_stages: f64,
     /// The most designs for one set of classes. Each about halves the distance from a peak of an
     /// error to the nearest point of the targets, so this is several times what is needed.
     pub class_rounds: u32,
@@ -51,19 +52,20 @@ impl Settings {
         descent_steps: 1e9,
         proof_steps: 2.4e9,
         search_steps: 3e8,
-        msprt_stages: 4e6,
+        fit_stages: 4e6,
         class_rounds: 25,
         exact_rounds: 8,
         exact_tolerance: 0.01,
         polish_steps: 2e9,
     };
 
-    /// The settings with this share of the steps for the searches among counts.
+    /// The settings with this share of the steps for the searches where errors jump.
     pub(crate) fn with_steps_cut(&self, share: f64) -> Self {
         Self {
             descent_steps: share * self.descent_steps,
             proof_steps: share * self.proof_steps,
             search_steps: share * self.search_steps,
+            polish_steps: share * self.polish_steps,
             ..*self
         }
     }

@@ -6,6 +6,7 @@ use crate::design::problem::Request;
 use crate::error::Result;
 use crate::evaluate::stops::Stops;
 use crate::model::Model;
+use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
 
 /// A test that misses a target by 1% counts as this many per cent longer. That is far more than the
@@ -28,11 +29,12 @@ pub(super) fn merit(objective: f64, ratios: &[f64]) -> f64 {
 
 impl RealTest {
     pub fn of(rule: Rule, model: Model, request: Request) -> Result<Self> {
-        let Request { goal, runtime, .. } = request;
+        let runtime = request.runtime;
         let targets = request.targets.with_model(model);
         let stops = targets.stops(&rule, runtime)?;
         let ratios = targets.ratios_of(&rule, &stops, runtime)?;
-        let objective = goal.objective(&targets.hypotheses, &stops, runtime)?;
+        let objective =
+            request.objective(&stops, &Schedule::EveryStage { horizon: rule.horizon() })?;
         Ok(Self { rule, stops, ratios, objective })
     }
 

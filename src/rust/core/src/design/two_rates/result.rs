@@ -34,13 +34,13 @@ impl Certified {
         stops: &Stops,
         request: Request,
     ) -> Result<Self> {
-        let Request { targets, goal, runtime, .. } = request;
+        let targets = request.targets;
         let plain = Request { targets: &targets.with_clock(test.model.clock.clone()), ..request };
         let normal = match on_given_looks(&GaussianSolver, plain, Some(&self.schedule), None) {
             Err(Error::Unmet { .. }) => self,
             normal => normal?,
         };
-        let objective = goal.objective(&targets.hypotheses, stops, runtime)?;
+        let objective = request.objective(stops, &normal.schedule)?;
         Ok(Self {
             test,
             objective,

@@ -41,7 +41,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    fn at(size: f64) -> Self {
+    pub fn at(size: f64) -> Self {
         Self { size, stops: Vec::new(), going_on: Vec::new(), overruled: None }
     }
 
@@ -97,7 +97,8 @@ impl LookCosts<'_> {
     pub fn sampling(&self, densities: &[f64]) -> f64 {
         let points = self.problem.weights.iter().zip(&densities[self.problem.theta.len()..]);
         self.later.map_or(f64::INFINITY, |later| {
-            (later.size - self.size) * points.map(|(w, p)| w * p).sum::<f64>()
+            (later.size - self.size + self.problem.look_cost)
+                * points.map(|(w, p)| w * p).sum::<f64>()
         })
     }
 
@@ -195,7 +196,8 @@ impl LookCosts<'_> {
             return Ok(None);
         };
         let (panels, mut costs) = (nodes.panels(), vec![0.0; nodes.weights.len()]);
-        let (rows, gap) = (self.problem.theta.len(), later.size - self.size);
+        let (rows, charge) =
+            (self.problem.theta.len(), later.size - self.size + self.problem.look_cost);
         self.kernel.run(
             #[inline(always)]
             || {
@@ -208,7 +210,7 @@ impl LookCosts<'_> {
                     }
                     let mut sums = self.stopping_later(later, totals, |row| densities[row]);
                     for (weight, densities) in weights.iter().zip(&densities[rows..]) {
-                        sums = each(|i| sums[i] + gap * weight * densities[i]);
+                        sums = each(|i| sums[i] + charge * weight * densities[i]);
                     }
                     costs.copy_from_slice(&sums);
                 }

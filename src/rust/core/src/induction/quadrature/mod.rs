@@ -90,10 +90,20 @@ fn stretches(
     all.filter(|(_, span)| !span.is_empty()).collect()
 }
 
+/// What going on is taken to cost.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Foresight {
+    /// All that follows, which gives the optimal rule.
+    Whole,
+    /// One observation, which gives the simplified rule. The value then means nothing.
+    OneObservation,
+}
+
 pub(super) fn minimise(
     problem: &Lagrangian,
     normal: &Normal,
     schedule: &Schedule,
+    foresight: Foresight,
     runtime: &Runtime,
 ) -> Result<Optimum> {
     let drifts: Vec<f64> =
@@ -104,6 +114,9 @@ pub(super) fn minimise(
     for (n, gap) in spacings(problem, schedule) {
         (n + rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
         let (size, decisions) = (problem.model.size(n), problem.decisions(schedule, n));
+        if foresight == Foresight::OneObservation && n < schedule.horizon() {
+            later = Some(Plan::at(size + 1.0));
+        }
         let rejections = problem.overruled.as_ref().map_or(&[][..], |overruled| &overruled.cutoffs);
         let [from, to] = [n, n + 1].map(|n| rejections.partition_point(|cutoff| cutoff.stage < n));
         let mut look = LookCosts {
@@ -146,14 +159,18 @@ pub(super) fn minimise(
                 Spacing { size, gap },
             )
         };
-        let plan = look.plan(&actions, nodes, runtime)?;
         rule.push_stage(&runs);
+        if foresight == Foresight::OneObservation {
+            continue;
+        }
+        let plan = look.plan(&actions, nodes, runtime)?;
         visited += plan.going_on.iter().map(|nodes| nodes.weights.len() as u64).sum::<u64>();
         later = Some(plan);
     }
     (rule.horizon()..schedule.horizon()).for_each(|_| rule.push_stage(&[Run::UNDECIDED]));
     let sampling: f64 = problem.weights.iter().sum();
-    let value = later.map_or(0.0, |first| first.size * sampling + first.value(&drifts));
+    let value = later
+        .map_or(0.0, |first| (first.size + problem.look_cost) * sampling + first.value(&drifts));
     Ok(Optimum { rule: schedule.keep_in(rule.reversed()), value, visited })
 }
 
@@ -176,11 +193,13 @@ mod tests {
             undecided: None,
             ess_at: vec![-0.2, 0.0, 0.2],
             weights: vec![1.0 / 3.0; 3],
+            look_cost: 0.0,
             windows: Windows::OPEN,
             overruled: None,
         };
         let schedule = Schedule::Looks((1..=10).map(|look| 40 * look).collect());
-        let optimum = minimise(&problem, &normal, &schedule, &Runtime::default()).unwrap();
+        let optimum =
+            minimise(&problem, &normal, &schedule, Foresight::Whole, &Runtime::default()).unwrap();
         assert!((optimum.value - 422.16167).abs() < 1e-5, "{}", optimum.value);
     }
 }

@@ -35,7 +35,7 @@ fn bound_from(
         pool.step_back(candidate, &costs, &mut going_on);
         add_multiple(
             &mut going_on,
-            next.layer.size - candidate.layer.size,
+            next.layer.size - candidate.layer.size + pool.look_cost,
             &pool.sampling(candidate),
         );
         visit(index, &going_on);

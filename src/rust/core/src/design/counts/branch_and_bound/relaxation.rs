@@ -11,7 +11,7 @@
 //! least(cell)       = min(onward(cell), stopping(cell, j) for each j whose window has the cell)
 //! stopping(cell, j) = sum over the targets c that j breaks of
 //!                     prices[c] / alpha[c] * candidate.errors[point[c]][cell]
-//! onward(cell)      = (observations to the next look) * sampling(cell)
+//! onward(cell)      = (observations to the next look + look_cost) * sampling(cell)
 //!                   + sum_child transition(cell, child) * least(child)
 //! sampling(cell)    = sum_m weights[m] * candidate.sizes[m][cell]
 //! ```
@@ -48,6 +48,7 @@ struct Charge {
 pub(super) struct Pool {
     pub size: usize,
     pub kernel: Kernel,
+    pub look_cost: f64,
     /// For each target and for each size measure, its multiplier in each member.
     prices: Vec<Vec<f64>>,
     weights: Vec<Vec<f64>>,
@@ -75,6 +76,7 @@ impl Pool {
         Self {
             size: members.len(),
             kernel,
+            look_cost: targets.terms.look_cost,
             charges: (0..=targets.count() as u8).map(charges).collect(),
             prices,
             weights,
@@ -159,7 +161,7 @@ impl Pool {
     /// The bounds for tests whose first look has these costs.
     pub fn bounds_at_first_look(&self, candidate: &Candidate, costs: &[f64]) -> Vec<f64> {
         let (mut bounds, sizes) =
-            (vec![0.0; self.size], vec![candidate.layer.size; self.weights.len()]);
+            (vec![0.0; self.size], vec![candidate.layer.size + self.look_cost; self.weights.len()]);
         self.write_spent(&vec![0.0; self.prices.len()], &sizes, &mut bounds);
         costs.chunks_exact(self.size).for_each(|costs| add_multiple(&mut bounds, 1.0, costs));
         bounds
@@ -223,7 +225,9 @@ impl Onward {
         for level in 0..space.levels() {
             // Past the last candidate, the errors can cost nothing, but the observations do.
             let beyond = |index: usize| {
-                let costs = sampling[index].iter().map(|cost| cost * (n(last) + 1.0 - n(index)));
+                let costs = sampling[index]
+                    .iter()
+                    .map(|cost| cost * (n(last) + 1.0 - n(index) + pool.look_cost));
                 costs.map(|cost| if space.is_open_ended() { cost } else { CLOSED }).collect()
             };
             // A test may also leave looks unused.
@@ -241,8 +245,9 @@ impl Onward {
                     std::mem::swap(&mut costs, &mut earlier);
                     if space.has_look(layers[index].n, remaining + 1) {
                         let cells = table[index].iter_mut().zip(&costs).zip(&sampling[index]);
+                        let charge = n(next) - n(index) + pool.look_cost;
                         for ((least, cost), sampling) in cells {
-                            *least = smaller(*least, cost + (n(next) - n(index)) * sampling);
+                            *least = smaller(*least, cost + charge * sampling);
                         }
                     }
                     let entries = layers[index].transition_size(&layers[index + 1]);

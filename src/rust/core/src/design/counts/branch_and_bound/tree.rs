@@ -111,7 +111,8 @@ impl<'a> Tree<'a> {
     /// which rules out nodes until one is found.
     fn ceiling(&self, incumbent: &Incumbent) -> f64 {
         let horizon = self.candidates[self.candidates.len() - 1].layer.size;
-        incumbent.ceiling().min(horizon * SCREEN)
+        let looks = self.problem.targets.terms.look_cost * self.space.looks() as f64;
+        incumbent.ceiling().min((horizon + looks) * SCREEN)
     }
 
     /// Whether to give up a proof. The more room there is for a better test, the more of its steps
@@ -193,7 +194,8 @@ impl<'a> Tree<'a> {
         let going_on: Vec<f64> =
             candidates[from.candidate].sizes.iter().map(|m| survivors.shares.chance(m)).collect();
         let sizes_at = |n: u32| {
-            let more = targets.model().size(n) - candidates[from.candidate].layer.size;
+            let more = targets.model().size(n) - candidates[from.candidate].layer.size
+                + targets.terms.look_cost;
             from.sizes.iter().zip(&going_on).map(move |(size, chance)| size + more * chance)
         };
         let (remaining, mut spare) = (from.remaining - 1, PathShares::default());

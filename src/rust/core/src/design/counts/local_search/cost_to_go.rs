@@ -47,6 +47,16 @@ struct Recursion<'a> {
     increments: Option<Increments>,
 }
 
+/// The look from which a step goes back, with what a run costs that stops there.
+#[derive(Clone, Copy)]
+struct Later<'a> {
+    next: u32,
+    cost: f64,
+    runs: &'a [Run],
+    top: u32,
+    last: bool,
+}
+
 /// The sum of the products in each lane.
 #[inline(always)]
 fn dot(masses: &[PerMeasure], values: &[PerMeasure]) -> PerMeasure {
@@ -82,17 +92,14 @@ impl<'a> Recursion<'a> {
         Some(Increments { first, masses })
     }
 
-    /// Turns the values at the look `next`, which has `runs`, into those of sampling on
+    /// Turns the values at a later look into those of sampling on
     /// from some cells at the look `n`. Returns the steps taken.
     #[inline(always)]
     fn step_back(
         &mut self,
         n: u32,
         cells: &[Range<u32>],
-        next: u32,
-        runs: &[Run],
-        top: u32,
-        last: bool,
+        Later { next, cost, runs, top, last }: Later,
     ) -> usize {
         let size = self.model.size(next);
         if self.gap != size - self.model.size(n) {
@@ -110,7 +117,7 @@ impl<'a> Recursion<'a> {
             let Effect::Stop(accept) = self.measures[0].effect(action, last) else {
                 continue;
             };
-            let value = each(|i| self.measures[i].on_stopping(size, accept));
+            let value = each(|i| self.measures[i].on_stopping(cost, accept));
             let reached = |cells: &Range<u32>| cells.start + first..cells.end + first + width - 1;
             ahead = &ahead
                 [ahead.iter().take_while(|&cells| reached(cells).end <= span.start).count()..];
@@ -189,13 +196,13 @@ fn write_near_cells(
 }
 
 impl CostToGo {
-    /// Works backwards through a rule that stops only at these looks.
+    /// Works backwards through a rule that stops only at these looks, each of which has a cost.
     #[inline(always)]
     pub fn evaluate(
         &mut self,
         rule: &Rule,
         model: &Model,
-        looks: &[u32],
+        (looks, look_cost): (&[u32], f64),
         measures: &[Measure],
         setup: &ForwardSetup,
         runtime: &Runtime,
@@ -232,10 +239,15 @@ impl CostToGo {
                 write_near_cells(runs, rule.top(n), measure, followed, cells);
             }
             self.onward.resize(self.flips.len() * measures.len(), 0.0);
+            let cost = model.size(next) + look_cost * (index + 1) as f64;
+            let (runs, top, last) = (rule.stage(next), rule.top(next), next == horizon);
             for recursion in &mut recursions {
                 let cells = &cells[usize::from(recursion.measures[0].is_non_binding())];
-                let (top, last) = (rule.top(next), next == horizon);
-                runtime.spend(recursion.step_back(n, cells, next, rule.stage(next), top, last))?;
+                runtime.spend(recursion.step_back(
+                    n,
+                    cells,
+                    Later { next, cost, runs, top, last },
+                ))?;
                 let onward =
                     self.onward[first_flip * measures.len()..].chunks_exact_mut(measures.len());
                 for (flip, onward) in self.flips[first_flip..].iter().zip(onward) {
@@ -259,7 +271,9 @@ mod tests {
         let (mut values, size) = (CostToGo::default(), Measure { theta: 0.5, target: None });
         let model = &Model::BERNOULLI;
         let setup = ForwardSetup::new(model, model.kind.discrete().unwrap(), vec![0.5], 3, 0.0);
-        values.evaluate(&rule, model, &[2, 3], &[size], &setup, &Runtime::default()).unwrap();
+        values
+            .evaluate(&rule, model, (&[2, 3], 0.0), &[size], &setup, &Runtime::default())
+            .unwrap();
         assert_eq!(values.totals, [2.5]);
         let onward = values.flips.iter().zip(&values.onward).filter(|(flip, _)| flip.stage == 2);
         assert_eq!(onward.map(|(_, &size)| size).collect::<Vec<_>>(), [3.0; 4]);

@@ -78,7 +78,7 @@ impl<'a> Sweeper<'a> {
                 self.cost_to_go.evaluate(
                     rule,
                     model,
-                    &self.looks,
+                    (&self.looks, self.targets.terms.look_cost),
                     &measures.list,
                     &self.setup,
                     runtime,
@@ -109,7 +109,8 @@ impl<'a> Sweeper<'a> {
             }
             rule.stage(n).clone_into(&mut runs);
             let (mut free_from, steps, look) = (0, sweep.steps, self.schedule.look(n));
-            let (size, is_kept) = (model.size(n), self.schedule.kept_stage(n).is_some());
+            let (size, is_kept) =
+                (self.targets.cost_at(self.schedule, n), self.schedule.kept_stage(n).is_some());
             while let Some((flip, onward)) = flips.next_if(|(flip, _)| flip.stage == n) {
                 let s = flip.successes;
                 let notch = || {

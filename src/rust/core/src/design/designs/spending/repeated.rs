@@ -110,7 +110,12 @@ impl Spending {
         let (mut going, mut from, mut before) = (Nodes::start(), 0.0, 0.0);
         for (look, (&to, &time)) in self.information.iter().zip(&self.times).enumerate() {
             let (step, spent) = (Step { from, to }, self.function.spent(alpha, time).max(before));
-            let leg = RefCell::new(Leg { step, from: vec![going], exits: Vec::new() });
+            let leg = RefCell::new(Leg {
+                stage: look as u32 + 1,
+                step,
+                from: vec![going],
+                exits: Vec::new(),
+            });
             let excess = |z: f64| {
                 leg.borrow_mut().exits = vec![(z * to.sqrt()..f64::INFINITY, 0)];
                 let mut chance = 0.0;

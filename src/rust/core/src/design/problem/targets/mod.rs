@@ -13,6 +13,7 @@ use super::accuracy::Accuracy;
 use crate::model::hypotheses::{Class, Hypotheses};
 use crate::model::Model;
 use crate::rule::orderly::Order;
+use crate::rule::schedule::Schedule;
 use crate::rule::terms::Terms;
 use crate::rule::windows::Windows;
 
@@ -150,6 +151,13 @@ impl Targets {
 
     pub(crate) fn accuracy(&self) -> Accuracy {
         Accuracy::of(self.model())
+    }
+
+    /// What a run costs that stops at a stage of a schedule: its size, and the charge for its
+    /// looks.
+    #[inline]
+    pub(crate) fn cost_at(&self, schedule: &Schedule, stage: u32) -> f64 {
+        self.model().size(stage) + self.terms.look_cost * schedule.looks_by(stage)
     }
 
     /// The points of a hypothesis.

@@ -42,6 +42,7 @@ impl Targets {
             .flat_map(|class| [&mut class.low, &mut class.high]);
         ends.chain(&mut targets.points).for_each(|theta| *theta = to(*theta));
         targets.terms.min_n.iter_mut().for_each(|least| *least /= unit);
+        targets.terms.look_cost /= unit;
         let Self { hypotheses, terms, .. } = &targets;
         let windows =
             if self.windows.follow_data() { Windows::of(hypotheses) } else { Windows::OPEN };
