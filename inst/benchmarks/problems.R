@@ -182,14 +182,42 @@ random_trial <- function(random_kind) {
   problem_row(model$name, length(theta), "each", design, looks, Filter(Negate(is.null), arguments))
 }
 
+# A problem from one of the other makers, with a rival design or a cost for its looks. Trials get a
+# spending plan or a timing too.
+random_rival <- function(design) {
+  is_trial <- design %in% c("spending", "timing") || design == "look_cost" && runif(1) < 0.4
+  row <- if (is_trial) random_trial(pick(list(random_arms, random_sample))) else random_problem()
+  if (row$design %in% c("fixed", "msprt") || design == "look_cost" && row$looks == "all") {
+    return(random_rival(design))
+  }
+  call <- as.list(str2lang(row$call))
+  named <- function(...) call[names(call) %in% c(...)]
+  timing <- list(timing = pick(list(2, 3, 5, c(0.5, 0.75, 1))))
+  functions <- list("obrien_fleming", "pocock", c(gamma = -2), c(rho = 2))
+  labels <- names(eval(call[[2]]))
+  arguments <- switch(design,
+    dbc = c(call[2:3], named("ess_at", "model", if (row$looks == "batches") "looks")),
+    look_cost = c(call[-1], look_cost = pick(c(0.5, 2, 10))),
+    timing = c(call[-1][!names(call)[-1] %in% c("looks", "n_looks")], timing),
+    spending = c(call[2:3], timing, named("model", "binding"), list(spending = pick(list(
+      pick(functions), stats::setNames(rep(list(pick(functions)), length(labels)), labels)
+    ))))
+  )
+  name <- if (design %in% c("dbc", "spending")) design else row$design
+  replace(problem_row(row$model, row$hypotheses, row$targets, name, row$looks, arguments), "design",
+          design)
+}
+
 # The `uneven` problems have an easy pair of hypotheses beside a hard one. Those that follow are
-# trials, with `two_arms`, with one sample and some `terms`, or on the scale of `ratios`.
+# trials, with `two_arms`, with one sample and some `terms`, or on the scale of `ratios`. Last come
+# some `rivals` of each kind.
 sweep_problems <- function(count = 300, seed = 1, uneven = 50, two_arms = 90, terms = 60,
-                           ratios = 40) {
+                           ratios = 40, rivals = 20) {
   set.seed(seed)
   do.call(rbind, c(
     lapply(c(rep(1, count), seq(2, 4, length.out = uneven)), random_problem),
     lapply(rep(c(random_arms, random_sample, random_ratios), c(two_arms, terms, ratios)),
-           random_trial)
+           random_trial),
+    lapply(rep(c("spending", "timing", "dbc", "look_cost"), each = rivals), random_rival)
   ))
 }
