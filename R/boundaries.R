@@ -13,13 +13,18 @@
 #' The **protocol** format has a row for each cut-off at each look, on every scale, with the chances
 #' of stopping there. It is ready for `knitr::kable()`.
 #'
+#' The **acceptance** format is the inspector's table, for counts and two hypotheses. At each sample
+#' size `n`, accept the lower hypothesis with a total of `Ac` or less, and the higher with `Re` or
+#' more. `NA` means that this cannot happen there.
+#'
 #' The **long** format has a row for each range of totals that sampling can reach at a look,
 #' even past a futility stop that does not bind, and says what to do there. It is the only one for
 #' a test that is not orderly (see [design_optimal()]).
 #'
 #' @param test,x A [sequential_test].
-#' @param format A string: `"long"`, `"wide"` or `"protocol"`.
-#' @param scale A string: one of the [scales]. The protocol's table has them all.
+#' @param format A string: `"long"`, `"wide"`, `"protocol"` or `"acceptance"`.
+#' @param scale A string: one of the [scales]. The protocol's table has them all, and the
+#'   acceptance table only totals.
 #' @param row.names,optional,... Not used.
 #' @return A data frame. The wide one has the numeric columns `n`, `until`, and
 #'   `<label>_at_least` and `<label>_at_most` from the lowest hypothesis to the highest. For
@@ -48,22 +53,37 @@
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 #' boundaries(test, "wide")
+#' boundaries(test, "acceptance")
 #' boundaries(test)
 #' boundaries(test, "protocol")
 #' @export
-boundaries <- function(test, format = c("long", "wide", "protocol"), scale = NULL) {
+boundaries <- function(test, format = c("long", "wide", "protocol", "acceptance"), scale = NULL) {
   call <- current_env()
   check_test(test)
-  # A caller may pass on these two as its own default.
-  format <- if (identical(format, c("long", "wide"))) "long" else format
-  format <- check_choice(format, c("long", "wide", "protocol"), "format")
+  formats <- c("long", "wide", "protocol", "acceptance")
+  # A caller may pass on the first few as its own default.
+  is_default <- length(format) > 1 && identical(format, formats[seq_along(format)])
+  format <- check_choice(if (is_default) "long" else format, formats, "format")
   scale <- check_scale(scale, facts_of(test)$scales[1], test)
   blame <- c(test = "test", order = "format")
   switch(format,
     long = long_table(test, scale, call),
     wide = wide_table(test, scale, blame, call),
-    protocol = protocol_table(test, blame, call)
+    protocol = protocol_table(test, blame, call),
+    acceptance = acceptance_table(test, scale, blame, call)
   )
+}
+
+acceptance_table <- function(test, scale, blame, call) {
+  if (length(test$theta) > 2 || !facts_of(test)$whole_totals) {
+    abort_about("format", c(
+      "{.arg format} can be {.val acceptance} only for counts and two hypotheses.",
+      i = "Use {.val wide}."
+    ), call)
+  }
+  check_choice(scale, "total", "scale", call)
+  table <- one_look_a_row(wide_table(test, "total", blame, call))
+  stats::setNames(table[c("n", wide_columns(test$theta)$name)], c("n", "Ac", "Re"))
 }
 
 long_table <- function(test, scale, call) {

@@ -10,7 +10,8 @@
 #' @param test A [sequential_test], a run from [run_test()] or [monitor_test()], or the result of
 #'   [compare_tests()].
 #' @param theta A numeric vector of true values. By default, the
-#'   hypotheses, or for [classes] their inner ends.
+#'   hypotheses, or for [classes] their inner ends. For a lot, each share is rounded to the nearest
+#'   whole number of items, and the result shows it so.
 #' @param control For [two proportions][two_arms], a numeric vector of control rates in place of the
 #'   planned one. There is then a row for each of them with each of `theta`, and a first column
 #'   `control`.
@@ -18,6 +19,11 @@
 #'   and `sd` (the mean and standard deviation of the sample size), `undecided`,
 #'   `accept_<label>` for each hypothesis, and `looks`, their expected number. A comparison has such
 #'   rows for each test, after a column `test`.
+#'
+#'   A lot with two hypotheses also has `aoq`, the *average outgoing quality*, and `ati`, the
+#'   *average total inspection*. They are the expected share of marked items that is left, and the
+#'   expected number of items inspected. Both assume that the lower hypothesis accepts the lot, that
+#'   any other lot is inspected in full, and that every marked item that is found is replaced.
 #' @examples
 #' test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 #' operating_characteristics(test, seq(0.3, 0.7, 0.1))
@@ -57,21 +63,41 @@ characteristics_over <- function(test, theta, control, run, call) {
 }
 
 characteristics_at <- function(test, theta, run, call, control = NULL) {
-  theta <- check_points(theta, model_of(test), "theta", call = call)
+  theta <- check_points(theta, model_of(test), "theta", rounded = TRUE, call = call)
   labels <- hypothesis_labels(test$theta)
   check_limit(length(theta) * length(labels), most_rows, "values", "theta", call)
-  values <- if (isTRUE(run$stopped) && !is_advice(run)) {
+  from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
+  values <- if (has_ended(run)) {
     outcome <- c(run$n, 0, is.na(run$decision), seq_along(labels) %in% run$decision,
                  sum(!is_before(run$n, scheduled_looks(test))))
     outer(rep(1, length(theta)), outcome)
   } else {
-    from <- as.double(c(run$n %||% 0, run$counts[1] %||% 0))
     at <- drifting_alike(theta, run, test, control)
     engine(rs_characteristics, test, at, length(labels), from, call = call)
   }
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   names(columns) <- c("ess", "sd", "undecided", paste0("accept_", labels), "looks")
-  list2DF(c(list(theta = theta), columns))
+  list2DF(c(list(theta = theta), columns, rectified(test, theta, run, from, call)))
+}
+
+# Whether a run has come to a stop that cannot be overruled.
+has_ended <- function(run) {
+  isTRUE(run$stopped) && !is_advice(run)
+}
+
+# The columns `aoq` and `ati`, for a lot with two hypotheses.
+rectified <- function(test, theta, run, from, call) {
+  items <- facts_of(test)$population
+  if (is.infinite(items) || length(test$theta) > 2) {
+    return(NULL)
+  }
+  accept <- rising_order(test$theta)[1]
+  if (!has_ended(run)) {
+    return(engine(rs_rectified, test, theta, accept, from, call = call))
+  }
+  passes <- run$decision %in% accept
+  list(aoq = passes * pmax(theta - run$total / items, 0),
+       ati = rep(as.double(if (passes) run$n else items), length(theta)))
 }
 
 # The highest point of the ESS between the outer hypotheses.

@@ -1,9 +1,10 @@
 # Values of `theta`, as the model allows them.
 
 # From `least` to `most` values, which are called `what` if there are too many. The end of a class
-# may be `endless`, where the model's values are.
+# may be `endless`, where the model's values are. Values between the possible ones are refused,
+# unless they are to be `rounded`.
 check_values <- function(x, model, arg, least = 0, most = most_probabilities, what = "values",
-                         endless = FALSE, call = caller_env()) {
+                         endless = FALSE, rounded = FALSE, call = caller_env()) {
   check_given(x, arg, call)
   facts <- model_facts(model)
   check_limit(length(x), most, what, arg, call)
@@ -14,7 +15,7 @@ check_values <- function(x, model, arg, least = 0, most = most_probabilities, wh
   is_open <- endless & x %in% facts$endless
   is_within <- x >= facts$range[1] & x <= facts$range[2]
   check_each(x, is_within | is_open, facts$values, arg, call, facts$range_hint(x, what))
-  facts$check_exact(x, arg, call)
+  if (rounded) facts$nearest(x) else facts$check_exact(x, arg, call)
 }
 
 # The nearest values that the model allows.

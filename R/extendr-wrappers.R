@@ -43,6 +43,8 @@ rs_survival <- function(test, theta, n, host) .Call(wrap__rs_survival, test, the
 
 rs_characteristics <- function(test, theta, hypotheses, from, host) .Call(wrap__rs_characteristics, test, theta, hypotheses, from, host)
 
+rs_rectified <- function(test, theta, accept, from, host) .Call(wrap__rs_rectified, test, theta, accept, from, host)
+
 rs_objective <- function(test, problem, host) .Call(wrap__rs_objective, test, problem, host)
 
 rs_distribution <- function(test, theta, host) .Call(wrap__rs_distribution, test, theta, host)

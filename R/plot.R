@@ -38,7 +38,7 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   check_plot_options(type, list(theta = theta, max_n = max_n, tilt = tilt, scale = scale), call)
   if (!is.null(theta)) {
     most <- if (type == "sample_size") rs_limits()$hypotheses else most_points
-    theta <- unique(check_points(theta, model_of(x), "theta", 1, most))
+    theta <- unique(check_points(theta, model_of(x), "theta", 1, most, rounded = TRUE))
   }
   check_ggplot2()
   switch(type,
@@ -72,7 +72,8 @@ plot.test_comparison <- function(x, type = c("ess", "oc", "relative"), theta = N
   tests <- tests_of(x, "x", call)
   type <- check_choice(type, c("ess", "oc", "relative"), "type")
   theta <- theta %||% theta_grid(tests[[1]], call)
-  theta <- unique(check_points(theta, model_of(tests[[1]]), "theta", 1, most_points))
+  theta <- check_points(theta, model_of(tests[[1]]), "theta", 1, most_points, rounded = TRUE)
+  theta <- unique(theta)
   check_ggplot2()
   if (type == "oc") {
     return(plot_rival_decisions(tests, theta))

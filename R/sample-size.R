@@ -18,7 +18,7 @@
 #' @export
 sample_size_distribution <- function(test, theta = test$theta) {
   check_test(test)
-  theta <- check_points(theta, model_of(test), "theta")
+  theta <- check_points(theta, model_of(test), "theta", rounded = TRUE)
   sizes <- if (is.null(test$looks)) test$max_n else length(test$looks)
   check_limit(length(theta) * as.double(sizes), most_rows, "rows", "theta", current_env())
   found <- engine(rs_distribution, test, theta)

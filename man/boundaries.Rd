@@ -5,16 +5,21 @@
 \alias{as.data.frame.sequential_test}
 \title{The rule as a table}
 \usage{
-boundaries(test, format = c("long", "wide", "protocol"), scale = NULL)
+boundaries(
+  test,
+  format = c("long", "wide", "protocol", "acceptance"),
+  scale = NULL
+)
 
 \method{as.data.frame}{sequential_test}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{test, x}{A \link{sequential_test}.}
 
-\item{format}{A string: \code{"long"}, \code{"wide"} or \code{"protocol"}.}
+\item{format}{A string: \code{"long"}, \code{"wide"}, \code{"protocol"} or \code{"acceptance"}.}
 
-\item{scale}{A string: one of the \link{scales}. The protocol's table has them all.}
+\item{scale}{A string: one of the \link{scales}. The protocol's table has them all, and the
+acceptance table only totals.}
 
 \item{row.names, optional, ...}{Not used.}
 }
@@ -59,6 +64,10 @@ that look. Consecutive sample sizes with the same cut-offs share a row, from \co
 The \strong{protocol} format has a row for each cut-off at each look, on every scale, with the chances
 of stopping there. It is ready for \code{knitr::kable()}.
 
+The \strong{acceptance} format is the inspector's table, for counts and two hypotheses. At each sample
+size \code{n}, accept the lower hypothesis with a total of \code{Ac} or less, and the higher with \code{Re} or
+more. \code{NA} means that this cannot happen there.
+
 The \strong{long} format has a row for each range of totals that sampling can reach at a look,
 even past a futility stop that does not bind, and says what to do there. It is the only one for
 a test that is not orderly (see \code{\link[=design_optimal]{design_optimal()}}).
@@ -66,6 +75,7 @@ a test that is not orderly (see \code{\link[=design_optimal]{design_optimal()}})
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))
 boundaries(test, "wide")
+boundaries(test, "acceptance")
 boundaries(test)
 boundaries(test, "protocol")
 }

@@ -11,7 +11,8 @@ operating_characteristics(test, theta = test$theta, control = NULL)
 \code{\link[=compare_tests]{compare_tests()}}.}
 
 \item{theta}{A numeric vector of true values. By default, the
-hypotheses, or for \link{classes} their inner ends.}
+hypotheses, or for \link{classes} their inner ends. For a lot, each share is rounded to the nearest
+whole number of items, and the result shows it so.}
 
 \item{control}{For \link[=two_arms]{two proportions}, a numeric vector of control rates in place of the
 planned one. There is then a row for each of them with each of \code{theta}, and a first column
@@ -22,6 +23,11 @@ A data frame with a row for each of \code{theta}, and the columns \code{theta}, 
 and \code{sd} (the mean and standard deviation of the sample size), \code{undecided},
 \verb{accept_<label>} for each hypothesis, and \code{looks}, their expected number. A comparison has such
 rows for each test, after a column \code{test}.
+
+A lot with two hypotheses also has \code{aoq}, the \emph{average outgoing quality}, and \code{ati}, the
+\emph{average total inspection}. They are the expected share of marked items that is left, and the
+expected number of items inspected. Both assume that the lower hypothesis accepts the lot, that
+any other lot is inspected in full, and that every marked item that is found is replaced.
 }
 \description{
 For a test, the figures are for a study that has not begun. For a run, they are conditional on

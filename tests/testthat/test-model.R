@@ -6,7 +6,8 @@ expect_model_confirms <- function(test) {
     for (theta in Filter(is.finite, test$theta[[i]])) {
       direct <- direct_characteristics(test, theta)
       found <- operating_characteristics(test, theta)
-      found <- unlist(found[setdiff(names(found), c("theta", "sd", "looks"))], use.names = FALSE)
+      found <- unlist(found[setdiff(names(found), c("theta", "sd", "looks", "aoq", "ati"))],
+                      use.names = FALSE)
       expect_within(found / c(direct[1], rep(1, length(found) - 1)), c(1, direct[-1]), tolerance)
       errors <- replace(direct[-(1:2)], i, 0)
       errors <- if (is.matrix(test$alpha)) errors else sum(errors)

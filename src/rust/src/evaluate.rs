@@ -3,9 +3,11 @@
 use extendr_api::prelude::*;
 use multihypothesis_core::error::{Error, Result};
 use multihypothesis_core::evaluate::peaks::highest_peak;
+use multihypothesis_core::evaluate::rectifying::uninspected;
 use multihypothesis_core::evaluate::stops::Stops;
 use multihypothesis_core::evaluate::two_rates::range::worst_rates;
 use multihypothesis_core::rule::reach::Scope;
+use multihypothesis_core::rule::schedule::Schedule;
 use multihypothesis_core::runtime::Runtime;
 
 use crate::convert::{field, r_matrix, r_sizes, stages};
@@ -18,6 +20,30 @@ use crate::theta_scale::{inward, ThetaScale};
 fn stops_of(test: &List, runtime: &Runtime) -> Result<Stops> {
     let (rule, model) = read(test, Scope::Reachable, runtime)?;
     Stops::of(&rule, &model, runtime)
+}
+
+/// What is left of a test after some data.
+struct Remainder {
+    stops: Stops,
+    /// The true values, as they hold for the data to come.
+    theta: Vec<f64>,
+    /// The stages that have passed, and the looks of the whole test.
+    past: u32,
+    schedule: Schedule,
+}
+
+/// The rest of a test for a run that goes on `from` a sample size and a total.
+fn remainder(test: &List, theta: &[f64], from: &[f64], runtime: &Runtime) -> Result<Remainder> {
+    let ((rule, model), size, total) = (read(test, Scope::Reachable, runtime)?, from[0], from[1]);
+    let (past, schedule) = (model.clock.stage_at(size), looks_of(test, &model, rule.horizon())?);
+    let stops = if size > 0.0 {
+        let (rule, rest) = rule.remainder(&model, past, size, total);
+        Stops::of(&rule, &rest, runtime)?
+    } else {
+        Stops::of(&rule, &model, runtime)?
+    };
+    let after = |&at: &f64| model.family().theta_after(at, size, total);
+    Ok(Remainder { stops, theta: inward(test, theta)?.iter().map(after).collect(), past, schedule })
 }
 
 #[extendr]
@@ -51,19 +77,8 @@ fn rs_characteristics(
     host: List,
 ) -> Robj {
     answer(&host, |runtime| {
-        let theta = &inward(&test, theta)?;
-        let ((rule, model), size, total) =
-            (read(&test, Scope::Reachable, runtime)?, from[0], from[1]);
-        let (past, schedule) =
-            (model.clock.stage_at(size), looks_of(&test, &model, rule.horizon())?);
-        let stops = if size > 0.0 {
-            let (rule, rest) = rule.remainder(&model, past, size, total);
-            Stops::of(&rule, &rest, runtime)?
-        } else {
-            Stops::of(&rule, &model, runtime)?
-        };
-        let theta: Vec<f64> =
-            theta.iter().map(|&at| model.family().theta_after(at, size, total)).collect();
+        let Remainder { stops, theta, past, schedule } = remainder(&test, theta, from, runtime)?;
+        let size = from[0];
         let rows = stops.at_each(&theta, runtime, |stops, at| {
             let behaviour = stops.behaviour(at);
             let [variance, looks] = stops.means_of(at, |n| {
@@ -80,6 +95,21 @@ fn rs_characteristics(
                 _ => behaviour.accepts(column - 2),
             }
         }))
+    })
+}
+
+// For a lot that the decision `accept` lets pass, the average outgoing quality and the average
+// total inspection at each of `theta`.
+#[extendr]
+fn rs_rectified(test: List, theta: &[f64], accept: u8, from: &[f64], host: List) -> Robj {
+    answer(&host, |runtime| {
+        let Remainder { stops, theta, .. } = remainder(&test, theta, from, runtime)?;
+        let lot: f64 = field(&field::<List>(&test, "model")?, "n_items")?;
+        let passed = stops
+            .at_each(&theta, runtime, |stops, at| uninspected(stops, lot - from[0], at, accept))?;
+        let aoq: Vec<f64> = passed.iter().map(|passed| passed.marked / lot).collect();
+        let ati: Vec<f64> = passed.iter().map(|passed| lot - passed.items).collect();
+        Ok(list!(aoq = aoq, ati = ati))
     })
 }
 
@@ -173,6 +203,7 @@ extendr_module! {
     fn rs_ess;
     fn rs_survival;
     fn rs_characteristics;
+    fn rs_rectified;
     fn rs_objective;
     fn rs_distribution;
     fn rs_quantiles;

@@ -11,6 +11,7 @@ pub(crate) mod last_look;
 pub mod overruled;
 pub(crate) mod paths;
 pub mod peaks;
+pub mod rectifying;
 pub mod simulation;
 pub mod stops;
 pub mod two_rates;

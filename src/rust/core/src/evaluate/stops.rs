@@ -218,7 +218,7 @@ impl Stops {
 
     /// Shows `visit` each stop with the probability of ending there.
     #[inline(always)]
-    fn visit(&self, theta: f64, mut visit: impl FnMut(&Stop, f64)) {
+    pub(super) fn visit(&self, theta: f64, mut visit: impl FnMut(&Stop, f64)) {
         match &self.routes {
             Routes::Counted(counted) => counted.visit(&self.all, theta, visit),
             Routes::Flow(flow) => flow.visit(&self.all, theta, visit),
