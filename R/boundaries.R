@@ -150,12 +150,8 @@ as.data.frame.sequential_test <- function(x,
   boundaries(check_test(x, "x"))
 }
 
-# Words for the engine's decisions: NA is to continue, and 0 is none.
-decision_labels <- function(test, decision, capital = FALSE) {
-  words <- c("continue", "undecided", "accept")
-  if (capital) {
-    words <- c("Continue", "Undecided", "Accept")
-  }
-  decision[is.na(decision)] <- -1
-  c(words[1:2], paste(words[3], hypothesis_labels(test$theta)))[decision + 2]
+# What tables call the engine's decisions: NA is to continue, and 0 is none.
+decision_labels <- function(test, decision) {
+  labels <- c("continue", "undecided", paste("accept", hypothesis_labels(test$theta)))
+  labels[replace(decision, is.na(decision), -1) + 2]
 }

@@ -111,38 +111,46 @@
 #' proof$lower_bound
 NULL
 
-certificate_lines <- function(test) {
-  test$certificate <- current_certificate(test)
-  format_prose(gap_sentence(test), search_sentence(test), shortest_sentence(test))
+certificate_sentences <- function(test) {
+  if (!is.null(test$certificate)) {
+    test$certificate <- current_certificate(test)
+    c(gap_sentence(test), search_sentence(test), shortest_sentence(test))
+  }
 }
 
-gap_sentence <- function(test) {
-  proof <- test$certificate
-  scope <- paste0(" ", scope_phrase(test), ".")
-  if (is.null(test$alpha)) {
-    return(paste0("That is the best possible: no test with errors as small does better", scope))
+# How near the best a test is. Unless it `is_brief`, it names the rivals and their bound.
+gap_sentence <- function(test, is_brief = FALSE) {
+  if (is.null(test$certificate)) {
+    return(NULL)
   }
-  bound <- proof$bound
-  if (bound < proof$objective && proof$covers_binding) {
-    scope <- sub(".$", ", even with binding stops.", scope)
-  }
-  kind <- if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test"
-  rivals <- paste0("no ", kind, " that meets the targets", if (has_conditions(test)) " and terms")
-  percent <- ceiling(1e4 * (proof$objective / bound - 1)) / 100
-  gap <- paste0("within ", format_size(percent, 2), "% of")
+  test$certificate <- proof <- current_certificate(test)
+  scope <- scope_phrase(test)
+  is_best <- is.null(test$alpha) || proof$objective <= proof$bound
+  percent <- ceiling(1e4 * (proof$objective / proof$bound - 1)) / 100
+  gap <- paste0("within ", format_size(percent, 2), "% of the optimum")
   if (facts_of(test)$is_two_rates) {
     return(paste0(
-      "That is ", if (bound < proof$objective) gap else "no more than", " the optimum for a ",
-      "normal statistic ", scope_phrase(test), ". This is a guide, and no bound on tests of the ",
-      "real counts."
+      "That is ", if (is_best) "no more than the optimum" else gap, " for a normal statistic",
+      if (is_brief) ", which is a guide" else paste0(" ", scope), ".",
+      if (!is_brief) " This is a guide, and no bound on tests of the real counts."
     ))
   }
-  if (proof$objective <= bound) {
-    return(paste0("That is the best possible: ", rivals, " does better", scope))
-  }
   paste0(
-    "That is ", gap, " the optimum: ", rivals, " gets below ", format_bound(bound, test), scope
+    "That is ", if (is_best) "the best possible" else gap,
+    if (!is_brief) {
+      paste(": no", rivals_phrase(test),
+            if (is_best) "does better" else paste("gets below", format_bound(proof$bound, test)))
+    },
+    " ", scope, if (!is_best && proof$covers_binding) ", even with binding stops", "."
   )
+}
+
+rivals_phrase <- function(test) {
+  if (is.null(test$alpha)) {
+    return("test with errors as small")
+  }
+  paste0(if (isTRUE(test$against_data)) "table of cut-offs" else "orderly test",
+         " that meets the targets", if (has_conditions(test)) " and terms")
 }
 
 # It is rounded down, and a gap up, so that the claim stays true.
@@ -171,15 +179,15 @@ scope_phrase <- function(test) {
   fewer <- paste(test$n_looks, "for", hypothesis_labels(test$theta))[is_fewer]
   paste0(
     "with up to ", looks, if (any(is_fewer)) paste0(" (", toString(fewer), ")"),
-    if (!is.null(limit)) paste(" within", size_phrase(limit, facts_of(test)))
+    if (!is.null(limit)) paste(" within", size_phrase(limit, words_of(test)))
   )
 }
 
 search_sentence <- function(test) {
   if (has_unproved_looks(test)) {
-    " A search chose the looks, and has not proved that no others do better."
+    "A search chose the looks, and has not proved that no others do better."
   } else if (!is.null(test[["timing"]])) {
-    " A search chose the last look, and has not proved that no other does better."
+    "A search chose the last look, and has not proved that no other does better."
   }
 }
 
@@ -189,8 +197,8 @@ shortest_sentence <- function(test) {
     NULL
   } else if (least >= ceiling(test$horizon)) {
     unit <- if (facts_of(test)$exposures) " in whole units"
-    paste0(" No such test has a shorter horizon", unit, ".")
+    paste0("No such test has a shorter horizon", unit, ".")
   } else {
-    paste0(" No such test was found with a shorter horizon, and none has one below ", least, ".")
+    paste0("No such test was found with a shorter horizon, and none has one below ", least, ".")
   }
 }

@@ -109,6 +109,6 @@ largest_ess <- function(test, call = caller_env()) {
 # The columns of the decisions that occur, named for display.
 decision_columns <- function(test, characteristics) {
   columns <- characteristics[c(paste0("accept_", hypothesis_labels(test$theta)), "undecided")]
-  names(columns) <- decision_labels(test, c(seq_along(test$theta), 0), capital = TRUE)
+  names(columns) <- decision_words(test, c(seq_along(test$theta), 0))
   columns[seq_len(length(test$theta) + any(characteristics$undecided > 0))]
 }

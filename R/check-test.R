@@ -100,7 +100,8 @@ problem_soundness <- function(test) {
     undecided_target = optional(function(x) is_undecided(x, k)),
     power_for = optional(function(x) is_sizes(x, k - 1, k) && length(test[["alpha"]]) == k),
     look_cost = optional(function(x) is_numbers(x, 1, 0, most_look_cost)),
-    timing = optional(function(x) is_numbers(x, length(x), 0, 1)),
+    words = optional(function(x) is_own_words(x, test)),
+    timing = optional(function(x) is_numbers(x, min(length(x), most_timed_looks), 0, 1)),
     replanned = optional(function(x) is_replanning(x, test))
   )
 }

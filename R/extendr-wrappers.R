@@ -97,7 +97,7 @@ rs_boundaries <- function(test, looks, host) .Call(wrap__rs_boundaries, test, lo
 
 rs_cutoffs <- function(test, looks, host) .Call(wrap__rs_cutoffs, test, looks, host)
 
-rs_tiles <- function(test, until, looks, tilt, filled, host) .Call(wrap__rs_tiles, test, until, looks, tilt, filled, host)
+rs_tiles <- function(test, until, tilt, filled, host) .Call(wrap__rs_tiles, test, until, tilt, filled, host)
 
 rs_from_table <- function(table, problem, host) .Call(wrap__rs_from_table, table, problem, host)
 

@@ -38,31 +38,22 @@ size_decimals <- function(test) {
   1 + if (has_free_sizes(test)) max(1 - floor(log10(max(test$ess))), 0) else 0
 }
 
+# Sizes that were planned in fractions of a patient or an event, as a study can reach them.
+reached_size <- function(n, test) {
+  is_counted <- facts_of(test)$two_arms && min(diff(c(0, looks_in_reach(test)))) >= 1
+  if (is_counted) ceiling(round_if_near(n)) else n
+}
+
+format_planned <- function(n, test) {
+  format_exposures(reached_size(n, test))
+}
+
 capitalised <- function(text) {
   paste0(toupper(substring(text, 1, 1)), substring(text, 2))
 }
 
 count_of <- function(n, noun, plural = paste0(noun, "s")) {
   paste(format_count(n), if (n == 1) noun else plural)
-}
-
-# The lines of a table with its first columns on the left and the others on the right.
-format_table <- function(columns, left = 1) {
-  justify <- ifelse(seq_along(columns) <= left, "left", "right")
-  cells <- Map(
-    function(name, column, justify) format(one_line(c(name, column)), justify = justify),
-    names(columns), columns, justify
-  )
-  paste0("  ", do.call(paste, c(unname(cells), sep = "  ")))
-}
-
-format_prose <- function(...) {
-  strwrap(one_line(paste0(...)), width = min(getOption("width"), 80))
-}
-
-# Some sentences after an empty line, if there are any.
-paragraph <- function(...) {
-  if (length(c(...)) > 0) c("", format_prose(paste(c(...), collapse = " ")))
 }
 
 # Users' labels may hold line breaks, tabs and the like. Tables, sentences and charts show a space.

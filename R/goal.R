@@ -20,16 +20,16 @@ objective_of <- function(test, goal, call = caller_env()) {
 
 objective_phrase <- function(test) {
   goal <- goal_of(test)
-  noun <- facts_of(test)$size_noun
+  noun <- words_of(test)$size_noun
   noun <- paste0(noun, if (!is.null(goal$look_cost)) {
     paste(" plus", format_each(goal$look_cost), "for each look")
   })
   if (is.null(goal$ess_at)) {
-    paste("Largest expected", noun, range_phrase(test))
+    paste("largest expected", noun, range_phrase(test))
   } else if (length(goal$ess_at) == 1) {
-    paste0("Expected ", noun, " at ", format_each(goal$ess_at))
+    paste0("expected ", noun, " at ", format_each(goal$ess_at))
   } else {
-    paste0("Weighted expected ", noun, " (", points_phrase(goal, test$theta), ")")
+    paste0("weighted expected ", noun, " (", points_phrase(goal, test$theta), ")")
   }
 }
 
@@ -49,6 +49,9 @@ points_phrase <- function(goal, theta) {
 }
 
 objective_line <- function(test) {
+  if (is.null(test$certificate) && test$method != "dbc") {
+    return(NULL)
+  }
   objective <- test$certificate$objective %||% objective_of(test, goal_of(test))
-  paste0(objective_phrase(test), ": ", format_mean_size(objective, test, 1))
+  paste0(capitalised(objective_phrase(test)), ": ", format_mean_size(objective, test, 1))
 }

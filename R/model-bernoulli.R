@@ -8,17 +8,15 @@ model_bernoulli <- function() {
 }
 
 bernoulli_facts <- function() {
+  success_words <- function(noun) total_words(noun, paste("True probability of", noun[1]))
   amended(
     default_facts,
     subject = "a probability",
     parameter = "probability",
     values = "probabilities from 0 to 1",
-    theta_axis = "True probability of success",
     plain_estimate = "proportion",
-    total_axis = "Successes",
-    total_name = "successes",
-    rule_phrase = "this many successes",
-    total_phrase = function(total, plain) count_of(total, "success", "successes"),
+    !!!success_words(c("success", "successes")),
+    success_words = success_words,
     range = c(0, 1),
     endless = numeric(),
     range_hint = probability_hint,
@@ -36,7 +34,6 @@ bernoulli_facts <- function() {
     theta_reading = other_outcome_reading,
     chart_floor = -Inf,
     chart_margin = 1 / 8,
-    crops_bars = TRUE,
     quantile = function(p, n, theta) stats::qbinom(p, round(n), theta)
   )
 }

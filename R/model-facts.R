@@ -9,7 +9,7 @@ facts_of <- function(test) {
 }
 
 amended <- function(facts, ...) {
-  changes <- list(...)
+  changes <- rlang::list2(...)
   facts[names(changes)] <- changes
   facts
 }
@@ -30,6 +30,11 @@ default_facts <- list(
   total_name = "total",
   rule_phrase = "this total count",
   total_phrase = function(total, plain) paste("a total of", format_count(total)),
+  successes = "events",
+  type_one = "type I error",
+  for_futility = "for futility",
+  # The words that change if the user names what is counted, in the singular and the plural.
+  success_words = function(noun) total_words(noun, paste("True mean number of", noun[2])),
 
   # The scales of a cut-off, the first being that of a table, and the one to print and plot.
   scales = c("total", "estimate", "z"),
@@ -71,8 +76,11 @@ default_facts <- list(
   # From `theta` to the scale of a standard error, and back.
   link = identity,
   unlink = identity,
-  # What printing says that the figures of a test rest on, and those of a run.
+  # Whether the figures of a test are approximate. What they rest on, a caution if that is
+  # shaky, and what those of a run rest on.
+  is_approximate = function(test) FALSE,
   basis_sentences = function(test) NULL,
+  caution = function(test) NULL,
   run_sentences = function(run) NULL,
 
   # Whether sizes are exposures, and whether given looks must be whole.
@@ -117,14 +125,28 @@ default_facts <- list(
   total_breaks = function(limits) whole_breaks(limits),
   size_margin = 0.5,
   # Its height. A region that starts at or below `chart_floor` is an outer one, whose start need
-  # not show. The margin is a share of the rest, and bars may be cropped to the likely totals.
+  # not show. The margin is a share of the rest.
   chart_floor = 0,
   chart_margin = 1 / 4,
-  crops_bars = FALSE,
   # A model on whose scale to draw curves, if not on the kind's own.
   curve_model = NULL
 )
 
 size_phrase <- function(n, facts) {
   count_of(n, facts$units[1], facts$units[2])
+}
+
+# The words of a kind whose sample size counts some `noun`.
+unit_words <- function(noun) {
+  list(units = noun, size_noun = paste("number of", noun[2]), size_label = noun[1],
+       size_axis = capitalised(noun[2]))
+}
+
+# The words of a kind whose total counts some `noun`.
+total_words <- function(noun, theta_axis) {
+  list(
+    total_axis = capitalised(noun[2]), total_name = noun[2], theta_axis = theta_axis,
+    rule_phrase = paste("this many", noun[2]),
+    total_phrase = function(total, plain) count_of(total, noun[1], noun[2])
+  )
 }

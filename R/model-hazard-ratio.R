@@ -26,10 +26,11 @@ hazard_ratio_facts <- function(model) {
     rows_hint = "For a row for each patient, fit {.fn survival::coxph} at each analysis, and give
                  the fits as {.arg data}.",
     check_se = check_log_se,
+    is_approximate = function(test) TRUE,
     basis_sentences = function(test) {
-      c("All figures rest on the normal approximation to the log-rank statistic.",
-        far_ratio_sentence(inner_ends(test$theta)))
+      "All figures rest on the normal approximation to the log-rank statistic."
     },
+    caution = function(test) far_ratio_sentence(inner_ends(test$theta)),
     run_sentences = function(run) {
       c(if (run$stopped) "These figures rest on the normal approximation.",
         far_ratio_sentence(c(inner_ends(run$test$theta), observed_of(run))))

@@ -23,6 +23,7 @@ lot_facts <- function(model) {
     total_axis = "Marked items",
     rule_phrase = "this many marked items",
     total_phrase = function(total, plain) paste(format_count(total), "marked"),
+    success_words = function(noun) total_words(noun, paste("True share of", noun[2])),
     check_exact = function(x, arg, call) check_shares(x, items, arg, call),
     nearest = function(x) round(x * items) / items,
     population = items,

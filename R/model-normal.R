@@ -19,6 +19,7 @@ normal_facts <- function(model) {
     total_axis = "Sum",
     rule_phrase = "this mean of the measurements",
     total_phrase = function(total, plain) paste("a mean of", format_each(plain, 7)),
+    success_words = NULL,
     shown_scale = "estimate",
     summaries = function() {
       list(spread_summary, sd_summary, z_summary, total_summary, estimate_summary)

@@ -12,6 +12,11 @@ rate_ratio_facts <- function(model) {
   }
   problem <- list(theta = c(1, 2), model = model)
   share <- function(theta) rescale(theta, 1, problem, "estimate", back = TRUE)
+  success_words <- function(noun) {
+    treated <- paste(noun[2], "in the treated arm")
+    c(unit_words(noun), list(total_axis = capitalised(treated), successes = noun[2],
+                             rule_phrase = paste("this many", treated)))
+  }
   amended(
     counting_events(bernoulli_facts()),
     subject = paste0("a rate ratio", exposure),
@@ -19,9 +24,9 @@ rate_ratio_facts <- function(model) {
     values = "rate ratios from 0 to 1e6",
     theta_axis = "True rate ratio, treated over control",
     plain_estimate = "rate ratio",
-    total_axis = "Events in the treated arm",
+    !!!success_words(c("event", "events")),
+    success_words = success_words,
     total_name = "treated",
-    rule_phrase = "this many events in the treated arm",
     total_phrase = function(total, plain) paste(format_count(total), "from the treated arm"),
     range = c(0, 1e6),
     endless = Inf,

@@ -108,10 +108,7 @@ two_arm_facts <- function(model, sd, subject, details = NULL) {
     parameter = "difference",
     theta_axis = "True difference, treated less control",
     plain_estimate = "difference",
-    units = c("patient", "patients"),
-    size_noun = "number of patients",
-    size_label = "patient",
-    size_axis = "Patients",
+    !!!unit_words(c("patient", "patients")),
     rule_phrase = "this z statistic",
     total_phrase = function(total, plain) paste("a difference of", format_each(plain, 4)),
     scales = c("z", "estimate"),
@@ -136,10 +133,8 @@ arm_rows_hint <- "For a row for each unit or period, give {.arg formula}, such a
 counting_events <- function(facts) {
   amended(
     facts,
-    units = c("event", "events"),
-    size_noun = "number of events",
-    size_label = "event",
-    size_axis = "Events",
+    !!!unit_words(c("event", "events")),
+    success_words = unit_words,
     two_arms = TRUE,
     counts_patients = FALSE
   )

@@ -45,6 +45,10 @@ two_proportions_facts <- function(model) {
     check_se = function(x, origin, test) warn_of_wald(),
     has_outcomes = TRUE,
     is_two_rates = TRUE,
+    success_words = function(noun) {
+      list(successes = noun[2], rule_phrase = paste("this z statistic for", noun[2]))
+    },
+    is_approximate = function(test) !test$exact,
     basis_sentences = two_rates_sentences,
     run_sentences = two_rates_run_sentence,
     # That under the null, whatever `theta` is.
@@ -80,7 +84,11 @@ ratio_facts <- function(model) {
     theta_axis = "True ratio, treated over control",
     plain_estimate = "ratio",
     total_phrase = function(total, plain) {
-      if (is.na(plain)) "no events" else paste("a ratio of", format_each(plain, 4))
+      if (is.finite(plain)) {
+        paste("a ratio of", format_each(plain, 4))
+      } else {
+        paste0("no events", if (!is.na(plain)) " among the controls")
+      }
     },
     resolution = min(sd / 100, 0.1),
     estimate_names = "riskratio|relativerisk|rr",

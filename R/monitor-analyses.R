@@ -22,6 +22,7 @@ with_analyses <- function(run, seen, skipped, call) {
   run$contrast <- seen$contrast
   run$by <- if (isTRUE(seen$has_periods)) names(run$analyses)[match("action", names(columns)) + 1]
   if (!is.null(seen$spread)) {
+    run$spreads <- lapply(seen$spread, `[`, used)
     run$spread <- lapply(seen$spread, `[`, last)
     run$estimate <- spread_of(run)$observed(run$estimate)
     run$total <- if (facts_of(test)$two_arms) run$total else run$n * run$observed
@@ -64,53 +65,4 @@ overrun_of <- function(run, seen, call) {
   rejects_on <- if (found$p_value <= null_target(test)) found$side else NA_character_
   list(n = whole$n, median_estimate = inferred$median_estimate, conf_int = inferred$conf_int,
        p_value = found$p_value, agrees = identical(rejects_on, side_of(run$decision, test$theta)))
-}
-
-most_printed_analyses <- 20
-
-analysis_lines <- function(run) {
-  rows <- run[["analyses"]]
-  if (is.null(rows)) {
-    return(NULL)
-  }
-  facts <- facts_of(run$test)
-  cutoffs <- wide_columns(run$test$theta)$name
-  title <- if (nrow(rows) > most_printed_analyses) {
-    paste("The last", most_printed_analyses, "of", format_count(nrow(rows)), "analyses")
-  }
-  rows <- utils::tail(rows, most_printed_analyses)
-  cells <- c(
-    lapply(rows[run[["by"]]], format_periods), list(n = format_exposures(rows$n)),
-    stats::setNames(list(format_each(rows$estimate, 3)), facts$plain_estimate)[run$scale == "z"],
-    stats::setNames(
-      lapply(rows[c("statistic", cutoffs)], format_cutoffs, run$test, run$scale),
-      c(statistic_name(run$scale, facts), cutoffs)
-    ),
-    rows["action"]
-  )
-  c(
-    if (is.null(title)) "Each analysis beside its cut-offs:" else paste0(title, ":"),
-    format_table(lapply(cells, function(column) ifelse(is.na(column), "-", column)), 0),
-    one_line(sprintf("The %s is for %s.", facts$plain_estimate, run[["contrast"]])),
-    if (isTRUE(is.finite(run$spread$df))) "Each z has the same p-value as the t statistic.",
-    if (run$scale == "z") sign_sentence(run$test),
-    format_prose(spending_sentence(run$test)), ""
-  )
-}
-
-format_periods <- function(x) {
-  make_readable(as.character(x))
-}
-
-statistic_name <- function(scale, facts) {
-  switch(scale,
-    z = "z", estimate = facts$plain_estimate, total = facts$total_name
-  )
-}
-
-# Trials write z with positive for benefit, whichever way that lies.
-sign_sentence <- function(test) {
-  if (length(test$theta) == 2 && null_rank(test$theta) == 2) {
-    one_line(paste("A z that favours", hypothesis_labels(test$theta)[-test$null], "is negative."))
-  }
 }

@@ -50,7 +50,7 @@ repeated_sentence <- function(run) {
   )
 }
 
-repeated_differs_sentence <- function(run) {
+repeated_differs_sentence <- function(run, words) {
   p_value <- latest_repeated(run)$sequential_p
   test <- run$test
   is_rejected <- !is.na(side_of(run$decision, test$theta))
@@ -60,6 +60,6 @@ repeated_differs_sentence <- function(run) {
   paste0(
     "The sequential p-value of ", format_each(p_value, 3), " is ",
     if (is_rejected) "above" else "within", " the target, and so differs from the verdict. It has ",
-    "normal cut-offs of its own, with no stops for futility. The verdict stands."
+    "normal cut-offs of its own, with no stops ", words$for_futility, ". The verdict stands."
   )
 }

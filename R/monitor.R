@@ -127,7 +127,8 @@
 #'
 #'   `overrun` has `n`, `median_estimate`, `conf_int` and `p_value`, which is two-sided if the null
 #'   is. It `agrees` with the verdict if it is within the null's target exactly when the null was
-#'   rejected, and on the same side. The fields `spread` and `real_sides` are internal.
+#'   rejected, and on the same side. The fields `spread`, `spreads` and `real_sides` are
+#'   internal.
 #' @references Whitehead, J. (1992). Overrunning and underrunning in sequential clinical trials.
 #'   *Controlled Clinical Trials*, 13(2), 106-121.
 #' @examples
@@ -246,7 +247,8 @@ looks_to_come <- function(looks, test, spent_as) {
   nearest <- which.min(abs(c(0, planned) - max(looks))) - 1
   nearest <- if (max(looks) < min(test[["min_n"]] %||% 0)) 0 else nearest
   later <- planned[seq_along(planned) > nearest & planned > max(looks) | planned == test$max_n]
-  if (length(later) <= most_bars || looks_as_planned(c(looks, later), planned) == length(planned)) {
+  if (length(later) <= most_drawn_looks ||
+        looks_as_planned(c(looks, later), planned) == length(planned)) {
     return(later)
   }
   later[ceiling(seq_len(few_looks) / few_looks * length(later))]

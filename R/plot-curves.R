@@ -29,8 +29,8 @@ plot_against_theta <- function(curves, test, title, least = 0) {
       },
       ggplot2::geom_vline(xintercept = from[!is_wide], colour = "grey50", linetype = "dotted")
     ) +
-    ggplot2::scale_x_continuous(facts_of(test)$theta_axis, sec.axis = top) +
-    ggplot2::scale_y_continuous(title, limits = c(least, NA), labels = format_count) +
+    ggplot2::scale_x_continuous(one_line(words_of(test)$theta_axis), sec.axis = top) +
+    ggplot2::scale_y_continuous(wrapped(title, 36), limits = c(least, NA), labels = format_count) +
     ggplot2::labs(caption = if (any(is_wide)) "The classes are shaded.") +
     paper_theme()
 }
@@ -41,16 +41,17 @@ curve_layer <- function(theta, ...) {
 }
 
 # Lines differ in type as well as colour, so that they can be printed in grey.
-coloured_lines <- function(theta, colours) {
-  types <- c("solid", "42", "12", "6212", "22", "82", "421212")
-  styles <- if (length(theta) == 1) c(16, 17, 15, 1, 2, 0, 4) else types
+coloured_lines <- function(theta, colours, types = line_types(length(colours))) {
+  styles <- if (length(theta) == 1) rep_len(c(16, 17, 15, 1, 2, 0, 4), length(colours)) else types
   style <- if (length(theta) == 1) "shape" else "linetype"
   mapping <- stats::setNames(ggplot2::aes(.data$curve, .data$curve), c("colour", style))
+  c(list(curve_layer(theta, mapping)), curve_scales(NULL, colours, style, styles))
+}
+
+curve_scales <- function(title, colours, style, styles) {
   list(
-    curve_layer(theta, mapping),
-    ggplot2::scale_colour_manual(NULL, values = colours, labels = one_line),
-    ggplot2::scale_discrete_manual(style, name = NULL, values = rep_len(styles, length(colours)),
-                                   labels = one_line),
+    ggplot2::scale_colour_manual(title, values = colours, labels = legend_text),
+    ggplot2::scale_discrete_manual(style, name = title, values = styles, labels = legend_text),
     ggplot2::theme(legend.key.width = ggplot2::unit(2, "lines"))
   )
 }
@@ -66,8 +67,9 @@ stack_curves <- function(values, theta) {
 
 plot_decisions <- function(test, theta) {
   values <- decision_columns(test, operating_characteristics(test, theta))
+  decisions <- c(seq_along(test$theta), 0)[seq_along(values)]
   plot_against_theta(stack_curves(values, theta), test, "Probability of the decision") +
-    coloured_lines(theta, action_colours(test)[names(values)])
+    coloured_lines(theta, decision_colours(test, decisions), decision_line_types(test, decisions))
 }
 
 # A panel for each decision. With two hypotheses, one says it all.
@@ -80,29 +82,29 @@ plot_rival_decisions <- function(tests, theta) {
   k <- length(first$theta)
   can_end_undecided <- any(vapply(tests, function(test) any(test$undecided > 0), NA))
   shown <- if (can_end_undecided) seq_len(k + 1) else setdiff(seq_len(k), if (k == 2) first$null)
-  labels <- make.unique(one_line(decision_labels(first, shown %% (k + 1), capital = TRUE)))
+  labels <- wrapped(decision_words(first, shown %% (k + 1)), max(36 %/% min(length(shown), 4), 12))
   curves <- do.call(rbind, Map(function(j, label) {
     cbind(stack_curves(lapply(columns, `[[`, j), theta), decision = factor(label, labels))
   }, shown, labels))
   plot_against_theta(curves, first, "Probability of the decision") +
-    coloured_lines(theta, safe_colours(names(tests))) +
+    coloured_lines(theta, safe_colours(length(tests))) +
     ggplot2::facet_wrap("decision", ncol = ceiling(length(shown) / 4), strip.position = "right")
 }
 
 # One unnamed test, or several named ones, which may be `relative` to the first.
 plot_ess <- function(tests, theta, relative = FALSE) {
   values <- lapply(tests, function(test) operating_characteristics(test, theta)$ess)
-  title <- paste("Expected", facts_of(tests[[1]])$size_noun)
+  title <- paste("Expected", words_of(tests[[1]])$size_noun)
   if (relative) {
     values <- lapply(values, `/`, values[[1]])
-    title <- paste0(title, ",\nover that of ", one_line(names(tests)[1]))
+    title <- paste0(title, ", over that of ", names(tests)[1])
   }
   curves <- stack_curves(stats::setNames(values, names(tests) %||% ""), theta)
   plot <- plot_against_theta(curves, tests[[1]], title, if (relative) NA else 0)
   if (is.null(names(tests))) {
     return(plot + curve_layer(theta))
   }
-  plot + coloured_lines(theta, safe_colours(names(tests)))
+  plot + coloured_lines(theta, safe_colours(length(tests)))
 }
 
 plot_sample_size <- function(test, theta, max_n, call) {
@@ -119,13 +121,15 @@ plot_sample_size <- function(test, theta, max_n, call) {
   curves <- do.call(rbind, curves)
   curves$curve <- factor(curves$curve, labels)
   legend <- paste("True", facts_of(test)$parameter)
-  dashes <- ifelse(seq_along(labels) <= (length(labels) + 1) / 2, "solid", "21")
+  # A hypothesis has the colour of the decision for it.
+  own <- hypothesis_of(theta, test$theta)
+  is_own <- !anyNA(own) && !anyDuplicated(own)
+  colours <- if (is_own) decision_colours(test, own) else safe_colours(length(theta))
+  types <- if (is_own) decision_line_types(test, own) else line_types(length(theta))
   ggplot2::ggplot(curves, ggplot2::aes(.data$n, .data$stopped, colour = .data$curve)) +
-    # Symmetric hypotheses have the same curve, which dashes let show through.
     ggplot2::geom_step(ggplot2::aes(linetype = .data$curve), linewidth = 0.7) +
-    ggplot2::scale_linetype_manual(legend, values = dashes) +
-    ggplot2::scale_colour_manual(legend, values = safe_colours(labels)) +
-    sample_size_axis(facts_of(test)) +
+    curve_scales(legend, colours, "linetype", types) +
+    sample_size_axis(words_of(test)) +
     ggplot2::labs(y = "Probability of having stopped") +
     ggplot2::coord_cartesian(ylim = c(0, 1)) +
     paper_theme()

@@ -1,103 +1,85 @@
-# The chart of a test, with the `path` of a run over it if there is one. Its points may be
-# `analyses`, and a `note` ends the caption.
-plot_regions <- function(test, max_n, tilt, scale, call, path = NULL, analyses = FALSE,
-                         note = NULL) {
-  facts <- facts_of(test)
-  bars <- has_bars(test)
-  until <- charted_size(test, max_n, bars, path, call)
-  view <- chart_view(test, until, tilt, scale, call)
-  tiles <- (if (bars) look_bars else region_areas)(test, until, view$tilt, call)
+# The chart of a test with many looks: a region of colour for each action.
+plot_regions <- function(test, until, view, path, notes, call) {
+  words <- words_of(test)
+  tiles <- region_areas(test, until, view$tilt, call)
   # An open end is no edge, though as a hazard ratio it is at 0.
   is_edge <- is.finite(c(tiles$top, tiles$bottom))
-  tiles <- in_view(tiles, view, bars)
-  # An analysis stands at the side of its bar, clear of the cut-offs.
-  path <- path_in_view(path, view, analyses, analyses * bars * max(tiles$right - tiles$n, 0))
-  heights <- range(view$heights, path$height[path$is_shown])
+  tiles <- in_view(tiles, view)
+  heights <- range(view_heights(test, until, view, call), path$height[path$is_shown])
   edges <- c(tiles$top, tiles$bottom)[is_edge]
-  is_cropped <- any(is.finite(edges) & (edges > heights[2] | edges < heights[1]))
   tiles$bottom <- pmax(tiles$bottom, heights[1] - diff(heights))
   tiles$top <- pmin(tiles$top, heights[2] + diff(heights))
-
   looks <- test$looks[test$looks <= until]
-  breaks <- if (bars && length(looks) <= few_looks) c(0, looks)
-  labels <- if (bars) cutoff_labels(test, tiles, view, heights)
-  right <- max(until + facts$size_margin, tiles$right, label_ends(labels, until))
-  readings <- if (analyses && bars) analysis_labels(path, test, view)
-  caption <- chart_caption(test, until, is_cropped, !bars && has_gaps(looks), note)
-  ggplot2::ggplot(tiles[tiles$bottom < tiles$top, ]) +
-    tile_layers(test, levels(tiles$action), bars) +
-    path_layers(path, analyses) +
-    (if (bars) label_layer(labels) else look_ticks(looks)) +
-    readings +
-    sample_size_axis(facts, breaks, expand = ggplot2::expansion(c(0.01, 0.02))) +
-    view$axis +
-    ggplot2::coord_cartesian(xlim = c(0, right + until * analyses / 12), ylim = heights) +
-    ggplot2::labs(caption = caption) +
-    paper_theme()
+  notes$caption <- c(
+    notes$caption,
+    if (any(is.finite(edges) & (edges > heights[2] | edges < heights[1]))) {
+      "Cropped in height; the outer colours go on."
+    },
+    if (has_gaps(looks)) "Ticks above the axis mark the looks."
+  )
+  grid <- function(alpha, width) {
+    ggplot2::element_line(grDevices::gray(0, alpha), linewidth = width)
+  }
+  tiles <- tiles[which(tiles$bottom < tiles$top), ]
+  ggplot2::ggplot() +
+    tile_layers(tiles, test) +
+    look_ticks(looks) +
+    sample_size_axis(words, minor_breaks = fine_breaks(words$size_breaks, !words$exposures),
+                     expand = ggplot2::expansion(c(0.01, 0.02))) +
+    height_axis(view, words) +
+    ggplot2::coord_cartesian(xlim = c(0, until + words$size_margin), ylim = heights) +
+    chart_notes(notes) +
+    paper_theme() +
+    ggplot2::theme(panel.ontop = TRUE, panel.background = ggplot2::element_blank(),
+                   panel.grid.major = grid(0.4, 0.25), panel.grid.minor = grid(0.16, 0.15))
 }
 
-# An outline closes the seams between tiles. That of a bar that does not bind is dashed instead.
-tile_layers <- function(test, actions, bars) {
-  fills <- region_colours(test)[actions]
-  is_dashed <- bars & actions == futility_label(test)
-  outlines <- replace(fills, is_dashed, action_colours(test)[futility_label(test)])
-  styled <- function(aesthetic, values) {
-    ggplot2::scale_discrete_manual(aesthetic, name = NULL, values = unname(values),
-                                   labels = one_line, limits = actions)
+# The legend has the highest decision on top, as the chart does. An outline closes the seams between
+# tiles, and a stop that does not bind is paler.
+tile_layers <- function(tiles, test) {
+  decisions <- c(rev(rising_order(test$theta)), 0, NA)
+  actions <- data.frame(label = decision_words(test, decisions),
+                        colour = decision_colours(test, decisions))
+  tiles$action <- decision_words(test, tiles$decision)
+  if (!is_binding(test)) {
+    advice <- paste(decision_words(test, test$null), "(not binding)")
+    tiles$action[tiles$decision %in% test$null & tiles$n < test$max_n] <- advice
+    paler <- grDevices::colorRampPalette(c(decision_colours(test, test$null), "white"))(4)[3]
+    places <- c(seq_along(decisions), match(test$null, decisions))
+    actions <- rbind(actions, list(advice, paler))[order(places), ]
   }
+  actions <- actions[actions$label %in% tiles$action, ]
   list(
     ggplot2::geom_rect(ggplot2::aes(
       xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
-      fill = .data$action, colour = .data$action, linetype = .data$action, linewidth = .data$action
-    )),
-    styled("fill", fills), styled("colour", outlines),
-    styled("linetype", ifelse(is_dashed, "22", "solid")),
-    styled("linewidth", ifelse(is_dashed, 0.5, 0.2))
+      fill = .data$action, colour = .data$action
+    ), tiles, linewidth = 0.2),
+    ggplot2::scale_discrete_manual(c("fill", "colour"), name = NULL, values = actions$colour,
+                                   limits = actions$label, labels = legend_text)
   )
 }
 
-# The last sample size to show: all the bars, or else nearly every run.
-charted_size <- function(test, max_n, bars, path, call) {
-  if (is.null(max_n) && bars) {
-    return(test$max_n)
+# A grid between some `breaks`, fine enough to count along.
+fine_breaks <- function(breaks, is_whole) {
+  function(limits) {
+    major <- breaks(limits)
+    step <- if (length(major) > 1) diff(major[1:2]) else 1
+    steps <- step / c(10, 5, 4, 2, 1)
+    is_fit <- diff(limits) / steps <= 70 & (!is_whole | steps == round(steps))
+    step <- c(steps[is_fit], step)[1]
+    step * seq(floor(limits[1] / step), ceiling(limits[2] / step))
   }
-  hypotheses <- sort(inner_ends(test$theta))
-  between <- (hypotheses[-1] + hypotheses[-length(hypotheses)]) / 2
-  until <- shown_size(test, max_n, c(hypotheses, nearest_values(between, facts_of(test))), 0.99,
-                      call)
-  if (is.null(max_n)) max(until, min(ceiling(1.1 * max(path$n, 0)), test$max_n)) else until
 }
 
 has_gaps <- function(looks) {
   any(diff(looks) > 1)
 }
 
-chart_caption <- function(test, until, is_cropped, has_ticks, note) {
-  sentences <- c(
-    if (until < test$max_n) {
-      paste0(
-        "Cropped at ", size_phrase(until, facts_of(test)), "; the test can go on to ",
-        format_count(test$max_n), "."
-      )
-    },
-    if (is_cropped) "Cropped in height; the colours at the edge go on beyond it.",
-    if (has_ticks) "Ticks above the axis mark the looks.",
-    note
-  )
-  if (length(sentences) > 0) paste(sentences, collapse = "\n")
-}
-
 # Rectangles of cells, with the stops last so that they are drawn on top. The cells out of reach
-# are filled in if the test is orderly. With `looks`, those alone, each with its `n`.
-region_tiles <- function(test, until, tilt, call, looks = NULL, filled = TRUE) {
-  found <- engine(rs_tiles, test, until, looks, tilt, filled, blame = c(test = "x"), call = call)
-  tiles <- list2DF(found)
-  actions <- decision_labels(test, tiles$decision, capital = TRUE)
-  if (!is_binding(test)) {
-    actions[tiles$decision %in% test$null & tiles$n < test$max_n] <- futility_label(test)
-  }
-  tiles$action <- factor(actions, intersect(names(action_colours(test)), actions))
-  tiles[order(!is.na(tiles$decision)), ]
+# are filled in if the test is orderly.
+region_tiles <- function(test, until, tilt, call, filled = TRUE) {
+  found <- engine(rs_tiles, test, until, tilt, filled, blame = c(test = "x"), call = call)
+  list2DF(found)[order(!is.na(found$decision)), ]
 }
 
 region_areas <- function(test, until, tilt, call) {
@@ -116,30 +98,4 @@ look_ticks <- function(looks) {
     ticks <- data.frame(n = looks[unique(round(seq(1, length(looks), length.out = 2000)))])
     ggplot2::geom_rug(ggplot2::aes(.data$n), ticks, colour = "grey30", linewidth = 0.2)
   }
-}
-
-# A path with the `height` of each point, and whether that must be shown. Only totals start at zero,
-# and on other scales the first of many points are far out.
-path_in_view <- function(path, view, analyses, shift) {
-  if (is.null(path)) {
-    return(NULL)
-  }
-  is_total <- view$scale == "total"
-  path <- path[path$n > 0 | is_total & !analyses, ]
-  path$height <- view$height(path$total, path$n)
-  path$is_shown <- is_total | analyses | path$n >= max(path$n, 0) / 4
-  path$n <- path$n + shift
-  path
-}
-
-path_layers <- function(path, analyses) {
-  if (NROW(path) == 0) {
-    return(NULL)
-  }
-  path <- path[unique(round(seq(1, nrow(path), length.out = 5000))), ]
-  position <- ggplot2::aes(.data$n, .data$height)
-  list(
-    if (nrow(path) > 1 && !analyses) ggplot2::geom_path(position, path, linewidth = 0.6),
-    ggplot2::geom_point(position, if (analyses) path else path[nrow(path), ], size = 2)
-  )
 }

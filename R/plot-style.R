@@ -1,36 +1,42 @@
-# Okabe and Ito's colours, and viridis when they run out. Both suit colour-blind readers.
-safe_colours <- function(labels) {
-  okabe_ito <- c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
-  k <- length(labels)
-  colours <- if (k <= length(okabe_ito)) okabe_ito[seq_len(k)] else grDevices::hcl.colors(k)
-  stats::setNames(colours, labels)
+# Colours that suit colour-blind readers, and differ in lightness, so that they can be told apart in
+# grey. Beyond four, they are viridis without its palest end.
+safe_colours <- function(k) {
+  (if (k <= 4) c("#0072B2", "#E69F00", "#882255", "#009E73") else grDevices::hcl.colors(k + 1))[1:k]
 }
 
-# The colours of a test's actions, named by their labels.
-action_colours <- function(test) {
-  accept <- decision_labels(test, seq_along(test$theta), capital = TRUE)
-  others <- decision_labels(test, c(0, NA), capital = TRUE)
-  colours <- safe_colours(accept)
-  futility <- if (!is_binding(test)) stats::setNames(colours[test$null], futility_label(test))
-  c(colours, futility, stats::setNames(c("#8B6BB1", "grey82"), others))
+line_types <- function(k) {
+  rep_len(c("solid", "42", "12", "6212", "22", "82", "421212"), k)
 }
 
-futility_label <- function(test) {
-  paste0("May accept ", hypothesis_labels(test$theta)[null_of(test$theta)], " (not binding)")
+# The colour of each of the engine's decisions, which is the same in every chart: NA is to continue,
+# and 0 is none. The null has the first, unless the colours are a scale.
+decision_colours <- function(test, decision) {
+  c("grey96", "#C9BEDF", safe_colours(length(test$theta)))[style_places(test, decision) + 2]
 }
 
-# The same, paler, so that numbers and a path show on them. A stop that does not bind is paler
-# still.
-region_colours <- function(test) {
-  colours <- action_colours(test)
-  white <- ifelse(names(colours) == futility_label(test), 0.8, 0.35)
-  paler <- grDevices::rgb((1 - white) * t(grDevices::col2rgb(colours)) + white * 255,
-                          maxColorValue = 255)
-  stats::setNames(paler, names(colours))
+decision_line_types <- function(test, decision) {
+  c("solid", "2262", line_types(length(test$theta)))[style_places(test, decision) + 2]
+}
+
+style_places <- function(test, decision) {
+  first <- if (length(test$theta) <= 4) stats::na.omit(printed_null(test))
+  match(decision, c(NA, 0, unique(c(first, rising_order(test$theta))))) - 2
 }
 
 paper_theme <- function() {
-  ggplot2::theme_bw() + ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
+  ggplot2::theme_bw() +
+    ggplot2::theme(panel.grid.minor = ggplot2::element_blank(), plot.title.position = "plot",
+                   plot.caption.position = "plot")
+}
+
+# Text in lines of at most some letters. The widths in use are for a chart 7 inches wide.
+wrapped <- function(text, width) {
+  vapply(one_line(text), function(x) paste(strwrap(x, width + 1), collapse = "\n"), "",
+         USE.NAMES = FALSE)
+}
+
+legend_text <- function(text) {
+  wrapped(text, 22)
 }
 
 whole_breaks <- function(limits) {
@@ -39,9 +45,8 @@ whole_breaks <- function(limits) {
   breaks[breaks == round(breaks)]
 }
 
-sample_size_axis <- function(facts, breaks = NULL, ...) {
-  breaks <- breaks %||% facts$size_breaks
-  ggplot2::scale_x_continuous(facts$size_axis, breaks = breaks, labels = format_count, ...)
+sample_size_axis <- function(words, breaks = words$size_breaks, labels = format_count, ...) {
+  ggplot2::scale_x_continuous(one_line(words$size_axis), breaks = breaks, labels = labels, ...)
 }
 
 # The last sample size to show: by default, one that is rarely passed at any of `theta`.

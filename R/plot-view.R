@@ -1,54 +1,55 @@
-# How a chart shows the totals: its `scale`, the `tilt` of the engine's tiles, the `height(total,
-# n)` of a total, the `heights` that it spans, and its `axis`.
+# How a chart shows the totals. It has a `scale`, on which a total has a `value(total, n)`. That
+# less a `slope` times `n` is its `height(total, n)`. The engine's tiles are cut along a `tilt`.
 
-chart_view <- function(test, until, tilt, scale, call) {
+chart_view <- function(test, until, tilt, scale, run, call) {
   facts <- facts_of(test)
   scale <- check_scale(scale, if (is.null(tilt)) facts$shown_scale else facts$scales[1], test, call)
-  if (scale == "total") {
-    tilt <- check_tilt(tilt %||% useful_tilt(test, until, call), facts, call)
-    return(total_view(test, until, tilt, call))
-  }
-  if (!is.null(tilt)) {
+  if (scale != "total" && !is.null(tilt)) {
     abort_about("tilt", "{.arg tilt} applies only to a chart of totals.", call)
   }
   null <- if (scale == "z") single_null(test$theta, "scale", call)
+  slope <- 0
+  if (scale == "total") {
+    slope <- tilt <- check_tilt(tilt %||% useful_tilt(test, until, call), facts, call)
+  }
+  is_observed <- !is.null(run[["spread"]]) && scale != "z"
+  value <- function(total, n) {
+    if (!is_observed) {
+      return(rescale_cutoffs(total, n, test, scale, null, call = call))
+    }
+    observed_cutoffs(total, n, run) * if (scale == "total") n else 1
+  }
   ends <- rescale(range(inner_ends(test$theta)), 1, test, "estimate", back = TRUE, call = call)
-  view <- list(scale = scale, tilt = mean(ends), height = function(total, n) {
-    rescale_cutoffs(total, n, test, scale, null, call = call)
-  })
-  name <- if (scale == "z") "z statistic" else paste("Observed", facts$plain_estimate)
-  c(view, list(
-    heights = scaled_heights(test, until, view, call),
-    axis = ggplot2::scale_y_continuous(name, expand = ggplot2::expansion(c(0.02, 0)))
-  ))
+  list(scale = scale, tilt = tilt %||% mean(ends), slope = slope, is_observed = is_observed,
+       value = value, height = function(total, n) value(total, n) - slope * n)
 }
 
-total_view <- function(test, until, tilt, call) {
-  list(
-    scale = "total", tilt = tilt, height = function(total, n) total - tilt * n,
-    heights = shown_heights(test, until, tilt, call), axis = total_axis(facts_of(test), tilt)
-  )
+# Whether the engine's tiles are at their heights already.
+has_own_heights <- function(view) {
+  view$scale == "total" && !view$is_observed
 }
 
 # Tiles with their heights in a view. One that spans many sample sizes is placed by its middle.
-in_view <- function(tiles, view, bars) {
-  if (view$scale != "total") {
-    n <- if (bars) tiles$n else pmax((tiles$left + tiles$right) / 2, tiles$n)
+in_view <- function(tiles, view) {
+  if (!has_own_heights(view)) {
+    n <- pmax((tiles$left + tiles$right) / 2, tiles$n)
     place <- function(heights) view$height(heights + view$tilt * n, n)
     tiles[c("bottom", "top")] <- lapply(tiles[c("bottom", "top")], place)
   }
   tiles
 }
 
-# The cut-offs and the hypotheses, with a margin. The cut-offs of the first of many looks are too
-# far out to show.
-scaled_heights <- function(test, until, view, call) {
-  bars <- has_bars(test)
+# The heights that a chart of regions spans: the cut-offs and the hypotheses, with a margin. The
+# cut-offs of the first looks are too far out to show.
+view_heights <- function(test, until, view, call) {
+  if (has_own_heights(view)) {
+    return(shown_heights(test, until, view$tilt, call))
+  }
   tiles <- region_tiles(test, until, view$tilt, call)
   is_cutoff <- tiles$top + view$tilt * tiles$n < facts_of(test)$total_range(tiles$n)$most
-  edges <- in_view(tiles[is_cutoff & (bars | tiles$n >= until / 8), ], view, bars)$top
+  edges <- in_view(tiles[is_cutoff & tiles$n >= until / 8, ], view)$top
   ends <- rescale(range(inner_ends(test$theta)), until, test, "estimate", back = TRUE, call = call)
-  heights <- range(edges[is.finite(edges)], view$height(ends, rep(until, 2)))
+  heights <- range(edges, view$height(ends, rep(until, 2)), finite = TRUE)
   heights + c(-1, 1) * diff(heights) / 5
 }
 
@@ -57,15 +58,19 @@ check_tilt <- function(tilt, facts, call) {
   check_each(tilt, tilt >= facts$range[1] & tilt <= facts$range[2], facts$values, "tilt", call)
 }
 
-total_axis <- function(facts, tilt) {
-  name <- if (tilt == 0) {
-    facts$total_axis
-  } else {
-    sign <- if (tilt > 0) "-" else "+"
-    paste(facts$total_axis, sign, abs(tilt), "\u00d7", tolower(facts$size_axis))
+height_axis <- function(view, words, has_grid = TRUE) {
+  name <- switch(view$scale,
+    z = "z statistic", estimate = paste("Observed", words$plain_estimate), total = words$total_axis
+  )
+  if (view$slope != 0) {
+    name <- paste(name, if (view$slope > 0) "-" else "+", abs(view$slope), "\u00d7",
+                  tolower(words$size_axis))
   }
+  is_total <- view$scale == "total"
+  breaks <- if (is_total) words$total_breaks else pretty
   ggplot2::scale_y_continuous(
-    name, breaks = facts$total_breaks, labels = format_count,
+    wrapped(name, 34), breaks = breaks, labels = if (is_total) format_count else ggplot2::waiver(),
+    minor_breaks = if (has_grid) fine_breaks(breaks, is_total && words$whole_totals),
     expand = ggplot2::expansion(c(0.02, 0))
   )
 }
@@ -82,10 +87,6 @@ shown_heights <- function(test, until, tilt, call) {
   edges <- range(edges[is.finite(edges)])
   low <- max(min(facts$quantile(1e-3, n, ends[1]) - tilt * n) - 2 * facts$step, edges[1])
   high <- min(max(facts$quantile(0.999, n, ends[2]) - tilt * n) + 2 * facts$step, edges[2])
-  if (has_bars(test) && !facts$crops_bars) {
-    low <- edges[1]
-    high <- edges[2]
-  }
   margin <- max((high - low) * facts$chart_margin, facts$step)
   range <- facts$total_range(until)
   whole <- c(range$least - 0.5, range$most + 0.5) - tilt * until

@@ -4,9 +4,9 @@
 #'
 #' @param x A [sequential_test].
 #' @param type A string:
-#'   * `"regions"`: the chart to follow while sampling. With few looks, each is a bar
-#'     with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
-#'     Stops for futility that do not bind are paler, and dashed.
+#'   * `"regions"`: the chart to follow while sampling. With few looks, the cut-offs are points
+#'     joined by lines, labelled as far as there is room at 7 by 4 inches. With many, each action
+#'     has a region, under a grid. The caption says if it is cropped.
 #'   * `"oc"`: the probability of each decision, against the true value.
 #'   * `"ess"`: the expected sample size, against the true value.
 #'   * `"sample_size"`: the probability of having stopped by each sample size.
@@ -42,7 +42,7 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
   }
   check_ggplot2()
   switch(type,
-    regions = plot_regions(x, max_n, tilt, scale, call),
+    regions = plot_chart(x, max_n, tilt, scale, call),
     oc = plot_decisions(x, theta %||% theta_grid(x, call)),
     ess = plot_ess(list(x), theta %||% theta_grid(x, call)),
     sample_size = plot_sample_size(x, theta %||% inner_ends(x$theta), max_n, call)
@@ -52,16 +52,11 @@ plot.sequential_test <- function(x, type = c("regions", "oc", "ess", "sample_siz
 #' @rdname sequential_run
 #' @export
 plot.sequential_run <- function(x, max_n = NULL, tilt = NULL, scale = NULL, ...) {
-  check_test(x$test, "x")
+  run <- check_run(x, "x")
   check_no_dots(...)
   check_ggplot2()
-  path <- data.frame(n = x$path$n, total = total_of(x$path))
-  scale <- scale %||% if (is.null(tilt)) x[["scale"]]
-  # With a spread of their own, the data are where their z puts them on the planned scales.
-  is_mapped <- !is.null(x[["spread"]]) && !identical(scale, "z")
-  note <- if (is_mapped) "Each analysis is drawn where its z falls in the plan."
-  plot_regions(x$test, max_n, tilt, scale, current_env(), path, !is.null(x[["analyses"]]), note) +
-    ggplot2::labs(subtitle = one_line(verdict_sentence(x)))
+  scale <- scale %||% if (is.null(tilt)) run[["scale"]]
+  plot_chart(run$test, max_n, tilt, scale, current_env(), run)
 }
 
 #' @rdname compare_tests

@@ -241,21 +241,21 @@ nearest_allowed <- function(own, planned, looks) {
   looks[planned[nearest_interim(looks, planned)] %in% own | looks == max(looks)]
 }
 
-replanning_sentence <- function(test) {
-  replanned <- test$replanned
-  if (test$method == "spending") {
-    return(NULL)
+afresh_sentence <- function(test) {
+  if (!is.null(test$replanned) && test$method != "spending") {
+    "The new looks were optimised afresh. To keep the plan's shape, use `method = \"spending\"`."
   }
+}
+
+replanning_sentences <- function(test) {
+  replanned <- if (test$method != "spending") test$replanned
   c(
-    if (!is.null(replanned)) {
-      "The new looks were optimised afresh. To keep the plan's shape, use `method = \"spending\"`."
-    },
     if (isTRUE(replanned$after == 0)) {
       "No look of the plan was kept. If one took place as planned, replan with `after`."
     },
     if (length(replanned$raised) > 0) {
       paste0(
-        "The planned targets could not all be met at these looks. The error ",
+        "At these looks, the error ",
         if (length(replanned$raised) == 1) "target of " else "targets of ",
         toString(replanned$raised), " had to be raised by a factor of ",
         format_each(replanned$factor, 3), "."

@@ -1,8 +1,8 @@
 #' The result of a run
 #'
 #' What can be done with the result of [run_test()] or [monitor_test()]: print the verdict, plot the
-#' data over the test's chart, get the interval at any level, or put the result in one row of a
-#' table.
+#' data over the test's chart, or get the interval at any level. [summary()][summary.sequential_run]
+#' gives a full report, and [tidy()][tidiers] the printed figures as a row of a table.
 #'
 #' @param x,object The result of [run_test()] or [monitor_test()].
 #' @param level A number between 0 and 1. By default, the run's own.
@@ -16,18 +16,22 @@
 #'   `p_greater_<label>` and `p_less_<label>` for each hypothesis. Two arms have a plain
 #'   `difference`, `ratio`, `hazard_ratio` or `rate_ratio`, and all but the last `z` for `total`.
 #'
-#'   `plot()` gives a ggplot object, and `print()` returns `x`, invisibly.
+#'   **Its column `estimate` is not the one that is printed.** It is unbiased in the mean, for
+#'   pooling many studies, and can be far from the data of one. Report `median_estimate`, which
+#'   [tidy()][tidiers] calls `estimate`.
+#'
+#'   `plot()` gives a ggplot object. If the spread was estimated, its cut-offs on the scale of the
+#'   estimate are for that spread. `print()` returns `x`, invisibly.
 #' @name sequential_run
 #' @examples
 #' test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1)
 #' run <- run_test(test, c(0, 1, 0, 0, 1, 1, 0, 1, 1, 0))
 #' confint(run, level = 0.9)
-#' as.data.frame(run)
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' plot(run)
 #' @export
 confint.sequential_run <- function(object, parm, level = object$conf_level, ...) {
-  check_run(object, "object")
+  object <- check_run(object, "object")
   check_no_dots(...)
   if (!missing(parm) && !(rlang::is_scalar_atomic(parm) && parm %in% c(1, "theta"))) {
     abort_about("parm", "{.arg parm} is not used. For another level, name {.arg level}.",
@@ -51,7 +55,7 @@ as.data.frame.sequential_run <- function(x,
                                          row.names = NULL, # nolint: object_name_linter.
                                          optional = FALSE,
                                          ...) {
-  check_run(x, "x")
+  x <- check_run(x, "x")
   facts <- facts_of(x$test)
   labels <- hypothesis_labels(x$test$theta)
   p_values <- as.list(x$p_values %||% rep(NA_real_, 2 * length(labels)))
@@ -72,13 +76,35 @@ is_position <- function(run, test) {
     is_numbers(run[["counts"]], 2, range$least, range$most)
 }
 
+# A run from 0.1.0, with the fields that later ones have. Its data were yes or no. Where a batch hid
+# its count, its interval is for the least and the most that could stop there with its decision.
+upgraded_run <- function(run, arg, call) {
+  run[c("total", "ordering", "counts")] <- list(run$successes, "proportion", rep(run$successes, 2))
+  if (is.na(run$total)) {
+    rows <- boundaries(check_test(run[["test"]], arg, call))
+    action <- decision_labels(run$test, max(run$decision, 0, na.rm = TRUE))
+    ends <- unlist(rows[rows$n == run$n & rows$action == action, c("from", "to")])
+    before <- utils::tail(run$path, 1)
+    run$counts <- pmin(pmax(range(ends), before$successes), before$successes + run$n - before$n)
+  }
+  run$counts <- as.double(run$counts)
+  run
+}
+
+is_from_first_release <- function(run) {
+  typeof(run) == "list" && !any(c("ordering", "counts") %in% names(run)) &&
+    rlang::is_scalar_integerish(run[["successes"]]) && is.data.frame(run[["path"]])
+}
+
 check_run <- function(run, arg, call = caller_env()) {
+  if (is_from_first_release(run)) {
+    run <- upgraded_run(run, arg, call)
+  }
   is_sound <- typeof(run) == "list" && rlang::is_bool(run[["stopped"]]) &&
     rlang::is_string(run[["ordering"]]) &&
     is_position(run, check_test(run[["test"]], arg, call))
   if (!is_sound) {
-    abort_about(arg, "{.arg {arg}} is damaged or from an older version: call {.fn run_test} again.",
-                call)
+    abort_about(arg, "{.arg {arg}} is damaged: call {.fn run_test} again.", call)
   }
   run
 }

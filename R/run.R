@@ -11,11 +11,11 @@
 #' likely to be too high as too low, up to the steps of a count. It is the value at which the two
 #' one-sided p-values are equal, so it lies within the interval.
 #'
-#' The field `estimate` is unbiased in the mean, which suits pooling many studies: it is the mean at
-#' the first look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As
-#' it leans on the first look, it can be far from the data of any one study. For counts or
-#' measurements far beyond anything that the rule expects, an estimate or the interval is `NA`, with
-#' a warning.
+#' The field `estimate` is another one, and not the one to report. It is unbiased in the mean, which
+#' suits pooling many studies: it is the mean at the first look, averaged over all the paths to the
+#' stop (Girshick, Mosteller and Savage 1946). As it leans on the first look, it can be far from the
+#' data of any one study. For counts or measurements far beyond anything that the rule expects, an
+#' estimate or the interval is `NA`, with a warning.
 #'
 #' A p-value is the exact chance of a result at least as extreme, which needs an `ordering` of
 #' the ways in which the test can stop:
@@ -68,7 +68,7 @@
 #'   `x`. A single one stands for every batch.
 #' @param conf_level A number between 0 and 1: the level of the interval.
 #' @return A list of class `sequential_run`, which prints as a few sentences. See
-#'   [sequential_run] for its plot, its interval at other levels and its one-row table, and
+#'   [sequential_run] for its plot, its report and its interval at other levels, and
 #'   [operating_characteristics()] for its chances from here on.
 #'
 #'   | Field | Holds |
@@ -81,7 +81,8 @@
 #'   | `unused` | How many observations came after the stop. They change nothing. |
 #'   | `next_look` | The next sample size at which stopping is allowed; `NA` after a stop. |
 #'   | `earliest_stop` | The first look at which further data could stop this run. |
-#'   | `median_estimate`, `estimate` | The two estimates; `NA` before a stop. |
+#'   | `median_estimate` | The estimate that is printed; `NA` before a stop. |
+#'   | `estimate` | The one for pooling, which is not printed; `NA` before a stop. |
 #'   | `conf_int` | The interval; `NA` before a stop. |
 #'   | `p_values` | After a stop, a matrix of one-sided p-values; else `NULL`. |
 #'   | `overruled` | The sample size at which a futility stop was first overruled, or `NA`. |

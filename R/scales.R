@@ -105,17 +105,28 @@ column_nulls <- function(theta, scale) {
 }
 
 # Cut-offs on a scale as text, or NA. Counts are rounded towards going on, up if the cut-off
-# `is_most`, so that the text gives the same rule.
-format_cutoffs <- function(x, test, scale = "total", is_most = NA) {
+# `is_most`, so that the text gives the same rule. It has `more` decimals than usual.
+format_cutoffs <- function(x, test, scale = "total", is_most = NA, more = 0) {
   facts <- facts_of(test)
   resolution <- switch(scale,
     total = facts$resolution, z = 1e-3,
     estimate = facts$resolution / if (facts$whole_totals) 2 * test$max_n else sqrt(test$max_n)
   )
-  decimals <- max(-floor(log10(resolution)), 0)
+  decimals <- max(-floor(log10(resolution)), 0) + more
   x <- as.double(x)
   if (facts$whole_totals && !is.na(is_most)) {
     x <- (if (is_most) ceiling else floor)(round_if_near(x * 10^decimals)) / 10^decimals
   }
   replace(trimws(format_size(round(x, decimals) + 0, decimals)), is.na(x), NA)
+}
+
+# The further decimals that tell each of some `values` from the `cutoffs` in its row of a table.
+decimals_to_tell <- function(values, cutoffs, test, scale) {
+  look_alike <- function(more) {
+    shown <- format_cutoffs(values, test, scale, more = more)
+    any(vapply(cutoffs, function(x) {
+      any(x != values & format_cutoffs(x, test, scale, more = more) == shown, na.rm = TRUE)
+    }, NA))
+  }
+  Find(Negate(look_alike), 0:9, nomatch = 0)
 }

@@ -37,6 +37,7 @@
 #' | `log_threshold` | The matrix of thresholds of an MSPRT, or `NULL`. |
 #' | `lambda`, `ess_at`, `weights` | The multipliers and the objective of a DBC test only. |
 #' | `look_cost` | What the design charged for each look. |
+#' | `words` | The words from [set_words()], or `NULL`. |
 #' | `method` | `"converted"`, or the design's name, such as `"optimal"` or `"spending"`. |
 #' | `format_version` | 4. An older test lacks the newer fields, and works as it is. |
 #'
@@ -112,8 +113,8 @@ labelled_multipliers <- function(lambda, points, theta) {
   lambda
 }
 
-# `found` is the engine's answer to `problem`. In its first `integer_stages`, the test's
-# list-matrix holds decisions as integers.
+# `found` is the engine's answer to `problem`, which may hold the `test` that it replans. In its
+# first `integer_stages`, the test's list-matrix holds decisions as integers.
 new_sequential_test <- function(method, problem, found, integer_stages = found$fields$horizon) {
   labels <- hypothesis_labels(problem$theta)
   labelled <- function(x) {
@@ -181,7 +182,8 @@ new_sequential_test <- function(method, problem, found, integer_stages = found$f
       halved = if (is.null(found$is_uneven)) problem$halved,
       timing = problem$timing,
       spending = problem$spending,
-      look_cost = problem$look_cost %||% 0
+      look_cost = problem$look_cost %||% 0,
+      words = problem[["test"]][["words"]]
     ),
     class = "sequential_test"
   )

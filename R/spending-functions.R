@@ -114,25 +114,24 @@ function_phrase <- function(x) {
 }
 
 # How a test spends its errors, at its looks or at any others.
-spending_phrase <- function(test) {
+spending_sentence <- function(test, words) {
   functions <- functions_of(test)
   null <- null_of(test$theta)
-  futility <- unique(unlist(lapply(Filter(length, functions[-null]), function_phrase)))
-  paste0(
-    if (is.null(functions[[null]])) "straight lines through the plan's errors",
-    if (!is.null(functions[[null]])) function_phrase(functions[[null]]),
-    if (length(futility) > 0) paste(", and for futility", paste(futility, collapse = " and "))
-  )
-}
-
-spending_sentence <- function(test) {
-  if (!is.null(test$replanned) && test$method == "spending") {
-    paste0("At the looks that really came, the cut-offs follow ", spending_phrase(test), ".")
-  } else if (test$method == "spending" && is.null(functions_of(test)[[test$null]])) {
-    paste0("Its early stops follow", sub(".*for futility", "", spending_phrase(test)), ".")
-  } else if (!is.null(test[["spending"]])) {
-    paste0("Its cut-offs follow ", spending_phrase(test), ".")
+  is_respent <- !is.null(test$replanned) && test$method == "spending"
+  if (!is_respent && is.null(test[["spending"]])) {
+    return(NULL)
   }
+  futility <- unique(unlist(lapply(Filter(length, functions[-null]), function_phrase)))
+  futility <- paste(futility, collapse = " and ")
+  own <- if (!is.null(functions[[null]])) function_phrase(functions[[null]])
+  if (!is_respent && test$method == "spending" && is.null(own)) {
+    return(paste0("Its early stops follow ", futility, "."))
+  }
+  paste0(
+    if (is_respent) "At the looks that really came, the" else "Its", " cut-offs follow ",
+    own %||% "straight lines through the plan's errors",
+    if (nzchar(futility)) paste(", and those", words$for_futility, futility), "."
+  )
 }
 
 # A table that its function does not give would be monitored by quite other cut-offs as soon as a

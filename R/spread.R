@@ -88,3 +88,30 @@ drifting_alike <- function(theta, run, test, control = NULL) {
   z <- if (is.null(spread$se)) score_of(spread, null, test) else t_against(null, spread, test)
   estimate_with_z(z, run$n, test)
 }
+
+# Cut-offs at the sizes `n` as estimates, for a run with a spread of its own. Against some value the
+# data have a cut-off's z, and an estimate must be as far from the null as they are from that value.
+observed_cutoffs <- function(totals, n, run) {
+  test <- run$test
+  facts <- facts_of(test)
+  null <- first_null(test$theta)
+  z <- rescale(totals, n, test, "z", null)
+  values <- rescale(totals, n, test, "estimate")
+  is_finite <- is.finite(z)
+  spread <- spread_at(n[is_finite], run)
+  distance <- facts$link(spread$estimate) - facts$link(values_with_z(z[is_finite], spread, test))
+  # An arm with no events shows no spread for a ratio, so the planned one stays.
+  own <- facts$unlink(facts$link(null) + distance)
+  replace(values, which(is_finite)[is.finite(distance)], own[is.finite(distance)])
+}
+
+# The spread of a run at some sizes: that of the latest analysis by then, or of the first, as it
+# would be at that size. A run from before format 4 has only that of its last.
+spread_at <- function(n, run) {
+  spreads <- run[["spreads"]] %||% run$spread
+  sizes <- utils::tail(run$analyses$n, length(spreads$estimate))
+  latest <- pmax(findInterval(n, sizes), 1)
+  powers <- c(se = -0.5, df = 1, n_control = 1, n_treated = 1)
+  Map(function(values, name) values[latest] * (n / sizes[latest])^sum(powers[name], na.rm = TRUE),
+      spreads, names(spreads))
+}

@@ -1,15 +1,16 @@
 #' Print and summarise a test
 #'
-#' `print()` shows the errors against their targets, the expected and the largest sample
-#' size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
-#' wide table of [boundaries()]. Where there is a [null hypothesis][null_hypothesis] it names the
-#' type I error and the power. With targets for pairs, each row shows the
-#' error that comes nearest to its target.
+#' `print()` fits a screen. It shows the rule, if there are up to ten looks; the errors against
+#' their targets; the expected sample sizes; and the distance from the optimum. Where there is a
+#' [null hypothesis][null_hypothesis] it names the type I error and the power, and says whether
+#' stops for futility bind. With targets for pairs, each row shows the error that comes nearest to
+#' its target. Looks that were planned in fractions of a patient or an event are shown rounded up.
 #'
-#' `summary()` adds the probability of every decision, the chance of stopping at each look, the
-#' spread of the sample size, and the saving against [design_fixed()].
-#' That test has the same targets or, if there are none, the same chance of missing each true
-#' hypothesis. Its size can be fractional where the `looks` are.
+#' `summary()` adds the test's terms, what its figures rest on, the bound behind its distance from
+#' the optimum, the probability of every decision, the chance of stopping at each look, the spread
+#' of the sample size, and the saving against [design_fixed()]. That test has the same targets or,
+#' if there are none, the same chance of missing each true hypothesis. Its size can be fractional
+#' where the `looks` are.
 #'
 #' @param x,object A [sequential_test], or for `x` its summary.
 #' @param ... Not used.
@@ -82,17 +83,16 @@ row_labels <- function(values, theta) {
   if (is.list(theta)) format_points(values, theta) else labels
 }
 
-stopping_lines <- function(test, stopping) {
+stopping_section <- function(test, stopping) {
   if (length(unique(stopping$n)) == 1) {
     return(NULL)
   }
   labels <- row_labels(stopping$theta, test$theta)
-  sizes <- ifelse(stopping$n == stopping$until, format_exposures(stopping$n),
-                  paste0(format_exposures(stopping$n), "-", format_exposures(stopping$until)))
-  c("", "Probability of stopping at each look", format_table(c(
-    list(`If true` = ifelse(duplicated(labels), "", labels), Look = sizes),
+  section("Probability of stopping at each look", c(
+    list(`If true` = ifelse(duplicated(labels), "", labels),
+         Look = format_spans(stopping$n, stopping$until, test)),
     lapply(decision_columns(test, stopping), format_chance)
-  )))
+  ))
 }
 
 fixed_size <- function(test) {
@@ -124,38 +124,59 @@ fixed_size <- function(test) {
 #' @rdname summary.sequential_test
 #' @export
 print.summary.sequential_test <- function(x, ...) {
-  rows <- list(`If true` = row_labels(x$characteristics$theta, x$test$theta))
-  decisions <- decision_columns(x$test, x$characteristics)
-  facts <- facts_of(x$test)
-  size <- function(values) format_mean_size(values, x$test)
+  test <- check_test(x$test, "x")
+  words <- words_of(test)
+  writeLines(section_lines(c(list(
+    section(NULL, test_title(test, words),
+            c(schedule_sentence(test, words), condition_sentences(test, words))),
+    rule_section(test, words, with_arms = TRUE),
+    estimate_rule_section(test, words),
+    section(NULL, error_table(test, words)),
+    section(NULL, error_sentences(test, words)),
+    section(NULL, c(afresh_sentence(test), replanning_sentences(test))),
+    section(NULL, c(words$basis_sentences(test), words$caution(test))),
+    section(NULL, objective_line(test), certificate_sentences(test))
+  ), characteristics_sections(x, words))))
+  invisible(x)
+}
+
+error_sentences <- function(test, words) {
+  c(
+    if (is.list(test$theta)) "Each figure is the worst over its class. None applies between them.",
+    power_sentence(test, words), sides_sentence(test), binding_sentence(test, words),
+    power_target_sentence(test), spending_sentence(test, words), against_data_sentence(test)
+  )
+}
+
+# The figures of a summary `x`.
+characteristics_sections <- function(x, words) {
+  test <- x$test
+  rows <- list(`If true` = row_labels(x$characteristics$theta, test$theta))
+  size <- function(values) format_mean_size(values, test)
+  point <- function(j) format_planned(x$quantiles[, j], test)
   percent <- function(share) paste0(format_size(100 * share, 0), "%")
-  writeLines(c(
-    test_lines(x$test),
-    "", "Probability of each decision",
-    format_table(c(rows, lapply(decisions, format_chance))),
-    worst_error_lines(x$test, x$worst_errors),
-    stopping_lines(x$test, x$stopping),
-    "", capitalised(facts$size_noun),
-    format_table(c(
+  list(
+    section("Probability of each decision",
+            c(rows, lapply(decision_columns(test, x$characteristics), format_chance))),
+    worst_error_section(test, x$worst_errors),
+    stopping_section(test, x$stopping),
+    section(capitalised(words$size_noun), c(
       rows,
       list(Mean = size(x$characteristics$ess), SD = size(x$characteristics$sd)),
-      lapply(c(Median = 1, `90%` = 2, `99%` = 3), function(j) format_exposures(x$quantiles[, j])),
+      lapply(c(Median = 1, `90%` = 2, `99%` = 3), point),
       if (!is.na(x$fixed_n)) list(Saving = percent(1 - x$characteristics$ess / x$fixed_n))
     )),
-    "",
-    format_prose(
-      "The expected ", facts$size_noun, " ", range_phrase(x$test), " is largest at ",
-      format_each(x$max_ess_at), ", where it is ", size(x$max_ess), ". ",
-      if (is.na(x$fixed_n)) {
-        "There is no fixed-size test to compare with."
-      } else {
-        paste(
-          "Savings are against the", size_phrase(x$fixed_n, facts),
-          "of the smallest fixed-size test that",
-          if (is.null(x$test$alpha)) "is right as often." else "meets the targets."
-        )
-      }
-    )
-  ))
-  invisible(x)
+    section(NULL, c(
+      paste0("The expected ", words$size_noun, " ", range_phrase(test), " is largest at ",
+             format_each(x$max_ess_at), ", where it is ", size(x$max_ess), "."),
+      if (is.na(x$fixed_n)) "There is no fixed-size test to compare with.",
+      if (!is.na(x$fixed_n)) paste0("Savings are against ", fixed_phrase(x, words), ".")
+    ))
+  )
+}
+
+fixed_phrase <- function(x, words) {
+  paste("the", size_phrase(reached_size(x$fixed_n, x$test), words),
+        "of the smallest fixed-size test that",
+        if (is.null(x$test$alpha)) "is right as often" else "meets the targets")
 }

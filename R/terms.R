@@ -140,15 +140,16 @@ kept_terms <- function(test, looks, arg, call) {
   )
 }
 
-condition_sentences <- function(test) {
+condition_sentences <- function(test, words) {
   labels <- hypothesis_labels(test$theta)
   least <- test[["min_n"]]
   c(
     if (length(unique(least)) == 1) {
-      paste0("It does not stop before ", size_phrase(least[[1]], facts_of(test)), ".")
+      paste0("It does not stop before ", size_phrase(least[[1]], words), ".")
     } else if (!is.null(least)) {
-      waits <- paste(labels, "before", format_exposures(least))[least > 0]
-      paste0("It does not accept ", paste(waits, collapse = ", or "), ".")
+      waits <- paste0("\"", decision_words(test, seq_along(least)), "\" before ",
+                      format_exposures(least))[least > 0]
+      paste0("It does not stop with ", paste(waits, collapse = ", or with "), ".")
     },
     if (!is.null(test[["interim_p"]]) && length(looks_in_reach(test)) > 1) {
       paste0(
@@ -161,23 +162,23 @@ condition_sentences <- function(test) {
 }
 
 # Whether the futility stops bind, where the test has some and the type I error is printed.
-binding_sentence <- function(test) {
+binding_sentence <- function(test, words, is_brief = FALSE) {
   null <- null_of(test$theta)
   overruled <- test[["non_binding_error"]]
-  if (!isTRUE(overruled > error_rate(test)[null]) && is_binding(test)) {
-    return(NULL)
-  }
-  is_printed <- !is.na(printed_null(test))
+  stops <- paste("Stops", words$for_futility)
+  has_type_one <- !is.na(printed_null(test)) && !words$is_plain
   if (!is_binding(test)) {
-    subject <- if (is_printed) {
+    holds <- if (has_type_one) {
       "that error holds"
     } else {
       paste(hypothesis_labels(test$theta)[null], "has an error rate of", format_each(overruled, 3))
     }
-    paste("Stops for futility do not bind:", subject, "even if all are overruled. The figures in",
-          "the table are for a study that takes them.")
-  } else if (is_printed && length(looks_in_reach(test)) <= few_looks) {
-    paste0("Stops for futility are binding: if they were overruled, the type I error would be ",
-           format_each(overruled, 3), ".")
+    return(paste0(stops, " do not bind: ", holds, " even if they are overruled.",
+                  if (!is_brief) " The other figures are for a study that takes them."))
+  }
+  if (has_type_one && isTRUE(overruled > error_rate(test)[null])) {
+    paste0(stops, " are binding", if (!is_brief) {
+      paste(": if they were overruled, the type I error would be", format_each(overruled, 3))
+    }, ".")
   }
 }

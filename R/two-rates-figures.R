@@ -30,15 +30,13 @@ worst_errors <- function(test, call = caller_env()) {
              control = vapply(worst, `[[`, 0, "control"))
 }
 
-worst_error_lines <- function(test, worst) {
-  if (is.null(worst)) {
-    return(NULL)
-  }
-  c("", paste("Worst error rates at", control_range_phrase(test$model$control_range)),
-    format_table(list(
+worst_error_section <- function(test, worst) {
+  if (!is.null(worst)) {
+    section(paste("Worst error rates at", control_range_phrase(test$model$control_range)), list(
       `If true` = hypothesis_labels(test$theta), `Error rate` = format_column(worst$error_rate),
       `At control rate` = format_each(worst$control, 3)
-    )))
+    ))
+  }
 }
 
 control_range_phrase <- function(ends) {
@@ -52,15 +50,13 @@ two_rates_sentences <- function(test) {
   }
   c(
     worst_null_sentence(test),
-    if (length(test$theta) > 2) {
-      "The other errors are for the planned rate only: summary() gives their worst."
-    },
+    "The other errors are for the planned rate.",
     nominal_sentence(test),
     if (test$exact) {
       "Errors, power and expected sizes are exact, from the two binomial distributions."
     } else {
-      "At these sizes the figures are approximate: the type I error to about 0.5% of itself, and the
-       power to 0.002."
+      paste("At these sizes the figures are approximate: the", words_of(test)$type_one,
+            "to about 0.5% of itself, and the power to 0.002.")
     }
   )
 }
@@ -72,10 +68,11 @@ worst_null_sentence <- function(test) {
   rates <- format_each(test$worst_control, 3)
   is_overruled <- is_binding(test) && test$non_binding_error > test$error_rate[[test$null]]
   paste0(
-    "The type I error", if (!is.matrix(test$alpha)) ", here and in the table,",
-    " is the worst at ", control_range_phrase(ends),
+    "The ", words_of(test)$type_one, " is the worst at ", control_range_phrase(ends),
     ", and is reached at ", rates[2 - is_binding(test)],
-    if (isTRUE(is_overruled)) paste0(" (with futility overruled, at ", rates[2], ")"),
+    if (isTRUE(is_overruled) && !words_of(test)$is_plain) {
+      paste0(" (with futility overruled, at ", rates[2], ")")
+    },
     ". At the planned rate, with every stop taken, it is ",
     format_each(sum(test$errors[test$null, ]), 3), "."
   )
@@ -106,7 +103,7 @@ two_rates_run_sentence <- function(run) {
     return("These figures rest on the normal approximation.")
   }
   paste(
-    "The p-value is", if (run$test$exact) "exact, and" else "as accurate as the type I error, and",
+    "The p-value is", if (run$test$exact) "exact, and" else "as accurate as the error rates, and",
     "for the worst control rate in the plan's range. The estimate and the interval rest on the
      normal approximation, shifted to agree with it."
   )

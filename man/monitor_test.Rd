@@ -62,7 +62,8 @@ last \code{repeated_low}, \code{repeated_high} and \code{sequential_p}.
 
 \code{overrun} has \code{n}, \code{median_estimate}, \code{conf_int} and \code{p_value}, which is two-sided if the null
 is. It \code{agrees} with the verdict if it is within the null's target exactly when the null was
-rejected, and on the same side. The fields \code{spread} and \code{real_sides} are internal.
+rejected, and on the same side. The fields \code{spread}, \code{spreads} and \code{real_sides} are
+internal.
 }
 \description{
 Give the data so far, as raw rows, as a summary of each analysis or as Cox fits, and get the

@@ -19,9 +19,9 @@
 
 \item{type}{A string:
 \itemize{
-\item \code{"regions"}: the chart to follow while sampling. With few looks, each is a bar
-with its cut-offs. With many, the regions are areas. The caption says if it is cropped.
-Stops for futility that do not bind are paler, and dashed.
+\item \code{"regions"}: the chart to follow while sampling. With few looks, the cut-offs are points
+joined by lines, labelled as far as there is room at 7 by 4 inches. With many, each action
+has a region, under a grid. The caption says if it is cropped.
 \item \code{"oc"}: the probability of each decision, against the true value.
 \item \code{"ess"}: the expected sample size, against the true value.
 \item \code{"sample_size"}: the probability of having stopped by each sample size.

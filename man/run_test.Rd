@@ -47,7 +47,7 @@ For labelled data, give labels or codes. For logical data, \code{"T"} and \code{
 }
 \value{
 A list of class \code{sequential_run}, which prints as a few sentences. See
-\link{sequential_run} for its plot, its interval at other levels and its one-row table, and
+\link{sequential_run} for its plot, its report and its interval at other levels, and
 \code{\link[=operating_characteristics]{operating_characteristics()}} for its chances from here on.\tabular{ll}{
    Field \tab Holds \cr
    \code{stopped} \tab \code{TRUE} or \code{FALSE}. \cr
@@ -58,7 +58,8 @@ A list of class \code{sequential_run}, which prints as a few sentences. See
    \code{unused} \tab How many observations came after the stop. They change nothing. \cr
    \code{next_look} \tab The next sample size at which stopping is allowed; \code{NA} after a stop. \cr
    \code{earliest_stop} \tab The first look at which further data could stop this run. \cr
-   \code{median_estimate}, \code{estimate} \tab The two estimates; \code{NA} before a stop. \cr
+   \code{median_estimate} \tab The estimate that is printed; \code{NA} before a stop. \cr
+   \code{estimate} \tab The one for pooling, which is not printed; \code{NA} before a stop. \cr
    \code{conf_int} \tab The interval; \code{NA} before a stop. \cr
    \code{p_values} \tab After a stop, a matrix of one-sided p-values; else \code{NULL}. \cr
    \code{overruled} \tab The sample size at which a futility stop was first overruled, or \code{NA}. \cr
@@ -86,11 +87,11 @@ less often than it claims. Printing gives \code{median_estimate}, which is \emph
 likely to be too high as too low, up to the steps of a count. It is the value at which the two
 one-sided p-values are equal, so it lies within the interval.
 
-The field \code{estimate} is unbiased in the mean, which suits pooling many studies: it is the mean at
-the first look, averaged over all the paths to the stop (Girshick, Mosteller and Savage 1946). As
-it leans on the first look, it can be far from the data of any one study. For counts or
-measurements far beyond anything that the rule expects, an estimate or the interval is \code{NA}, with
-a warning.
+The field \code{estimate} is another one, and not the one to report. It is unbiased in the mean, which
+suits pooling many studies: it is the mean at the first look, averaged over all the paths to the
+stop (Girshick, Mosteller and Savage 1946). As it leans on the first look, it can be far from the
+data of any one study. For counts or measurements far beyond anything that the rule expects, an
+estimate or the interval is \code{NA}, with a warning.
 
 A p-value is the exact chance of a result at least as extreme, which needs an \code{ordering} of
 the ways in which the test can stop:

@@ -34,18 +34,22 @@ that was \code{accepted}; the plain \code{proportion}, \code{rate} or \code{mean
 \verb{p_greater_<label>} and \verb{p_less_<label>} for each hypothesis. Two arms have a plain
 \code{difference}, \code{ratio}, \code{hazard_ratio} or \code{rate_ratio}, and all but the last \code{z} for \code{total}.
 
-\code{plot()} gives a ggplot object, and \code{print()} returns \code{x}, invisibly.
+\strong{Its column \code{estimate} is not the one that is printed.} It is unbiased in the mean, for
+pooling many studies, and can be far from the data of one. Report \code{median_estimate}, which
+\link[=tidiers]{tidy()} calls \code{estimate}.
+
+\code{plot()} gives a ggplot object. If the spread was estimated, its cut-offs on the scale of the
+estimate are for that spread. \code{print()} returns \code{x}, invisibly.
 }
 \description{
 What can be done with the result of \code{\link[=run_test]{run_test()}} or \code{\link[=monitor_test]{monitor_test()}}: print the verdict, plot the
-data over the test's chart, get the interval at any level, or put the result in one row of a
-table.
+data over the test's chart, or get the interval at any level. \link[=summary.sequential_run]{summary()}
+gives a full report, and \link[=tidiers]{tidy()} the printed figures as a row of a table.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1)
 run <- run_test(test, c(0, 1, 0, 0, 1, 1, 0, 1, 1, 0))
 confint(run, level = 0.9)
-as.data.frame(run)
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 plot(run)
 \dontshow{\}) # examplesIf}

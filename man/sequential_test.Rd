@@ -40,6 +40,7 @@ each probability and expected size is the largest over the class.\tabular{ll}{
    \code{log_threshold} \tab The matrix of thresholds of an MSPRT, or \code{NULL}. \cr
    \code{lambda}, \code{ess_at}, \code{weights} \tab The multipliers and the objective of a DBC test only. \cr
    \code{look_cost} \tab What the design charged for each look. \cr
+   \code{words} \tab The words from \code{\link[=set_words]{set_words()}}, or \code{NULL}. \cr
    \code{method} \tab \code{"converted"}, or the design's name, such as \code{"optimal"} or \code{"spending"}. \cr
    \code{format_version} \tab 4. An older test lacks the newer fields, and works as it is. \cr
 }

@@ -38,17 +38,18 @@
 than ten looks, a row gathers those from \code{n} to \code{until}.
 }
 \description{
-\code{print()} shows the errors against their targets, the expected and the largest sample
-size, and the distance from the optimum. With up to ten looks it shows the rule too, as the
-wide table of \code{\link[=boundaries]{boundaries()}}. Where there is a \link[=null_hypothesis]{null hypothesis} it names the
-type I error and the power. With targets for pairs, each row shows the
-error that comes nearest to its target.
+\code{print()} fits a screen. It shows the rule, if there are up to ten looks; the errors against
+their targets; the expected sample sizes; and the distance from the optimum. Where there is a
+\link[=null_hypothesis]{null hypothesis} it names the type I error and the power, and says whether
+stops for futility bind. With targets for pairs, each row shows the error that comes nearest to
+its target. Looks that were planned in fractions of a patient or an event are shown rounded up.
 }
 \details{
-\code{summary()} adds the probability of every decision, the chance of stopping at each look, the
-spread of the sample size, and the saving against \code{\link[=design_fixed]{design_fixed()}}.
-That test has the same targets or, if there are none, the same chance of missing each true
-hypothesis. Its size can be fractional where the \code{looks} are.
+\code{summary()} adds the test's terms, what its figures rest on, the bound behind its distance from
+the optimum, the probability of every decision, the chance of stopping at each look, the spread
+of the sample size, and the saving against \code{\link[=design_fixed]{design_fixed()}}. That test has the same targets or,
+if there are none, the same chance of missing each true hypothesis. Its size can be fractional
+where the \code{looks} are.
 }
 \examples{
 test <- design_optimal(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)

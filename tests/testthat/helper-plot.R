@@ -3,10 +3,12 @@
 drawn_data <- function(plot, built = testthat::expect_silent(ggplot2::ggplot_build(plot))) {
   key <- built$plot$scales$get_scales("fill") %||% built$plot$scales$get_scales("colour")
   panel <- built$layout$panel_params[[1]]
+  geoms <- vapply(plot$layers, function(x) class(x$geom)[1], "")
+  is_cutoffs <- vapply(built$data, function(x) any(x$shape %in% 24:25), NA)
   list(
-    layers = stats::setNames(built$data, vapply(plot$layers, function(x) class(x$geom)[1], "")),
+    layers = stats::setNames(built$data, replace(geoms, is_cutoffs, "cutoffs")),
     x = panel$x.range, y = panel$y.range, above = panel$x.sec$get_breaks(),
-    legend = if (!is.null(key)) stats::setNames(key$get_labels(), key$map(key$get_breaks()))
+    legend = if (!is.null(key)) setNames(one_line(key$get_labels()), key$map(key$get_breaks()))
   )
 }
 
@@ -37,8 +39,25 @@ action_at <- function(chart, x, y) {
   if (top == 0) "blank" else chart$legend[[tiles$fill[top]]]
 }
 
-# Each row of the long table that is in the panel has the colour of its action at both ends.
+# Each cut-off of the wide table is a triangle in the colour of its decision, which points its way.
+expect_cutoffs_drawn <- function(chart, test, scale, tilt) {
+  table <- one_look_a_row(boundaries(test, "wide", scale))
+  columns <- wide_columns(test$theta)
+  heights <- unlist(table[columns$name], use.names = FALSE) - tilt * table$n
+  each <- function(x) rep(x, each = nrow(table))[is.finite(heights)]
+  points <- chart$layers$cutoffs
+  testthat::expect_equal(points$y, heights[is.finite(heights)])
+  testthat::expect_equal(points$x, rep(table$n, nrow(columns))[is.finite(heights)])
+  testthat::expect_identical(points$shape == 25, each(columns$side == "most"))
+  testthat::expect_identical(unname(chart$legend[points$colour]),
+                             each(decision_words(test, columns$decision)))
+}
+
+# The same, or each row of the long table in the panel has the colour of its action at both ends.
 expect_rule_drawn <- function(chart, test, scale = "total", tilt = 0) {
+  if (is.null(chart$layers$GeomRect)) {
+    return(expect_cutoffs_drawn(chart, test, scale, tilt))
+  }
   rows <- boundaries(test, scale = scale)
   inset <- 1e-6 * diff(chart$y)
   from <- pmax(rows$from - tilt * rows$n, chart$y[1]) + inset
@@ -46,8 +65,8 @@ expect_rule_drawn <- function(chart, test, scale = "total", tilt = 0) {
   shown <- from <= to + 3 * inset & rows$n <= max(chart$layers$GeomRect$xmax)
   testthat::expect_setequal(rows$action[shown], rows$action)
   found <- mapply(action_at, list(chart), rows$n[shown], c(from[shown], to[shown]))
-  found <- sub("^May (.*) \\(not binding\\)$", "\\1", found)
-  testthat::expect_identical(tolower(found), tolower(rep(rows$action[shown], 2)))
+  found <- sub(" (not binding)", "", found, fixed = TRUE)
+  testthat::expect_identical(found, rep(action_words(rows$action[shown], test), 2))
 }
 
 # The points of each line, named as in the legend.
@@ -62,7 +81,7 @@ expect_decisions_drawn <- function(chart, test) {
   table <- operating_characteristics(test, curves[[1]]$x)
   columns <- c(paste0("accept_", hypothesis_labels(test$theta)),
                if (any(test$undecided > 0)) "undecided")
-  testthat::expect_identical(tolower(names(curves)), tolower(sub("_", " ", columns)))
+  testthat::expect_identical(names(curves), action_words(sub("_", " ", columns), test))
   testthat::expect_identical(unname(lapply(curves, `[[`, "y")), unname(as.list(table[columns])))
 }
 
@@ -82,4 +101,28 @@ expect_stopping_drawn <- function(chart, test, theta = test$theta) {
       sum(sizes$probability[sizes$n <= x])
     }, 0))
   }
+}
+
+# The boxes, in inches, of the texts in a chart's panel and on its lower axis at 7 by 4 inches.
+text_boxes <- function(plot) {
+  withr::local_pdf(NULL, width = 7, height = 4)
+  print(plot)
+  grid::grid.force()
+  listing <- grid::grid.grep("GRID.text", grep = TRUE, global = TRUE, viewports = TRUE)
+  listing <- Filter(function(path) grepl("panel|axis-b", as.character(path)), listing)
+  do.call(rbind, lapply(listing, function(path) {
+    text <- grid::grid.get(path)
+    depth <- grid::downViewport(attr(path, "vpPath"))
+    on.exit(grid::upViewport(depth))
+    at <- lapply(grid::deviceLoc(text$x, text$y), as.double)
+    style <- rep_len(text$gp$font %||% 1, length(text$label))
+    size <- vapply(seq_along(text$label), function(i) {
+      font <- grid::gpar(fontsize = text$gp$fontsize[1], font = style[i])
+      one <- grid::textGrob(text$label[i], gp = font)
+      c(grid::convertWidth(grid::grobWidth(one), "in", TRUE),
+        grid::convertHeight(grid::grobHeight(one), "in", TRUE))
+    }, numeric(2))
+    data.frame(left = at$x - text$hjust * size[1, ], width = size[1, ],
+               bottom = at$y - text$vjust * size[2, ], height = size[2, ])
+  }))
 }

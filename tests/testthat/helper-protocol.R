@@ -48,6 +48,10 @@ printed <- function(x) {
   gsub(" +", " ", paste(capture.output(print(x)), collapse = " "))
 }
 
+summarised <- function(x) {
+  printed(summary(x))
+}
+
 # Each of a test's tables gives the same rule again, on each scale and through a file.
 expect_tables_return <- function(test, scales = c("total", "estimate", "z")) {
   figures <- function(test) c(test$errors, test$ess, test$non_binding_error)

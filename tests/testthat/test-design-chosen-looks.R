@@ -57,7 +57,7 @@ test_that("ten looks at a long horizon give a good test and an honest bound", {
   expect_gte(test$certificate$looks_bound, test$certificate$orderly_bound)
   expect_lte(test$certificate$looks_bound, given$objective)
   expect_gt(test$certificate$looks_bound, 0.995 * test$certificate$objective)
-  expect_match(printed(test), "with these looks. A search chose the looks")
+  expect_match(summarised(test), "with these looks. A search chose the looks")
 })
 
 test_that("looks are chosen for rare events, where not every choice can be tried", {

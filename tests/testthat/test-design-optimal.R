@@ -86,7 +86,7 @@ test_that("a rare event is designed, stored, drawn and run at a horizon of a mil
   rule <- rule[rule$n < 2e5 & rule$until >= 2e5, ]
   totals <- c(rule$H1_at_most - 1, mean(c(rule$H1_at_most, rule$H2_at_least)), rule$H2_at_least + 1)
   expect_identical(mapply(action_at, list(chart), 2e5, totals),
-                   c("Accept H1", "Continue", "Accept H2"))
+                   c("Do not reject H1", "Continue", "Reject H1"))
 })
 
 test_that("targets out of reach name a horizon that works", {

@@ -34,7 +34,7 @@ test_that("the looks are kept by hypothesis, and as their union", {
   expect_identical(test$accept_at, list(poor = c(10L, 29L), good = 29L))
   expect_identical(test$looks, c(10L, 29L))
   expect_within(test$ess[["poor"]], 15.01, 0.005)
-  expect_output(print(test), "poor after 10, 29 observations; good after 29")
+  expect_match(summarised(test), 'not reject poor" after 10, 29 .*"Reject poor" after 29')
   same <- design_optimal(rates, 0.1, looks = list(c(15, 30), c(15, 30)))
   expect_identical(same, design_optimal(rates, 0.1, looks = c(15, 30)))
 })

@@ -59,7 +59,7 @@ test_that("every model has a plan, with one side and with two", {
       early <- subset(summary(plan)$stopping, theta == case[[1]][2])[1, ]
       expect_lte(early$accept_low, direct_spent("pocock", 0.05, early$n / plan$horizon) /
                    (length(theta) - 1) * (1 + 1e-9))
-      expect_match(printed(plan), "follow the Pocock function, and for futility")
+      expect_match(summarised(plan), "follow the Pocock function, and those for futility")
     }
   }
 })
@@ -83,7 +83,7 @@ test_that("an alternative's function alone stops for futility only, also among c
                           list(good = "pocock"))
   expect_identical(plan$accept_at$good, plan$horizon)
   expect_true(all(plan$error_rate <= c(0.05, 0.1)))
-  expect_match(printed(plan), "Its early stops follow the Pocock function")
+  expect_match(summarised(plan), "Its early stops follow the Pocock function")
 })
 
 test_that("a bad timing or function is refused by name", {

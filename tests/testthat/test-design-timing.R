@@ -19,7 +19,7 @@ test_that("the last look is the best for its timing", {
                multihypothesis_error_unmet = function(error) Inf)
     }, 0)
     expect_lte(test$certificate$objective, min(each) * 1.002)
-    expect_match(printed(test), "A search chose the last look")
+    expect_match(summarised(test), "A search chose the last look")
   }
 })
 

@@ -10,7 +10,7 @@ test_that("control characters in labels are printed as spaces, and kept in the t
   expect_identical(capture.output(run_test(broken, rep(0, 20))),
                    capture.output(run_test(spaced, rep(0, 20))))
   expect_named(broken$theta, broken_labels)
-  expect_identical(format_prose("With ", broken_labels[1], "."), "With very low.")
+  expect_identical(format_prose(c("With", broken_labels[1])), "With very low")
   expect_refusal(compare_tests(`a\rb` = 1), "a b")
 })
 
@@ -18,7 +18,7 @@ test_that("control characters in labels are drawn as spaces", {
   skip_if_not_installed("ggplot2")
   labels <- names(spaced$theta)
   text <- drawn(plot(run_test(broken, rep(0, 20))))$text
-  expect_identical(text$key, c(paste("Accept", labels), "Continue"))
+  expect_identical(text$key, paste("Accept", rev(labels)))
   expect_match(text$subtitle, "accept very low (0.3)", fixed = TRUE)
   text <- drawn(plot(broken, "oc"))$text
   expect_identical(text[c("key", "above")], list(key = paste("Accept", labels), above = labels))

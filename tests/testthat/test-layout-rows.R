@@ -45,7 +45,7 @@ test_that("raw rows give the run of their summaries", {
   expect_identical(run$analyses[names(direct$analyses)], direct$analyses)
   expect_match(printed(run), "difference is for page B against A")
   expect_identical(run$analyses$day, c(8, 9, 10))
-  expect_match(printed(run), "day +n +difference")
+  expect_match(printed(run), "day Patients Difference")
   expect_identical(monitor_test(ab, run$analyses), direct)
 })
 

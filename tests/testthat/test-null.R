@@ -69,7 +69,7 @@ test_that("a power is the chance of accepting, so ending undecided counts agains
   }
   expect_bound_recomputes(tests[[2]])
   expect_gte(summary(tests[[1]])$fixed_n, design_fixed(c(0.2, 0.4), alpha)$max_n)
-  expect_output(print(tests[[1]]), "is\\s+a\\s+power")
+  expect_match(summarised(tests[[1]]), "is a power")
   # A beta stays the chance of the wrong decision.
   beta <- design_optimal(c(0.2, 0.4), c(alpha = 0.05, beta = 0.1), n_looks = 2, undecided = 0.2)
   expect_lt(beta$certificate$objective, tests[[1]]$certificate$objective)
@@ -84,7 +84,7 @@ test_that("a two-sided alpha is halved between the sides", {
   even <- means(usual)
   expect_relative(unname(even$errors["null", -2]), c(0.025, 0.025), 1e-4)
   expect_identical(unname(even$alpha), c(0.1, 0.05, 0.1))
-  expect_match(printed(even), "half of its target")
+  expect_match(summarised(even), "half of its target")
   expect_gt(means(c(0.1, 0.05, 0.1))$errors[["null", "better"]], 0.035)
 
   theta <- c(high = 0.75, low = 0.3, null = 0.45)
@@ -115,5 +115,5 @@ test_that("where only an uneven share fits, that test comes with a warning", {
   )
   expect_null(test$halved)
   expect_lte(max(test$error_rate / test$alpha), 1)
-  expect_match(printed(test), "unequal")
+  expect_match(summarised(test), "unequal")
 })

@@ -6,7 +6,7 @@ test_that("a chart has the colour of each action where the table has that action
     expect_rule_drawn(chart, example_test(name))
     expect_identical(chart$text[c("x", "y")], list(x = "Observations", y = "Successes"))
   }
-  expect_identical(chart$text$key, c(paste("Accept", names(three)), "Undecided", "Continue"))
+  expect_identical(chart$text$key, c(paste("Accept", rev(names(three))), "Undecided", "Continue"))
 })
 
 test_that("ticks mark many looks that have gaps", {
@@ -20,48 +20,69 @@ test_that("ticks mark many looks that have gaps", {
 test_that("with many looks, the chart fills every cell with its action", {
   test <- design_optimal(c(good = 0.3, bad = 0.6), 0.1, horizon = 30)
   chart <- plot(test, max_n = Inf)
-  tiles <- chart$data
+  tiles <- chart$layers[[1]]$data
   expect_equal(with(tiles, sum((right - left) * (top - bottom))), sum(1:test$max_n + 1))
   rows <- boundaries(test)
   covers <- function(n, from, to, action) {
-    any(tiles$n == n & tiles$bottom < from & tiles$top > to & tolower(tiles$action) == action)
+    any(tiles$n == n & tiles$bottom < from & tiles$top > to & tiles$action == action)
   }
-  expect_true(all(mapply(covers, rows$n, rows$from, rows$to, rows$action)))
-  expect_identical(levels(tiles$action), c("Accept good", "Accept bad", "Continue"))
+  expect_true(all(mapply(covers, rows$n, rows$from, rows$to, action_words(rows$action, test))))
   expect_match(chart$labels$caption, "^Cropped in height")
   expect_null(plot(design_optimal(c(0.3, 0.7), 0.1, horizon = 12))$labels$caption)
 })
 
-test_that("with few looks, each is a bar with its cut-offs", {
+test_that("with few looks, the cut-offs are points joined by lines", {
   chart <- drawn(plot(simon_plan()))
   expect_rule_drawn(chart, simon_plan())
   expect_identical(chart$text$below, c("0", "10", "29"))
-  expect_identical(action_at(chart, 20, 3), "blank")
+  expect_equal(as.list(chart$layers$GeomLine[c("x", "y")]), list(x = c(10, 29), y = c(1, 5)))
   labels <- chart$layers$GeomText
-  side <- ifelse(labels$vjust > 1, "under", "over")
-  expect_setequal(paste(labels$label, labels$x, labels$y, side),
-                  c("''<= 1 10 1.5 under", "''<= 5 29 5.5 under", "''>= 6 29 5.5 over"))
-  narrow <- data.frame(n = c(20, 60), low_at_most = c(2, 20), mid_at_least = c(9, 21),
-                       mid_at_most = c(11, 39), high_at_least = c(18, 40))
-  labels <- ggplot2::layer_data(plot(as_sequential_test(narrow, three)), 2)$label
-  expect_true(all(c("'9-11'", "''>= 21") %in% labels))
+  expect_setequal(paste(labels$label, labels$x, labels$y), c("1 10 1", "5 29 5", "6 29 6"))
 })
 
-test_that("the chart leaves room for a long label at the last look", {
-  right_end <- function(mean) {
-    test <- design_optimal(mean + 0:1, 0.05, looks = c(6, 12), model = model_normal(1))
-    plot(test)$coordinates$limits$x[2]
+test_that("no texts overlap at 7 by 4 inches, from 2 to 20 looks", {
+  for (looks in c(2, 7, 12, 20)) {
+    plan <- design_spending(c(worse = -0.05, null = 0, better = 0.05), c(0.1, 0.05, 0.1), looks,
+                            list(worse = "pocock", null = "obrien_fleming", better = "pocock"),
+                            model_two_means(1), binding = FALSE)
+    n <- plan$looks[seq_len(looks - 1)] + 14
+    chart <- plot(monitor_test(plan, data.frame(n, z = 1.9 * sin(seq_along(n)))))
+    boxes <- text_boxes(chart)
+    expect_gt(nrow(boxes), 6)
+    meets <- function(from, size) outer(from, from + size, "<") & outer(from + size, from, ">")
+    expect_identical(sum(meets(boxes$left, boxes$width) & meets(boxes$bottom, boxes$height)),
+                     nrow(boxes))
+    expect_equal(drawn_data(chart)$layers$GeomPoint$x, n)
   }
-  expect_gt(right_end(5000), right_end(0))
+})
+
+test_that("a decision keeps its colour, and the colours differ in grey", {
+  for (test in list(simon_plan(), example_test("undecided"), example_test("four"))) {
+    colours <- lapply(c("regions", "oc"), function(type) drawn_data(plot(test, type))$legend)
+    shared <- intersect(colours[[1]], colours[[2]])
+    expect_gte(length(shared), length(test$theta))
+    expect_identical(colours[[1]][match(shared, colours[[1]])],
+                     colours[[2]][match(shared, colours[[2]])])
+    lightness <- convertColor(t(col2rgb(names(colours[[1]]))) / 255, "sRGB", "Lab")[, 1]
+    expect_gt(min(diff(sort(lightness))), 8)
+  }
+})
+
+test_that("a lot's chart has a fine grid over its colours", {
+  chart <- plot(design_optimal(c(0.02, 0.1), c(0.05, 0.1), model = model_lot(500)), max_n = 120)
+  expect_true(chart$theme$panel.ontop)
+  panel <- ggplot2::ggplot_build(chart)$layout$panel_params[[1]]
+  expect_true(all(c(92, 94) %in% panel$x$get_breaks_minor(), 0:5 %in% panel$y$get_breaks_minor()))
 })
 
 test_that("the chart is cropped, and a narrow band is tilted open", {
   test <- design_msprt(c(0.5, 0.52), log_threshold = 3)
   chart <- plot(test)
-  expect_lt(max(chart$data$right), test$max_n / 2)
-  expect_lt(max(chart$data$top), 200)
+  tiles <- ggplot2::layer_data(chart)
+  expect_lt(max(tiles$xmax), test$max_n / 2)
+  expect_lt(max(tiles$ymax), 200)
   expect_match(chart$labels$caption, "Cropped at [0-9,]+ observations")
-  expect_gt(max(plot(test, tilt = 0)$data$top), 5000)
+  expect_gt(max(ggplot2::layer_data(plot(test, tilt = 0))$ymax), 5000)
 })
 
 test_that("a tilted chart moves the rule and the data alike, and its axis says so", {
@@ -118,9 +139,8 @@ test_that("a run is a path that ends in a point, under its verdict", {
   chart <- drawn(plot(run_test(simon_plan(), c(0, 1, rep(0, 12)))))
   expect_equal(as.list(chart$layers$GeomPath[c("x", "y")]), list(x = 0:10, y = rep(0:1, c(2, 9))))
   expect_equal(unlist(chart$layers$GeomPoint[c("x", "y")]), c(x = 10, y = 1))
-  expect_identical(action_at(chart, 10, 1), "Accept poor")
   expect_identical(chart$text$subtitle,
-                   "Stop and accept poor (0.1), with 1 success in 10 observations.")
+                   "Stop: poor (0.1) is not rejected, with 1 success in 10 observations.")
 
   unstarted <- drawn(plot(run_test(simon_plan())))
   expect_null(unstarted$layers$GeomPath)
@@ -168,45 +188,53 @@ test_that("a chart shows the chosen scale", {
   for (scale in c("estimate", "z", "total")) {
     chart <- plot(test, scale = scale, tilt = if (scale == "total") 0)
     expect_rule_drawn(drawn_data(chart), test, scale)
-    expect_equal(chart$data$top[chart$data$action == "Accept a"],
-                 boundaries(test, "wide", scale)$a_at_most)
   }
-  labels <- ggplot2::layer_data(plot(simon_plan(), scale = "estimate"), 2)$label
-  expect_setequal(labels, c("''<= '0.10'", "''<= '0.18'", "''>= '0.20'"))
+  labels <- drawn_data(plot(simon_plan(), scale = "estimate"))$layers$GeomText$label
+  expect_setequal(labels, c("0.10", "0.18", "0.20"))
   expect_refusal(plot(test, scale = "z", tilt = 0), "tilt")
   expect_refusal(plot(test, "oc", scale = "z"), "scale")
 })
 
-test_that("futility that does not bind is dashed, and each analysis stands at its look", {
+test_that("futility that does not bind is hollow, and each analysis stands at its own size", {
   plan <- as_sequential_test(simon_table, rates, binding = FALSE)
-  chart <- plot(monitor_test(plan, data.frame(n = c(12, 31), successes = c(1, 7))))
-  bars <- ggplot2::layer_data(chart, 1)
-  dashed <- bars[bars$linetype != "solid", ]
-  expect_equal(c((dashed$xmin + dashed$xmax) / 2, dashed$ymax), c(12, 1.5))
-  points <- ggplot2::layer_data(chart, 2)
-  expect_equal(c(points$x, points$y), c(sort(unique(bars$xmax)), 1, 7))
-  expect_identical(trimws(ggplot2::layer_data(chart, 4)$label), c("1", "7"))
-  expect_true(all(ggplot2::layer_data(plot(simon_plan()), 1)$linetype == "solid"))
+  chart <- drawn(plot(monitor_test(plan, data.frame(n = c(12, 31), successes = c(1, 7)))))
+  expect_equal(with(chart$layers$cutoffs, c(x[fill == "white"], y[fill == "white"])), c(12, 1))
+  expect_equal(as.list(chart$layers$GeomPoint[c("x", "y")]), list(x = c(12, 31), y = c(1, 7)))
+  expect_equal(chart$layers$GeomPath$x, c(12, 31))
+  expect_false("white" %in% drawn_data(plot(simon_plan()))$layers$cutoffs$fill)
+  many <- design_optimal(rates, 0.1, binding = FALSE)
+  expect_rule_drawn(drawn_data(plot(many, max_n = Inf)), many)
 })
 
 test_that("a chart that ends before the first analysis still draws", {
   run <- monitor_test(simon_plan(), data.frame(n = 12, successes = 3))
   chart <- drawn(plot(run, max_n = 5))
   expect_equal(unlist(chart$layers$GeomPoint[c("x", "y")]), c(x = 12, y = 3))
-  expect_match(chart$text$caption, "^Cropped at 5 observations")
+  expect_match(chart$text$caption, "Cropped at 5 observations")
 })
 
-test_that("the caption tells of a crop and of an estimated spread together", {
-  run <- monitor_test(model_example("normal"), data.frame(n = 5, mean = 103, sd = 9))
-  mapped <- "Each analysis is drawn where its z falls in the plan."
-  expect_identical(plot(run, scale = "estimate")$labels$caption, mapped)
-  expect_identical(drawn(plot(run, scale = "estimate", max_n = 12))$text$caption,
-                   paste0("Cropped at 12 measurements; the test can go on to 16.\n", mapped))
+test_that("an observed spread rescales the cut-offs, and never the data", {
+  plan <- design_optimal(c(0, 5), c(0.025, 0.1), looks = c(15, 30, 50), model = model_normal(10))
+  run <- monitor_test(plan, data.frame(n = c(16, 31), mean = 5, sd = c(14, 16)))
+  chart <- drawn(plot(run, scale = "estimate"))
+  expect_equal(chart$layers$GeomPoint$y, c(5, 5))
+  n <- c(16, 31, 50)
+  z <- boundaries(run$test, "wide", "z")$H2_at_least
+  expect_equal(with(chart$layers$cutoffs, y[shape == 24]),
+               qt(pnorm(z), c(15, 30, 30 * 50 / 31)) * c(14, 16, 16) / sqrt(n))
+  expect_match(chart$text$caption, "for the spread that was")
+  expect_equal(drawn_data(plot(run, scale = "total"))$layers$GeomPoint$y, 5 * n[1:2])
 })
 
-test_that("a region without an end is no crop, on any scale", {
-  for (scale in c("z", "estimate")) {
-    expect_null(plot(arms_example("hazard"), scale = scale)$labels$caption)
+test_that("two proportions are drawn at their difference, on the side of their verdict", {
+  for (events in 8:16) {
+    run <- monitor_test(arms_example("rates"), data.frame(
+      n_control = 20, n_treated = 22, events_control = 3, events_treated = events
+    ))
+    chart <- drawn_data(plot(run, scale = "estimate"))
+    expect_equal(chart$layers$GeomPoint$y, events / 22 - 3 / 20)
+    cutoff <- with(chart$layers$cutoffs, y[shape == 24 & x == 42])
+    expect_identical(chart$layers$GeomPoint$y >= cutoff, run$decision %in% 2)
   }
 })
 
@@ -215,6 +243,6 @@ test_that("at one value of theta, the curves are points", {
   exact <- operating_characteristics(test, 0.2)
   points <- drawn_curves(drawn(plot(test, "oc", theta = 0.2)), "GeomPoint")
   expect_identical(vapply(points, `[[`, 0, "y"),
-                   c(`Accept poor` = exact$accept_poor, `Accept good` = exact$accept_good))
+                   c(`Do not reject poor` = exact$accept_poor, `Reject poor` = exact$accept_good))
   expect_identical(drawn_data(plot(test, "ess", theta = 0.2))$layers$GeomPoint$y, exact$ess)
 })

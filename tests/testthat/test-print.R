@@ -1,8 +1,50 @@
-test_that("a test prints in about a dozen lines, and one for each of a few looks", {
-  for (name in c("minimax", "batches", "pairs", "fixed", "undecided")) {
-    test <- example_test(name)
-    rule <- if (length(test$looks) > 0) length(test$looks) + 3 else 0
-    expect_lte(length(capture.output(test)), 12 + rule)
+test_that("a test with up to seven looks prints in 24 lines, with what must stay", {
+  local_reproducible_output(80)
+  two_sided <- design_optimal(
+    c(`much worse` = -0.25, null = 0, `much better` = 0.25), c(alpha = 0.05, power = 0.8),
+    looks = 1:7 * 24, min_n = 30, interim_p = 0.01, binding = FALSE,
+    model = model_two_proportions(0.4, 2)
+  )
+  far <- design_optimal(c(1, 0.25), 0.01, looks = 1:7 * 9, binding = FALSE,
+                        model = model_hazard_ratio())
+  five <- design_optimal(1:5 / 6, matrix(0.05, 5, 5), looks = 1:7 * 20)
+  for (test in list(two_sided, far, five, example_test("minimax"), example_test("undecided"))) {
+    expect_lte(length(capture.output(test)), 24)
+  }
+  expect_match(printed(two_sided), "do not bind.*figures are exact.*within [0-9.]+%")
+  expect_match(printed(far), "do not bind.*figures are approximate.*within [0-9.]+%")
+  expect_match(printed(simon_plan()), "futility are binding")
+})
+
+test_that("a null is rejected or is not, and other hypotheses are accepted", {
+  at <- function(x) printed(run_test(simon_plan(), successes = x, trials = c(10, 19)))
+  expect_match(at(c(3, 4)), "^Stop and reject poor \\(0.1\\) in favour of good")
+  expect_match(at(c(3, 1)), "^Stop: poor \\(0.1\\) is not rejected")
+  expect_no_match(summarised(arms_example("sides")), "[Aa]ccept")
+  expect_match(printed(example_test("batches")), "Accept low Accept mid Accept high")
+})
+
+test_that("a certain verdict is not told to continue", {
+  run <- run_test(simon_plan(), successes = c(3, 4), trials = c(10, 8))
+  expect_match(printed(run), "^The verdict is already certain.*Reject poor")
+  expect_no_match(summarised(run), "Continue")
+})
+
+test_that("a look is announced at a whole event", {
+  table <- data.frame(n = c(58.7254, 117.4508), efficacy = c(2.8, 1.98))
+  plan <- as_sequential_test(table, c(null = 1, works = 0.6), model_hazard_ratio())
+  expect_match(printed(monitor_test(plan, data.frame(n = 60, z = 0))), "event 118, and .* 118")
+  expect_no_match(summarised(plan), "117[.]45|58[.]72")
+})
+
+test_that("a statistic and a cut-off that differ are printed so", {
+  plan <- arms_example("hazard")
+  cutoff <- boundaries(plan, "wide")$works_at_most[1]
+  for (z in cutoff + c(-1e-5, 1e-5)) {
+    row <- capture.output(monitor_test(plan, data.frame(n = plan$looks[1], z = z)))
+    row <- grep("<=", row, value = TRUE)
+    figures <- as.double(regmatches(row, gregexpr("-[0-9.]+", row))[[1]])
+    expect_identical(sign(figures[1] - figures[2]), sign(z - cutoff))
   }
 })
 

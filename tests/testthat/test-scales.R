@@ -40,7 +40,8 @@ test_that("z has the spread of each model under the null", {
 test_that("the printed means are enough to follow the rule", {
   test <- design_optimal(c(a = 1e4, b = 1e4 + 0.02), 0.05, n_looks = 3, model = model_normal(0.3))
   lines <- capture.output(test)
-  table <- read.table(text = lines[grep("a_at_most", lines) + 0:3], header = TRUE)
+  table <- read.table(text = gsub("[<>=]", "", grep("<", lines, value = TRUE)),
+                      col.names = c("n", "a_at_most", "b_at_least"))
   typed <- as_sequential_test(table, test$theta, test$model, "estimate")
   expect_relative(typed$error_rate, test$error_rate, 2e-3)
 })

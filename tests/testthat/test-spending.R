@@ -89,7 +89,7 @@ test_that("a look past the horizon is the last, and `after` names looks that cam
   expect_identical(spend(simon_plan(), 33, after = 10), spend(simon_plan(), c(10, 33)))
   expect_refusal(spend(simon_plan(), list(9, 29)), "looks")
   expect_refusal(replan(simon_plan(), 30, method = "alpha"), "method")
-  expect_match(printed(replan(simon_plan(), 33, after = 10, protect = 1)), "optimised afresh")
+  expect_match(summarised(replan(simon_plan(), 33, after = 10, protect = 1)), "optimised afresh")
 })
 
 test_that("the last look keeps the targets in `protect`, or says that it cannot", {

@@ -102,7 +102,7 @@ test_that("terms can differ by hypothesis and by look", {
                          model = model_normal(1))
   rows <- boundaries(test, "protocol")
   expect_relative(rows$p_value[rows$decision == "accept H2"][1:2], c(1e-4, 2e-3), 1e-5)
-  expect_match(printed(test), "p-value of at most 1e-04, 0.002 in turn")
+  expect_match(summarised(test), "p-value of at most 1e-04, 0.002 in turn")
 })
 
 test_that("with a limit on interim p-values alone, the search chooses the horizon", {
@@ -113,7 +113,7 @@ test_that("with a limit on interim p-values alone, the search chooses the horizo
 test_that("printing says that futility binds, and what overruling it would cost", {
   overruled <- 1 - pbinom(5, 29, 0.1)
   expect_relative(simon_plan()$non_binding_error, overruled)
-  expect_match(printed(simon_plan()), "are binding: if they were overruled.* would be 0.0637")
+  expect_match(summarised(simon_plan()), "are binding: if they were overruled.* would be 0.0637")
   expect_no_match(printed(design_fixed(rates, 0.1)), "futility")
   expect_identical(example_test("four")$non_binding_error, NA_real_)
 })

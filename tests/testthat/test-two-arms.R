@@ -128,9 +128,6 @@ test_that("their charts show z, or differences and hazard ratios", {
   skip_if_not_installed("ggplot2")
   test <- arms_example("hazard")
   for (scale in c("z", "estimate")) {
-    tiles <- plot(test, scale = scale)$data
-    expect_equal(tiles$top[tiles$action == "Accept works"],
-                 boundaries(test, "wide", scale)$works_at_most)
     chart <- drawn(plot(test, scale = scale))
     expect_rule_drawn(chart, test, scale)
     y <- c(z = "z statistic", estimate = "Observed hazard ratio")[[scale]]
@@ -197,10 +194,10 @@ test_that("a null whose two sides are unequal says so", {
     design_optimal(c(A = -1, neither = 0, B = high), c(0.2, 0.05, 0.2), n_looks = 2,
                    model = model_two_means(3))
   }
-  expect_no_match(printed(design(1)), "unequal")
+  expect_no_match(summarised(design(1)), "unequal")
   uneven <- design(2)
   share <- round(100 * uneven$errors[2, 1] / uneven$error_rate[[2]])
-  expect_match(printed(uneven), paste0("unequal: ", share, "% of the null's errors are below"))
+  expect_match(summarised(uneven), paste0("unequal: ", share, "% of the null's errors are below"))
   expect_match(printed(monitor_test(uneven, data.frame(n = 100, z = 5))), "can disagree")
 })
 

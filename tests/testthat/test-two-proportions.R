@@ -26,7 +26,7 @@ test_that("plans from elsewhere get their exact figures, and printing shows wher
                     c(row$error_followed, row$power, row$mean_ess), 1e-6)
     expect_relative(plan$non_binding_error, row$worst_error, 3e-4)
     reached <- paste("is reached at", signif(plan$worst_control[["non_binding_error"]], 3))
-    expect_match(printed(plan), paste0(reached, ".* this plan 0.025, which .* passes by"))
+    expect_match(summarised(plan), paste0(reached, ".* this plan 0.025, which .* passes by"))
   }
 })
 
@@ -217,7 +217,7 @@ test_that("a looser problem is no more than 2% worse", {
 })
 
 test_that("no bound is claimed, and the table of any design is taken back", {
-  expect_match(printed(arms_example("rates")), "guide, and no bound")
+  expect_match(summarised(arms_example("rates")), "guide, and no bound")
   skip_on_cran()
   model <- model_two_proportions(0.2)
   test <- design_optimal(c(0, 0.15), c(0.025, 0.2), looks = 1:300 * 2, model = model)
@@ -228,7 +228,7 @@ test_that("no bound is claimed, and the table of any design is taken back", {
 
 test_that("summary gives the worst of every error over the control rates", {
   test <- arms_example("sides")
-  expect_match(printed(test), "other errors are for the planned rate")
+  expect_match(summarised(test), "other errors are for the planned rate")
   worst <- summary(test)$worst_errors
   chances <- direct_two_rates(test)
   for (j in 1:3) {

@@ -59,7 +59,8 @@ need_r cli rlang
 has_rust || lack "Rust-$rust" ca-certificates
 case $1 in
   test | dist | check)
-    need_r testthat withr ggplot2 future future.apply knitr rmarkdown survival
+    need_r testthat withr ggplot2 future future.apply generics knitr rmarkdown survival
+    need pandoc pandoc
     ;;
 esac
 case $1 in
@@ -72,7 +73,6 @@ case $1 in
   dist)
     need git git
     need xz xz-utils
-    need pandoc pandoc
     ;;
   check)
     need qpdf qpdf

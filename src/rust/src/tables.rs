@@ -65,17 +65,16 @@ fn rs_cutoffs(test: List, looks: Robj, host: List) -> Robj {
     })
 }
 
-// With `looks`, those alone. With `filled`, the cells out of reach too, if the test is orderly.
+// With `filled`, the cells out of reach too, if the test is orderly.
 #[extendr]
-fn rs_tiles(test: List, until: f64, looks: Robj, tilt: f64, filled: bool, host: List) -> Robj {
+fn rs_tiles(test: List, until: f64, tilt: f64, filled: bool, host: List) -> Robj {
     answer(&host, |runtime| {
         let (rule, model) = read(&test, Scope::Reachable, runtime)?;
         let whole = if filled { order_of(&test)?.completed(rule.clone(), runtime)? } else { None };
         let scope = if whole.is_some() { Scope::Everything } else { Scope::Reachable };
-        let looks = (!looks.is_null()).then(|| stages(&model, looks)).transpose()?;
         let until = model.clock.stage_at(until).max(1);
         let tiles =
-            tiles(&whole.unwrap_or(rule), &model, scope, until, looks.as_deref(), tilt, runtime)?;
+            tiles(&whole.unwrap_or(rule), &model, scope, until, tilt, runtime)?;
         let side = |side: fn(&Tile) -> f64| tiles.iter().map(side).collect_robj();
         Ok(list!(
             decision = tiles.iter().map(|tile| decision(tile.effect)).collect_robj(),

@@ -18,7 +18,7 @@ work <- quote({
     unserialize(serialize(test, NULL)), edited, edited[[1, 9]][2:4], sum(test[[2, 9]]),
     rs_simplified_matrix(problem, 5L, host), rs_msprt_matrix(theta, c(1, 1, 1, 1), 5L, host),
     rs_characteristics(edited, theta, 2L, c(1, 0), host), rs_boundaries(test[, 1:5], 1:5, host),
-    rs_follow(test, 9, 9, 0, host), rs_tiles(test, 5, NULL, 0, FALSE, host),
+    rs_follow(test, 9, 9, 0, host), rs_tiles(test, 5, 0, FALSE, host),
     rs_from_matrix(test, design, host), rs_design_fixed(design, host),
     rs_simulate(test, 0.5, 3L, 0.5, host), rs_estimate(test, 2L, 0.5, 3L, host),
     rs_ess(test[, -1], 0.5, host), rs_ess(rbind(list(0:1), list(1:2)), 0.5, host),

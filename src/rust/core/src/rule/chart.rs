@@ -37,24 +37,19 @@ fn flush(column: &mut Vec<Tile>, tiles: &mut Vec<Tile>) {
     tiles.append(column);
 }
 
-/// The cells in scope up to stage `until`, gathered into columns of tiles. With `looks`, those
-/// stages alone, a column each.
+/// The cells in scope up to stage `until`, gathered into columns of tiles.
 pub fn tiles(
     rule: &Rule,
     model: &Model,
     scope: Scope,
     until: u32,
-    looks: Option<&[u32]>,
     tilt: f64,
     runtime: &Runtime,
 ) -> Result<Vec<Tile>> {
-    let width = if looks.is_some() { 1 } else { until.div_ceil(COLUMNS) };
+    let width = until.div_ceil(COLUMNS);
     let (mut tiles, mut column, mut column_end) = (Vec::new(), Vec::new(), width);
     let margin = rule.support.spacing() / 2.0;
     let mut visit = |stretch: Stretch| {
-        if looks.is_some_and(|looks| looks.binary_search(&stretch.stage).is_err()) {
-            return;
-        }
         if stretch.stage > column_end {
             flush(&mut column, &mut tiles);
             column_end = stretch.stage.next_multiple_of(width);
