@@ -105,6 +105,8 @@ calls <- list(
   operating_characteristics = list(test = test, theta = 0.5),
   sample_size_distribution = list(test = test, theta = 0.5),
   as_sequential_test = list(x = simon_table, theta = rates),
+  set_words = list(test = test, unit = "item", success = "flaw", decisions = c("Go", "Stop")),
+  write_report = list(x = test, file = "no such folder/report.html", title = "A"),
   replan = list(test = test, looks = 20, after = 2, protect = 1),
   replan = list(test = free, looks = c(9, 31), after = 0, protect = 1, method = "spending"),
   monitor_test = list(test = free, data = analyses[1:2], final = TRUE, conf_level = 0.9),
@@ -215,10 +217,11 @@ test_that("no damage to a sequential_test does", {
   typed <- as_sequential_test(data.frame(n = c(2.5, 7), at_most = c(0, 4), at_least = 3:4), 0:1,
                               model_normal(1))
   arms <- data.frame(n_control = 9, n_treated = 12, events_control = 1, events_treated = 2)
-  spent <- list(replan(free, c(9, 31), method = "spending"),
+  worded <- set_words(free, "item", "flaw", c(good = "Go"))
+  spent <- list(replan(worded, c(9, 31), method = "spending"),
                 monitor_test(arms_example("rates"), arms)$test)
   for (test in c(list(test, typed), spent)) {
-    parts <- intersect(c("certificate", "model", "lattice", "replanned"), names(test))
+    parts <- intersect(c("certificate", "model", "lattice", "replanned", "words"), names(test))
     nested <- lapply(parts, function(part) lapply(names(test[[part]]), function(x) c(part, x)))
     for (field in c(as.list(names(test)), unlist(nested, recursive = FALSE))) {
       for (v in some(odd_values, 4)) {
