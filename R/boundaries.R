@@ -19,7 +19,7 @@
 #'
 #' The **long** format has a row for each range of totals that sampling can reach at a look,
 #' even past a futility stop that does not bind, and says what to do there. It is the only one for
-#' a test that is not orderly (see [design_optimal()]).
+#' a test that is not [orderly][targets].
 #'
 #' @param test,x A [sequential_test].
 #' @param format A string: `"long"`, `"wide"`, `"protocol"` or `"acceptance"`.

@@ -19,7 +19,7 @@
 #' | `least_horizon` | With `horizon = "shortest"`, the least that is not proved too short. |
 #'
 #' `orderly_bound` is the one that matters in practice. It covers the tests that could go into a
-#' protocol (see [design_optimal()] for *orderly*), with any choice of looks under `n_looks`, and
+#' protocol (see [targets] for *orderly*), with any choice of looks under `n_looks`, and
 #' otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
 #' the best possible. For normal data and exposures it covers only the looks that `n_looks` found;
 #' see [models]. Where the choice of looks is left open, `bound` is `looks_bound`.
@@ -43,8 +43,7 @@
 #'   objective.
 #' * After [replan()], they cover only the tests that start with the kept rule.
 #'
-#' A test saved in format 1 has `lower_bound` only, and one in format 2 no `status` or
-#' `looks_bound`.
+#' A test that an earlier release saved lacks the newer fields.
 #'
 #' @section Why lower_bound holds:
 #' The Lagrangian of a test is its weighted ESS plus each error probability times its
@@ -79,14 +78,10 @@
 #'    shows that no way to finish it can win. If it runs out of its budget, the least bound
 #'    among the choices still open is `orderly_bound`. The budget is counted in steps, not
 #'    time, so results repeat.
-#'    With targets for pairs, the test that attains the bound can accept an outer hypothesis on an
-#'    island of totals, which no orderly test does. Steps 1 and 2 are then repeated with that
-#'    decision kept to the tails, and step 3 first rules out the islands of the early looks.
-#'    For normal data the errors move smoothly, so Newton's method takes the place of the local
-#'    search and of branch and bound. If that leaves a gap, the local search works on large counts
-#'    that stand in for the measurements.
 #' 4. An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 #'    finer than any peak of the curve, refined by Brent's method.
+#'
+#' For normal data the errors move smoothly, so Newton's method takes the place of steps 2 and 3.
 #'
 #' For two or three hypotheses and a hundred or so observations, branch and bound nearly
 #' always finishes with up to five given looks or two chosen ones, and often with three. With more

@@ -6,7 +6,6 @@
 #' [certificate] lists them.
 #'
 #' @inheritParams design_optimal
-#' @inheritSection design_optimal Targets
 #' @return A [sequential_test].
 #' @family designs
 #' @examples

@@ -19,7 +19,6 @@
 #' @param looks An increasing numeric vector of the sample sizes at which the test may stop.
 #'   The last is the horizon. By default it may stop after any observation.
 #' @param ... Not used.
-#' @inheritSection design_optimal Targets
 #' @return A [sequential_test], with the thresholds in its field `log_threshold`.
 #' @family designs
 #' @examples

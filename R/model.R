@@ -18,9 +18,9 @@
 #' examples. To compare a treatment with a control, see [two_arms].
 #'
 #' @section Lots:
-#' Each `theta`, times `n_items`, must be a whole number. The items seen so far can rule out a
-#' share. [operating_characteristics()] of a run then uses the nearest share that is still
-#' possible.
+#' Each hypothesis, times `n_items`, must be a whole number; a curve takes the nearest. The items
+#' seen so far can rule out a share. [operating_characteristics()] of a run then uses the nearest
+#' share that is still possible.
 #'
 #' @section Poisson counts:
 #' Sample sizes are exposures, such as patient-years or hours on test. `looks` and `horizon` need

@@ -1,11 +1,12 @@
 #' @section Where to start:
 #' * [design_optimal()] and [design_minimax()] turn error rates into a test, of single values
 #'   or of [classes], for any of the [models] of data or for [two arms][two_arms].
-#' * [plot()][plot.sequential_test()] and [boundaries()] show it, and [run_test()]
-#'   applies it to data.
-#' * [as_sequential_test()] reads a plan that you already have, [replan()] adapts one to
-#'   the sample sizes that really came, and [monitor_test()] does so for each analysis of a trial.
-#'   See also [protocol_terms].
+#' * [design_spending()] gives the usual plan of a trial, and [as_sequential_test()] reads one that
+#'   you already have. [compare_tests()] sets plans side by side.
+#' * [plot()][plot.sequential_test()] and [boundaries()] show a test, in your own
+#'   [words][set_words] if you like.
+#' * [run_test()] applies it to observations in order, and [monitor_test()] to a study whose
+#'   analyses came when they could. [write_report()] gives a file to hand on.
 #' * [OptTest()], [PAccept()] and their relatives are the functions of the script that
 #'   came with the paper.
 #' * [certificate] explains the method, and [limits] the largest problems.
@@ -23,10 +24,11 @@
 #' | --- | --- |
 #' | `multihypothesis_error_argument` | An argument is not of the kind needed. |
 #' | `multihypothesis_error_limit` | The problem is beyond the [limits]. |
-#' | `multihypothesis_error_unmet` | No test was found; see [design_optimal()]. |
+#' | `multihypothesis_error_unmet` | No test was found; see [targets]. |
 #' | `multihypothesis_error_batch` | The order within a batch matters; see [run_test()]. |
 #' | `multihypothesis_error_order` | The request needs an orderly test; see [boundaries()]. |
 #' | `multihypothesis_error_format` | The test was saved by a newer version. |
+#' | `multihypothesis_error_report` | A report cannot be written, or pandoc is missing. |
 #' | `multihypothesis_error_internal` | A fault in the package. |
 #'
 #' Warnings have class `multihypothesis_warning`, the same field, and one of these:

@@ -16,7 +16,7 @@ write_sections <- function(sections, title, file, format, call) {
   rlang::try_fetch(
     rmarkdown::pandoc_convert("source.html", format, "html", made, options = options, wd = folder),
     error = function(error) {
-      abort_about("file", "pandoc could not write {.arg file}.", call, "write", parent = error)
+      abort_about("file", "pandoc could not write {.arg file}.", call, "report", parent = error)
     }
   )
   replace_file(file, file.path(folder, made), call)
@@ -33,7 +33,7 @@ replace_file <- function(file, by, call) {
     abort_about("file", c(
       "{.arg file} cannot be written: {in_words(file)}.",
       i = "Is it open in another program, or its folder read-only?"
-    ), call, "write")
+    ), call, "report")
   }
 }
 

@@ -59,7 +59,7 @@ check_report_tools <- function(call) {
     abort_about("file", c(
       "{.arg file} cannot be written without pandoc 2 or later.",
       i = "Install it from {.url https://pandoc.org}, or work in RStudio, which has it."
-    ), call, "missing")
+    ), call, "report")
   }
 }
 

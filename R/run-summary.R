@@ -69,7 +69,8 @@ outlook_section <- function(outlook, run, words) {
     chances <- chances[setdiff(seq_along(run$test$theta), null)]
   }
   section(
-    paste0(if (is_power) "Conditional power" else "The chance of each decision from here",
+    paste0(if (is.na(null)) "The" else "Conditional power, the", " chance of ",
+           if (is_power) "rejecting the null" else "each decision", " from here",
            if (run$stopped) ", if this stop is overruled", ":"),
     c(list(`If true` = outlook$assumes), lapply(chances, format_size, 3),
       stats::setNames(list(format_mean_size(outlook$ess, run$test)),

@@ -171,7 +171,8 @@ binding_sentence <- function(test, words, is_brief = FALSE) {
     holds <- if (has_type_one) {
       "that error holds"
     } else {
-      paste(hypothesis_labels(test$theta)[null], "has an error rate of", format_each(overruled, 3))
+      paste("the error rate under", hypothesis_labels(test$theta)[null], "is",
+            format_each(overruled, 3))
     }
     return(paste0(stops, " do not bind: ", holds, " even if they are overruled.",
                   if (!is_brief) " The other figures are for a study that takes them."))

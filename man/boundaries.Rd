@@ -70,7 +70,7 @@ more. \code{NA} means that this cannot happen there.
 
 The \strong{long} format has a row for each range of totals that sampling can reach at a look,
 even past a futility stop that does not bind, and says what to do there. It is the only one for
-a test that is not orderly (see \code{\link[=design_optimal]{design_optimal()}}).
+a test that is not \link[=targets]{orderly}.
 }
 \examples{
 test <- design_optimal(c(good = 0.1, bad = 0.3), alpha = 0.1, looks = c(15, 30, 45))

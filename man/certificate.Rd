@@ -26,7 +26,7 @@ A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=desi
 
 
 \code{orderly_bound} is the one that matters in practice. It covers the tests that could go into a
-protocol (see \code{\link[=design_optimal]{design_optimal()}} for \emph{orderly}), with any choice of looks under \code{n_looks}, and
+protocol (see \link{targets} for \emph{orderly}), with any choice of looks under \code{n_looks}, and
 otherwise with the test's own horizon and looks. When it equals the objective, the test is proved
 the best possible. For normal data and exposures it covers only the looks that \code{n_looks} found;
 see \link{models}. Where the choice of looks is left open, \code{bound} is \code{looks_bound}.
@@ -51,8 +51,7 @@ objective.
 \item After \code{\link[=replan]{replan()}}, they cover only the tests that start with the kept rule.
 }
 
-A test saved in format 1 has \code{lower_bound} only, and one in format 2 no \code{status} or
-\code{looks_bound}.
+A test that an earlier release saved lacks the newer fields.
 }
 \section{Why lower_bound holds}{
 
@@ -90,15 +89,11 @@ and under \code{n_looks} all their sample sizes. It drops a choice as soon as th
 shows that no way to finish it can win. If it runs out of its budget, the least bound
 among the choices still open is \code{orderly_bound}. The budget is counted in steps, not
 time, so results repeat.
-With targets for pairs, the test that attains the bound can accept an outer hypothesis on an
-island of totals, which no orderly test does. Steps 1 and 2 are then repeated with that
-decision kept to the tails, and step 3 first rules out the islands of the early looks.
-For normal data the errors move smoothly, so Newton's method takes the place of the local
-search and of branch and bound. If that leaves a gap, the local search works on large counts
-that stand in for the measurements.
 \item An exact forward pass rechecks the errors. The maximum ESS comes from a grid that is
 finer than any peak of the curve, refined by Brent's method.
 }
+
+For normal data the errors move smoothly, so Newton's method takes the place of steps 2 and 3.
 
 For two or three hypotheses and a hundred or so observations, branch and bound nearly
 always finishes with up to five given looks or two chosen ones, and often with three. With more

@@ -11,7 +11,7 @@ design_fixed(theta, alpha, model = model_bernoulli(), ...)
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
-\item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
+\item{alpha}{Numeric error \link{targets} between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
 accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'

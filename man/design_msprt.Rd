@@ -19,7 +19,7 @@ design_msprt(
 the hypotheses. Or a list of \link{classes}, such as \code{list(low = c(0, 0.1), high = c(0.3, 1))}.
 Names label them everywhere.}
 
-\item{alpha}{Numeric error targets between 0 and 1. One number, or one for each
+\item{alpha}{Numeric error \link{targets} between 0 and 1. One number, or one for each
 hypothesis, limits the probability of accepting any other when that one is true.
 A k x k matrix limits each pair: the row is the true hypothesis, the column the
 accepted one, and \code{NA} leaves a pair free. Names are matched to the hypotheses'
@@ -57,37 +57,6 @@ mean expected sample size under the hypotheses. There is one threshold for each
 target, none is negative, and that of a free pair is 0. Where the decision at the horizon would
 go against the data, this test takes the nearest one that does not.
 }
-\section{Targets}{
-
-The exact error probabilities of the result meet their targets. An error within a relative
-1e-12 of its target meets it, in every search and every proof, so the errors of an
-existing plan can serve as targets. The test is not randomised, and the same call always
-gives the same test.
-
-If no test is found, the error has class \code{multihypothesis_error_unmet}. Its field
-\code{proved} says whether it is proved that no orderly test meets the targets within the
-horizon, and its field \code{horizon} holds one that works, or \code{NA}.
-
-Every test designed from \code{alpha} is \emph{orderly}, which means two things.
-\itemize{
-\item Its rule is a table of cut-offs. At each look, the lowest hypothesis is accepted up to some
-running total, the highest from some total on, and each of the others in one interval
-between, in rising order.
-\item It never goes against the data. It does not accept a hypothesis when the observed proportion,
-rate or mean has passed a neighbouring one (for a class, its facing end), nor when a hypothesis
-beyond its neighbours is likelier.
-}
-
-The second condition can cost observations where a target is very loose, such as a power below a
-half. If no test within the horizon is found that keeps to it, it is dropped. The field
-\code{against_data} is then \code{TRUE}, and printing says so.
-
-A test from \code{\link[=design_optimal]{design_optimal()}} or \code{\link[=design_minimax]{design_minimax()}} also stops at any look where its verdict
-is already certain. Among equally fast tests, these two and \code{\link[=design_fixed]{design_fixed()}} return the one with
-the least sum of error over target. Its last cut-off is then where the likelihood ratio puts it,
-as far as the targets allow.
-}
-
 \examples{
 test <- design_msprt(c(low = 0.3, mid = 0.5, high = 0.7), alpha = 0.05)
 test

@@ -50,9 +50,9 @@ examples. To compare a treatment with a control, see \link{two_arms}.
 }
 \section{Lots}{
 
-Each \code{theta}, times \code{n_items}, must be a whole number. The items seen so far can rule out a
-share. \code{\link[=operating_characteristics]{operating_characteristics()}} of a run then uses the nearest share that is still
-possible.
+Each hypothesis, times \code{n_items}, must be a whole number; a curve takes the nearest. The items
+seen so far can rule out a share. \code{\link[=operating_characteristics]{operating_characteristics()}} of a run then uses the nearest
+share that is still possible.
 }
 
 \section{Poisson counts}{

@@ -13,11 +13,12 @@ Designs, evaluates and runs sequential tests that choose among two or more hypot
 \itemize{
 \item \code{\link[=design_optimal]{design_optimal()}} and \code{\link[=design_minimax]{design_minimax()}} turn error rates into a test, of single values
 or of \link{classes}, for any of the \link{models} of data or for \link[=two_arms]{two arms}.
-\item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show it, and \code{\link[=run_test]{run_test()}}
-applies it to data.
-\item \code{\link[=as_sequential_test]{as_sequential_test()}} reads a plan that you already have, \code{\link[=replan]{replan()}} adapts one to
-the sample sizes that really came, and \code{\link[=monitor_test]{monitor_test()}} does so for each analysis of a trial.
-See also \link{protocol_terms}.
+\item \code{\link[=design_spending]{design_spending()}} gives the usual plan of a trial, and \code{\link[=as_sequential_test]{as_sequential_test()}} reads one that
+you already have. \code{\link[=compare_tests]{compare_tests()}} sets plans side by side.
+\item \link[=plot.sequential_test]{plot()} and \code{\link[=boundaries]{boundaries()}} show a test, in your own
+\link[=set_words]{words} if you like.
+\item \code{\link[=run_test]{run_test()}} applies it to observations in order, and \code{\link[=monitor_test]{monitor_test()}} to a study whose
+analyses came when they could. \code{\link[=write_report]{write_report()}} gives a file to hand on.
 \item \code{\link[=OptTest]{OptTest()}}, \code{\link[=PAccept]{PAccept()}} and their relatives are the functions of the script that
 came with the paper.
 \item \link{certificate} explains the method, and \link{limits} the largest problems.
@@ -38,10 +39,11 @@ argument to change, and one of these classes:\tabular{ll}{
    Class \tab Meaning \cr
    \code{multihypothesis_error_argument} \tab An argument is not of the kind needed. \cr
    \code{multihypothesis_error_limit} \tab The problem is beyond the \link{limits}. \cr
-   \code{multihypothesis_error_unmet} \tab No test was found; see \code{\link[=design_optimal]{design_optimal()}}. \cr
+   \code{multihypothesis_error_unmet} \tab No test was found; see \link{targets}. \cr
    \code{multihypothesis_error_batch} \tab The order within a batch matters; see \code{\link[=run_test]{run_test()}}. \cr
    \code{multihypothesis_error_order} \tab The request needs an orderly test; see \code{\link[=boundaries]{boundaries()}}. \cr
    \code{multihypothesis_error_format} \tab The test was saved by a newer version. \cr
+   \code{multihypothesis_error_report} \tab A report cannot be written, or pandoc is missing. \cr
    \code{multihypothesis_error_internal} \tab A fault in the package. \cr
 }
 

@@ -16,10 +16,11 @@ hypothesis when it is true, so ending undecided counts against it.
 If the null lies between two hypotheses, such an \code{alpha} is halved: the chance of accepting a
 lower one is at most \code{alpha / 2}, and so is that of accepting a higher one. If only an uneven
 share can be met, that test comes with a warning. A target that is not named so is shared
-between the sides as suits the design best, and printing says if they differ.
+between the sides as suits the design best, and \code{summary()} says if they differ.
 
 With two hypotheses, two arms or a labelled null, printing names the type I error and the power,
-and a run gives its p-value against the null.
+and a run gives its p-value against the null. Printing and charts then say that the null is
+rejected, or is not. Tables say which hypothesis is accepted.
 }
 \examples{
 design_fixed(c(better = 0.3, null = 0.5), c(alpha = 0.025, power = 0.8))

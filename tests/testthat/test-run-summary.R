@@ -11,7 +11,7 @@ test_that("a run that has ended has its final inference instead", {
   expect_null(summary(run)$outlook)
   expect_match(summarised(run), paste("Final inference.* at", signif(run$median_estimate, 3)))
   advice <- run_test(as_sequential_test(simon_table, rates, binding = FALSE), integer(10))
-  expect_match(summarised(advice), "Conditional power, if this stop is overruled.*Final inference")
+  expect_match(summarised(advice), "Conditional power.*if this stop is overruled.*Final inference")
 })
 
 test_that("a run without data, or with an estimate out of range, has a summary", {

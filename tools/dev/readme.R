@@ -1,5 +1,5 @@
 # Runs the README's examples, and rewrites their output and their chart.
-# Its first block of R installs.
+# Its last block of R installs.
 lines <- readLines("README.md")
 
 with_output <- function(line) {
@@ -8,7 +8,7 @@ with_output <- function(line) {
 }
 
 grDevices::png("man/figures/README-regions.png", 1400, 760, res = 180)
-for (block in seq_len(sum(lines == "```r"))[-1]) {
+for (block in seq_len(sum(lines == "```r") - 1)) {
   start <- which(lines == "```r")[block]
   end <- start + match("```", lines[-seq_len(start)])
   code <- lines[(start + 1):(end - 1)]
