@@ -40,8 +40,15 @@ pub(super) fn allow_for_overruling(problem: &mut Problem, dual: &mut Dual) -> Re
             let pairs = cutoffs.iter_mut().zip(&before.cutoffs);
             pairs.for_each(|(now, then)| now.paths = (now.paths * then.paths).sqrt());
         }
+        let is_first = problem.overruled.is_none();
         problem.overruled = Some(Overruled { null, rows: rows.clone(), cutoffs });
+        let before = dual.level;
         *dual = dual.moved_to(problem)?;
+        // The gains shrink from turn to turn, so after a small one there is next to nothing left.
+        let small = dual.tolerance(problem).max(problem.settings.close_enough);
+        if !is_first && dual.settled.is_some() && (before / dual.level - 1.0).abs() < small {
+            break;
+        }
     }
     Ok(())
 }

@@ -88,7 +88,7 @@ impl<'a> LookCosts<'a> {
     /// cost of going on is the least of such mixtures, one for each way to go on.
     fn clearance(&self, sample: &Sample) -> f64 {
         if self.problem.overruled.is_some() {
-            return 0.0;
+            return self.distance_to_later_edge(sample);
         }
         let (least, most) = self.drift_range;
         let spread = most - least;
@@ -99,6 +99,29 @@ impl<'a> LookCosts<'a> {
             _ => until(sample.costs[action]),
         };
         rivals.map(distance).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far the total can rise from a sample while the next look does the same, well away from
+    /// its edges. A new region opens only near those. That is no proof, but the overruled errors
+    /// have no bound on their slope, and no certificate rests on an induction with them.
+    fn distance_to_later_edge(&self, sample: &Sample) -> f64 {
+        /// In standard deviations of the batch.
+        const NEAR: f64 = 3.0;
+        let Some(later) = self.later else {
+            return 0.0;
+        };
+        let (gap, (least, most)) = (later.size - self.size, self.drift_range);
+        let reach = sample.total + gap * least - NEAR * gap.sqrt()
+            ..sample.total + gap * most + NEAR * gap.sqrt();
+        let stop = later.stops.iter().find(|stop| stop.span.contains(&reach.start));
+        let edges = later.stops.iter().flat_map(|stop| [stop.span.start, stop.span.end]);
+        let next = edges.filter(|&edge| edge > reach.start).fold(f64::INFINITY, f64::min);
+        let accept = sample.best.checked_sub(1).map(|i| self.decisions[i].accept);
+        if stop.map(|stop| stop.accept) == accept {
+            next - reach.end
+        } else {
+            0.0
+        }
     }
 
     /// How far the total can rise from a sample that stops, while the next look is so sure to make
