@@ -134,3 +134,10 @@ test_that("counts come close to their bound where the dual's test has islands of
   test <- design_minimax(c(0.64, 1.13, 3.5), alpha, horizon = 116, model = model_negbin(2))
   expect_close(test, 43.2)
 })
+
+test_that("many means with targets for pairs come near their bound", {
+  skip_on_cran()
+  test <- design_minimax(0:4 / 2, matrix(0.025, 5, 5), model = model_normal(1))
+  expect_lte(largest_ratio(test$errors, test$alpha), 1)
+  expect_lt(test$certificate$objective, 1.01 * test$certificate$bound)
+})

@@ -3,7 +3,7 @@
 use super::fixed_size::fixed_size;
 use super::incumbent::Found;
 use super::multipliers::horizon::usual_horizon;
-use super::multipliers::{solve_roughly, Dual};
+use super::multipliers::{solve_roughly, Dual, OpenBound};
 use super::problem::accuracy::{MET, ROUNDING};
 use super::problem::settings::Settings;
 use super::problem::targets::largest;
@@ -168,10 +168,17 @@ impl Proof {
     pub fn of_dual(problem: &Problem, dual: &Dual, schedule: &Schedule) -> Result<Self> {
         let open_targets = problem.targets.against_the_data();
         let mut open = problem.with_targets(&open_targets);
-        let mut lower_bound = open.bound(&dual.centre, schedule)?;
-        let (mut orderly_bound, mut multipliers) = (lower_bound, dual.centre.clone());
         // The part of the schedule that the dual left out lowers the bound too.
         let slack = dual.tolerance(problem).max(problem.settings.close_enough / 10.0);
+        let is_enough = |bound: &OpenBound| {
+            schedule.horizon() == problem.schedule.horizon()
+                && bound.value >= dual.value * (1.0 - slack / 10.0)
+        };
+        let (mut multipliers, mut lower_bound) = match dual.open_bound.clone().filter(is_enough) {
+            Some(OpenBound { at, value }) => (at, value),
+            None => (dual.centre.clone(), open.bound(&dual.centre, schedule)?),
+        };
+        let mut orderly_bound = lower_bound;
         if lower_bound < dual.value * (1.0 - slack) {
             orderly_bound = problem.bound(&multipliers, schedule)?;
             if !problem.targets.single_out_last_look() {
@@ -215,8 +222,10 @@ impl Proof {
     /// Tidies the best test, and checks it once more.
     pub fn certify(self, problem: &Problem, best: Found, schedule: &Schedule) -> Result<Certified> {
         let (Problem { targets, settings, runtime, .. }, objective) = (problem, best.objective);
-        let rule = targets.tidy(&best.rule.padded_to(schedule), schedule);
-        let stops = targets.stops(&rule, runtime)?;
+        let padded = best.rule.padded_to(schedule);
+        let rule = targets.tidy(&padded, schedule);
+        let known = best.stops.filter(|_| rule == padded);
+        let stops = known.map_or_else(|| targets.stops(&rule, runtime), Ok)?;
         if largest(&targets.ratios_of(&rule, &stops, runtime)?) > MET {
             return Err(Error::Internal("the test that was found misses a target".into()));
         }

@@ -6,6 +6,7 @@ use super::problem::accuracy::MET;
 use super::problem::targets::largest;
 use super::problem::Request;
 use crate::error::{Error, Result};
+use crate::evaluate::stops::Stops;
 use crate::rule::curtail::curtailed;
 use crate::rule::schedule::Schedule;
 use crate::rule::Rule;
@@ -19,6 +20,8 @@ pub(crate) struct Found {
     pub ratios: Vec<f64>,
     /// The last stage in reach.
     pub last: u32,
+    /// Its stops, if it was found by a forward pass.
+    pub stops: Option<Stops>,
 }
 
 pub(crate) struct Incumbent<'a> {
@@ -101,6 +104,7 @@ impl<'a> Incumbent<'a> {
             objective,
             ratios,
             last: stops.last_stage(),
+            stops: Some(stops),
         });
         Ok(true)
     }

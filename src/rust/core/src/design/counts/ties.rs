@@ -14,7 +14,7 @@ use crate::runtime::Runtime;
 /// Chooses among the tests that are as fast as the incumbent.
 pub(super) fn break_ties(request: Request, incumbent: &mut Incumbent) -> Result<()> {
     let Request { targets, settings, runtime, .. } = request;
-    while let Some(Found { rule, schedule, objective, ratios, last }) = &incumbent.best {
+    while let Some(Found { rule, schedule, objective, ratios, last, .. }) = &incumbent.best {
         let Some(rule) = with_best_last_look(rule, *last, ratios, schedule, targets, runtime)?
         else {
             break;

@@ -5,6 +5,7 @@
 //! Poisson counts then stand in for the measurements: twice the root of such a count is nearly
 //! normal, with a standard deviation of 1. Their test is mended, and its cut-offs are carried back.
 
+use super::distant_pairs::ISLAND_PASSES;
 use crate::design::certificate::Bound;
 use crate::design::counts::cutoffs::mend;
 use crate::design::counts::local_search::LocalSearch;
@@ -94,6 +95,7 @@ pub(super) fn mend_as_counts(
     let Problem { targets, schedule, settings, runtime, .. } = problem;
     // Futility that does not bind always leaves a gap, and kept stages have no counts.
     if !settings.is_worth_mending(incumbent.objective(), dual.value)
+        || !dual.could_repay(problem, incumbent.objective(), ISLAND_PASSES)
         || targets.terms.is_non_binding
         || schedule.kept_stage(schedule.first()).is_some()
     {

@@ -3,7 +3,7 @@
 //! On the stabilised scale all long tests look like Brownian motion, and it matters little how
 //! often they look. So a normal model with a few dozen looks has nearly the same multipliers,
 //! slopes and horizon, and nearly all the passes are made on it. A finer model may follow. Newton's
-//! method then needs only two or three passes on the real problem.
+//! method then needs only one to three passes on the real problem.
 
 use super::dual::Dual;
 use super::horizon::{later_horizons, rounded_up};
@@ -11,7 +11,7 @@ use super::precision::PASSES;
 use crate::design::problem::goal::Goal;
 use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
-use crate::design::problem::{Problem, Request};
+use crate::design::problem::{Multipliers, Problem, Request};
 use crate::error::Result;
 use crate::model::clock::Clock;
 use crate::model::counts::Counts;
@@ -139,10 +139,25 @@ fn refine(problem: &Problem, dual: Dual) -> Result<Dual> {
     for counts in counts.map(Some).into_iter().chain([None]) {
         let model = Coarse::of(problem, &problem.schedule, counts, FINER.factor);
         if let Some(finer) = model.problem(problem, FINER.saving) {
-            return dual.moved_to(&finer);
+            let mut found = dual.moved_to(&finer)?;
+            if problem.targets.accuracy().is_smooth && found.settled.is_some() {
+                let margin = problem.settings.tolerance(PASSES * work(problem)) / 2.0;
+                extrapolate(&mut found.centre, &dual.centre, margin);
+            }
+            return Ok(found);
         }
     }
     Ok(dual)
+}
+
+/// Moves the `finer` model's prices to those for a look at every moment. Their logarithms are off
+/// in proportion to that of the factor between looks (Richardson's extrapolation). The errors aim
+/// a `margin` under their targets, so that the first real pass can be the last.
+fn extrapolate(finer: &mut Multipliers, first: &Multipliers, margin: f64) {
+    let power = FINER.factor.ln() / (FIRST.factor / FINER.factor).ln();
+    for (price, rough) in finer.prices.iter_mut().zip(&first.prices) {
+        *price *= (*price / rough).clamp(0.5, 2.0).powf(power) * (1.0 + margin);
+    }
 }
 
 #[cfg(test)]

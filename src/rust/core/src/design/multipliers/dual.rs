@@ -29,6 +29,13 @@ pub(super) enum Coordinate {
 /// For each coordinate along which they are known, the slopes of all the residuals.
 pub(super) type Jacobian = BTreeMap<Coordinate, Array1<f64>>;
 
+/// A lower bound for the tests that ignore the windows, and the multipliers that prove it.
+#[derive(Clone)]
+pub(crate) struct OpenBound {
+    pub at: Multipliers,
+    pub value: f64,
+}
+
 /// The best point so far, and the tests that bound the dual function around it.
 pub(crate) struct Dual {
     pub centre: Multipliers,
@@ -38,6 +45,8 @@ pub(crate) struct Dual {
     pub level: f64,
     /// The test at the centre, if it is known to meet the targets with next to nothing to spare.
     pub settled: Option<Rule>,
+    /// Such a bound on the problem's schedule, if the search came by one.
+    pub open_bound: Option<OpenBound>,
     pub(super) trials: Vec<Trial>,
     /// What Newton's method last knew of the slopes at the centre.
     pub(super) jacobian: Jacobian,
@@ -50,6 +59,7 @@ impl Dual {
             value: f64::NEG_INFINITY,
             level: 1.0,
             settled: None,
+            open_bound: None,
             trials: Vec::new(),
             jacobian: Jacobian::new(),
         }
@@ -63,6 +73,11 @@ impl Dual {
     /// The share of the objective that the search may give up, for the work that its passes take.
     pub fn tolerance(&self, problem: &Problem) -> f64 {
         problem.settings.tolerance(PASSES * self.visit_steps())
+    }
+
+    /// Whether the gap from an objective to the bound could repay so many more passes.
+    pub fn could_repay(&self, problem: &Problem, objective: f64, passes: f64) -> bool {
+        objective - self.value > self.worth_of(problem, passes * self.visit_steps())
     }
 
     /// The least rise of the bound that repays this many steps of work.

@@ -29,7 +29,7 @@ mod precision;
 pub(crate) mod raise;
 mod rprop;
 
-pub(crate) use dual::{Dual, LEAST_EXCESS};
+pub(crate) use dual::{Dual, OpenBound, LEAST_EXCESS};
 
 use super::problem::{Multipliers, Problem};
 use crate::error::Result;
@@ -38,6 +38,7 @@ use crate::rule::schedule::Schedule;
 /// Solves the dual on as much of `whole` as helps, which becomes the problem's schedule.
 pub(crate) fn solve_within(problem: &mut Problem, whole: &Schedule) -> Result<Dual> {
     match coarse::solve(problem, whole)? {
+        Some(dual) if problem.targets.accuracy().is_smooth => dual.moved_from_model(problem),
         Some(dual) => dual.moved_to(problem),
         None => horizon::solve_directly(problem, whole),
     }

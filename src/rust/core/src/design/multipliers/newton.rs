@@ -201,12 +201,13 @@ fn update(jacobian: &mut Jacobian, steps: &Steps, mut change: Array1<f64>) {
 }
 
 /// Moves the centre to the optimum, with its errors just within the targets, and returns whether
-/// that succeeded. If not, the centre is the best point on the way.
-pub(super) fn converge(problem: &Problem, dual: &mut Dual) -> Result<bool> {
+/// that succeeded. If not, the centre is the best point on the way. The `first` trial, at the
+/// centre, may be known.
+pub(super) fn converge(problem: &Problem, dual: &mut Dual, first: Option<Tried>) -> Result<bool> {
     if dual.refutes(problem) {
         return Ok(false);
     }
-    let first = problem.trial(&dual.centre)?;
+    let first = first.map_or_else(|| problem.trial(&dual.centre), Ok)?;
     let Some(precision) = Precision::of(problem, &first.trial) else {
         dual.record(&dual.centre.clone(), first.trial);
         return Ok(false);
@@ -301,7 +302,7 @@ mod tests {
             43,
         );
         let mut dual = Dual::near(&problem, problem.first_guess()).unwrap();
-        assert!(converge(&problem, &mut dual).unwrap());
+        assert!(converge(&problem, &mut dual, None).unwrap());
         let ratios = problem.trial(&dual.centre).unwrap().trial.ratios;
         assert!(ratios.iter().all(|ratio| (1.0 - 1e-5..1.0 - 4e-7).contains(ratio)), "{ratios:?}");
     }

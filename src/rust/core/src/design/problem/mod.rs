@@ -268,10 +268,14 @@ impl<'a> Problem<'a> {
     pub fn bound(&self, at: &Multipliers, schedule: &Schedule) -> Result<f64> {
         let LeastParts { ess, chances } =
             least_parts(&self.lagrangian(at), schedule, self.runtime)?;
-        let ratios = self.targets.ratios(&chances);
+        Ok(self.bound_of(at, ess, &self.targets.ratios(&chances)))
+    }
+
+    /// That bound, from the weighted `ess` and the `ratios` of the test that attains it.
+    pub fn bound_of(&self, at: &Multipliers, ess: f64, ratios: &[f64]) -> f64 {
         let slack = self.targets.accuracy().bound_slack;
         let charges =
             ratios.iter().zip(&at.prices).map(|(r, price)| price * (r * (1.0 - slack) - MET));
-        Ok(ess * (1.0 - slack) + charges.sum::<f64>())
+        ess * (1.0 - slack) + charges.sum::<f64>()
     }
 }

@@ -82,6 +82,21 @@ impl Targets {
         })
     }
 
+    /// The targets with each one for a pair of neighbours covering the hypotheses beyond them too.
+    pub(crate) fn with_distant_pairs_merged(&self) -> Self {
+        let rank = |j: usize| self.order.rank(j as u8 + 1);
+        self.changed(|target| {
+            let (below, above) = self.order.hypotheses.split_at(rank(target.truth));
+            let beyond = match target.accepted.map(rank) {
+                Some(other) if other + 1 == below.len() => below,
+                Some(other) if other == below.len() + 1 => &above[1..],
+                _ => &[],
+            };
+            let covered = beyond.iter().fold(target.covered, |covered, j| covered | 2 << j);
+            Some(Target { covered, ..*target })
+        })
+    }
+
     /// The targets with those for pairs that are no neighbours multiplied by a factor.
     pub(crate) fn with_distant_pairs_scaled(&self, factor: f64) -> Self {
         let rank = |j: usize| self.order.rank(j as u8 + 1);
