@@ -3,6 +3,7 @@
 
 use crate::design::certificate::Certified;
 use crate::design::problem::accuracy::ROUNDING;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Result};
 
@@ -13,21 +14,28 @@ const TOLERANCE: f64 = 1e-3;
 /// attained. With many looks nearly all can, so the tries are limited.
 const LAST_TRIES: u32 = 8;
 
+/// The share of the usual steps for the searches that only ask whether a factor can be attained.
+const QUICK: f64 = 0.02;
+
 /// The test that `design` gives for the least factor, of 1 or more, on the targets of the
 /// hypotheses that are not protected, and that factor.
 pub(crate) fn with_least_raise(
     targets: &Targets,
     protected: &[bool],
-    design: impl Fn(&Targets) -> Result<Certified>,
+    settings: &Settings,
+    design: impl Fn(&Targets, &Settings) -> Result<Certified>,
 ) -> Result<(Certified, f64)> {
-    let first_error = match design(targets) {
+    let first_error = match design(targets, settings) {
         Err(error @ Error::Unmet { .. }) if protected.contains(&false) => error,
         outcome => return outcome.map(|test| (test, 1.0)),
     };
-    let attempt = |factor: f64| match design(&targets.raised(protected, factor)) {
+    let search = |factor: f64, settings| match design(&targets.raised(protected, factor), settings)
+    {
         Err(Error::Unmet { .. }) => Ok(None),
         outcome => outcome.map(|test| Some((test, factor))),
     };
+    let quick = &settings.with_steps_cut(QUICK);
+    let attempt = |factor: f64| search(factor, quick);
     let attained = |(best, _): &(Certified, f64)| {
         let free = targets.limits.iter().filter(|limit| !protected[limit.truth]);
         free.map(|limit| limit.worst_of(&best.test) / limit.alpha).fold(1.0, f64::max)
@@ -48,7 +56,7 @@ pub(crate) fn with_least_raise(
             None => break,
         }
     }
-    Ok(attempt(attained(&best))?.unwrap_or(best))
+    Ok(search(attained(&best), settings)?.unwrap_or(best))
 }
 
 #[cfg(test)]
@@ -65,14 +73,15 @@ mod tests {
     fn the_unprotected_error_is_the_least_that_the_protected_one_allows() {
         // Of three observations, only three successes are rare enough under 0.2.
         let targets = Targets::per_hypothesis(Hypotheses::points(&[0.2, 0.8]), &[0.05, 0.1]);
-        let design = |targets: &Targets| {
+        let design = |targets: &Targets, _: &Settings| {
             for_targets(
                 Request::new(targets, &Goal::Minimax, &Runtime::default()),
                 Some(&Schedule::Looks(vec![3])),
             )
         };
-        let (_, factor) = with_least_raise(&targets, &[true, false], design).unwrap();
+        let (_, factor) =
+            with_least_raise(&targets, &[true, false], &Settings::DEFAULT, design).unwrap();
         assert!((factor - (1.0 - 0.512) / 0.1).abs() < 1e-12, "{factor}");
-        assert!(with_least_raise(&targets, &[true, true], design).is_err());
+        assert!(with_least_raise(&targets, &[true, true], &Settings::DEFAULT, design).is_err());
     }
 }

@@ -5,6 +5,7 @@ use super::optimal::for_targets;
 use super::protect::with_least_raise;
 use crate::design::certificate::Certified;
 use crate::design::multipliers::horizon::first_that_works;
+use crate::design::problem::settings::Settings;
 use crate::design::problem::targets::Targets;
 use crate::design::problem::Request;
 use crate::error::{Error, Result};
@@ -19,10 +20,14 @@ pub fn replanned(
     looks: Schedule,
     protected: &[bool],
 ) -> Result<(Certified, f64)> {
-    let Request { targets, .. } = request;
+    let Request { targets, settings, .. } = request;
     let schedule = looks.after(kept.clone());
-    let design = |targets: &Targets| for_targets(Request { targets, ..request }, Some(&schedule));
-    match with_least_raise(targets, protected, |targets| following_the_data(targets, design)) {
+    let design = |targets: &Targets, settings: &Settings| {
+        following_the_data(targets, |targets| {
+            for_targets(Request { targets, settings, ..request }, Some(&schedule))
+        })
+    };
+    match with_least_raise(targets, protected, settings, design) {
         // The size of a fixed test, which is the usual advice, ignores what the kept rule has
         // spent.
         Err(Error::Unmet { horizon, proved, .. }) if kept.horizon() > 0 => {
