@@ -18,6 +18,9 @@ const QUICK: f64 = 0.01;
 /// The share by which the looks of the full search may beat the bound for those of the quick one.
 const BETTER_LOOKS: f64 = 0.01;
 
+/// A test within this share of the bound for its looks has jumps too small to leave room for luck.
+const SMALL_JUMPS: f64 = 1e-3;
+
 /// The better of a `found` test and those that `choose` gives for free looks. `design` gives the
 /// best test on given looks.
 pub(super) fn no_worse_than_free_looks(
@@ -28,7 +31,11 @@ pub(super) fn no_worse_than_free_looks(
     design: impl Fn(Request, &Schedule) -> Result<Certified>,
 ) -> Result<Certified> {
     let Request { targets, settings, runtime, .. } = request;
+    // The bounds for two rates are only a guide.
+    let has_small_jumps = matches!(targets.model().kind.solver(), SolverKind::Counts)
+        && found.objective < found.lower_bound * (1.0 + SMALL_JUMPS);
     let is_settled = found.covers == Covers::AllLooks
+        || has_small_jumps
         || matches!(targets.model().kind.solver(), SolverKind::Gaussian);
     if targets.terms.look_cost == 0.0 || is_settled {
         return Ok(found);
