@@ -73,8 +73,8 @@ check_alpha <- function(alpha, problem, call = caller_env()) {
 check_targets <- function(alpha, facts, call = caller_env()) {
   free <- is.matrix(alpha) & is.na(alpha) & !is.nan(alpha)
   needs <- paste("error rates from", facts$least_target, "to below 1")
-  ok <- free | (alpha >= facts$least_target & alpha < 1)
-  check_each(alpha, ok, needs, "alpha", call, percent_hint(alpha))
+  check_each(alpha, free | (alpha > 0 & alpha < 1), needs, "alpha", call, percent_hint(alpha))
+  check_least_target(alpha, facts, "alpha", call)
   if (all(free)) {
     abort_about("alpha", "{.arg alpha} must set a target for at least one pair.", call)
   }

@@ -68,6 +68,7 @@ search_engine <- function(routine, problem, facts = NULL, call = caller_env()) {
   }
   schedule <- if (is.null(problem$looks)) "horizon" else "looks"
   work <- if (is.null(problem$horizon %||% problem$looks)) "theta" else schedule
+  work <- if (!is.null(problem$n_looks)) "n_looks" else work
   blame <- c(work = work, schedule = schedule, thresholds = "log_threshold", order = "after")
   are_fractions <- length(problem$looks) > 1 && max(problem$looks) <= 1
   facts <- c(facts, list(words = facts_of(problem), are_fractions = are_fractions))

@@ -97,6 +97,7 @@ abort_too_much_work <- function(steps, arg, call) {
      {rs_limits()$work}.",
     i = switch(arg,
       test = "Use a shorter test.",
+      n_looks = "Use fewer hypotheses in {.arg theta}, or a smaller {.arg n_looks}.",
       theta = "Use fewer hypotheses or a few {.arg looks}, move the hypotheses further apart, or
                accept larger errors.",
       "Make {.arg {arg}} smaller."
@@ -105,11 +106,13 @@ abort_too_much_work <- function(steps, arg, call) {
   ), call, "limit")
 }
 
-# Rounds up a horizon that works, at most to a whole number. More measurements never hurt, so three
-# digits will do. More exposure can push a count's error over its target, so that keeps six.
+# Rounds up a horizon that works, at most to a whole number, as patients are. More measurements
+# never hurt, so three digits will do. More exposure can push a count's error over its target, so
+# that keeps six.
 rounded_horizon <- function(size, facts) {
   digits <- if (facts$exposures) 6 else 3
-  unit <- if (facts$whole_looks) 1 else min(10^(floor(log10(size)) + 1 - digits), 1)
+  is_whole <- facts$whole_looks || facts$two_arms
+  unit <- if (is_whole) 1 else min(10^(floor(log10(size)) + 1 - digits), 1)
   # Twelve digits drop the rounding errors of the division and the product.
   size <- signif(ceiling(signif(size / unit, 12)) * unit, 12)
   is_double <- facts$exposures || isTRUE(size != trunc(size) || size > .Machine$integer.max)

@@ -26,7 +26,7 @@
 #' | Looks of a table for measurements or a rule on z | 50,000 |
 #' | Replications (`nMC`) | 1,000,000,000 |
 #' | Smallest error target | 1e-100 |
-#' | Work in one pass | 3e10 steps |
+#' | Work in one pass | 3e10 steps, or with `n_looks` 3e8 |
 #'
 #' The other [models] have further limits:
 #'
@@ -47,7 +47,8 @@
 #'
 #' For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 #' simulated observation, or about as much arithmetic. A search makes some tens of passes, or
-#' hundreds with many targets.
+#' hundreds with many targets or with `n_looks`. Near the limits it can take many minutes, and
+#' Ctrl-C stops it.
 #'
 #' Only cells in which sampling can go on count as work. When each pair of neighbouring
 #' hypotheses has an ESS point at or beyond each of its ends, as with the default
@@ -92,6 +93,17 @@ check_limit <- function(size, limit, what, arg, call) {
       "{.arg {arg}} asks for {format_count(size)} {what}, and the limit is {format_count(limit)}.",
       i = "Make {.arg {arg}} smaller. See {.code ?limits}."
     ), call, "limit")
+  }
+}
+
+# Scripts may catch this as a bad argument too.
+check_least_target <- function(targets, facts, arg, call) {
+  if (any(targets < facts$least_target, na.rm = TRUE)) {
+    abort_about(arg, c(
+      "{.arg {arg}} holds {min(targets, na.rm = TRUE)}, and the limit for such data is
+       {facts$least_target}.",
+      i = "Make {.arg {arg}} larger. See {.code ?limits}."
+    ), call, c("limit", "argument"))
   }
 }
 

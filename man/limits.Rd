@@ -31,7 +31,7 @@ A problem beyond one of these limits is refused at once, with an error of class
    Looks of a table for measurements or a rule on z \tab 50,000 \cr
    Replications (\code{nMC}) \tab 1,000,000,000 \cr
    Smallest error target \tab 1e-100 \cr
-   Work in one pass \tab 3e10 steps \cr
+   Work in one pass \tab 3e10 steps, or with \code{n_looks} 3e8 \cr
 }
 
 
@@ -55,7 +55,8 @@ deviations. Where a problem is refused, give fewer \code{looks}.
 
 For Bernoulli data, a step is one cell of the triangle of sample sizes and successes, one
 simulated observation, or about as much arithmetic. A search makes some tens of passes, or
-hundreds with many targets.
+hundreds with many targets or with \code{n_looks}. Near the limits it can take many minutes, and
+Ctrl-C stops it.
 
 Only cells in which sampling can go on count as work. When each pair of neighbouring
 hypotheses has an ESS point at or beyond each of its ends, as with the default

@@ -64,3 +64,16 @@ test_that("too many hypotheses or looks for measurements are refused before any 
   expect_identical(design_optimal(0:30, 0.1, n_looks = 1, model = model)$max_n, 11L)
   expect_refusal(design_msprt(c(0, 0.008), log_threshold = 3, model = model), "theta", "limit")
 })
+
+test_that("a refusal names the argument that would help", {
+  many <- refusal_words(design_optimal(1:60, 0.1, n_looks = 15, model = model_poisson()),
+                        "n_looks", "limit")
+  expect_match(many, "fewer hypotheses in `theta`")
+  rates <- function(...) design_optimal(c(0, 0.1), ..., model = model_two_proportions(0.2))
+  expect_refusal(rates(c(1e-8, 0.2), n_looks = 3), "alpha", "limit")
+  expect_refusal(rates(0.1, n_looks = 3, min_n = 1e10), "min_n", "limit")
+  expect_equal(rates(0.1, n_looks = 3, min_n = 1e8)$max_n, 1e8)
+  few <- expect_refusal(design_optimal(c(0, 3), c(0.025, 0.2), looks = c(2.5, 5.5),
+                                       model = model_two_means(2)), "looks", "unmet")
+  expect_identical(few$horizon, 17L)
+})

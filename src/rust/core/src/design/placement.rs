@@ -15,6 +15,7 @@ use super::problem::look_counts::LookCounts;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::induction::Lagrangian;
+use crate::limits;
 use crate::rule::schedule::Schedule;
 use crate::runtime::{Runtime, Task};
 
@@ -29,6 +30,9 @@ const SHRINK: f64 = 0.8;
 /// The last look starts this far above its least, for each factor of e in the number of looks.
 /// At its least the targets can only just be met, and the multipliers are huge.
 const FIRST_INFLATION: f64 = 0.22;
+
+/// Choosing the looks takes up to this many times the passes of a design on given ones.
+const MORE_PASSES: f64 = 100.0;
 
 /// Up to this size, one more observation is so large a step that a look may be able to take it only
 /// together with its neighbours.
@@ -112,6 +116,8 @@ pub(super) fn place(problem: &mut Problem, counts: &LookCounts, limit: u32) -> R
     let (mut looks, ends) = (evenly_spaced(problem, counts, limit), ends(problem, counts, limit));
     problem.schedule = counts.schedule(looks.clone());
     problem.check_work(&problem.schedule)?;
+    let pass = problem.lagrangian(&problem.first_guess()).work(&problem.schedule);
+    limits::check_work(MORE_PASSES * pass)?;
     let mut dual = Dual::near(problem, problem.first_guess())?;
     let last = f64::from(problem.schedule.horizon());
     let mut step = FIRST_STEP * last;

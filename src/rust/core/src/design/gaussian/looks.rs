@@ -23,11 +23,11 @@ const GRID_STEPS: f64 = 300.0;
 /// The sample sizes that may be looks, and the last stage among them: round numbers up to a
 /// `horizon`, and that itself.
 fn grid(targets: &Targets, horizon: Option<f64>) -> Result<(Clock, u32)> {
-    let Targets { hypotheses, .. } = targets;
+    let Targets { hypotheses, terms, .. } = targets;
     let block = hypotheses.model.family().block();
     let most = block.map_or(hypotheses.longest().into(), |_| limits::TWO_ARMS);
-    // A test takes about one over the least distance.
-    let size = hypotheses.least_distance().recip();
+    // A test takes about one over the least distance, unless it must wait for longer.
+    let size = terms.min_n.iter().fold(hypotheses.least_distance().recip(), |a, &b| a.max(b));
     if size > 10.0 * most {
         return Err(Error::TooLong(Excess::Size(most)));
     }
