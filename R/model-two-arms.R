@@ -57,7 +57,9 @@
 #' These figures are *exact*, from the two binomial distributions, up to 1,000 patients an arm and
 #' beyond that wherever it is quick. In a larger test each look by itself is still exact, and the
 #' normal approximation only joins the looks. The true type I error is then at most 1.005 times its
-#' target, and the power is within 0.002. The field `exact` and printing say which was used.
+#' target, and the power is within 0.002. The field `exact` and printing say which was used. A
+#' study with far more analyses than its exact plan changes to the second way when the first gets
+#' slow.
 #'
 #' The p-value against the null is found in the same way, at the worst control rate, so it agrees
 #' with the verdict. The interval rests on the normal approximation, shifted to agree with that

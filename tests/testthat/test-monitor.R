@@ -150,3 +150,17 @@ test_that("a run's test has its power at the real shares of the arms", {
   later <- monitor_test(plan, rbind(data, c(120, 140, 3)))
   expect_identical(later$analyses[1, ], run$analyses)
 })
+
+test_that("an exact plan with very many analyses turns to corrected figures, and keeps its past", {
+  skip_on_cran()
+  plan <- design_optimal(c(0, 0.02), c(0.025, 0.2), looks = 1:3 * 3000,
+                         model = model_two_proportions(0.1))
+  n <- 1:120 * 30
+  data <- data.frame(n_control = n, n_treated = n, events_control = round(0.1 * n),
+                     events_treated = round(0.113 * n))
+  runs <- lapply(c(10, 120), function(rows) monitor_test(plan, data[1:rows, ]))
+  expect_identical(c(plan$exact, runs[[1]]$test$exact, runs[[2]]$test$exact), c(TRUE, TRUE, FALSE))
+  first <- lapply(runs, function(run) boundaries(run$test, "wide")[1:10, ])
+  expect_identical(first[[2]], first[[1]])
+  expect_lte(runs[[2]]$test$error_rate[[1]], 0.025)
+})

@@ -54,6 +54,12 @@ pub(super) struct Continuing {
     pub nodes: Vec<Nodes>,
 }
 
+impl Continuing {
+    pub fn start() -> Self {
+        Self { size: 0.0, nodes: vec![Nodes::start()] }
+    }
+}
+
 /// The looks of a rule as far as sampling can reach, and their stops.
 fn reachable_looks(
     rule: &Rule,
@@ -249,20 +255,21 @@ impl Flow {
     }
 }
 
-/// The totals that go on from the last look before the horizon, as far as they
-/// matter between two values of `theta`.
+/// The totals that go on from the last look before the horizon, as far as they matter between two
+/// values of `theta`. Those of an earlier look are `known`.
 pub(super) fn going_on_to_the_end(
     rule: &Rule,
     model: &Model,
     walk: &dyn Walk,
     (low, high): (f64, f64),
+    known: Continuing,
     runtime: &Runtime,
 ) -> Result<Continuing> {
     let (mut looks, _) = reachable_looks(rule, model, runtime)?;
     keep_bulk(&mut looks, rule.horizon(), model, (low, high));
     check_work(&looks, model, walk, high)?;
-    let start = Continuing { size: 0.0, nodes: vec![Nodes::start()] };
-    carry_through(&looks, start, model, walk, runtime)
+    looks.retain(|look| look.spacing.size > known.size);
+    carry_through(&looks, known, model, walk, runtime)
 }
 
 /// Keeps the looks before a stage, and of their totals the bulk.

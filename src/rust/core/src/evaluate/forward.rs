@@ -47,6 +47,13 @@ pub(crate) enum ForwardPass<'a> {
     CountShares(CountShares<'a>),
 }
 
+/// Where a pass stands, apart from its setup.
+#[derive(Clone)]
+pub(crate) enum Position {
+    Paths(Paths),
+    CountShares { size: f64, first: u32, values: Vec<f64> },
+}
+
 /// Some values of `theta`, with what every pass needs of them.
 pub(crate) struct ForwardSetup<'a> {
     model: &'a Model,
@@ -87,28 +94,43 @@ impl<'a> ForwardSetup<'a> {
 
     /// The start of a pass.
     pub fn start(&self) -> ForwardPass<'_> {
-        let Self { model, coverage, .. } = *self;
-        match self.data {
-            Discrete::Draws(_) => {
-                ForwardPass::Paths(Paths::from_cell(0, 0, self.horizon), &self.likelihoods)
-            }
-            Discrete::Counts(counts) => {
-                let theta = &self.theta;
+        self.resume(match self.data {
+            Discrete::Draws(_) => Position::Paths(Paths::from_cell(0, 0, self.horizon)),
+            Discrete::Counts(_) => Position::CountShares { size: 0.0, first: 0, values: vec![1.0] },
+        })
+    }
+
+    /// A pass that goes on from where one with the same setup stood.
+    pub fn resume(&self, position: Position) -> ForwardPass<'_> {
+        let Self { model, coverage, ref theta, .. } = *self;
+        match (position, self.data) {
+            (Position::Paths(paths), _) => ForwardPass::Paths(paths, &self.likelihoods),
+            (Position::CountShares { size, first, values }, Discrete::Counts(counts)) => {
                 ForwardPass::CountShares(CountShares {
                     counts,
                     model,
                     theta,
                     coverage,
-                    size: 0.0,
-                    first: 0,
-                    values: vec![1.0],
+                    size,
+                    first,
+                    values,
                 })
             }
+            (Position::CountShares { .. }, Discrete::Draws(_)) => unreachable!("draws have paths"),
         }
     }
 }
 
 impl ForwardPass<'_> {
+    pub fn position(&self) -> Position {
+        match *self {
+            Self::Paths(ref paths, _) => Position::Paths(paths.clone()),
+            Self::CountShares(CountShares { size, first, ref values, .. }) => {
+                Position::CountShares { size, first, values: values.clone() }
+            }
+        }
+    }
+
     /// Samples on to stage `n`. Only the cells that are `wanted` need be followed there.
     #[inline]
     pub fn advance_to(

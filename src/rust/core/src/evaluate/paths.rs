@@ -29,6 +29,7 @@ fn jump_is_faster(gap: u32, cells: usize) -> bool {
 }
 
 /// The counts in the live cells of one stage.
+#[derive(Clone)]
 pub(crate) struct Paths {
     stage: u32,
     pub reach: Reach,

@@ -4,6 +4,10 @@ use super::layer::{Coverage, Layer};
 use super::normal::plain_edge;
 use super::score::TIE;
 use super::{Model, Totals};
+use crate::numeric::block_sums::BlockSums;
+use crate::numeric::kernel::{each, Kernel};
+use crate::numeric::lanewise::normal_between_each;
+use crate::numeric::quadrature::{Panel, POINTS};
 use crate::numeric::skewed::Skewed;
 use crate::numeric::special::normal_between;
 use crate::numeric::tail_sums::TailSums;
@@ -26,19 +30,43 @@ pub(crate) fn z_bin(thousandths: f64) -> u32 {
     ((place + f64::from(Z_BINS / 2)) as u32).min(Z_BINS - 1)
 }
 
-/// Distributions of one `shape`: each mean with its chance.
+/// Distributions of one `shape`: each mean, in rising order, with its chance.
+#[derive(Clone)]
 pub(crate) struct Mixture {
     pub shape: Skewed,
     pub parts: Vec<(f64, f64)>,
 }
 
 impl Mixture {
+    /// A skewed shape is no better than its tails beyond this score.
+    const FURTHEST: f64 = 8.0;
+
     #[inline]
     pub fn between(&self, from: f64, to: f64) -> f64 {
         let part = |&(mean, chance): &(f64, f64)| {
             chance * normal_between(self.shape.score(from - mean), self.shape.score(to - mean))
         };
-        self.parts.iter().map(part).sum()
+        if self.shape.is_normal() {
+            let panels = self.parts.chunks_exact(POINTS);
+            let rest: f64 = panels.remainder().iter().map(part).sum();
+            return rest + panels.map(|panel| self.panel_between(panel, from, to)).sum::<f64>();
+        }
+        let [down, up] = [-Self::FURTHEST, Self::FURTHEST].map(|score| self.shape.value(score));
+        let near_part = |one @ &(mean, chance): &(f64, f64)| match (from - mean, to - mean) {
+            (start, end) if start > up || end < down => 0.0,
+            (start, end) if start < down && end > up => chance,
+            _ => part(one),
+        };
+        self.parts.iter().map(near_part).sum()
+    }
+
+    fn panel_between(&self, parts: &[(f64, f64)], from: f64, to: f64) -> f64 {
+        let scale = self.shape.deviation.recip();
+        let chances: Panel = Kernel::fastest().run(
+            #[inline(always)]
+            || normal_between_each(from * scale, to * scale, each(|i| parts[i].0 * scale)),
+        );
+        chances.iter().zip(parts).map(|(chance, part)| chance * part.1).sum()
     }
 }
 
@@ -71,7 +99,7 @@ pub(crate) enum LookDistribution {
     /// thousandths.
     Scores {
         size: f64,
-        tails: TailSums,
+        bins: BlockSums,
     },
 }
 
@@ -119,12 +147,12 @@ impl LookDistribution {
                 let total = |cut: u64| along(knots, plain_edge(size, cut as f64) / size.sqrt());
                 mixture.between(total(from), total(to))
             }
-            Self::Scores { size, ref tails } => {
+            Self::Scores { size, ref bins } => {
                 let bin = |cut: u64, is_up: bool| {
                     z_bin(thousandths(plain_edge(size, cut as f64) / size.sqrt(), is_up))
                 };
-                let first = u64::from(bin(from, true));
-                tails.between(first, first.max(u64::from(bin(to, false)) + 1))
+                let first = bin(from, true) as usize;
+                bins.between(first, first.max(bin(to, false) as usize + 1))
             }
         }
     }

@@ -55,7 +55,23 @@ fn restricted_to_ratio(rates: [f64; 2], sizes: [f64; 2], null: f64) -> [f64; 2] 
     [control, (null * control).min(1.0)]
 }
 
+/// The score against no effect, which is the same for both contrasts and takes one division.
+#[inline]
+pub(super) fn pooled_score(events: [f64; 2], sizes: [f64; 2]) -> f64 {
+    let (all, patients) = (events[0] + events[1], sizes[0] + sizes[1]);
+    let variance = sizes[0] * sizes[1] * all * (patients - all);
+    match variance {
+        0.0 => 0.0,
+        _ => (events[1] * sizes[0] - events[0] * sizes[1]) * (patients / variance).sqrt(),
+    }
+}
+
 impl Contrast {
+    #[inline]
+    pub(super) fn is_no_effect(self, theta: f64) -> bool {
+        theta == if self == Self::Ratio { 1.0 } else { 0.0 }
+    }
+
     /// The rates of both arms, from the control rate and `theta`.
     pub fn rates(self, control: f64, theta: f64) -> [f64; 2] {
         let treated = match self {

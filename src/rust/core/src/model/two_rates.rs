@@ -6,7 +6,7 @@
 
 use super::allocation::Allocation;
 use super::normal::Normal;
-use super::score::{Contrast, ScoreDrift};
+use super::score::{pooled_score, Contrast, ScoreDrift};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evaluation {
@@ -73,13 +73,15 @@ impl TwoRates {
     }
 
     /// The z statistic of some events. It is 0 while an arm is empty.
+    #[inline]
     pub fn z(&self, events: [u32; 2], arms: [u32; 2]) -> f64 {
-        let sizes = arms.map(f64::from);
-        let rates = [0, 1].map(|arm| f64::from(events[arm]) / sizes[arm]);
+        let (events, sizes) = (events.map(f64::from), arms.map(f64::from));
         if arms.contains(&0) {
-            0.0
-        } else {
-            self.contrast.score(rates, sizes, self.null)
+            return 0.0;
         }
+        if self.contrast.is_no_effect(self.null) {
+            return pooled_score(events, sizes);
+        }
+        self.contrast.score([events[0] / sizes[0], events[1] / sizes[1]], sizes, self.null)
     }
 }

@@ -20,14 +20,18 @@ pub(crate) fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
 }
 
 /// The sum of the products, as far as the shorter of the two goes.
-#[inline]
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the additions overlap.
     const SUMS: usize = 8;
     let length = a.len().min(b.len());
     let (a, b) = (a[..length].chunks_exact(SUMS), b[..length].chunks_exact(SUMS));
     let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
-    let sums = a.zip(b).fold([0.0; SUMS], |sums, (a, b)| each(|i| sums[i] + a[i] * b[i]));
+    // A fold would not be inlined into a kernel.
+    let mut sums = [0.0; SUMS];
+    for (a, b) in a.zip(b) {
+        sums = each(|i| sums[i] + a[i] * b[i]);
+    }
     sums.iter().sum::<f64>() + rest
 }
 

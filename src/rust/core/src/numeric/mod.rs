@@ -2,6 +2,7 @@
 
 pub mod band;
 pub(crate) mod bells;
+pub(crate) mod block_sums;
 pub(crate) mod chebyshev;
 pub(crate) mod convolution;
 pub mod kernel;

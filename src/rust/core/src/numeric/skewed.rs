@@ -27,10 +27,14 @@ impl Skewed {
         Self { deviation, skewness: 0.0 }
     }
 
+    pub fn is_normal(self) -> bool {
+        self.skewness == 0.0
+    }
+
     /// The normal score of a value, and the cube root that gives it.
     fn score_and_root(self, value: f64) -> (f64, f64) {
         let x = value / self.deviation;
-        if self.skewness == 0.0 || x.is_infinite() {
+        if self.is_normal() || x.is_infinite() {
             return (x, 1.0);
         }
         // 6 (root - 1) / skewness, written so that a small skewness loses no digits.

@@ -129,6 +129,29 @@ pub(crate) fn bisect(mut from: u64, mut to: u64, mut holds: impl FnMut(u64) -> b
     from
 }
 
+/// The result of [`bisect`] for the condition that a falling `excess` is not positive, in few tries
+/// if that is smooth. Between two finite values it takes secants, by the Illinois method.
+pub(crate) fn bisect_smooth(mut from: u64, mut to: u64, excess: impl Fn(u64) -> f64) -> u64 {
+    /// A function that needs more moves in jumps.
+    const MOST_SECANTS: u32 = 16;
+    // The excess before `from` and that at `to`.
+    let (mut ends, mut latest, mut secants) = ([f64::INFINITY, f64::NEG_INFINITY], 2, 0);
+    while from < to {
+        let mut middle = from + (to - from) / 2;
+        if (ends[0] - ends[1]).is_finite() && secants < MOST_SECANTS {
+            let share = ends[0] / (ends[0] - ends[1]);
+            (middle, secants) = (from + (share * (to - from) as f64) as u64, secants + 1);
+        }
+        let middle = middle.min(to - 1);
+        let value = excess(middle);
+        let side = usize::from(value <= 0.0);
+        (from, to) = if side == 1 { (from, middle) } else { (middle + 1, to) };
+        ends[1 - side] *= if side == latest && secants > 0 { 0.5 } else { 1.0 };
+        (ends[side], latest) = (value, side);
+    }
+    from
+}
+
 /// The result of [`bisect`], in few tries if it is near a `guess`: the steps from there double.
 #[inline]
 pub(crate) fn bisect_near(from: u64, to: u64, guess: u64, holds: impl Fn(u64) -> bool) -> u64 {
@@ -148,6 +171,18 @@ pub(crate) fn bisect_near(from: u64, to: u64, guess: u64, holds: impl Fn(u64) ->
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn secants_find_the_same_number_in_fewer_tries() {
+        let (tries, to) = (std::cell::Cell::new(0), 1 << 32);
+        let bell = |x: u64| 4.0 - (x as f64 / 1e9).powi(2);
+        let counted = |x: u64| (tries.set(tries.get() + 1), bell(x)).1;
+        assert_eq!(bisect_smooth(0, to, counted), 2_000_000_000);
+        assert!(tries.get() < 14, "{}", tries.get());
+        for first in [0, 7, 12_345, to] {
+            assert_eq!(bisect_smooth(0, to, |x| if x < first { 1e-3 } else { -9.0 }), first);
+        }
+    }
 
     #[test]
     fn any_guess_leads_to_the_first_number_that_holds() {

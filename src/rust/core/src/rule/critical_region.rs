@@ -1,9 +1,8 @@
 //! The totals of a look that are rare under some value of `theta`, as a p-value measures that.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::model::look_distribution::LookDistribution;
 use crate::model::Model;
@@ -33,7 +32,7 @@ struct Key {
 
 /// The ends of the regions that have been found. Each takes a sum over the likely totals.
 #[derive(Clone, Debug, Default)]
-pub(super) struct KnownRegions(Rc<RefCell<HashMap<Key, u32>>>);
+pub(super) struct KnownRegions(Arc<Mutex<HashMap<Key, u32>>>);
 
 impl KnownRegions {
     /// The cells of stage `n` in a region.
@@ -56,7 +55,8 @@ impl KnownRegions {
             theta: theta.to_bits(),
             level: level.to_bits(),
         };
-        let cut = *self.0.borrow_mut().entry(key).or_insert_with(find);
+        let cut =
+            *self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(find);
         if is_above {
             cut..end
         } else {

@@ -17,6 +17,7 @@ pub(crate) fn push_cells(ranges: &mut Vec<Range<u32>>, cells: Range<u32>) {
 }
 
 /// The cells of one stage in which sampling may still be going on.
+#[derive(Clone)]
 pub(crate) struct Reach {
     support: Support,
     pub live: Vec<Range<u32>>,

@@ -11,9 +11,8 @@
 //! a search may keep some decisions. With either, a decision passes from the children to the cell
 //! only between looks that are treated alike.
 
-use std::cell::RefCell;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::critical_region::{CriticalRegion, KnownRegions};
 use super::orderly::Order;
@@ -43,12 +42,12 @@ struct Rivals {
     higher: f64,
     lower: f64,
     /// By stage, the cells that have been found to part them. Each takes a search.
-    known: Rc<RefCell<Vec<Option<u32>>>>,
+    known: Arc<Mutex<Vec<Option<u32>>>>,
 }
 
 impl Rivals {
     fn crossing(&self, model: &Model, n: u32, threshold: f64) -> u32 {
-        let mut known = self.known.borrow_mut();
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let length = known.len().max(n as usize + 1);
         known.resize(length, None);
         *known[n as usize]
@@ -90,7 +89,7 @@ impl Windows {
             let rivals = other(2).map(|far| {
                 let (a, b) =
                     (hypotheses.facing(hypothesis, far), hypotheses.facing(far, hypothesis));
-                Rivals { higher: a.max(b), lower: a.min(b), known: Rc::default() }
+                Rivals { higher: a.max(b), lower: a.min(b), known: Arc::default() }
             });
             match rivals
                 .as_ref()

@@ -1,28 +1,33 @@
 //! The points at which a look's cut-offs are set against the targets. For two rates, the null has
 //! one at each control rate of a grid, besides the planned rate.
 
+use std::ops::Range;
+
 use ndarray::Array2;
 
 use super::targets::Targets;
 use crate::error::Result;
-use crate::evaluate::last_look::last_look_distributions;
+use crate::evaluate::last_look::GrowingPass;
 use crate::evaluate::stops::Stops;
 use crate::evaluate::two_rates::range::{grid, spread_over};
-use crate::evaluate::two_rates::{Equivalents, ZRule};
+use crate::evaluate::two_rates::{GrowingZPass, ZRule, CORRECTED_STEPS};
 use crate::model::look_distribution::LookDistribution;
 use crate::model::two_rates::Evaluation;
 use crate::model::Model;
 use crate::rule::Rule;
 use crate::runtime::Runtime;
 
-/// Corrected errors change slowly with the control rate, but for ripples. A few steps follow them.
-const CORRECTED_STEPS: usize = 4;
-
 pub(crate) struct Points {
     pub targets: Targets,
     /// The control rates of the last points.
     controls: Vec<f64>,
-    known: Equivalents,
+}
+
+/// The forward passes for the points, each at the place of its first.
+pub(crate) struct Passes {
+    plain: Vec<GrowingPass>,
+    two_rates: Vec<GrowingZPass>,
+    on_grid: GrowingZPass,
 }
 
 impl Points {
@@ -38,7 +43,7 @@ impl Points {
                 all.add_point(usize::from(two.null_decision) - 1, two.null);
             }
         }
-        Self { targets: all, controls, known: Equivalents::default() }
+        Self { targets: all, controls }
     }
 
     /// The points that are not on the grid.
@@ -47,48 +52,65 @@ impl Points {
     }
 
     /// Something of a rule at each point. It is of the rule with its futility overruled, up to
-    /// stage `last`, where the point's errors count so.
+    /// stage `last`, where the point's errors count so. `plain` gives it for some of the
+    /// points that are not on the grid.
     fn at_each<T>(
         &self,
         (rule, last): (&Rule, u32),
-        plain: impl Fn(&Rule, &[f64]) -> Result<Vec<T>>,
-        on_grid: impl Fn(&Rule) -> Result<Vec<T>>,
+        mut plain: impl FnMut(&Rule, Range<usize>) -> Result<Vec<T>>,
+        on_grid: impl FnOnce(&Rule) -> Result<Vec<T>>,
     ) -> Result<Vec<T>> {
-        let (mut all, overruled) = (plain(rule, self.plain())?, self.targets.overruled(rule, last));
-        for point in (0..all.len()).filter(|&point| self.targets.is_overruled_at(point)) {
-            let theta = [self.targets.points[point]];
-            all.splice(point..=point, plain(overruled.as_ref().unwrap_or(rule), &theta)?);
+        let (overruled, mut all) = (self.targets.overruled(rule, last), Vec::new());
+        let points: Vec<usize> = (0..self.plain().len()).collect();
+        let is_overruled = |point: usize| self.targets.is_overruled_at(point);
+        let overruled = overruled.as_ref().unwrap_or(rule);
+        for run in points.chunk_by(|&a, &b| is_overruled(a) == is_overruled(b)) {
+            let rule = if is_overruled(run[0]) { overruled } else { rule };
+            all.extend(plain(rule, run[0]..run[0] + run.len())?);
         }
-        all.extend(on_grid(overruled.as_ref().unwrap_or(rule))?);
+        all.extend(on_grid(overruled)?);
         Ok(all)
     }
 
-    /// The chances of arriving at the last stage of a rule.
+    /// The start of the passes over a rule that will grow to this many stages.
+    pub fn passes(&self, horizon: u32) -> Passes {
+        Passes {
+            plain: self.plain().iter().map(|_| GrowingPass::up_to(horizon)).collect(),
+            two_rates: self.plain().iter().map(|_| GrowingZPass::new()).collect(),
+            on_grid: GrowingZPass::new(),
+        }
+    }
+
+    /// The chances of arriving at the last stage of a rule, which some `passes` have followed so
+    /// far.
     pub fn arriving(
         &self,
         rule: &Rule,
         model: &Model,
+        passes: &mut Passes,
         runtime: &Runtime,
     ) -> Result<Vec<LookDistribution>> {
-        let at_rates = |rule: &Rule, controls: &[f64], theta: f64| {
-            let Some(two) = model.kind.real_arms() else {
-                return Ok(Vec::new());
+        let (ends, theta) = ((rule, rule.horizon()), self.plain());
+        let Some(two) = model.kind.real_arms() else {
+            let plain = |rule: &Rule, points: Range<usize>| {
+                let (pass, negligible) =
+                    (&mut passes.plain[points.start], self.targets.negligible());
+                pass.distributions(rule, model, &theta[points], negligible, runtime)
             };
-            ZRule::of(rule, model, two).0.last_look_distributions(
-                controls,
-                theta,
-                &self.known,
-                runtime,
-            )
+            return self.at_each(ends, plain, |_| Ok(Vec::new()));
         };
-        let plain = |rule: &Rule, theta: &[f64]| match model.kind.real_arms() {
-            Some(two) => {
-                theta.iter().map(|&at| Ok(at_rates(rule, &[two.control], at)?.remove(0))).collect()
-            }
-            None => last_look_distributions(rule, model, theta, self.targets.negligible(), runtime),
+        let plain = |rule: &Rule, points: Range<usize>| {
+            let rule = ZRule::of(rule, model, two).0;
+            let at = |point: usize| {
+                let pass = &mut passes.two_rates[point];
+                Ok(pass.distributions(&rule, &[two.control], theta[point], runtime)?.remove(0))
+            };
+            points.map(at).collect()
         };
-        let null = model.kind.real_arms().map_or(0.0, |two| two.null);
-        self.at_each((rule, rule.horizon()), plain, |rule| at_rates(rule, &self.controls, null))
+        self.at_each(ends, plain, |rule| {
+            let rule = ZRule::of(rule, model, two).0;
+            passes.on_grid.distributions(&rule, &self.controls, two.null, runtime)
+        })
     }
 
     /// The chance of stopping with each decision (column) after each of some stages, and up to the
@@ -101,7 +123,8 @@ impl Points {
         runtime: &Runtime,
     ) -> Result<Vec<Array2<f64>>> {
         let decisions = self.targets.count() + 1;
-        let plain = |rule: &Rule, theta: &[f64]| {
+        let plain = |rule: &Rule, points: Range<usize>| {
+            let theta = &self.plain()[points];
             Stops::of(rule, model, runtime)?
                 .at_each(theta, runtime, |stops, at| stops.stopping_by(at, ends, decisions))
         };

@@ -45,8 +45,10 @@ fn exact_cutoffs(request: Request, two: &TwoRates, size: f64) -> Result<Option<R
         return Ok(None);
     }
     let points = Points::of(&targets, size);
-    let (unspent, arriving) =
-        (vec![0.0; points.targets.list.len()], points.arriving(&open, &model, runtime)?);
+    let (unspent, arriving) = (
+        vec![0.0; points.targets.list.len()],
+        points.arriving(&open, &model, &mut points.passes(open.horizon()), runtime)?,
+    );
     let Some(cutoffs) = LastLook::new(&points.targets, 1, arriving, &unspent, true).best_cutoffs()
     else {
         return Ok(None);

@@ -21,7 +21,7 @@ use crate::design::problem::Request;
 use crate::error::Result;
 use crate::model::two_rates::Evaluation;
 use crate::rule::schedule::Schedule;
-use crate::runtime::Task;
+use crate::runtime::{Runtime, Task};
 
 /// The moves of a cut-off in the first round, in thousandths of z, and those of a look as a share
 /// of the last. Each goes both ways.
@@ -75,8 +75,9 @@ pub(super) struct Polish<'a> {
     request: Request<'a>,
     schedule: &'a Schedule,
     looks: Option<Looks>,
-    /// The evaluations that are left.
+    /// The evaluations that are left, and about the steps of each.
     budget: f64,
+    steps: usize,
     /// Its seed is fixed, so the same call gives the same test.
     random: Xoshiro256PlusPlus,
 }
@@ -102,22 +103,44 @@ impl<'a> Polish<'a> {
         looks: Option<Looks>,
         budget: f64,
     ) -> Self {
-        Self { request, schedule, looks, budget, random: Xoshiro256PlusPlus::seed_from_u64(0) }
+        let steps = (request.settings.polish_steps / budget) as usize;
+        Self {
+            request,
+            schedule,
+            looks,
+            budget,
+            steps,
+            random: Xoshiro256PlusPlus::seed_from_u64(0),
+        }
+    }
+
+    fn is_allowed(&self, table: &Table) -> bool {
+        let fits = |looks: Looks| {
+            table.0.iter().all(|row| (2.0 * looks.block..=looks.limit).contains(&row.size))
+        };
+        self.looks.is_none_or(fits) && table.is_allowed(self.request.targets, self.schedule)
+    }
+
+    /// The figures of some tables that are allowed, on several threads.
+    fn evaluate_all(&mut self, tables: Vec<Table>) -> Result<Vec<Candidate>> {
+        let Request { targets, goal, settings, runtime } = self.request;
+        self.budget -= tables.len() as f64;
+        let tests = runtime.map(tables.len(), self.steps, |i| {
+            let (rule, model) = tables[i].rule(targets, Evaluation::Exact);
+            let runtime = &Runtime::default();
+            RealTest::of(rule, model, Request { targets, goal, settings, runtime })
+        })?;
+        tables
+            .into_iter()
+            .zip(tests)
+            .map(|(table, test)| Ok(Candidate { table, test: test? }))
+            .collect()
     }
 
     /// A table's figures, unless it is not allowed.
     pub fn evaluate(&mut self, table: Table) -> Result<Option<Candidate>> {
-        let targets = self.request.targets;
-        let sizes = table.0.iter().map(|row| row.size);
-        let fits = |looks: Looks| {
-            sizes.clone().all(|size| (2.0 * looks.block..=looks.limit).contains(&size))
-        };
-        if !self.looks.is_none_or(fits) || !table.is_allowed(targets, self.schedule) {
-            return Ok(None);
-        }
-        self.budget -= 1.0;
-        let (rule, model) = table.rule(targets, Evaluation::Exact);
-        Ok(Some(Candidate { test: RealTest::of(rule, model, self.request)?, table }))
+        let tables = if self.is_allowed(&table) { vec![table] } else { Vec::new() };
+        Ok(self.evaluate_all(tables)?.pop())
     }
 
     /// The best that is found from a start. Where a descent gains much, the jumps are large, and
@@ -194,15 +217,19 @@ impl<'a> Polish<'a> {
         for &entry in &entries {
             let now = *entry.of(&mut centre.table.clone());
             let mut of_entry = vec![Move { value: now, changes: vec![0.0; base.len()] }];
-            for value in self.values(entry, now, last_size, scale) {
+            let moved = |value: f64| {
                 let mut table = centre.table.clone();
                 *entry.of(&mut table) = value;
-                if let Some(candidate) = self.evaluate(table)? {
-                    let changes =
-                        figures(&candidate.test).into_iter().zip(&base).map(|(a, b)| a - b);
-                    of_entry.push(Move { value, changes: changes.collect() });
-                    tried.push(candidate);
-                }
+                table
+            };
+            let tables = self.values(entry, now, last_size, scale).into_iter().map(moved);
+            for mut candidate in
+                self.evaluate_all(tables.filter(|t| self.is_allowed(t)).collect())?
+            {
+                let changes = figures(&candidate.test).into_iter().zip(&base).map(|(a, b)| a - b);
+                let value = *entry.of(&mut candidate.table);
+                of_entry.push(Move { value, changes: changes.collect() });
+                tried.push(candidate);
             }
             moves.push(of_entry);
         }

@@ -12,11 +12,9 @@
 //! steps have the skewness of the two arms. Brownian motion in its place would be off by up to
 //! 0.004.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::Range;
 
-use super::sheet::Strip;
+use super::strip::Strip;
 use super::z_rule::{ZLook, ZRule};
 use crate::model::look_distribution::{LookDistribution, Mixture};
 use crate::model::two_rates::TwoRates;
@@ -37,47 +35,30 @@ const PANEL: f64 = 6.0;
 const KNOT_SPACING: f64 = 0.75;
 const KNOTS: i32 = 8;
 
-/// The arms of a look, and the bits of the two rates and of z.
-type Cut = ([u32; 2], [u64; 3]);
-
-/// The equivalents that have been found. Spending asks for those of the earlier looks again at each
-/// new one.
-#[derive(Default)]
-pub(crate) struct Equivalents(RefCell<HashMap<Cut, f64>>);
-
-impl Equivalents {
-    /// The equivalent of each of some rising `cuts` at a look.
-    pub(super) fn of(
-        &self,
-        two: &TwoRates,
-        look: &ZLook,
-        rates: [f64; 2],
-        cuts: &[f64],
-    ) -> Vec<f64> {
-        let key = |z: f64| (look.arms, [rates[0], rates[1], z].map(f64::to_bits));
-        let mut known = self.0.borrow_mut();
-        if !cuts.iter().all(|&z| known.contains_key(&key(z))) {
-            known.extend(cuts.iter().map(|&z| key(z)).zip(equivalents(two, look, rates, cuts)));
-        }
-        cuts.iter().map(|&z| known[&key(z)]).collect()
-    }
-}
-
+/// The equivalent of each of some rising `cuts` at a look.
 fn equivalents(two: &TwoRates, look: &ZLook, rates: [f64; 2], cuts: &[f64]) -> Vec<f64> {
     let [control, treated] = [0, 1].map(|arm| Strip::binomial(look.arms[arm], rates[arm]));
-    let parts = cuts.iter().map(|&z| (z, Effect::Continue)).collect();
+    let parts = [f64::NEG_INFINITY].iter().chain(cuts).map(|&z| (z, Effect::Continue)).collect();
     let splits =
         ZLook { parts, ..*look }.splits(two, control.counts().map(|c| (c, treated.counts())));
     let tails = TailSums::new(treated.first, &treated.values);
     let equivalent = |cut: usize| {
         let (mut below, mut above) = (0.0, 0.0);
-        for (starts, chance) in splits.iter().zip(&control.values) {
-            below += chance * tails.between(0, starts[cut].into());
-            above += chance * tails.between(starts[cut].into(), u64::MAX);
+        for (row, chance) in control.values.iter().enumerate() {
+            let start = splits.of_row(row)[cut + 1].into();
+            below += chance * tails.between(0, start);
+            above += chance * tails.between(start, u64::MAX);
         }
         normal_score(below, above).clamp(-FURTHEST, FURTHEST)
     };
     (0..cuts.len()).map(equivalent).collect()
+}
+
+/// The totals that arrive at a look.
+#[derive(Clone)]
+pub(super) struct Arrived {
+    stage: u32,
+    totals: Mixture,
 }
 
 /// The random walk that joins the looks.
@@ -148,25 +129,29 @@ impl ZRule {
         for look in &self.looks {
             // An arm with no variance can leave two looks with the same information.
             let least = times.last().map_or(0.0, |time| time * (1.0 + 1e-4));
-            times.push((cumulant(last, 2) / cumulant(look, 2)).max(least));
+            times.push(cumulant(look, 2).recip().max(least));
         }
-        Walk { times, skew: cumulant(last, 3) / cumulant(last, 2).powf(1.5) }
+        Walk { times, skew: cumulant(last, 3) / cumulant(last, 2).powi(2) }
     }
 
     /// Calls `visit` with each look, the totals that arrive there, and those at which its parts
-    /// start and end. Returns the totals that arrive at the last.
+    /// start and end. Returns the totals that arrive at the last. It starts at the look whose
+    /// totals are `known`, if the rule has that.
     fn follow(
         &self,
         rates: [f64; 2],
-        known: &Equivalents,
+        known: Option<Arrived>,
         mut visit: impl FnMut(&ZLook, &Mixture, &[f64]),
     ) -> Mixture {
         let walk = self.walk(rates);
-        let mut arriving = Mixture { shape: walk.over(walk.times[0]), parts: vec![(0.0, 1.0)] };
-        for (place, look) in self.looks.iter().enumerate() {
+        let place_of = |stage: u32| self.looks.iter().position(|look| look.stage == stage);
+        let (first, mut arriving) = known
+            .and_then(|known| Some((place_of(known.stage)?, known.totals)))
+            .unwrap_or((0, Mixture { shape: walk.over(walk.times[0]), parts: vec![(0.0, 1.0)] }));
+        for (place, look) in self.looks.iter().enumerate().skip(first) {
             let cuts: Vec<f64> = look.parts[1..].iter().map(|part| part.0).collect();
             let total = |w: f64| walk.over(walk.times[place]).value(w);
-            let inner = known.of(&self.two, look, rates, &cuts).into_iter().map(total);
+            let inner = equivalents(&self.two, look, rates, &cuts).into_iter().map(total);
             let edges: Vec<f64> =
                 [f64::NEG_INFINITY].into_iter().chain(inner).chain([f64::INFINITY]).collect();
             visit(look, &arriving, &edges);
@@ -204,7 +189,7 @@ impl ZRule {
         counts: impl Fn(u8) -> bool,
     ) -> Vec<f64> {
         let mut chances = Vec::new();
-        self.follow(rates, &Equivalents::default(), |look, arriving, edges| {
+        self.follow(rates, None, |look, arriving, edges| {
             for (part, ends) in look.parts.iter().zip(edges.windows(2)) {
                 match part.1 {
                     Effect::Stop(accept) if counts(accept) => {
@@ -218,21 +203,21 @@ impl ZRule {
         chances
     }
 
-    /// The chances of arriving at the last look with each z.
+    /// The chances of arriving at the last look with each z, and its totals.
     pub(super) fn corrected_last_look(
         &self,
         rates: [f64; 2],
-        known: &Equivalents,
-    ) -> LookDistribution {
+        known: Option<Arrived>,
+    ) -> (LookDistribution, Arrived) {
         let (walk, last) = (self.walk(rates), self.looks.len() - 1);
         let (look, shape) = (&self.looks[last], walk.over(walk.times[last]));
         let mean = self.two.contrast.score(rates, look.arms.map(f64::from), self.two.null);
         let cuts: Vec<f64> = (-KNOTS..=KNOTS).map(|i| mean + KNOT_SPACING * f64::from(i)).collect();
-        let totals = known.of(&self.two, look, rates, &cuts).into_iter().map(|w| shape.value(w));
-        LookDistribution::Warped {
-            size: (look.arms[0] + look.arms[1]).into(),
-            knots: cuts.iter().zip(totals).map(|(&z, total)| [z, total]).collect(),
-            mixture: self.follow(rates, known, |_, _, _| {}),
-        }
+        let totals = equivalents(&self.two, look, rates, &cuts).into_iter().map(|w| shape.value(w));
+        let mixture = self.follow(rates, known, |_, _, _| {});
+        let arrived = Arrived { stage: look.stage, totals: mixture.clone() };
+        let knots = cuts.iter().zip(totals).map(|(&z, total)| [z, total]).collect();
+        let size = (look.arms[0] + look.arms[1]).into();
+        (LookDistribution::Warped { size, knots, mixture }, arrived)
     }
 }

@@ -1,11 +1,11 @@
 //! A pass over a rule for two rates: exact where that is quick or was asked for, and else
 //! corrected.
 
-use super::corrected::Equivalents;
+use std::sync::PoisonError;
+
 use super::exact::Sheets;
 use super::z_rule::ZRule;
 use crate::error::Result;
-use crate::model::look_distribution::LookDistribution;
 use crate::model::two_rates::Evaluation;
 use crate::model::Model;
 use crate::rule::Rule;
@@ -25,9 +25,7 @@ pub fn model_for(rule: &Rule, model: &Model) -> Model {
     let Some(two) = model.kind.two_rates() else {
         return model.clone();
     };
-    let rule = ZRule::of(rule, model, two).0;
-    let is_small = rule.looks.iter().all(|look| look.arms.iter().all(|&arm| arm <= FEW_PATIENTS));
-    let is_exact = is_small || rule.range_steps() <= MOST_EXACT_STEPS;
+    let is_exact = ZRule::of(rule, model, two).0.can_be_exact(0.0);
     model.with_kind(model.kind.evaluated(if is_exact {
         Evaluation::Exact
     } else {
@@ -57,6 +55,14 @@ impl ZRule {
         self.steps_between(self.two.range_at(self.two.null), self.two.null)
     }
 
+    /// Whether exact figures can be afforded, if so many steps are `granted` in any case.
+    pub fn can_be_exact(&self, granted: f64) -> bool {
+        let (low, high) = self.two.range_at(self.two.null);
+        self.looks.iter().all(|look| look.arms.iter().all(|&arm| arm <= FEW_PATIENTS))
+            || self.range_steps() <= granted.max(MOST_EXACT_STEPS)
+                && self.check_work(&[low, high], self.two.null).is_ok()
+    }
+
     pub(super) fn is_exact_between(&self, controls: (f64, f64), theta: f64) -> bool {
         self.two.evaluation == Evaluation::Exact
             || self.steps_between(controls, theta) <= QUICK_STEPS
@@ -80,29 +86,19 @@ impl ZRule {
 
     /// The chance of each stop, at the planned control rate.
     pub fn chances(&self, theta: f64) -> Vec<f64> {
+        const MOST_KNOWN: usize = 16;
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(chances) = known().get(&theta.to_bits()) {
+            return chances.clone();
+        }
         let pass = self.pass(&[self.two.control], theta, &Runtime::default());
         let pass =
             pass.expect("one rate is within the limits, and nothing interrupts this runtime");
-        pass.chances(self.two.control, |_| true)
-    }
-
-    /// For each of some rising control rates, the chances of arriving at the last look with each z.
-    pub fn last_look_distributions(
-        &self,
-        controls: &[f64],
-        theta: f64,
-        known: &Equivalents,
-        runtime: &Runtime,
-    ) -> Result<Vec<LookDistribution>> {
-        let rates: Vec<[f64; 2]> =
-            controls.iter().map(|&rate| self.two.rates(rate, theta)).collect();
-        if self.two.evaluation == Evaluation::Exact {
-            return self.sheets(controls, theta, runtime)?.last_look_distributions(&rates, runtime);
+        let (chances, mut known) = (pass.chances(self.two.control, |_| true), known());
+        if known.len() < MOST_KNOWN {
+            known.insert(theta.to_bits(), chances.clone());
         }
-        let steps = self.corrected_steps([self.two.control; 2]) as usize;
-        let at =
-            |rates: [f64; 2]| runtime.spend(steps).map(|()| self.corrected_last_look(rates, known));
-        rates.into_iter().map(at).collect()
+        chances
     }
 }
 

@@ -11,98 +11,13 @@
 
 use std::ops::Range;
 
+use super::strip::{hull, overlap, Bridges, Strip, NEGLIGIBLE};
 use crate::error::Result;
-use crate::model::bernoulli::{binomial_bulk, Bernoulli};
-use crate::model::draws::Draws;
-use crate::model::lot::Lot;
+use crate::model::bernoulli::Bernoulli;
 use crate::model::Family;
-use crate::numeric::band::{add_multiple, dot};
+use crate::numeric::band::add_multiple;
+use crate::numeric::kernel::Kernel;
 use crate::runtime::Runtime;
-
-/// Events are left out where their chance is below this share of that of the likeliest. That is
-/// about the chance which is lost.
-const NEGLIGIBLE: f64 = 1e-13;
-
-/// Values for the counts from a first one on.
-#[derive(Clone, Default)]
-pub(super) struct Strip {
-    pub first: u32,
-    pub values: Vec<f64>,
-}
-
-pub(super) fn overlap(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
-    let start = a.start.max(b.start);
-    start..a.end.min(b.end).max(start)
-}
-
-fn hull(a: Range<u32>, b: Range<u32>) -> Range<u32> {
-    match (a.is_empty(), b.is_empty()) {
-        (true, _) => b,
-        (_, true) => a,
-        _ => a.start.min(b.start)..a.end.max(b.end),
-    }
-}
-
-impl Strip {
-    fn zeros(counts: Range<u32>) -> Self {
-        Self { first: counts.start, values: vec![0.0; counts.len()] }
-    }
-
-    /// The chances of the likely events among some patients.
-    pub fn binomial(patients: u32, rate: f64) -> Self {
-        let (first, values) = binomial_bulk(patients, rate, NEGLIGIBLE);
-        Self { first, values }
-    }
-
-    /// The chances of the likely events among the `earlier` of some patients, given the events of
-    /// all.
-    fn bridge(earlier: u32, patients: u32, events: u32) -> Self {
-        if earlier == 0 || earlier == patients {
-            return Self { first: events.min(earlier), values: vec![1.0] };
-        }
-        let (lot, rate) = (Lot { items: patients.into() }, f64::from(events) / f64::from(patients));
-        let span = lot.span(earlier.into(), rate, -NEGLIGIBLE.ln());
-        let counts = span.start as u32..span.end.ceil() as u32 + 1;
-        let all =
-            Self { first: counts.start, values: Draws::Lot(lot).masses(earlier, rate, counts) };
-        all.part(&all.above(NEGLIGIBLE * all.largest()))
-    }
-
-    pub fn counts(&self) -> Range<u32> {
-        self.first..self.first + self.values.len() as u32
-    }
-
-    /// The values of some of its counts.
-    #[inline]
-    pub fn at(&self, counts: &Range<u32>) -> &[f64] {
-        match counts.is_empty() {
-            true => &[],
-            false => &self.values[(counts.start - self.first) as usize..][..counts.len()],
-        }
-    }
-
-    fn largest(&self) -> f64 {
-        self.values.iter().copied().fold(0.0, f64::max)
-    }
-
-    /// The counts from the first value that is above a level to the last.
-    fn above(&self, level: f64) -> Range<u32> {
-        let start = self.values.iter().position(|&value| value > level).unwrap_or(0);
-        let end = self.values.iter().rposition(|&value| value > level).map_or(0, |last| last + 1);
-        self.first + start as u32..self.first + end as u32
-    }
-
-    fn part(&self, counts: &Range<u32>) -> Self {
-        Self { first: counts.start, values: self.at(counts).to_vec() }
-    }
-
-    /// The sum of the products with another, over some counts.
-    #[inline]
-    pub fn dot(&self, other: &Self, among: &Range<u32>) -> f64 {
-        let counts = overlap(&overlap(&self.counts(), &other.counts()), among);
-        dot(self.at(&counts), other.at(&counts))
-    }
-}
 
 /// A strip over the treated events, for each number of control events from a first one on.
 #[derive(Clone)]
@@ -157,6 +72,7 @@ impl Sheet {
         Self { arms, first: controls.start, rows: rows.into_iter().map(Strip::zeros).collect() }
     }
 
+    #[inline(always)]
     pub fn row(&self, control: u32) -> Option<&Strip> {
         self.rows.get(control.checked_sub(self.first)? as usize)
     }
@@ -184,28 +100,36 @@ impl Sheet {
     ) -> Result<Self> {
         let later = Self::covering(arms, rates);
         let treated = later.rows.iter().map(Strip::counts).fold(0..0, hull);
-        let bridges: Vec<Strip> =
-            treated.clone().map(|events| Strip::bridge(self.arms[1], arms[1], events)).collect();
+        let controls = later.first..later.first + later.rows.len() as u32;
+        let of_control = Bridges::between(self.arms[0], arms[0], controls);
+        let of_treated = Bridges::between(self.arms[1], arms[1], treated.clone());
+        let bridges: Vec<&Strip> = treated.clone().map(|events| of_treated.given(events)).collect();
         let row = |index: usize| {
-            let (counts, weights) = (
-                later.rows[index].counts(),
-                Strip::bridge(self.arms[0], arms[0], later.first + index as u32),
-            );
+            let (counts, weights) =
+                (later.rows[index].counts(), of_control.given(later.first + index as u32));
             let in_row =
                 &bridges[counts.start.saturating_sub(treated.start) as usize..][..counts.len()];
-            let mut mixed = Strip::zeros(in_row.iter().map(Strip::counts).fold(0..0, hull));
-            for (control, &weight) in weights.counts().zip(&weights.values) {
-                if let Some(row) = self.row(control) {
-                    let shared = overlap(&row.counts(), &mixed.counts());
-                    let place = ((shared.start - mixed.first) as usize).min(mixed.values.len());
-                    add_multiple(&mut mixed.values[place..], weight, row.at(&shared));
-                }
-            }
-            let reached = mixed.above(0.0);
-            Strip {
-                first: counts.start,
-                values: in_row.iter().map(|bridge| bridge.dot(&mixed, &reached)).collect(),
-            }
+            let mut mixed =
+                Strip::zeros(in_row.iter().map(|bridge| bridge.counts()).fold(0..0, hull));
+            let mut values = Vec::with_capacity(in_row.len());
+            Kernel::fastest().run(
+                #[inline(always)]
+                || {
+                    for (control, &weight) in weights.counts().zip(&weights.values) {
+                        if let Some(row) = self.row(control) {
+                            let shared = overlap(&row.counts(), &mixed.counts());
+                            let place =
+                                ((shared.start - mixed.first) as usize).min(mixed.values.len());
+                            add_multiple(&mut mixed.values[place..], weight, row.at(&shared));
+                        }
+                    }
+                    let reached = mixed.above(0.0);
+                    for bridge in in_row {
+                        values.push(bridge.dot(&mixed, &reached));
+                    }
+                },
+            );
+            Strip { first: counts.start, values }
         };
         let terms = bridges.iter().map(|bridge| bridge.values.len()).max().unwrap_or(0);
         let cells = later.rows.iter().map(|row| row.values.len()).max().unwrap_or(0);

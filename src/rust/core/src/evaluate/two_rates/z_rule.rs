@@ -1,6 +1,8 @@
 //! A rule for two rates, in terms of its z values and the patients of each arm.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use super::sheet::Sheet;
 use crate::evaluate::follow::lower_wins_tie;
@@ -24,24 +26,41 @@ impl ZLook {
         self.parts[self.parts.partition_point(|part| part.0 <= z) - 1].1
     }
 
-    /// For each of a rising run of control events, with its treated events, those at which each
-    /// part starts, and their end.
+    /// The splits of a rising run of control events, each with its treated events.
     pub(super) fn splits(
         &self,
         two: &TwoRates,
         rows: impl Iterator<Item = (u32, Range<u32>)>,
-    ) -> Vec<Vec<u32>> {
-        let mut before = vec![0; self.parts.len()];
-        let split = |(control, treated): (u32, Range<u32>)| {
-            for (start, &(z, _)) in before.iter_mut().zip(&self.parts) {
+    ) -> Splits {
+        let (width, mut ends) = (self.parts.len() + 1, Vec::<u32>::new());
+        for (control, treated) in rows {
+            ends.push(treated.start);
+            for &(z, _) in &self.parts[1..] {
+                // A split moves from row to row about as it did before.
+                let back =
+                    |rows: usize| ends.len().checked_sub(rows * width).map_or(0, |at| ends[at]);
+                let guess = (2 * back(1)).saturating_sub(back(2));
                 let is_past = |events: u64| two.z([control, events as u32], self.arms) >= z;
-                *start =
-                    bisect_near(treated.start.into(), treated.end.into(), (*start).into(), is_past)
-                        as u32;
+                let split =
+                    bisect_near(treated.start.into(), treated.end.into(), guess.into(), is_past);
+                ends.push(split as u32);
             }
-            [&before[..], &[treated.end]].concat()
-        };
-        rows.map(split).collect()
+            ends.push(treated.end);
+        }
+        Splits { width, ends }
+    }
+}
+
+/// For each row of a sheet, the treated events at which each part of a look starts, and their end.
+pub(super) struct Splits {
+    width: usize,
+    ends: Vec<u32>,
+}
+
+impl Splits {
+    #[inline(always)]
+    pub fn of_row(&self, row: usize) -> &[u32] {
+        &self.ends[row * self.width..][..self.width]
     }
 }
 
@@ -50,6 +69,9 @@ impl ZLook {
 pub(crate) struct ZRule {
     pub two: TwoRates,
     pub looks: Vec<ZLook>,
+    /// The chances of its stops under the first few values of `theta` that were asked for. Errors
+    /// and sizes mostly need the same ones.
+    pub(super) known: Arc<Mutex<HashMap<u64, Vec<f64>>>>,
 }
 
 impl ZRule {
@@ -74,7 +96,7 @@ impl ZRule {
                 break;
             }
         }
-        (Self { two: two.clone(), looks }, stops)
+        (Self { two: two.clone(), looks, known: Arc::default() }, stops)
     }
 
     /// About the steps of an exact pass for the control rates between two, and the values that it

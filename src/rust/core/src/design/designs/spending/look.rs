@@ -10,7 +10,7 @@ use crate::design::problem::targets::{Target, Targets};
 use crate::model::cells::Cells;
 use crate::model::look_distribution::LookDistribution;
 use crate::model::Totals;
-use crate::numeric::solve::bisect;
+use crate::numeric::solve::bisect_smooth;
 use crate::rule::schedule::Look;
 use crate::rule::windows::Windows;
 use crate::rule::Acceptance;
@@ -38,8 +38,11 @@ impl NewLook<'_> {
         }
     }
 
-    fn fit(&self, guards: &[Guard], cells: Range<u32>) -> bool {
-        guards.iter().all(|&(point, most)| self.chance(point, cells.clone()) <= most.max(0.0))
+    /// The logarithm of the largest ratio of the chance of some cells to what a guard allows.
+    fn excess(&self, guards: &[Guard], cells: Range<u32>) -> f64 {
+        let ratio = |&(point, most): &Guard| self.chance(point, cells.clone()) / most.max(0.0);
+        // This passes over 0 / 0, where nothing is allowed and nothing spent.
+        guards.iter().map(ratio).fold(0.0, f64::max).ln()
     }
 
     /// A limit on an error, allowing for rounding.
@@ -61,11 +64,18 @@ impl NewLook<'_> {
     /// an interval up costs less under the first and more under the second.
     fn widest(&self, cells: Range<u32>, below: &[Guard], above: &[Guard]) -> Range<u32> {
         let end_from = |start: u32| {
-            let is_too_far = |end: u64| !self.fit(above, start..end as u32);
-            bisect(u64::from(start) + 1, u64::from(cells.end) + 1, is_too_far) as u32 - 1
+            if above.is_empty() {
+                return cells.end;
+            }
+            // The ends are counted from the last, so that the excess falls.
+            let excess = |back: u64| self.excess(above, start..cells.end - back as u32);
+            cells.end - bisect_smooth(0, (cells.end - start).into(), excess) as u32
         };
-        let fits = |start: u64| self.fit(below, start as u32..end_from(start as u32));
-        let start = bisect(cells.start.into(), cells.end.into(), fits) as u32;
+        let excess = |start: u64| self.excess(below, start as u32..end_from(start as u32));
+        let start = match below.is_empty() {
+            true => cells.start,
+            false => bisect_smooth(cells.start.into(), cells.end.into(), excess) as u32,
+        };
         start..end_from(start)
     }
 

@@ -32,7 +32,9 @@ use crate::design::problem::points::Points;
 use crate::design::problem::targets::Targets;
 use crate::error::{Error, Proved, Result};
 use crate::evaluate::assessed::Assessed;
+use crate::evaluate::two_rates::ZRule;
 use crate::model::look_distribution::LookDistribution;
+use crate::model::two_rates::Evaluation;
 use crate::model::Model;
 use crate::rule::schedule::Schedule;
 use crate::rule::thousandths::on_thousandths;
@@ -43,6 +45,9 @@ use crate::runtime::Runtime;
 /// margin that triples.
 const LAST_ROUNDS: i32 = 7;
 const FIRST_MARGIN: f64 = 3e-4;
+
+/// An exact plan for two rates is monitored exactly until that takes this many times its own work.
+const GRANTED_PLANS: f64 = 3.0;
 
 /// The looks at which errors are spent.
 #[derive(Clone, Copy)]
@@ -60,6 +65,8 @@ pub struct NewLooks<'a> {
 struct Begun {
     rule: Rule,
     spent: Array2<f64>,
+    /// For two rates that are exact, the steps of a pass up to which they stay so.
+    granted: f64,
 }
 
 /// A rule with its model, and the ratio of each error to its target.
@@ -81,17 +88,30 @@ pub fn by_spending(
     // The points are the plan's, so that no later look can move a cut-off.
     let points = Points::of(targets, plan.model.size(plan.rule.horizon()));
     let lines = Lines::of(&plan, &points, runtime)?;
-    let begun = Begun { spent: lines.at(targets.model().size(kept.horizon())), rule: kept };
+    let steps = |two| ZRule::of(plan.rule, plan.model, two).0.range_steps();
+    let granted = GRANTED_PLANS * plan.model.kind.two_rates().map_or(0.0, steps);
+    let spent = lines.at(targets.model().size(kept.horizon()));
+    let begun = Begun { spent, rule: kept, granted };
     let curves = Curves::of_plan(lines, plan.functions, &points.targets);
     let Spent { rule, model, .. } = spend(&curves, &points, begun, looks, targets, runtime)?;
     Assessed::new(rule, &targets.with_model(model).hypotheses, runtime)
+}
+
+/// The model for a rule so far. Two rates whose looks have become too many to be exact are
+/// corrected from there on, so no later look moves an earlier cut-off.
+fn affordable(rule: &Rule, model: Model, granted: f64) -> Model {
+    let two = model.kind.two_rates().filter(|two| two.evaluation == Evaluation::Exact);
+    match two.is_some_and(|two| !ZRule::of(rule, &model, two).0.can_be_exact(granted)) {
+        true => model.with_kind(model.kind.evaluated(Evaluation::Corrected)),
+        false => model,
+    }
 }
 
 /// Finishes a rule by spending along some curves.
 fn spend(
     curves: &Curves,
     points: &Points,
-    Begun { mut rule, mut spent }: Begun,
+    Begun { mut rule, mut spent, granted }: Begun,
     NewLooks { schedule, spent_as, protected }: NewLooks,
     targets: &Targets,
     runtime: &Runtime,
@@ -102,12 +122,13 @@ fn spend(
         Some(_) => on_thousandths(&rule, &model, is_protected),
         None => (rule, model),
     };
-    let mut arriving = Vec::new();
+    let (mut arriving, mut passes) = (Vec::new(), points.passes(schedule.horizon()));
     for (n, &size) in schedule.looks().zip(spent_as) {
         // Every path that arrives stops, until the look has its cut-offs.
         rule.sample_until(n);
         rule.push_stage(&[Run { start: 0, action: Action::stop(0) }]);
-        arriving = points.arriving(&rule, &model, runtime)?;
+        model = affordable(&rule, model, granted);
+        arriving = points.arriving(&rule, &model, &mut passes, runtime)?;
         runtime.spend(1000 * arriving.iter().map(LookDistribution::steps).sum::<usize>())?;
         rule.truncate(n - 1);
         if n < schedule.horizon() {

@@ -60,6 +60,7 @@ fn plan_on(
     let begun = Begun {
         rule: Rule::new(targets.model().support()),
         spent: Array2::zeros((points.targets.points.len(), targets.count() + 1)),
+        granted: f64::INFINITY,
     };
     let protected: Vec<bool> =
         (0..targets.count()).map(|j| Some(j) == targets.terms.null).collect();
