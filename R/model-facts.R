@@ -1,7 +1,13 @@
 # All that R needs to know of a kind of data: its words, its checks, and how to draw it.
 
+# A small design asks for them many times, so the latest are kept.
+latest_facts <- new.env()
+
 model_facts <- function(model) {
-  model_kinds[[model$name]]$facts(model)
+  if (!identical(model, latest_facts$entry$model)) {
+    latest_facts$entry <- list(model = model, facts = model_kinds[[model$name]]$facts(model))
+  }
+  latest_facts$entry$facts
 }
 
 facts_of <- function(test) {

@@ -57,17 +57,11 @@
 #' design_optimal(c(none = 0, gain = 5), c(0.025, 0.1), n_looks = 3, model = model_normal(10))
 NULL
 
-# The facts of a kind with no argument never change, and a small design asks for them many times.
-made_once <- function(facts) {
-  made <- facts()
-  function(model) made
-}
-
 # The one list of the kinds, by the `name` in a model. Each has its file, which R reads before this.
 model_kinds <- list(
-  bernoulli = list(make = model_bernoulli, facts = made_once(bernoulli_facts)),
+  bernoulli = list(make = model_bernoulli, facts = function(model) bernoulli_facts()),
   lot = list(make = model_lot, facts = lot_facts),
-  poisson = list(make = model_poisson, facts = made_once(poisson_facts)),
+  poisson = list(make = model_poisson, facts = function(model) poisson_facts()),
   negbin = list(make = model_negbin, facts = negbin_facts),
   normal = list(make = model_normal, facts = normal_facts),
   two_means = list(make = model_two_means, facts = two_means_facts),

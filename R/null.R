@@ -23,7 +23,8 @@
 NULL
 
 labelled_null <- function(theta) {
-  match(TRUE, text_key(names(theta)) %in% c("null", "h0"))
+  keys <- if (!is.null(names(theta))) text_key(names(theta))
+  match(TRUE, keys %in% c("null", "h0"))
 }
 
 # The position of the null, or NA.
