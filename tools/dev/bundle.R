@@ -9,6 +9,40 @@ manifest_field <- function(manifest, key) {
   toString(trimws(gsub('"|<[^>]*>', "", strings)))
 }
 
+# The holders of crates that name no authors, or ship no licence, as their sources or repositories
+# give them.
+holders <- c(
+  argmin = "2018-2024 argmin developers", extendr = "2021 The Extendr contributors",
+  `portable-atomic` = "Taiki Endo", unarray = "cameron1024"
+)
+
+known_holder <- function(name) {
+  sprintf("Copyright (c) %s", holders[startsWith(name, names(holders))])
+}
+
+licence_files <- function(crate) {
+  list.files(crate, "^(licen[cs]e|copying)", ignore.case = TRUE, full.names = TRUE)
+}
+
+# The notices in a crate's licences, apart from the blanks of a template.
+notices <- function(crate) {
+  lines <- trimws(unlist(lapply(licence_files(crate), readLines, warn = FALSE, encoding = "UTF-8")))
+  grep("^Copyright (\\(c\\) [^[{<]|[0-9])", lines, value = TRUE)
+}
+
+mit_terms <- local({
+  template <- readLines(file.path(R.home("share"), "licenses", "MIT"))
+  template[grep("^Permission is hereby granted", template):length(template)]
+})
+
+# The MIT licence asks that its text go with every copy.
+add_licence <- function(crate, name, licence) {
+  if (length(licence_files(crate)) == 0) {
+    stopifnot(grepl("MIT", licence), length(known_holder(name)) == 1)
+    writeLines(c(known_holder(name), "", mit_terms), file.path(crate, "LICENSE-MIT"))
+  }
+}
+
 bundle <- function(crate) {
   unlink(file.path(crate, c("tests", "benches", "examples", ".github")), recursive = TRUE)
   # Cargo checks only the files that are listed here.
@@ -18,17 +52,23 @@ bundle <- function(crate) {
 
   lines <- readLines(file.path(crate, "Cargo.toml"), encoding = "UTF-8")
   field <- function(key) manifest_field(paste(lines, collapse = "\n"), key)
-  authors <- if (nzchar(field("authors"))) field("authors") else "its contributors"
+  add_licence(crate, field("name"), field("license"))
+  credits <- c(field("authors"), utils::head(c(notices(crate), known_holder(field("name"))), 1))
+  if (!any(nzchar(credits))) {
+    stop("Add the holder of the crate ", field("name"), " to `holders`.", call. = FALSE)
+  }
   c(
     paste0(field("name"), " ", field("version"), " (", field("license"), ")"),
-    paste0("  ", c(authors, field("repository"))), ""
+    paste0("  ", Filter(nzchar, c(credits, field("repository")))), ""
   )
 }
 
 writeLines(
   c(
-    "The source package bundles these Rust crates, in src/rust/vendor.tar.xz.", "",
-    unlist(lapply(list.dirs(arguments[1], recursive = FALSE), bundle))
+    "The source package bundles these Rust crates, in src/rust/vendor.tar.xz. The folder of",
+    "each holds its licence, and the terms of the MIT licence also stand at the end.", "",
+    unlist(lapply(list.dirs(arguments[1], recursive = FALSE), bundle)),
+    "The MIT licence", "", mit_terms
   ),
   arguments[2],
   useBytes = TRUE
