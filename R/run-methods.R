@@ -76,19 +76,25 @@ is_position <- function(run, test) {
     is_numbers(run[["counts"]], 2, range$least, range$most)
 }
 
-# A run from 0.1.0, with the fields that later ones have. Its data were yes or no. Where a batch hid
-# its count, its interval is for the least and the most that could stop there with its decision.
+# A run from 0.1.0, with the fields that later ones have. Its data were yes or no.
 upgraded_run <- function(run, arg, call) {
-  run[c("total", "ordering", "counts")] <- list(run$successes, "proportion", rep(run$successes, 2))
-  if (is.na(run$total)) {
-    rows <- boundaries(check_test(run[["test"]], arg, call))
-    action <- decision_labels(run$test, max(run$decision, 0, na.rm = TRUE))
-    ends <- unlist(rows[rows$n == run$n & rows$action == action, c("from", "to")])
-    before <- utils::tail(run$path, 1)
-    run$counts <- pmin(pmax(range(ends), before$successes), before$successes + run$n - before$n)
-  }
-  run$counts <- as.double(run$counts)
+  check_test(run[["test"]], arg, call)
+  run[c("total", "ordering")] <- list(run$successes, "proportion")
+  run$counts <- as.double(if (is.na(run$total)) hidden_counts(run) else rep(run$total, 2))
   run
+}
+
+# The least and the most count that a batch hid at the stop. Each gave one end of the interval.
+hidden_counts <- function(run) {
+  rows <- boundaries(run$test)
+  action <- decision_labels(run$test, max(run$decision, 0, na.rm = TRUE))
+  rows <- rows[rows$n == run$n & rows$action == action, ]
+  counts <- spelt_out(rows$from, rows$to)
+  ends <- vapply(counts, function(count) {
+    run$counts <- rep(as.double(count), 2)
+    infer(run, run$conf_level)$conf_int
+  }, numeric(2))
+  counts[apply(abs(ends - run$conf_int), 1, which.min)]
 }
 
 is_from_first_release <- function(run) {

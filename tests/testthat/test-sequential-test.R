@@ -29,6 +29,20 @@ test_that("tests saved in format 1 open whole", {
   }
 })
 
+test_that("runs saved in format 1 open whole", {
+  for (run in readRDS(test_path("fixtures", "format-1-runs.rds"))) {
+    now <- suppressWarnings(run_test(run$test, successes = attr(run, "successes"),
+                                     trials = attr(run, "trials")))
+    fields <- c("stopped", "accepted", "n", "total", "estimate", "conf_low", "conf_high")
+    expect_equal(as.data.frame(run)[fields], as.data.frame(now)[fields], tolerance = 1e-7)
+    expect_equal(operating_characteristics(run), operating_characteristics(now))
+    expect_match(summarised(run), "Verdict")
+    if (run$stopped) {
+      expect_equal(confint(run, level = 0.8), confint(now, level = 0.8), tolerance = 1e-7)
+    }
+  }
+})
+
 test_that("tests saved in format 2 open whole", {
   saved <- readRDS(test_path("fixtures", "format-2.rds"))
   expect_setequal(vapply(saved, function(case) case$test$model$name, ""),
@@ -71,6 +85,21 @@ test_that("runs saved in format 3 open whole", {
     expect_identical(setdiff(results, figures(printed(case$run))), character())
     expect_equal(as.data.frame(case$run), case$row)
     expect_equal(confint(case$run, level = 0.9), case$interval, tolerance = 1e-7)
+  }
+})
+
+test_that("tests and runs saved in format 4 open whole", {
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))
+  expect_setequal(vapply(saved, function(case) case$test$model$name, ""), names(model_kinds))
+  for (case in saved) {
+    expect_equal(boundaries(case$test), case$table, tolerance = 1e-12)
+    found <- operating_characteristics(case$test)
+    expect_equal(found[seq_along(case$characteristics)], case$characteristics, tolerance = 1e-9)
+    expect_match(summarised(case$test), "Probability of each decision")
+    expect_match(summarised(case$run), "Verdict")
+    for (run in list(case$run, monitor_test(case$test, case$data))) {
+      expect_equal(as.data.frame(run)[seq_along(case$row)], case$row, tolerance = 1e-6)
+    }
   }
 })
 
