@@ -15,7 +15,7 @@
 #'
 #' The **acceptance** format is the inspector's table, for counts and two hypotheses. At each sample
 #' size `n`, accept the lower hypothesis with a total of `Ac` or less, and the higher with `Re` or
-#' more. `NA` means that this cannot happen there.
+#' more. `NA` means that this cannot happen there. `otherwise` follows as in the wide table.
 #'
 #' The **long** format has a row for each range of totals that sampling can reach at a look,
 #' even past a futility stop that does not bind, and says what to do there. It is the only one for
@@ -83,7 +83,8 @@ acceptance_table <- function(test, scale, blame, call) {
   }
   check_choice(scale, "total", "scale", call)
   table <- one_look_a_row(wide_table(test, "total", blame, call))
-  stats::setNames(table[c("n", wide_columns(test$theta)$name)], c("n", "Ac", "Re"))
+  names(table)[match(wide_columns(test$theta)$name, names(table))] <- c("Ac", "Re")
+  table[names(table) != "until"]
 }
 
 long_table <- function(test, scale, call) {

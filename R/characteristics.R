@@ -96,7 +96,7 @@ rectified <- function(test, theta, run, from, call) {
     return(engine(rs_rectified, test, theta, accept, from, call = call))
   }
   passes <- run$decision %in% accept
-  list(aoq = passes * pmax(theta - run$total / items, 0),
+  list(aoq = passes * pmin(pmax(theta - run$total / items, 0), 1 - run$n / items),
        ati = rep(as.double(if (passes) run$n else items), length(theta)))
 }
 

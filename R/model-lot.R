@@ -21,6 +21,7 @@ lot_facts <- function(model) {
     size_label = "item",
     size_axis = "Items drawn",
     total_axis = "Marked items",
+    total_name = "marked",
     rule_phrase = "this many marked items",
     total_phrase = function(total, plain) paste(format_count(total), "marked"),
     success_words = function(noun) total_words(noun, paste("True share of", noun[2])),

@@ -50,16 +50,17 @@ repeated_sentence <- function(run) {
   )
 }
 
-repeated_differs_sentence <- function(run, words) {
+repeated_differs_sentence <- function(run) {
   p_value <- latest_repeated(run)$sequential_p
   test <- run$test
   is_rejected <- !is.na(side_of(run$decision, test$theta))
-  if (is.null(p_value) || (p_value <= null_target(test)) == is_rejected) {
+  is_foreseen <- !run$stopped && isTRUE(run$certain > 0)
+  if (is.null(p_value) || is_foreseen || (p_value <= null_target(test)) == is_rejected) {
     return(NULL)
   }
   paste0(
     "The sequential p-value of ", format_each(p_value, 3), " is ",
     if (is_rejected) "above" else "within", " the target, and so differs from the verdict. It has ",
-    "normal cut-offs of its own, with no stops ", words$for_futility, ". The verdict stands."
+    "normal cut-offs of its own, and ignores the rule's other stops. The verdict stands."
   )
 }

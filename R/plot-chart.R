@@ -12,7 +12,8 @@ plot_chart <- function(test, max_n, tilt, scale, call, run = NULL) {
         paste0("Cropped at ", size_phrase(until, words_of(test)), "; the test can go on to ",
                format_count(reached_size(test$max_n, test)), ".")
       },
-      if (view$is_observed) "The cut-offs are for the spread that was observed."
+      if (view$is_observed) "The cut-offs are for the spread that was observed.",
+      if (NROW(path) < NROW(run[["analyses"]])) "An analysis with no finite estimate is left out."
     )
   )
   chart <- if (is.null(cutoffs)) {

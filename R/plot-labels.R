@@ -49,7 +49,7 @@ place_labels <- function(labels, cutoffs, path, panel) {
   if (NROW(path) > 0) {
     lines$path <- line_boxes(path, panel, path$is_analysis | path$n == max(path$n))
   }
-  taken <- do.call(rbind, lines)
+  taken <- do.call(rbind, c(list(matrix(0, 0, 4)), lines))
   at <- in_inches(labels, panel)
   looks <- unique(c(at$x, in_inches(cutoffs, panel)$x))
   labels[c("hjust", "vjust")] <- list(rep(NA_real_, nrow(labels)))
@@ -60,7 +60,10 @@ place_labels <- function(labels, cutoffs, path, panel) {
     shifts <- label_shifts(size, labels$side[i], min(abs(setdiff(looks, at$x[i]) - at$x[i]), Inf))
     boxes <- cbind(at$x[i] + shifts[, 1], at$y[i] + shifts[, 2], size[1] / 2 + 0.01,
                    size[2] / 2 + 0.015)
-    j <- Position(function(j) is_free(boxes[j, ], taken, panel), seq_len(nrow(boxes)))
+    is_near <- abs(taken[, 1] - at$x[i]) < 1.2 * size[1] + 0.1 + taken[, 3] &
+      abs(taken[, 2] - at$y[i]) < 4 * size[2]
+    near <- taken[is_near, , drop = FALSE]
+    j <- Position(function(j) is_free(boxes[j, ], near, panel), seq_len(nrow(boxes)))
     if (!is.na(j)) {
       labels[i, c("hjust", "vjust")] <- as.list(0.5 - shifts[j, ] / size)
       taken <- rbind(taken, boxes[j, ])

@@ -89,7 +89,7 @@ cutoff_layers <- function(points, test, decisions) {
 chart_labels <- function(points, path, test, view) {
   path <- path[path$is_analysis, ]
   beside <- lapply(split(points, points$line), function(line) line$value[match(path$n, line$n)])
-  more <- decimals_to_tell(path$value, beside, test, view$scale)
+  more <- if (NROW(path) > 0) decimals_to_tell(path$value, beside, test, view$scale) else 0
   text <- character(nrow(points))
   for (is_most in c(TRUE, FALSE)) {
     own <- points$is_most == is_most

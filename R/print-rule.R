@@ -36,7 +36,8 @@ format_spans <- function(from, to, test) {
 range_columns <- function(table, test, scale, more = 0) {
   columns <- wide_columns(test$theta)
   cutoffs <- unname(as.list(table)[columns$name])
-  shown <- lapply(cutoffs, format_cutoffs, test, scale, more = more)
+  shown <- Map(function(x, side) format_cutoffs(x, test, scale, side == "most", more), cutoffs,
+               columns$side)
   last <- length(cutoffs)
   rising <- rising_order(test$theta)
   null <- null_of(test$theta)

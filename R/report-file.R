@@ -87,7 +87,7 @@ table_html <- function(columns) {
 }
 
 html_tag <- function(tag, text, attributes = "") {
-  text <- one_line(enc2utf8(text))
+  text <- one_line(as_utf8(text))
   entities <- c(`&` = "&amp;", `<` = "&lt;", `>` = "&gt;")
   for (sign in names(entities)) {
     text <- gsub(sign, entities[[sign]], text, fixed = TRUE)

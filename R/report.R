@@ -102,6 +102,10 @@ methods_sentences <- function(figures, words) {
       paste0("The chance of a wrong decision is ",
              listed(paste(format_each(error_rate(test), 3), "under", labels)), ".")
     },
+    if (any(test$undecided > 0)) {
+      paste0("It can end undecided, with a chance of ",
+             listed(paste(format_each(test$undecided, 3), "under", labels)), ".")
+    },
     error_sentences(test, words),
     paste0("The expected ", words$size_noun, " is ",
            listed(paste(format_mean_size(test$ess, test), "under", labels)),
@@ -138,7 +142,7 @@ report_rule <- function(test, table, words) {
   } else {
     rule_table(first, test, words, words$shown_scale, with_arms = TRUE)
   }
-  section("The rule", paste("Stop with", words$rule_phrase, "so far. Otherwise, go on."), shown,
+  section("The rule", paste("Stop with", words$rule_phrase, "so far. Until then, go on."), shown,
           if (nrow(rows) > nrow(first)) cut_short_sentence)
 }
 
@@ -156,7 +160,8 @@ worksheet <- function(test, table, words) {
   section(
     "Worksheet", paste("Lot or study:", strrep("_", 40)),
     "At each row, write down the total so far. If it is within a range in that row, stop, and take
-     the decision at the top of that column. Otherwise, go on to the next row.",
+     the decision at the top of that column. If not, go on to the next row.",
+    if (!is.null(table[["otherwise"]])) "At the last row, any other total ends the test undecided.",
     number_table(c(columns, stats::setNames(blank, "Initials"))),
     if (max(rows$n) < test$max_n) cut_short_sentence,
     paste("Decision:", strrep("_", 40)), signature_line

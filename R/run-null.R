@@ -40,6 +40,13 @@ side_error <- function(test, side) {
   sum(engine(rs_stopping, test, end, test$max_n, !is_binding(test))[[1]][decisions + 1])
 }
 
+# Whether data beyond the null also lie beyond no effect. A null may ask for some benefit.
+is_harm_beyond_null <- function(test) {
+  facts <- facts_of(test)
+  sign <- if (identical(tested_sides(test$theta), "less")) 1 else -1
+  facts$two_arms && sign * facts$link(null_ends(test$theta, sign)) >= 0
+}
+
 # Whether an interval lies wholly on a side of the null that has no hypothesis.
 lies_beyond_null <- function(interval, theta) {
   is_beyond <- c(interval[2] < null_ends(theta, -1), interval[1] > null_ends(theta, 1))

@@ -111,7 +111,7 @@ overrun_sentences <- function(run) {
     if (isFALSE(overrun$agrees)) "That does not support the verdict: report both.",
     if (lies_beyond_null(overrun$conf_int, run$test$theta)) {
       paste0("That interval lies beyond the null, away from every hypothesis",
-             if (facts$two_arms) ", which may be a sign of harm", ".")
+             if (is_harm_beyond_null(run$test)) ", which may be a sign of harm", ".")
     }
   )
 }

@@ -42,7 +42,9 @@ beyond_null_sentence <- function(run) {
     "The data lie beyond the null: the plain ", level_phrase(run), " for the ", facts$parameter,
     " is wholly ", if (is_above) "above " else "below ",
     format_each(null_ends(theta, 2 * is_above - 1), 7), ", on the side away from ", nearest, ".",
-    if (facts$two_arms) paste0(" If ", nearest, " is a benefit, this is a sign of harm.")
+    if (is_harm_beyond_null(run$test)) {
+      paste0(" If ", nearest, " is a benefit, this is a sign of harm.")
+    }
   )
 }
 
@@ -103,7 +105,7 @@ run_details <- function(run) {
     } else {
       c(next_stop_sentences(run, words), repeated_sentence(run))
     },
-    repeated_differs_sentence(run, words),
+    repeated_differs_sentence(run),
     words$run_sentences(run),
     futility_sentences(run, words),
     if (run$unused > 0 && is.null(run[["overrun"]])) {

@@ -21,7 +21,7 @@ summary.sequential_run <- function(object, ...) {
 }
 
 outlook_of <- function(run, call = caller_env()) {
-  if (has_ended(run)) {
+  if (run$stopped && !invites_going_on(run)) {
     return(NULL)
   }
   theta <- run$test$theta
@@ -29,7 +29,10 @@ outlook_of <- function(run, call = caller_env()) {
   if (!words_of(run$test)$is_plain) {
     points <- points[!hypothesis_of(points, theta) %in% printed_null(run$test)]
   }
-  estimate <- nearest_values(stats::na.omit(observed_of(run)), facts_of(run$test))
+  facts <- facts_of(run$test)
+  estimate <- observed_of(run)
+  is_possible <- isTRUE(estimate >= facts$range[1] && estimate <= facts$range[2])
+  estimate <- facts$nearest(estimate[is_possible])
   outlook <- characteristics_at(run$test, c(points, estimate), run, call)
   outlook$assumes <- c(format_points(points, theta),
                        sprintf("the estimate (%s)", format_each(estimate, 3)))
@@ -75,8 +78,20 @@ outlook_section <- function(outlook, run, words) {
     c(list(`If true` = outlook$assumes), lapply(chances, format_size, 3),
       stats::setNames(list(format_mean_size(outlook$ess, run$test)),
                       paste("Expected final", words$size_noun))),
-    if (!is.null(run[["spread"]]) || words$is_approximate(run$test)) {
-      "These chances are approximate."
-    }
+    c(
+      if (!is.null(run[["spread"]]) || words$is_approximate(run$test)) {
+        "These chances are approximate."
+      },
+      assumption_sentence(run[["spread"]])
+    )
   )
+}
+
+assumption_sentence <- function(spread) {
+  if (!is.null(spread$control)) {
+    paste0("They assume the split and the control rate that were seen so far, ",
+           format_each(spread$control, 3), ".")
+  } else if (!is.null(spread)) {
+    "They assume the spread that was seen so far."
+  }
 }

@@ -8,7 +8,8 @@ is_text <- function(x) {
 text_key <- function(x) {
   x <- as.character(x)
   x[!is_text(x)] <- NA
-  tolower(trimws(x, whitespace = "[\\h\\v]"))
+  # Labels are compared many times in a small design, and `trimws()` is slow to start.
+  tolower(gsub("^[\\h\\v]+|(?<![\\h\\v])[\\h\\v]+$", "", x, perl = TRUE))
 }
 
 yes_words <- c("1", "y", "yes", "t", "true")
@@ -35,4 +36,11 @@ differ_in_accents <- function(a, b) {
   accented <- function(x) nchar(x) > 1 | grepl("[\u00c0-\u024f\u1e00-\u1eff]", x, perl = TRUE)
   length(signs[[1]]) == length(signs[[2]]) &&
     all(signs[[1]] == signs[[2]] | accented(signs[[1]]) | accented(signs[[2]]))
+}
+
+# In the C locale, text that came from a script is mostly UTF-8 with no mark.
+as_utf8 <- function(x) {
+  is_unmarked <- Encoding(x) == "unknown" & validUTF8(x) & is.na(iconv(x, "", "UTF-8"))
+  Encoding(x)[is_unmarked] <- "UTF-8"
+  enc2utf8(x)
 }

@@ -46,7 +46,7 @@ check_words <- function(x, most, arg, call) {
     abort_about(arg, "{.arg {arg}} must be from 1 to {most} strings, not {in_words(x)}.", call)
   }
   check_each(x, is_words(x), "words in valid text, of at most 200 characters", arg, call)
-  trimws(enc2utf8(as.character(x)))
+  trimws(as.character(x))
 }
 
 is_words <- function(x) {
@@ -125,7 +125,8 @@ decision_words <- function(test, decision) {
   words <- c("Undecided", usual)
   own <- test[["words"]]$decisions
   words[!is.na(own)] <- own[!is.na(own)]
-  make.unique(one_line(c("Continue", words)), " #")[replace(decision, is.na(decision), -1) + 2]
+  going_on <- if ("Continue" %in% words) "Keep sampling" else "Continue"
+  make.unique(one_line(c(going_on, words)), " #")[replace(decision, is.na(decision), -1) + 2]
 }
 
 has_own_word <- function(test, decision) {

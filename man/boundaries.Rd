@@ -66,7 +66,7 @@ of stopping there. It is ready for \code{knitr::kable()}.
 
 The \strong{acceptance} format is the inspector's table, for counts and two hypotheses. At each sample
 size \code{n}, accept the lower hypothesis with a total of \code{Ac} or less, and the higher with \code{Re} or
-more. \code{NA} means that this cannot happen there.
+more. \code{NA} means that this cannot happen there. \code{otherwise} follows as in the wide table.
 
 The \strong{long} format has a row for each range of totals that sampling can reach at a look,
 even past a futility stop that does not bind, and says what to do there. It is the only one for

@@ -6,7 +6,7 @@
 \alias{multihypothesis-package}
 \title{multihypothesis: Optimal Sequential Tests Among Several Hypotheses}
 \description{
-Designs, evaluates and runs sequential tests that choose among two or more hypotheses, or classes, after Novikov (2023) \doi{10.1080/07474946.2023.2215825}. The data can be successes and failures, items from a finite lot, Poisson or negative binomial counts, normal measurements, or two arms of means, proportions or survival times. From the error rates that can be afforded it finds a test of the least weighted or maximum expected sample size, or nearly, with a lower bound that proves how near. It also evaluates existing plans, and gives estimates, intervals and p-values that allow for the stopping rule. The functions of that paper's script are provided under their own names.
+Designs, evaluates and runs sequential tests that choose among two or more hypotheses, or classes, after Novikov (2023) \doi{10.1080/07474946.2023.2215825}. The data can be successes and failures, items from a finite lot, Poisson or negative binomial counts, normal measurements, or two arms of means, proportions or survival times. From the error rates that can be afforded it finds a test of the least weighted or maximum expected sample size, or nearly, with a lower bound that proves how near. It also evaluates existing plans, monitors a study from its raw data, and reports estimates, intervals and p-values that allow for the stopping rule. The functions of that paper's script are provided under their own names.
 }
 \section{Where to start}{
 

@@ -59,7 +59,7 @@ test_that("every model has a plan, with one side and with two", {
       early <- subset(summary(plan)$stopping, theta == case[[1]][2])[1, ]
       expect_lte(early$accept_low, direct_spent("pocock", 0.05, early$n / plan$horizon) /
                    (length(theta) - 1) * (1 + 1e-9))
-      expect_match(summarised(plan), "follow the Pocock function, and those for futility")
+      expect_match(summarised(plan), "follow the Pocock function, and those (for futility|with)")
     }
   }
 })

@@ -28,6 +28,8 @@ test_that("a certain verdict is not told to continue", {
   run <- run_test(simon_plan(), successes = c(3, 4), trials = c(10, 8))
   expect_match(printed(run), "^The verdict is already certain.*Reject poor")
   expect_no_match(summarised(run), "Continue")
+  early <- monitor_test(design_fixed(rates, 0.1), data.frame(n = 12, total = 11))
+  expect_no_match(printed(early), "differs from the verdict")
 })
 
 test_that("a look is announced at a whole event", {
@@ -108,4 +110,12 @@ test_that("users' names print as typed", {
 
 test_that("a power of exactly 1 takes no more digits than any other", {
   expect_output(print(design_fixed(c(0.2, 1), 0.05)), "is 1.000.", fixed = TRUE)
+})
+
+test_that("a rounded cut-off of counts still holds the data that stop", {
+  plan <- design_optimal(c(0.7, 0.2), c(0.025, 0.1), looks = c(13, 41), model = model_rate_ratio())
+  exact <- boundaries(plan, "wide", "estimate")$H2_at_most
+  text <- summarised(plan)
+  shown <- regmatches(text, gregexpr("(?<=<= )0[.][0-9]+", text, perl = TRUE))
+  expect_equal(as.double(shown[[1]]), ceiling(100 * exact) / 100)
 })

@@ -56,6 +56,12 @@ test_that("labels and titles stay text, and the file needs no other", {
   expect_no_match(readLines(file), "<script|<link|<a |src=\"(?!data:)", perl = TRUE)
 })
 
+test_that("accents survive the C locale", {
+  skip_on_os("windows")
+  withr::local_locale(c(LC_CTYPE = "C"))
+  expect_identical(as_utf8(c("caf\xc3\xa9", "tea")), c("caf\u00e9", "tea"))
+})
+
 test_that("it is written from any folder, and leaves nothing else there", {
   withr::local_dir(withr::local_tempdir())
   dir.create("a b's [1] 100%")

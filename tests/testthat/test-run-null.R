@@ -48,3 +48,13 @@ test_that("a p-value between the rule's error and its target is explained", {
   expect_no_match(printed(at(most - 2)), "null stands")
   expect_no_match(printed(at(most + 1)), "null stands")
 })
+
+test_that("harm is named only beyond no effect", {
+  at <- function(null) {
+    plan <- design_fixed(c(null = null, works = 0.35), c(0.025, 0.1), model_rate_ratio())
+    printed(monitor_test(plan, data.frame(events_control = 200, events_treated = 280 * null)))
+  }
+  expect_match(at(1), "beyond the null.*harm")
+  expect_match(at(0.5), "beyond the null")
+  expect_no_match(at(0.5), "harm")
+})

@@ -20,7 +20,7 @@ test_that("a run without data, or with an estimate out of range, has a summary",
                          model = model_two_proportions(0.1, effect = "ratio"))
   for (events in 0:1) {
     arms <- data.frame(n_control = 20, n_treated = 20, events_control = 0, events_treated = events)
-    expect_false(anyNA(summary(monitor_test(plan, arms))$outlook))
+    expect_identical(summary(monitor_test(plan, arms))$outlook$theta, 2)
   }
 })
 

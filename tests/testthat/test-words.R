@@ -53,6 +53,8 @@ test_that("an undecided end can have its words", {
   test <- set_words(example_test("undecided"), decisions = c(undecided = "Come back"))
   expect_match(printed(run_test(test, rep(c(0, 1, 0, 1, 0), 8))), "^Stop: Come back, with 16")
   expect_match(summarised(test), "Accept high Come back")
+  expect_identical(decision_words(set_words(test, decisions = c(mid = "Continue")), c(2, NA)),
+                   c("Continue", "Keep sampling"))
 })
 
 test_that("the words stay text", {
