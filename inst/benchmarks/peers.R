@@ -35,6 +35,14 @@ rbind(
     })
   ),
   race(
+    "The same, by `design_spending()` with gsDesign's own functions", "gsDesign",
+    for_looks(function(k) gsDesign::gsDesign(k, test.type = 4, alpha = 0.025, beta = 0.1), 5),
+    for_looks(times = 5, function(k) {
+      design_spending(c(null = 0, a = 0.31), c(0.025, 0.1), k,
+                      list(null = c(gamma = -4), a = c(gamma = -2)), model_normal(1), FALSE)
+    })
+  ),
+  race(
     "Normal designs with 2, 3, 5 and 10 looks", "rpact",
     for_looks(function(k) {
       rpact::getDesignCharacteristics(rpact::getDesignGroupSequential(
