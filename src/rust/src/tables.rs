@@ -73,8 +73,7 @@ fn rs_tiles(test: List, until: f64, tilt: f64, filled: bool, host: List) -> Robj
         let whole = if filled { order_of(&test)?.completed(rule.clone(), runtime)? } else { None };
         let scope = if whole.is_some() { Scope::Everything } else { Scope::Reachable };
         let until = model.clock.stage_at(until).max(1);
-        let tiles =
-            tiles(&whole.unwrap_or(rule), &model, scope, until, tilt, runtime)?;
+        let tiles = tiles(&whole.unwrap_or(rule), &model, scope, until, tilt, runtime)?;
         let side = |side: fn(&Tile) -> f64| tiles.iter().map(side).collect_robj();
         Ok(list!(
             decision = tiles.iter().map(|tile| decision(tile.effect)).collect_robj(),
