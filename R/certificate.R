@@ -124,11 +124,7 @@ gap_sentence <- function(test, is_brief = FALSE) {
   percent <- ceiling(1e4 * (proof$objective / proof$bound - 1)) / 100
   gap <- paste0("within ", format_size(percent, 2), "% of the optimum")
   if (facts_of(test)$is_two_rates) {
-    return(paste0(
-      "That is ", if (is_best) "no more than the optimum" else gap, " for a normal statistic",
-      if (is_brief) ", which is a guide" else paste0(" ", scope), ".",
-      if (!is_brief) " This is a guide, and no bound on tests of the real counts."
-    ))
+    return(guide_sentence(if (is_best) "no more than the optimum" else gap, scope, is_brief))
   }
   paste0(
     "That is ", if (is_best) "the best possible" else gap,
@@ -138,6 +134,11 @@ gap_sentence <- function(test, is_brief = FALSE) {
     },
     " ", scope, if (!is_best && proof$covers_binding) ", even with binding stops", "."
   )
+}
+
+guide_sentence <- function(gap, scope, is_brief) {
+  rest <- paste0(" ", scope, ". This is a guide, and no bound on tests of the real counts.")
+  paste0("That is ", gap, " for a normal statistic", if (is_brief) ", which is a guide." else rest)
 }
 
 rivals_phrase <- function(test) {

@@ -124,7 +124,7 @@ spending_sentence <- function(test, words) {
   futility <- unique(unlist(lapply(Filter(length, functions[-null]), function_phrase)))
   futility <- paste(futility, collapse = " and ")
   own <- if (!is.null(functions[[null]])) function_phrase(functions[[null]])
-  if (!is_respent && test$method == "spending" && is.null(own)) {
+  if (all(!is_respent, test$method == "spending", is.null(own))) {
     return(paste0("Its early stops follow ", futility, "."))
   }
   paste0(

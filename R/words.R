@@ -87,10 +87,12 @@ is_own_words <- function(x, test) {
   is_each <- function(words, size) {
     is.null(words) || is.character(words) && length(words) == size && all(is_words(words))
   }
-  decisions <- if (rlang::is_bare_list(x)) x[["decisions"]]
-  rlang::is_bare_list(x) && is_each(x[["unit"]], 2) && is_each(x[["success"]], 2) &&
-    length(decisions) %in% c(0, length(test[["theta"]]) + 1) &&
-    is_each(decisions[!is.na(decisions)], sum(!is.na(decisions)))
+  is_decisions <- function(words) {
+    is_each(if (is.character(words)) replace(words, is.na(words), "none") else words,
+            length(test[["theta"]]) + 1)
+  }
+  rlang::is_bare_list(x) &&
+    all(is_each(x[["unit"]], 2), is_each(x[["success"]], 2), is_decisions(x[["decisions"]]))
 }
 
 # The facts of a test's kind of data in the user's words. They are for printing and charts only, so
