@@ -1,7 +1,7 @@
 # Calls a Rust routine, and turns a failure into an error. `blame` names, for each kind
 # of failure that the routine can have, the user's argument to change. `facts` hold what
-# else the wording of its failures needs.
-engine <- function(routine, ..., blame = NULL, facts = NULL, progress = NULL,
+# else the wording of its failures needs. A search tells `progress` of each task.
+engine <- function(routine, ..., blame = NULL, facts = NULL, progress = identity,
                    call = caller_env()) {
   result <- routine(..., host = list(threads = thread_count(call), progress = progress))
   if (!inherits(result, "multihypothesis_failure")) {

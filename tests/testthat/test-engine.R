@@ -42,6 +42,13 @@ test_that("both kinds of test travel to and from multisession workers", {
   expect_identical(future.apply::future_lapply(tests, work), lapply(tests, work))
 })
 
+test_that("a search that nobody watches can be long too", {
+  alpha <- matrix(c(4, 2, 4, 0.4, 0.4, 2, 2, 4, 2, 1, 0.4, 2, 4, 0.4, 2, 1) / 40, 4)
+  test <- design_optimal(c(1.49, 1.88, 2.37, 2.94), alpha, looks = c(99, 198, 298),
+                         model = model_poisson())
+  expect_gt(summary(test)$fixed_n, max(test$ess))
+})
+
 test_that("a long search shows its progress", {
   withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE)
   shown <- capture_messages(design_optimal(c(0.3, 0.33), 0.05))
