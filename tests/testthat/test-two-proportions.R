@@ -248,3 +248,13 @@ test_that("slips with a ratio are caught", {
   expect_caution(design(c(0.2, 0.4)), "theta", "suspect", "not the rates")
   expect_refusal(model_two_proportions(0.2, effect = "odds"), "effect")
 })
+
+test_that("a curve of a large exact test has the figures of each value alone", {
+  skip_on_cran()
+  test <- design_optimal(c(1, 1.2), c(0.05, 0.2), looks = 1:3 * 2718,
+                         model = model_two_proportions(0.1, effect = "ratio"))
+  expect_true(test$exact)
+  theta <- c(0, seq(0.8, 1.4, 0.05), 10)
+  alone <- do.call(rbind, lapply(theta, function(at) operating_characteristics(test, at)))
+  expect_equal(operating_characteristics(test, theta), alone, tolerance = 1e-7)
+})

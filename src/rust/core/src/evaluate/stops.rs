@@ -166,6 +166,9 @@ impl Stops {
         runtime: &Runtime,
         summarise: impl Fn(&Self, f64) -> T + Sync,
     ) -> Result<Vec<T>> {
+        if let Routes::TwoRates(rule) = &self.routes {
+            rule.prepare(theta, runtime)?;
+        }
         runtime.map(theta.len(), self.steps(), |i| summarise(self, theta[i]))
     }
 

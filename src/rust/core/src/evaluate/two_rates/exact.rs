@@ -77,9 +77,14 @@ impl ZRule {
         self.check_work(controls, theta)?;
         let rates: Vec<[f64; 2]> =
             controls.iter().map(|&control| self.two.rates(control, theta)).collect();
+        self.sheets_for(&rates, runtime)
+    }
+
+    /// The sheets that serve some pairs of rates.
+    pub(super) fn sheets_for(&self, rates: &[[f64; 2]], runtime: &Runtime) -> Result<Sheets<'_>> {
         let (mut going, mut looks) = (Sheet::start(), Vec::new());
         for look in &self.looks {
-            let sheet = going.carried_to(look.arms, &rates, runtime)?;
+            let sheet = going.carried_to(look.arms, rates, runtime)?;
             let splits = look.splits_of(&self.two, &sheet);
             going = look.going_on(&sheet, &splits);
             looks.push((sheet, splits));

@@ -1,11 +1,14 @@
 //! A pass over a rule for two rates: exact where that is quick or was asked for, and else
 //! corrected.
 
+use std::ops::Range;
 use std::sync::PoisonError;
 
 use super::exact::Sheets;
-use super::z_rule::ZRule;
+use super::sheet::width;
+use super::z_rule::{ZLook, ZRule};
 use crate::error::Result;
+use crate::limits;
 use crate::model::two_rates::Evaluation;
 use crate::model::Model;
 use crate::rule::Rule;
@@ -82,6 +85,32 @@ impl ZRule {
             true => self.work(planned, null).0,
             false => self.corrected_steps(self.two.rates(self.two.control, null)),
         }
+    }
+
+    /// Works out the chances under all the values of a curve in one exact pass, where a pass for
+    /// each would be slow.
+    pub fn prepare(&self, theta: &[f64], runtime: &Runtime) -> Result<()> {
+        const CURVE: Range<usize> = 10..10_000;
+        const SLOW_STEPS: f64 = 3e6;
+        let two = &self.two;
+        if !CURVE.contains(&theta.len())
+            || two.evaluation != Evaluation::Exact
+            || self.steps() < SLOW_STEPS
+        {
+            return Ok(());
+        }
+        // A row may then span all the treated events.
+        let cells = |look: &ZLook| width(look.arms[0], two.control) * f64::from(look.arms[1]);
+        if self.looks.iter().map(cells).sum::<f64>() > limits::TABLE_VALUES {
+            return Ok(());
+        }
+        let rates: Vec<[f64; 2]> = theta.iter().map(|&at| two.rates(two.control, at)).collect();
+        let sheets = self.sheets_for(&rates, runtime)?;
+        let chances =
+            runtime.map(rates.len(), sheets.steps(), |i| sheets.chances(rates[i], |_| true))?;
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        known.extend(theta.iter().map(|at| at.to_bits()).zip(chances));
+        Ok(())
     }
 
     /// The chance of each stop, at the planned control rate.

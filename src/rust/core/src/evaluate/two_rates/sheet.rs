@@ -28,7 +28,7 @@ pub(super) struct Sheet {
 }
 
 /// How many numbers of events matter among some patients.
-fn width(patients: u32, rate: f64) -> f64 {
+pub(super) fn width(patients: u32, rate: f64) -> f64 {
     let span = Bernoulli.span(patients.into(), rate, -NEGLIGIBLE.ln());
     span.end - span.start + 1.0
 }

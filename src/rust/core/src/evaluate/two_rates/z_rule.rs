@@ -69,8 +69,8 @@ impl Splits {
 pub(crate) struct ZRule {
     pub two: TwoRates,
     pub looks: Vec<ZLook>,
-    /// The chances of its stops under the first few values of `theta` that were asked for. Errors
-    /// and sizes mostly need the same ones.
+    /// The chances of its stops under the first few values of `theta` that were asked for, or along
+    /// a curve. Errors and sizes mostly need the same ones.
     pub(super) known: Arc<Mutex<HashMap<u64, Vec<f64>>>>,
 }
 
