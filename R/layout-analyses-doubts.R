@@ -34,11 +34,17 @@ check_leftovers <- function(x, needed, seen, cells, test) {
 z_hints <- function(test) {
   facts <- facts_of(test)
   null <- first_null(test$theta)
+  contrast <- if (facts$two_arms) {
+    "which is a margin: not against no difference."
+  } else {
+    "not against 0."
+  }
   paste(
     "Here z rises with the", paste0(facts$parameter, ","), "so it is negative for one below the",
     "null. Other programs, such as gsDesign, make it positive for a benefit.",
-    if (facts$link(null) != 0) paste0("And z must be against the null, ", format_each(null, 7), ",",
-      if (facts$two_arms) " which is a margin: not against no difference." else " not against 0.")
+    if (facts$link(null) != 0) {
+      paste0("And z must be against the null, ", format_each(null, 7), ", ", contrast)
+    }
   )
 }
 

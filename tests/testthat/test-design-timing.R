@@ -7,7 +7,7 @@ test_that("the last look is the best for its timing", {
     list(design_optimal, list(c(0, 0.5), c(0.025, 0.1), model = model_normal(1)), 43:70),
     list(design_optimal,
          list(c(1, 0.7), c(0.025, 0.1), model = model_hazard_ratio(), binding = FALSE,
-                              interim_p = c(0.002, 0.01)), seq(336, 440, 4))
+              interim_p = c(0.002, 0.01)), seq(336, 440, 4))
   )
   for (case in cases) {
     test <- do.call(case[[1]], c(case[[2]], list(timing = timing)))
