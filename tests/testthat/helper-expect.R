@@ -14,13 +14,15 @@ expect_within <- function(actual, expected, distance) {
 expect_refusal <- function(call, arg, kind = "argument") {
   error <- testthat::expect_error(call, class = paste0("multihypothesis_error_", kind))
   testthat::expect_identical(error$arg, arg)
-  testthat::expect_match(conditionMessage(error), paste0("`", arg, "`"), fixed = TRUE)
+  # An error is worded anew each time that it is asked, which takes longer than most refusals.
+  error$words <- conditionMessage(error)
+  testthat::expect_match(error$words, paste0("`", arg, "`"), fixed = TRUE)
   invisible(error)
 }
 
 # The message of such an error, on one line.
 refusal_words <- function(...) {
-  gsub("\\s+", " ", conditionMessage(expect_refusal(...)))
+  gsub("\\s+", " ", expect_refusal(...)$words)
 }
 
 # The call warns, with a class and the argument's name, and gives its value.

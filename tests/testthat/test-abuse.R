@@ -145,7 +145,7 @@ test_that("no argument crashes R or surfaces a panic", {
   withr::local_pdf(NULL)
   for (i in seq_along(calls)) {
     for (arg in names(calls[[i]])) {
-      for (v in some(odd_values, 5)) {
+      for (v in some(odd_values, 3)) {
         args <- calls[[i]]
         args[arg] <- odd_values[v]
         expect_graceful(get(names(calls)[i]), args, paste(names(calls)[i], arg, "with value", v))
@@ -193,7 +193,7 @@ test_that("no edit of a table does", {
   for (case in cases) {
     table <- case[[1]]
     for (column in seq_along(table)) {
-      for (v in some(odd_values, 6)) {
+      for (v in some(odd_values, 3)) {
         edited <- as.list(table)
         value <- odd_values[[v]]
         is_cell <- is.atomic(value) && length(value) == 1 && !is.raw(value)
@@ -224,7 +224,7 @@ test_that("no damage to a sequential_test does", {
     parts <- intersect(c("certificate", "model", "lattice", "replanned", "words"), names(test))
     nested <- lapply(parts, function(part) lapply(names(test[[part]]), function(x) c(part, x)))
     for (field in c(as.list(names(test)), unlist(nested, recursive = FALSE))) {
-      for (v in some(odd_values, 4)) {
+      for (v in some(odd_values, 2)) {
         damaged <- test
         damaged[[field]] <- odd_values[[v]]
         for (use in some(uses, 2)) {

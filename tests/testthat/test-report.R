@@ -36,11 +36,16 @@ test_that("every kind of data, and every kind of rule, has a report", {
   island <- data.frame(n = 4, from = c(0, 2, 3), to = c(1, 2, 4),
                        action = paste("accept", c("poor", "good", "poor")))
   long <- design_msprt(c(0.5, 0.52), log_threshold = 3)
-  for (test in c(lapply(model_names, model_example), list(arms_example("means")))) {
-    expect_match(report_text(test), "Probability of each decision")
+  # This is far quicker than a second run of pandoc.
+  untagged <- function(test) {
+    html <- readLines(write_report(test, withr::local_tempfile(fileext = ".html")))
+    gsub("(<[^>]*>|\\s)+", " ", paste(html, collapse = " "), perl = TRUE)
   }
-  expect_match(report_text(as_sequential_test(island, rates)), "4 2 2 Reject poor")
-  expect_match(report_text(long), " 1000 _+ [^_]+ _+ [- ]*The rule goes on")
+  for (test in c(lapply(model_names, model_example), list(arms_example("means")))) {
+    expect_match(untagged(test), "Probability of each decision")
+  }
+  expect_match(untagged(as_sequential_test(island, rates)), "4 2 2 Reject poor")
+  expect_match(untagged(long), " 1000 _+ [^_]+ _+ The rule goes on", perl = TRUE)
 })
 
 test_that("labels and titles stay text, and the file needs no other", {
