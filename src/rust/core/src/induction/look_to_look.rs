@@ -236,7 +236,8 @@ pub(super) fn minimise(
     schedule: &Schedule,
     runtime: &Runtime,
 ) -> Result<Optimum> {
-    let (mut rule, mut runs, mut visited) = (Rule::new(problem.model.support()), Vec::new(), 0);
+    let mut rule = Rule::with_capacity(problem.model.support(), schedule.horizon(), 2);
+    let (mut runs, mut visited) = (Vec::new(), 0);
     let mut next = None::<SolvedLook>;
     let mut layers = layers(problem, data, schedule).peekable();
     let mut is_confined = false;

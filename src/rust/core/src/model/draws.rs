@@ -90,9 +90,9 @@ impl NextSuccess {
 /// C(n, s) C(later - n, to - s) / C(later, to)
 /// ```
 pub fn transition(n: u32, cells: Range<u32>, later: u32, later_cells: Range<u32>) -> Band {
-    let (gap, mut band) = (later - n, Band::default());
-    let (first, end) = (later_cells.start, later_cells.end);
+    let (gap, first, end) = (later - n, later_cells.start, later_cells.end);
     let children = |s: u32| s.clamp(first, end)..(s + gap + 1).clamp(first, end);
+    let mut band = Band::with_capacity(cells.len(), cells.clone().map(|s| children(s).len()).sum());
     if gap == 1 {
         let unit = f64::from(later).recip();
         for s in cells {

@@ -36,6 +36,10 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl Band {
+    pub fn with_capacity(rows: usize, entries: usize) -> Self {
+        Self { rows: Vec::with_capacity(rows), entries: Vec::with_capacity(entries) }
+    }
+
     #[inline]
     pub fn push_row(&mut self, first: usize, entries: impl Iterator<Item = f64>) {
         let start = self.entries.len();

@@ -173,8 +173,9 @@ impl Pool {
         costs.resize(candidate.layer.cells.len() * self.size, 0.0);
         for (cell, costs) in costs.chunks_exact_mut(self.size).enumerate() {
             let (first, shares) = candidate.onward.row(cell);
-            let children = later[first * self.size..].chunks_exact(self.size);
-            write_sum(costs, shares.iter().copied().zip(children));
+            // Chunks would cost a division for each cell, which takes as long as its sums.
+            let child = |(at, &share): (usize, &f64)| (share, &later[(first + at) * self.size..]);
+            write_sum(costs, shares.iter().enumerate().map(child));
         }
     }
 }
