@@ -62,7 +62,7 @@ document: local
 
 dist:
 	tools/dev/setup.sh dist
-	tools/dev/dist.sh
+	tools/dev/dist.sh $(BUILD_OPTIONS)
 
 check: dist
 	tools/dev/setup.sh check

@@ -1,4 +1,5 @@
 #!/bin/sh
+# Usage: dist.sh [options of R CMD build]
 # Builds the source package, with its crates bundled and credited, in the repository's root.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -22,9 +23,7 @@ tar -cf - vendor | xz -9e >vendor.tar.xz
 rm -r vendor
 
 cd "$stage"
-# This installs the package only to run its vignettes, for which a quick build will do.
-. "$root/tools/dev/quick-build.sh"
-R CMD build multihypothesis
+R CMD build "$@" multihypothesis
 tarball=$(echo multihypothesis_*.tar.gz)
 mv "$tarball" "$root"
 size=$(wc -c <"$root/$tarball")
